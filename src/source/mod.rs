@@ -1,0 +1,246 @@
+//! Source text: decoding, spans, and diagnostics that point into it.
+
+mod decode;
+mod diagnostic;
+mod excerpt;
+pub mod nesting;
+pub mod syntax;
+pub mod text;
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+pub use decode::Saved;
+pub use diagnostic::{Diagnostic, Rejection, Severity};
+
+/// The most source that one program may have, over all its files.
+pub const MAX_SOURCE_BYTES: usize = 64 << 20;
+
+/// A range of bytes. Offsets run on from one file of a program to the next, so a span also names its file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(start: usize, end: usize) -> Self {
+        // MAX_SOURCE_BYTES keeps every offset far below 2³².
+        Self { start: start as u32, end: end as u32 }
+    }
+
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Span) -> Self {
+        Self { start: self.start, end: last.end }
+    }
+}
+
+/// A line and a column, both from 1. A column counts characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position {
+    pub line: usize,
+    pub column: usize,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum ReadError {
+    #[error("cannot read {name}: {cause}")]
+    Unreadable { name: String, cause: io::Error },
+    #[error("{name} is a folder, not a program")]
+    Folder { name: String },
+    #[error("limit reached: with {name} the program has more than {} MiB of source", MAX_SOURCE_BYTES >> 20)]
+    TooLarge { name: String },
+}
+
+/// One decoded file. Its text is UTF-8 and its lines end in LF, however it was saved.
+#[derive(Debug)]
+pub struct SourceFile {
+    /// What diagnostics call the file.
+    pub name: String,
+    /// Where it was read from; `None` for `-e`, stdin and built-in text.
+    pub path: Option<PathBuf>,
+    pub text: String,
+    /// The offset of its first byte.
+    pub base: usize,
+    pub saved: Saved,
+    index: OnceLock<LineIndex>,
+}
+
+/// Built when a position is first asked for, which a run that ends well never does.
+#[derive(Debug)]
+struct LineIndex {
+    line_starts: Vec<u32>,
+    /// How many characters precede each stretch of `STRETCH` bytes, so that a column in a huge line is cheap.
+    chars_before: Vec<u32>,
+}
+
+const STRETCH: usize = 64;
+
+fn count_chars(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count()
+}
+
+impl SourceFile {
+    fn index(&self) -> &LineIndex {
+        self.index.get_or_init(|| {
+            let after_newlines = self.text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+            let totals = self.text.as_bytes().chunks(STRETCH).scan(0, |total, stretch| {
+                *total += count_chars(stretch) as u32;
+                Some(*total)
+            });
+            LineIndex {
+                line_starts: std::iter::once(0).chain(after_newlines).collect(),
+                chars_before: std::iter::once(0).chain(totals).collect(),
+            }
+        })
+    }
+
+    /// An offset of the program as an index into `text`.
+    fn local(&self, offset: u32) -> usize {
+        self.text.floor_char_boundary((offset as usize).saturating_sub(self.base))
+    }
+
+    pub fn line_of(&self, offset: u32) -> usize {
+        let at = self.local(offset);
+        self.index().line_starts.partition_point(|&start| start as usize <= at)
+    }
+
+    pub fn position(&self, offset: u32) -> Position {
+        let index = self.index();
+        let chars_before = |at: usize| {
+            index.chars_before[at / STRETCH] as usize + count_chars(&self.text.as_bytes()[at - at % STRETCH..at])
+        };
+        let at = self.local(offset);
+        let line = self.line_of(offset);
+        let column = chars_before(at) - chars_before(index.line_starts[line - 1] as usize) + 1;
+        Position { line, column }
+    }
+
+    /// The text of a line, counted from 1, without its newline.
+    pub fn line(&self, line: usize) -> Option<&str> {
+        let starts = &self.index().line_starts;
+        let start = *starts.get(line.checked_sub(1)?)? as usize;
+        let end = starts.get(line).map_or(self.text.len(), |&next| next as usize - 1);
+        Some(&self.text[start..end])
+    }
+
+    /// The offset just after its last byte.
+    pub fn end(&self) -> usize {
+        self.base + self.text.len()
+    }
+}
+
+/// The files of one program.
+#[derive(Debug, Default)]
+pub struct Sources {
+    files: Vec<SourceFile>,
+    bytes_read: usize,
+    is_sealed: bool,
+}
+
+impl Sources {
+    /// Sources that read nothing from disk, for trying text out.
+    pub fn sealed() -> Self {
+        Self { is_sealed: true, ..Self::default() }
+    }
+
+    /// Adds a file from disk under the name that diagnostics will use.
+    pub fn read(&mut self, path: &Path, name: String) -> Result<&SourceFile, ReadError> {
+        if self.is_sealed {
+            return Err(ReadError::Unreadable { name, cause: io::ErrorKind::PermissionDenied.into() });
+        }
+        if path.is_dir() {
+            return Err(ReadError::Folder { name });
+        }
+        match File::open(path) {
+            Ok(file) => self.read_from(file, name, Some(path.to_owned())),
+            Err(cause) => Err(ReadError::Unreadable { name, cause }),
+        }
+    }
+
+    pub fn read_from(
+        &mut self,
+        reader: impl Read,
+        name: String,
+        path: Option<PathBuf>,
+    ) -> Result<&SourceFile, ReadError> {
+        let room = MAX_SOURCE_BYTES - self.bytes_read;
+        let mut bytes = Vec::new();
+        if let Err(cause) = reader.take(room as u64 + 1).read_to_end(&mut bytes) {
+            return Err(ReadError::Unreadable { name, cause });
+        }
+        if bytes.len() > room {
+            return Err(ReadError::TooLarge { name });
+        }
+        self.bytes_read += bytes.len();
+        Ok(self.push(name, path, bytes))
+    }
+
+    /// Adds text that is in no file: `-e`, a built-in header, a generated program.
+    pub fn add_text(&mut self, name: &str, text: &str) -> &SourceFile {
+        self.push(name.to_owned(), None, text.into())
+    }
+
+    fn push(&mut self, name: String, path: Option<PathBuf>, bytes: Vec<u8>) -> &SourceFile {
+        let (text, saved) = decode::decode(bytes);
+        // One unused offset between files keeps the end of one apart from the start of the next.
+        let base = self.files.last().map_or(0, |last| last.end() + 1);
+        self.files.push(SourceFile { name, path, text, base, saved, index: OnceLock::new() });
+        &self.files[self.files.len() - 1]
+    }
+
+    /// The files in the order in which they were added: those that the user named come first.
+    pub fn files(&self) -> &[SourceFile] {
+        &self.files
+    }
+
+    pub fn file_of(&self, span: Span) -> &SourceFile {
+        &self.files[self.files.partition_point(|file| file.base <= span.start as usize) - 1]
+    }
+
+    pub fn position(&self, span: Span) -> Position {
+        self.file_of(span).position(span.start)
+    }
+
+    /// `FILE:LINE:COLUMN`.
+    pub fn place(&self, span: Span) -> String {
+        let Position { line, column } = self.position(span);
+        format!("{}:{line}:{column}", self.file_of(span).name)
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        let file = self.file_of(span);
+        &file.text[file.local(span.start)..file.local(span.end.max(span.start))]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_count_characters_across_stretches() {
+        let mut sources = Sources::default();
+        let text = format!("first\n{}x", "é".repeat(100));
+        let position = sources.add_text("a", &text).position(206);
+        assert_eq!(position, Position { line: 2, column: 101 });
+    }
+
+    #[test]
+    fn a_span_names_its_file() {
+        let mut sources = Sources::default();
+        sources.add_text("a", "one\n");
+        let base = sources.add_text("b", "two\nthree").base;
+        assert_eq!(sources.place(Span::new(4, 4)), "a:2:1");
+        assert_eq!(sources.place(Span::new(base + 5, base + 7)), "b:2:2");
+        assert_eq!(sources.text(Span::new(base + 5, base + 7)), "hr");
+    }
+
+    #[test]
+    fn endless_input_is_refused() {
+        let error = Sources::default().read_from(io::repeat(b' '), "a".into(), None).unwrap_err();
+        assert!(matches!(error, ReadError::TooLarge { .. }));
+    }
+}
