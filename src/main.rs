@@ -1,3 +1,12 @@
-mod source;
+//! semrun runs programs by the rules of their published operational semantics. See `docs/architecture.md`.
 
-fn main() {}
+mod cli;
+mod lang;
+mod machine;
+mod runner;
+mod source;
+mod view;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

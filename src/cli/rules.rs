@@ -1,0 +1,47 @@
+//! `semrun rules`.
+
+use std::io::Write;
+
+use super::terminal::Terminal;
+use super::{Exit, Failure};
+use crate::lang;
+use crate::machine::rule;
+use crate::runner::LanguageOptions;
+use crate::view::{self, Format};
+
+const EXAMPLES: &str = "\
+Examples:
+  semrun rules --lang vapor
+  semrun rules --lang vapor 14
+  semrun rules --lang vapor-m --format json";
+
+/// Show a language's rules, as inference rules, with their origin
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The language
+    #[arg(long, value_name = "L", ignore_case = true, value_parser = LanguageOptions::name_parser())]
+    lang: String,
+
+    /// The one rule to show
+    rule: Option<String>,
+
+    /// The format of the rules
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
+    let language =
+        lang::by_name(&args.lang).ok_or_else(|| Failure::Usage(format!("no language is called {}", args.lang)))?;
+    let rules = match &args.rule {
+        None => language.rules,
+        Some(name) => {
+            std::slice::from_ref(&language.rules[rule::find(language.rules, name).map_err(Failure::Usage)?.index()])
+        }
+    };
+    let mut stdout = terminal.stdout();
+    view::write_rules(rules, args.format, terminal.screen(), &mut stdout)?;
+    stdout.flush()?;
+    Ok(Exit::Success)
+}

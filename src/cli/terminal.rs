@@ -1,0 +1,99 @@
+//! The process's own streams: colour, width, buffering and Ctrl-C.
+
+use std::io::{self, BufReader, BufWriter, IsTerminal, Read, Write};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use clap::ColorChoice;
+use signal_hook::consts::SIGINT;
+
+use super::Exit;
+use crate::machine::interrupt_flag;
+use crate::runner::Streams;
+use crate::view::Screen;
+
+pub const BUFFER_BYTES: usize = 64 << 10;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Terminal {
+    color: ColorChoice,
+}
+
+impl Terminal {
+    pub fn new(color: ColorChoice) -> Self {
+        Self { color }
+    }
+
+    fn colors(self, stream: &impl IsTerminal) -> bool {
+        let is_unwanted = || {
+            std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+                || std::env::var_os("TERM").is_some_and(|term| term == "dumb")
+        };
+        self.color == ColorChoice::Always || self.color == ColorChoice::Auto && stream.is_terminal() && !is_unwanted()
+    }
+
+    /// What stdout can show. `COLUMNS` sets the width of a pipe too.
+    pub fn screen(self) -> Screen {
+        let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
+        let measured = || terminal_size::terminal_size_of(io::stdout()).map(|(width, _)| width.0.into());
+        Screen { color: self.colors(&io::stdout()), width: asked.or_else(measured).unwrap_or(Screen::PLAIN.width) }
+    }
+
+    /// A person sees each line at once; anything else gets large blocks. The caller flushes.
+    pub fn stdout(self) -> Box<dyn Write> {
+        let stdout = io::stdout();
+        if stdout.is_terminal() { Box::new(stdout) } else { Box::new(BufWriter::with_capacity(BUFFER_BYTES, stdout)) }
+    }
+
+    /// A read from stdin gives up at Ctrl-C, and after `timeout` from now.
+    pub fn streams(self, timeout: Option<Duration>) -> Streams<'static> {
+        let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        Streams {
+            stdin: Box::new(BufReader::new(PatientStdin { deadline })),
+            stdout: self.stdout(),
+            stderr: Box::new(io::stderr()),
+            colors_stderr: self.colors(&io::stderr()),
+        }
+    }
+}
+
+/// From now on Ctrl-C sets the interrupt flag. A second one while the flag is set ends the process.
+pub fn catch_interrupts() {
+    // Where no handler can be installed, Ctrl-C simply ends the process.
+    let _ = signal_hook::flag::register_conditional_shutdown(
+        SIGINT,
+        Exit::Interrupted as i32,
+        Arc::clone(interrupt_flag()),
+    );
+    let _ = signal_hook::flag::register(SIGINT, Arc::clone(interrupt_flag()));
+}
+
+struct PatientStdin {
+    deadline: Option<Instant>,
+}
+
+impl Read for PatientStdin {
+    /// Waits in short polls, since the system restarts a plain read after Ctrl-C.
+    #[cfg(unix)]
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        use rustix::event::{PollFd, PollFlags, Timespec, poll};
+        let (stdin, moment) = (io::stdin(), Timespec { tv_sec: 0, tv_nsec: 50_000_000 });
+        while let Ok(0) | Err(rustix::io::Errno::INTR) = poll(&mut [PollFd::new(&stdin, PollFlags::IN)], Some(&moment))
+        {
+            let is_late = self.deadline.is_some_and(|deadline| Instant::now() > deadline + GRACE);
+            if is_late || interrupt_flag().load(std::sync::atomic::Ordering::Relaxed) {
+                return Err(io::ErrorKind::TimedOut.into());
+            }
+        }
+        Ok(rustix::io::read(&stdin, buffer)?)
+    }
+
+    #[cfg(not(unix))]
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        io::stdin().read(buffer)
+    }
+}
+
+/// The run's own clock starts a moment after the streams are made, and must have run out too.
+#[cfg(unix)]
+const GRACE: Duration = Duration::from_millis(50);

@@ -1,0 +1,44 @@
+//! The congruence rules above a step.
+
+use super::RuleId;
+
+/// The congruence rules of an evaluation context, outermost first.
+///
+/// A machine edits the end of the chain as its context grows and shrinks, so following a run costs constant time a
+/// step. A level is `None` where the context has a frame but the document has no rule.
+#[derive(Clone, Debug, Default)]
+pub struct Chain {
+    levels: Vec<Option<RuleId>>,
+    /// How often each rule occurs in `levels`.
+    occurrences: Vec<u64>,
+}
+
+impl Chain {
+    pub fn levels(&self) -> usize {
+        self.levels.len()
+    }
+
+    pub fn push(&mut self, rule: Option<RuleId>) {
+        if let Some(rule) = rule {
+            self.occurrences.resize(self.occurrences.len().max(rule.index() + 1), 0);
+            self.occurrences[rule.index()] += 1;
+        }
+        self.levels.push(rule);
+    }
+
+    /// Keeps the outermost `levels` levels.
+    pub fn truncate(&mut self, levels: usize) {
+        for rule in self.levels.drain(levels.min(self.levels.len())..).flatten() {
+            self.occurrences[rule.index()] -= 1;
+        }
+    }
+
+    pub fn rules(&self) -> impl DoubleEndedIterator<Item = RuleId> {
+        self.levels.iter().flatten().copied()
+    }
+
+    /// How often each rule of the catalogue occurs.
+    pub fn occurrences(&self) -> &[u64] {
+        &self.occurrences
+    }
+}

@@ -1,0 +1,113 @@
+//! The one way between a machine and the world.
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use indexmap::IndexMap;
+
+use super::Halt;
+use crate::source::Diagnostic;
+
+/// What a program can do besides compute. It can write no file.
+///
+/// Printing never fails: a stream that broke says so through `is_broken`, and the run loop then stops.
+pub trait Io {
+    fn print(&mut self, bytes: &[u8]);
+
+    /// Prints on the program's stderr.
+    fn print_error(&mut self, bytes: &[u8]);
+
+    fn warn(&mut self, warning: Diagnostic);
+
+    fn flush(&mut self) {}
+
+    /// The next line of stdin with its newline, cut at `most` bytes; empty at the end. Output is flushed first.
+    /// The error is [`Halt::Interrupted`], which `step` passes on with its state unchanged.
+    fn read_line(&mut self, _most: usize) -> Result<Vec<u8>, Halt> {
+        Ok(Vec::new())
+    }
+
+    /// A regular file's bytes, cut at `most`, or `None` if it cannot be read.
+    fn read_file(&mut self, path: &Path, most: usize) -> Option<Rc<[u8]>> {
+        use std::io::Read;
+        // Opening a pipe or a device could block for ever.
+        let file = path.is_file().then(|| std::fs::File::open(path).ok())??;
+        let mut bytes = Vec::new();
+        file.take(most as u64).read_to_end(&mut bytes).ok()?;
+        Some(bytes.into())
+    }
+
+    fn is_broken(&self) -> bool {
+        false
+    }
+}
+
+/// A world with no input that drops all output.
+pub struct Silent;
+
+impl Io for Silent {
+    fn print(&mut self, _: &[u8]) {}
+    fn print_error(&mut self, _: &[u8]) {}
+    fn warn(&mut self, _: Diagnostic) {}
+}
+
+/// Remembers a run's input, so that the run can be repeated from any point without reading anything twice.
+pub struct Replay<I> {
+    pub world: I,
+    /// While set, output and warnings are dropped: the world has seen them already.
+    pub muted: bool,
+    /// How many lines the run has read. Set it back when going back to a snapshot.
+    pub lines_read: usize,
+    lines: Vec<Vec<u8>>,
+    files: IndexMap<PathBuf, Option<Rc<[u8]>>>,
+}
+
+impl<I: Io> Replay<I> {
+    pub fn new(world: I) -> Self {
+        Self { world, muted: false, lines_read: 0, lines: Vec::new(), files: IndexMap::new() }
+    }
+}
+
+impl<I: Io> Io for Replay<I> {
+    fn print(&mut self, bytes: &[u8]) {
+        if !self.muted {
+            self.world.print(bytes);
+        }
+    }
+
+    fn print_error(&mut self, bytes: &[u8]) {
+        if !self.muted {
+            self.world.print_error(bytes);
+        }
+    }
+
+    fn warn(&mut self, warning: Diagnostic) {
+        if !self.muted {
+            self.world.warn(warning);
+        }
+    }
+
+    fn flush(&mut self) {
+        self.world.flush();
+    }
+
+    fn read_line(&mut self, most: usize) -> Result<Vec<u8>, Halt> {
+        if self.lines_read == self.lines.len() {
+            // The end of input is final, even in a terminal: a repeated run must meet it at the same read.
+            if self.lines.last().is_some_and(Vec::is_empty) {
+                return Ok(Vec::new());
+            }
+            self.lines.push(self.world.read_line(most)?);
+        }
+        self.lines_read += 1;
+        Ok(self.lines[self.lines_read - 1].clone())
+    }
+
+    fn read_file(&mut self, path: &Path, most: usize) -> Option<Rc<[u8]>> {
+        self.files.entry(path.to_owned()).or_insert_with(|| self.world.read_file(path, most)).clone()
+    }
+
+    fn is_broken(&self) -> bool {
+        self.world.is_broken()
+    }
+}

@@ -1,0 +1,125 @@
+//! The ways in which a run ends.
+
+use std::fmt::Write;
+
+use super::{Frame, Limit, Rule, RuleId, Run};
+use crate::source::text::{clipped, counted, grouped};
+use crate::source::{Diagnostic, Sources, Span};
+
+/// What a state with no next step means.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Ending {
+    /// A normal end, with the value to print if the language shows one.
+    Value(Option<String>),
+    /// An error that the language defines. `kind` is its short name there: `arith`, `Error`, `throw`.
+    Error {
+        kind: &'static str,
+        diagnostic: Diagnostic,
+    },
+    Stuck(Stuck),
+}
+
+/// Why no rule applies. It reads: rule `rule` needs `needs`, but `found`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stuck {
+    /// The rule that came nearest.
+    pub rule: RuleId,
+    /// The premise that failed: `c′+c ≤ n`.
+    pub needs: String,
+    /// The actual values: `here c′+c is 8 and n is 4`.
+    pub found: String,
+    /// Where, and what went wrong in the program's own terms. Further labels point at what led to it.
+    pub labels: Vec<(Span, String)>,
+    pub help: Option<String>,
+}
+
+impl Stuck {
+    pub fn diagnostic(&self, rules: &[Rule]) -> Diagnostic {
+        let rule = rules[self.rule.index()].label();
+        let mut diagnostic = Diagnostic::error(format!("stuck: rule {rule} needs {}, but {}", self.needs, self.found));
+        diagnostic.labels.clone_from(&self.labels);
+        diagnostic.help = self.help.as_deref().map(Box::from);
+        diagnostic
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Outcome {
+    Ended(Ending),
+    Limit(Limit),
+    /// Ctrl-C.
+    Interrupted,
+}
+
+impl Outcome {
+    /// The outcome's name in JSON.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Ended(Ending::Value(_)) => "value",
+            Self::Ended(Ending::Error { .. }) => "error",
+            Self::Ended(Ending::Stuck(_)) => "stuck",
+            Self::Limit(_) => "limit",
+            Self::Interrupted => "interrupted",
+        }
+    }
+
+    pub fn value(&self) -> Option<&str> {
+        match self {
+            Self::Ended(Ending::Value(value)) => value.as_deref(),
+            _ => None,
+        }
+    }
+
+    /// What to tell the user, with the place and the call stack. A normal end needs no words.
+    pub fn diagnostic(&self, run: &dyn Run<'_>, sources: &Sources) -> Option<Diagnostic> {
+        let stopped_here = |message: String| {
+            Diagnostic::error(message).at(run.span(), format!("stopped here, after {}", counted(run.steps(), "step")))
+        };
+        let diagnostic = match self {
+            Self::Ended(Ending::Value(_)) => return None,
+            Self::Ended(Ending::Error { diagnostic, .. }) => diagnostic.clone(),
+            Self::Ended(Ending::Stuck(stuck)) => stuck.diagnostic(run.rules()),
+            Self::Limit(limit @ Limit::Depth(_)) => stopped_here(format!("limit reached: {limit}"))
+                .help("if the recursion does end, raise the limit; otherwise look for its missing base case"),
+            Self::Limit(limit) => stopped_here(format!("limit reached: {limit}")),
+            Self::Interrupted => stopped_here("interrupted".to_owned()),
+        };
+        Some(match run.depth() {
+            0 => diagnostic,
+            _ => diagnostic.note(format!("call stack, innermost first:\n{}", call_stack(run, sources))),
+        })
+    }
+}
+
+/// The longest cycle of mutually recursive calls that is folded.
+const LONGEST_CYCLE: usize = 8;
+/// How many lines are kept at each end of a stack that does not fold.
+const LINES_AT_EACH_END: usize = 12;
+
+/// The active calls, innermost first, a line each. Repeats are folded.
+pub fn call_stack(run: &dyn Run<'_>, sources: &Sources) -> String {
+    let depth = run.depth();
+    let frame = |from_top: usize| run.frame(depth - 1 - from_top);
+    let describe = |Frame { function, span }| format!("  {} at {}\n", clipped(function, 80), sources.place(span));
+    let mut text = String::new();
+    let (mut next, mut lines) = (0, 0);
+    while next < depth {
+        if lines >= LINES_AT_EACH_END && depth - next > 2 * LINES_AT_EACH_END {
+            let skipped = depth - next - LINES_AT_EACH_END;
+            let _ = writeln!(text, "  … {} …", counted(skipped as u64, "more call"));
+            next += skipped;
+        }
+        let repeats =
+            |period: usize| (next + period..depth).take_while(|&i| frame(i) == frame(i - period)).count() / period;
+        let cycle = (1..=LONGEST_CYCLE).map(|period| (period, repeats(period))).find(|&(_, repeats)| repeats >= 2);
+        let (period, repeats) = cycle.unwrap_or((1, 0));
+        text.extend((next..next + period).map(frame).map(describe));
+        if repeats > 0 {
+            let calls = if period == 1 { "that call".to_owned() } else { format!("those {period} calls") };
+            let _ = writeln!(text, "  … {calls} {} more times", grouped(repeats as u64));
+        }
+        next += period * (repeats + 1);
+        lines += period;
+    }
+    text
+}

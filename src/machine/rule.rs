@@ -1,0 +1,126 @@
+//! The catalogue of a language's rules: the one source of `semrun rules`, the docs' tables and coverage.
+
+/// A rule's place in its language's catalogue.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct RuleId(pub u8);
+
+impl RuleId {
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+}
+
+/// Where a rule comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// As printed.
+    Document,
+    /// Printed with an evident slip.
+    Repaired,
+    /// Not printed, though the document's own language cannot run without it.
+    Implied,
+    /// Beyond the document's language. `--strict` allows none.
+    Extension,
+}
+
+impl Origin {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Document => "document",
+            Self::Repaired => "repaired",
+            Self::Implied => "implied",
+            Self::Extension => "extension",
+        }
+    }
+}
+
+/// An inference rule, written in Unicode as its document sets it.
+#[derive(Clone, Copy, Debug)]
+pub struct Form {
+    /// Judgments and side conditions alike.
+    pub premises: &'static [&'static str],
+    pub conclusion: &'static str,
+}
+
+#[derive(Debug)]
+pub struct Rule {
+    pub name: &'static str,
+    pub origin: Origin,
+    /// The rule as it runs.
+    pub form: Form,
+    /// The printed form of a repaired rule.
+    pub printed: Option<Form>,
+    /// What the rule does, and the reason for a repair or an extension.
+    pub note: &'static str,
+    /// False for a rule that only joins steps into runs. It appears in derivations, and coverage leaves it out.
+    pub is_step: bool,
+}
+
+impl Rule {
+    /// The name as a label beside a bar or in a sentence: a number stands in parentheses.
+    pub fn label(&self) -> String {
+        let mut label = String::new();
+        self.write_label(&mut label);
+        label
+    }
+
+    pub fn write_label(&self, text: &mut String) {
+        let (open, close) = if self.name.starts_with(|c: char| c.is_ascii_digit()) { ("(", ")") } else { ("", "") };
+        text.extend([open, self.name, close]);
+    }
+}
+
+/// Finds a rule by the name a user typed, in any letter case and with or without parentheses.
+/// The error lists the names that there are.
+pub fn find(rules: &[Rule], name: &str) -> Result<RuleId, String> {
+    let name = name.trim_start_matches('(').trim_end_matches(')');
+    let index = rules.iter().position(|rule| rule.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
+        let rows = crate::view::layout::rows(rules.iter().map(|rule| rule.name), "  ", 100);
+        format!("this language has no rule `{name}`; its rules are\n{}", rows.join("\n"))
+    })?;
+    Ok(RuleId(index as u8))
+}
+
+/// Declares a language's `enum Rule` and its `RULES`, in the same order.
+///
+/// ```text
+/// Load = "10", Repaired, "Reads a word.",
+///     ["premise", "premise"] => "conclusion",
+///     printed ["premise"] => "conclusion";       only for a repaired rule
+/// Join = "19", Document, "Joins steps.",
+///     ["…"] => "…", is_step false;
+/// ```
+macro_rules! catalogue {
+    ($(
+        $variant:ident = $name:literal, $origin:ident, $note:expr,
+        [$($premise:expr),* $(,)?] => $conclusion:expr
+        $(, printed [$($printed_premise:expr),* $(,)?] => $printed_conclusion:expr)?
+        $(, is_step $is_step:literal)?;
+    )*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[repr(u8)]
+        pub enum Rule { $($variant),* }
+
+        impl From<Rule> for $crate::machine::RuleId {
+            #[inline]
+            fn from(rule: Rule) -> Self {
+                Self(rule as u8)
+            }
+        }
+
+        pub static RULES: &[$crate::machine::Rule] = &[$($crate::machine::Rule {
+            name: $name,
+            origin: $crate::machine::rule::Origin::$origin,
+            form: $crate::machine::rule::Form { premises: &[$($premise),*], conclusion: $conclusion },
+            printed: $crate::machine::rule::catalogue!(@or None $(, Some($crate::machine::rule::Form {
+                premises: &[$($printed_premise),*],
+                conclusion: $printed_conclusion,
+            }))?),
+            note: $note,
+            is_step: $crate::machine::rule::catalogue!(@or true $(, $is_step)?),
+        }),*];
+    };
+    (@or $default:expr) => { $default };
+    (@or $default:expr, $given:expr) => { $given };
+}
+pub(crate) use catalogue;

@@ -1,0 +1,243 @@
+//! The run loop, and a machine of any language as the tools see it.
+
+use super::{Chain, Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place, Rule, RuleId};
+use crate::source::Span;
+use crate::view::View;
+
+/// A machine part-way through a program that lives for `'p`. See [`Machine`] for the methods of the same names.
+pub trait Run<'p> {
+    /// Takes `fuel` steps at full speed, or halts before.
+    fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> Result<(), Halt>;
+
+    /// Like `advance`, and counts the rules.
+    fn advance_counting(&mut self, fuel: u64, io: &mut dyn Io, tally: &mut Tally) -> Result<(), Halt>;
+
+    /// Takes one step and remembers it, for the methods that describe the last step. Returns its rule and source.
+    fn step(&mut self, io: &mut dyn Io) -> Result<(RuleId, Span), Halt>;
+
+    /// The rule and the source of the last step, if `step` took it.
+    fn last_step(&self) -> Option<(RuleId, Span)>;
+
+    /// How many steps have been taken.
+    fn steps(&self) -> u64;
+
+    fn snapshot(&self) -> Box<dyn Run<'p> + 'p>;
+    fn rules(&self) -> &'static [Rule];
+    fn is_final(&self) -> bool;
+    fn ending(&self) -> Ending;
+    fn span(&self) -> Span;
+    fn depth(&self) -> usize;
+    fn frame(&self, index: usize) -> Frame<'_>;
+    /// Replaces what `view` held.
+    fn view(&self, view: &mut View);
+    fn conditions(&self) -> Vec<String>;
+    fn place(&self, name: &str) -> Option<Place>;
+    fn read(&self, place: Place) -> Option<String>;
+    fn wrote(&self, place: Place) -> bool;
+    fn via(&self, chain: &mut Chain);
+    fn derive_before(&self, deriver: &mut dyn Deriver);
+    fn derive_after(&self, deriver: &mut dyn Deriver);
+    fn derive_final(&self, deriver: &mut dyn Deriver);
+    fn memory_used(&self) -> usize;
+}
+
+/// Hands a machine in its first state to the tools.
+pub fn start<'p, M: Machine + 'p>(machine: M, rules: &'static [Rule]) -> Box<dyn Run<'p> + 'p> {
+    Box::new(Running { machine, rules, steps: 0, last: None })
+}
+
+/// Watches steps from inside the run loop. `()` watches nothing and costs nothing.
+trait Observer<M: Machine> {
+    #[inline(always)]
+    fn before(&mut self, _machine: &M) {}
+    #[inline(always)]
+    fn after(&mut self, _rule: M::Rule) {}
+}
+
+impl<M: Machine> Observer<M> for () {}
+
+/// How often each rule has fired, congruence rules included.
+#[derive(Clone, Debug)]
+pub struct Tally {
+    pub counts: Vec<u64>,
+    /// The congruence rules of the step that is being taken.
+    pub chain: Chain,
+}
+
+impl Tally {
+    pub fn new(rules: &[Rule]) -> Self {
+        Self { counts: vec![0; rules.len()], chain: Chain::default() }
+    }
+
+    /// Counts a step that `chain` is up to date for.
+    #[inline]
+    pub fn count(&mut self, rule: RuleId) {
+        self.counts[rule.index()] += 1;
+        for (count, occurrences) in self.counts.iter_mut().zip(self.chain.occurrences()) {
+            *count += occurrences;
+        }
+    }
+}
+
+impl<M: Machine> Observer<M> for Tally {
+    #[inline(always)]
+    fn before(&mut self, machine: &M) {
+        machine.via(&mut self.chain);
+    }
+
+    #[inline(always)]
+    fn after(&mut self, rule: M::Rule) {
+        self.count(rule.into());
+    }
+}
+
+/// Keeps the rule that fired last.
+struct LastRule<M: Machine>(Option<M::Rule>);
+
+impl<M: Machine> Observer<M> for LastRule<M> {
+    #[inline(always)]
+    fn after(&mut self, rule: M::Rule) {
+        self.0 = Some(rule);
+    }
+}
+
+/// The run loop: the one place where steps are taken. Returns the fuel that is left.
+#[inline(never)]
+fn drive<M: Machine>(
+    machine: &mut M,
+    mut fuel: u64,
+    io: &mut dyn Io,
+    observer: &mut impl Observer<M>,
+) -> (u64, Result<(), Halt>) {
+    while fuel > 0 {
+        observer.before(machine);
+        match machine.step(io) {
+            Ok(rule) => observer.after(rule),
+            Err(halt) => return (fuel, Err(halt)),
+        }
+        fuel -= 1;
+    }
+    (0, Ok(()))
+}
+
+struct Running<M: Machine> {
+    machine: M,
+    rules: &'static [Rule],
+    steps: u64,
+    last: Option<(Fired<M>, Span)>,
+}
+
+impl<M: Machine> Running<M> {
+    fn drive(&mut self, fuel: u64, io: &mut dyn Io, observer: &mut impl Observer<M>) -> Result<(), Halt> {
+        let (left, result) = drive(&mut self.machine, fuel, io, observer);
+        if left < fuel {
+            self.steps += fuel - left;
+            self.last = None;
+        }
+        result
+    }
+
+    fn fired(&self) -> Option<&Fired<M>> {
+        self.last.as_ref().map(|(fired, _)| fired)
+    }
+}
+
+impl<'p, M: Machine + 'p> Run<'p> for Running<M> {
+    fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> Result<(), Halt> {
+        self.drive(fuel, io, &mut ())
+    }
+
+    fn advance_counting(&mut self, fuel: u64, io: &mut dyn Io, tally: &mut Tally) -> Result<(), Halt> {
+        self.drive(fuel, io, tally)
+    }
+
+    fn step(&mut self, io: &mut dyn Io) -> Result<(RuleId, Span), Halt> {
+        let (focus, span) = (self.machine.focus(), self.machine.span());
+        let mut last = LastRule(None);
+        self.drive(1, io, &mut last)?;
+        let rule = last.0.ok_or(Halt::NoRule)?;
+        self.last = Some((Fired { rule, focus }, span));
+        Ok((rule.into(), span))
+    }
+
+    fn last_step(&self) -> Option<(RuleId, Span)> {
+        self.last.as_ref().map(|(fired, span)| (fired.rule.into(), *span))
+    }
+
+    fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    fn snapshot(&self) -> Box<dyn Run<'p> + 'p> {
+        let last =
+            self.last.as_ref().map(|(fired, span)| (Fired { rule: fired.rule, focus: fired.focus.clone() }, *span));
+        Box::new(Self { machine: self.machine.clone(), last, ..*self })
+    }
+
+    fn rules(&self) -> &'static [Rule] {
+        self.rules
+    }
+
+    fn is_final(&self) -> bool {
+        self.machine.is_final()
+    }
+
+    fn ending(&self) -> Ending {
+        self.machine.ending()
+    }
+
+    fn span(&self) -> Span {
+        self.machine.span()
+    }
+
+    fn depth(&self) -> usize {
+        self.machine.depth()
+    }
+
+    fn frame(&self, index: usize) -> Frame<'_> {
+        self.machine.frame(index)
+    }
+
+    fn view(&self, view: &mut View) {
+        view.clear();
+        self.machine.view(self.fired(), view);
+    }
+
+    fn conditions(&self) -> Vec<String> {
+        self.fired().map_or_else(Vec::new, |fired| self.machine.conditions(fired))
+    }
+
+    fn place(&self, name: &str) -> Option<Place> {
+        self.machine.place(name)
+    }
+
+    fn read(&self, place: Place) -> Option<String> {
+        self.machine.read(place)
+    }
+
+    fn wrote(&self, place: Place) -> bool {
+        self.fired().is_some_and(|fired| self.machine.wrote(fired, place))
+    }
+
+    fn via(&self, chain: &mut Chain) {
+        self.machine.via(chain);
+    }
+
+    fn derive_before(&self, deriver: &mut dyn Deriver) {
+        self.machine.derive_before(deriver);
+    }
+
+    fn derive_after(&self, deriver: &mut dyn Deriver) {
+        if let Some(fired) = self.fired() {
+            self.machine.derive_after(fired, deriver);
+        }
+    }
+
+    fn derive_final(&self, deriver: &mut dyn Deriver) {
+        self.machine.derive_final(deriver);
+    }
+
+    fn memory_used(&self) -> usize {
+        self.machine.memory_used()
+    }
+}

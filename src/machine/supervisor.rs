@@ -1,0 +1,113 @@
+//! Holds a run to its limits, a slice of steps at a time, so that the run loop itself checks nothing.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
+use std::time::Instant;
+
+use super::{Halt, Io, Limit, Limits, Outcome, RuleId, Run, Tally};
+use crate::source::Span;
+
+/// The steps between two looks at the clock, at Ctrl-C and at the output.
+const SLICE: u64 = 2048;
+
+/// Set by Ctrl-C, where a command has asked for that. Every supervised run stops while it is set.
+pub fn interrupt_flag() -> &'static Arc<AtomicBool> {
+    static FLAG: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+    &FLAG
+}
+
+/// Why a run went no further.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Stop {
+    Over(Outcome),
+    /// Its output has nowhere to go.
+    BrokenOutput,
+}
+
+pub struct Supervisor {
+    limits: Limits,
+    started: Instant,
+}
+
+impl Supervisor {
+    /// Starts the clock.
+    pub fn new(limits: Limits) -> Self {
+        Self { limits, started: Instant::now() }
+    }
+
+    /// Runs to the end at full speed.
+    pub fn finish(&self, run: &mut dyn Run<'_>, io: &mut dyn Io, mut tally: Option<&mut Tally>) -> Stop {
+        loop {
+            if let Err(stop) = self.advance_to(u64::MAX, run, io, tally.as_deref_mut()) {
+                return stop;
+            }
+        }
+    }
+
+    /// Runs at full speed until `steps` steps have been taken in all.
+    pub fn advance_to(
+        &self,
+        steps: u64,
+        run: &mut dyn Run<'_>,
+        io: &mut dyn Io,
+        mut tally: Option<&mut Tally>,
+    ) -> Result<(), Stop> {
+        while run.steps() < steps {
+            let fuel = self.fuel(run)?.min(steps - run.steps());
+            self.look_around(run, io)?;
+            match tally.as_deref_mut() {
+                Some(tally) => run.advance_counting(fuel, io, tally),
+                None => run.advance(fuel, io),
+            }
+            .map_err(|halt| self.stop(halt, run))?;
+        }
+        Ok(())
+    }
+
+    /// Takes one step that the run remembers.
+    pub fn step(&self, run: &mut dyn Run<'_>, io: &mut dyn Io) -> Result<(RuleId, Span), Stop> {
+        self.fuel(run)?;
+        if run.steps().is_multiple_of(64) {
+            self.look_around(run, io)?;
+        }
+        run.step(io).map_err(|halt| self.stop(halt, run))
+    }
+
+    /// How many steps the next slice may take.
+    fn fuel(&self, run: &dyn Run<'_>) -> Result<u64, Stop> {
+        match self.limits.max_steps {
+            Some(most) if run.steps() < most => Ok(SLICE.min(most - run.steps())),
+            // A run of exactly the allowed length passes.
+            Some(_) if run.is_final() => Err(self.stop(Halt::NoRule, run)),
+            Some(most) => Err(Stop::Over(Outcome::Limit(Limit::Steps(most)))),
+            None => Ok(SLICE),
+        }
+    }
+
+    fn look_around(&self, run: &dyn Run<'_>, io: &dyn Io) -> Result<(), Stop> {
+        if io.is_broken() {
+            return Err(Stop::BrokenOutput);
+        }
+        match self.interruption() {
+            Some(outcome) if !run.is_final() => Err(Stop::Over(outcome)),
+            _ => Ok(()),
+        }
+    }
+
+    fn interruption(&self) -> Option<Outcome> {
+        if interrupt_flag().load(Ordering::Relaxed) {
+            return Some(Outcome::Interrupted);
+        }
+        let timeout = self.limits.timeout.filter(|&timeout| self.started.elapsed() >= timeout)?;
+        Some(Outcome::Limit(Limit::Time(timeout)))
+    }
+
+    fn stop(&self, halt: Halt, run: &dyn Run<'_>) -> Stop {
+        Stop::Over(match halt {
+            Halt::NoRule => Outcome::Ended(run.ending()),
+            Halt::TooDeep => Outcome::Limit(Limit::Depth(self.limits.max_depth)),
+            Halt::OutOfMemory => Outcome::Limit(Limit::Memory(self.limits.max_memory)),
+            Halt::Interrupted => self.interruption().unwrap_or(Outcome::Interrupted),
+        })
+    }
+}

@@ -1,0 +1,111 @@
+//! A program's stdin, stdout and stderr.
+
+use std::io::{self, BufRead, Read, Write};
+
+use crate::machine::{Halt, Io};
+use crate::source::{Diagnostic, Sources};
+
+/// The three streams of a run: those of the process, or a test's buffers.
+pub struct Streams<'a> {
+    /// A read that fails with `TimedOut` has been cut short by Ctrl-C or the time-out.
+    pub stdin: Box<dyn BufRead + 'a>,
+    pub stdout: Box<dyn Write + 'a>,
+    pub stderr: Box<dyn Write + 'a>,
+    pub colors_stderr: bool,
+}
+
+impl Streams<'_> {
+    /// Writes diagnostics on stderr, after what stdout still holds.
+    pub fn report(&mut self, diagnostics: &[Diagnostic], sources: &Sources) -> io::Result<()> {
+        if diagnostics.is_empty() {
+            return Ok(());
+        }
+        self.write_error(Diagnostic::render_all(diagnostics, sources, self.colors_stderr).as_bytes())
+    }
+
+    pub fn write_error(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let flushed = self.stdout.flush();
+        self.stderr.write_all(bytes).and(flushed)
+    }
+}
+
+/// Connects a machine to streams.
+pub struct Console<'a, 's> {
+    pub streams: &'a mut Streams<'s>,
+    sources: &'a Sources,
+    is_mid_line: bool,
+    warnings: usize,
+    failure: Option<io::Error>,
+}
+
+/// How many run-time warnings are shown.
+const MOST_WARNINGS: usize = 50;
+
+impl<'a, 's> Console<'a, 's> {
+    pub fn new(streams: &'a mut Streams<'s>, sources: &'a Sources) -> Self {
+        Self { streams, sources, is_mid_line: false, warnings: 0, failure: None }
+    }
+
+    pub fn print_on_own_line(&mut self, text: &str) {
+        let start = if self.is_mid_line { "\n" } else { "" };
+        for piece in [start, text, "\n"] {
+            self.print(piece.as_bytes());
+        }
+    }
+
+    /// Keeps the first failure of a stream, which stops the run.
+    pub fn note(&mut self, result: io::Result<()>) {
+        if let Err(failure) = result {
+            self.failure.get_or_insert(failure);
+        }
+    }
+
+    /// Why `is_broken` holds.
+    pub fn take_failure(&mut self) -> io::Error {
+        self.failure.take().unwrap_or_else(|| io::ErrorKind::BrokenPipe.into())
+    }
+}
+
+impl Io for Console<'_, '_> {
+    fn print(&mut self, bytes: &[u8]) {
+        self.is_mid_line = bytes.last().map_or(self.is_mid_line, |&last| last != b'\n');
+        let result = self.streams.stdout.write_all(bytes);
+        self.note(result);
+    }
+
+    fn print_error(&mut self, bytes: &[u8]) {
+        let result = self.streams.write_error(bytes);
+        self.note(result);
+    }
+
+    fn warn(&mut self, warning: Diagnostic) {
+        self.warnings += 1;
+        let warning = match self.warnings {
+            ..=MOST_WARNINGS => warning,
+            count if count == MOST_WARNINGS + 1 => Diagnostic::warning("further warnings are not shown"),
+            _ => return,
+        };
+        let result = self.streams.report(&[warning], self.sources);
+        self.note(result);
+    }
+
+    fn flush(&mut self) {
+        let result = self.streams.stdout.flush();
+        self.note(result);
+    }
+
+    fn read_line(&mut self, most: usize) -> Result<Vec<u8>, Halt> {
+        self.flush();
+        let mut line = Vec::new();
+        match self.streams.stdin.by_ref().take(most as u64).read_until(b'\n', &mut line) {
+            Err(error) if error.kind() == io::ErrorKind::TimedOut => Err(Halt::Interrupted),
+            Err(error) if error.kind() == io::ErrorKind::OutOfMemory => Err(Halt::OutOfMemory),
+            // A closed or unreadable stdin is at its end.
+            _ => Ok(line),
+        }
+    }
+
+    fn is_broken(&self) -> bool {
+        self.failure.is_some()
+    }
+}

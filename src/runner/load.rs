@@ -1,0 +1,156 @@
+//! Reads a program, picks its language, and says why a file is not what it was taken for.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::LanguageOptions;
+use crate::lang::{self, LANGUAGES, Language, Program, Request};
+use crate::source::text::one_of;
+use crate::source::{Diagnostic, Rejection, SourceFile, Sources};
+use crate::view::Subject;
+
+/// Where a program's text comes from.
+#[derive(Clone, Copy, Debug)]
+pub enum Input<'a> {
+    /// Files that make one program; `-` is stdin.
+    Files(&'a [PathBuf]),
+    /// One file, which diagnostics call by its last component so that they are the same from any folder.
+    Portable(&'a Path),
+    /// `-e`.
+    Fragment(&'a str),
+    /// A whole program that is in no file.
+    Text { name: &'a str, text: &'a str },
+}
+
+pub struct Loaded {
+    pub language: &'static Language,
+    pub sources: Sources,
+    pub program: Box<dyn Program>,
+}
+
+impl Loaded {
+    pub fn subject(&self) -> Subject<'_> {
+        Subject { language: self.language, sources: &self.sources }
+    }
+}
+
+/// A rejection, with the sources that it points into.
+#[derive(Debug)]
+pub struct Refused {
+    pub rejection: Rejection,
+    pub sources: Sources,
+}
+
+/// Loads a program to run it or, with `is_check`, only to apply every static rule.
+pub fn load(input: Input<'_>, options: &LanguageOptions, is_check: bool) -> Result<Loaded, Box<Refused>> {
+    let mut sources = Sources::default();
+    let is_fragment = matches!(input, Input::Fragment(_));
+    let request = Request { named: options.lang.as_deref(), is_fragment, is_check, options: &options.semantics };
+    match read(input, &mut sources).and_then(|()| load_sources(&mut sources, &request)) {
+        Ok((language, program)) => Ok(Loaded { language, sources, program }),
+        Err(rejection) => Err(Box::new(Refused { rejection, sources })),
+    }
+}
+
+fn read(input: Input<'_>, sources: &mut Sources) -> Result<(), Rejection> {
+    match input {
+        Input::Files(paths) => {
+            for path in paths {
+                match path.to_str() {
+                    Some("-") => sources.read_from(io::stdin().lock(), "<stdin>".into(), None)?,
+                    _ => sources.read(path, path.display().to_string())?,
+                };
+            }
+        }
+        Input::Portable(path) => _ = sources.read(path, path.file_name().unwrap_or_default().display().to_string())?,
+        Input::Fragment(text) => _ = sources.add_text("-e", text),
+        Input::Text { name, text } => _ = sources.add_text(name, text),
+    }
+    Ok(())
+}
+
+fn load_sources(
+    sources: &mut Sources,
+    request: &Request<'_>,
+) -> Result<(&'static Language, Box<dyn Program>), Rejection> {
+    let given = sources.files().len();
+    let Some(first) = sources.files().first() else {
+        return Err(Rejection::Usage(Diagnostic::error("no program was given")));
+    };
+    let by_extension = sources.files().iter().find_map(|file| lang::by_extension(Path::new(&file.name)));
+    let Some(language) = request.named.and_then(lang::by_name).or(by_extension) else {
+        return Err(Rejection::Usage(unknown_language(first, request)));
+    };
+    if given > 1 && !language.joins_files {
+        let message = format!("a {} program is one file, but {given} were given", language.title);
+        return Err(Rejection::Usage(
+            Diagnostic::error(message).help("`semrun test` and `semrun check` take many programs"),
+        ));
+    }
+    if sources.files().iter().all(|file| file.text.trim().is_empty()) {
+        let name = if request.is_fragment { "the text after -e" } else { &first.name };
+        return Err(Diagnostic::error(format!("{name} is empty: there is no program in it")).into());
+    }
+    match (language.load)(sources, request) {
+        Ok(program) => Ok((language, program)),
+        Err(Rejection::Invalid(errors)) if given == 1 && !request.is_fragment => {
+            Err(Rejection::Invalid(explain(errors, &sources.files()[0], language)))
+        }
+        Err(rejection) => Err(rejection),
+    }
+}
+
+/// Adds the real cause to the errors of a file that is no text, or is in another language.
+fn explain(mut errors: Vec<Diagnostic>, file: &SourceFile, language: &Language) -> Vec<Diagnostic> {
+    if is_binary(file) {
+        return vec![binary_file(file)];
+    }
+    let by_extension = lang::by_extension(Path::new(&file.name)).filter(|other| other.name != language.name);
+    if let Some(other) = by_extension.or_else(|| likely_language(file, Some(language))) {
+        let message = format!("{} was read as {}, but looks like {}", file.name, language.title, other.title);
+        errors.truncate(3);
+        errors.push(Diagnostic::error(message).help(format!("try --lang {}", other.name)));
+    }
+    errors
+}
+
+fn unknown_language(file: &SourceFile, request: &Request<'_>) -> Diagnostic {
+    if is_binary(file) {
+        return binary_file(file);
+    }
+    let message = match (&file.path, Path::new(&file.name).extension()) {
+        (None, _) => format!("the language of {} is not known: it needs --lang", file.name),
+        (_, None) => format!("{} has no extension, so its language is not known", file.name),
+        (_, Some(extension)) => format!("{} has the unknown extension .{}", file.name, extension.display()),
+    };
+    let names: Vec<&str> = LANGUAGES.iter().map(|language| language.name).collect();
+    Diagnostic::error(message).help(match likely_language(file, None).filter(|_| !request.is_fragment) {
+        Some(likely) => format!("it looks like {}: try --lang {}", likely.title, likely.name),
+        None => format!("name the language with --lang {}", one_of(&names)),
+    })
+}
+
+/// Comments may hold any byte, so this is asked only of a file that could not be loaded.
+fn is_binary(file: &SourceFile) -> bool {
+    let start = &file.text.as_bytes()[..file.text.len().min(4096)];
+    let controls = start.iter().filter(|&&byte| byte < 9 || (14..32).contains(&byte)).count();
+    start.starts_with(b"%PDF-") || controls * 20 > start.len()
+}
+
+fn binary_file(file: &SourceFile) -> Diagnostic {
+    Diagnostic::error(format!("{} is a binary file, not the text of a program", file.name))
+}
+
+/// A language that takes the file, if the file is small enough to try them all.
+fn likely_language(file: &SourceFile, except: Option<&Language>) -> Option<&'static Language> {
+    const LARGEST_TRIED: usize = 1 << 20;
+    let options = lang::Options::default();
+    let request = Request { named: None, is_fragment: false, is_check: false, options: &options };
+    let takes_it = |language: &&Language| {
+        let mut sources = Sources::sealed();
+        sources.add_text("", &file.text);
+        (language.load)(&mut sources, &request).is_ok()
+    };
+    let others = LANGUAGES.iter().copied().filter(|other| except.is_none_or(|except| except.name != other.name));
+    others.filter(|_| file.text.len() <= LARGEST_TRIED && !file.text.trim().is_empty()).find(takes_it)
+}

@@ -1,0 +1,78 @@
+//! Takes one program from its files to its outcome, for every command that runs programs.
+
+mod console;
+mod load;
+mod options;
+mod record;
+
+use std::io::{self, Write};
+use std::time::Instant;
+
+pub use console::{Console, Streams};
+pub use load::{Input, Loaded, Refused, load};
+pub use options::{LanguageOptions, LimitOptions, RunOptions};
+
+use crate::machine::{Io, Limits, Outcome, Stop, Supervisor, Tally};
+use crate::source::Diagnostic;
+use crate::view::{self, Format, Screen};
+
+/// Where the steps of a run are written.
+pub enum TraceTo<'a> {
+    Nowhere,
+    /// In place of the program's own output.
+    Stdout(Screen),
+    /// Beside the program's own output.
+    Writer(&'a mut dyn Write),
+}
+
+/// How to run a program, and what to show of the run.
+pub struct Plan<'a> {
+    pub limits: Limits,
+    pub show: &'a view::Options,
+    pub trace_to: TraceTo<'a>,
+    /// Count the rules even without `--stats`.
+    pub counts_rules: bool,
+}
+
+pub struct Report {
+    pub outcome: Outcome,
+    pub steps: u64,
+    /// How often each rule of the catalogue fired, if the plan counts them.
+    pub counts: Option<Vec<u64>>,
+}
+
+/// Runs a program and writes all that `semrun run` writes. The error is that of a stream.
+pub fn execute(loaded: &Loaded, plan: Plan<'_>, streams: &mut Streams<'_>) -> io::Result<Report> {
+    let (started, rules) = (Instant::now(), loaded.language.rules);
+    let Plan { limits, show, trace_to, counts_rules } = plan;
+    let mut tally = (counts_rules || show.stats).then(|| Tally::new(rules));
+    let shows_value = !matches!(trace_to, TraceTo::Stdout(_));
+    streams.report(loaded.program.warnings(), &loaded.sources)?;
+
+    let mut console = Console::new(streams, &loaded.sources);
+    let (run, outcome) = match trace_to {
+        TraceTo::Nowhere => {
+            let mut run = loaded.program.start(&limits);
+            match Supervisor::new(limits).finish(run.as_mut(), &mut console, tally.as_mut()) {
+                Stop::Over(outcome) => (run, outcome),
+                Stop::BrokenOutput => return Err(console.take_failure()),
+            }
+        }
+        _ => record::record(loaded, limits, show, trace_to, &mut console, tally.as_mut())?,
+    };
+    if let Some(value) = outcome.value().filter(|_| shows_value) {
+        console.print_on_own_line(value);
+    }
+    console.flush();
+    if console.is_broken() {
+        return Err(console.take_failure());
+    }
+
+    let why: Option<Diagnostic> = outcome.diagnostic(run.as_ref(), &loaded.sources);
+    streams.report(why.as_slice(), &loaded.sources)?;
+    if let Some(tally) = tally.as_ref().filter(|_| show.stats) {
+        let write_stats = if show.format == Format::Json { view::json::write_stats } else { view::text::write_stats };
+        write_stats(rules, &tally.counts, run.steps(), started.elapsed(), &mut streams.stderr)?;
+    }
+    Ok(Report { outcome, steps: run.steps(), counts: tally.map(|tally| tally.counts) })
+}

@@ -1,0 +1,165 @@
+//! Runs a program for a recorder: at full speed outside the steps that are shown, and one by one inside.
+
+use std::io::{self, Write};
+use std::sync::atomic::Ordering;
+
+use super::{Console, Loaded, TraceTo};
+use crate::machine::{Chain, Halt, Io, Limits, Outcome, Replay, Run, Stop, Supervisor, Tally, interrupt_flag};
+use crate::source::Diagnostic;
+use crate::view::{self, Recorder, Screen, Step};
+
+/// Returns the last state and how the run ended.
+pub fn record<'p>(
+    loaded: &'p Loaded,
+    mut limits: Limits,
+    show: &view::Options,
+    trace_to: TraceTo<'_>,
+    console: &mut Console<'_, '_>,
+    tally: Option<&mut Tally>,
+) -> io::Result<(Box<dyn Run<'p> + 'p>, Outcome)> {
+    let (screen, writer) = match trace_to {
+        TraceTo::Writer(writer) => (Screen::PLAIN, Some(writer)),
+        TraceTo::Stdout(screen) => (screen, None),
+        TraceTo::Nowhere => (Screen::PLAIN, None),
+    };
+    let recorder = show.recorder(loaded.subject(), screen);
+    let mut io = Replay::new(Recording { console, writer, recorder, output: Vec::new(), is_shown: false });
+    let mut first_shown = show.from.unwrap_or(0);
+    let mut first_outcome = None;
+
+    // Where the end must be known in advance the run is repeated, which costs less than describing every step.
+    let rehearsals = [(show.last.is_some(), false), (io.world.recorder.needs_rehearsal(), true)];
+    for (_, is_watched) in rehearsals.into_iter().filter(|(is_needed, _)| *is_needed) {
+        io.muted = true;
+        let mut run = loaded.program.start(&limits);
+        let stop = match is_watched {
+            true => watch(run.as_mut(), limits, first_shown, &mut io, None),
+            false => Supervisor::new(limits).finish(run.as_mut(), &mut io, None),
+        };
+        first_outcome.get_or_insert(io.world.outcome(stop)?);
+        first_shown = first_shown.max(show.last.map_or(0, |last| (run.steps() + 1).saturating_sub(last)));
+        // The repeat ends at the same step, whatever the clock says then. One more step lets it meet a stuck state.
+        let is_cut_short = !matches!(first_outcome, Some(Outcome::Ended(_)));
+        limits = Limits { max_steps: Some(run.steps() + u64::from(!is_cut_short)), timeout: None, ..limits };
+        interrupt_flag().store(false, Ordering::Relaxed);
+        (io.muted, io.lines_read) = (false, 0);
+    }
+
+    let mut run = loaded.program.start(&limits);
+    let stop = watch(run.as_mut(), limits, first_shown, &mut io, tally);
+    let outcome = match (io.world.outcome(stop)?, first_outcome) {
+        (Outcome::Interrupted, _) => Outcome::Interrupted,
+        (outcome, first) => first.unwrap_or(outcome),
+    };
+    let why = outcome.diagnostic(run.as_ref(), &loaded.sources);
+    io.world.write(|recorder, out| recorder.end(run.as_ref(), &outcome, why.as_ref(), out));
+    io.flush();
+    Ok((run, outcome))
+}
+
+fn watch(
+    run: &mut dyn Run<'_>,
+    limits: Limits,
+    first_shown: u64,
+    io: &mut Replay<Recording<'_, '_, '_, '_, '_>>,
+    mut tally: Option<&mut Tally>,
+) -> Stop {
+    let supervisor = Supervisor::new(limits);
+    io.world.write(|recorder, out| recorder.start(run, first_shown, out));
+    if let Err(stop) = supervisor.advance_to(first_shown.saturating_sub(1), run, io, tally.as_deref_mut()) {
+        return stop;
+    }
+    let mut own_chain = Chain::default();
+    while !io.world.recorder.is_full() {
+        run.via(tally.as_deref_mut().map_or(&mut own_chain, |tally| &mut tally.chain));
+        if !run.is_final() {
+            io.world.recorder.before_step(run);
+        }
+        io.world.is_shown = true;
+        let stepped = supervisor.step(run, io);
+        io.world.is_shown = false;
+        let (rule, span) = match stepped {
+            Ok(last_step) => last_step,
+            Err(stop) => return stop,
+        };
+        tally.iter_mut().for_each(|tally| tally.count(rule));
+        let mut output = std::mem::take(&mut io.world.output);
+        let via = tally.as_ref().map_or(&own_chain, |tally| &tally.chain);
+        let step = Step { run, rule: &run.rules()[rule.index()], span, via, output: &output };
+        io.world.write(|recorder, out| recorder.step(&step, out));
+        output.clear();
+        io.world.output = output;
+    }
+    supervisor.finish(run, io, tally)
+}
+
+/// The world of a recorded run: what the program prints goes to the recorder.
+struct Recording<'a, 'c, 's, 'w, 'r> {
+    console: &'a mut Console<'c, 's>,
+    /// Where the record goes, if not to stdout.
+    writer: Option<&'w mut dyn Write>,
+    recorder: Box<dyn Recorder + 'r>,
+    /// What the current step has printed, if it is shown.
+    output: Vec<u8>,
+    is_shown: bool,
+}
+
+impl Recording<'_, '_, '_, '_, '_> {
+    fn write(&mut self, write: impl FnOnce(&mut dyn Recorder, &mut dyn Write) -> io::Result<()>) {
+        let result = match &mut self.writer {
+            Some(writer) => write(self.recorder.as_mut(), writer),
+            None => write(self.recorder.as_mut(), &mut self.console.streams.stdout),
+        };
+        self.console.note(result);
+    }
+
+    fn outcome(&mut self, stop: Stop) -> io::Result<Outcome> {
+        match stop {
+            Stop::Over(outcome) => Ok(outcome),
+            Stop::BrokenOutput => Err(self.console.take_failure()),
+        }
+    }
+
+    /// Keeps a trace on stdout in step with stderr and stdin. One in a file stays the same whatever those do.
+    fn catch_up(&mut self) {
+        if self.writer.is_none() {
+            self.write(|recorder, out| recorder.flush(out));
+        }
+    }
+}
+
+impl Io for Recording<'_, '_, '_, '_, '_> {
+    fn print(&mut self, bytes: &[u8]) {
+        if self.writer.is_some() {
+            self.console.print(bytes);
+        }
+        match self.is_shown {
+            true => self.output.extend_from_slice(bytes),
+            false => self.write(|recorder, out| recorder.unshown_output(bytes, out)),
+        }
+    }
+
+    fn print_error(&mut self, bytes: &[u8]) {
+        self.catch_up();
+        self.console.print_error(bytes);
+    }
+
+    fn warn(&mut self, warning: Diagnostic) {
+        self.catch_up();
+        self.console.warn(warning);
+    }
+
+    fn flush(&mut self) {
+        self.write(|_, out| out.flush());
+        self.console.flush();
+    }
+
+    fn read_line(&mut self, most: usize) -> Result<Vec<u8>, Halt> {
+        self.catch_up();
+        self.console.read_line(most)
+    }
+
+    fn is_broken(&self) -> bool {
+        self.console.is_broken()
+    }
+}

@@ -1,0 +1,272 @@
+//! Traces as JSON Lines, and rules and statistics as JSON. `docs/cli.md` describes the format that scripts rely on.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+use std::time::Duration;
+
+use serde_json::{Map, Value, json};
+
+use super::{Detail, Node, Recorder, Role, Shape, Step, Subject, View};
+use crate::machine::{Outcome, Rule, Run};
+use crate::source::{Diagnostic, Position, Rejection, Sources};
+
+/// The version of the trace format.
+pub const FORMAT: u32 = 1;
+
+/// How many congruence rules a line names, short of `--full`.
+const LONGEST_VIA: usize = 64;
+/// How much output of unshown steps is kept for the next line.
+const MOST_UNSHOWN_OUTPUT: usize = 64 << 20;
+
+pub struct Trace<'a> {
+    subject: Subject<'a>,
+    view: View,
+    line: Line,
+    unshown: UnshownOutput,
+}
+
+/// What steps that are not shown have printed, until there is a place to put it.
+#[derive(Default)]
+pub struct UnshownOutput {
+    kept: Vec<u8>,
+    dropped: usize,
+}
+
+impl UnshownOutput {
+    pub fn add(&mut self, output: &[u8]) {
+        let (kept, dropped) = output.split_at(output.len().min(MOST_UNSHOWN_OUTPUT - self.kept.len()));
+        self.kept.extend_from_slice(kept);
+        self.dropped += dropped.len();
+    }
+
+    /// The output so far, if there is any.
+    pub fn take(&mut self) -> Option<String> {
+        if self.kept.is_empty() {
+            return None;
+        }
+        let Self { kept, dropped } = std::mem::take(self);
+        let rest = if dropped > 0 { format!("… and {dropped} more bytes\n") } else { String::new() };
+        Some(String::from_utf8_lossy(&kept).into_owned() + &rest)
+    }
+}
+
+/// A line being written. A step's line is put together by hand, since building a `Value` would cost ten steps' time.
+#[derive(Default)]
+struct Line(Vec<u8>);
+
+impl Line {
+    fn raw(&mut self, json: &str) -> &mut Self {
+        self.0.extend_from_slice(json.as_bytes());
+        self
+    }
+
+    fn number(&mut self, number: impl itoa::Integer) -> &mut Self {
+        self.raw(itoa::Buffer::new().format(number))
+    }
+
+    fn string(&mut self, text: &str) -> &mut Self {
+        // Writing to a Vec cannot fail.
+        let _ = serde_json::to_writer(&mut self.0, text);
+        self
+    }
+
+    fn joined<T>(
+        &mut self,
+        open: &str,
+        items: impl Iterator<Item = T>,
+        close: &str,
+        mut each: impl FnMut(&mut Self, T),
+    ) {
+        self.raw(open);
+        for (index, item) in items.enumerate() {
+            each(self.raw(if index > 0 { "," } else { "" }), item);
+        }
+        self.raw(close);
+    }
+
+    /// Adds `"state"`, and `"omitted"` and `"changed"` where they have something to say.
+    fn state(&mut self, view: &View) {
+        let root = view.root();
+        let mut is_abbreviated = false;
+        self.joined(",\"state\":{", root.parts(), "}", |line, (part, node)| {
+            line.raw("\"").raw(part.key).raw("\":");
+            let members = node.members().filter(|member| {
+                is_abbreviated |= elided(member) > 0;
+                elided(member) == 0
+            });
+            match part.shape {
+                Shape::Term => _ = line.string(node.text()),
+                Shape::List => line.joined("[", members, "]", |line, item| _ = line.string(item.text())),
+                Shape::Map => {
+                    line.joined("{", members.filter_map(|entry| entry.key_and_value()), "}", |line, (key, value)| {
+                        line.string(&ascii(key.text())).raw(":").string(value.text());
+                    })
+                }
+            }
+        });
+        if is_abbreviated {
+            let omitted = root.parts().map(|(part, node)| (part, node.members().map(|member| elided(&member)).sum()));
+            let omitted = omitted.filter(|&(part, count): &(_, usize)| part.shape != Shape::Term && count > 0);
+            self.joined(",\"omitted\":{", omitted, "}", |line, (part, count)| {
+                _ = line.string(part.key).raw(":").number(count)
+            });
+        }
+        let mut changes = root.changes().peekable();
+        if changes.peek().is_some() {
+            self.joined(",\"changed\":[", changes, "]", |line, change| _ = line.string(change.text()));
+        }
+    }
+
+    fn finish(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        let result = out.write_all(&self.raw("}\n").0);
+        self.0.clear();
+        result
+    }
+}
+
+fn elided(member: &Node<'_>) -> usize {
+    if let Some(Role::Elided(count)) = member.role { count } else { 0 }
+}
+
+/// Keys are ASCII, also those that name a location `ℓ3`.
+fn ascii(key: &str) -> Cow<'_, str> {
+    if key.is_ascii() {
+        return Cow::Borrowed(key);
+    }
+    key.chars()
+        .map(|c| {
+            if c == 'ℓ' {
+                'l'
+            } else if c.is_ascii() {
+                c
+            } else {
+                '_'
+            }
+        })
+        .collect()
+}
+
+impl<'a> Trace<'a> {
+    pub fn new(subject: Subject<'a>, detail: Detail) -> Self {
+        Self { subject, view: View::new(detail), line: Line::default(), unshown: UnshownOutput::default() }
+    }
+
+    fn add_via(&mut self, step: &Step<'_, '_>) {
+        let most = if self.view.detail() == Detail::Full { usize::MAX } else { LONGEST_VIA };
+        let innermost: Vec<_> = step.via.rules().rev().take(most).collect();
+        let omitted = step.via.occurrences().iter().sum::<u64>() - innermost.len() as u64;
+        let rules = self.subject.language.rules;
+        self.line.joined(",\"via\":[", innermost.iter().rev(), "]", |line, rule| {
+            line.raw("\"").raw(rules[rule.index()].name).raw("\"");
+        });
+        if omitted > 0 {
+            self.line.raw(",\"via_omitted\":").number(omitted);
+        }
+    }
+}
+
+impl Recorder for Trace<'_> {
+    fn start(&mut self, run: &dyn Run<'_>, _: u64, out: &mut dyn Write) -> io::Result<()> {
+        run.view(&mut self.view);
+        self.line.raw("{\"format\":").number(FORMAT).raw(",\"lang\":").string(self.subject.language.name);
+        self.line.raw(",\"step\":0").state(&self.view);
+        self.line.finish(out)
+    }
+
+    fn step(&mut self, step: &Step<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
+        let file = self.subject.sources.file_of(step.span);
+        let Position { line, column } = file.position(step.span.start);
+        self.line.raw("{\"step\":").number(step.run.steps()).raw(",\"rule\":\"").raw(step.rule.name);
+        self.line.raw("\",\"line\":").number(line).raw(",\"column\":").number(column);
+        if file.base > 0 {
+            self.line.raw(",\"file\":").string(&file.name);
+        }
+        if self.subject.language.has_congruence_rules {
+            self.add_via(step);
+        }
+        step.run.view(&mut self.view);
+        self.line.state(&self.view);
+        if let Some(unshown) = self.unshown.take() {
+            self.line.raw(",\"unshown_output\":").string(&unshown);
+        }
+        if !step.output.is_empty() {
+            self.line.raw(",\"output\":").string(&String::from_utf8_lossy(step.output));
+        }
+        self.line.finish(out)
+    }
+
+    fn unshown_output(&mut self, output: &[u8], _: &mut dyn Write) -> io::Result<()> {
+        self.unshown.add(output);
+        Ok(())
+    }
+
+    fn end(
+        &mut self,
+        run: &dyn Run<'_>,
+        outcome: &Outcome,
+        why: Option<&Diagnostic>,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let mut end = end(run, outcome, why, self.subject.sources);
+        end.extend(self.unshown.take().map(|output| ("unshown_output".into(), output.into())));
+        writeln!(out, "{}", Value::Object(end))
+    }
+}
+
+/// The keys of a trace's last line.
+pub fn end(run: &dyn Run<'_>, outcome: &Outcome, why: Option<&Diagnostic>, sources: &Sources) -> Map<String, Value> {
+    let mut end = Map::from_iter([("outcome".into(), outcome.name().into())]);
+    match why {
+        Some(why) => add_message(&mut end, why, sources),
+        None => _ = end.insert("value".into(), outcome.value().into()),
+    }
+    end.insert("steps".into(), run.steps().into());
+    end
+}
+
+fn add_message(object: &mut Map<String, Value>, why: &Diagnostic, sources: &Sources) {
+    object.insert("message".into(), why.message.as_str().into());
+    if let Some(Position { line, column }) = why.span().map(|span| sources.position(span)) {
+        object.extend([("line".into(), line.into()), ("column".into(), column.into())]);
+    }
+}
+
+/// The only line of the trace of a program that did not run.
+pub fn write_rejection(rejection: &Rejection, sources: &Sources, out: &mut dyn Write) -> io::Result<()> {
+    let outcome = match rejection {
+        Rejection::Invalid(_) => "rejected",
+        Rejection::Limit(_) => "limit",
+        Rejection::Usage(_) => return Ok(()),
+    };
+    let mut end = Map::from_iter([("format".into(), FORMAT.into()), ("outcome".into(), outcome.into())]);
+    if let Some(first) = rejection.diagnostics().first() {
+        add_message(&mut end, first, sources);
+    }
+    end.insert("steps".into(), 0.into());
+    writeln!(out, "{}", Value::Object(end))
+}
+
+pub fn write_rules(rules: &[Rule], out: &mut dyn Write) -> io::Result<()> {
+    let describe = |rule: &Rule| {
+        let mut object = json!({
+            "name": rule.name,
+            "origin": rule.origin.name(),
+            "premises": rule.form.premises,
+            "conclusion": rule.form.conclusion,
+            "note": rule.note,
+            "step": rule.is_step,
+        });
+        if let Some(printed) = rule.printed {
+            object["printed"] = json!({ "premises": printed.premises, "conclusion": printed.conclusion });
+        }
+        object
+    };
+    writeln!(out, "{:#}", Value::Array(rules.iter().map(describe).collect()))
+}
+
+/// `--stats`. `counts` has a number for each of `rules`; those that never fired are left out.
+pub fn write_stats(rules: &[Rule], counts: &[u64], steps: u64, time: Duration, out: &mut dyn Write) -> io::Result<()> {
+    let fired = rules.iter().zip(counts).filter(|&(_, &count)| count > 0);
+    let rules: Map<String, Value> = fired.map(|(rule, &count)| (rule.name.into(), count.into())).collect();
+    writeln!(out, "{}", json!({ "steps": steps, "seconds": time.as_secs_f64(), "rules": rules }))
+}

@@ -1,0 +1,149 @@
+//! A language-neutral picture of states and rules, and one renderer for each format.
+
+pub mod json;
+pub mod layout;
+mod state;
+pub mod text;
+
+use std::io::{self, Write};
+
+pub use state::{Detail, Node, Part, Role, Shape, View};
+
+use crate::lang::Language;
+use crate::machine::{Chain, Outcome, Rule, Run};
+use crate::source::{Diagnostic, Sources, Span};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    #[default]
+    Text,
+    Json,
+}
+
+/// The options that say what to show of a run.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[group(id = "showing")]
+#[command(next_help_heading = "Seeing a run")]
+pub struct Options {
+    /// Print every step: its number, its rule and the state it leads to
+    #[arg(long)]
+    pub trace: bool,
+
+    /// Show steps from N on
+    #[arg(long, value_name = "N")]
+    pub from: Option<u64>,
+
+    /// Show only the N steps before the end
+    #[arg(long, value_name = "N")]
+    pub last: Option<u64>,
+
+    /// Never abbreviate a state
+    #[arg(long)]
+    pub full: bool,
+
+    /// The format of traces, derivations and --stats
+    #[arg(long, value_enum, default_value_t)]
+    pub format: Format,
+
+    /// Print the steps, the time and a count for each rule on stderr
+    #[arg(long)]
+    pub stats: bool,
+}
+
+impl Options {
+    /// Whether steps are shown. An option that only shapes a trace asks for one.
+    pub fn shows_steps(&self) -> bool {
+        let format_is_for_stats = self.format == Format::Json && self.stats;
+        self.trace
+            || self.full
+            || self.from.or(self.last).is_some()
+            || self.format != Format::Text && !format_is_for_stats
+    }
+
+    /// `usual`, unless `--full` is given.
+    pub fn detail(&self, usual: Detail) -> Detail {
+        if self.full { Detail::Full } else { usual }
+    }
+
+    pub fn recorder<'a>(&self, subject: Subject<'a>, screen: Screen) -> Box<dyn Recorder + 'a> {
+        match self.format {
+            Format::Text => Box::new(text::Trace::new(subject, self.detail(Detail::Line), screen)),
+            Format::Json => Box::new(json::Trace::new(subject, self.detail(Detail::Line))),
+        }
+    }
+}
+
+/// The program whose run is shown.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub language: &'static Language,
+    pub sources: &'a Sources,
+}
+
+/// Where text goes.
+#[derive(Clone, Copy, Debug)]
+pub struct Screen {
+    pub color: bool,
+    pub width: usize,
+}
+
+impl Screen {
+    /// A file or a pipe, which gets the same text on every machine.
+    pub const PLAIN: Self = Self { color: false, width: 120 };
+}
+
+/// A step that has just been taken.
+pub struct Step<'a, 'p> {
+    pub run: &'a dyn Run<'p>,
+    pub rule: &'static Rule,
+    pub span: Span,
+    /// The congruence rules above it.
+    pub via: &'a Chain,
+    /// What it printed.
+    pub output: &'a [u8],
+}
+
+/// Writes down a run in one format. It is told of the steps that `--from` and `--last` leave in.
+pub trait Recorder {
+    /// The first state. `first_shown` is the number of the first step that will be shown; the state itself is step 0.
+    fn start(&mut self, run: &dyn Run<'_>, first_shown: u64, out: &mut dyn Write) -> io::Result<()>;
+
+    /// The state from which a step is about to be tried.
+    fn before_step(&mut self, _run: &dyn Run<'_>) {}
+
+    fn step(&mut self, step: &Step<'_, '_>, out: &mut dyn Write) -> io::Result<()>;
+
+    /// What steps that are not shown have printed.
+    fn unshown_output(&mut self, output: &[u8], out: &mut dyn Write) -> io::Result<()>;
+
+    /// Writes what it holds back, since the program waits for input or writes to stderr.
+    fn flush(&mut self, _out: &mut dyn Write) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn end(
+        &mut self,
+        run: &dyn Run<'_>,
+        outcome: &Outcome,
+        why: Option<&Diagnostic>,
+        out: &mut dyn Write,
+    ) -> io::Result<()>;
+
+    /// Whether it takes no more steps, so that the rest of the run can go at full speed.
+    fn is_full(&self) -> bool {
+        false
+    }
+
+    /// Whether it must see the run twice. The first time has no output and no `end`.
+    fn needs_rehearsal(&self) -> bool {
+        false
+    }
+}
+
+/// Writes rules as `semrun rules` shows them.
+pub fn write_rules(rules: &[Rule], format: Format, screen: Screen, out: &mut dyn Write) -> io::Result<()> {
+    match format {
+        Format::Text => text::write_rules(rules, screen, out),
+        Format::Json => json::write_rules(rules, out),
+    }
+}
