@@ -13,6 +13,8 @@ pub enum LexError {
     StrayCharacter,
     /// A token that was begun well but is malformed, and the reason in words.
     Malformed(&'static str),
+    /// The same, where the fault is the character so many bytes into the token.
+    MalformedAt(usize, &'static str),
 }
 
 /// A token with its offsets, as lalrpop takes it.
@@ -37,6 +39,10 @@ pub fn lex_error(file: &SourceFile, error: LexError, span: Span) -> Diagnostic {
     let start = file.local(span.start);
     match (error, file.text[start..].chars().next()) {
         (LexError::Malformed(reason), _) => Diagnostic::error(format!("syntax error: {reason}")).at(span, ""),
+        (LexError::MalformedAt(offset, reason), _) => {
+            let c = file.text[start + offset..].chars().next().unwrap_or_default();
+            stray_character(c, file.base + start + offset).note(reason)
+        }
         (LexError::StrayCharacter, c) => stray_character(c.unwrap_or_default(), file.base + start),
     }
 }

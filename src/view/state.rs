@@ -264,6 +264,27 @@ impl View {
         }
     }
 
+    /// Like `some_of`, for things whose order means nothing: one `…` at the end stands for all the others.
+    #[inline]
+    pub fn only(
+        &mut self,
+        total: usize,
+        shown: impl IntoIterator<Item = usize>,
+        separator: &str,
+        mut describe: impl FnMut(&mut View, usize),
+    ) {
+        let mut count = 0;
+        for index in shown {
+            self.put(if count > 0 { separator } else { "" });
+            describe(self, index);
+            count += 1;
+        }
+        if count < total {
+            self.put(if count > 0 { separator } else { "" });
+            self.mark(Role::Elided(total - count), |view| view.put("…"));
+        }
+    }
+
     /// As many consecutive indices below `total` as the detail allows, with `index` among them.
     pub fn window(&self, total: usize, index: usize) -> Range<usize> {
         let most = self.detail.entries().min(total);
