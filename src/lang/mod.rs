@@ -1,5 +1,9 @@
 //! The one list of languages.
 
+pub mod vapor;
+pub mod vapor_common;
+pub mod vaporm;
+
 use std::path::Path;
 
 use crate::machine::{Limits, Rule, Run};
@@ -7,6 +11,8 @@ use crate::source::{Diagnostic, Rejection, Sources};
 
 #[rustfmt::skip]
 pub static LANGUAGES: &[&Language] = &[
+    &vapor::LANGUAGE,
+    &vaporm::LANGUAGE,
 ];
 
 /// The options that decide what a program means. A language ignores those of the others.

@@ -1,0 +1,109 @@
+//! The rules beyond the paper. They are the same in both languages, and each does what vapor.jar does.
+
+use super::program::Operator;
+use super::value::Value::{self, Address, Code, Function, Int, Text};
+
+/// The extension rules for operators.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OperatorRule {
+    AddAddress,
+    SubAddress,
+    EqAddress,
+    Lt,
+}
+
+/// `op(v1 v2)` where none of the paper's rules applies.
+#[inline]
+pub fn operate(op: Operator, v1: Value, v2: Value) -> Option<(OperatorRule, Value)> {
+    let truth = |holds: bool| Int(holds.into());
+    Some(match (op, v1, v2) {
+        (Operator::Lt, Int(c1), Int(c2)) => (OperatorRule::Lt, truth((c1 as u32) < c2 as u32)),
+        (Operator::Lt, Address(l1, c1), Address(l2, c2)) if l1 == l2 => {
+            (OperatorRule::Lt, truth((c1 as u32) < c2 as u32))
+        }
+        (Operator::Add, Address(l, c1), Int(c2)) | (Operator::Add, Int(c2), Address(l, c1)) => {
+            (OperatorRule::AddAddress, Address(l, c1.wrapping_add(c2)))
+        }
+        (Operator::Sub, Address(l, c1), Int(c2)) => (OperatorRule::SubAddress, Address(l, c1.wrapping_sub(c2))),
+        (Operator::Sub, Address(l1, c1), Address(l2, c2)) if l1 == l2 => {
+            (OperatorRule::SubAddress, Address(l1, c1.wrapping_sub(c2)))
+        }
+        (Operator::Eq, Address(..), Address(..) | Int(0))
+        | (Operator::Eq, Function(_), Function(_) | Int(0))
+        | (Operator::Eq, Code(_), Code(_) | Int(0))
+        | (Operator::Eq, Int(0), _) => (OperatorRule::EqAddress, truth(v1 == v2)),
+        _ => return None,
+    })
+}
+
+/// Whether a branch takes the value for zero. Anything that is not an integer counts as non-zero.
+#[inline(always)]
+pub fn is_zero(v: Value) -> Option<bool> {
+    match v {
+        Int(c) => Some(c == 0),
+        Address(..) | Function(_) | Code(_) | Text(_) => Some(false),
+        Value::Unwritten | Value::Unbound => None,
+    }
+}
+
+/// Declares a catalogue of the given rules followed by the shared extensions. `$e` is the language's name for its
+/// variables, and `$s` what stands between them and the block in a state.
+macro_rules! catalogue_with_extensions {
+    ($e:literal, $s:literal; $($rules:tt)*) => {
+        $crate::machine::rule::catalogue! {
+            $($rules)*
+
+            If0Address = "if0-address", Extension, "An address, a label or a string is not 0. Every null check needs this.",
+                [concat!($e, "*(o) is not an integer")]
+                => concat!("(G, H, ", $e, $s, "if0 o goto l  b′) ↦ (G, H, ", $e, $s, "b′)");
+            IfTrue = "if-true", Extension, "`if` jumps on anything but 0.",
+                [concat!($e, "*(o) ≠ 0"), "G(l) = b″"]
+                => concat!("(G, H, ", $e, $s, "if o goto l  b′) ↦ (G, H, ", $e, $s, "b″)");
+            IfFalse = "if-false", Extension, "`if` goes on at 0.",
+                [concat!($e, "*(o) = 0")]
+                => concat!("(G, H, ", $e, $s, "if o goto l  b′) ↦ (G, H, ", $e, $s, "b′)");
+            Lt = "lt", Extension, "Unsigned comparison, of integers or of offsets in one block. Bounds checks use it.",
+                [concat!($e, "*(oᵢ) = cᵢ for both i, or ", $e, "*(oᵢ) = (l, cᵢ) for both"), "c = 1 if c₁ < c₂ unsigned, else 0"]
+                => concat!("(G, H, ", $e, $s, "id = Lt(o₁ o₂)  b′) ↦ (G, H, ", $e, "·[id ↦ c]", $s, "b′)");
+            AddAddress = "add-address", Extension, "Adds any integer to an address, in either order.",
+                [concat!("{", $e, "*(o₁), ", $e, "*(o₂)} = {(l, c₁), c₂}")]
+                => concat!("(G, H, ", $e, $s, "id = Add(o₁ o₂)  b′) ↦ (G, H, ", $e, "·[id ↦ (l, c₁+c₂)]", $s, "b′)");
+            SubAddress = "sub-address", Extension, "Subtracts an integer, or an address in the same block, from an address.",
+                [concat!($e, "*(o₁) = (l, c₁)"), concat!($e, "*(o₂) = c₂ or (l, c₂)")]
+                => concat!("(G, H, ", $e, $s, "id = Sub(o₁ o₂)  b′) ↦ (G, H, ", $e, "·[id ↦ (l, c₁−c₂)]", $s, "b′)");
+            EqAddress = "eq-address", Extension, "Compares two addresses or labels of one kind, or one of them with 0.",
+                [concat!($e, "*(oᵢ) = vᵢ"), "v₁ and v₂ are of one kind, or one is 0", "c = 1 if v₁ = v₂, else 0"]
+                => concat!("(G, H, ", $e, $s, "id = Eq(o₁ o₂)  b′) ↦ (G, H, ", $e, "·[id ↦ c]", $s, "b′)");
+            LoadAny = "load-any", Extension, "Loads from any base and offset whose sum is a word of the block.",
+                [concat!($e, "*(o) = (l, c′)"), "H(l) or else G(l) = ⟨v₀, v₄, …, vₙ⟩", "k = c′+c is divisible by 4", "0 ≤ k ≤ n"]
+                => concat!("(G, H, ", $e, $s, "id = [o+c]  b′) ↦ (G, H, ", $e, "·[id ↦ vₖ]", $s, "b′)");
+            StoreAny = "store-any", Extension, "Stores any operand, at any such base and offset, also into a `var` segment.",
+                [concat!($e, "*(o) = (l, c′)"), "H(l) = ⟨v₀, v₄, …, vₙ⟩", "k = c′+c is divisible by 4", "0 ≤ k ≤ n",
+                 concat!("t′ is H(l) with ", $e, "*(o′) for vₖ")]
+                => concat!("(G, H, ", $e, $s, "[o+c] = o′  b′) ↦ (G, H[l ↦ t′], ", $e, $s, "b′)");
+            AllocZero = "alloc-zero", Extension, "Allocating 0 bytes gives the integer 0.",
+                [concat!($e, "*(o) = 0")]
+                => concat!("(G, H, ", $e, $s, "id = HeapAllocZ(o)  b′) ↦ (G, H, ", $e, "·[id ↦ 0]", $s, "b′)");
+            GotoComputed = "goto-computed", Extension, "Jumps to a label that is held as a value.",
+                [concat!($e, "*(id) = l"), "G(l) = b′", "l b′ and the goto are in the same function"]
+                => concat!("(G, H, ", $e, $s, "goto id) ↦ (G, H, ", $e, $s, "b′)");
+            DebugPrint = "debug-print", Extension, "Prints any values on one line, as vapor.jar writes them.",
+                [concat!("display ", $e, "*(o₁) … ", $e, "*(oₙ) on the screen")]
+                => concat!("(G, H, ", $e, $s, "DebugPrint(o₁ … oₙ)  b′) ↦ (G, H, ", $e, $s, "b′)");
+        }
+
+        impl From<$crate::lang::vapor_common::extension::OperatorRule> for Rule {
+            #[inline(always)]
+            fn from(rule: $crate::lang::vapor_common::extension::OperatorRule) -> Self {
+                use $crate::lang::vapor_common::extension::OperatorRule;
+                match rule {
+                    OperatorRule::AddAddress => Self::AddAddress,
+                    OperatorRule::SubAddress => Self::SubAddress,
+                    OperatorRule::EqAddress => Self::EqAddress,
+                    OperatorRule::Lt => Self::Lt,
+                }
+            }
+        }
+    };
+}
+pub(crate) use catalogue_with_extensions;

@@ -1,0 +1,63 @@
+//! What Vapor and Vapor-M share: tokens, labels, values, the heap, operators, and the words for a stuck state.
+//!
+//! Text is parsed into [`syntax`], and [`link`] resolves its names into a [`Linked`] program. Each language lowers that
+//! into its own AST for its own stepper, and keeps it for everything that describes a state.
+
+pub mod extension;
+pub mod heap;
+pub mod lexer;
+pub mod link;
+pub mod program;
+pub mod show;
+pub mod state;
+mod stuck;
+pub mod syntax;
+pub mod value;
+
+pub use program::Linked;
+
+use crate::lang::Request;
+
+/// Which of the two languages.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Vapor,
+    VaporM,
+}
+
+impl Dialect {
+    /// The first for Vapor, the second for Vapor-M.
+    pub fn pick<T>(self, vapor: T, vaporm: T) -> T {
+        if self == Self::Vapor { vapor } else { vaporm }
+    }
+}
+
+/// Whose rules a program is held to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standard {
+    /// The paper's where it speaks, else vapor.jar's, with a warning wherever vapor.jar would disagree.
+    Both { as_printed: bool },
+    /// `--strict`: the paper's alone.
+    Paper { as_printed: bool },
+    /// `semrun vapor-jar`: every such warning is vapor.jar's error.
+    Jar { allows_debug_print: bool, heap_bytes: usize },
+}
+
+impl Standard {
+    pub fn of(request: &Request<'_>) -> Self {
+        let as_printed = request.options.as_printed;
+        if request.options.strict { Self::Paper { as_printed } } else { Self::Both { as_printed } }
+    }
+
+    pub fn is_strict(self) -> bool {
+        matches!(self, Self::Paper { .. })
+    }
+
+    pub fn is_jar(self) -> bool {
+        matches!(self, Self::Jar { .. })
+    }
+
+    pub fn is_as_printed(self) -> bool {
+        matches!(self, Self::Both { as_printed: true } | Self::Paper { as_printed: true })
+    }
+}

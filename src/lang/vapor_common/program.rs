@@ -1,0 +1,214 @@
+//! A program with every name resolved.
+
+use std::ops::Range;
+
+use indexmap::IndexMap;
+
+use super::value::Value;
+use super::{Dialect, Standard};
+use crate::source::{Diagnostic, Span};
+
+pub const REGISTERS: [&str; 23] = [
+    "$s0", "$s1", "$s2", "$s3", "$s4", "$s5", "$s6", "$s7", "$t0", "$t1", "$t2", "$t3", "$t4", "$t5", "$t6", "$t7",
+    "$t8", "$a0", "$a1", "$a2", "$a3", "$v0", "$v1",
+];
+
+/// Finds a register, written with or without its `$`.
+pub fn register(name: &str) -> Option<u32> {
+    let name = name.strip_prefix('$').unwrap_or(name);
+    REGISTERS.iter().position(|each| &each[1..] == name).map(|index| index as u32)
+}
+
+#[derive(Debug)]
+pub struct Linked {
+    pub dialect: Dialect,
+    pub standard: Standard,
+    /// The statements of all functions, one function after another.
+    pub statements: Vec<Statement>,
+    /// The operands of all statements.
+    pub operands: Vec<Operand>,
+    pub functions: Vec<Function>,
+    pub segments: Vec<Segment>,
+    pub texts: Vec<String>,
+    /// The first label of each statement that has one.
+    pub labels: IndexMap<u32, String>,
+    /// `None` only for vapor.jar, which parses a program that it could not start.
+    pub entry: Option<u32>,
+    pub warnings: Vec<Diagnostic>,
+    /// The program's text, from which a trace quotes statements.
+    pub source: String,
+}
+
+#[derive(Debug)]
+pub struct Function {
+    pub name: String,
+    pub span: Span,
+    pub statements: Range<u32>,
+    pub parameters: usize,
+    /// Vapor's variables, parameters first, with their values in `E^init`.
+    pub variables: IndexMap<String, Value>,
+    /// The sizes of Vapor-M's `in`, `out` and `local`.
+    pub sizes: [u32; 3],
+}
+
+impl Function {
+    pub fn size(&self, region: Region) -> usize {
+        self.sizes[region as usize] as usize
+    }
+}
+
+#[derive(Debug)]
+pub struct Segment {
+    pub name: String,
+    pub is_writable: bool,
+    pub words: Vec<Value>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub span: Span,
+    pub function: u32,
+    pub action: Action,
+    /// The variable or register that it assigns.
+    pub target: Option<u32>,
+    /// Where its operands lie among the program's. A call's function and a memory reference's base come first.
+    pub operands: Range<u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    Copy,
+    Operate(Operator),
+    /// With the offset c.
+    Load(i32),
+    Store(i32),
+    LoadSlot(Region, u32),
+    StoreSlot(Region, u32),
+    Branch {
+        if_zero: bool,
+        to: u32,
+    },
+    Goto(u32),
+    GotoComputed,
+    Call,
+    Return,
+    Allocate,
+    Print,
+    Error,
+    DebugPrint,
+}
+
+impl Action {
+    /// Whether control never reaches the next statement from it.
+    pub fn ends_block(self) -> bool {
+        matches!(self, Self::Goto(_) | Self::GotoComputed | Self::Return | Self::Error)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Add,
+    Sub,
+    MulS,
+    Eq,
+    LtS,
+    Lt,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Region {
+    In,
+    Out,
+    Local,
+}
+
+impl Region {
+    /// In the order of a function's header.
+    pub const ALL: [Self; 3] = [Self::In, Self::Out, Self::Local];
+
+    pub fn name(self) -> &'static str {
+        ["in", "out", "local"][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operand {
+    /// A variable of the function, or a register.
+    Id(u32),
+    Constant(Value),
+}
+
+impl Operand {
+    /// The paper's E*(o) and R*(o).
+    #[inline(always)]
+    pub fn value_in(self, variables: &[Value]) -> Value {
+        match self {
+            Self::Id(id) => variables[id as usize],
+            Self::Constant(v) => v,
+        }
+    }
+
+    /// Whether `[self+c]`, with offset c′ in the address, is a memory reference that the paper's rules take.
+    #[inline(always)]
+    pub fn is_papers_reference(self, c1: i32, c: i32) -> bool {
+        self.id().is_some() && c1 >= 0 && Value::is_word_offset(c)
+    }
+
+    #[inline(always)]
+    pub fn id(self) -> Option<u32> {
+        if let Self::Id(id) = self { Some(id) } else { None }
+    }
+}
+
+/// The operands of `id = op(o1 o2)`.
+#[derive(Clone, Copy, Debug)]
+pub struct Binary {
+    pub id: u32,
+    pub o1: Operand,
+    pub o2: Operand,
+}
+
+impl Linked {
+    pub fn statement(&self, pc: u32) -> &Statement {
+        &self.statements[pc as usize]
+    }
+
+    pub fn operands(&self, statement: &Statement) -> &[Operand] {
+        &self.operands[statement.operands.start as usize..statement.operands.end as usize]
+    }
+
+    /// An operand of a statement. One that it lacks reads as a zero that nobody wrote.
+    pub fn operand(&self, statement: &Statement, index: usize) -> Operand {
+        self.operands(statement).get(index).copied().unwrap_or(Operand::Constant(Value::Unwritten))
+    }
+
+    pub fn function_at(&self, pc: u32) -> &Function {
+        &self.functions[self.statement(pc).function as usize]
+    }
+
+    /// The name of a variable or register, as the statement at `pc` sees it.
+    pub fn id_name(&self, pc: u32, id: u32) -> &str {
+        let name = match self.dialect {
+            Dialect::Vapor => self.function_at(pc).variables.get_index(id as usize).map(|(name, _)| name.as_str()),
+            Dialect::VaporM => REGISTERS.get(id as usize).copied(),
+        };
+        name.unwrap_or_default()
+    }
+
+    pub fn id_named(&self, pc: u32, name: &str) -> Option<u32> {
+        match self.dialect {
+            Dialect::Vapor => self.function_at(pc).variables.get_index_of(name).map(|index| index as u32),
+            Dialect::VaporM => register(name),
+        }
+    }
+
+    /// The id that takes a result which the statement drops: one past those that have names.
+    pub fn target_or_scratch(&self, statement: &Statement) -> u32 {
+        let named = self.dialect.pick(self.functions[statement.function as usize].variables.len(), REGISTERS.len());
+        statement.target.unwrap_or(named as u32)
+    }
+
+    pub fn text_of(&self, statement: &Statement) -> &str {
+        &self.source[statement.span.start as usize..statement.span.end as usize]
+    }
+}

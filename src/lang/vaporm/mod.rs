@@ -1,0 +1,51 @@
+//! Vapor-M: section 4 of the paper.
+
+mod ast;
+mod rules;
+mod show;
+mod step;
+
+pub use step::State;
+
+use super::vapor_common::{Dialect, Linked, Standard, link, syntax};
+use super::{Language, Request};
+use crate::machine::{self, Limits, Run};
+use crate::source::{Diagnostic, Rejection, SourceFile, Sources};
+
+lalrpop_util::lalrpop_mod!(grammar, "/vaporm.rs");
+
+pub static LANGUAGE: Language = Language {
+    name: "vapor-m",
+    title: "Vapor-M",
+    aliases: &["vaporm"],
+    extensions: &["vaporm"],
+    rules: rules::RULES,
+    has_congruence_rules: false,
+    joins_files: false,
+    load: |sources: &mut Sources, request: &Request<'_>| {
+        Ok(Box::new(Program::load(&sources.files()[0], Standard::of(request))?))
+    },
+};
+
+pub struct Program {
+    pub linked: Linked,
+    code: ast::Code,
+}
+
+impl Program {
+    pub fn load(file: &SourceFile, standard: Standard) -> Result<Self, Rejection> {
+        let parsed = syntax::parse(file, |tokens| grammar::ProgramParser::new().parse(tokens))?;
+        let linked = link::link(file, &parsed, Dialect::VaporM, standard)?;
+        Ok(Self { code: ast::lower(&linked), linked })
+    }
+}
+
+impl super::Program for Program {
+    fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
+        machine::start(State::new(self, limits), rules::RULES)
+    }
+
+    fn warnings(&self) -> &[Diagnostic] {
+        &self.linked.warnings
+    }
+}

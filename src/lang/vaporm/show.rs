@@ -1,0 +1,153 @@
+//! Vapor-M's state as the tools see it.
+
+use std::ops::Range;
+
+use super::State;
+use super::rules::{RULES, Rule};
+use crate::lang::vapor_common::program::{Action, REGISTERS, Region};
+use crate::lang::vapor_common::show;
+use crate::lang::vapor_common::state::{Core, Focus, VaporMachine, shared_machine_methods};
+use crate::lang::vapor_common::value::Value;
+use crate::machine::{Fired, Halt, Io, Machine, Place};
+use crate::view::{Detail, Part, Role, Shape, View};
+
+static REGISTER_FILE: Part = Part { key: "registers", symbol: "R", shape: Shape::Map };
+static STACK: Part = Part { key: "stack", symbol: "S", shape: Shape::Map };
+
+/// The region of a register's place; the heap's come after it.
+const REGISTER_REGION: u64 = 0;
+
+impl<'p> VaporMachine<'p> for State<'p> {
+    fn core(&self) -> &Core<'p> {
+        &self.core
+    }
+
+    fn variables_of(&self, _: usize) -> &[Value] {
+        &self.r[..REGISTERS.len()]
+    }
+
+    fn pc_of(&self, call: usize) -> u32 {
+        self.callers.get(call).map_or(self.core.at(), |&(pc, _)| pc)
+    }
+
+    fn slot(&self, region: Region, c: u32) -> Option<(usize, Value)> {
+        self.index(region, c).ok().map(|index| (index, self.s[index]))
+    }
+}
+
+impl State<'_> {
+    /// The word of S that the last step wrote.
+    fn written_slot(&self, last: Option<&Focus>) -> Option<usize> {
+        let Action::StoreSlot(region, c) = self.core.program.statement(last?.pc).action else { return None };
+        self.index(region, c).ok()
+    }
+
+    /// S. A line shows it only where a step next to it touches a slot.
+    fn stack(&self, written: Option<usize>, view: &mut View) {
+        let read = match self.core.statement().action {
+            Action::LoadSlot(region, c) => self.index(region, c).ok(),
+            _ => None,
+        };
+        if written.or(read).is_none() && !show::is_roomy(view) {
+            return view.mark(Role::Elided(self.s.len()), |view| view.put("S"));
+        }
+        let touched = [written, read];
+        if view.detail() == Detail::Full {
+            view.put("empty");
+            for (call, (_, top)) in self.callers.iter().enumerate() {
+                self.tuple_view(Region::In, top.t_in..top.t_local, Some(call), touched, view);
+                self.tuple_view(Region::Local, top.t_local..top.t_out, Some(call), touched, view);
+            }
+        } else {
+            view.mark(Role::Elided(self.top.t_in), |view| {
+                view.put(if self.callers.is_empty() { "empty" } else { "S′" })
+            });
+        }
+        for region in [Region::In, Region::Local, Region::Out] {
+            self.tuple_view(region, self.tuple(region), None, touched, view);
+        }
+    }
+
+    /// `⊙ t`, with each word under the name that the program has for it. A caller's names end in `@` and its depth.
+    fn tuple_view(
+        &self,
+        region: Region,
+        words: Range<usize>,
+        caller: Option<usize>,
+        touched: [Option<usize>; 2],
+        view: &mut View,
+    ) {
+        let wanted =
+            touched.into_iter().flatten().filter(|index| words.contains(index)).map(|index| index - words.start);
+        let is_roomy = show::is_roomy(view);
+        let shown = view.pick(words.len(), wanted).filter(|c| is_roomy || touched.contains(&Some(words.start + c)));
+        view.put(" ⊙ ⟨");
+        view.only(words.len(), shown, ", ", |view, c| {
+            let name = |view: &mut View| {
+                view.put(region.name());
+                view.put("[");
+                view.number(c);
+                view.put("]");
+                if let Some(caller) = caller {
+                    view.put("@");
+                    view.number(caller + 1);
+                }
+            };
+            let value = |view: &mut View| show::value(&self.core, self.s[words.start + c], view);
+            view.changed_if(touched[0] == Some(words.start + c), |view| view.entry(None, name, value));
+        });
+        view.put("⟩");
+    }
+
+    /// The place of `local[2]` and its like. `in` belongs to the caller, whose `out` it is.
+    fn slot_place(&self, name: &str) -> Option<Place> {
+        let (region, c) = name.strip_suffix(']')?.split_once('[')?;
+        let region = Region::ALL.into_iter().find(|each| each.name() == region.trim())?;
+        let slot = self.index(region, c.trim().parse().ok()?).ok()?;
+        Some(Place::Local { depth: self.depth() - usize::from(region == Region::In), slot })
+    }
+}
+
+impl Machine for State<'_> {
+    shared_machine_methods!(rules: RULES, join: Rule::R44);
+
+    #[inline(always)]
+    fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
+        self.fire(io)
+    }
+
+    fn view(&self, fired: Option<&Fired<Self>>, view: &mut View) {
+        let last = fired.map(|fired| &fired.focus);
+        let written = show::written(self, last);
+        show::globals_and_heap(self, written, view);
+        view.part(&REGISTER_FILE, |view| show::variables(self, written.ids(), view));
+        view.put(", ");
+        view.part(&STACK, |view| self.stack(self.written_slot(last), view));
+        view.put(", ");
+        show::rest_of_block(&self.core, view);
+    }
+
+    fn place(&self, name: &str) -> Option<Place> {
+        let register = self.core.program.id_named(self.core.at(), name);
+        let register = register.map(|id| Place::Global { region: REGISTER_REGION, slot: id.into() });
+        register.or_else(|| self.slot_place(name)).or_else(|| show::heap_place(self, name))
+    }
+
+    fn read(&self, place: Place) -> Option<String> {
+        match place {
+            Place::Local { depth, slot } => self.s.get(slot).filter(|_| depth <= self.depth()),
+            Place::Global { region: REGISTER_REGION, slot } => self.r.get(slot as usize),
+            Place::Global { region, slot } => return show::read_heap(self, region, slot),
+        }
+        .map(|&v| show::text(&self.core, v))
+    }
+
+    fn wrote(&self, fired: &Fired<Self>, place: Place) -> bool {
+        let written = show::written(self, Some(&fired.focus));
+        match place {
+            Place::Local { slot, .. } => self.written_slot(Some(&fired.focus)) == Some(slot),
+            Place::Global { region: REGISTER_REGION, slot } => written.ids().contains(&(slot as usize)),
+            Place::Global { region, slot } => show::wrote_heap(written, region, slot),
+        }
+    }
+}
