@@ -1,0 +1,142 @@
+//! The options, streams and formats that all languages share.
+
+mod support;
+
+use serde_json::{Value, json};
+use support::{Folder, Ran, run, semrun};
+
+/// Three steps: (1), (16), (2).
+const SHORT: &str = "func Main()\n  x = 4\n  PrintIntS(x)\n  y = Add(x 2)\n  ret\n";
+const ENDLESS: &str = "func Main()\nPrintIntS(7)\ntop: goto :top\n";
+const BOTTOMLESS: &str = "func Main()\ncall :A()\nret\nfunc A()\ncall :B()\nret\nfunc B()\ncall :A()\nret\n";
+
+fn short(options: &[&str]) -> Ran {
+    run("a.vapor", SHORT, options)
+}
+
+fn steps(ran: &Ran) -> Vec<u64> {
+    ran.json_lines().iter().filter_map(|line| line["step"].as_u64()).collect()
+}
+
+#[test]
+fn a_json_trace_has_the_start_each_step_and_the_end() {
+    let lines = short(&["--trace", "--format", "json"]).exits(0).json_lines();
+    let state = json!({"heap": {}, "env": {"x": "0", "y": "0"}, "block": "x = 4 …"});
+    assert_eq!(lines[0], json!({"format": 1, "lang": "vapor", "step": 0, "state": state}));
+    let state = json!({"heap": {}, "env": {"x": "4", "y": "0"}, "block": "y = Add(x 2) …"});
+    assert_eq!(lines[2], json!({"step": 2, "rule": "16", "line": 3, "column": 3, "state": state, "output": "4\n"}));
+    assert_eq!(lines[3]["changed"], json!(["y ↦ 6"]));
+    assert_eq!(lines[4], json!({"outcome": "value", "value": null, "steps": 3}));
+}
+
+#[test]
+fn a_json_trace_ends_with_the_message_of_any_other_outcome() {
+    let end = |text: &str| {
+        run("a.vapor", text, &["--trace", "--format", "json", "--max-steps", "9"]).json_lines().pop().unwrap()
+    };
+    for (text, outcome) in [
+        ("func Main()\nError(\"x\")\n", "error"),
+        ("func Main()\nPrintIntS(:Main)\nret\n", "stuck"),
+        (ENDLESS, "limit"),
+        ("func Main(\n", "rejected"),
+    ] {
+        let end = end(text);
+        assert!(end["outcome"] == outcome && end["message"].is_string(), "{end}");
+    }
+}
+
+#[test]
+fn from_and_last_choose_the_steps_and_lose_no_output() {
+    assert_eq!(steps(&short(&["--format", "json", "--from", "2"])), [0, 2, 3]);
+    assert_eq!(steps(&short(&["--format", "json", "--last", "1"])), [0, 3]);
+    assert_eq!(steps(&short(&["--format", "json", "--last", "9"])), [0, 1, 2, 3]);
+    assert_eq!(
+        steps(&run("a.vapor", ENDLESS, &["--format", "json", "--last", "2", "--max-steps", "100000"])),
+        [0, 99_999, 100_000]
+    );
+    assert_eq!(short(&["--format", "json", "--last", "1"]).json_lines()[1]["unshown_output"], "4\n");
+    assert_eq!(short(&["--trace", "--last", "1"]).stdout.matches("output: 4").count(), 1);
+    assert_eq!(short(&["--trace", "--from", "9"]).stdout.matches("output: 4").count(), 1);
+}
+
+#[test]
+fn a_line_is_bounded_unless_full_is_given() {
+    let text = "func Main()\np = HeapAllocZ(40000)\n[p+20000] = 7\nret\n";
+    let longest =
+        |options: &[&str]| run("a.vapor", text, options).shows(&["7"]).stdout.lines().map(str::len).max().unwrap();
+    assert!(longest(&["--trace"]) < 200);
+    assert!(longest(&["--trace", "--full"]) > 30_000);
+}
+
+#[test]
+fn a_trace_in_a_file_leaves_stdout_to_the_program() {
+    let folder = Folder::with(&[("a.vapor", SHORT)]);
+    folder.semrun(&["--trace", "-o", "trace", "a.vapor"]).exits(0).prints("4\n");
+    assert_eq!(folder.read("trace"), folder.semrun(&["--trace", "a.vapor"]).stdout);
+}
+
+#[test]
+fn output_files_never_destroy_the_program_or_an_earlier_result() {
+    let folder = Folder::with(&[("a.vapor", SHORT), ("bad.vapor", "func"), ("kept", "earlier")]);
+    folder.semrun(&["--trace", "-o", "./a.vapor", "a.vapor"]).exits(2).says(&["would overwrite the program"]);
+    folder.semrun(&["--trace", "-o", "kept", "bad.vapor"]).exits(3);
+    assert_eq!((folder.read("a.vapor"), folder.read("kept")), (SHORT.into(), "earlier".into()));
+}
+
+#[test]
+fn a_run_of_exactly_the_allowed_length_passes() {
+    short(&["--max-steps", "3"]).exits(0);
+    short(&["--max-steps", "3", "--trace"]).exits(0);
+    short(&["--max-steps", "2"]).exits(5).prints("4\n").says(&["--max-steps", "a.vapor:4:3"]);
+}
+
+#[test]
+fn each_limit_names_its_flag() {
+    run("a.vapor", ENDLESS, &["--timeout", "0.05"]).exits(5).prints("7\n").says(&["--timeout"]);
+    run("a.vapor", ENDLESS, &["--timeout", "0.05", "--last", "1"]).exits(5).says(&["--timeout"]);
+    run("a.vapor", BOTTOMLESS, &["--max-memory", "64K"]).exits(5).says(&["64 KiB", "--max-memory"]);
+    let ran = run("a.vapor", BOTTOMLESS, &["--max-depth", "101"]);
+    ran.exits(5)
+        .says(&["--max-depth", "B at a.vapor:8:1\n    A at a.vapor:5:1\n    … those 2 calls 49 more times\n    Main"]);
+    run("a.vapor", BOTTOMLESS, &["--max-depth", "101", "--last", "3"]).exits(5).says(&["--max-depth"]);
+}
+
+#[test]
+fn stats_count_each_rule_on_stderr() {
+    short(&["--stats"]).prints("4\n").says(&["3 steps in", "1  (16)"]);
+    let stats: Value = serde_json::from_str(&short(&["--stats", "--format", "json"]).prints("4\n").stderr).unwrap();
+    assert_eq!((&stats["steps"], &stats["rules"]), (&json!(3), &json!({"1": 1, "2": 1, "16": 1})));
+}
+
+#[test]
+fn a_program_can_come_from_the_command_line_or_stdin() {
+    semrun(&["--lang", "vapor", "-e", SHORT]).exits(0).prints("4\n");
+    Folder::with(&[]).semrun_with_input(&["run", "--lang", "VAPOR", "-"], SHORT).exits(0).prints("4\n");
+    semrun(&["-e", SHORT]).exits(2).says(&["--lang"]);
+}
+
+#[test]
+fn check_runs_nothing_and_reports_every_file() {
+    let folder = Folder::with(&[("a.vapor", ENDLESS), ("b.vapor", "func"), ("c.vapor", "const")]);
+    folder.semrun(&["check", "a.vapor"]).exits(0).prints("").says_nothing();
+    folder.semrun(&["check", "b.vapor", "a.vapor", "c.vapor"]).exits(3).says(&["b.vapor:1", "c.vapor:1"]);
+}
+
+#[test]
+fn a_rule_is_drawn_with_its_premises_over_a_bar() {
+    let ran = semrun(&["rules", "--lang", "vapor", "14"]);
+    let lines: Vec<&str> = ran.exits(0).stdout.lines().collect();
+    let bar = lines.iter().position(|line| line.ends_with("─── (14)")).unwrap();
+    assert!(lines[..bar].concat().contains("ret o′") && lines[bar + 1].contains("id = call o"));
+    semrun(&["rules", "--lang", "vapor", "(11)"]).shows(&["repaired", "As printed"]);
+    semrun(&["rules", "--lang", "vapor", "20"]).exits(2).says(&["no rule `20`", "if-true"]);
+}
+
+#[test]
+fn colour_is_only_added_on_request() {
+    let (plain, colored) = (short(&["--trace"]).stdout, short(&["--trace", "--color", "always"]).stdout);
+    let stripped: String =
+        colored.split('\x1b').map(|piece| piece.split_once('m').map_or(piece, |(_, rest)| rest)).collect();
+    assert!(colored.contains('\x1b') && !plain.contains('\x1b'));
+    assert_eq!(stripped, plain);
+}
