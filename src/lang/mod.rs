@@ -1,4 +1,5 @@
 //! The one list of languages.
+pub mod c0;
 
 pub mod vapor;
 pub mod vapor_common;
@@ -13,6 +14,7 @@ use crate::source::{Diagnostic, Rejection, Sources};
 pub static LANGUAGES: &[&Language] = &[
     &vapor::LANGUAGE,
     &vaporm::LANGUAGE,
+    &c0::LANGUAGE,
 ];
 
 /// The options that decide what a program means. A language ignores those of the others.
@@ -26,6 +28,8 @@ pub struct Options {
     /// Run each repaired rule in its printed form, where that form can run
     #[arg(long)]
     pub as_printed: bool,
+
+    #[command(flatten)] pub c0: c0::Options,
 }
 
 pub struct Language {

@@ -1,0 +1,84 @@
+//! Contracts. They are always checked, and become statements only with `-d`.
+
+use super::expressions::Wanted;
+use super::statements::Piece;
+use super::{Checker, Global};
+use crate::lang::c0::program::{Slot, Term, TermId};
+use crate::lang::c0::syntax::Symbol;
+use crate::lang::c0::syntax::ast::{Clause, Contract, ExprId, Name};
+use crate::lang::c0::types::Ty;
+use crate::lang::c0::value::Value;
+use crate::source::Span;
+
+impl Checker<'_> {
+    /// The clauses at a place where only one kind belongs.
+    pub(super) fn contracts(&mut self, clauses: &[Clause], allowed: Contract) -> Vec<Piece> {
+        clauses.iter().filter_map(|&clause| self.clause(clause, clause.contract == allowed)).collect()
+    }
+
+    /// Checks the clauses of a function, keeps its postcondition, and gives its preconditions.
+    pub(super) fn function_contracts(&mut self, clauses: &[Clause]) -> Vec<Piece> {
+        let (mut before, mut after) = (Vec::new(), Vec::new());
+        for &clause in clauses {
+            match clause.contract {
+                Contract::Ensures => after.extend(self.clause(clause, true)),
+                other => before.extend(self.clause(clause, other == Contract::Requires)),
+            }
+        }
+        self.postcondition = (!after.is_empty()).then(|| self.sequence(&after, Span::default()));
+        before
+    }
+
+    fn clause(&mut self, Clause { contract, condition, span }: Clause, is_in_place: bool) -> Option<Piece> {
+        if !is_in_place {
+            let place = match contract {
+                Contract::Requires | Contract::Ensures => "between a function's `)` and its body or `;`",
+                Contract::LoopInvariant => "between a loop's `)` and its body",
+                Contract::Assert => "among statements",
+            };
+            self.error_at(span, format!("`{}` belongs {place}", contract.keyword()), "not allowed here");
+        }
+        self.contract = Some(contract);
+        let e = self.expect(condition, Wanted::new(Ty::BOOL, "a contract"));
+        self.contract = None;
+        self.settings.runs_contracts.then(|| Piece::Run(self.term(Term::Contract(contract, e), span)))
+    }
+
+    /// Sends later calls of a function through the contracts of this prototype, if it has any that run.
+    pub(super) fn wrap_in_contracts(&mut self, name: Name, mut pieces: Vec<Piece>) {
+        let has_contracts = !pieces.is_empty() || self.postcondition.is_some();
+        let Some(mut declared) = self.declared(name.symbol).filter(|_| has_contracts) else { return };
+        let inner = &self.program.functions[declared.wrapped];
+        let (parameters, result) = (inner.parameters.clone(), inner.result);
+        let arguments: Vec<TermId> =
+            (0..parameters.len() as Slot).map(|x| self.term(Term::Var(x), name.span)).collect();
+        let call = self.call_of(declared.wrapped, arguments, name.span);
+        if result == Ty::VOID {
+            pieces.push(Piece::Run(self.term(Term::Effect(call), name.span)));
+        }
+        pieces.push(Piece::Run(self.returning((result != Ty::VOID).then_some(call), name.span)));
+        let body = self.sequence(&pieces, name.span);
+
+        declared.wrapped = self.add_function(name.symbol, parameters, result, name.span);
+        self.program.functions[declared.wrapped].is_wrapper = true;
+        self.end_function(declared.wrapped, body);
+        self.globals.insert(name.symbol, Global::Function(declared));
+    }
+
+    pub(super) fn result_variable(&mut self, span: Span) -> (Term, Ty) {
+        let message = match (self.contract, self.result.0) {
+            (Some(Contract::Ensures), Ty::VOID) => "a `void` function has no `\\result`",
+            (Some(Contract::Ensures), ty) => return (Term::Var(self.locals.slot(Symbol::RESULT)), ty),
+            _ => "`\\result` can only stand in an `@ensures`",
+        };
+        self.error_at(span, message, "");
+        (Term::Value(Value::Nothing), Ty::UNKNOWN)
+    }
+
+    pub(super) fn length(&mut self, array: ExprId, span: Span) -> (Term, Ty) {
+        if self.contract.is_none() {
+            self.error_at(span, "`\\length` can only stand in a contract", "code must keep an array's length itself");
+        }
+        (Term::Length(self.array(array).0), Ty::INT)
+    }
+}

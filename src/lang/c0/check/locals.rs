@@ -1,0 +1,142 @@
+//! The variables of a function: which are in scope, and which are assigned on every path.
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use crate::lang::c0::program::Slot;
+use crate::lang::c0::syntax::Symbol;
+use crate::lang::c0::syntax::ast::Name;
+use crate::lang::c0::types::Ty;
+use crate::source::Span;
+
+/// A place in the source, and what to say of it.
+pub type Remark = (Span, &'static str);
+
+#[derive(Clone, Copy)]
+pub struct Local {
+    pub name: Name,
+    pub ty: Ty,
+    pub slot: Slot,
+    /// A path that does not assign it, though another does.
+    pub missed_by: Option<Remark>,
+    /// Where an `@ensures` mentions it, which forbids assigning it.
+    pub ensured_at: Option<Span>,
+    is_assigned: bool,
+}
+
+#[derive(Default)]
+pub struct Locals {
+    /// Each name in the order of its slot, with its index in `scope` while it is there.
+    slots: IndexMap<Symbol, Option<usize>, FxBuildHasher>,
+    /// The variables in scope, outermost first.
+    scope: Vec<Local>,
+    /// The variables that have become assigned, in that order, so that a branch can be undone.
+    trail: Vec<usize>,
+    /// So many variables of `scope` count as assigned because they were in scope at a `return`.
+    excused: usize,
+}
+
+/// A point that the checker can come back to.
+#[derive(Clone, Copy)]
+pub struct Mark {
+    scope: usize,
+    trail: usize,
+    excused: usize,
+}
+
+/// What a branch has added to the assigned variables.
+pub struct Gain {
+    /// In ascending order.
+    assigned: Vec<usize>,
+    excused: usize,
+}
+
+impl Locals {
+    pub fn slot_names(&self) -> Box<[Symbol]> {
+        self.slots.keys().copied().collect()
+    }
+
+    /// The slot for a name, whether or not it is in scope.
+    pub fn slot(&mut self, name: Symbol) -> Slot {
+        let entry = self.slots.entry(name);
+        let slot = entry.index();
+        entry.or_default();
+        slot as Slot
+    }
+
+    pub fn declare(&mut self, name: Name, ty: Ty, is_assigned: bool) -> Slot {
+        let slot = self.slots.insert_full(name.symbol, Some(self.scope.len())).0 as Slot;
+        self.scope.push(Local { name, ty, slot, missed_by: None, ensured_at: None, is_assigned });
+        slot
+    }
+
+    fn index(&self, name: Symbol) -> Option<usize> {
+        *self.slots.get(&name)?
+    }
+
+    /// A variable in scope, and whether it may be read.
+    pub fn find(&mut self, name: Symbol) -> Option<(&mut Local, bool)> {
+        let index = self.index(name)?;
+        let local = &mut self.scope[index];
+        let is_assigned = local.is_assigned || index < self.excused;
+        Some((local, is_assigned))
+    }
+
+    pub fn assign(&mut self, name: Symbol) {
+        if let Some(index) = self.index(name) {
+            self.assign_index(index);
+        }
+    }
+
+    fn assign_index(&mut self, index: usize) {
+        if !std::mem::replace(&mut self.scope[index].is_assigned, true) {
+            self.trail.push(index);
+        }
+    }
+
+    /// After a `return`, every variable in scope counts as assigned.
+    pub fn excuse_all(&mut self) {
+        self.excused = self.scope.len();
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { scope: self.scope.len(), trail: self.trail.len(), excused: self.excused }
+    }
+
+    /// Ends the scope of the variables declared since the mark.
+    pub fn close(&mut self, mark: Mark) {
+        for local in self.scope.drain(mark.scope..) {
+            self.slots[local.slot as usize] = None;
+        }
+        self.excused = self.excused.min(mark.scope);
+    }
+
+    /// Goes back to the mark, as if the code since then had not run.
+    pub fn undo(&mut self, mark: Mark) -> Gain {
+        self.close(mark);
+        let mut assigned: Vec<usize> = self.trail.drain(mark.trail..).filter(|&index| index < mark.scope).collect();
+        assigned.sort_unstable();
+        assigned.iter().for_each(|&index| self.scope[index].is_assigned = false);
+        Gain { assigned, excused: std::mem::replace(&mut self.excused, mark.excused) }
+    }
+
+    /// Keeps what both of two paths assign. Each comes with what to say if it alone misses a variable.
+    pub fn join(&mut self, first: (&Gain, Remark), second: (&Gain, Remark)) {
+        for ((one, _), (other, remark)) in [(first, second), (second, first)] {
+            for &index in &one.assigned {
+                match index < other.excused || other.assigned.binary_search(&index).is_ok() {
+                    true => self.assign_index(index),
+                    false => self.scope[index].missed_by = Some(remark),
+                }
+            }
+        }
+        self.excused = first.0.excused.min(second.0.excused);
+    }
+
+    /// Goes back to the start of a loop's body, which adds nothing.
+    pub fn leave_loop(&mut self, mark: Mark, head: Span) {
+        for index in self.undo(mark).assigned {
+            self.scope[index].missed_by = Some((head, "the body of this loop assigns it, but may never run"));
+        }
+    }
+}

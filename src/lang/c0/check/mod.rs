@@ -1,0 +1,287 @@
+//! The static rules, and elaboration.
+//!
+//! One pass does both, since the elaboration of a heap access depends on its types. It goes on after an error: what
+//! is wrong gets [`Ty::UNKNOWN`], and the program that results is thrown away.
+
+mod contracts;
+mod declarations;
+mod expressions;
+mod format;
+mod heap;
+mod locals;
+mod purity;
+mod statements;
+
+use std::borrow::Cow;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::library::{Formatter, Library};
+use super::options::Binding;
+use super::program::{Body, Call, Function, FunctionId, Program, Term, TermId};
+use super::syntax::ast::{Ast, Contract, Item, Name};
+use super::syntax::{Names, Symbol};
+use super::types::Ty;
+use crate::source::{Diagnostic, Rejection, Span, nesting};
+use locals::Locals;
+
+/// More errors than this are not even counted, so that they cannot fill the memory.
+const MOST_ERRORS: usize = 100_000;
+
+/// A parsed file of the program.
+pub struct Unit {
+    pub ast: Ast,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy)]
+pub enum Role {
+    Source,
+    /// The text of `-e`.
+    Fragment,
+    /// It has no bodies, and its functions count as defined.
+    Header,
+    Library(&'static Library),
+}
+
+#[derive(Clone, Copy)]
+pub struct Settings<'a> {
+    /// Off, the type, initialisation and return checks are skipped.
+    pub checks_types: bool,
+    pub checks_purity: bool,
+    pub runs_contracts: bool,
+    /// A function of a header may not be called, since that takes an extension rule.
+    pub is_strict: bool,
+    pub environment: &'a [Binding],
+}
+
+/// Checks the files of a program in their order, and elaborates them.
+pub fn program(units: &[Unit], names: Names, settings: Settings<'_>) -> Result<Program, Rejection> {
+    let no_file = Ast::default();
+    let mut checker = Checker::new(&no_file, names, settings);
+    for unit in units {
+        (checker.ast, checker.role) = (&unit.ast, unit.role);
+        checker.declarations();
+    }
+    // The text of -e is the last unit, since it comes after all that it uses.
+    let has_statements = checker.ast.items.iter().any(|(item, _)| matches!(item, Item::Statement(_)));
+    match checker.role {
+        Role::Fragment if has_statements || checker.ast.result.is_some() => checker.start_with_fragment(),
+        _ if !settings.environment.is_empty() => {
+            let error = Diagnostic::error("--env gives variables to statements or an expression after -e");
+            return Err(Rejection::Usage(error.help("a whole program starts as main(), with no variables")));
+        }
+        _ => checker.start_with_main(),
+    }
+    checker.finish()
+}
+
+/// What a name means outside functions.
+#[derive(Clone, Copy)]
+enum Global {
+    Type(Ty, Span),
+    Function(Declared),
+    Formatter(Formatter),
+}
+
+#[derive(Clone, Copy)]
+struct Declared {
+    own: FunctionId,
+    /// What a call from here on reaches: the function inside the contracts of its prototypes so far.
+    wrapped: FunctionId,
+    /// Its first declaration; `main` has none.
+    declaration: Option<Span>,
+    definition: Option<Span>,
+    /// It is defined by a header or a library.
+    is_external: bool,
+    first_call: Option<Span>,
+}
+
+struct Checker<'a> {
+    settings: Settings<'a>,
+    ast: &'a Ast,
+    role: Role,
+    program: Program,
+    /// For each term, the most frames that it adds to a continuation.
+    heights: Vec<usize>,
+    globals: IndexMap<Symbol, Global, FxBuildHasher>,
+    /// The calls that stand in annotations.
+    contract_calls: Vec<(FunctionId, Span)>,
+    errors: Vec<Diagnostic>,
+    depth: usize,
+    too_deep: Option<Rejection>,
+
+    // The function that is being checked.
+    locals: Locals,
+    result: (Ty, Option<Span>),
+    /// Its `@ensures` clauses as one statement, if they are to run.
+    postcondition: Option<TermId>,
+    /// The clause that is being checked.
+    contract: Option<Contract>,
+}
+
+impl<'a> Checker<'a> {
+    fn new(ast: &'a Ast, names: Names, settings: Settings<'a>) -> Self {
+        let mut checker = Self {
+            settings,
+            ast,
+            role: Role::Source,
+            program: Program { names, ..Program::default() },
+            heights: Vec::new(),
+            globals: IndexMap::default(),
+            contract_calls: Vec::new(),
+            errors: Vec::new(),
+            depth: 0,
+            too_deep: None,
+            locals: Locals::default(),
+            result: (Ty::UNKNOWN, None),
+            postcondition: None,
+            contract: None,
+        };
+        // First the start, then `int main()`, which every program declares without a word.
+        checker.add_function(Symbol::MAIN, Box::default(), Ty::INT, Span::default());
+        let main = checker.add_function(Symbol::MAIN, Box::default(), Ty::INT, Span::default());
+        checker.globals.insert(Symbol::MAIN, Global::Function(Declared::new(main, None)));
+        checker
+    }
+
+    fn start_with_main(&mut self) {
+        let Some(Declared { wrapped, definition: Some(span), is_external: false, .. }) = self.declared(Symbol::MAIN)
+        else {
+            let help = "a program starts at `int main()`; if another file has it, name both files";
+            return self.error(Diagnostic::error("the program does not define `main`").help(help));
+        };
+        self.begin_function(Ty::INT, None);
+        let call = self.call_of(wrapped, [], span);
+        self.end_function(Program::START, call);
+    }
+
+    fn start_with_fragment(&mut self) {
+        self.begin_function(Ty::UNKNOWN, None);
+        for Binding { name, value } in self.settings.environment {
+            let name = Name { symbol: self.program.names.intern(name), span: Span::default() };
+            let ty = if value.as_bool().is_some() { Ty::BOOL } else { Ty::INT };
+            self.locals.declare(name, ty, true);
+            self.program.environment.push(*value);
+        }
+        let (body, result) = self.fragment();
+        self.program.functions[Program::START].result = result;
+        self.end_function(Program::START, body);
+    }
+
+    fn finish(mut self) -> Result<Program, Rejection> {
+        if let Some(rejection) = self.too_deep {
+            return Err(rejection);
+        }
+        self.check_that_called_functions_are_defined();
+        if self.errors.is_empty() && self.settings.checks_purity {
+            self.errors = purity::check(&self.program, &self.contract_calls);
+        }
+        self.program.has_heap |= !self.program.accesses.nodes().is_empty();
+        if self.errors.is_empty() { Ok(self.program) } else { Err(Rejection::Invalid(self.errors)) }
+    }
+}
+
+/// Building the program.
+impl Checker<'_> {
+    fn term(&mut self, term: Term, span: Span) -> TermId {
+        let height = |term: TermId| self.heights.get(term.index()).copied().unwrap_or(0);
+        let height = match term {
+            Term::Seq(s1, s2) => height(s2).max(height(s1) + 1),
+            Term::Decl(_, _, s) => height(s),
+            // Enough for `store-op`, which has two frames at once.
+            _ => self.program.subterms(term).map(height).max().map_or(1, |inside| inside + 1),
+        };
+        self.heights.push(height);
+        self.program.terms.add(term, span)
+    }
+
+    fn call_of(&mut self, function: FunctionId, arguments: impl Into<Box<[TermId]>>, span: Span) -> TermId {
+        let call = self.program.calls.add(Call { function, arguments: arguments.into() }, span);
+        self.term(Term::Call(call), span)
+    }
+
+    fn add_function(&mut self, name: Symbol, parameters: Box<[Ty]>, result: Ty, span: Span) -> FunctionId {
+        let function = Function {
+            name,
+            parameters,
+            result,
+            variables: Box::default(),
+            body: Body::Missing,
+            frames: 0,
+            is_wrapper: false,
+            is_in_library: false,
+        };
+        self.program.functions.add(function, span)
+    }
+
+    fn begin_function(&mut self, result: Ty, span: Option<Span>) {
+        (self.locals, self.result, self.postcondition) = (Locals::default(), (result, span), None);
+    }
+
+    fn end_function(&mut self, function: FunctionId, body: TermId) {
+        let function = &mut self.program.functions[function];
+        function.body = Body::Defined(body);
+        function.variables = self.locals.slot_names();
+        function.frames = self.heights[body.index()] + 1;
+        function.is_in_library = matches!(self.role, Role::Library(_));
+    }
+}
+
+/// Names and errors.
+impl Checker<'_> {
+    fn declared(&self, name: Symbol) -> Option<Declared> {
+        match self.globals.get(&name) {
+            Some(Global::Function(declared)) => Some(*declared),
+            _ => None,
+        }
+    }
+
+    fn name(&self, symbol: Symbol) -> Cow<'_, str> {
+        self.program.names.short(symbol)
+    }
+
+    fn error(&mut self, error: Diagnostic) {
+        if self.errors.len() < MOST_ERRORS {
+            self.errors.push(error);
+        }
+    }
+
+    fn error_at(&mut self, span: Span, message: impl Into<String>, label: impl Into<String>) {
+        self.error(Diagnostic::error(message).at(span, label));
+    }
+
+    /// An error that `--unchecked` leaves for the machine to meet.
+    fn type_error(&mut self, error: Diagnostic) {
+        if self.settings.checks_types {
+            self.error(error);
+        }
+    }
+
+    /// Runs a pass `levels` deeper in the tree, unless that is too deep.
+    fn nested<T>(&mut self, levels: usize, span: Span, pass: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        if let Err(rejection) = nesting::check(self.depth + levels, span) {
+            self.too_deep.get_or_insert(rejection);
+            return None;
+        }
+        self.depth += levels;
+        let result = nesting::deeper(|| pass(self));
+        self.depth -= levels;
+        Some(result)
+    }
+}
+
+impl Declared {
+    fn new(function: FunctionId, declaration: Option<Span>) -> Self {
+        Self { own: function, wrapped: function, declaration, definition: None, is_external: false, first_call: None }
+    }
+}
+
+/// Adds a label, if there is a place for it.
+fn also_at(error: Diagnostic, span: Option<Span>, label: &str) -> Diagnostic {
+    match span {
+        Some(span) => error.at(span, label),
+        None => error,
+    }
+}

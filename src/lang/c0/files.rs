@@ -1,0 +1,159 @@
+//! Finds and parses the files of a program: its libraries, its header, its sources and what they `#use`.
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashSet;
+
+use super::check::{Role, Unit};
+use super::library::{self, Library, Surroundings};
+use super::syntax::ast::Item;
+use super::syntax::lexer::leading_directives;
+use super::syntax::{self, Level, Names};
+use crate::source::text::clipped;
+use crate::source::{Diagnostic, Rejection, SourceFile, Sources, Span, nesting};
+
+/// The files of a program, each after all that it uses.
+pub struct Files<'a> {
+    sources: &'a mut Sources,
+    surroundings: &'a Surroundings,
+    level: Level,
+    /// The real paths of the files that have been begun. A second use of one is ignored, which also ends a cycle.
+    begun: FxHashSet<PathBuf>,
+    libraries: FxHashSet<&'static str>,
+    pub units: Vec<Unit>,
+    pub names: Names,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// What a `#use` asks for.
+enum Use {
+    Library(String),
+    File(PathBuf),
+}
+
+impl<'a> Files<'a> {
+    pub fn new(sources: &'a mut Sources, surroundings: &'a Surroundings, level: Level) -> Self {
+        let (begun, libraries, units, names, warnings) = Default::default();
+        Self { sources, surroundings, level, begun, libraries, units, names, warnings }
+    }
+
+    /// Adds what `-l` names, or else the header of an L3 or L4 program.
+    pub fn add_headers(&mut self, given: &[PathBuf]) -> Result<(), Rejection> {
+        let is_header = |path: &PathBuf| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("h0"));
+        for path in given {
+            if is_header(path) {
+                let name = path.display().to_string();
+                let real = self.reach(&self.surroundings.folder.join(path), &name).map_err(Rejection::Usage)?;
+                self.add_file(&real, name, Role::Header)?;
+            } else {
+                self.add_library(library::named(&path.to_string_lossy()).map_err(Rejection::Usage)?)?;
+            }
+        }
+        if given.iter().any(is_header) || !matches!(self.level, Level::L3 | Level::L4) {
+            return Ok(());
+        }
+        let program = &self.sources.files()[0];
+        let beside = |extension| Some((program.path.as_ref()?.with_extension(extension), extension));
+        match ["h0", "H0"].into_iter().filter_map(beside).find(|(path, _)| path.is_file()) {
+            Some((path, extension)) => {
+                let name = Path::new(&program.name).with_extension(extension).display().to_string();
+                self.reach(&path, &name)?;
+                self.add_file(&path, name, Role::Header)
+            }
+            None => self.add_library(if self.level == Level::L3 { &library::COURSE_L3 } else { &library::COURSE }),
+        }
+    }
+
+    /// Adds a file that is among the sources already.
+    pub fn add_source(&mut self, index: usize, role: Role) -> Result<(), Rejection> {
+        let real = self.sources.files()[index].path.as_ref().and_then(|path| path.canonicalize().ok());
+        if real.is_some_and(|real| !self.begun.insert(real)) {
+            return Ok(());
+        }
+        let level = if let Role::Library(_) = role { Level::C0 } else { self.level };
+        let directives = leading_directives(&self.sources.files()[index], level);
+        for &span in &directives {
+            nesting::deeper(|| self.obey(span, index))?;
+        }
+        let ast = syntax::parse(&self.sources.files()[index], level, &mut self.names)?;
+        for &(ref item, span) in &ast.items[directives.len()..] {
+            if matches!(item, Item::Directive) && self.directive(span)?.is_some() {
+                return Err(Diagnostic::error("`#use` must come before all declarations").at(span, "too late").into());
+            }
+        }
+        self.units.push(Unit { ast, role });
+        Ok(())
+    }
+
+    fn add_file(&mut self, path: &Path, name: String, role: Role) -> Result<(), Rejection> {
+        self.sources.read(path, name)?;
+        self.add_source(self.sources.files().len() - 1, role)
+    }
+
+    fn add_library(&mut self, library: &'static Library) -> Result<(), Rejection> {
+        if !self.libraries.insert(library.name) {
+            return Ok(());
+        }
+        self.sources.add_text(&format!("<{}>", library.name), &library.text.concat());
+        self.add_source(self.sources.files().len() - 1, Role::Library(library))
+    }
+
+    /// Follows a `#` line of the file with this index.
+    fn obey(&mut self, span: Span, user: usize) -> Result<(), Rejection> {
+        let here = |error: Diagnostic| error.at(span, "used here");
+        match self.directive(span)? {
+            Some(Use::Library(name)) => self.add_library(library::named(&name).map_err(here)?),
+            Some(Use::File(relative)) => {
+                let (path, name) = self.beside(&self.sources.files()[user], &relative);
+                if self.begun.contains(&self.reach(&path, &name).map_err(here)?) {
+                    return Ok(());
+                }
+                self.add_file(&path, name, Role::Source).map_err(|rejection| match rejection {
+                    Rejection::Usage(unreadable) => here(unreadable).into(),
+                    other => other,
+                })
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The path and the name of a file that another refers to.
+    fn beside(&self, user: &SourceFile, relative: &Path) -> (PathBuf, String) {
+        let sibling = |file: &Path| file.parent().unwrap_or(Path::new("")).join(relative);
+        let path = user.path.as_deref().map_or_else(|| self.surroundings.folder.join(relative), sibling);
+        (path, sibling(Path::new(&user.name)).display().to_string())
+    }
+
+    /// The real path of a file that the program may read.
+    fn reach(&self, path: &Path, name: &str) -> Result<PathBuf, Diagnostic> {
+        // One message for both, so that a program cannot learn what exists outside the root.
+        let place = if self.surroundings.root.is_some() { " inside the folder of --root" } else { "" };
+        self.surroundings.reach(path).ok_or_else(|| Diagnostic::error(format!("there is no file {name}{place}")))
+    }
+
+    /// Reads a `#` line. One that is no `#use` only gets a warning.
+    fn directive(&mut self, span: Span) -> Result<Option<Use>, Diagnostic> {
+        let line = self.sources.text(span);
+        let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
+        let Some(operand) = line.strip_prefix("#use").filter(|rest| !rest.starts_with(is_word)).map(str::trim) else {
+            let word = line.split_whitespace().next().unwrap_or(line);
+            let warning = Diagnostic::warning(format!("the line `{}` is ignored", clipped(word, 40)));
+            self.warnings.push(warning.at(span, "C0 knows only `#use`"));
+            return Ok(None);
+        };
+        let between = |open, close| {
+            let (inside, after) = operand.strip_prefix(open)?.split_once(close)?;
+            let after = after.trim_start();
+            (after.is_empty() || after.starts_with("//") || after.starts_with("/*")).then_some(inside)
+        };
+        let library = between('<', '>').map(|name| Use::Library(name.to_owned()));
+        let used = library.or_else(|| between('"', '"').map(|path| Use::File(path.into())));
+        used.map(Some).ok_or_else(|| match operand.char_indices().find(|(_, c)| !c.is_ascii()) {
+            Some((at, c)) => {
+                let operand_start = span.start as usize + line.trim_end().len() - operand.len();
+                crate::source::syntax::stray_character(c, operand_start + at)
+            }
+            None => Diagnostic::error("syntax error: expected `#use <library>` or `#use \"file\"`").at(span, ""),
+        })
+    }
+}

@@ -1,0 +1,78 @@
+//! `<file>`, which only reads.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Failure, Invocation, Natives, Outcome, needs};
+use crate::lang::c0::program::Exception;
+use crate::lang::c0::value::{Address, NULL, Value};
+use crate::machine::Halt;
+
+pub const NATIVES: Natives = &[
+    ("file_read", read),
+    ("file_closed", |call| Ok(unread(call)?.is_none().into())),
+    ("file_close", close),
+    ("file_eof", |call| Ok(unread(call)?.is_none_or(<[u8]>::is_empty).into())),
+    ("file_readline", readline),
+];
+
+/// The open files, by the address of their `file_t`.
+pub type Files = FxHashMap<Address, Open>;
+
+#[derive(Clone)]
+pub struct Open {
+    bytes: Rc<[u8]>,
+    position: usize,
+}
+
+impl Open {
+    /// What it is charged: its bytes, and its share of the table.
+    fn size(&self) -> usize {
+        self.bytes.len() + 4 * size_of::<Self>()
+    }
+}
+
+fn read(call: &mut Invocation<'_, '_>) -> Outcome {
+    /// No system opens a longer path.
+    const LONGEST_PATH: usize = 1 << 15;
+    let (surroundings, room) = (&call.state.program.surroundings, call.room_to_read());
+    let path = str::from_utf8(call.text(0)).ok().filter(|path| path.len() <= LONGEST_PATH);
+    let real = path.and_then(|path| surroundings.reach(&surroundings.folder.join(path)));
+    let Some(bytes) = real.and_then(|real| call.io.read_file(&real, room)) else { return Ok(Value::Pointer(NULL)) };
+    if bytes.len() >= room {
+        return Err(Halt::OutOfMemory.into());
+    }
+    let (file, handle) = (Open { bytes, position: 0 }, call.block()?);
+    call.state.memory.charge(file.size())?;
+    call.state.libraries.files.insert(handle, file);
+    Ok(Value::Pointer(handle))
+}
+
+/// What is left of the file in the first argument, unless it is closed.
+fn unread<'c>(call: &'c Invocation<'_, '_>) -> Result<Option<&'c [u8]>, Failure> {
+    needs(call.word(0) != NULL, "f != NULL")?;
+    Ok(call.state.libraries.files.get(&call.word(0)).map(|file| &file.bytes[file.position..]))
+}
+
+fn open<'c>(call: &'c mut Invocation<'_, '_>) -> Result<&'c mut Open, Failure> {
+    let handle = call.word(0);
+    call.state.libraries.files.get_mut(&handle).ok_or(Failure::Raise(Exception::Abort, "an open file"))
+}
+
+fn close(call: &mut Invocation<'_, '_>) -> Outcome {
+    let (size, handle) = (open(call)?.size(), call.word(0));
+    call.state.memory.release(size);
+    call.state.libraries.files.remove(&handle);
+    Ok(Value::Nothing)
+}
+
+fn readline(call: &mut Invocation<'_, '_>) -> Outcome {
+    let file = open(call)?;
+    let line = file.bytes[file.position..].split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default().to_vec();
+    needs(!line.is_empty(), "!file_eof(f)")?;
+    let length = line.len();
+    let string = call.line(line)?;
+    open(call)?.position += length;
+    Ok(string)
+}

@@ -1,0 +1,85 @@
+//! C0 and its fragments L1 to L4, on the abstract machine of the 15-411 lecture notes on dynamic semantics.
+//!
+//! `files` and `syntax` make syntax trees, `check` elaborates them into a `program`, and `step` has the rules that
+//! take a `state` to the next. `view` describes states and says why a run ended.
+
+mod arena;
+mod check;
+mod files;
+mod heap;
+mod library;
+mod machine;
+mod operator;
+mod options;
+mod program;
+mod rules;
+mod state;
+mod step;
+mod strings;
+mod syntax;
+mod types;
+mod value;
+mod view;
+
+use std::path::Path;
+
+pub use options::Options;
+
+use super::{Language, Request};
+use crate::machine::{Limits, Run};
+use crate::source::{Diagnostic, Rejection, Sources};
+use check::{Role, Settings};
+use files::Files;
+use library::Surroundings;
+use program::Program;
+use state::State;
+use syntax::Level;
+
+pub static LANGUAGE: Language = Language {
+    name: "c0",
+    title: "C0",
+    aliases: &["l1", "l2", "l3", "l4"],
+    extensions: &["c0", "l1", "l2", "l3", "l4"],
+    rules: rules::RULES,
+    has_congruence_rules: false,
+    joins_files: true,
+    load,
+};
+
+fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn super::Program>, Rejection> {
+    let options = &request.options.c0;
+    let surroundings = Surroundings::new(options).map_err(Rejection::Usage)?;
+    let (given, level) = (sources.files().len(), level(sources, request));
+    let mut files = Files::new(sources, &surroundings, level);
+    files.add_headers(&options.libraries)?;
+    for index in 0..given {
+        files.add_source(index, if request.is_fragment { Role::Fragment } else { Role::Source })?;
+    }
+    let settings = Settings {
+        checks_types: request.is_check || !options.unchecked,
+        checks_purity: !options.no_purity_check,
+        runs_contracts: options.runs_contracts,
+        is_strict: request.options.strict,
+        environment: &options.environment,
+    };
+    let Files { units, names, warnings, .. } = files;
+    Ok(Box::new(Program { surroundings, warnings, ..check::program(&units, names, settings)? }))
+}
+
+/// The level that `--lang` names, or else the extension; `--strict` allows L3 at most.
+fn level(sources: &Sources, request: &Request<'_>) -> Level {
+    let extensions = sources.files().iter().filter_map(|file| Path::new(&file.name).extension()?.to_str());
+    let named = request.named.and_then(Level::named).filter(|&level| level != Level::C0);
+    let level = named.or_else(|| extensions.filter_map(Level::named).max()).unwrap_or(Level::C0);
+    if request.options.strict { level.min(Level::L3) } else { level }
+}
+
+impl super::Program for Program {
+    fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
+        crate::machine::start(State::new(self, limits), rules::RULES)
+    }
+
+    fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+}

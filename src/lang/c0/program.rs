@@ -1,0 +1,182 @@
+//! The elaborated program: the expressions e and statements s of the notes, with every name resolved.
+
+use super::arena::{Arena, Id};
+use super::library::{Native, Surroundings};
+use super::operator::{BinOp, UnOp};
+use super::strings::Strings;
+use super::syntax::ast::Contract;
+use super::syntax::{Names, Symbol};
+use super::types::{Ty, Types};
+use super::value::{Sort, Value};
+use crate::source::Diagnostic;
+
+pub type TermId = Id<Term>;
+pub type CallId = Id<Call>;
+pub type AccessId = Id<Access>;
+pub type FunctionId = Id<Function>;
+
+/// A variable's place in the environment of its function. Variables of one name share a slot, as they share an
+/// entry of η.
+pub type Slot = u32;
+
+/// An expression or a statement: what stands left of ▷ or ▶.
+#[derive(Clone, Copy, Debug)]
+#[repr(u8)]
+pub enum Term {
+    Value(Value),
+    Binop(BinOp, TermId, TermId),
+    And(TermId, TermId),
+    Var(Slot),
+    Call(CallId),
+
+    Nop,
+    Seq(TermId, TermId),
+    Assign(Slot, TermId),
+    Decl(Slot, Ty, TermId),
+    If(TermId, TermId, TermId),
+    /// `while(e, s)`, and the `if(e, seq(s, while(e, s)), nop)` that it unfolds to, which is built only once.
+    While(TermId, TermId, TermId),
+    Return(TermId),
+    Assert(TermId),
+    /// An expression in the place of a statement.
+    Effect(TermId),
+
+    // The rest of L3.
+    Or(TermId, TermId),
+    Cond(TermId, TermId, TermId),
+    Unop(UnOp, TermId),
+
+    // L4.
+    Alloc(AccessId),
+    AllocArray(AccessId, TermId),
+    Deref(TermId, AccessId),
+    Field(TermId, AccessId),
+    Index(TermId, TermId, AccessId),
+    /// `store(d, e)` or `store(d, ⊙, e)`, where d gives an address.
+    Store(TermId, Option<BinOp>, TermId, AccessId),
+
+    // C0.
+    Contract(Contract, TermId),
+    Length(TermId),
+    Error(TermId),
+
+    /// The final state `value(c)`. Like the next, it is in no program.
+    Finished(Value),
+    /// The final state `exception(E)`, with the value that the top of K could not take.
+    Raised(Exception, Value),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exception {
+    Arith,
+    Abort,
+    Mem,
+    Error,
+}
+
+impl Exception {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Arith => "arith",
+            Self::Abort => "abort",
+            Self::Mem => "mem",
+            Self::Error => "error",
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Call {
+    pub function: FunctionId,
+    pub arguments: Box<[TermId]>,
+}
+
+/// What the types say about one use of the heap.
+#[derive(Clone, Copy, Debug)]
+pub struct Access {
+    /// The type of the pointer, array or struct that is used.
+    pub container: Ty,
+    /// The type of what is reached in it.
+    pub content: Ty,
+    /// How to read or write that. With none the term gives its address: it is a struct, or is about to be assigned.
+    pub sort: Option<Sort>,
+    /// The cells that the content takes.
+    pub size: u32,
+    /// The cells of the container before a field.
+    pub offset: u32,
+    pub field: Option<Symbol>,
+}
+
+#[derive(Debug)]
+pub struct Function {
+    pub name: Symbol,
+    pub parameters: Box<[Ty]>,
+    pub result: Ty,
+    /// The name of each slot. The parameters come first.
+    pub variables: Box<[Symbol]>,
+    pub body: Body,
+    /// The most frames that its continuation can have.
+    pub frames: usize,
+    /// It only checks the contracts of a prototype, around a call of the function itself.
+    pub is_wrapper: bool,
+    pub is_in_library: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Body {
+    Defined(TermId),
+    Native(Native),
+    /// Declared only.
+    Missing,
+}
+
+#[derive(Debug, Default)]
+pub struct Program {
+    pub terms: Arena<Term>,
+    pub calls: Arena<Call>,
+    pub accesses: Arena<Access>,
+    /// The first is [`Program::START`].
+    pub functions: Arena<Function>,
+    pub types: Types,
+    pub names: Names,
+    /// The string literals.
+    pub strings: Strings,
+    /// The values of `--env`, which are the first variables of the start.
+    pub environment: Vec<Value>,
+    /// Whether states have an H.
+    pub has_heap: bool,
+    pub surroundings: Surroundings,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Program {
+    /// What the machine starts on, as if it were the body of a function: `main()`, or the text of `-e`.
+    pub const START: FunctionId = Id::new(0);
+
+    pub fn type_name(&self, ty: Ty) -> String {
+        let mut name = String::new();
+        self.types.spell(ty, &self.names, &mut |piece| name.push_str(piece));
+        name
+    }
+
+    pub fn callee(&self, call: CallId) -> &Function {
+        &self.functions[self.calls[call].function]
+    }
+
+    /// The terms directly inside one, from left to right.
+    pub fn subterms(&self, term: Term) -> impl DoubleEndedIterator<Item = TermId> {
+        use Term::*;
+        let operands = match term {
+            Value(_) | Var(_) | Call(_) | Nop | Alloc(_) | Finished(_) | Raised(..) => [None; 3],
+            Assign(_, a) | Decl(_, _, a) | Return(a) | Assert(a) | Effect(a) | Unop(_, a) => [Some(a), None, None],
+            AllocArray(_, a) | Deref(a, _) | Field(a, _) | Contract(_, a) | Length(a) | Error(a) => {
+                [Some(a), None, None]
+            }
+            Binop(_, a, b) | And(a, b) | Or(a, b) | Seq(a, b) | While(a, b, _) => [Some(a), Some(b), None],
+            Index(a, b, _) | Store(a, _, b, _) => [Some(a), Some(b), None],
+            If(a, b, c) | Cond(a, b, c) => [Some(a), Some(b), Some(c)],
+        };
+        let arguments = if let Call(call) = term { &*self.calls[call].arguments } else { &[] };
+        operands.into_iter().flatten().chain(arguments.iter().copied())
+    }
+}

@@ -1,0 +1,81 @@
+//! The strings of a run. They never change, so they can share their bytes.
+
+use std::ops::Range;
+
+use super::value::Value;
+use crate::machine::{Halt, Memory};
+
+#[derive(Clone, Debug)]
+pub struct Strings {
+    bytes: Vec<u8>,
+    /// String 0 is the empty one, and strings 1 to 255 are those of one character.
+    ranges: Vec<Range<usize>>,
+}
+
+impl Default for Strings {
+    fn default() -> Self {
+        Self { bytes: (0..=u8::MAX).collect(), ranges: (0..256).map(|c| c..c + c.min(1)).collect() }
+    }
+}
+
+impl Strings {
+    pub fn get(&self, string: u32) -> &[u8] {
+        &self.bytes[self.range(string)]
+    }
+
+    fn range(&self, string: u32) -> Range<usize> {
+        self.ranges[string as usize].clone()
+    }
+
+    /// Adds a literal of the program, which is not charged to a run.
+    pub fn literal(&mut self, text: &[u8]) -> Value {
+        self.ranges.push(self.bytes.len()..self.bytes.len() + text.len());
+        self.bytes.extend_from_slice(text);
+        Value::String(self.ranges.len() as u32 - 1)
+    }
+
+    pub fn add(&mut self, text: &[u8], memory: &mut Memory) -> Result<Value, Halt> {
+        if text.len() <= 1 {
+            return Ok(Value::String(text.first().map_or(0, |&c| c.into())));
+        }
+        memory.reserve(&mut self.bytes, text.len())?;
+        self.bytes.extend_from_slice(text);
+        self.add_range(self.bytes.len() - text.len()..self.bytes.len(), memory)
+    }
+
+    /// The bytes `part` of a string.
+    pub fn part(&mut self, string: u32, part: Range<usize>, memory: &mut Memory) -> Result<Value, Halt> {
+        let start = self.range(string).start;
+        self.add_range(start + part.start..start + part.end, memory)
+    }
+
+    /// The newest string grows in place, so building one piece by piece takes linear space.
+    pub fn join(&mut self, first: u32, second: u32, memory: &mut Memory) -> Result<Value, Halt> {
+        let (first, second) = (self.range(first), self.range(second));
+        let length = first.len() + second.len();
+        if i32::try_from(length).is_err() {
+            return Err(Halt::OutOfMemory);
+        }
+        let copied = if first.end == self.bytes.len() { 0..0 } else { first };
+        memory.reserve(&mut self.bytes, copied.len() + second.len())?;
+        self.bytes.extend_from_within(copied);
+        self.bytes.extend_from_within(second);
+        self.add_range(self.bytes.len() - length..self.bytes.len(), memory)
+    }
+
+    /// Adds a copy of a string, with each byte changed.
+    pub fn map(&mut self, string: u32, change: fn(&u8) -> u8, memory: &mut Memory) -> Result<Value, Halt> {
+        let (range, start) = (self.range(string), self.bytes.len());
+        memory.reserve(&mut self.bytes, range.len())?;
+        self.bytes.extend_from_within(range);
+        self.bytes[start..].iter_mut().for_each(|byte| *byte = change(byte));
+        self.add_range(start..self.bytes.len(), memory)
+    }
+
+    fn add_range(&mut self, range: Range<usize>, memory: &mut Memory) -> Result<Value, Halt> {
+        let string = u32::try_from(self.ranges.len()).or(Err(Halt::OutOfMemory))?;
+        memory.reserve(&mut self.ranges, 1)?;
+        self.ranges.push(range);
+        Ok(Value::String(string))
+    }
+}

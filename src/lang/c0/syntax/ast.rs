@@ -1,0 +1,169 @@
+//! The syntax tree of one file, as it is written.
+
+use super::Symbol;
+use crate::lang::c0::arena::{Arena, Id};
+use crate::lang::c0::operator::{BinOp, UnOp};
+use crate::source::Span;
+
+pub type TypeId = Id<Type>;
+pub type ExprId = Id<Expr>;
+pub type StmtId = Id<Stmt>;
+
+#[derive(Debug, Default)]
+pub struct Ast {
+    pub items: Vec<(Item, Span)>,
+    /// An expression that ends the text, as in `-e '1 + 2'`.
+    pub result: Option<ExprId>,
+    pub types: Arena<Type>,
+    pub exprs: Arena<Expr>,
+    pub stmts: Arena<Stmt>,
+}
+
+#[derive(Debug)]
+pub enum Item {
+    /// A line that begins with `#`.
+    Directive,
+    Typedef(Typed),
+    StructDeclaration(Name),
+    Struct(Name, Vec<Typed>),
+    Function(Box<Function>),
+    /// A statement outside any function.
+    Statement(StmtId),
+}
+
+impl Item {
+    pub fn function((head, parameters): (Typed, Vec<Typed>), contracts: Vec<Clause>, body: Option<StmtId>) -> Self {
+        Self::Function(Box::new(Function { result: head.ty, name: head.name, parameters, contracts, body }))
+    }
+}
+
+#[derive(Debug)]
+pub struct Function {
+    pub result: TypeId,
+    pub name: Name,
+    pub parameters: Vec<Typed>,
+    pub contracts: Vec<Clause>,
+    /// A block, unless this is a prototype.
+    pub body: Option<StmtId>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Name {
+    pub symbol: Symbol,
+    pub span: Span,
+}
+
+impl Name {
+    pub fn new((symbol, span): (Symbol, Span)) -> Self {
+        Self { symbol, span }
+    }
+}
+
+/// `τ x`.
+#[derive(Clone, Copy, Debug)]
+pub struct Typed {
+    pub ty: TypeId,
+    pub name: Name,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Type {
+    Int,
+    Bool,
+    Char,
+    String,
+    Void,
+    Named(Symbol),
+    Struct(Symbol),
+    Pointer(TypeId),
+    Array(TypeId),
+}
+
+#[derive(Debug)]
+pub enum Stmt {
+    Declare(Typed, Option<ExprId>),
+    /// `d = e` or `d op= e`.
+    Assign(ExprId, Option<BinOp>, ExprId),
+    /// `d++` or `d--`.
+    Increment(ExprId, BinOp),
+    Expr(ExprId),
+    Block(Box<[StmtId]>),
+    If(ExprId, StmtId, Option<StmtId>),
+    While(ExprId, StmtId),
+    For {
+        init: Option<StmtId>,
+        condition: ExprId,
+        step: Option<StmtId>,
+        body: StmtId,
+    },
+    Return(Option<ExprId>),
+    Assert(ExprId),
+    Error(ExprId),
+    /// An annotation among the statements of a block.
+    Annotation(Box<[Clause]>),
+    /// A branch or a loop's body, with the annotations before it.
+    Annotated(Box<[Clause]>, StmtId),
+}
+
+#[derive(Debug)]
+pub enum Expr {
+    Int(i32),
+    Bool(bool),
+    Char(u8),
+    /// Adjacent literals, which are joined.
+    String(Box<[Symbol]>),
+    Null,
+    Var(Symbol),
+    Paren(ExprId),
+    Unary(UnOp, ExprId),
+    Binary(BinOp, ExprId, ExprId),
+    And(ExprId, ExprId),
+    Or(ExprId, ExprId),
+    Conditional(ExprId, ExprId, ExprId),
+    Call(Name, Box<[ExprId]>),
+    Alloc(TypeId),
+    AllocArray(TypeId, ExprId),
+    Deref(ExprId),
+    Index(ExprId, ExprId),
+    Field(ExprId, Name),
+    Arrow(ExprId, Name),
+    Result,
+    Length(ExprId),
+}
+
+/// One clause of an annotation: `requires x > 0`.
+#[derive(Clone, Copy, Debug)]
+pub struct Clause {
+    pub contract: Contract,
+    pub condition: ExprId,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Contract {
+    Requires,
+    Ensures,
+    LoopInvariant,
+    Assert,
+}
+
+impl Contract {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Requires => "@requires",
+            Self::Ensures => "@ensures",
+            Self::LoopInvariant => "@loop_invariant",
+            Self::Assert => "@assert",
+        }
+    }
+}
+
+impl Ast {
+    /// The expression inside any parentheses.
+    pub fn bare(&self, mut e: ExprId) -> ExprId {
+        while let Expr::Paren(inner) = self.exprs[e] {
+            e = inner;
+        }
+        e
+    }
+}

@@ -1,0 +1,126 @@
+//! The languages of the course's labs. Each refuses what later ones add.
+
+use super::Symbol;
+use super::ast::{Ast, Expr, Item, Stmt, Type};
+use crate::lang::c0::operator::{BinOp, UnOp};
+use crate::source::{Diagnostic, Span};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    L1,
+    L2,
+    L3,
+    L4,
+    #[default]
+    C0,
+}
+
+impl Level {
+    /// The level that a value of `--lang` or an extension names.
+    pub fn named(name: &str) -> Option<Self> {
+        let levels = [Self::L1, Self::L2, Self::L3, Self::L4, Self::C0];
+        levels.into_iter().find(|level| name.eq_ignore_ascii_case(&format!("{level:?}")))
+    }
+
+    /// Refuses the first construct of a file that this level lacks.
+    pub fn admit(self, ast: &Ast) -> Result<(), Diagnostic> {
+        if self == Self::C0 {
+            return Ok(());
+        }
+        let features = (ast.items.iter().map(|(item, span)| of_item(item, *span)))
+            .chain(ast.types.iter().map(|(ty, span)| (of_type(ty), span)))
+            .chain(ast.exprs.iter().map(|(e, span)| (of_expr(e), span)))
+            .chain(ast.stmts.iter().map(|(s, span)| of_stmt(ast, s, span)));
+        match features.filter(|((level, _), _)| *level > self).min_by_key(|(_, span)| *span) {
+            Some(((level, feature), span)) => {
+                Err(Diagnostic::error(format!("{self:?} has no {feature}")).at(span, format!("this needs {level:?}")))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+/// The level that adds a construct, and what such constructs are called.
+type Feature = (Level, &'static str);
+
+const BASIC: Feature = (Level::L1, "");
+const BOOLEANS: Feature = (Level::L2, "booleans");
+const BIT_OPERATORS: Feature = (Level::L2, "bit operators");
+const POINTERS: Feature = (Level::L4, "pointers");
+const ARRAYS: Feature = (Level::L4, "arrays");
+const STRUCTS: Feature = (Level::L4, "structs");
+const CHARS: Feature = (Level::C0, "characters");
+const STRINGS: Feature = (Level::C0, "strings");
+const CONTRACTS: Feature = (Level::C0, "contracts");
+const TYPEDEFS: Feature = (Level::L3, "typedefs");
+
+fn of_item(item: &Item, span: Span) -> (Feature, Span) {
+    match item {
+        Item::Function(f) if f.name.symbol != Symbol::MAIN => ((Level::L3, "functions but main"), f.name.span),
+        Item::Function(f) if f.body.is_none() => ((Level::L3, "prototypes"), span),
+        Item::Typedef(_) => (TYPEDEFS, span),
+        Item::StructDeclaration(name) | Item::Struct(name, _) => (STRUCTS, span.to(name.span)),
+        Item::Function(_) | Item::Statement(_) | Item::Directive => (BASIC, span),
+    }
+}
+
+fn of_type(ty: &Type) -> Feature {
+    match ty {
+        Type::Int => BASIC,
+        Type::Bool => BOOLEANS,
+        Type::Void => (Level::L3, "type `void`"),
+        Type::Named(_) => TYPEDEFS,
+        Type::Struct(_) => STRUCTS,
+        Type::Pointer(_) => POINTERS,
+        Type::Array(_) => ARRAYS,
+        Type::Char => CHARS,
+        Type::String => STRINGS,
+    }
+}
+
+fn of_operator(op: BinOp) -> Feature {
+    match op {
+        BinOp::Add | BinOp::Sub | BinOp::Mul | BinOp::Div | BinOp::Rem => BASIC,
+        _ if op.is_order() || op.is_equality() => (Level::L2, "comparisons"),
+        _ => BIT_OPERATORS,
+    }
+}
+
+fn of_expr(e: &Expr) -> Feature {
+    match e {
+        Expr::Int(_) | Expr::Var(_) | Expr::Paren(_) | Expr::Unary(UnOp::Neg, _) => BASIC,
+        Expr::Binary(op, ..) => of_operator(*op),
+        Expr::Unary(UnOp::Complement, _) => BIT_OPERATORS,
+        Expr::Bool(_) | Expr::Unary(UnOp::Not, _) | Expr::And(..) | Expr::Or(..) | Expr::Conditional(..) => BOOLEANS,
+        Expr::Call(..) => (Level::L3, "calls"),
+        Expr::Null | Expr::Alloc(_) | Expr::Deref(_) => POINTERS,
+        Expr::AllocArray(..) | Expr::Index(..) => ARRAYS,
+        Expr::Field(..) | Expr::Arrow(..) => STRUCTS,
+        Expr::Char(_) => CHARS,
+        Expr::String(_) => STRINGS,
+        Expr::Result | Expr::Length(_) => CONTRACTS,
+    }
+}
+
+fn of_stmt(ast: &Ast, s: &Stmt, span: Span) -> (Feature, Span) {
+    let feature = match s {
+        Stmt::Declare(..) | Stmt::Return(Some(_)) => BASIC,
+        Stmt::Assign(_, op, _) => op.map_or(BASIC, of_operator),
+        Stmt::Block(all) => {
+            let before_last = &all[..all.len().saturating_sub(1)];
+            return match before_last.iter().find(|&&s| matches!(ast.stmts[s], Stmt::Block(_))) {
+                Some(&inner) => ((Level::L2, "blocks but at the end of a block"), ast.stmts.span(inner)),
+                None => (BASIC, span),
+            };
+        }
+        Stmt::Increment(..) => (Level::L2, "`++` or `--`"),
+        Stmt::Expr(_) => (Level::L2, "expressions as statements"),
+        Stmt::If(..) => (Level::L2, "`if`"),
+        Stmt::While(..) | Stmt::For { .. } => (Level::L2, "loops"),
+        Stmt::Return(None) => (Level::L3, "`return` without a value"),
+        Stmt::Assert(_) => (Level::L3, "`assert`"),
+        Stmt::Error(_) => (Level::C0, "`error`"),
+        Stmt::Annotation(_) | Stmt::Annotated(..) => CONTRACTS,
+    };
+    (feature, span)
+}

@@ -1,0 +1,68 @@
+//! From the text of one file to its syntax tree.
+
+pub mod ast;
+mod level;
+pub mod lexer;
+mod names;
+
+pub use level::Level;
+pub use names::{Names, Symbol};
+
+use super::library;
+use crate::source::syntax::{Phrase, parse_error};
+use crate::source::text::clipped;
+use crate::source::{Diagnostic, SourceFile, Span};
+use ast::Ast;
+use lexer::Tokens;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, unused)]
+    grammar,
+    "/c0.rs"
+);
+
+#[rustfmt::skip]
+const PHRASES: &[Phrase] = &[
+    ("a declaration", &["typedef", "#"]),
+    ("a statement", &[
+        "if", "while", "for", "return", "assert", "error", "{", "/*@", "int", "bool", "char", "string", "void",
+        "struct", "type name", "name", "integer", "character", "string literal", "true", "false", "NULL", "(", "-",
+        "!", "~", "*", "&", "alloc", "alloc_array", "result", "length",
+    ]),
+    ("an expression", &[
+        "name", "integer", "character", "string literal", "true", "false", "NULL", "(", "-", "!", "~", "*", "&",
+        "alloc", "alloc_array", "result", "length",
+    ]),
+    ("a type", &["int", "bool", "char", "string", "void", "struct", "type name", "name"]),
+    ("a type", &["int", "bool", "char", "string", "void", "struct", "type name"]),
+    ("an operator", &[
+        "+", "-", "*", "/", "%", "<<", ">>", "&", "^", "|", "&&", "||", "<", "<=", ">", ">=", "==", "!=", "?", "[",
+        ".", "->",
+    ]),
+    ("an assignment", &["=", "op=", "++", "--"]),
+    ("a name", &["name", "type name"]),
+    ("a name", &["name"]),
+    ("a string", &["string literal"]),
+    ("an annotation", &["/*@"]),
+    ("the end of the annotation", &["@*/"]),
+];
+
+/// Parses a file and holds it to a level. `names` has the typedefs of the files before it, and gains this one's.
+pub fn parse(file: &SourceFile, level: Level, names: &mut Names) -> Result<Ast, Diagnostic> {
+    let mut ast = Ast::default();
+    let parsed = grammar::FileParser::new().parse(&mut ast, file, Tokens::new(file, level, names));
+    parsed.map_err(|error| parse_error(file, error, PHRASES))?;
+    level.admit(&ast)?;
+    Ok(ast)
+}
+
+pub fn only_in_c1(features: &str, span: Span) -> Diagnostic {
+    Diagnostic::error(format!("{features} are part of C1, which semrun does not run")).at(span, "not in C0")
+}
+
+/// The error for the first of two names in a row, which can only have been meant as a type.
+fn not_a_type(file: &SourceFile, span: Span) -> Diagnostic {
+    let word = &file.text[span.start as usize - file.base..span.end as usize - file.base];
+    let error = Diagnostic::error(format!("`{}` is not a type", clipped(word, 80)));
+    library::with_hint(error.at(span, "no typedef before this declares it"), word)
+}

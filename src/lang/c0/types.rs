@@ -1,0 +1,150 @@
+//! Types with their typedefs expanded, and the layout of structs.
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::syntax::{Names, Symbol};
+use super::value::Sort;
+use crate::source::Span;
+
+/// A type's number. Equal types have equal numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Ty(pub u32);
+
+impl Ty {
+    /// The type of an expression that has an error already. It fits everywhere, so that one error is reported once.
+    pub const UNKNOWN: Self = Self(0);
+    pub const INT: Self = Self(1);
+    pub const BOOL: Self = Self(2);
+    pub const CHAR: Self = Self(3);
+    pub const STRING: Self = Self(4);
+    pub const VOID: Self = Self(5);
+    /// The type of `NULL`, which fits every pointer type.
+    pub const NULL: Self = Self(6);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Shape {
+    Unknown,
+    Int,
+    Bool,
+    Char,
+    String,
+    Void,
+    Null,
+    Pointer(Ty),
+    Array(Ty),
+    Struct(Symbol),
+}
+
+#[derive(Debug)]
+pub struct Struct {
+    pub fields: IndexMap<Symbol, Field, FxBuildHasher>,
+    /// In cells. It stops at the largest number, which no heap can hold.
+    pub size: u32,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Field {
+    pub ty: Ty,
+    pub offset: u32,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Types {
+    shapes: IndexSet<Shape, FxBuildHasher>,
+    /// The structs that are defined.
+    pub structs: FxHashMap<Symbol, Struct>,
+}
+
+impl Default for Types {
+    fn default() -> Self {
+        let basic = [Shape::Unknown, Shape::Int, Shape::Bool, Shape::Char, Shape::String, Shape::Void, Shape::Null];
+        Self { shapes: basic.into_iter().collect(), structs: FxHashMap::default() }
+    }
+}
+
+impl Types {
+    pub fn intern(&mut self, shape: Shape) -> Ty {
+        Ty(self.shapes.insert_full(shape).0 as u32)
+    }
+
+    pub fn shape(&self, ty: Ty) -> Shape {
+        self.shapes[ty.0 as usize]
+    }
+
+    /// What a pointer type points to, or an array type holds.
+    pub fn content(&self, ty: Ty) -> Ty {
+        match self.shape(ty) {
+            Shape::Pointer(content) | Shape::Array(content) => content,
+            _ => Ty::UNKNOWN,
+        }
+    }
+
+    pub fn is_large(&self, ty: Ty) -> bool {
+        matches!(self.shape(ty), Shape::Struct(_))
+    }
+
+    /// The definition of a struct type, if it has one.
+    pub fn definition(&self, ty: Ty) -> Option<&Struct> {
+        match self.shape(ty) {
+            Shape::Struct(tag) => self.structs.get(&tag),
+            _ => None,
+        }
+    }
+
+    /// The cells that a value takes.
+    pub fn size(&self, ty: Ty) -> u32 {
+        if self.is_large(ty) { self.definition(ty).map_or(0, |definition| definition.size) } else { 1 }
+    }
+
+    /// The sort of the cell that holds a value of a small type.
+    pub fn sort(&self, ty: Ty) -> Option<Sort> {
+        match self.shape(ty) {
+            Shape::Int => Some(Sort::Int),
+            Shape::Bool => Some(Sort::Bool),
+            Shape::Char => Some(Sort::Char),
+            Shape::String => Some(Sort::String),
+            Shape::Null | Shape::Pointer(_) => Some(Sort::Pointer),
+            Shape::Array(_) => Some(Sort::Array),
+            Shape::Unknown | Shape::Void | Shape::Struct(_) => None,
+        }
+    }
+
+    /// Whether a value of type `found` may stand where `expected` is wanted.
+    pub fn fits(&self, found: Ty, expected: Ty) -> bool {
+        found == expected
+            || found == Ty::UNKNOWN
+            || expected == Ty::UNKNOWN
+            || found == Ty::NULL && matches!(self.shape(expected), Shape::Pointer(_))
+    }
+
+    /// Spells a type, piece by piece. Past a few levels of `*` and `[]` the inside is left out.
+    pub fn spell(&self, ty: Ty, names: &Names, put: &mut dyn FnMut(&str)) {
+        const MOST_LEVELS: usize = 24;
+        self.spell_levels(ty, MOST_LEVELS, names, put);
+    }
+
+    fn spell_levels(&self, ty: Ty, levels: usize, names: &Names, put: &mut dyn FnMut(&str)) {
+        match self.shape(ty) {
+            _ if levels == 0 => put("…"),
+            Shape::Unknown => put("?"),
+            Shape::Int => put("int"),
+            Shape::Bool => put("bool"),
+            Shape::Char => put("char"),
+            Shape::String => put("string"),
+            Shape::Void => put("void"),
+            Shape::Null => put("NULL"),
+            Shape::Struct(tag) => {
+                put("struct ");
+                put(&names.short(tag));
+            }
+            shape @ (Shape::Pointer(content) | Shape::Array(content)) => {
+                self.spell_levels(content, levels - 1, names, put);
+                put(if shape == Shape::Pointer(content) { "*" } else { "[]" });
+            }
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! The blocks of H. They are named `@1`, `@2` and so on, in the order in which they were made.
+
+use super::Change;
+use super::term::value;
+use crate::lang::c0::heap::Heap;
+use crate::lang::c0::state::State;
+use crate::lang::c0::types::{Field, Shape, Struct, Ty};
+use crate::lang::c0::value::{Address, NULL};
+use crate::source::nesting;
+use crate::view::{Detail, Role, View};
+
+/// How many structs within structs are spelled out, unless the state is shown in full.
+const MOST_LEVELS: usize = 3;
+
+fn name(view: &mut View, index: usize) {
+    view.put("@");
+    view.number(index + 1);
+}
+
+pub fn pointer(state: &State<'_>, view: &mut View, block: Address) {
+    if let Some(index) = state.heap.block_around(Heap::target(block)) {
+        view.mark(Role::Pointer(index as u64), |view| name(view, index));
+    }
+}
+
+/// The index of the field of a struct that has the cell at this offset.
+fn field_at(definition: &Struct, offset: u32) -> Option<usize> {
+    definition.fields.partition_point(|_, field| field.offset <= offset).checked_sub(1)
+}
+
+/// The place at `a` that holds a `ty`: `@2`, `@2[5]`, `@2[5].next`.
+pub fn place(state: &State<'_>, view: &mut View, a: Address, ty: Ty) {
+    let Some(index) = state.heap.block_around(a).filter(|_| a != NULL) else { return view.put("NULL") };
+    let (program, block) = (state.program, state.heap.blocks()[index]);
+    pointer(state, view, block);
+    let mut here = program.types.content(state.heap.type_of(block));
+    let mut offset = a - Heap::target(block);
+    if let Shape::Array(_) = program.types.shape(state.heap.type_of(block)) {
+        let (cells, size) = (a - Heap::first_element(block), program.types.size(here).max(1));
+        view.put("[");
+        view.number(cells / size);
+        view.put("]");
+        offset = cells % size;
+    }
+    view.bounded(view.detail().width(), |view| {
+        while let Some(definition) = program.types.definition(here).filter(|_| here != ty && !view.is_cut())
+            && let Some((&name, field)) = field_at(definition, offset).and_then(|at| definition.fields.get_index(at))
+        {
+            view.put(".");
+            view.name(program.names.text(name));
+            (here, offset) = (field.ty, offset - field.offset);
+        }
+    });
+}
+
+/// Prints what the heap holds.
+#[derive(Clone, Copy)]
+pub struct Contents<'a> {
+    state: &'a State<'a>,
+    change: Change,
+    /// A cell to keep in sight.
+    wanted: Address,
+}
+
+impl<'a> Contents<'a> {
+    pub fn new(state: &'a State<'a>) -> Self {
+        Self { state, change: Change::Nothing, wanted: NULL }
+    }
+
+    pub(super) fn around(self, wanted: Address, change: Change) -> Self {
+        Self { wanted, change, ..self }
+    }
+
+    /// `@n ↦ …` for the block with this index.
+    pub fn entry(self, view: &mut View, index: usize) {
+        let block = self.state.heap.blocks()[index];
+        view.changed_if(self.change == Change::Block(block), |view| {
+            view.entry(Some(index as u64), |view| name(view, index), |view| self.block(view, block));
+        });
+    }
+
+    pub fn block(self, view: &mut View, block: Address) {
+        let (heap, types) = (&self.state.heap, &self.state.program.types);
+        let content = types.content(heap.type_of(block));
+        let Shape::Array(_) = types.shape(heap.type_of(block)) else {
+            return self.cells(view, Heap::target(block), content, 0);
+        };
+        let (first, size, length) = (Heap::first_element(block), types.size(content), heap.length(block) as usize);
+        let wanted = self.wanted.checked_sub(first).and_then(|cells| cells.checked_div(size)).map(|at| at as usize);
+        let wanted = wanted.filter(|&at| at < length).unwrap_or(0);
+        let is_crowded = size > 1 && is_terse(view) && length > 0;
+        let shown = if is_crowded { wanted..wanted + 1 } else { view.window(length, wanted) };
+        view.put("[");
+        view.some_of(length, shown, ", ", |view, at| {
+            view.mark(Role::Item, |view| self.cells(view, first + at as u32 * size, content, 1));
+        });
+        view.put("]");
+    }
+
+    /// The value of type `ty` that starts at `a`, inside so many levels of brackets.
+    pub fn cells(self, view: &mut View, a: Address, ty: Ty, level: usize) {
+        let program = self.state.program;
+        if let Some(sort) = program.types.sort(ty) {
+            let v = self.state.heap.load(a, sort);
+            return view.changed_if(self.change == Change::Cell(a), |view| value(self.state, view, v));
+        }
+        let Some(definition) = program.types.definition(ty) else { return view.put("{…}") };
+        let wanted = self.wanted.checked_sub(a).filter(|&offset| offset < definition.size);
+        let most_levels = if wanted.is_some() { MOST_LEVELS } else { 2 };
+        if definition.size == 0 || level >= most_levels && view.detail() != Detail::Full {
+            return view.put(if definition.size == 0 { "{}" } else { "{…}" });
+        }
+        let total = definition.fields.len();
+        let shown = view.window(total, wanted.and_then(|offset| field_at(definition, offset)).unwrap_or(0));
+        view.put("{");
+        view.some_of(total, shown, ", ", |view, at| {
+            let Some((&name, &Field { ty, offset, .. })) = definition.fields.get_index(at) else { return };
+            let contents = |view: &mut View| nesting::deeper(|| self.cells(view, a + offset, ty, level + 1));
+            view.entry(None, |view| view.name(program.names.text(name)), contents);
+        });
+        view.put("}");
+    }
+}
+
+/// Whether the state must fit on a line.
+pub fn is_terse(view: &View) -> bool {
+    matches!(view.detail(), Detail::Brief | Detail::Line)
+}

@@ -1,0 +1,51 @@
+//! Describes states in the notation of the notes, and says why a run ended. Nothing here is on the path of a step.
+
+mod conditions;
+mod ending;
+mod heap;
+pub mod places;
+mod state;
+mod stuck;
+mod term;
+
+pub use conditions::conditions;
+pub use ending::ending;
+pub use state::state;
+
+use super::program::{Slot, Term};
+use super::rules::Rule;
+use super::state::{Frame, State};
+use super::value::{Address, Value};
+use crate::machine::Fired;
+
+/// The left side of the rule that a step fired.
+#[derive(Clone, Copy)]
+pub struct Focus {
+    pub control: Term,
+    pub frame: Frame,
+}
+
+/// What a step changed, besides the control and K.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Change {
+    Nothing,
+    Variable(Slot),
+    /// A call has bound them.
+    Parameters,
+    Cell(Address),
+    /// It is new.
+    Block(Address),
+}
+
+impl Change {
+    fn of(state: &State<'_>, fired: Option<&Fired<State<'_>>>) -> Self {
+        let Some(&Fired { rule, focus }) = fired else { return Self::Nothing };
+        match (rule, focus.control, focus.frame, state.control) {
+            (Rule::Decl, Term::Decl(x, ..), ..) | (Rule::Assign, _, Frame::AssignTo(x), _) => Self::Variable(x),
+            (Rule::Call, ..) => Self::Parameters,
+            (Rule::Store, _, Frame::StoreR(_, a, _), _) => Self::Cell(a),
+            (Rule::Alloc | Rule::AllocArray, .., Term::Value(Value::Pointer(a) | Value::Array(a))) => Self::Block(a),
+            _ => Self::Nothing,
+        }
+    }
+}

@@ -1,0 +1,200 @@
+//! A whole state: `H ; S ; η ⊢ e ▷ K`.
+//!
+//! On a line, H shows only the block that the step touches and S only its depth, and the control and K share the
+//! room that is left.
+
+use std::ops::Range;
+
+use super::Change;
+use super::heap::{Contents, is_terse};
+use super::term::{Printer, value};
+use crate::lang::c0::heap::Heap;
+use crate::lang::c0::program::{Slot, Term};
+use crate::lang::c0::state::{Frame, State};
+use crate::lang::c0::value::{Address, NULL, Value};
+use crate::machine::Fired;
+use crate::view::{Detail, Part, Role, Shape, View};
+
+static HEAP: Part = Part { key: "heap", symbol: "H", shape: Shape::Map };
+static STACK: Part = Part { key: "stack", symbol: "S", shape: Shape::List };
+static ENVIRONMENT: Part = Part { key: "environment", symbol: "η", shape: Shape::Map };
+static EXPRESSION: Part = Part { key: "expression", symbol: "e", shape: Shape::Term };
+static STATEMENT: Part = Part { key: "statement", symbol: "s", shape: Shape::Term };
+static CONTINUATION: Part = Part { key: "continuation", symbol: "K", shape: Shape::List };
+static FINAL: Part = Part { key: "final", symbol: "ST", shape: Shape::Term };
+
+/// The bytes after which a line begins no more terms. The notes' own examples just fit.
+const LINE: usize = 96;
+/// The bytes that the control and K each get, however long the rest is.
+const LEAST_ROOM: usize = 20;
+/// How many slots around the one in use are searched for variables to show.
+const SEARCHED_SLOTS: usize = 64;
+
+pub fn state(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut View) {
+    let depth = state.stack.len();
+    let printer = |limit| Printer::new(state, state.function(), limit);
+    if let Term::Finished(_) | Term::Raised(..) = state.control {
+        return view.part(&FINAL, |view| printer(usize::MAX).term(view, state.control));
+    }
+    let change = Change::of(state, fired);
+    if state.program.has_heap {
+        view.part(&HEAP, |view| heap(state, change, view));
+        view.put(" ; ");
+    }
+    view.part(&STACK, |view| stack(state, view));
+    view.put(" ; ");
+    view.part(&ENVIRONMENT, |view| environment(state, depth, change, view));
+    view.column();
+    view.put(" ⊢ ");
+
+    let (part, arrow) = if is_statement(state.control) { (&STATEMENT, " ▶ ") } else { (&EXPRESSION, " ▷ ") };
+    let share = if let Frame::Empty = state.top() { 1 } else { 2 };
+    let limit = view.text().len().saturating_add(room(view, share));
+    view.part(part, |view| view.mark(Role::Redex, |view| printer(limit).term(view, state.control)));
+    view.put(arrow);
+    let room = room(view, 1);
+    view.part(&CONTINUATION, |view| continuation(state, depth, room, view));
+}
+
+/// The bytes for the next term, which shares what is left of a line with so many.
+fn room(view: &View, share: usize) -> usize {
+    match view.detail() {
+        Detail::Line => (LINE.saturating_sub(view.text().len()) / share).max(LEAST_ROOM),
+        detail => detail.width(),
+    }
+}
+
+fn is_statement(term: Term) -> bool {
+    use Term::*;
+    matches!(term, Nop | Seq(..) | Assign(..) | Decl(..) | If(..) | While(..) | Return(_) | Assert(_) | Effect(_))
+        || matches!(term, Store(..) | Contract(..) | Error(_))
+}
+
+/// A cell of the block that a value leads to.
+fn cell_of(v: Value) -> Option<Address> {
+    match v {
+        Value::Pointer(block) | Value::Array(block) if block != NULL => Some(Heap::target(block)),
+        Value::Address(a) => Some(a),
+        _ => None,
+    }
+}
+
+/// The cell that the last step wrote, or else the one that the next is about.
+fn cell_in_use(state: &State<'_>, change: Change) -> Option<Address> {
+    match (change, state.control, *state.top()) {
+        (Change::Cell(a), ..) => Some(a),
+        (Change::Block(block), ..) => Some(Heap::target(block)),
+        (_, Term::Value(Value::Int(i)), Frame::IndexR(a, tau)) => {
+            state.heap.element(a, i, state.program.accesses[tau].size).or(cell_of(Value::Array(a)))
+        }
+        (_, Term::Value(v), Frame::FieldOf(f)) => Some(cell_of(v)?.saturating_add(state.program.accesses[f].offset)),
+        (_, Term::Value(v), Frame::Pointee(_)) => cell_of(v),
+        _ => None,
+    }
+}
+
+fn heap(state: &State<'_>, change: Change, view: &mut View) {
+    let total = state.heap.blocks().len();
+    if total == 0 {
+        return view.put("·");
+    }
+    let cell = cell_in_use(state, change);
+    let in_use = cell.and_then(|cell| state.heap.block_around(cell));
+    let contents = Contents::new(state).around(cell.unwrap_or(NULL), change);
+    let entry = |view: &mut View, index| contents.entry(view, index);
+    view.put("[");
+    if is_terse(view) {
+        view.some_of(total, in_use, ", ", entry);
+    } else {
+        let variables = state.variables[state.base..].iter().take(SEARCHED_SLOTS).flatten();
+        let named = variables.filter_map(|&v| state.heap.block_around(cell_of(v)?));
+        view.some_of(total, view.pick(total, in_use.into_iter().chain(named).chain((0..total).rev())), ", ", entry);
+    }
+    view.put("]");
+}
+
+fn stack(state: &State<'_>, view: &mut View) {
+    let depth = state.stack.len();
+    if depth == 0 {
+        return view.put("·");
+    }
+    if is_terse(view) {
+        return view.mark(Role::Elided(depth), |view| {
+            view.put("⟨…⟩×");
+            view.number(depth);
+        });
+    }
+    let room = if view.detail() == Detail::Full { usize::MAX } else { Detail::Line.width() };
+    view.some_of(depth, view.window(depth, depth), ", ", |view, caller| {
+        view.mark(Role::Item, |view| {
+            view.put("⟨");
+            environment(state, caller, Change::Nothing, view);
+            view.put(", ");
+            continuation(state, caller, room, view);
+            view.put("⟩");
+        });
+    });
+}
+
+/// The variable that the last step wrote, or else the one that the next is about.
+fn variable_in_use(state: &State<'_>, change: Change) -> Option<Slot> {
+    match (change, state.control, *state.top()) {
+        (Change::Variable(x), ..) | (_, Term::Var(x), _) | (_, Term::Value(_), Frame::AssignTo(x)) => Some(x),
+        _ => None,
+    }
+}
+
+/// The η of the call that made `depth` calls active. Of too many variables, the newest are shown.
+pub(super) fn environment(state: &State<'_>, depth: usize, change: Change, view: &mut View) {
+    let function = state.function_at(depth);
+    let slots = &state.variables[state.base_at(depth)..][..function.variables.len()];
+    let in_use = variable_in_use(state, change).filter(|_| depth == state.stack.len()).map(|x| x as usize);
+    let searched = match view.detail() {
+        Detail::Full => 0..slots.len(),
+        _ => {
+            let start = in_use.map_or(0, |x| x - x % SEARCHED_SLOTS);
+            start..slots.len().min(start + SEARCHED_SLOTS)
+        }
+    };
+    let bound = |range: Range<usize>| range.filter_map(|x| Some((x, slots[x]?)));
+    let (count, unsearched) = (bound(searched.clone()).count(), slots.len() - searched.len());
+    if count + unsearched == 0 {
+        return view.put("·");
+    }
+    let rank = in_use.map(|x| bound(searched.start..x).count());
+    let shown = view.pick(count, rank.into_iter().chain((0..count).rev())).map(|rank| searched.start + rank);
+    let mut entries = (searched.start..).zip(bound(searched.clone()));
+    let printer = Printer::new(state, function, usize::MAX);
+    view.put("[");
+    view.some_of(count + unsearched, shown, ", ", |view, position| {
+        let Some((_, (x, v))) = entries.find(|&(each, _)| each == position) else { return };
+        let is_new_parameter = change == Change::Parameters && x < function.parameters.len();
+        view.changed_if(is_new_parameter || change == Change::Variable(x as Slot), |view| {
+            view.entry(None, |view| printer.variable(view, x as Slot), |view| value(state, view, v));
+        });
+    });
+    view.put("]");
+}
+
+/// The K of the call that made `depth` calls active, in about `room` bytes.
+fn continuation(state: &State<'_>, depth: usize, room: usize, view: &mut View) {
+    // The lowest frame of each call is its `·`.
+    let bottom = depth.checked_sub(1).map_or(0, |caller| state.stack[caller].height) + 1;
+    let (top, mut kept_end) = match state.stack.get(depth) {
+        Some(caller) => (caller.height, state.base_at(depth + 1)),
+        None => (state.frames.len(), state.variables.len()),
+    };
+    if bottom == top {
+        return view.put("·");
+    }
+    let printer = Printer::new(state, state.function_at(depth), view.text().len().saturating_add(room));
+    for (index, &(frame, _)) in state.frames[bottom..top].iter().rev().enumerate() {
+        view.put(if index == 0 { "" } else { ", " });
+        if index > 0 && printer.is_full(view) {
+            return view.mark(Role::Elided(top - bottom - index), |view| view.put("…"));
+        }
+        let kept_start = kept_end - if let Frame::Argument(_, kept) = frame { kept as usize } else { 0 };
+        view.mark(Role::Item, |view| printer.frame(view, frame, &state.variables[kept_start..kept_end]));
+        kept_end = kept_start;
+    }
+}

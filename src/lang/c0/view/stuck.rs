@@ -1,0 +1,112 @@
+//! Why no rule applies. Only `--unchecked`, or a header's function that is not built in, can bring that about.
+
+use super::term::{Printer, value_text};
+use crate::lang::c0::program::{Body, CallId, Term};
+use crate::lang::c0::rules::Rule;
+use crate::lang::c0::state::{Frame, State};
+use crate::lang::c0::types::Ty;
+use crate::lang::c0::value::{NULL, Value};
+use crate::machine::{Machine, Stuck};
+use crate::source::text::counted;
+
+const UNCHECKED: &str = "without --unchecked, the static rules say what is wrong before the program runs";
+const NOTHING: &str = "`nothing` is the value of a variable that has not been assigned, and of a void call";
+
+/// The nearest rule, what it needs, and what there is instead.
+type Reason = (Rule, String, String);
+
+pub fn stuck(state: &State<'_>) -> Stuck {
+    let mut help = UNCHECKED;
+    let (rule, needs, found) = match (state.control, *state.top()) {
+        (Term::Call(call), _) => of_call(state, call, Rule::CallNullary, &mut help),
+        (Term::Value(_), Frame::Argument(call, _)) => of_call(state, call, Rule::Call, &mut help),
+        (Term::Value(v), frame) => {
+            if v == Value::Nothing || matches!(frame, Frame::BinopR(_, Value::Nothing)) {
+                help = NOTHING;
+            }
+            of_value(state, v, frame)
+        }
+        _ => {
+            let name = state.program.names.short(state.function().name);
+            (Rule::Nop, "a statement in K".to_owned(), format!("K is empty: `{name}` has ended without returning"))
+        }
+    };
+    let label = Printer::text(state, |printer, view| {
+        view.put("no rule takes ");
+        printer.term(view, state.control);
+        view.put(if let Term::Nop = state.control { " ▶ " } else { " ▷ " });
+        let kept = if let Frame::Argument(_, kept) = *state.top() { kept as usize } else { 0 };
+        printer.frame(view, *state.top(), state.arguments(kept));
+    });
+    Stuck { rule: rule.into(), needs, found, labels: vec![(state.span(), label)], help: Some(help.to_owned()) }
+}
+
+fn of_call(state: &State<'_>, call: CallId, rule: Rule, help: &mut &str) -> Reason {
+    let (f, given) = (state.program.callee(call), state.program.calls[call].arguments.len());
+    let name = state.program.names.short(f.name);
+    match f.body {
+        _ if f.parameters.len() != given => {
+            let needs = format!("{} for `{name}`", counted(f.parameters.len() as u64, "argument"));
+            (rule, needs, format!("the call has {given}"))
+        }
+        Body::Native(_) => {
+            let needs = format!("the arguments and the result of `{name}` to have their declared types");
+            (Rule::Library, needs, "here they do not".to_owned())
+        }
+        _ => {
+            *help = "of a header's functions, only those of the 15411 header are built in";
+            (rule, format!("a definition of `{name}`"), "a header only declares it".to_owned())
+        }
+    }
+}
+
+fn of_value(state: &State<'_>, v: Value, frame: Frame) -> Reason {
+    let accesses = &state.program.accesses;
+    let a = |ty: Ty, otherwise: &str| match ty {
+        Ty::UNKNOWN => otherwise.to_owned(),
+        _ => format!("a value of type `{}`", state.program.type_name(ty)),
+    };
+    let truth = || "true or false".to_owned();
+    let (rule, needs) = match frame {
+        Frame::BinopR(op, c1) => {
+            let needs = match op {
+                _ if op.is_equality() => "two integers, booleans, characters, pointers or arrays",
+                _ if op.is_order() => "two integers or two characters",
+                _ => "two integers",
+            };
+            let found = format!("here they are {} and {}", value_text(state, c1), value_text(state, v));
+            return (Rule::Binop, format!("{needs} for `{}`", op.symbol()), found);
+        }
+        Frame::AndL(_) => (Rule::AndTrue, truth()),
+        Frame::Branch(..) => (Rule::IfTrue, truth()),
+        Frame::Asserting => (Rule::AssertTrue, truth()),
+        Frame::OrL(_) => (Rule::OrTrue, truth()),
+        Frame::Choose(..) => (Rule::CondTrue, truth()),
+        Frame::Checking(_) => (Rule::ContractTrue, truth()),
+        Frame::Operand(op) if op.apply(Value::True).is_some() => (Rule::Unop, truth()),
+        Frame::Operand(_) => (Rule::Unop, "an integer".to_owned()),
+        Frame::Count(_) => (Rule::AllocArray, "an integer".to_owned()),
+        Frame::IndexR(..) => (Rule::Index, "an integer".to_owned()),
+        Frame::Pointee(tau) => (Rule::Deref, a(accesses[tau].container, "an operand that is declared as a pointer")),
+        Frame::FieldOf(f) => (Rule::Field, a(accesses[f].container, "an operand that is declared to have the field")),
+        Frame::IndexL(_, tau) => {
+            (Rule::IndexRight, a(accesses[tau].container, "an operand that is declared as an array"))
+        }
+        Frame::StoreL(.., tau) => {
+            (Rule::StoreRight, a(accesses[tau].container, "an operand that is declared as a pointer"))
+        }
+        Frame::StoreR(.., tau) => (Rule::Store, a(accesses[tau].content, "a destination of a known type")),
+        Frame::LengthOf => (Rule::Length, "an array".to_owned()),
+        Frame::Failing => (Rule::Error, "a string".to_owned()),
+        Frame::Returning => (Rule::ReturnFinal, "a result".to_owned()),
+        // The other frames take any value, or are never given one.
+        _ => (Rule::Final, "a result".to_owned()),
+    };
+    let ty = match v {
+        Value::Pointer(block) | Value::Array(block) if block != NULL => {
+            format!(", of type `{}`", state.program.type_name(state.heap.type_of(block)))
+        }
+        _ => String::new(),
+    };
+    (rule, needs, format!("here the value is {}{ty}", value_text(state, v)))
+}
