@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::source::text::{counted, grouped};
+use crate::source::text::{counted, grouped, size};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Limits {
@@ -20,6 +20,13 @@ impl Default for Limits {
     }
 }
 
+impl Limits {
+    /// How many bytes one integer may take. Arithmetic on a larger one would run for minutes within a single step.
+    pub fn max_integer(&self) -> usize {
+        (self.max_memory >> 10).max(256 << 10)
+    }
+}
+
 /// A limit that a run reached.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 pub enum Limit {
@@ -31,11 +38,6 @@ pub enum Limit {
     Depth(usize),
     #[error("the run needs more than {} of memory (--max-memory)", size(*.0))]
     Memory(usize),
-}
-
-fn size(bytes: usize) -> String {
-    match [(30, "GiB"), (20, "MiB"), (10, "KiB")].into_iter().find(|(shift, _)| bytes >> shift > 0) {
-        Some((shift, unit)) => format!("{} {unit}", (bytes as f64 / (1u64 << shift) as f64 * 100.0).round() / 100.0),
-        None => counted(bytes as u64, "byte"),
-    }
+    #[error("an integer needs more than {}, which is its share of the memory (--max-memory)", size(*.0))]
+    Integer(usize),
 }

@@ -30,6 +30,10 @@ pub enum Halt {
     TooDeep,
     /// The rule would pass `--max-memory`.
     OutOfMemory,
+    /// The rule would make an integer larger than [`Limits::max_integer`].
+    IntegerTooLarge,
+    /// Recent steps were slow, so the clock should be looked at. The next `step` goes on.
+    Pause,
     /// Ctrl-C or the time-out came while the rule waited for input.
     Interrupted,
 }

@@ -6,7 +6,7 @@ use crate::view::View;
 
 /// A machine part-way through a program that lives for `'p`. See [`Machine`] for the methods of the same names.
 pub trait Run<'p> {
-    /// Takes `fuel` steps at full speed, or halts before.
+    /// Takes `fuel` steps at full speed, or fewer if the machine pauses or halts.
     fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> Result<(), Halt>;
 
     /// Like `advance`, and counts the rules.
@@ -134,7 +134,7 @@ impl<M: Machine> Running<M> {
             self.steps += fuel - left;
             self.last = None;
         }
-        result
+        if result == Err(Halt::Pause) { Ok(()) } else { result }
     }
 
     fn fired(&self) -> Option<&Fired<M>> {
@@ -152,12 +152,15 @@ impl<'p, M: Machine + 'p> Run<'p> for Running<M> {
     }
 
     fn step(&mut self, io: &mut dyn Io) -> Result<(RuleId, Span), Halt> {
-        let (focus, span) = (self.machine.focus(), self.machine.span());
-        let mut last = LastRule(None);
-        self.drive(1, io, &mut last)?;
-        let rule = last.0.ok_or(Halt::NoRule)?;
-        self.last = Some((Fired { rule, focus }, span));
-        Ok((rule.into(), span))
+        loop {
+            let (focus, span) = (self.machine.focus(), self.machine.span());
+            let mut last = LastRule(None);
+            self.drive(1, io, &mut last)?;
+            if let Some(rule) = last.0 {
+                self.last = Some((Fired { rule, focus }, span));
+                return Ok((rule.into(), span));
+            }
+        }
     }
 
     fn last_step(&self) -> Option<(RuleId, Span)> {

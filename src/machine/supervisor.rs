@@ -107,7 +107,8 @@ impl Supervisor {
             Halt::NoRule => Outcome::Ended(run.ending()),
             Halt::TooDeep => Outcome::Limit(Limit::Depth(self.limits.max_depth)),
             Halt::OutOfMemory => Outcome::Limit(Limit::Memory(self.limits.max_memory)),
-            Halt::Interrupted => self.interruption().unwrap_or(Outcome::Interrupted),
+            Halt::IntegerTooLarge => Outcome::Limit(Limit::Integer(self.limits.max_integer())),
+            Halt::Interrupted | Halt::Pause => self.interruption().unwrap_or(Outcome::Interrupted),
         })
     }
 }

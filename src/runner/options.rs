@@ -6,6 +6,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::lang;
 use crate::machine::Limits;
+use crate::source::host;
 
 #[derive(Clone, Debug, Default, clap::Args)]
 pub struct RunOptions {
@@ -60,7 +61,8 @@ impl LimitOptions {
             max_steps: self.max_steps,
             timeout: self.timeout,
             max_depth: self.max_depth.map_or(default.max_depth, |depth| depth as usize),
-            max_memory: self.max_memory.unwrap_or(default.max_memory),
+            max_memory: // A store that grows is copied, and the program itself takes room too.
+            max_memory: host::affordable(self.max_memory.unwrap_or(default.max_memory), 3),
         }
     }
 

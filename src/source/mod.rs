@@ -3,6 +3,7 @@
 mod decode;
 mod diagnostic;
 mod excerpt;
+pub mod host;
 pub mod nesting;
 pub mod syntax;
 pub mod text;
@@ -17,6 +18,9 @@ pub use diagnostic::{Diagnostic, Rejection, Severity};
 
 /// The most source that one program may have, over all its files.
 pub const MAX_SOURCE_BYTES: usize = 64 << 20;
+
+/// The most memory that loading takes for a byte of source, in the densest programs.
+const LOADED_BYTES_PER_BYTE: usize = 160;
 
 /// A range of bytes. Offsets run on from one file of a program to the next, so a span also names its file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -50,8 +54,12 @@ pub enum ReadError {
     Unreadable { name: String, cause: io::Error },
     #[error("{name} is a folder, not a program")]
     Folder { name: String },
-    #[error("limit reached: with {name} the program has more than {} MiB of source", MAX_SOURCE_BYTES >> 20)]
-    TooLarge { name: String },
+    #[error(
+        "limit reached: with {name} the program has more than {} of source{}",
+        text::size(*.most),
+        host::lowered(*.most < MAX_SOURCE_BYTES)
+    )]
+    TooLarge { name: String, most: usize },
 }
 
 /// One decoded file. Its text is UTF-8 and its lines end in LF, however it was saved.
@@ -166,13 +174,14 @@ impl Sources {
         name: String,
         path: Option<PathBuf>,
     ) -> Result<&SourceFile, ReadError> {
-        let room = MAX_SOURCE_BYTES - self.bytes_read;
+        let most = host::affordable(MAX_SOURCE_BYTES, LOADED_BYTES_PER_BYTE);
+        let room = most - self.bytes_read;
         let mut bytes = Vec::new();
         if let Err(cause) = reader.take(room as u64 + 1).read_to_end(&mut bytes) {
             return Err(ReadError::Unreadable { name, cause });
         }
         if bytes.len() > room {
-            return Err(ReadError::TooLarge { name });
+            return Err(ReadError::TooLarge { name, most });
         }
         self.bytes_read += bytes.len();
         Ok(self.push(name, path, bytes))

@@ -4,13 +4,15 @@
 //! nesting it has reached; every recursive pass wraps its recursion in [`deeper`].
 
 use super::text::grouped;
-use super::{Diagnostic, Rejection, Span};
+use super::{Diagnostic, Rejection, Span, host};
 
 /// How deep a program may nest.
 pub const MAX_NESTING: usize = 100_000;
 
 /// Levels allowed on top of that, for the function, statement and leaves around a nest of exactly that depth.
 const SURROUNDINGS: usize = 100;
+
+const STACK_BYTES_PER_LEVEL: usize = 4 << 10;
 
 /// Runs `pass`, on a fresh piece of stack if the current one is nearly used up.
 #[inline]
@@ -20,9 +22,11 @@ pub fn deeper<T>(pass: impl FnOnce() -> T) -> T {
 
 /// Refuses a construct that stands `depth` levels deep, if that is too deep.
 pub fn check(depth: usize, span: Span) -> Result<(), Rejection> {
-    if depth <= MAX_NESTING + SURROUNDINGS {
+    let most = host::affordable(MAX_NESTING, STACK_BYTES_PER_LEVEL);
+    if depth <= most + SURROUNDINGS {
         return Ok(());
     }
-    let message = format!("limit reached: the program nests more than {} levels deep", grouped(MAX_NESTING as u64));
+    let (levels, why) = (grouped(most as u64), host::lowered(most < MAX_NESTING));
+    let message = format!("limit reached: the program nests more than {levels} levels deep{why}");
     Err(Rejection::Limit(Diagnostic::error(message).at(span, "too deep here")))
 }

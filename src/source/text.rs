@@ -47,6 +47,14 @@ pub fn grouped(number: u64) -> String {
     }
 }
 
+/// `512 bytes`, `1.5 MiB`.
+pub fn size(bytes: usize) -> String {
+    match [(30, "GiB"), (20, "MiB"), (10, "KiB")].into_iter().find(|(shift, _)| bytes >> shift > 0) {
+        Some((shift, unit)) => format!("{} {unit}", (bytes as f64 / (1u64 << shift) as f64 * 100.0).round() / 100.0),
+        None => counted(bytes as u64, "byte"),
+    }
+}
+
 /// `a`, `a or b`, `a, b or c`.
 pub fn one_of<T: AsRef<str>>(choices: &[T]) -> String {
     let choices: Vec<&str> = choices.iter().map(AsRef::as_ref).collect();
