@@ -29,7 +29,8 @@ pub struct Options {
     #[arg(long)]
     pub as_printed: bool,
 
-    #[command(flatten)] pub c0: c0::Options,
+    #[command(flatten)]
+    pub c0: c0::Options,
 }
 
 pub struct Language {

@@ -61,7 +61,7 @@ impl LimitOptions {
             max_steps: self.max_steps,
             timeout: self.timeout,
             max_depth: self.max_depth.map_or(default.max_depth, |depth| depth as usize),
-            max_memory: // A store that grows is copied, and the program itself takes room too.
+            // A store that grows is copied, and the program itself takes room too.
             max_memory: host::affordable(self.max_memory.unwrap_or(default.max_memory), 3),
         }
     }
