@@ -6,6 +6,7 @@
 mod arena;
 mod check;
 mod files;
+pub mod generate;
 mod heap;
 mod library;
 mod machine;
@@ -53,7 +54,8 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn super::P
     let mut files = Files::new(sources, &surroundings, level);
     files.add_headers(&options.libraries)?;
     for index in 0..given {
-        files.add_source(index, if request.is_fragment { Role::Fragment } else { Role::Source })?;
+        let is_fragment = (request.is_fragment || options.fragment) && index + 1 == given;
+        files.add_source(index, if is_fragment { Role::Fragment } else { Role::Source })?;
     }
     let settings = Settings {
         checks_types: request.is_check || !options.unchecked,
