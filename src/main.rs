@@ -1,6 +1,7 @@
 //! semrun runs programs by the rules of their published operational semantics. See `docs/architecture.md`.
 
 mod cli;
+mod debugger;
 mod lang;
 mod machine;
 mod runner;

@@ -2,6 +2,7 @@
 
 mod check;
 mod completions;
+mod debug;
 mod exit;
 mod program;
 mod rules;
@@ -47,6 +48,7 @@ enum Command {
     Run(run::Args),
     Check(check::Args),
     Rules(rules::Args),
+    Debug(debug::Args),
     Completions(completions::Args),
 }
 
@@ -56,6 +58,7 @@ pub fn main() -> ExitCode {
     let result = match cli.command.unwrap_or(Command::Run(cli.run)) {
         Command::Run(args) => run::main(&args, terminal),
         Command::Check(args) => check::main(&args, terminal),
+        Command::Debug(args) => debug::main(&args, terminal),
         Command::Rules(args) => rules::main(&args, terminal),
         Command::Completions(args) => completions::main(&args, terminal),
     };

@@ -1,0 +1,57 @@
+//! `semrun debug`.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use super::program::{self, ProgramArgs};
+use super::terminal::{self, Terminal};
+use super::{Exit, Failure};
+use crate::debugger::{self, Prompt, World};
+
+const EXAMPLES: &str = "\
+Examples:
+  semrun debug prog.vapor                              `help` at the prompt lists the commands
+  semrun debug --input numbers.txt prog.c0
+  printf 'continue\\nlast-write p\\n' | semrun debug prog.vapor";
+
+/// Step through a run, forwards and backwards
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The program's stdin [default: the terminal; empty if the commands come from a pipe]
+    #[arg(long, value_name = "FILE")]
+    input: Option<PathBuf>,
+
+    #[command(flatten)]
+    program: ProgramArgs,
+}
+
+pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
+    let loaded = match args.program.load() {
+        Ok(loaded) => loaded,
+        Err(refused) => return Ok(program::report(&refused, terminal)?),
+    };
+    let mut streams = terminal.streams(None);
+    let is_interactive = io::stdin().is_terminal();
+    let prompt = match is_interactive {
+        true => Prompt::editing(loaded.language.rules)?,
+        false => Prompt::Piped(std::mem::replace(&mut streams.stdin, Box::new(io::empty()))),
+    };
+    if let Some(path) = &args.input {
+        streams.stdin = open(path)?;
+    }
+    streams.report(loaded.program.warnings(), &loaded.sources)?;
+    terminal::catch_interrupts();
+    let world = World::new(&mut streams, &loaded.sources, is_interactive || args.input.is_some());
+    debugger::debug(&loaded, args.program.options.limits.limits(), world, prompt, terminal.screen())?;
+    Ok(Exit::Success)
+}
+
+fn open(path: &Path) -> Result<Box<dyn BufRead>, Failure> {
+    let file = if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { File::open(path) };
+    match file {
+        Ok(file) => Ok(Box::new(BufReader::new(file))),
+        Err(cause) => Err(Failure::Usage(format!("cannot read {}: {cause}", path.display()))),
+    }
+}

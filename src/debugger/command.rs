@@ -1,0 +1,128 @@
+//! The commands: their names, their help, and how a line is read.
+
+use crate::source::text::{clipped, one_of};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verb {
+    Step,
+    Back,
+    Next,
+    Finish,
+    Continue,
+    ReverseContinue,
+    Goto,
+    Run,
+    LastWrite,
+    Break,
+    Watch,
+    Delete,
+    Info,
+    Print,
+    State,
+    Rule,
+    Backtrace,
+    List,
+    Help,
+    Quit,
+}
+
+pub struct Command {
+    pub verb: Verb,
+    pub name: &'static str,
+    short: &'static [&'static str],
+    /// Empty if it takes none, and in brackets if it may be left out.
+    argument: &'static str,
+    help: &'static str,
+}
+
+const fn command(
+    verb: Verb,
+    name: &'static str,
+    short: &'static [&'static str],
+    argument: &'static str,
+    help: &'static str,
+) -> Command {
+    Command { verb, name, short, argument, help }
+}
+
+#[rustfmt::skip]
+pub static COMMANDS: &[Command] = &[
+    command(Verb::Step, "step", &["s", "si", "stepi"], "[N]", "fire one rule, or N"),
+    command(Verb::Back, "back", &["rs", "reverse-step"], "[N]", "undo one step, or N"),
+    command(Verb::Next, "next", &["n"], "[N]", "go on to another line, over any calls"),
+    command(Verb::Finish, "finish", &["fin"], "", "go on until this call returns"),
+    command(Verb::Continue, "continue", &["c"], "", "go on to a breakpoint, a watch or the end"),
+    command(Verb::ReverseContinue, "reverse-continue", &["rc"], "", "go back to a breakpoint, a watch or the start"),
+    command(Verb::Goto, "goto", &["g"], "N|start|end", "go to step N, past any breakpoints"),
+    command(Verb::Run, "run", &["r"], "", "go to the start, and continue"),
+    command(Verb::LastWrite, "last-write", &["lw"], "X", "go back to the step that last wrote X"),
+    command(Verb::Break, "break", &["b"], "[WHERE]", "stop at LINE, FILE:LINE, FUNCTION, `rule NAME` or this line"),
+    command(Verb::Watch, "watch", &["w"], "X", "stop when X changes"),
+    command(Verb::Delete, "delete", &["d"], "[N...]", "remove these breakpoints and watches, or all"),
+    command(Verb::Info, "info", &["i"], "[breakpoints|locals]", "list the breakpoints and watches, or show the state"),
+    command(Verb::Print, "print", &["p"], "X", "show a variable, a register or a place in the heap"),
+    command(Verb::State, "state", &[], "[full]", "show each part of the state"),
+    command(Verb::Rule, "rule", &[], "[NAME]", "show the rule that just fired with this step's values, or another"),
+    command(Verb::Backtrace, "backtrace", &["bt", "where"], "", "show the active calls"),
+    command(Verb::List, "list", &["l"], "[LINE]", "show the source around here, or around LINE"),
+    command(Verb::Help, "help", &["h", "?"], "[COMMAND]", "show this"),
+    command(Verb::Quit, "quit", &["q", "exit"], "", "leave"),
+];
+
+impl Command {
+    /// The command with this name or short form, or the only one whose name starts so.
+    pub fn find(word: &str) -> Result<&'static Self, String> {
+        if let Some(exact) = COMMANDS.iter().find(|command| command.name == word || command.short.contains(&word)) {
+            return Ok(exact);
+        }
+        let begun: Vec<&Self> = COMMANDS.iter().filter(|command| command.name.starts_with(word)).collect();
+        match begun[..] {
+            [only] => Ok(only),
+            [] => Err(format!("there is no command `{}`; `help` lists them", clipped(word, 40))),
+            _ => Err(format!("`{word}` could be {}", one_of(&begun.iter().map(|each| each.name).collect::<Vec<_>>()))),
+        }
+    }
+
+    /// A line's command and its argument.
+    pub fn parse(line: &str) -> Result<(&'static Self, &str), String> {
+        let (word, argument) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+        let (command, argument) = (Self::find(word)?, argument.trim());
+        let is_optional = command.argument.starts_with('[');
+        if !is_optional && argument.is_empty() != command.argument.is_empty() {
+            return Err(command.misused());
+        }
+        Ok((command, argument))
+    }
+
+    pub fn misused(&self) -> String {
+        format!("the command is `{}`: {}", self.usage(), self.help)
+    }
+
+    /// Whether Enter does it again.
+    pub fn repeats(&self) -> bool {
+        !matches!(self.verb, Verb::Run | Verb::Break | Verb::Watch | Verb::Delete)
+    }
+
+    fn usage(&self) -> String {
+        format!("{} {}", self.name, self.argument).trim_end().to_owned()
+    }
+
+    pub fn help_line(&self) -> String {
+        format!("{:<26} {:<4} {}", self.usage(), self.short.first().unwrap_or(&""), self.help)
+    }
+}
+
+pub fn help() -> String {
+    let lines: String = COMMANDS.iter().map(|command| command.help_line() + "\n").collect();
+    lines + "Enter repeats a command, Tab completes one, and Ctrl-C interrupts a run."
+}
+
+/// A whole number, which may be grouped as semrun prints it.
+pub fn number(text: &str) -> Result<u64, String> {
+    text.replace([',', '_'], "").parse().map_err(|_| format!("`{}` is not a whole number", clipped(text, 40)))
+}
+
+/// How often to do something: once, unless a number is given.
+pub fn count(text: &str) -> Result<u64, String> {
+    if text.is_empty() { Ok(1) } else { number(text) }
+}
