@@ -2,6 +2,8 @@
 
 mod cli;
 mod debugger;
+mod generate;
+mod hunt;
 mod lang;
 mod machine;
 mod runner;

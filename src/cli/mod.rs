@@ -4,6 +4,8 @@ mod check;
 mod completions;
 mod debug;
 mod exit;
+mod generate;
+mod hunt;
 mod program;
 mod rules;
 mod run;
@@ -49,6 +51,9 @@ enum Command {
     Check(check::Args),
     Rules(rules::Args),
     Debug(debug::Args),
+    #[command(name = "gen")]
+    Generate(generate::Args),
+    Hunt(hunt::Args),
     Completions(completions::Args),
 }
 
@@ -60,6 +65,8 @@ pub fn main() -> ExitCode {
         Command::Check(args) => check::main(&args, terminal),
         Command::Debug(args) => debug::main(&args, terminal),
         Command::Rules(args) => rules::main(&args, terminal),
+        Command::Generate(args) => generate::main(&args, terminal),
+        Command::Hunt(args) => hunt::main(&args, terminal),
         Command::Completions(args) => completions::main(&args, terminal),
     };
     result.unwrap_or_else(|failure| failure.report(terminal)).into()

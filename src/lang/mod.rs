@@ -7,6 +7,7 @@ pub mod vaporm;
 
 use std::path::Path;
 
+use crate::generate::Generator;
 use crate::machine::{Limits, Rule, Run};
 use crate::source::{Diagnostic, Rejection, Sources};
 
@@ -16,6 +17,10 @@ pub static LANGUAGES: &[&Language] = &[
     &vaporm::LANGUAGE,
     &c0::LANGUAGE,
 ];
+
+/// What `semrun gen` and `semrun hunt` can write.
+pub static GENERATORS: &[&dyn Generator] =
+    &[&c0::generate::L1, &c0::generate::L2, &c0::generate::L3, &c0::generate::L4, &vapor::generate::Vapor];
 
 /// The options that decide what a program means. A language ignores those of the others.
 #[derive(Clone, Debug, Default, clap::Args)]

@@ -1,6 +1,7 @@
 //! Vapor: section 3 of the paper.
 
 mod ast;
+pub mod generate;
 mod rules;
 mod show;
 mod step;

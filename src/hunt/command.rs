@@ -1,0 +1,70 @@
+//! The user's command, run on one program at a time in a scratch folder.
+
+use std::ffi::{OsStr, OsString};
+use std::io;
+use std::path::{self, MAIN_SEPARATOR, Path};
+use std::time::Duration;
+
+use super::{Implementation, Seen, process};
+
+/// Where the program's path goes.
+const PLACEHOLDER: &str = "{}";
+
+/// How much more than the program's output a command may print before it is stopped.
+const SPARE_OUTPUT: usize = 1 << 20;
+
+pub struct Command {
+    program: OsString,
+    arguments: Vec<OsString>,
+    file_name: String,
+    timeout: Duration,
+}
+
+impl Command {
+    /// The command will run in another folder, so its words that name files here become absolute.
+    pub fn new(program: &OsStr, arguments: &[OsString], extension: &str, timeout: Duration) -> io::Result<Self> {
+        let is_path = Path::new(program).components().count() > 1;
+        let program = if is_path { path::absolute(program)?.into() } else { program.to_owned() };
+        let mut arguments = arguments.iter().map(|argument| anchored(argument)).collect::<io::Result<Vec<_>>>()?;
+        if !arguments.iter().any(|argument| argument.to_str().is_some_and(|text| text.contains(PLACEHOLDER))) {
+            arguments.push(PLACEHOLDER.into());
+        }
+        // The name is ours, not that of a file of --from, since it may be pasted into a script: sh -c 'cc {}'.
+        Ok(Self { program, arguments, file_name: format!("program.{extension}"), timeout })
+    }
+}
+
+/// A folder must be written as a path, such as `./test`: a bare `test` is more likely a subcommand.
+fn anchored(argument: &OsStr) -> io::Result<OsString> {
+    let path = Path::new(argument);
+    let is_written_as_path = argument.to_string_lossy().contains(['.', '/', MAIN_SEPARATOR]);
+    match path.is_relative() && (path.is_file() || path.is_dir() && is_written_as_path) {
+        true => Ok(path::absolute(path)?.into()),
+        false => Ok(argument.to_owned()),
+    }
+}
+
+fn with_path(argument: &OsStr, path: &Path) -> OsString {
+    match argument.to_str() {
+        Some(text) => text.split(PLACEHOLDER).map(OsStr::new).collect::<Vec<_>>().join(path.as_os_str()),
+        None => argument.to_owned(),
+    }
+}
+
+impl Implementation for Command {
+    fn run(&mut self, text: &str, expected_bytes: usize) -> io::Result<Seen> {
+        let no_folder = |cause| io::Error::other(format!("no scratch folder can be made: {cause}"));
+        // A new folder each time, or a compiler that fails would run the a.out of the program before.
+        let scratch = tempfile::Builder::new().prefix("semrun-hunt-").tempdir().map_err(no_folder)?;
+        let folder = path::absolute(scratch.path())?;
+        let path = folder.join(&self.file_name);
+        std::fs::write(&path, text).map_err(no_folder)?;
+        let mut command = std::process::Command::new(&self.program);
+        command.args(self.arguments.iter().map(|argument| with_path(argument, &path)));
+        command.current_dir(&folder).env("PWD", &folder);
+        let mut seen = process::run(command, self.timeout, expected_bytes + SPARE_OUTPUT)?;
+        // The folder is gone by the time anyone reads this.
+        seen.stderr = seen.stderr.replace(&format!("{}{MAIN_SEPARATOR}", folder.display()), "");
+        Ok(seen)
+    }
+}

@@ -1,0 +1,57 @@
+//! The two results of a difference, in words.
+
+use super::{Difference, End};
+use crate::generate::{Generator, Status};
+use crate::source::text::{clipped, counted};
+
+/// Output up to this long is quoted whole.
+const LONGEST_QUOTED: usize = 60;
+
+/// The program as a test, with both results in comments.
+pub fn annotated(generator: &dyn Generator, difference: &Difference) -> String {
+    let comments = results(generator, difference).map(|result| generator.comment(&result)).concat();
+    let Difference { text, expected, .. } = difference;
+    let text = text.trim_start_matches('\u{FEFF}');
+    match generator.with_expectation(text, expected).as_ref().and_then(|test| test.split_once('\n')) {
+        Some((expectation, program)) => format!("{expectation}\n{comments}{program}"),
+        None => comments + text,
+    }
+}
+
+/// What the semantics says and what the command did, a line each.
+pub fn results(generator: &dyn Generator, Difference { expected, seen, .. }: &Difference) -> [String; 2] {
+    let shared = expected.stdout.lines().zip(seen.stdout.lines()).take_while(|(one, other)| one == other).count();
+    let ending =
+        expected.error.map_or("ends normally".to_owned(), |kind| format!("ends in {}", generator.error_name(kind)));
+    [
+        format!("semantics: {} and {ending}", printed(&expected.stdout, shared)),
+        format!("command:   {} and {}", printed(&seen.stdout, shared), end(seen.end)),
+    ]
+}
+
+/// Long output is quoted from its first line that differs.
+fn printed(stdout: &str, shared_lines: usize) -> String {
+    let quoted = |text: &str| format!("{:?}", clipped(text.strip_suffix('\n').unwrap_or(text), LONGEST_QUOTED));
+    let rest: String = stdout.split_inclusive('\n').skip(shared_lines).take(LONGEST_QUOTED).collect();
+    match counted(shared_lines as u64, "line") {
+        _ if stdout.is_empty() => "prints nothing".to_owned(),
+        _ if stdout.len() <= LONGEST_QUOTED || shared_lines == 0 => format!("prints {}", quoted(stdout)),
+        lines if rest.is_empty() => format!("prints the same {lines}"),
+        lines => format!("prints the same {lines}, then {}", quoted(&rest)),
+    }
+}
+
+fn end(end: End) -> String {
+    let name = signal_hook::low_level::signal_name;
+    match end {
+        End::By(Status::Exit(code)) => match code.checked_sub(128).and_then(name) {
+            Some(signal) => format!("exits with {code}, as a shell does for {signal}"),
+            None => format!("exits with {code}"),
+        },
+        End::By(Status::Signal(signal)) => {
+            format!("dies of {}", name(signal).map_or_else(|| format!("signal {signal}"), str::to_owned))
+        }
+        End::TimedOut(timeout) => format!("is still running after {} s (--timeout)", timeout.as_secs_f64()),
+        End::Flooded => "is stopped for printing too much".to_owned(),
+    }
+}
