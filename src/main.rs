@@ -4,6 +4,7 @@ mod cli;
 mod debugger;
 mod generate;
 mod hunt;
+mod golden;
 mod lang;
 mod machine;
 mod runner;

@@ -6,16 +6,19 @@ mod debug;
 mod exit;
 mod generate;
 mod hunt;
+mod failure;
 mod program;
 mod rules;
 mod run;
 pub mod terminal;
+mod test;
 
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-pub use exit::{Exit, Failure};
+pub use crate::runner::Exit;
+pub use failure::Failure;
 use terminal::Terminal;
 
 const EXAMPLES: &str = "\
@@ -49,6 +52,7 @@ struct Cli {
 enum Command {
     Run(run::Args),
     Check(check::Args),
+    Test(test::Args),
     Rules(rules::Args),
     Debug(debug::Args),
     #[command(name = "gen")]
@@ -62,6 +66,7 @@ pub fn main() -> ExitCode {
     let terminal = Terminal::new(cli.color);
     let result = match cli.command.unwrap_or(Command::Run(cli.run)) {
         Command::Run(args) => run::main(&args, terminal),
+        Command::Test(args) => test::main(&args, terminal),
         Command::Check(args) => check::main(&args, terminal),
         Command::Debug(args) => debug::main(&args, terminal),
         Command::Rules(args) => rules::main(&args, terminal),

@@ -38,6 +38,15 @@ pub struct Options {
     pub c0: c0::Options,
 }
 
+impl Options {
+    /// Makes the paths that a test in `folder` has added to the options `given` relative to that folder.
+    pub fn rebase(&mut self, folder: &Path, given: &Self) {
+        self.c0.rebase(folder);
+        // No test may leave the root that its grader has set.
+        self.c0.root = given.c0.root.clone().or(self.c0.root.take());
+    }
+}
+
 pub struct Language {
     /// Its name for `--lang` and in JSON.
     pub name: &'static str,

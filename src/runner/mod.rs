@@ -1,6 +1,7 @@
 //! Takes one program from its files to its outcome, for every command that runs programs.
 
 mod console;
+mod exit;
 mod load;
 mod options;
 mod record;
@@ -9,6 +10,7 @@ use std::io::{self, Write};
 use std::time::Instant;
 
 pub use console::{Console, Streams};
+pub use exit::Exit;
 pub use load::{Input, Loaded, Refused, load};
 pub use options::{LanguageOptions, LimitOptions, RunOptions};
 

@@ -13,7 +13,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-pub use decode::Saved;
+pub use decode::{Saved, decode};
 pub use diagnostic::{Diagnostic, Rejection, Severity};
 
 /// The most source that one program may have, over all its files.
@@ -193,7 +193,7 @@ impl Sources {
     }
 
     fn push(&mut self, name: String, path: Option<PathBuf>, bytes: Vec<u8>) -> &SourceFile {
-        let (text, saved) = decode::decode(bytes);
+        let (text, saved) = decode(bytes);
         // One unused offset between files keeps the end of one apart from the start of the next.
         let base = self.files.last().map_or(0, |last| last.end() + 1);
         self.files.push(SourceFile { name, path, text, base, saved, index: OnceLock::new() });

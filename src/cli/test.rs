@@ -1,0 +1,143 @@
+//! `semrun test`.
+
+use std::io;
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::terminal::{self, Terminal};
+use super::{Exit, Failure};
+use crate::golden::report::{Json, Junit, Report, Text, Totals};
+use crate::golden::{self, Coverage, Entry, Selection, Settings, Tested, Verdict};
+use crate::lang;
+use crate::machine::interrupt_flag;
+use crate::runner::RunOptions;
+
+const EXAMPLES: &str = "\
+Beside a program a.vapor:
+  a.vapor.out (or a.out)   the expected stdout; without it a `//test` line must say what to expect
+  a.vapor.exit             the expected exit code, if not 0
+  a.vapor.err, .trace      the expected stderr and trace, if they matter
+  a.vapor.in               its stdin
+A comment `semrun: OPTIONS` among a program's first lines gives its options.
+Each test has 10 seconds, unless --timeout or --max-steps is given.
+
+Examples:
+  semrun test tests/
+  semrun test --bless tests/new.vapor
+  semrun test --shard 2/4 --junit report.xml tests/
+  semrun test --coverage --filter loops tests/";
+
+/// Run programs and compare them with their golden files or `//test` lines
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Programs, and folders to search for them
+    #[arg(value_name = "PATH", required = true)]
+    paths: Vec<PathBuf>,
+
+    /// Write or update the golden files with what the programs do now
+    #[arg(long)]
+    bless: bool,
+
+    /// With --bless, give each program a golden trace
+    #[arg(long, requires = "bless")]
+    trace: bool,
+
+    /// Run N tests at once [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+
+    #[command(flatten)]
+    selection: Selection,
+
+    /// List how often each rule fired, and which never did
+    #[arg(long)]
+    coverage: bool,
+
+    /// The format of the report
+    #[arg(long, value_enum, default_value = "text")]
+    format: ReportFormat,
+
+    /// Also write the report to FILE as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+
+    /// List the tests that pass too
+    #[arg(short, long)]
+    verbose: bool,
+
+    #[command(flatten)]
+    options: RunOptions,
+}
+
+#[derive(Clone, Copy, Debug, clap::ValueEnum)]
+enum ReportFormat {
+    Text,
+    Json,
+}
+
+pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
+    let suite =
+        golden::find(&args.paths, args.options.language.lang.as_deref().and_then(lang::by_name), &args.selection);
+    let mut reports: Vec<Box<dyn Report>> = Vec::new();
+    if let Some(path) = &args.junit {
+        reports.push(Box::new(junit(path)?));
+    }
+    let (progress, out) = (progress_bar(suite.len()), terminal.stdout());
+    reports.push(match args.format {
+        ReportFormat::Json => Box::new(Json::start(out)?),
+        ReportFormat::Text => Box::new(Text {
+            out,
+            color: terminal.screen().color,
+            lists_passes: args.verbose,
+            progress: progress.clone(),
+        }),
+    });
+    terminal::catch_interrupts();
+    match run(args, &suite, &mut reports, &progress) {
+        // The reader has left, and a suite that was not finished has not passed.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(Exit::Error),
+        Err(error) => Err(error.into()),
+        Ok(_) if interrupt_flag().load(Ordering::Relaxed) => Ok(Exit::Interrupted),
+        Ok(totals) => Ok(if totals.failed > 0 { Exit::Error } else { Exit::Success }),
+    }
+}
+
+fn run(args: &Args, suite: &[Entry], reports: &mut [Box<dyn Report>], progress: &ProgressBar) -> io::Result<Totals> {
+    let options = args.options.clone();
+    let settings = Settings { options, blesses: args.bless, adds_traces: args.trace, counts_rules: args.coverage };
+    let (mut totals, mut coverage) = (Totals::default(), Coverage::default());
+    let finished = |tested: &Tested| {
+        totals.count(&tested.verdict);
+        tested.counts.iter().for_each(|(language, counts)| coverage.add(language, counts));
+        if matches!(tested.verdict, Verdict::Failed { .. }) {
+            progress.set_message(format!("{} failed", totals.failed));
+        }
+        progress.inc(1);
+    };
+    let report = |tested: Tested| reports.iter_mut().try_for_each(|report| report.test(&tested));
+    let ran = golden::run(suite, &settings, args.jobs.map(NonZeroUsize::get), finished, report);
+    progress.finish_and_clear();
+    ran?;
+    // Ctrl-C leaves tests unrun.
+    totals.skipped = suite.len() as u64 - totals.passed - totals.failed;
+    reports.iter_mut().try_for_each(|report| report.end(totals, args.coverage.then_some(&coverage)))?;
+    Ok(totals)
+}
+
+fn junit(path: &Path) -> Result<Junit, Failure> {
+    // `--junit tests/*.l3` is an easy slip.
+    if path.exists() && lang::by_extension(path).is_some() {
+        return Err(Failure::Usage(format!("--junit {} would overwrite a program", path.display())));
+    }
+    Junit::create(path).map_err(Failure::writing(path))
+}
+
+/// It is drawn only where stderr is a terminal.
+fn progress_bar(tests: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:40} {pos}/{len} {elapsed} {msg}");
+    ProgressBar::new(tests as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+}

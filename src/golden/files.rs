@@ -1,0 +1,98 @@
+//! The golden files beside a program: reading them, and blessing them.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use crate::lang::LANGUAGES;
+use crate::source::decode;
+use crate::source::text::size;
+
+pub const MAX_GOLDEN_BYTES: usize = 256 << 20;
+
+/// How executables begin. A compiler's `a.out` is not the expected output of `a.c0`.
+const EXECUTABLE_MARKS: [&[u8]; 3] = [b"\x7FELF", b"\xCF\xFA\xED\xFE", b"\xCA\xFE\xBA\xBE"];
+
+#[derive(Debug)]
+pub struct Golden {
+    pub path: PathBuf,
+    /// As UTF-8 with LF line ends, however it was saved. `None` if there is no such file.
+    pub text: Option<String>,
+}
+
+#[derive(Debug)]
+pub struct Goldens {
+    pub out: Golden,
+    pub exit: Golden,
+    pub err: Golden,
+    pub trace: Golden,
+    pub input: Golden,
+}
+
+impl Goldens {
+    pub fn beside(program: &Path, is_blessing: bool) -> Result<Self, String> {
+        let own = |kind: &str| Golden::read(program.with_added_extension(kind));
+        let mut out = own("out")?;
+        let short = program.with_extension("out");
+        if out.text.is_none() && short.is_file() && !is_executable(&short) {
+            let shared = Golden::read(short)?;
+            // Blessing must not change what another program is held to.
+            out = if is_blessing && has_namesake(program) { Golden { text: shared.text, ..out } } else { shared };
+        }
+        Ok(Self { out, exit: own("exit")?, err: own("err")?, trace: own("trace")?, input: own("in")? })
+    }
+
+    pub fn expected_exit(&self) -> Result<u8, String> {
+        let code = self.exit.text.as_deref().map_or(Ok(0), |text| text.trim().parse());
+        code.map_err(|_| format!("{} does not hold an exit code", self.exit.name()))
+    }
+}
+
+fn is_executable(path: &Path) -> bool {
+    let mut mark = [0; 4];
+    File::open(path).and_then(|mut file| file.read_exact(&mut mark)).is_ok() && EXECUTABLE_MARKS.contains(&&mark[..])
+}
+
+fn has_namesake(program: &Path) -> bool {
+    let others = LANGUAGES.iter().flat_map(|language| language.extensions).map(|it| program.with_extension(it));
+    others.filter(|other| other != program).any(|other| other.exists())
+}
+
+/// The first `most` bytes of a regular file. Opening a pipe or a device could block for ever.
+pub fn read_start(path: &Path, most: usize) -> io::Result<Vec<u8>> {
+    if !fs::metadata(path)?.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    let mut bytes = Vec::new();
+    File::open(path)?.take(most as u64).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+impl Golden {
+    fn read(path: PathBuf) -> Result<Self, String> {
+        let mut golden = Self { path, text: None };
+        match read_start(&golden.path, MAX_GOLDEN_BYTES + 1) {
+            Ok(bytes) if bytes.len() <= MAX_GOLDEN_BYTES => golden.text = Some(decode(bytes).0),
+            Ok(_) => return Err(format!("{} has more than {}", golden.name(), size(MAX_GOLDEN_BYTES))),
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound && !golden.path.is_symlink() => {}
+            Err(cause) => return Err(format!("cannot read {}: {cause}", golden.name())),
+        }
+        Ok(golden)
+    }
+
+    pub fn name(&self) -> String {
+        self.path.file_name().unwrap_or_default().display().to_string()
+    }
+
+    /// Replaces the file in one move, so that it is never seen half written.
+    pub fn write(&self, bytes: &[u8]) -> io::Result<()> {
+        let folder = self.path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        // A temporary file is private by default; this one gets the permissions of any new file.
+        let mut new = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+        new.write_all(bytes)?;
+        if let Ok(old) = fs::metadata(&self.path) {
+            new.as_file().set_permissions(old.permissions())?;
+        }
+        new.persist(&self.path).map(drop).map_err(|failure| failure.error)
+    }
+}

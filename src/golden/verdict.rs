@@ -1,0 +1,148 @@
+//! Holds what a program did against what was expected, or makes it the expectation.
+
+use std::io;
+use std::path::PathBuf;
+
+use super::capture::Capture;
+use super::case::Case;
+use super::diff;
+use super::files::{Golden, MAX_GOLDEN_BYTES};
+use super::trial::{End, Trial};
+use crate::machine::{Ending, Outcome};
+use crate::runner::Exit;
+use crate::source::decode;
+use crate::source::text::{clipped, size};
+
+/// How many lines of stderr explain a wrong ending.
+const LINES_OF_CAUSE: usize = 20;
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Passed,
+    Failed { message: String, detail: String },
+    Skipped(String),
+}
+
+/// A golden file that blessing has changed.
+pub struct Blessed {
+    /// `wrote`, `updated` or `removed`.
+    pub verb: &'static str,
+    pub path: PathBuf,
+}
+
+impl Verdict {
+    /// The error says why there can be no verdict.
+    pub fn of(case: &Case<'_>, trial: Trial, blessed: &mut Vec<Blessed>) -> Result<Self, String> {
+        if matches!(trial.end, End::Ran(Outcome::Interrupted)) {
+            return Ok(Self::Skipped("interrupted".to_owned()));
+        }
+        let mut messages = Vec::from_iter(wrong_ending(case, &trial.end)?);
+        let mut detail = if messages.is_empty() { String::new() } else { cause(&trial) };
+        if !case.blesses {
+            compare(case, &trial, &mut messages, &mut detail);
+        } else if messages.is_empty() {
+            bless(case, &trial, blessed)?;
+        }
+        Ok(if messages.is_empty() { Self::Passed } else { Self::Failed { message: messages.join("; "), detail } })
+    }
+}
+
+fn exit_code(end: &End) -> u8 {
+    (match end {
+        End::Refused(exit) => *exit,
+        End::Accepted => Exit::Success,
+        End::Ran(outcome) => Exit::from(outcome),
+        End::Overflowed => Exit::Limit,
+    }) as u8
+}
+
+fn wrong_ending(case: &Case<'_>, end: &End) -> Result<Option<String>, String> {
+    let happened = match end {
+        End::Overflowed if case.blesses => return Err(format!("it writes more than {}", size(MAX_GOLDEN_BYTES))),
+        End::Overflowed => return Ok(Some("it was stopped for writing far more than expected".to_owned())),
+        End::Refused(Exit::Limit) => "it is too large to load".to_owned(),
+        End::Refused(_) => "it was rejected".to_owned(),
+        End::Accepted => "it was accepted".to_owned(),
+        End::Ran(Outcome::Ended(Ending::Value(Some(value)))) => format!("it returned {}", clipped(value, 80)),
+        End::Ran(Outcome::Ended(Ending::Value(None))) => "it ended normally".to_owned(),
+        End::Ran(Outcome::Ended(Ending::Error { diagnostic, .. })) => clipped(&diagnostic.message, 120).into_owned(),
+        End::Ran(Outcome::Limit(limit)) => limit.to_string(),
+        End::Ran(_) => "it got stuck".to_owned(),
+    };
+    if let Some(directive) = &case.directive {
+        let is_allowed = match end {
+            End::Refused(exit) => *exit == Exit::Rejected && directive.allows_rejection(),
+            End::Ran(outcome) => directive.allows_outcome(outcome),
+            _ => directive.allows_acceptance(),
+        };
+        if !is_allowed {
+            return Ok(Some(format!("expected `{}`, but {happened}", clipped(&directive.line, 120))));
+        }
+        if case.goldens.exit.text.is_none() {
+            return Ok(None);
+        }
+    }
+    if case.blesses {
+        return Ok((!end.is_repeatable()).then(|| format!("not blessed: {happened}")));
+    }
+    let (expected, actual) = (case.goldens.expected_exit()?, exit_code(end));
+    Ok((expected != actual).then(|| format!("exit code {actual}, expected {expected}: {happened}")))
+}
+
+/// The first error on the program's stderr.
+fn cause(trial: &Trial) -> String {
+    let stderr = String::from_utf8_lossy(&trial.stderr.bytes);
+    let lines = stderr.lines().skip_while(|line| !line.starts_with("  × ")).take(LINES_OF_CAUSE);
+    lines.map(|line| format!("{}\n", clipped(line, 300))).collect()
+}
+
+/// What was written, as it would be read from a golden file, if that differs from `golden`.
+fn differing(capture: &Capture, golden: &Golden) -> Option<String> {
+    let (actual, _) = decode(capture.bytes.clone());
+    (golden.text.as_ref() != Some(&actual)).then_some(actual)
+}
+
+fn compare(case: &Case<'_>, trial: &Trial, messages: &mut Vec<String>, detail: &mut String) {
+    let goldens = &case.goldens;
+    for (stream, capture, golden) in [("stdout", &trial.stdout, &goldens.out), ("stderr", &trial.stderr, &goldens.err)]
+    {
+        if let (Some(expected), Some(actual)) = (&golden.text, differing(capture, golden)) {
+            messages.push(format!("{stream} differs"));
+            *detail += &diff::of_text(&golden.name(), expected, &actual);
+        }
+    }
+    // A run that was cut short has no trace, and has failed already.
+    let is_traced = messages.is_empty() || !trial.trace.bytes.is_empty();
+    if is_traced && let (Some(expected), Some(actual)) = (&goldens.trace.text, differing(&trial.trace, &goldens.trace))
+    {
+        let (step, diff) = diff::of_trace(&goldens.trace.name(), expected, &actual);
+        messages.push(step.map_or("the trace differs".to_owned(), |step| format!("the trace differs at step {step}")));
+        *detail += &diff;
+    }
+}
+
+fn bless(case: &Case<'_>, trial: &Trial, blessed: &mut Vec<Blessed>) -> Result<(), String> {
+    let goldens = &case.goldens;
+    let mut change = |golden: &Golden, bytes: Option<&[u8]>| {
+        let (verb, result): (_, io::Result<()>) = match bytes {
+            Some(bytes) => (if golden.path.exists() { "updated" } else { "wrote" }, golden.write(bytes)),
+            None => ("removed", std::fs::remove_file(&golden.path)),
+        };
+        result.map_err(|cause| format!("cannot write {}: {cause}", golden.name()))?;
+        blessed.push(Blessed { verb, path: golden.path.clone() });
+        Ok::<_, String>(())
+    };
+    for (capture, golden) in
+        [(&trial.stdout, &goldens.out), (&trial.stderr, &goldens.err), (&trial.trace, &goldens.trace)]
+    {
+        if capture.is_compared && differing(capture, golden).is_some() {
+            change(golden, Some(&capture.bytes))?;
+        }
+    }
+    let exit = exit_code(&trial.end);
+    let is_said_by_directive = case.directive.is_some() && goldens.exit.text.is_none();
+    if goldens.expected_exit() != Ok(exit) && !is_said_by_directive {
+        change(&goldens.exit, Some(format!("{exit}\n").as_bytes()).filter(|_| exit != 0))?;
+    }
+    Ok(())
+}
