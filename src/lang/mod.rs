@@ -1,6 +1,7 @@
 //! The one list of languages.
 pub mod c0;
 
+pub mod tree;
 pub mod vapor;
 pub mod vapor_common;
 pub mod vaporm;
@@ -16,6 +17,7 @@ pub static LANGUAGES: &[&Language] = &[
     &vapor::LANGUAGE,
     &vaporm::LANGUAGE,
     &c0::LANGUAGE,
+    &tree::LANGUAGE,
 ];
 
 /// What `semrun gen` and `semrun hunt` can write.

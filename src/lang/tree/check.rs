@@ -1,0 +1,283 @@
+//! The static rules. The document has none, so the typing rules are eggcc's.
+//!
+//! Every `Arg` carries its type, so a term has one type wherever it is used. One pass from the leaves up types each
+//! term once, and each binder then compares its own type with what the `Arg`s below it claim.
+
+use super::ast::{Ast, Binary, Callee, Expr, ExprId, Function, Root, Unary};
+use super::types::{BOOL, INT, NIL, Type, TypeId, Types};
+use crate::source::text::{clipped, counted};
+use crate::source::{Diagnostic, Rejection, host};
+use crate::view::{Detail, View};
+
+/// Every function that is called by name exists. A run needs this too.
+pub fn calls(ast: &Ast, uses: &[u32]) -> Result<(), Rejection> {
+    let undefined = |e: ExprId| match ast[e] {
+        Expr::Call(callee @ Callee::Named(name), _) if uses[e.index()] > 0 && ast.function(callee).is_none() => {
+            let message = format!("there is no function \"{}\"", clipped(&ast.function_names[name as usize], 80));
+            Some(Diagnostic::error(message).at(ast.span(e), "called here"))
+        }
+        _ => None,
+    };
+    verdict(ast.ids().filter_map(undefined).collect())
+}
+
+pub fn types(ast: &Ast, root: &Root, uses: &[u32]) -> Result<(), Rejection> {
+    let (typings, errors) = Default::default();
+    let mut checker = Checker { ast, types: ast.types.clone(), typings, fuel: host::affordable(FUEL, 4), errors };
+    for e in ast.ids() {
+        let typing = if uses[e.index()] > 0 { checker.typing(e) } else { Typing::default() };
+        checker.typings.push(typing);
+        if checker.fuel == 0 {
+            let error = Diagnostic::error("limit reached: the program's tuples are too long to check");
+            return Err(Rejection::Limit(error.at(ast.span(e), "")));
+        }
+    }
+    for function in ast.functions.iter().filter(|function| uses[function.body.index()] > 0) {
+        checker.function(function);
+    }
+    // Any `--arg` may be given to a bare expression, so its `Arg`s only have to agree.
+    if let &Root::Expr(e) = root {
+        let first = checker.typings[e.index()].claims[0].map(|(t, _)| t);
+        checker.bind(e, first);
+    }
+    verdict(checker.errors)
+}
+
+fn verdict(mut errors: Vec<Diagnostic>) -> Result<(), Rejection> {
+    errors.sort_by_key(Diagnostic::span);
+    errors.dedup();
+    if errors.is_empty() { Ok(()) } else { Err(Rejection::Invalid(errors)) }
+}
+
+/// How many elements of tuple types may be looked at. Sharing lets a short file spell a type of 2⁶⁰ of them.
+const FUEL: usize = 200_000_000;
+/// What it costs to make an element rather than look at one.
+const FUEL_TO_MAKE: usize = 20;
+
+#[derive(Clone, Copy, Default)]
+struct Typing {
+    shape: Shape,
+    /// Up to two different types that `Arg`s in the term claim for its α, each with one such `Arg`.
+    claims: [Option<(TypeId, ExprId)>; 2],
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Shape {
+    /// An error has been reported, so nothing more is said about this term.
+    #[default]
+    Unknown,
+    Known(TypeId),
+    /// A `Concat` whose type is not spelled out yet. Doing that at each level of a nest would take quadratic time.
+    Joined,
+}
+
+struct Checker<'a> {
+    ast: &'a Ast,
+    types: Types,
+    typings: Vec<Typing>,
+    fuel: usize,
+    errors: Vec<Diagnostic>,
+}
+
+impl Checker<'_> {
+    fn typing(&mut self, e: ExprId) -> Typing {
+        let (expr, operands) = (self.ast[e], self.ast.operands(e));
+        let mut claims = [None; 2];
+        let under_same_alpha = if matches!(expr, Expr::Let(_) | Expr::DoWhile(_)) { &operands[..1] } else { operands };
+        for claim in under_same_alpha.iter().flat_map(|operand| self.typings[operand.index()].claims).flatten() {
+            match claims {
+                [None, _] => claims[0] = Some(claim),
+                [Some((first, _)), None] if first != claim.0 => claims[1] = Some(claim),
+                _ => {}
+            }
+        }
+        if let Expr::Arg(t) = expr {
+            claims[0] = Some((t, e));
+        }
+        let shape = match expr {
+            Expr::Concat(_, both)
+                if both.map(|operand| self.is_tuple(operand, "an operand of Concat")) == [true; 2] =>
+            {
+                Shape::Joined
+            }
+            _ => self.rule(e).map_or(Shape::Unknown, Shape::Known),
+        };
+        Typing { shape, claims }
+    }
+
+    /// The typing rules.
+    fn rule(&mut self, whole: ExprId) -> Option<TypeId> {
+        let ast = self.ast;
+        let mut operator = |operands: TypeId, result: TypeId| {
+            let role = || format!("an operand of {}", ast[whole].constructor());
+            ast.operands(whole).iter().for_each(|&e| self.expect(e, Some(operands), role));
+            Some(result)
+        };
+        match ast[whole] {
+            Expr::Arg(t) => Some(t),
+            Expr::Int(_) => Some(INT),
+            Expr::Bool(_) => Some(BOOL),
+            Expr::Empty => Some(NIL),
+            Expr::Binary(Binary::Add | Binary::Sub | Binary::Mul | Binary::Div, _) => operator(INT, INT),
+            Expr::Binary(Binary::LessThan | Binary::GreaterThan | Binary::Eq, _) => operator(INT, BOOL),
+            Expr::Binary(Binary::And | Binary::Or, _) | Expr::Unary(Unary::Not, _) => operator(BOOL, BOOL),
+            Expr::Binary(Binary::Write, [p, e]) => {
+                let target = self.target(p, "the first operand of Write");
+                self.expect(e, target, || "the value that this pointer takes".into());
+                Some(NIL)
+            }
+            Expr::Binary(Binary::PtrAdd, [p, n]) => {
+                self.expect(n, Some(INT), || "the second operand of PtrAdd".into());
+                self.target(p, "the first operand of PtrAdd").and(self.type_of(p))
+            }
+            Expr::Unary(Unary::Print, e) => self.element(e, "the operand of Print").and(Some(NIL)),
+            Expr::Unary(Unary::Load, e) => self.target(e, "the operand of Load"),
+            Expr::Get(e, i) => self.get(whole, e, i),
+            Expr::Alloc(n, t) => {
+                self.expect(n, Some(INT), || "the size of Alloc".into());
+                if t != INT && t != BOOL {
+                    self.report(whole, "the cells of Alloc", "IntT or BoolT", t);
+                }
+                Some(self.types.id(Type::Pointer(t)))
+            }
+            Expr::Call(callee, e) => {
+                let function = ast.function(callee)?;
+                self.expect(e, Some(function.input), || format!("the argument of {}", clipped(function.name(), 80)));
+                function.output.or_else(|| self.type_of(function.body))
+            }
+            Expr::Single(e) => self.element(e, "the operand of Single").map(|t| self.types.id(Type::Cons(t, NIL))),
+            // `typing` has found an operand that is no tuple.
+            Expr::Concat(..) => None,
+            Expr::Switch { .. } => {
+                let operands = ast.operands(whole);
+                self.expect(operands[0], Some(INT), || "the index of Switch".into());
+                self.branches(whole, &operands[1..])
+            }
+            Expr::If([c, t, e]) => {
+                self.expect(c, Some(BOOL), || "the condition of If".into());
+                self.branches(whole, &[t, e])
+            }
+            Expr::Let([i, o]) => {
+                let input = self.type_of(i);
+                self.bind(o, input);
+                self.type_of(o)
+            }
+            Expr::DoWhile([e_in, e_pred_out]) => {
+                let input = self.is_tuple(e_in, "the input of DoWhile").then(|| self.type_of(e_in))??;
+                self.bind(e_pred_out, Some(input));
+                let body = self.types.id(Type::Cons(BOOL, input));
+                self.expect(e_pred_out, Some(body), || "the body of DoWhile, a BoolT followed by its input,".into());
+                Some(input)
+            }
+            Expr::Assume(_, e) => self.type_of(e),
+        }
+    }
+
+    fn function(&mut self, function: &Function) {
+        self.bind(function.body, Some(function.input));
+        self.expect(function.body, function.output, || format!("the body of {}", clipped(function.name(), 80)));
+    }
+
+    /// `body` runs with an α of type `alpha`.
+    fn bind(&mut self, body: ExprId, alpha: Option<TypeId>) {
+        let Some(alpha) = alpha else { return };
+        for (claimed, arg) in self.typings[body.index()].claims.into_iter().flatten().filter(|&(t, _)| t != alpha) {
+            self.report(arg, "this Arg, like the argument in force,", &self.text(alpha), claimed);
+        }
+    }
+
+    fn get(&mut self, whole: ExprId, e: ExprId, i: i64) -> Option<TypeId> {
+        let tuple = self.is_tuple(e, "the operand of Get").then(|| self.type_of(e))??;
+        let mut len = 0;
+        let element = self.types.elements(tuple).inspect(|_| len += 1).nth(i.try_into().unwrap_or(usize::MAX));
+        self.fuel = self.fuel.saturating_sub(len);
+        if element.is_none() {
+            let message =
+                format!("type error: Get {i} is out of range for a tuple of {}", counted(len as u64, "element"));
+            self.errors.push(Diagnostic::error(message).at(self.ast.span(whole), "elements count from 0"));
+        }
+        element
+    }
+
+    fn branches(&mut self, whole: ExprId, branches: &[ExprId]) -> Option<TypeId> {
+        let Some((&first, others)) = branches.split_first() else {
+            let error = Diagnostic::error("type error: a Switch must have at least one branch");
+            self.errors.push(error.at(self.ast.span(whole), "this has none"));
+            return None;
+        };
+        let t = self.type_of(first);
+        others.iter().for_each(|&e| self.expect(e, t, || "this branch, like the first,".into()));
+        t
+    }
+
+    fn expect(&mut self, e: ExprId, expected: Option<TypeId>, role: impl FnOnce() -> String) {
+        if let Some(expected) = expected
+            && let Some(found) = self.type_of(e).filter(|&found| found != expected)
+        {
+            self.report(e, &role(), &self.text(expected), found);
+        }
+    }
+
+    /// What the pointer `e` points to.
+    fn target(&mut self, e: ExprId, role: &str) -> Option<TypeId> {
+        let found = self.type_of(e)?;
+        let Type::Pointer(target) = self.types.get(found) else {
+            self.report(e, role, "a pointer", found);
+            return None;
+        };
+        Some(target)
+    }
+
+    /// The type of `e`, which is no tuple.
+    fn element(&mut self, e: ExprId, role: &str) -> Option<TypeId> {
+        let found = self.type_of(e)?;
+        if self.types.is_tuple(found) {
+            self.report(e, role, "IntT, BoolT or a pointer", found);
+            return None;
+        }
+        Some(found)
+    }
+
+    fn is_tuple(&mut self, e: ExprId, role: &str) -> bool {
+        match self.typings[e.index()].shape {
+            Shape::Known(found) if !self.types.is_tuple(found) => {
+                self.report(e, role, "a tuple", found);
+                false
+            }
+            shape => shape != Shape::Unknown,
+        }
+    }
+
+    /// Spells out the type of `e`, from its last element to its first.
+    fn type_of(&mut self, e: ExprId) -> Option<TypeId> {
+        if let Shape::Known(t) = self.typings[e.index()].shape {
+            return Some(t);
+        }
+        let (mut tuple, mut pieces) = (NIL, vec![e]);
+        while let Some(piece) = pieces.pop() {
+            self.fuel = self.fuel.checked_sub(1)?;
+            match self.typings[piece.index()].shape {
+                Shape::Unknown => return None,
+                Shape::Joined => pieces.extend(self.ast.operands(piece)),
+                Shape::Known(last) if tuple == NIL => tuple = last,
+                Shape::Known(t) => {
+                    let elements: Vec<TypeId> = self.types.elements(t).collect();
+                    self.fuel = self.fuel.saturating_sub(elements.len() * FUEL_TO_MAKE);
+                    tuple = self.types.prepend(elements.into_iter(), tuple);
+                }
+            }
+        }
+        self.typings[e.index()].shape = Shape::Known(tuple);
+        Some(tuple)
+    }
+
+    fn report(&mut self, e: ExprId, role: &str, expected: &str, found: TypeId) {
+        let found = self.text(found);
+        let message = format!("type error: {role} must be {expected}, but is {found}");
+        self.errors.push(Diagnostic::error(message).at(self.ast.span(e), found));
+    }
+
+    fn text(&self, t: TypeId) -> String {
+        View::text_of(Detail::Line, |view| view.bounded(120, |view| self.types.write(t, view)))
+    }
+}

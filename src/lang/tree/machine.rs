@@ -1,0 +1,78 @@
+//! The machine as the tools see it.
+
+use super::code::Op;
+use super::rules::Rule;
+use super::state::State;
+use super::view::{self, Focus, judgments, places};
+use crate::machine::{Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place};
+use crate::source::Span;
+use crate::view::View;
+
+impl Machine for State<'_> {
+    type Rule = Rule;
+    type Focus = Focus;
+
+    #[inline(always)]
+    fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
+        self.fire(io)
+    }
+
+    fn is_final(&self) -> bool {
+        matches!(self.op, Op::End)
+    }
+
+    fn ending(&self) -> Ending {
+        match self.values.last() {
+            Some(&v) if self.is_final() => Ending::Value(Some(view::printed(self, v))),
+            _ => Ending::Stuck(view::stuck(self)),
+        }
+    }
+
+    fn memory_used(&self) -> usize {
+        self.memory.used()
+    }
+
+    fn focus(&self) -> Focus {
+        Focus::of(self)
+    }
+
+    fn span(&self) -> Span {
+        self.program.ast.span(self.program.code.site(self.pc).e)
+    }
+
+    fn depth(&self) -> usize {
+        self.unit.depth as usize
+    }
+
+    fn frame(&self, index: usize) -> Frame<'_> {
+        places::frame(self, index)
+    }
+
+    fn view(&self, fired: Option<&Fired<Self>>, view: &mut View) {
+        judgments::state(self, fired, view);
+    }
+
+    fn conditions(&self, fired: &Fired<Self>) -> Vec<String> {
+        view::conditions(self, fired)
+    }
+
+    fn place(&self, name: &str) -> Option<Place> {
+        places::find(self, name)
+    }
+
+    fn read(&self, place: Place) -> Option<String> {
+        places::read(self, place)
+    }
+
+    fn wrote(&self, fired: &Fired<Self>, place: Place) -> bool {
+        places::wrote(self, fired, place)
+    }
+
+    fn derive_before(&self, deriver: &mut dyn Deriver) {
+        judgments::derive_before(self, deriver);
+    }
+
+    fn derive_after(&self, fired: &Fired<Self>, deriver: &mut dyn Deriver) {
+        judgments::derive_after(self, fired, deriver);
+    }
+}

@@ -1,0 +1,67 @@
+//! eggcc's tree IR, by its big-step rules ⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩. A step concludes one judgment.
+//!
+//! `syntax` makes an `ast`, `check` types it, and `code` lays it out in the order in which its judgments conclude.
+//! `step` has the rules that take a `state` to the next. `view` describes states and says why a run is stuck.
+
+mod argument;
+mod ast;
+mod check;
+mod code;
+mod machine;
+mod rules;
+mod state;
+mod step;
+mod store;
+mod syntax;
+mod tuples;
+mod types;
+mod value;
+mod view;
+
+use std::cell::OnceCell;
+
+use super::{Language, Request};
+use crate::machine::{Limits, Run};
+use crate::source::{Rejection, Sources};
+use argument::Argument;
+use ast::{Ast, Root};
+
+pub static LANGUAGE: Language = Language {
+    name: "tree",
+    title: "tree IR",
+    aliases: &[],
+    extensions: &["tree"],
+    rules: rules::RULES,
+    has_congruence_rules: false,
+    joins_files: false,
+    load,
+};
+
+struct Program {
+    ast: Ast,
+    root: Root,
+    code: code::Code,
+    argument: Argument,
+    is_as_printed: bool,
+    /// How wide each term is when written out. Only a run that is shown needs this.
+    widths: OnceCell<Vec<view::Width>>,
+}
+
+fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn super::Program>, Rejection> {
+    let options = request.options;
+    let argument = Argument::new(&options.c0.arguments).map_err(Rejection::Usage)?;
+    let (ast, root) = syntax::parse(&sources.files()[0], options.strict)?;
+    let uses = ast.uses(&root);
+    check::calls(&ast, &uses)?;
+    if request.is_check {
+        check::types(&ast, &root, &uses)?;
+    }
+    let code = code::lay_out(&ast, &root, &uses, options.as_printed);
+    Ok(Box::new(Program { ast, root, code, argument, is_as_printed: options.as_printed, widths: OnceCell::new() }))
+}
+
+impl super::Program for Program {
+    fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
+        crate::machine::start(state::State::new(self, limits), rules::RULES)
+    }
+}

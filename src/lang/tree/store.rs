@@ -1,0 +1,103 @@
+//! The state σ = (M, L): the memory and the print log.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use super::value::{Pointer, Value};
+use crate::machine::{Halt, Memory};
+
+/// M. Nothing in it is ever freed.
+#[derive(Clone, Debug, Default)]
+pub struct Store {
+    cells: Vec<Value>,
+    blocks: Vec<Range<u32>>,
+    /// Only a program that does not check stores a tuple, so a collection rarely has to look here.
+    holds_tuples: bool,
+}
+
+impl Store {
+    pub fn allocate(&mut self, n: usize, memory: &mut Memory) -> Result<Pointer, Halt> {
+        memory.reserve(&mut self.blocks, 1)?;
+        memory.reserve(&mut self.cells, n)?;
+        let start = self.cells.len();
+        self.cells.resize(start + n, Value::UNWRITTEN);
+        self.blocks.push(start as u32..(start + n) as u32);
+        Ok(Pointer { block: self.blocks.len() as u32 - 1, offset: 0 })
+    }
+
+    pub fn blocks(&self) -> usize {
+        self.blocks.len()
+    }
+
+    pub fn block(&self, block: u32) -> &[Value] {
+        let Range { start, end } = self.blocks[block as usize];
+        &self.cells[start as usize..end as usize]
+    }
+
+    #[inline(always)]
+    fn address(&self, p: Pointer) -> Result<usize, Halt> {
+        let Range { start, end } = self.blocks[p.block as usize];
+        if (p.offset as u64) < u64::from(end - start) {
+            Ok(start as usize + p.offset as usize)
+        } else {
+            Err(Halt::NoRule)
+        }
+    }
+
+    /// `M[p]`.
+    #[inline(always)]
+    pub fn load(&self, p: Pointer) -> Result<Value, Halt> {
+        Some(self.cells[self.address(p)?]).filter(|&v| v != Value::UNWRITTEN).ok_or(Halt::NoRule)
+    }
+
+    /// `M[p → v]`.
+    #[inline(always)]
+    pub fn store(&mut self, p: Pointer, v: Value) -> Result<(), Halt> {
+        let address = self.address(p)?;
+        self.cells[address] = v;
+        self.holds_tuples |= v.tuple().is_ok();
+        Ok(())
+    }
+
+    /// The cells that may hold tuples.
+    pub fn roots(&mut self) -> &mut [Value] {
+        if self.holds_tuples { &mut self.cells } else { &mut [] }
+    }
+}
+
+/// How many entries of L can still be shown. No rule reads L, and stdout has all of it.
+const ENTRIES_KEPT: usize = 1000;
+/// How much of an entry is kept.
+const LONGEST_ENTRY: usize = 1000;
+
+/// L, as the text that was printed.
+#[derive(Clone, Debug, Default)]
+pub struct Log {
+    latest: VecDeque<String>,
+    entries: usize,
+}
+
+impl Log {
+    /// `L ++ v`.
+    pub fn append(&mut self, text: &str) {
+        let oldest = if self.latest.len() == ENTRIES_KEPT { self.latest.pop_front() } else { None };
+        let mut entry = oldest.unwrap_or_default();
+        entry.clear();
+        entry.push_str(&crate::source::text::clipped(text, LONGEST_ENTRY));
+        self.latest.push_back(entry);
+        self.entries += 1;
+    }
+
+    pub fn entries(&self) -> usize {
+        self.entries
+    }
+
+    /// The indices of the last entries, at most `most` of them.
+    pub fn latest(&self, most: usize) -> Range<usize> {
+        self.entries - self.latest.len().min(most)..self.entries
+    }
+
+    pub fn entry(&self, index: usize) -> &str {
+        &self.latest[self.latest.len() - (self.entries - index)]
+    }
+}

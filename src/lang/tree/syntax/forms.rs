@@ -1,0 +1,199 @@
+//! Each constructor, in Figure 1's spelling and in eggcc's.
+
+use super::{Builder, Item, Operand, Word};
+use crate::lang::tree::ast::{Assumption, Binary, Callee, Expr, ExprId, Function, Order, Unary};
+use crate::lang::tree::types::{BOOL, INT, NIL, Type, TypeId};
+use crate::source::text::{clipped, one_of};
+use crate::source::{Diagnostic, Span};
+
+/// How each constructor is written, for messages. The operators are in [`Binary::NAMES`] and [`Unary::NAMES`].
+#[rustfmt::skip]
+const USAGE: &[(&str, &[&str])] = &[
+    ("IntT", &[""]), ("BoolT", &[""]), ("PointerT", &["type"]), ("TupleT", &["type …"]), ("Base", &["type"]),
+    ("TCons", &["type types"]), ("TNil", &[""]), ("True", &[""]), ("False", &[""]),
+    ("Parallel", &[""]), ("Sequential", &[""]), ("Reversed", &[""]),
+    ("Function", &["type expr", "\"name\" type type expr"]), ("Program", &["function list"]),
+    ("InLet", &["expr"]), ("InLoop", &["expr expr"]), ("InFunc", &["function", "\"name\""]),
+    ("InSwitch", &["number expr"]), ("InIf", &["True expr", "False expr"]),
+    ("Arg", &["type"]), ("Int", &["number"]), ("Bool", &["True", "False"]), ("Empty", &[""]),
+    ("Const", &["(Int number)", "(Bool true)"]), ("Bop", &["(operator) expr expr"]), ("Uop", &["(operator) expr"]),
+    ("Get", &["expr number"]), ("Alloc", &["expr type"]), ("Call", &["function expr", "\"name\" expr"]),
+    ("Single", &["expr"]), ("Concat", &["order expr expr"]), ("Switch", &["expr expr …", "expr list"]),
+    ("If", &["expr expr expr"]), ("Let", &["expr expr"]), ("DoWhile", &["expr expr"]),
+    ("Assume", &["assumption expr"]), ("InContext", &["assumption expr"]),
+    ("Cons", &["expr list", "function list"]), ("Nil", &[""]),
+];
+
+/// The most operands of a constructor that takes a fixed number.
+const MOST_OPERANDS: usize = 4;
+
+impl<'s> Builder<'s> {
+    /// The term `(head operands)`, which stands at `span`.
+    pub(super) fn construct(
+        &mut self,
+        head: Word<'s>,
+        all: &[Operand<'s>],
+        span: Span,
+    ) -> Result<Item<'s>, Diagnostic> {
+        use Item::{Expr as E, Number, Text, Truth, Type as T};
+        let mut items = [Item::Scope; MOST_OPERANDS + 1];
+        items.iter_mut().zip(all).for_each(|(item, operand)| *item = operand.item);
+        let expr = match (head.text, &items[..all.len().min(items.len())]) {
+            ("IntT", []) => return Ok(T(INT)),
+            ("BoolT", []) => return Ok(T(BOOL)),
+            ("PointerT", &[T(t)]) => return Ok(T(self.ast.types.id(Type::Pointer(t)))),
+            ("TupleT", &[Item::TypeList(t)]) | ("Base", &[T(t)]) => return Ok(T(t)),
+            ("TupleT", _) => return self.tuple_type(all),
+            ("TNil", []) => return Ok(Item::TypeList(NIL)),
+            ("TCons", &[T(t), Item::TypeList(rest)]) => {
+                return Ok(Item::TypeList(self.ast.types.id(Type::Cons(t, rest))));
+            }
+
+            ("True" | "true", []) => return Ok(Truth(true)),
+            ("False" | "false", []) => return Ok(Truth(false)),
+            ("Parallel" | "par", []) => return Ok(Item::Order(Order::Parallel)),
+            ("Sequential" | "sequ", []) => return Ok(Item::Order(Order::Sequential)),
+            ("Reversed" | "rev", []) => return Ok(Item::Order(Order::Reversed)),
+            ("FuncScope" | "LoopScope" | "LetScope", []) => return Ok(Item::Scope),
+
+            ("Function", &[T(input), E(body)]) => return Ok(self.function(None, input, body)),
+            ("Function", &[Text(name), T(input), T(output), E(body)]) => {
+                return Ok(self.function(Some((name, output)), input, body));
+            }
+            ("Program", &[Item::Function(_), Item::List(rest)]) => return Ok(Item::Program(self.cons(all[0], rest))),
+            ("Cons", &[E(_) | Item::Function(_), Item::List(rest)]) => {
+                return Ok(Item::List(Some(self.cons(all[0], rest))));
+            }
+            ("Nil", []) => return Ok(Item::List(None)),
+
+            ("InLet", [E(_)]) => return Ok(Item::Assumption(Assumption::Let)),
+            ("InLoop", [E(_), E(_)]) => return Ok(Item::Assumption(Assumption::Loop)),
+            ("InFunc", [Item::Function(_) | Text(_)]) => return Ok(Item::Assumption(Assumption::Func)),
+            ("InSwitch", [Number(_), E(_)]) => return Ok(Item::Assumption(Assumption::Switch)),
+            ("InIf", [Truth(_), E(_)]) => return Ok(Item::Assumption(Assumption::If)),
+
+            ("Arg", &[T(t)] | &[Item::Scope, T(t)]) => Expr::Arg(t),
+            ("Int", &[Number(n)]) => Expr::Int(n),
+            ("Bool", &[Truth(b)]) => Expr::Bool(b),
+            ("Const", &[E(e)] | &[E(e), T(_)]) if matches!(self.ast[e], Expr::Int(_) | Expr::Bool(_)) => {
+                return Ok(E(self.constant(e, all[0].span, span)));
+            }
+            ("Empty" | "empty", [] | [T(_)]) => Expr::Empty,
+            ("Bop", &[Item::Binary(op), E(e1), E(e2)]) => Expr::Binary(op, [e1, e2]),
+            ("Uop", &[Item::Unary(op), E(e)]) => Expr::Unary(op, e),
+            ("Get", &[E(e), Number(i)]) => Expr::Get(e, i),
+            ("Alloc", &[E(e), T(t)]) => Expr::Alloc(e, t),
+            ("Call", &[Item::Function(f), E(e)]) => Expr::Call(Callee::Function(f), e),
+            ("Call", &[Text(name), E(e)]) => Expr::Call(Callee::Named(self.function_name(name)), e),
+            ("Single", &[E(e)]) => Expr::Single(e),
+            ("Concat", &[Item::Order(order), E(e1), E(e2)]) => Expr::Concat(order, [e1, e2]),
+            ("Switch", &[E(k), Item::List(list)]) => self.switch(k, &self.elements(list).collect::<Vec<_>>(), span)?,
+            ("Switch", &[E(k), ..]) => self.switch(k, &all[1..], span)?,
+            ("If", &[E(c), E(t), E(e)]) => Expr::If([c, t, e]),
+            ("Let", &[E(i), E(o)]) => Expr::Let([i, o]),
+            ("DoWhile", &[E(e_in), E(e_pred_out)]) => Expr::DoWhile([e_in, e_pred_out]),
+            // The figure has the assumption first, and the rule has it last.
+            ("Assume" | "InContext", &[Item::Assumption(a), E(e)] | &[E(e), Item::Assumption(a)]) => Expr::Assume(a, e),
+            (name, items) => match (named(&Binary::NAMES, name), named(&Unary::NAMES, name), items) {
+                (Some(op), _, &[E(e1), E(e2)]) => Expr::Binary(op, [e1, e2]),
+                (Some(op), _, []) => return Ok(Item::Binary(op)),
+                (_, Some(op), &[E(e)]) => Expr::Unary(op, e),
+                (_, Some(op), []) => return Ok(Item::Unary(op)),
+                _ => return Err(self.malformed(head, all, span)),
+            },
+        };
+        match extension(expr).filter(|_| self.is_strict) {
+            Some(what) => {
+                Err(Diagnostic::error(format!("{what} is not in Figure 1, so --strict excludes it")).at(span, ""))
+            }
+            None => Ok(E(self.add(expr, span))),
+        }
+    }
+
+    /// `Const` adds nothing to a literal, which takes its place in the text if it was written inside.
+    fn constant(&mut self, literal: ExprId, written: Span, span: Span) -> ExprId {
+        if self.ast.span(literal) == written {
+            self.ast.spans[literal.index()] = span;
+        }
+        literal
+    }
+
+    fn tuple_type(&mut self, all: &[Operand<'s>]) -> Result<Item<'s>, Diagnostic> {
+        let element = |operand: &Operand<'_>| match operand.item {
+            Item::Type(t) => Ok(t),
+            other => Err(other.misplaced("a type", operand.span)),
+        };
+        let elements = all.iter().map(element).collect::<Result<Vec<_>, _>>()?;
+        Ok(Item::Type(self.ast.types.prepend(elements.into_iter(), NIL)))
+    }
+
+    fn function(&mut self, named: Option<(&str, TypeId)>, input: TypeId, body: ExprId) -> Item<'s> {
+        let (index, (name, output)) = (self.ast.functions.len() as u32, named.unzip());
+        self.ast.functions.push(Function { name: name.map(Box::from), input, output, body });
+        if let Some(name) = name.map(|name| self.function_name(name)) {
+            self.ast.named_functions.insert(name, index);
+        }
+        Item::Function(index)
+    }
+
+    fn switch(&mut self, k: ExprId, branches: &[Operand<'s>], span: Span) -> Result<Expr, Diagnostic> {
+        let start = self.ast.switches.len() as u32;
+        self.ast.switches.push(k);
+        for branch in branches {
+            let Item::Expr(e) = branch.item else { return Err(branch.item.misplaced("an expression", branch.span)) };
+            self.ast.switches.push(e);
+        }
+        if self.is_too_large() {
+            return Err(Diagnostic::error("limit reached: the program's switches have too many branches").at(span, ""));
+        }
+        Ok(Expr::Switch { start, end: self.ast.switches.len() as u32 })
+    }
+
+    /// Says why no constructor fits.
+    #[cold]
+    fn malformed(&self, head: Word<'s>, all: &[Operand<'s>], span: Span) -> Diagnostic {
+        let name = clipped(head.text, 80);
+        let binary = Binary::NAMES.iter().map(|(name, _)| (*name, &["expr expr"][..]));
+        let unary = Unary::NAMES.iter().map(|(name, _)| (*name, &["expr"][..]));
+        let mut known = USAGE.iter().copied().chain(binary).chain(unary);
+        let Some((_, usages)) = known.clone().find(|(known, _)| *known == head.text) else {
+            let error = Diagnostic::error(format!("syntax error: `{name}` is no constructor")).at(head.span, "");
+            return match known.find(|(known, _)| known.eq_ignore_ascii_case(head.text)) {
+                _ if self.is_defined(head.text) => error.help("a name that `let` defines takes no parentheses"),
+                Some((known, _)) => error.help(format!("it is spelled `{known}`")),
+                None if matches!(head.text, "LessEq" | "GreaterEq" | "Free" | "StateT") => {
+                    error.help("it belongs to a later version of eggcc's IR than the one that the rules describe")
+                }
+                None if span == head.span => {
+                    Diagnostic::error(format!("`{name}` is not defined")).at(span, "no `let` before this defines it")
+                }
+                None => error,
+            };
+        };
+        let spelled = |usage: &&str| format!("`({})`", format!("{name} {usage}").trim_end());
+        let usages = one_of(&usages.iter().map(spelled).collect::<Vec<_>>());
+        let sorts: Vec<&str> = all.iter().take(MOST_OPERANDS + 1).map(|operand| operand.item.sort()).collect();
+        let found = if sorts.is_empty() { "no operands".to_owned() } else { sorts.join(", ") };
+        let error = Diagnostic::error(format!("syntax error: expected {usages}")).at(span, format!("this has {found}"));
+        let hint = all.iter().find_map(|operand| match operand.item {
+            Item::Number(n) if !usages.contains("number") => Some(format!("as an expression, {n} is `(Int {n})`")),
+            Item::Truth(b) if usages.contains("expr") => Some(format!("as an expression, {b} is `(Bool {b})`")),
+            _ => None,
+        });
+        hint.into_iter().fold(error, Diagnostic::help)
+    }
+}
+
+fn named<T: Copy>(names: &[(&str, T)], name: &str) -> Option<T> {
+    names.iter().find(|(each, _)| *each == name).map(|&(_, thing)| thing)
+}
+
+/// What puts a term beyond Figure 1.
+fn extension(expr: Expr) -> Option<&'static str> {
+    match expr {
+        Expr::Binary(Binary::PtrAdd | Binary::Div | Binary::Eq | Binary::GreaterThan, _) => Some(expr.constructor()),
+        Expr::Concat(Order::Reversed, _) => Some("Reversed"),
+        Expr::Int(..0) => Some("a negative literal"),
+        _ => None,
+    }
+}

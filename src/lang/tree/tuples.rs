@@ -1,0 +1,155 @@
+//! Where the elements of tuples live.
+//!
+//! Tuples never change, so they can overlap. New elements go at the end of one store; `v₁ ++ v₂` then usually finds its
+//! operands side by side and copies nothing. A cell only ever refers to cells before it.
+
+use super::value::{Tuple, Value};
+use crate::machine::{Halt, Memory};
+
+/// How many cells are filled between two collections, at least. They fit in a processor's first cache.
+const NURSERY: usize = 1024;
+
+#[derive(Clone, Debug, Default)]
+pub struct Tuples {
+    cells: Vec<Value>,
+    /// How many cells there may be before the next collection.
+    limit: usize,
+}
+
+/// A tuple was not made, since it needs this many more cells.
+pub struct Full(pub usize);
+
+impl Tuples {
+    /// A tuple of `--arg`, which is made before the run.
+    pub fn literal(&mut self, elements: &[Value]) -> Tuple {
+        self.cells.extend(elements);
+        Tuple { start: self.cells.len() - elements.len(), len: elements.len() }
+    }
+
+    /// Nothing for a tuple from before the last collection that now lies outside the store.
+    pub fn elements(&self, tuple: Tuple) -> &[Value] {
+        self.cells.get(tuple.cells()).unwrap_or_default()
+    }
+
+    #[inline(always)]
+    pub fn get(&self, tuple: Tuple, index: usize) -> Result<Value, Halt> {
+        if index < tuple.len { Ok(self.cells[tuple.start + index]) } else { Err(Halt::NoRule) }
+    }
+
+    /// `[v]`.
+    #[inline(always)]
+    pub fn single(&mut self, v: Value) -> Result<Tuple, Full> {
+        let start = self.cells.len();
+        if start >= self.limit {
+            return Err(Full(1));
+        }
+        self.cells.push(v);
+        Ok(Tuple { start, len: 1 })
+    }
+
+    /// `v₁ ++ v₂`.
+    #[inline(always)]
+    pub fn concat(&mut self, v1: Tuple, v2: Tuple) -> Result<Tuple, Full> {
+        match (v1.len, v2.len) {
+            _ if v1.end() == v2.start => Ok(Tuple { start: v1.start, len: v1.len + v2.len }),
+            (0, _) => Ok(v2),
+            (_, 0) => Ok(v1),
+            _ => self.concat_by_copying(v1, v2),
+        }
+    }
+
+    #[inline(never)]
+    fn concat_by_copying(&mut self, v1: Tuple, v2: Tuple) -> Result<Tuple, Full> {
+        let len = v1.len + v2.len;
+        if self.cells.len() + len > self.limit {
+            return Err(Full(len));
+        }
+        if v1.end() < self.cells.len() {
+            self.cells.extend_from_within(v1.cells());
+        }
+        self.cells.extend_from_within(v2.cells());
+        Ok(Tuple { start: self.cells.len() - len, len })
+    }
+
+    /// Drops the cells that `roots` do not reach, and grows the store until `more` cells fit with some to spare.
+    pub fn make_room(&mut self, more: usize, mut roots: [&mut [Value]; 2], memory: &mut Memory) -> Result<(), Halt> {
+        let scratch = self.cells.len() * size_of::<u32>();
+        memory.charge(scratch)?;
+        self.collect(&mut roots);
+        memory.release(scratch);
+        // Room in proportion to what a collection looks at keeps its cost for each cell constant.
+        let looked_at = self.cells.len() + roots.iter().map(|values| values.len()).sum::<usize>();
+        let roomy = more + looked_at.max(NURSERY);
+        let room = memory.reserve(&mut self.cells, roomy).map(|()| roomy).or_else(|_| {
+            let tight = more + looked_at / 8;
+            memory.reserve(&mut self.cells, tight).map(|()| tight)
+        })?;
+        self.limit = self.cells.len() + room;
+        Ok(())
+    }
+
+    /// Slides the live cells together. They keep their order, so tuples that overlap still do.
+    fn collect(&mut self, roots: &mut [&mut [Value]; 2]) {
+        // At first: the length of the longest live tuple that ends with this cell.
+        let mut notes = vec![0u32; self.cells.len()];
+        let note = |notes: &mut [u32], v: Value| {
+            if let Ok(tuple @ Tuple { len: 1.., .. }) = v.tuple() {
+                notes[tuple.end() - 1] = notes[tuple.end() - 1].max(tuple.len as u32);
+            }
+        };
+        roots.iter().flat_map(|values| values.iter()).for_each(|&v| note(&mut notes, v));
+        let mut unseen = notes.len();
+        while let Some(mut cell) = notes[..unseen].iter().rposition(|&len| len > 0) {
+            let mut live = 0;
+            loop {
+                live = notes[cell].max(live) - 1;
+                notes[cell] = 1;
+                note(&mut notes, self.cells[cell]);
+                if live == 0 {
+                    break;
+                }
+                cell -= 1;
+            }
+            unseen = cell;
+        }
+
+        // From here on, for the cells that have moved: where to.
+        let moved = |notes: &[u32], v: Value| match v.tuple() {
+            Ok(Tuple { len: 0, .. }) => Value::EMPTY,
+            Ok(Tuple { start, len }) => Tuple { start: notes[start] as usize, len }.into(),
+            Err(_) => v,
+        };
+        let mut kept = 0;
+        for cell in unseen..notes.len() {
+            if notes[cell] > 0 {
+                self.cells[kept] = moved(&notes, self.cells[cell]);
+                notes[cell] = kept as u32;
+                kept += 1;
+            }
+        }
+        self.cells.truncate(kept);
+        roots.iter_mut().flat_map(|values| values.iter_mut()).for_each(|v| *v = moved(&notes, *v));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_collection_keeps_nested_and_overlapping_tuples_and_nothing_else() {
+        let mut tuples = Tuples::default();
+        let numbers = |range: std::ops::Range<i64>| range.map(Value::from).collect::<Vec<_>>();
+        tuples.literal(&numbers(0..5));
+        let inner = tuples.literal(&numbers(5..8));
+        tuples.literal(&numbers(8..9));
+        let outer = tuples.literal(&[9.into(), inner.into(), 10.into()]);
+        let mut roots = [Tuple { len: 2, ..outer }.into(), Tuple { start: outer.start + 1, len: 2 }.into()];
+        tuples.collect(&mut [&mut roots, &mut []]);
+
+        assert_eq!(tuples.cells.len(), 6);
+        let [first, last] = roots.map(|root: Value| tuples.elements(root.tuple().unwrap()));
+        assert_eq!((first[0], first[1], last[1]), (9.into(), last[0], 10.into()));
+        assert_eq!(tuples.elements(last[0].tuple().unwrap()), numbers(5..8));
+    }
+}

@@ -1,0 +1,78 @@
+//! Describes states in the document's notation, and says why a run is stuck. Nothing here is on the path of a step.
+
+pub mod judgments;
+pub mod places;
+mod stuck;
+mod term;
+mod values;
+
+pub use stuck::stuck;
+pub use term::Width;
+pub use values::printed;
+
+use super::rules::Rule;
+use super::state::State;
+use super::value::{Pointer, Value};
+use crate::machine::Fired;
+use crate::view::{Detail, View};
+use judgments::Judgment;
+
+/// The judgment that a step concluded.
+#[derive(Clone, Copy)]
+pub struct Focus {
+    judgment: Judgment,
+    /// The values of its last two premises. With fewer premises, the first of them means nothing.
+    premises: [Value; 2],
+}
+
+impl Focus {
+    pub fn of(state: &State<'_>) -> Self {
+        Self { judgment: Judgment::next(state), premises: state.premises().unwrap_or([Value::EMPTY; 2]) }
+    }
+
+    /// Its value, in the state that the step led to.
+    fn value(&self, state: &State<'_>) -> Value {
+        state.values[self.judgment.base]
+    }
+}
+
+/// What a step did to σ, or read from it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Effect {
+    None,
+    Loaded(Pointer),
+    Stored(Pointer),
+    Allocated(u32),
+    Printed,
+}
+
+impl Effect {
+    fn of(state: &State<'_>, fired: Option<&Fired<State<'_>>>) -> Self {
+        let Some(Fired { rule, focus }) = fired else { return Self::None };
+        match (rule, focus.premises.map(Value::pointer)) {
+            (Rule::Load, [_, Ok(p)]) => Self::Loaded(p),
+            (Rule::Store, [Ok(p), _]) => Self::Stored(p),
+            (Rule::Alloc, _) => Self::Allocated(state.m.blocks() as u32 - 1),
+            (Rule::Print, _) => Self::Printed,
+            _ => Self::None,
+        }
+    }
+}
+
+/// What a judgment does not show by itself: how σ changed, and what was read from it.
+pub fn conditions(state: &State<'_>, fired: &Fired<State<'_>>) -> Vec<String> {
+    let [v1, v2] = fired.focus.premises.map(|v| move || values::text(state, v));
+    let result = || values::text(state, fired.focus.value(state));
+    let sigma = || View::text_of(Detail::Line, |view| values::numbered_sigma(state, view));
+    match fired.rule {
+        Rule::Print => vec![format!("{} = (M, L ++ {})", sigma(), v2())],
+        Rule::Load => vec![format!("M[{}] = {}", v2(), result())],
+        Rule::Store => vec![format!("{} = (M[{} → {}], L)", sigma(), v1(), v2())],
+        Rule::Alloc => {
+            let cells = crate::source::text::counted(fired.focus.premises[1].int().unwrap_or(0) as u64, "cell");
+            vec![format!("{} = (M[{} → {cells}], L)", sigma(), result())]
+        }
+        Rule::Div => vec![format!("{} ≠ 0", v2())],
+        _ => Vec::new(),
+    }
+}

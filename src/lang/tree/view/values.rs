@@ -1,0 +1,146 @@
+//! Values, and the state σ = (M, L).
+
+use super::Effect;
+use crate::lang::tree::state::State;
+use crate::lang::tree::value::{Kind, Pointer, Value};
+use crate::view::{Detail, Part, Role, Shape, View};
+
+static MEMORY: Part = Part { key: "memory", symbol: "M", shape: Shape::Map };
+static LOG: Part = Part { key: "log", symbol: "L", shape: Shape::List };
+
+/// A value as `Print` and the end of a run write it.
+pub fn printed(state: &State<'_>, v: Value) -> String {
+    View::text_of(Detail::Full, |view| value(state, v, view))
+}
+
+/// A value for a sentence.
+pub fn text(state: &State<'_>, v: Value) -> String {
+    View::text_of(Detail::Line, |view| value(state, v, view))
+}
+
+pub fn value(state: &State<'_>, v: Value, view: &mut View) {
+    let Ok(tuple) = v.tuple() else { return scalar(v, view) };
+    // Tuples that share their elements can spell out to 2⁶⁰ of them. Any other value fits this, so it is never cut.
+    let most = view.detail().width().min((1 << 20) + 2 * state.memory.used());
+    view.put("[");
+    view.bounded(most, |view| {
+        // Tuples can nest as deep as a loop runs long.
+        let mut outer = Vec::new();
+        let (mut rest, mut is_first) = (state.tuples.elements(tuple), true);
+        while !view.is_cut() {
+            let Some((&element, others)) = rest.split_first() else {
+                let Some(others) = outer.pop() else { return };
+                view.put("]");
+                (rest, is_first) = (others, false);
+                continue;
+            };
+            view.put(if is_first { "" } else { ", " });
+            (rest, is_first) = (others, false);
+            if let Ok(inner) = element.tuple() {
+                view.put("[");
+                outer.push(others);
+                (rest, is_first) = (state.tuples.elements(inner), true);
+            } else {
+                scalar(element, view);
+            }
+        }
+    });
+    view.put("]");
+}
+
+fn scalar(v: Value, view: &mut View) {
+    match v.kind() {
+        Kind::Int(n) => view.number(n),
+        Kind::Bool(b) => view.put(if b { "true" } else { "false" }),
+        Kind::Pointer(p) => view.mark(Role::Pointer(p.block.into()), |view| pointer(p, view)),
+        Kind::Tuple(_) | Kind::Unwritten => view.put("?"),
+    }
+}
+
+/// `ℓ2`, `ℓ2+5`: blocks are numbered in the order of allocation.
+fn pointer(Pointer { block, offset }: Pointer, view: &mut View) {
+    view.put("ℓ");
+    view.number(block);
+    if offset != 0 {
+        view.put(if offset > 0 { "+" } else { "" });
+        view.number(offset);
+    }
+}
+
+/// `σ₃`: the state after three effects.
+pub fn numbered_sigma(state: &State<'_>, view: &mut View) {
+    view.put("σ");
+    for digit in itoa::Buffer::new().format(state.effects).bytes() {
+        view.put(["₀", "₁", "₂", "₃", "₄", "₅", "₆", "₇", "₈", "₉"][usize::from(digit - b'0')]);
+    }
+}
+
+/// `(M, L)`. `near` are the values whose blocks are worth showing if there is room.
+pub fn sigma(state: &State<'_>, effect: Effect, near: &[Value], view: &mut View) {
+    if view.detail() == Detail::Brief {
+        return numbered_sigma(state, view);
+    }
+    let is_roomy = matches!(view.detail(), Detail::Screen | Detail::Full);
+    view.put("(");
+    view.part(&MEMORY, |view| memory(state, effect, is_roomy.then_some(near), view));
+    view.put(", ");
+    view.part(&LOG, |view| {
+        let (l, is_new) = (&state.l, effect == Effect::Printed);
+        if l.entries() > 0 && !is_roomy && !is_new {
+            return view.mark(Role::Elided(l.entries()), |view| view.put("L"));
+        }
+        view.put("[");
+        view.some_of(l.entries(), l.latest(view.detail().entries()), ", ", |view, index| {
+            view.mark(Role::Item, |view| {
+                view.changed_if(is_new && index + 1 == l.entries(), |view| view.name(l.entry(index)))
+            });
+        });
+        view.put("]");
+    });
+    view.put(")");
+}
+
+/// A line shows only the block that its step touched.
+fn memory(state: &State<'_>, effect: Effect, near: Option<&[Value]>, view: &mut View) {
+    let total = state.m.blocks();
+    let touched = match effect {
+        Effect::Loaded(p) | Effect::Stored(p) => Some(p.block as usize),
+        Effect::Allocated(block) => Some(block as usize),
+        Effect::None | Effect::Printed => None,
+    };
+    if total > 0 && near.or(touched.map(|_| &[][..])).is_none() {
+        return view.mark(Role::Elided(total), |view| view.put("M"));
+    }
+    let entry = |view: &mut View, index: usize| block(state, index as u32, effect, view);
+    view.put("[");
+    match near {
+        None => view.only(total, touched, ", ", entry),
+        Some(near) => {
+            let elements = |v: &Value| v.tuple().map_or(&[][..], |tuple| state.tuples.elements(tuple));
+            let near = near.iter().chain(near.iter().flat_map(|v| elements(v).iter().take(Detail::Screen.width())));
+            let wanted = touched.into_iter().chain(near.filter_map(|v| Some(v.pointer().ok()?.block as usize)));
+            view.some_of(total, view.pick(total, wanted), ", ", entry);
+        }
+    }
+    view.put("]");
+}
+
+/// `ℓ0 ↦ ⟨1, 2, ?⟩`, where `?` is a cell that has not been written.
+pub fn block(state: &State<'_>, block: u32, effect: Effect, view: &mut View) {
+    let cells = state.m.block(block);
+    let around = match effect {
+        Effect::Loaded(p) | Effect::Stored(p) if p.block == block => p.offset as usize,
+        _ => 0,
+    };
+    let contents = |view: &mut View| {
+        view.put("⟨");
+        view.some_of(cells.len(), view.window(cells.len(), around), ", ", |view, index| {
+            let is_written = effect == Effect::Stored(Pointer { block, offset: index as i64 });
+            view.mark(Role::Item, |view| view.changed_if(is_written, |view| value(state, cells[index], view)));
+        });
+        view.put("⟩");
+    };
+    view.changed_if(effect == Effect::Allocated(block), |view| {
+        view.entry(Some(block.into()), |view| pointer(Pointer { block, offset: 0 }, view), contents);
+    });
+}
