@@ -3,8 +3,8 @@
 mod cli;
 mod debugger;
 mod generate;
-mod hunt;
 mod golden;
+mod hunt;
 mod lang;
 mod machine;
 mod runner;

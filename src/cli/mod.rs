@@ -3,10 +3,9 @@
 mod check;
 mod completions;
 mod debug;
-mod exit;
+mod failure;
 mod generate;
 mod hunt;
-mod failure;
 mod program;
 mod rules;
 mod run;
