@@ -2,6 +2,7 @@
 pub mod c0;
 
 pub mod tree;
+pub mod spark;
 pub mod vapor;
 pub mod vapor_common;
 pub mod vaporm;
@@ -18,6 +19,7 @@ pub static LANGUAGES: &[&Language] = &[
     &vaporm::LANGUAGE,
     &c0::LANGUAGE,
     &tree::LANGUAGE,
+    &spark::LANGUAGE,
 ];
 
 /// What `semrun gen` and `semrun hunt` can write.

@@ -1,0 +1,262 @@
+//! Spark's tokens, and which newlines end a statement.
+
+use logos::{Lexer, Logos};
+
+use super::ast::BinaryOp;
+use crate::source::Span;
+use crate::source::syntax::{LexError, Lexed};
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq)]
+#[logos(error = LexError, skip r"[ \t\r\f]+")]
+#[logos(skip(r"//[^\n]*", allow_greedy = true))]
+#[logos(skip(r"/\*", block_comment))]
+#[rustfmt::skip]
+pub enum Token<'s> {
+    #[token("as")] As,
+    #[token("break")] Break,
+    #[token("case")] Case,
+    #[token("catch")] Catch,
+    #[token("const")] Const,
+    #[token("continue")] Continue,
+    #[token("do")] Do,
+    #[token("else")] Else,
+    #[token("end")] End,
+    #[token("false")] False,
+    #[token("fn")] Fn,
+    #[token("for")] For,
+    #[token("if")] If,
+    #[token("in")] In,
+    #[token("let")] Let,
+    #[token("match")] Match,
+    #[token("nil")] Nil,
+    #[token("return")] Return,
+    #[token("skip")] Skip,
+    #[token("then")] Then,
+    #[token("throw")] Throw,
+    #[token("true")] True,
+    #[token("try")] Try,
+    #[token("while")] While,
+
+    #[token("(")] OpenParen,
+    #[token(")")] CloseParen,
+    #[token("[")] OpenBracket,
+    #[token("]")] CloseBracket,
+    #[token(",")] Comma,
+    #[token(":")] Colon,
+    #[token("=")] Assign,
+    #[token("=>")] Yields,
+    #[token("->")] Arrow,
+    #[token("!")] Not,
+    #[token("~")] Complement,
+    #[token("\n")] Newline,
+    #[token(";")] Semicolon,
+
+    #[token("+", |_| BinaryOp::Add)]
+    #[token("-", |_| BinaryOp::Subtract)]
+    #[token("*", |_| BinaryOp::Multiply)]
+    #[token("/", |_| BinaryOp::Divide)]
+    #[token("%", |_| BinaryOp::Remainder)]
+    #[token("==", |_| BinaryOp::Equal)]
+    #[token("!=", |_| BinaryOp::NotEqual)]
+    #[token(">", |_| BinaryOp::Greater)]
+    #[token("<", |_| BinaryOp::Less)]
+    #[token(">=", |_| BinaryOp::AtLeast)]
+    #[token("<=", |_| BinaryOp::AtMost)]
+    #[token("&&", |_| BinaryOp::And)]
+    #[token("||", |_| BinaryOp::Or)]
+    #[token("&", |_| BinaryOp::BitAnd)]
+    #[token("|", |_| BinaryOp::BitOr)]
+    #[token("^", |_| BinaryOp::BitXor)]
+    #[token("<<", |_| BinaryOp::ShiftLeft)]
+    #[token(">>", |_| BinaryOp::ShiftRight)]
+    #[token("..<", |_| BinaryOp::Until)]
+    #[token("...", |_| BinaryOp::Through)]
+    Operator(BinaryOp),
+
+    #[token("+=", |_| BinaryOp::Add)]
+    #[token("-=", |_| BinaryOp::Subtract)]
+    #[token("*=", |_| BinaryOp::Multiply)]
+    #[token("/=", |_| BinaryOp::Divide)]
+    #[token("%=", |_| BinaryOp::Remainder)]
+    #[token("&&=", |_| BinaryOp::And)]
+    #[token("||=", |_| BinaryOp::Or)]
+    #[token("&=", |_| BinaryOp::BitAnd)]
+    #[token("|=", |_| BinaryOp::BitOr)]
+    #[token("^=", |_| BinaryOp::BitXor)]
+    #[token("<<=", |_| BinaryOp::ShiftLeft)]
+    #[token(">>=", |_| BinaryOp::ShiftRight)]
+    Update(BinaryOp),
+
+    #[regex("[A-Za-z_][A-Za-z0-9_]*")]
+    Name(&'s str),
+
+    #[regex("[0-9][A-Za-z0-9_]*", integer)]
+    Integer(Digits<'s>),
+
+    #[regex(r"[0-9]+(\.[0-9]+([eE][+-]?[0-9]+)?|[eE][+-]?[0-9]+)", real, priority = 9)]
+    Real(f64),
+
+    /// The text between the quotes, with its escapes.
+    #[token("\"", string)]
+    String(&'s str),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Digits<'s> {
+    pub text: &'s str,
+    pub radix: u32,
+}
+
+fn block_comment<'s>(lexer: &mut Lexer<'s, Token<'s>>) -> Result<(), LexError> {
+    let length = lexer.remainder().find("*/").ok_or(LexError::Malformed("this comment has no closing `*/`"))?;
+    lexer.bump(length + 2);
+    Ok(())
+}
+
+fn integer<'s>(lexer: &mut Lexer<'s, Token<'s>>) -> Result<Digits<'s>, LexError> {
+    let (text, radix) = match lexer.slice().split_at_checked(2) {
+        Some(("0x" | "0X", digits)) => (digits, 16),
+        Some(("0b" | "0B", digits)) => (digits, 2),
+        _ => (lexer.slice(), 10),
+    };
+    let is_number = !text.is_empty() && text.chars().all(|digit| digit.is_digit(radix));
+    is_number.then_some(Digits { text, radix }).ok_or(LexError::Malformed("a number is written 42, 0x2A, 0b101 or 4.2"))
+}
+
+fn real<'s>(lexer: &mut Lexer<'s, Token<'s>>) -> Result<f64, LexError> {
+    let real = lexer.slice().parse().ok().filter(|real: &f64| real.is_finite());
+    real.ok_or(LexError::Malformed("this number is too large for a Real"))
+}
+
+fn string<'s>(lexer: &mut Lexer<'s, Token<'s>>) -> Result<&'s str, LexError> {
+    let rest = lexer.remainder();
+    let mut is_escaped = false;
+    let end = rest.bytes().position(|byte| {
+        let ends = byte == b'\n' || byte == b'"' && !is_escaped;
+        is_escaped = byte == b'\\' && !is_escaped;
+        ends
+    });
+    let end = end.filter(|&end| rest[end..].starts_with('"'));
+    let end = end.ok_or(LexError::Malformed("this string has no closing `\"` on its line"))?;
+    lexer.bump(end + 1);
+    Ok(&rest[..end])
+}
+
+/// What a string literal stands for. The error is the offset of an escape that means nothing.
+pub fn unescape(literal: &str) -> Result<String, usize> {
+    let (mut text, mut rest) = (String::with_capacity(literal.len()), literal);
+    while let Some((plain, escaped)) = rest.split_once('\\') {
+        let (meant, after) = escape(escaped).ok_or(literal.len() - escaped.len() - 1)?;
+        text.push_str(plain);
+        text.push(meant);
+        rest = after;
+    }
+    Ok(text + rest)
+}
+
+/// The character that the text after a backslash stands for, and what follows it.
+fn escape(text: &str) -> Option<(char, &str)> {
+    let (letter, rest) = text.split_at_checked(1)?;
+    let meant = match letter {
+        "n" => '\n',
+        "t" => '\t',
+        "r" => '\r',
+        "0" => '\0',
+        "\\" | "\"" | "'" => letter.chars().next()?,
+        "u" => {
+            let (code, rest) = rest.strip_prefix('{')?.split_once('}')?;
+            return Some((char::from_u32(u32::from_str_radix(code, 16).ok()?)?, rest));
+        }
+        _ => return None,
+    };
+    Some((meant, rest))
+}
+
+impl Token<'_> {
+    /// The token that closes this one, if it opens anything.
+    pub fn closer(self) -> Option<Self> {
+        match self {
+            Self::OpenParen => Some(Self::CloseParen),
+            Self::OpenBracket => Some(Self::CloseBracket),
+            Self::Do | Self::Match => Some(Self::End),
+            _ => None,
+        }
+    }
+
+    pub fn is_closer(self) -> bool {
+        matches!(self, Self::CloseParen | Self::CloseBracket | Self::End)
+    }
+
+    /// Whether a line that ends in this token goes on in the next.
+    fn continues_line(self) -> bool {
+        use Token::*;
+        matches!(self, Operator(_) | Update(_) | Not | Complement | Comma | Colon | Assign | Yields | Arrow | Then | In)
+    }
+
+    /// Whether this token needs no separator before it.
+    fn ends_statement(self) -> bool {
+        matches!(self, Self::End | Self::Else | Self::Case | Self::Catch | Self::Then)
+    }
+}
+
+/// Gives the grammar one `Semicolon` wherever newlines or semicolons stand between two statements, and no others.
+pub struct Layout<'s, I> {
+    tokens: I,
+    /// The brackets and blocks that are open, outermost first.
+    open: Vec<Token<'s>>,
+    previous: Token<'s>,
+    /// The token after a separator that has just been given.
+    held: Option<(usize, Token<'s>, usize)>,
+    /// How many brackets and blocks were open at most, and where.
+    pub deepest: (usize, Span),
+}
+
+impl<'s, I> Layout<'s, I> {
+    pub fn new(tokens: I) -> Self {
+        // A program starts as a block does.
+        Self { tokens, open: Vec::new(), previous: Token::Do, held: None, deepest: (0, Span::default()) }
+    }
+
+    fn drops(&self, separator: Token<'_>) -> bool {
+        let is_in_brackets = || matches!(self.open.last(), Some(Token::OpenParen | Token::OpenBracket));
+        matches!(self.previous, Token::Do | Token::Else)
+            || matches!(separator, Token::Newline) && (self.previous.continues_line() || is_in_brackets())
+    }
+
+    fn pass(&mut self, token: Token<'s>, span: Span) {
+        self.previous = token;
+        if token.is_closer() {
+            self.open.pop();
+        } else if token.closer().is_some() {
+            self.open.push(token);
+            self.deepest = self.deepest.max((self.open.len(), span));
+        }
+    }
+}
+
+impl<'s, I: Iterator<Item = Lexed<Token<'s>>>> Iterator for Layout<'s, I> {
+    type Item = Lexed<Token<'s>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if let Some(held) = self.held.take() {
+            return Some(Ok(held));
+        }
+        let mut separator = None;
+        loop {
+            let (start, token, end) = match self.tokens.next()? {
+                Ok(lexed) => lexed,
+                error => return Some(error),
+            };
+            if matches!(token, Token::Newline | Token::Semicolon) {
+                separator = separator.or((!self.drops(token)).then_some((start, Token::Semicolon, end)));
+                continue;
+            }
+            self.pass(token, Span::new(start, end));
+            let Some(separator) = separator.filter(|_| !token.ends_statement()) else {
+                return Some(Ok((start, token, end)));
+            };
+            self.held = Some((start, token, end));
+            return Some(Ok(separator));
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! The machine as the tools see it.
+
+use super::code::THROWING;
+use super::rules::Rule;
+use super::state::State;
+use super::view::{self, Focus, derivation, places};
+use crate::machine::{Chain, Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place};
+use crate::source::Span;
+use crate::view::View;
+
+impl Machine for State<'_> {
+    type Rule = Rule;
+    type Focus = Focus;
+
+    #[inline(always)]
+    fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
+        if self.leaked.is_empty() { self.fire(io) } else { self.fire_as_printed(io) }
+    }
+
+    fn is_final(&self) -> bool {
+        view::is_final(self)
+    }
+
+    fn ending(&self) -> Ending {
+        view::ending::ending(self)
+    }
+
+    fn memory_used(&self) -> usize {
+        self.bytes()
+    }
+
+    fn focus(&self) -> Focus {
+        Focus::of(self)
+    }
+
+    fn span(&self) -> Span {
+        view::span(self)
+    }
+
+    /// An uncaught throw is reported with the calls that were active where it was thrown.
+    fn depth(&self) -> usize {
+        if self.pc == THROWING && !self.is_final() { self.thrown.depth } else { self.calls.len() }
+    }
+
+    fn frame(&self, index: usize) -> Frame<'_> {
+        let span = match self.calls.get(index + 1) {
+            Some(inner) => self.program.ast.span(self.program.site(inner.site).spot.term),
+            None => self.span(),
+        };
+        Frame { function: self.program.function_name(self.routine_at(self.base_at(index + 1))), span }
+    }
+
+    fn view(&self, fired: Option<&Fired<Self>>, view: &mut View) {
+        view::state(self, fired, view);
+    }
+
+    fn conditions(&self, fired: &Fired<Self>) -> Vec<String> {
+        derivation::conditions(self, fired)
+    }
+
+    fn place(&self, name: &str) -> Option<Place> {
+        places::find(self, name)
+    }
+
+    fn read(&self, place: Place) -> Option<String> {
+        places::read(self, place)
+    }
+
+    fn wrote(&self, fired: &Fired<Self>, place: Place) -> bool {
+        places::wrote(self, fired, place)
+    }
+
+    fn via(&self, chain: &mut Chain) {
+        self.update_chain(chain);
+    }
+
+    fn derive_before(&self, deriver: &mut dyn Deriver) {
+        derivation::open(self, deriver);
+    }
+
+    fn derive_after(&self, fired: &Fired<Self>, deriver: &mut dyn Deriver) {
+        derivation::close(self, fired, deriver);
+    }
+}

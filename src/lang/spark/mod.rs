@@ -1,0 +1,38 @@
+//! Spark: closures, `match` and `try`, by small steps over ⟨ρ, σ, μ, S⟩.
+
+mod ast;
+mod build;
+mod code;
+mod context;
+mod deep;
+mod lexer;
+mod lower;
+mod machine;
+mod parse;
+mod rules;
+mod state;
+mod step;
+mod store;
+mod table;
+mod value;
+mod view;
+
+use super::Language;
+use crate::machine::{Limits, Run};
+
+pub static LANGUAGE: Language = Language {
+    name: "spark",
+    title: "Spark",
+    aliases: &["closure"],
+    extensions: &["spark"],
+    rules: rules::RULES,
+    has_congruence_rules: true,
+    joins_files: false,
+    load: |sources, request| Ok(Box::new(lower::lower(parse::parse(&sources.files()[0])?, request.options)?)),
+};
+
+impl super::Program for code::Program {
+    fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
+        crate::machine::start(state::State::new(self, limits), rules::RULES)
+    }
+}

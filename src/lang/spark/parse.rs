@@ -1,0 +1,163 @@
+//! Parses a program, and explains the syntax errors that people make most.
+
+use lalrpop_util::{ParseError, lalrpop_mod};
+
+use super::ast::Ast;
+use super::build::Builder;
+use super::lexer::{Layout, Token};
+use crate::source::syntax::{self, Phrase};
+use crate::source::{Diagnostic, Rejection, SourceFile, Span, nesting};
+
+lalrpop_mod!(
+    #[allow(clippy::all, unused_imports)]
+    grammar,
+    "/spark.rs"
+);
+
+#[rustfmt::skip]
+const PHRASES: &[Phrase] = &[
+    ("a statement", &[
+        "skip", "let", "const", "do", "while", "for", "return", "break", "continue", "if", "try", "throw", "name",
+        "integer", "real", "string", "true", "false", "nil", "(", "[", "fn", "match", "+", "-", "!", "~", "&",
+    ]),
+    ("an expression", &[
+        "if", "try", "throw", "name", "integer", "real", "string", "true", "false", "nil", "(", "[", "fn", "match",
+        "+", "-", "!", "~", "&",
+    ]),
+    ("an operand", &[
+        "name", "integer", "real", "string", "true", "false", "nil", "(", "[", "fn", "match", "+", "-", "!", "~", "&",
+    ]),
+    ("a pattern", &["name", "integer", "real", "string", "true", "false", "nil", "-"]),
+    ("an assignment", &["=", "op="]),
+    ("an operator", &[
+        "+", "-", "*", "/", "%", "==", "!=", ">", "<", ">=", "<=", "&&", "||", "&", "|", "^", "<<", ">>", "..<", "...",
+        "(", "[",
+    ]),
+    ("a name", &["name"]),
+    ("the end of the line", &[";"]),
+];
+
+const HOW_IF_IS_WRITTEN: &str = "an `if` statement is written `if c do … else … end`, with one `do` and one `end`\n\
+    an `if` expression is written `if c then a else b`, with no `end`";
+
+pub fn parse(file: &SourceFile) -> Result<Ast, Rejection> {
+    let mut builder = Builder::new();
+    let mut tokens = Layout::new(syntax::tokens(file));
+    let parsed = grammar::ProgramParser::new().parse(&mut builder, &mut tokens);
+    nesting::check(tokens.deepest.0, tokens.deepest.1)?;
+    if let Some(limit) = builder.limit {
+        return Err(Rejection::Limit(limit));
+    }
+    Ok(Ast { root: parsed.map_err(|error| explain(file, error))?, ..builder.ast })
+}
+
+#[cold]
+fn explain(file: &SourceFile, error: ParseError<usize, Token<'_>, Diagnostic>) -> Diagnostic {
+    use Token::*;
+    let (offset, found) = match error {
+        ParseError::UnrecognizedToken { token: (start, token, _), .. } => (start, Some(token)),
+        ParseError::UnrecognizedEof { .. } => (file.end(), None),
+        _ => return syntax::parse_error(file, error, PHRASES),
+    };
+    let before = Before::scan(file, offset);
+    let plain = syntax::parse_error(file, error, PHRASES);
+    match (before.previous, found, before.open.last()) {
+        (Some(End), Some(Else), _) | (_, Some(Then), _) => plain.help(HOW_IF_IS_WRITTEN),
+        (_, None, Some(&opener)) => before.unclosed(opener),
+        (_, Some(closer), Some(opener)) if closer.is_closer() && opener.token.closer() != found => {
+            plain.at(opener.span, format!("this {} is still open", opener.quoted()))
+        }
+        (_, Some(End), None) if before.has_then => plain.help(HOW_IF_IS_WRITTEN),
+        (_, Some(End), None) => plain.help("no `do` or `match` is open here"),
+        (Some(Operator(_) | Not | Complement), Some(If | Try | Throw), _) => {
+            plain.help("`if … then`, `try … else` and `throw` need parentheses as operands")
+        }
+        (_, Some(Assign), _) if before.previous.is_some_and(|token| matches!(token, Name(_))) => {
+            plain.help("`=` assigns, and is a statement; `==` compares")
+        }
+        (_, _, Some(opener)) if opener.token != Do && file.line_of(opener.span.start) < file.line_of(offset as u32) => {
+            plain.at(opener.span, format!("this {} is still open", opener.quoted()))
+        }
+        _ if before.has_then && plain.message.contains("`else`") => plain.help(HOW_IF_IS_WRITTEN),
+        _ => plain,
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Opener<'s> {
+    token: Token<'s>,
+    span: Span,
+    /// The column at which its line starts.
+    indent: usize,
+    follows_else: bool,
+}
+
+impl Opener<'_> {
+    fn quoted(&self) -> &'static str {
+        match self.token {
+            Token::OpenParen => "`(`",
+            Token::OpenBracket => "`[`",
+            Token::Match => "`match`",
+            _ => "`do`",
+        }
+    }
+}
+
+/// What the tokens before an error say about its cause.
+#[derive(Default)]
+struct Before<'s> {
+    open: Vec<Opener<'s>>,
+    previous: Option<Token<'s>>,
+    /// The first block that took an `end` which, by its indentation, was meant for an outer one.
+    suspect: Option<Opener<'s>>,
+    has_then: bool,
+}
+
+impl<'s> Before<'s> {
+    fn scan(file: &'s SourceFile, offset: usize) -> Self {
+        let mut before = Self::default();
+        let (mut line_start, mut indent, mut has_else) = (file.base, None, false);
+        let tokens = syntax::tokens::<Token<'_>>(file).map_while(Result::ok);
+        for (start, token, end) in tokens.take_while(|&(start, ..)| start < offset) {
+            if token == Token::Newline {
+                (line_start, indent, has_else) = (end, None, false);
+                continue;
+            }
+            let indent = *indent.get_or_insert(start - line_start);
+            has_else |= token == Token::Else;
+            before.has_then |= token == Token::Then;
+            before.previous = Some(token);
+            if token.closer().is_some() {
+                before.open.push(Opener { token, span: Span::new(start, end), indent, follows_else: has_else });
+            } else if token.is_closer()
+                && let Some(opener) = before.open.pop()
+                && token == Token::End
+                && (indent < opener.indent || opener.follows_else && before.is_level_with(indent))
+            {
+                before.suspect.get_or_insert(opener);
+            }
+        }
+        before
+    }
+
+    fn is_level_with(&self, indent: usize) -> bool {
+        self.open.last().is_some_and(|opener| opener.indent == indent)
+    }
+
+    fn unclosed(&self, opener: Opener<'_>) -> Diagnostic {
+        let closer = match opener.token {
+            Token::OpenParen => "`)`",
+            Token::OpenBracket => "`]`",
+            _ => "`end`",
+        };
+        let error = Diagnostic::error(format!("syntax error: this {} is never closed", opener.quoted()))
+            .at(opener.span, format!("the file ends before its {closer}"));
+        match self.suspect.filter(|suspect| suspect.span > opener.span) {
+            Some(suspect) if suspect.follows_else => error
+                .at(suspect.span, "this one needs an `end` of its own")
+                .help(format!("{HOW_IF_IS_WRITTEN}\nan `if` inside an `else` has its own `end` too")),
+            Some(suspect) => error.at(suspect.span, "by the indentation, it is this one that lacks an `end`"),
+            None => error,
+        }
+    }
+}

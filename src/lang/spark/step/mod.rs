@@ -1,0 +1,283 @@
+//! The rules that do a step's work, in the document's order. The congruence rules above them are the holes of `lower`.
+
+mod as_printed;
+mod builtins;
+mod operators;
+mod throwing;
+
+use super::ast::Form;
+use super::code::*;
+use super::rules::Rule;
+use super::state::{Call, SMALL_OBJECT, State};
+use super::store::{Closure, Handle};
+use super::value::{Type, Value};
+use crate::machine::{Halt, Io};
+
+type Stepped = Result<Rule, Halt>;
+
+/// Why an operator or a built-in has no value.
+pub enum Fault {
+    Halt(Halt),
+    DivisionByZero,
+    IndexOutOfRange,
+}
+
+impl From<Halt> for Fault {
+    fn from(halt: Halt) -> Self {
+        Self::Halt(halt)
+    }
+}
+
+const STUCK: Fault = Fault::Halt(Halt::NoRule);
+
+impl State<'_> {
+    #[inline(always)]
+    pub fn fire(&mut self, io: &mut dyn Io) -> Stepped {
+        let at = self.instruction();
+        match at.op {
+            Op::Unary(op, v1) => {
+                let v2 = self.unary(op, self.operand(v1));
+                self.give_or_throw(at, v2, Rule::EUnaryOp)
+            }
+            Op::Binary(op, v1, v2) => {
+                let v3 = self.binary(op, self.operand(v1), self.operand(v2));
+                self.give_or_throw(at, v3, Rule::EBinaryOp)
+            }
+            Op::Call(row) => {
+                let row = self.fill(row);
+                match self.stack[row.start] {
+                    Value::Closure(f) => self.e_call(f, row.start + 1, row.len() - 1),
+                    Value::Builtin(f) => {
+                        let v = self.builtin(f, row.start + 1..row.end, io);
+                        self.give_or_throw(at, v, Rule::ECallBuiltin)
+                    }
+                    _ => Err(Halt::NoRule),
+                }
+            }
+            Op::Let(v) => self.declare(at, v, true, Rule::StLet),
+            Op::Const(v) => self.declare(at, v, false, Rule::StConst),
+            Op::Assign(x, v) => match self.binding(x) {
+                Value::Variable(l) if self.store[l].is_var => {
+                    self.store[l].value = self.operand(v);
+                    self.go_on(at, Rule::StAssign)
+                }
+                _ => Err(Halt::NoRule),
+            },
+            Op::ScopeExit => self.go_on(at, Rule::StScopeExit),
+            Op::FnDef(routine) => {
+                let v = self.closure(routine)?;
+                self.define_reserved(at, v, Rule::StFnDef)
+            }
+            Op::If(form, condition) => match (form, self.operand(condition)) {
+                (Form::Statement, Value::True) => self.go_on(at, Rule::StIfTrue),
+                (Form::Statement, Value::False) => self.fail_test(at, Rule::StIfFalse),
+                (Form::Expression, Value::True) => self.take_arm(at.next, Rule::EIfTrue),
+                (Form::Expression, Value::False) => self.take_arm(at.otherwise, Rule::EIfFalse),
+                _ => Err(Halt::NoRule),
+            },
+            Op::Case(form, v, p) => match (form, self.matches(self.operand(v), p)?) {
+                (Form::Expression, true) => self.take_arm(at.next, Rule::EMatchCase),
+                (Form::Expression, false) => self.fail_test(at, Rule::EMatchNext),
+                (Form::Statement, true) => self.go_on(at, Rule::StMatchCase),
+                (Form::Statement, false) => self.fail_test(at, Rule::StMatchNext),
+            },
+            Op::Guard(form, guard) => match (form, self.operand(guard)) {
+                (Form::Expression, Value::True) => self.take_arm(at.next, Rule::EMatchIfTrue),
+                (Form::Expression, Value::False) => self.fail_test(at, Rule::EMatchIfFalse),
+                (Form::Statement, Value::True) => self.go_on(at, Rule::StMatchIfTrue),
+                (Form::Statement, Value::False) => self.fail_test(at, Rule::StMatchIfFalse),
+                _ => Err(Halt::NoRule),
+            },
+            Op::Exhausted(Form::Expression) => self.throw(Type::MatchFailure, Rule::EMatchExhausted),
+            Op::Exhausted(Form::Statement) => self.go_on(at, Rule::StMatchExhausted),
+            Op::Throw(_) | Op::Throwing => self.pass_throw(),
+            Op::TryValue(v) => self.give(at, self.operand(v), Rule::ETryElseNoThrow),
+            Op::TrySkip => self.go_on(at, Rule::StTryCatchNoThrow),
+            Op::SeqSkip => self.go_on(at, Rule::StSeqSkip),
+
+            Op::Local(x) => self.e_var(at, self.slot(x)),
+            Op::Variable(x) => self.e_var(at, self.binding(x)),
+            Op::AddressOf(x) => self.e_address_of(at, self.binding(x)),
+            Op::Closure(routine) => {
+                let v = self.closure(routine)?;
+                self.give(at, v, Rule::EClosure)
+            }
+            Op::FnValue(_, v) if self.operand(v).type_of() != Type::Fn => Err(Halt::NoRule),
+            Op::FnValue(true, v) => self.define_reserved(at, self.operand(v), Rule::StFnDefValue),
+            Op::FnValue(false, v) => self.declare(at, v, false, Rule::StFnDefValue),
+            Op::CallExit(v) => self.leave_call(v.map_or(Value::Nil, |v| self.operand(v)), Rule::ECallExit),
+            Op::List(row) => self.e_list(at, row),
+            Op::Discard(_) => self.go_on(at, Rule::StDiscard),
+
+            Op::Return(v) => self.leave_call(self.operand(v), Rule::StReturn),
+            Op::Break => self.go_on(at, Rule::StBreak),
+            Op::Continue => self.go_on(at, Rule::StContinue),
+            Op::AssignElement(row) => match self.assign_element(row) {
+                Ok(()) => self.go_on(at, Rule::StAssignElement),
+                Err(fault) => self.fault(fault),
+            },
+            Op::End(Some(v)) => Err(self.text_of(&[self.operand(v)]).err().unwrap_or(Halt::NoRule)),
+            Op::End(None) | Op::Literal(_) => Err(Halt::NoRule),
+        }
+    }
+
+    #[inline(always)]
+    fn go_on(&mut self, at: &Instruction, rule: Rule) -> Stepped {
+        self.pc = at.next;
+        Ok(rule)
+    }
+
+    #[inline(always)]
+    fn fail_test(&mut self, at: &Instruction, rule: Rule) -> Stepped {
+        self.pc = at.otherwise;
+        Ok(rule)
+    }
+
+    /// The redex becomes `v`.
+    #[inline(always)]
+    fn give(&mut self, at: &Instruction, v: Value, rule: Rule) -> Stepped {
+        self.set(at.target, v);
+        self.go_on(at, rule)
+    }
+
+    #[inline(always)]
+    fn give_or_throw(&mut self, at: &Instruction, v: Result<Value, Fault>, rule: Rule) -> Stepped {
+        match v {
+            Ok(v) => self.give(at, v, rule),
+            Err(fault) => self.fault(fault),
+        }
+    }
+
+    #[cold]
+    fn fault(&mut self, fault: Fault) -> Stepped {
+        match fault {
+            Fault::Halt(halt) => Err(halt),
+            _ if self.program.is_strict => Err(Halt::NoRule),
+            Fault::DivisionByZero => self.throw(Type::DivisionByZero, Rule::EDivisionByZero),
+            Fault::IndexOutOfRange => self.throw(Type::IndexOutOfRange, Rule::EIndexOutOfRange),
+        }
+    }
+
+    /// The redex becomes the expression at `arm`, which may be a value already.
+    #[inline(always)]
+    fn take_arm(&mut self, arm: Address, rule: Rule) -> Stepped {
+        self.pc = arm;
+        let at = self.instruction();
+        if let Op::Literal(v) = at.op { self.give(at, self.operand(v), rule) } else { Ok(rule) }
+    }
+
+    /// The `n` arguments, which lie from `base` on, become the first slots of the call.
+    #[inline(always)]
+    fn e_call(&mut self, f: Handle<Closure>, base: usize, n: usize) -> Stepped {
+        let routine = &self.program.routines[self.store[f].routine];
+        if routine.parameters as usize != n {
+            return Err(Halt::NoRule);
+        }
+        if self.calls.len() >= self.limits.max_depth {
+            return Err(Halt::TooDeep);
+        }
+        let height = base + routine.slots as usize;
+        if height > self.stack.len() || self.calls.len() == self.calls.capacity() {
+            self.grow_stacks(height)?;
+        }
+        let level = self.calls.last().map_or(0, |call| call.level) + self.program.site(self.pc).level as usize;
+        self.calls.push(Call { site: self.pc, base: self.base, level });
+        (self.base, self.pc) = (base, routine.entry);
+        Ok(Rule::ECall)
+    }
+
+    #[inline(always)]
+    fn leave_call(&mut self, v: Value, rule: Rule) -> Stepped {
+        let call = self.calls.pop().ok_or(Halt::NoRule)?;
+        self.base = call.base;
+        self.give(&self.code[call.site.index()], v, rule)
+    }
+
+    /// ρ[x ↦ ℓ], σ[ℓ ↦ v] and μ[ℓ ↦ var or const], for a fresh ℓ.
+    #[inline(always)]
+    fn declare(&mut self, at: &Instruction, v: Operand, is_var: bool, rule: Rule) -> Stepped {
+        self.make_room(SMALL_OBJECT)?;
+        let l = self.store.allocate(self.operand(v), is_var, self.pc);
+        self.give(at, Value::Variable(l), rule)
+    }
+
+    /// The same for a function, whose ℓ was chosen before its closure was made.
+    fn define_reserved(&mut self, at: &Instruction, v: Value, rule: Rule) -> Stepped {
+        let Value::Variable(l) = self.slot(at.target) else { return Err(Halt::NoRule) };
+        self.store.define(l, v, false, self.pc);
+        self.go_on(at, rule)
+    }
+
+    /// `closure(params, captures, T, S, ρc)`
+    #[inline(never)]
+    fn closure(&mut self, id: RoutineId) -> Result<Value, Halt> {
+        let routine = &self.program.routines[id];
+        let size = routine.captures.len() + routine.shared.len();
+        let objects = 1 + routine.neighbours.len() + routine.captures.len();
+        self.make_room(objects * SMALL_OBJECT + (size + self.leaked.len()) * size_of::<Value>())?;
+        for &(f, slot) in &routine.neighbours {
+            let l = Value::Variable(self.store.reserve());
+            self.set(slot, l);
+            self.leak(f, l, true);
+        }
+        if routine.captures.iter().any(|&x| self.store.read(self.binding(x)).is_none()) {
+            return Err(Halt::NoRule);
+        }
+        let mut bindings = Vec::with_capacity(size);
+        for &x in &routine.captures {
+            bindings.push(match self.binding(x) {
+                Value::Variable(l) => Value::Variable(self.store.copy(l)),
+                v => v,
+            });
+        }
+        bindings.extend(routine.shared.iter().map(|&slot| self.slot(slot)));
+        if self.program.is_as_printed {
+            bindings = self.leaked_with(routine, bindings);
+        }
+        let outer = self.closure_at(self.base).filter(|_| routine.needs_outer);
+        Ok(Value::Closure(self.store.add(Closure { routine: id, bindings: bindings.into(), outer })))
+    }
+
+    #[inline(always)]
+    fn matches(&mut self, v: Value, p: Matcher) -> Result<bool, Halt> {
+        match p {
+            Matcher::Equal(literal) => self.equal(v, self.operand(literal)),
+            Matcher::Type(index) => Ok(Type::ALL[usize::from(index)].admits(v)),
+        }
+    }
+
+    #[inline(always)]
+    fn e_var(&mut self, at: &Instruction, binding: Value) -> Stepped {
+        let v = self.store.read(binding).ok_or(Halt::NoRule)?;
+        self.give(at, v, Rule::EVar)
+    }
+
+    fn e_address_of(&mut self, at: &Instruction, binding: Value) -> Stepped {
+        let l = match (binding, self.store.read(binding).ok_or(Halt::NoRule)?) {
+            (Value::Variable(l), _) => Value::Ref(l),
+            (_, v) => self.fresh_constant(v)?,
+        };
+        self.give(at, l, Rule::EAddressOf)
+    }
+
+    fn fresh_constant(&mut self, v: Value) -> Result<Value, Halt> {
+        self.make_room(SMALL_OBJECT)?;
+        Ok(Value::Ref(self.store.allocate(v, false, self.pc)))
+    }
+
+    #[inline(never)]
+    fn e_list(&mut self, at: &Instruction, row: Row) -> Stepped {
+        let row = self.fill(row);
+        self.make_room(SMALL_OBJECT + row.len() * size_of::<Value>())?;
+        let list = self.store.list(self.stack[row].to_vec());
+        self.give(at, list, Rule::EList)
+    }
+
+    #[inline(always)]
+    fn assign_element(&mut self, row: Row) -> Result<(), Fault> {
+        let row = self.fill(row);
+        let [Value::List(list), index, v] = self.stack[row] else { return Err(STUCK) };
+        *self.store[list].items.get_mut(builtins::index(index)?).ok_or(Fault::IndexOutOfRange)? = v;
+        Ok(())
+    }
+}

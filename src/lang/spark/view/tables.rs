@@ -1,0 +1,289 @@
+//! Shows ρ, σ and μ, and marks what a step changed in them.
+//!
+//! ρ is shown without the built-ins, and of a closure's ρc only what its body uses.
+
+use rustc_hash::FxHashSet;
+
+use super::{operands, term, written};
+use crate::lang::spark::ast::{Kind, Symbol};
+use crate::lang::spark::context::{Content, Position};
+use crate::lang::spark::rules::Rule;
+use crate::lang::spark::state::State;
+use crate::lang::spark::store::{Handle, List};
+use crate::lang::spark::table::Id;
+use crate::lang::spark::value::{FIRST_NAMES, Value};
+use crate::machine::Fired;
+use crate::view::{Detail, Part, Role, Shape, View};
+
+static ENVIRONMENT: Part = Part { key: "environment", symbol: "ρ", shape: Shape::Map };
+static STORAGE: Part = Part { key: "storage", symbol: "σ", shape: Shape::Map };
+static REASSIGNABILITY: Part = Part { key: "reassignability", symbol: "μ", shape: Shape::Map };
+
+/// How many bindings are looked through for each that is shown, since many may be shadowed.
+const SEARCHED: usize = 8;
+
+#[derive(Clone, Copy)]
+struct Named {
+    symbol: Symbol,
+    binding: Value,
+    is_new: bool,
+}
+
+/// A location, as a `Ref`, or a list.
+#[derive(Clone, Copy)]
+struct Stored {
+    object: Value,
+    is_new: bool,
+    is_written: bool,
+    /// The element to keep in sight.
+    index: Option<usize>,
+}
+
+/// Adds `ρ, σ, μ, `.
+pub fn tables(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut View) {
+    let (position, detail) = (state.position(), view.detail());
+    let (mut names, total) = names(state, fired, &position, detail);
+    let mut stored = changes(state, fired);
+    if detail == Detail::Brief {
+        names.retain(|name| name.is_new);
+        return as_updates(state, fired, &position, view, &names, &stored);
+    }
+    let read = operands(state).0;
+    add_reachable(state, &mut stored, read.into_iter().chain(names.iter().map(|name| name.binding)), detail);
+    names.reverse();
+    stored.sort_unstable_by_key(|each| (matches!(each.object, Value::List(_)), id(state, each.object)));
+
+    let table = |view: &mut View, part, total: usize, shown: usize, entry: &mut dyn FnMut(&mut View, usize)| {
+        view.part(part, |view| {
+            view.put("{");
+            view.only(total, 0..shown, ", ", entry);
+            view.put("}");
+        });
+        view.put(", ");
+        view.column();
+    };
+    table(view, &ENVIRONMENT, total, names.len(), &mut |view, index| name_entry(state, view, names[index]));
+    let (locations, lists) = (state.store.locations_made as usize, state.store.lists_made as usize);
+    table(view, &STORAGE, locations + lists, stored.len(), &mut |view, index| {
+        storage_entry(state, view, stored[index])
+    });
+    // On a line μ has only what the last step added or assigned.
+    stored.retain(|each| {
+        matches!(each.object, Value::Ref(_)) && (detail != Detail::Line || each.is_new || each.is_written)
+    });
+    table(view, &REASSIGNABILITY, locations, stored.len(), &mut |view, index| mode_entry(state, view, stored[index]));
+}
+
+/// The tables as the document writes them: `ρ[x ↦ ℓ1], σ[ℓ1 ↦ 5], μ[ℓ1 ↦ var]`.
+fn as_updates(
+    state: &State<'_>,
+    fired: Option<&Fired<State<'_>>>,
+    position: &Position,
+    view: &mut View,
+    names: &[Named],
+    stored: &[Stored],
+) {
+    let is_replaced = fired.is_some_and(|Fired { rule, focus }| match state.program.is_as_printed {
+        true => *rule == Rule::ECall,
+        false => {
+            let mut scopes = state.program.in_scope(position.scope).take(names.len() + SEARCHED);
+            focus.position.depth != position.depth
+                || focus.position.scope.is_some_and(|old| !scopes.any(|(id, _)| id == old))
+        }
+    });
+    let table = |view: &mut View, part: &'static Part, prime, count: usize, entry: &mut dyn FnMut(&mut View, usize)| {
+        view.part(part, |view| {
+            [part.symbol, prime, if count > 0 { "[" } else { "" }].into_iter().for_each(|text| view.put(text));
+            view.only(count, 0..count, ", ", entry);
+            view.put(if count > 0 { "]" } else { "" });
+        });
+        view.put(", ");
+    };
+    let (prime, last) = (if is_replaced { "′" } else { "" }, names.len().saturating_sub(1));
+    table(view, &ENVIRONMENT, prime, names.len(), &mut |view, index| name_entry(state, view, names[last - index]));
+    table(view, &STORAGE, "", stored.len(), &mut |view, index| storage_entry(state, view, stored[index]));
+    let made: Vec<_> = stored.iter().filter(|each| each.is_new && matches!(each.object, Value::Ref(_))).collect();
+    table(view, &REASSIGNABILITY, "", made.len(), &mut |view, index| mode_entry(state, view, *made[index]));
+}
+
+/// The bindings to show, latest first, and how many there are in all.
+fn names(
+    state: &State<'_>,
+    fired: Option<&Fired<State<'_>>>,
+    position: &Position,
+    detail: Detail,
+) -> (Vec<Named>, usize) {
+    let (program, most) = (state.program, detail.entries());
+    let (mut names, mut seen) = (Vec::<Named>::with_capacity(most.min(16)), FxHashSet::default());
+    let mut add = |symbol: Symbol, binding: Value, is_new: bool| {
+        let is_first =
+            if detail == Detail::Full { seen.insert(symbol) } else { names.iter().all(|name| name.symbol != symbol) };
+        if is_first && state.store.read(binding).is_some() {
+            let is_made = matches!((binding, fired), (Value::Variable(l), Some(fired)) if state.store[l].number > fired.focus.locations_made);
+            names.push(Named { symbol, binding, is_new: is_new || is_made });
+        }
+        names.len() < most
+    };
+    let routine = state.routine_at(position.base);
+    let bound = fired.map_or_else(Vec::new, |fired| bound_to_values(state, fired, most));
+    if program.is_as_printed {
+        let declared = fired.and_then(|fired| match program.ast.kind(program.site(fired.focus.pc).spot.term) {
+            Kind::Declare(_, x, _) | Kind::FnDef(x, _) => Some(x.symbol),
+            _ => None,
+        });
+        let is_own =
+            |x: &Symbol| x.index() >= FIRST_NAMES || state.leaked[x.index()] != program.literals.rows()[x.index()];
+        let all = (0..program.ast.symbols.len()).rev().map(Id::new).filter(is_own);
+        let all = all.filter(|x| state.store.read(state.leaked[x.index()]).is_some());
+        let mut wanted = bound.iter().rev().copied().chain(declared).chain(all.clone());
+        wanted.all(|x| add(x, state.leaked[x.index()], bound.contains(&x)));
+        return (names, all.count());
+    }
+    let own =
+        program.in_scope(position.scope).map(|(_, binding)| binding).take_while(|binding| binding.routine == routine);
+    let free = &program.routines[routine].free;
+    let all = own
+        .map(|binding| (binding, binding.home))
+        .chain(free.iter().map(|&(id, source)| (&program.bindings[id], source)));
+    let mut all = all.map(|(binding, source)| (binding.name.symbol, state.binding_at(position.base, source)));
+    all.by_ref().take(most.saturating_mul(SEARCHED)).all(|(x, binding)| add(x, binding, bound.contains(&x)));
+    let count = position.scope.map(|id| &program.bindings[id]).filter(|binding| binding.routine == routine);
+    let total =
+        if all.next().is_some() { count.map_or(0, |binding| binding.count as usize) + free.len() } else { names.len() };
+    (names, total)
+}
+
+/// The latest few of the names that a step bound to values rather than locations.
+fn bound_to_values(state: &State<'_>, fired: &Fired<State<'_>>, most: usize) -> Vec<Symbol> {
+    let (program, before) = (state.program, fired.focus.position);
+    let name_of = |term| if let Kind::Match(matching) = program.ast.kind(term) { matching.name } else { None };
+    let name = match (fired.rule, before.content) {
+        (Rule::ECall, _) => {
+            let parameters =
+                program.function(state.routine_at(state.base)).map_or(&[][..], |function| &function.parameters);
+            return parameters[parameters.len().saturating_sub(most)..].iter().map(|x| x.symbol).collect();
+        }
+        (Rule::EMatchCase | Rule::StMatchCase, _) => name_of(program.site(fired.focus.pc).spot.term),
+        (Rule::EMatchIfTrue | Rule::StMatchIfTrue, _) => {
+            before.context.and_then(|hole| name_of(program.holes[hole].spot.term))
+        }
+        (Rule::StTryCatchThrow, Content::Thrown(thrown)) => state.handler(thrown).and_then(|handler| handler.name),
+        _ => None,
+    };
+    // An arm that is over at once has dropped its name again, and one of that spelling is an older binding.
+    let latest = state.position().scope.map(|id| program.bindings[id].name.span);
+    name.filter(|x| program.is_as_printed || latest == Some(x.span)).into_iter().map(|x| x.symbol).collect()
+}
+
+/// What a step added to σ or assigned in it.
+fn changes(state: &State<'_>, fired: Option<&Fired<State<'_>>>) -> Vec<Stored> {
+    let mut stored = Vec::with_capacity(8);
+    let Some(fired) = fired else { return stored };
+    let new = |object| Stored { object, is_new: true, is_written: false, index: None };
+    stored.extend(state.store.made_since(fired.focus.locations_made).map(|l| new(Value::Ref(l))));
+    if state.store.lists_made > fired.focus.lists_made {
+        stored.push(new(state.slot(state.program.code[fired.focus.pc].target)));
+    }
+    stored.extend(written(state, fired).map(|(object, index)| Stored {
+        object,
+        is_new: false,
+        is_written: true,
+        index,
+    }));
+    stored
+}
+
+/// Adds what `roots` lead to, nearest first. In full, it adds all that σ has.
+fn add_reachable(state: &State<'_>, stored: &mut Vec<Stored>, roots: impl Iterator<Item = Value>, detail: Detail) {
+    let (store, most) = (&state.store, detail.entries());
+    let plain = |object| Stored { object, is_new: false, is_written: false, index: None };
+    if detail == Detail::Full {
+        let all = store.cells.handles().map(Value::Ref).chain(store.lists.handles().map(Value::List));
+        let changed: Vec<_> = stored.iter().map(|each| each.object).collect();
+        return stored.extend(all.filter(|&object| id(state, object) > 1 && !changed.contains(&object)).map(plain));
+    }
+    let add = |stored: &mut Vec<Stored>, v: Value| {
+        let object = match v {
+            Value::Variable(l) | Value::Ref(l) if store[l].number > 0 => Value::Ref(l),
+            Value::List(_) => v,
+            Value::Iterator(cursor) if let list @ Value::List(_) = store[cursor].source => list,
+            _ => return,
+        };
+        if stored.len() < most && stored.iter().all(|each| each.object != object) {
+            stored.push(plain(object));
+        }
+    };
+    let mut next = 0;
+    for root in roots {
+        add(stored, root);
+        // A variable's list comes before other variables.
+        if let Value::Variable(l) = root {
+            add(stored, store[l].value);
+        }
+    }
+    while next < stored.len() && stored.len() < most {
+        match stored[next].object {
+            Value::Ref(l) => add(stored, store[l].value),
+            Value::List(list) => store[list].items.iter().take(most).for_each(|&item| add(stored, item)),
+            _ => {}
+        }
+        next += 1;
+    }
+}
+
+/// What pointers to a location or a list carry. It is below 2 for a place that holds neither.
+fn id(state: &State<'_>, object: Value) -> u64 {
+    match object {
+        Value::Ref(l) => 2 * state.store[l].number,
+        Value::List(list) => 2 * state.store[list].number + 1,
+        _ => 0,
+    }
+}
+
+fn name_entry(state: &State<'_>, view: &mut View, Named { symbol, binding, is_new }: Named) {
+    view.changed_if(is_new, |view| {
+        view.entry(
+            None,
+            |view| view.name(state.program.ast.spelling(symbol)),
+            |view| term::value(state, view, binding),
+        );
+    });
+}
+
+fn key(state: &State<'_>, view: &mut View, object: Value) {
+    view.put(if let Value::List(_) = object { "@" } else { "ℓ" });
+    view.number(id(state, object) / 2);
+}
+
+fn storage_entry(state: &State<'_>, view: &mut View, Stored { object, is_new, is_written, index }: Stored) {
+    view.changed_if(is_new || is_written && index.is_none(), |view| {
+        let contents = |view: &mut View| match object {
+            Value::List(list) => elements(state, view, list, index),
+            Value::Ref(l) => term::value(state, view, state.store[l].value),
+            _ => {}
+        };
+        view.entry(Some(id(state, object)), |view| key(state, view, object), contents);
+    });
+}
+
+pub fn elements(state: &State<'_>, view: &mut View, list: Handle<List>, written: Option<usize>) {
+    let items = &state.store[list].items;
+    view.put("[");
+    view.some_of(items.len(), view.window(items.len(), written.unwrap_or(0)), ", ", |view, index| {
+        view.mark(Role::Item, |view| {
+            view.changed_if(written == Some(index), |view| term::value(state, view, items[index]))
+        });
+    });
+    view.put("]");
+}
+
+fn mode_entry(state: &State<'_>, view: &mut View, Stored { object, is_new, .. }: Stored) {
+    let Value::Ref(l) = object else { return };
+    view.changed_if(is_new, |view| {
+        view.entry(
+            None,
+            |view| key(state, view, object),
+            |view| view.put(if state.store[l].is_var { "var" } else { "const" }),
+        );
+    });
+}
