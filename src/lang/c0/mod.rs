@@ -54,7 +54,7 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn super::P
     let mut files = Files::new(sources, &surroundings, level);
     files.add_headers(&options.libraries)?;
     for index in 0..given {
-        let is_fragment = (request.is_fragment || options.fragment) && index + 1 == given;
+        let is_fragment = (request.is_fragment || options.snippet) && index + 1 == given;
         files.add_source(index, if is_fragment { Role::Fragment } else { Role::Source })?;
     }
     let settings = Settings {

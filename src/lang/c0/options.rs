@@ -31,7 +31,7 @@ pub struct Options {
 
     /// Read the file as -e reads its text, so that it may hold statements or an expression
     #[arg(long)]
-    pub fragment: bool,
+    pub snippet: bool,
 
     /// Give the statements or the expression of -e these variables, such as x=1,b=true
     #[arg(long = "env", value_name = "X=V", value_delimiter = ',', value_parser = Binding::parse)]
