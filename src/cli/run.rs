@@ -54,7 +54,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     let report = runner::execute(&loaded, plan, &mut terminal.streams(limits.timeout))?;
     // The process is about to end, which frees a large program faster than dropping it.
     std::mem::forget(loaded);
-    Ok(Exit::from(&report.outcome))
+    Ok(report.exit)
 }
 
 /// Opens the file of `-o`. This comes after loading, so a rejected program destroys nothing.

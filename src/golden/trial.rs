@@ -31,7 +31,7 @@ pub enum End {
     Refused(Exit),
     /// It passed the static rules, and no more was asked.
     Accepted,
-    Ran(Outcome),
+    Ran(Outcome, Exit),
     /// It wrote more than could be expected, and was stopped.
     Overflowed,
 }
@@ -39,7 +39,7 @@ pub enum End {
 impl End {
     /// Whether every run of the program ends so.
     pub fn is_repeatable(&self) -> bool {
-        !matches!(self, Self::Overflowed | Self::Ran(Outcome::Interrupted | Outcome::Limit(Limit::Time(_))))
+        !matches!(self, Self::Overflowed | Self::Ran(Outcome::Interrupted | Outcome::Limit(Limit::Time(_)), _))
     }
 }
 
@@ -91,13 +91,13 @@ impl Trial {
         let report = runner::execute(loaded, plan, &mut streams(case, &mut self.stdout, &mut self.stderr));
         self.end = report.map_or(End::Overflowed, |report| {
             self.counts = report.counts.map(|counts| (loaded.language, counts));
-            End::Ran(report.outcome)
+            End::Ran(report.outcome, report.exit)
         });
         if self.trace.is_compared && self.end.is_repeatable() {
             let show = &view::Options { trace: show.trace || !show.shows_steps(), ..show.clone() };
             let plan = Plan { limits, show, trace_to: TraceTo::Writer(&mut self.trace), counts_rules: false };
             let report = runner::execute(loaded, plan, &mut streams(case, io::sink(), io::sink()));
-            let end = report.map_or(End::Overflowed, |report| End::Ran(report.outcome));
+            let end = report.map_or(End::Overflowed, |report| End::Ran(report.outcome, report.exit));
             if !end.is_repeatable() {
                 self.end = end;
             }

@@ -33,7 +33,7 @@ pub struct Blessed {
 impl Verdict {
     /// The error says why there can be no verdict.
     pub fn of(case: &Case<'_>, trial: Trial, blessed: &mut Vec<Blessed>) -> Result<Self, String> {
-        if matches!(trial.end, End::Ran(Outcome::Interrupted)) {
+        if matches!(trial.end, End::Ran(Outcome::Interrupted, _)) {
             return Ok(Self::Skipped("interrupted".to_owned()));
         }
         let mut messages = Vec::from_iter(wrong_ending(case, &trial.end)?);
@@ -49,9 +49,8 @@ impl Verdict {
 
 fn exit_code(end: &End) -> u8 {
     (match end {
-        End::Refused(exit) => *exit,
+        End::Refused(exit) | End::Ran(_, exit) => *exit,
         End::Accepted => Exit::Success,
-        End::Ran(outcome) => Exit::from(outcome),
         End::Overflowed => Exit::Limit,
     }) as u8
 }
@@ -63,16 +62,16 @@ fn wrong_ending(case: &Case<'_>, end: &End) -> Result<Option<String>, String> {
         End::Refused(Exit::Limit) => "it is too large to load".to_owned(),
         End::Refused(_) => "it was rejected".to_owned(),
         End::Accepted => "it was accepted".to_owned(),
-        End::Ran(Outcome::Ended(Ending::Value(Some(value)))) => format!("it returned {}", clipped(value, 80)),
-        End::Ran(Outcome::Ended(Ending::Value(None))) => "it ended normally".to_owned(),
-        End::Ran(Outcome::Ended(Ending::Error { diagnostic, .. })) => clipped(&diagnostic.message, 120).into_owned(),
-        End::Ran(Outcome::Limit(limit)) => limit.to_string(),
-        End::Ran(_) => "it got stuck".to_owned(),
+        End::Ran(Outcome::Ended(Ending::Value(Some(value))), _) => format!("it returned {}", clipped(value, 80)),
+        End::Ran(Outcome::Ended(Ending::Value(None)), _) => "it ended normally".to_owned(),
+        End::Ran(Outcome::Ended(Ending::Error { diagnostic, .. }), _) => clipped(&diagnostic.message, 120).into_owned(),
+        End::Ran(Outcome::Limit(limit), _) => limit.to_string(),
+        End::Ran(..) => "it got stuck".to_owned(),
     };
     if let Some(directive) = &case.directive {
         let is_allowed = match end {
             End::Refused(exit) => *exit == Exit::Rejected && directive.allows_rejection(),
-            End::Ran(outcome) => directive.allows_outcome(outcome),
+            End::Ran(outcome, _) => directive.allows_outcome(outcome),
             _ => directive.allows_acceptance(),
         };
         if !is_allowed {

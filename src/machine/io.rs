@@ -17,6 +17,7 @@ pub trait Io {
     /// Prints on the program's stderr.
     fn print_error(&mut self, bytes: &[u8]);
 
+    /// Reports something that does not stop the run. If it is an error, the run fails however it ends.
     fn warn(&mut self, warning: Diagnostic);
 
     fn flush(&mut self) {}

@@ -15,7 +15,7 @@ pub use limits::{Limit, Limits};
 pub use memory::Memory;
 pub use outcome::{Ending, Outcome, Stuck, call_stack};
 pub use rule::{Rule, RuleId};
-pub use run::{Run, Tally, start};
+pub use run::{Observer, Run, Tally, drive, start, start_watched};
 pub use supervisor::{Stop, Supervisor, interrupt_flag};
 
 use crate::source::Span;

@@ -34,9 +34,12 @@ pub struct Stuck {
 }
 
 impl Stuck {
+    pub fn reason(&self, rules: &[Rule]) -> String {
+        format!("rule {} needs {}, but {}", rules[self.rule.index()].label(), self.needs, self.found)
+    }
+
     pub fn diagnostic(&self, rules: &[Rule]) -> Diagnostic {
-        let rule = rules[self.rule.index()].label();
-        let mut diagnostic = Diagnostic::error(format!("stuck: rule {rule} needs {}, but {}", self.needs, self.found));
+        let mut diagnostic = Diagnostic::error(format!("stuck: {}", self.reason(rules)));
         diagnostic.labels.clone_from(&self.labels);
         diagnostic.help = self.help.as_deref().map(Box::from);
         diagnostic

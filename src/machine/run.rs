@@ -43,18 +43,42 @@ pub trait Run<'p> {
 
 /// Hands a machine in its first state to the tools.
 pub fn start<'p, M: Machine + 'p>(machine: M, rules: &'static [Rule]) -> Box<dyn Run<'p> + 'p> {
-    Box::new(Running { machine, rules, steps: 0, last: None })
+    start_watched(machine, rules, ())
+}
+
+/// The same, with an observer that is part of the run: it sees every step, and a snapshot has a copy of it.
+pub fn start_watched<'p, M: Machine + 'p>(
+    machine: M,
+    rules: &'static [Rule],
+    watcher: impl Observer<M> + Clone + 'p,
+) -> Box<dyn Run<'p> + 'p> {
+    Box::new(Running { machine, watcher, rules, steps: 0, last: None })
 }
 
 /// Watches steps from inside the run loop. `()` watches nothing and costs nothing.
-trait Observer<M: Machine> {
+pub trait Observer<M: Machine> {
+    /// A step is about to be tried.
     #[inline(always)]
-    fn before(&mut self, _machine: &M) {}
+    fn before(&mut self, _machine: &M, _io: &mut dyn Io) {}
     #[inline(always)]
     fn after(&mut self, _rule: M::Rule) {}
 }
 
 impl<M: Machine> Observer<M> for () {}
+
+impl<M: Machine, A: Observer<M>, B: Observer<M>> Observer<M> for (&mut A, &mut B) {
+    #[inline(always)]
+    fn before(&mut self, machine: &M, io: &mut dyn Io) {
+        self.0.before(machine, io);
+        self.1.before(machine, io);
+    }
+
+    #[inline(always)]
+    fn after(&mut self, rule: M::Rule) {
+        self.0.after(rule);
+        self.1.after(rule);
+    }
+}
 
 /// How often each rule has fired, congruence rules included.
 #[derive(Clone, Debug)]
@@ -81,7 +105,7 @@ impl Tally {
 
 impl<M: Machine> Observer<M> for Tally {
     #[inline(always)]
-    fn before(&mut self, machine: &M) {
+    fn before(&mut self, machine: &M, _: &mut dyn Io) {
         machine.via(&mut self.chain);
     }
 
@@ -103,14 +127,14 @@ impl<M: Machine> Observer<M> for LastRule<M> {
 
 /// The run loop: the one place where steps are taken. Returns the fuel that is left.
 #[inline(never)]
-fn drive<M: Machine>(
+pub fn drive<M: Machine>(
     machine: &mut M,
     mut fuel: u64,
     io: &mut dyn Io,
     observer: &mut impl Observer<M>,
 ) -> (u64, Result<(), Halt>) {
     while fuel > 0 {
-        observer.before(machine);
+        observer.before(machine, io);
         match machine.step(io) {
             Ok(rule) => observer.after(rule),
             Err(halt) => return (fuel, Err(halt)),
@@ -120,16 +144,17 @@ fn drive<M: Machine>(
     (0, Ok(()))
 }
 
-struct Running<M: Machine> {
+struct Running<M: Machine, W> {
     machine: M,
+    watcher: W,
     rules: &'static [Rule],
     steps: u64,
     last: Option<(Fired<M>, Span)>,
 }
 
-impl<M: Machine> Running<M> {
+impl<M: Machine, W: Observer<M>> Running<M, W> {
     fn drive(&mut self, fuel: u64, io: &mut dyn Io, observer: &mut impl Observer<M>) -> Result<(), Halt> {
-        let (left, result) = drive(&mut self.machine, fuel, io, observer);
+        let (left, result) = drive(&mut self.machine, fuel, io, &mut (&mut self.watcher, observer));
         if left < fuel {
             self.steps += fuel - left;
             self.last = None;
@@ -142,7 +167,7 @@ impl<M: Machine> Running<M> {
     }
 }
 
-impl<'p, M: Machine + 'p> Run<'p> for Running<M> {
+impl<'p, M: Machine + 'p, W: Observer<M> + Clone + 'p> Run<'p> for Running<M, W> {
     fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> Result<(), Halt> {
         self.drive(fuel, io, &mut ())
     }
@@ -174,7 +199,7 @@ impl<'p, M: Machine + 'p> Run<'p> for Running<M> {
     fn snapshot(&self) -> Box<dyn Run<'p> + 'p> {
         let last =
             self.last.as_ref().map(|(fired, span)| (Fired { rule: fired.rule, focus: fired.focus.clone() }, *span));
-        Box::new(Self { machine: self.machine.clone(), last, ..*self })
+        Box::new(Self { machine: self.machine.clone(), watcher: self.watcher.clone(), last, ..*self })
     }
 
     fn rules(&self) -> &'static [Rule] {

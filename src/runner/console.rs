@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Read, Write};
 
 use crate::machine::{Halt, Io};
-use crate::source::{Diagnostic, Sources};
+use crate::source::{Diagnostic, Severity, Sources};
 
 /// The three streams of a run: those of the process, or a test's buffers.
 pub struct Streams<'a> {
@@ -33,6 +33,8 @@ impl Streams<'_> {
 pub struct Console<'a, 's> {
     pub streams: &'a mut Streams<'s>,
     sources: &'a Sources,
+    /// Whether an error has been reported that did not stop the run.
+    pub has_failed: bool,
     is_mid_line: bool,
     warnings: usize,
     failure: Option<io::Error>,
@@ -43,7 +45,7 @@ const MOST_WARNINGS: usize = 50;
 
 impl<'a, 's> Console<'a, 's> {
     pub fn new(streams: &'a mut Streams<'s>, sources: &'a Sources) -> Self {
-        Self { streams, sources, is_mid_line: false, warnings: 0, failure: None }
+        Self { streams, sources, has_failed: false, is_mid_line: false, warnings: 0, failure: None }
     }
 
     pub fn print_on_own_line(&mut self, text: &str) {
@@ -79,6 +81,7 @@ impl Io for Console<'_, '_> {
     }
 
     fn warn(&mut self, warning: Diagnostic) {
+        self.has_failed |= warning.severity == Severity::Error;
         self.warnings += 1;
         let warning = match self.warnings {
             ..=MOST_WARNINGS => warning,

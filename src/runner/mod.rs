@@ -38,7 +38,7 @@ pub struct Plan<'a> {
 
 pub struct Report {
     pub outcome: Outcome,
-    pub steps: u64,
+    pub exit: Exit,
     /// How often each rule of the catalogue fired, if the plan counts them.
     pub counts: Option<Vec<u64>>,
 }
@@ -63,18 +63,21 @@ pub fn execute(loaded: &Loaded, plan: Plan<'_>, streams: &mut Streams<'_>) -> io
         _ => record::record(loaded, limits, show, trace_to, &mut console, tally.as_mut())?,
     };
     if let Some(value) = outcome.value().filter(|_| shows_value) {
-        console.print_on_own_line(value);
+        // As with cc0, nothing parts it from output that ends within a line.
+        console.print(value.as_bytes());
+        console.print(b"\n");
     }
     console.flush();
     if console.is_broken() {
         return Err(console.take_failure());
     }
 
+    let exit = if console.has_failed && outcome != Outcome::Interrupted { Exit::Error } else { Exit::from(&outcome) };
     let why: Option<Diagnostic> = outcome.diagnostic(run.as_ref(), &loaded.sources);
     streams.report(why.as_slice(), &loaded.sources)?;
     if let Some(tally) = tally.as_ref().filter(|_| show.stats) {
         let write_stats = if show.format == Format::Json { view::json::write_stats } else { view::text::write_stats };
         write_stats(rules, &tally.counts, run.steps(), started.elapsed(), &mut streams.stderr)?;
     }
-    Ok(Report { outcome, steps: run.steps(), counts: tally.map(|tally| tally.counts) })
+    Ok(Report { outcome, exit, counts: tally.map(|tally| tally.counts) })
 }
