@@ -1,6 +1,7 @@
 //! The command line: arguments, exit codes, and one file for each command.
 
 mod check;
+mod compare;
 mod completions;
 mod debug;
 mod failure;
@@ -11,6 +12,7 @@ mod rules;
 mod run;
 pub mod terminal;
 mod test;
+mod vapor_jar;
 
 use std::process::ExitCode;
 
@@ -57,6 +59,8 @@ enum Command {
     #[command(name = "gen")]
     Generate(generate::Args),
     Hunt(hunt::Args),
+    Compare(compare::Args),
+    VaporJar(vapor_jar::Args),
     Completions(completions::Args),
 }
 
@@ -71,6 +75,8 @@ pub fn main() -> ExitCode {
         Command::Rules(args) => rules::main(&args, terminal),
         Command::Generate(args) => generate::main(&args, terminal),
         Command::Hunt(args) => hunt::main(&args, terminal),
+        Command::Compare(args) => compare::main(&args, terminal),
+        Command::VaporJar(args) => vapor_jar::main(&args, terminal),
         Command::Completions(args) => completions::main(&args, terminal),
     };
     result.unwrap_or_else(|failure| failure.report(terminal)).into()

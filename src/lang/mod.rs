@@ -38,6 +38,10 @@ pub struct Options {
     #[arg(long)]
     pub as_printed: bool,
 
+    /// Vapor-M: report each breach of the calling convention, and exit 1
+    #[arg(long)]
+    pub conventions: bool,
+
     #[command(flatten)]
     pub c0: c0::Options,
 }

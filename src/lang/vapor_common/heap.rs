@@ -43,10 +43,12 @@ pub struct Heap {
     pub quota: Option<Quota>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Quota {
     limit: usize,
     counted: usize,
+    pub allocations: u64,
+    pub allocated_bytes: u64,
     pub recounts: u64,
     pub marks: u64,
 }
@@ -76,7 +78,7 @@ impl Heap {
             allocated: 0,
             new_bytes: 0,
             next_collection: FIRST_COLLECTION,
-            quota: Some(Quota { limit: quota, counted: 0, recounts: 0, marks: 0 }),
+            quota: Some(Quota { limit: quota, ..Quota::default() }),
         }
     }
 
@@ -156,6 +158,8 @@ impl Heap {
             }
         }
         quota.counted += cost(words);
+        quota.allocations += 1;
+        quota.allocated_bytes += words as u64 * 4;
         self.quota = Some(quota);
         fits
     }

@@ -1,10 +1,14 @@
 //! Vapor-M: section 4 of the paper.
 
 mod ast;
+mod cell;
+mod conventions;
 mod rules;
 mod show;
 mod step;
 
+pub use cell::{Cell, Transfer};
+use conventions::Conventions;
 pub use step::State;
 
 use super::vapor_common::{Dialect, Linked, Standard, link, syntax};
@@ -23,26 +27,31 @@ pub static LANGUAGE: Language = Language {
     has_congruence_rules: false,
     joins_files: false,
     load: |sources: &mut Sources, request: &Request<'_>| {
-        Ok(Box::new(Program::load(&sources.files()[0], Standard::of(request))?))
+        let program = Program::load(&sources.files()[0], Standard::of(request))?;
+        Ok(Box::new(Program { checks_conventions: request.options.conventions, ..program }))
     },
 };
 
 pub struct Program {
     pub linked: Linked,
     code: ast::Code,
+    checks_conventions: bool,
 }
 
 impl Program {
     pub fn load(file: &SourceFile, standard: Standard) -> Result<Self, Rejection> {
         let parsed = syntax::parse(file, |tokens| grammar::ProgramParser::new().parse(tokens))?;
         let linked = link::link(file, &parsed, Dialect::VaporM, standard)?;
-        Ok(Self { code: ast::lower(&linked), linked })
+        Ok(Self { code: ast::lower(&linked), linked, checks_conventions: false })
     }
 }
 
 impl super::Program for Program {
     fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
-        machine::start(State::new(self, limits), rules::RULES)
+        match self.checks_conventions {
+            true => machine::start_watched(State::new(self, limits), rules::RULES, Conventions::default()),
+            false => machine::start(State::new(self, limits), rules::RULES),
+        }
     }
 
     fn warnings(&self) -> &[Diagnostic] {
