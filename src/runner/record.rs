@@ -28,7 +28,8 @@ pub fn record<'p>(
     let mut first_outcome = None;
 
     // Where the end must be known in advance the run is repeated, which costs less than describing every step.
-    let rehearsals = [(show.last.is_some(), false), (io.world.recorder.needs_rehearsal(), true)];
+    let is_rehearsed = io.world.recorder.needs_rehearsal(loaded.program.start(&limits).as_ref());
+    let rehearsals = [(show.last.is_some(), false), (is_rehearsed, true)];
     for (_, is_watched) in rehearsals.into_iter().filter(|(is_needed, _)| *is_needed) {
         io.muted = true;
         let mut run = loaded.program.start(&limits);
@@ -66,11 +67,15 @@ fn watch(
 ) -> Stop {
     let supervisor = Supervisor::new(limits);
     io.world.write(|recorder, out| recorder.start(run, first_shown, out));
-    if let Err(stop) = supervisor.advance_to(first_shown.saturating_sub(1), run, io, tally.as_deref_mut()) {
-        return stop;
-    }
     let mut own_chain = Chain::default();
     while !io.world.recorder.is_full() {
+        let next_shown = first_shown.max(io.world.recorder.next_shown());
+        if next_shown > run.steps() + 1 {
+            if let Err(stop) = supervisor.advance_to(next_shown - 1, run, io, tally.as_deref_mut()) {
+                return stop;
+            }
+            own_chain = Chain::default();
+        }
         run.via(tally.as_deref_mut().map_or(&mut own_chain, |tally| &mut tally.chain));
         if !run.is_final() {
             io.world.recorder.before_step(run);

@@ -1,5 +1,6 @@
 //! A language-neutral picture of states and rules, and one renderer for each format.
 
+pub mod derivation;
 pub mod json;
 pub mod layout;
 mod state;
@@ -12,6 +13,7 @@ pub use state::{Detail, Node, Part, Role, Shape, View};
 use crate::lang::Language;
 use crate::machine::{Chain, Outcome, Rule, Run};
 use crate::source::{Diagnostic, Sources, Span};
+use derivation::Derivations;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -28,6 +30,14 @@ pub struct Options {
     /// Print every step: its number, its rule and the state it leads to
     #[arg(long)]
     pub trace: bool,
+
+    /// Print derivation trees instead: each rule with its premises
+    #[arg(long)]
+    pub derivation: bool,
+
+    /// Show N levels of a derivation, counted from its conclusion
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub depth: Option<u32>,
 
     /// Show steps from N on
     #[arg(long, value_name = "N")]
@@ -55,9 +65,15 @@ impl Options {
     pub fn shows_steps(&self) -> bool {
         let format_is_for_stats = self.format == Format::Json && self.stats;
         self.trace
+            || self.shows_derivations()
             || self.full
             || self.from.or(self.last).is_some()
             || self.format != Format::Text && !format_is_for_stats
+    }
+
+    /// `--depth` only shapes derivations, so it asks for them.
+    pub fn shows_derivations(&self) -> bool {
+        self.derivation || self.depth.is_some()
     }
 
     /// `usual`, unless `--full` is given.
@@ -66,9 +82,13 @@ impl Options {
     }
 
     pub fn recorder<'a>(&self, subject: Subject<'a>, screen: Screen) -> Box<dyn Recorder + 'a> {
-        match self.format {
-            Format::Text => Box::new(text::Trace::new(subject, self.detail(Detail::Line), screen)),
-            Format::Json => Box::new(json::Trace::new(subject, self.detail(Detail::Line))),
+        let detail = self.detail(Detail::Line);
+        let derivations = |renderer| Box::new(Derivations::new(subject.language.rules, self, renderer));
+        match (self.format, self.shows_derivations()) {
+            (Format::Text, false) => Box::new(text::Trace::new(subject, detail, screen)),
+            (Format::Text, true) => derivations(Box::new(derivation::Text::new(subject, detail, screen))),
+            (Format::Json, false) => Box::new(json::Trace::new(subject, detail)),
+            (Format::Json, true) => derivations(Box::new(derivation::Json::new(subject, detail))),
         }
     }
 }
@@ -134,8 +154,13 @@ pub trait Recorder {
         false
     }
 
-    /// Whether it must see the run twice. The first time has no output and no `end`.
-    fn needs_rehearsal(&self) -> bool {
+    /// The number of the next step that it must see. Those before it can go at full speed.
+    fn next_shown(&self) -> u64 {
+        0
+    }
+
+    /// Whether it must see the run that starts in `first` twice. The first time has no output and no `end`.
+    fn needs_rehearsal(&mut self, _first: &dyn Run<'_>) -> bool {
         false
     }
 }

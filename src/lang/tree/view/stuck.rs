@@ -81,7 +81,12 @@ impl Explainer<'_, '_> {
         let ast = &self.state.program.ast;
         let operands = ast.operands(self.state.program.code.site(self.state.pc).e);
         let operand = operands[if self.rule == Rule::ConcatRev { 1 - index } else { index }];
-        stuck.labels.push((ast.span(operand), format!("this gives {found}")));
+        // Underlines that overlap are hard to read.
+        let (whole, operand) = (self.state.span(), ast.span(operand));
+        if (whole.start..whole.end).contains(&operand.start) {
+            stuck.labels.clear();
+        }
+        stuck.labels.push((operand, format!("this gives {found}")));
         stuck.help = Some("`semrun check` finds such faults without running".to_owned());
         Some(stuck)
     }

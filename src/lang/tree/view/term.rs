@@ -7,13 +7,16 @@ use crate::lang::tree::ast::{Ast, Expr, ExprId};
 use crate::source::nesting::deeper;
 use crate::view::{Detail, View};
 
+/// Enough for two or three levels of a term, and narrow enough for a column of a trace.
+const ROOM_IN_A_LINE: usize = 50;
 /// Even `--full` stops here: shared lists let a short file spell a term of 2⁶⁰ nodes.
 const WIDEST: usize = crate::source::MAX_SOURCE_BYTES;
 
 /// Writes `e`. With `is_again`, it is a loop past its first round, whose input is `Arg`.
 pub fn term(program: &Program, e: ExprId, is_again: bool, view: &mut View) {
     let printer = Printer { ast: &program.ast, widths: program.widths.get_or_init(|| widths(&program.ast)) };
-    let room = view.detail().width();
+    let room =
+        if matches!(view.detail(), Detail::Brief | Detail::Line) { ROOM_IN_A_LINE } else { view.detail().width() };
     view.bounded(room.saturating_mul(2).min(WIDEST), |view| match program.ast[e] {
         Expr::DoWhile([_, e_pred_out]) if is_again => {
             view.put("DoWhile Arg ");

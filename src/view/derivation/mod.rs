@@ -1,0 +1,141 @@
+//! Derivation trees, for any language.
+//!
+//! A machine says which judgments each step opens and concludes. `sketch` keeps a bounded outline of them, `recorder`
+//! fills in the text of those that are kept, and a [`Renderer`] writes the result.
+
+mod json;
+mod recorder;
+mod shape;
+mod sketch;
+mod text;
+
+use std::io::{self, Write};
+
+pub use json::Json;
+pub use recorder::Derivations;
+pub use text::Text;
+
+use crate::machine::{Outcome, Rule, Run};
+use crate::source::text::counted;
+use crate::source::{Diagnostic, Span};
+
+/// A conclusion below its premises. It is at most a few thousand levels high.
+#[derive(Debug)]
+pub struct Derivation {
+    pub conclusion: Conclusion,
+    pub premises: Vec<Derivation>,
+}
+
+#[derive(Debug)]
+pub enum Conclusion {
+    Judgment(Judgment),
+    /// Stands for what is left out here. Rounds and levels have one premise, where the tree goes on.
+    Omitted(Omitted),
+}
+
+/// `left relation right`, in the document's notation.
+#[derive(Debug)]
+pub struct Judgment {
+    pub left: String,
+    pub relation: &'static str,
+    /// Nothing if the run ended before the judgment was concluded.
+    pub right: Option<String>,
+    /// Nothing if the run ended before the rule was known. Of a judgment that failed, the rule that came nearest.
+    pub rule: Option<&'static Rule>,
+    pub conditions: Vec<String>,
+    /// The premise that failed, in the innermost judgment of a stuck run.
+    pub failure: Option<Failure>,
+}
+
+#[derive(Debug)]
+pub struct Failure {
+    pub needs: String,
+    pub found: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Omitted {
+    pub count: u64,
+    pub unit: Unit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unit {
+    /// All that stand above a judgment.
+    Judgment,
+    /// From the middle of a loop.
+    Round,
+    /// From the middle of a long run that one rule joins. A call counts once.
+    Step,
+    /// From the middle of a tree that is very high.
+    Level,
+}
+
+impl Judgment {
+    /// `⇓ ⟨3, σ⟩`, or `⇓ ?`.
+    pub fn result(&self) -> String {
+        format!("{} {}", self.relation, self.right.as_deref().unwrap_or("?"))
+    }
+
+    pub fn text(&self) -> String {
+        format!("{} {}", self.left, self.result())
+    }
+}
+
+impl Failure {
+    pub fn text(&self) -> String {
+        format!("stuck: needs {}, but {}", self.needs, self.found)
+    }
+}
+
+impl Omitted {
+    /// `95 rounds left out`.
+    pub fn text(self) -> String {
+        format!("{} left out", counted(self.count, self.unit.name()))
+    }
+}
+
+impl Unit {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Judgment => "judgment",
+            Self::Round => "round",
+            Self::Step => "step",
+            Self::Level => "level",
+        }
+    }
+}
+
+/// The step that a tree derives, in a language where each step has its own.
+#[derive(Clone, Copy, Debug)]
+pub struct Heading {
+    pub step: u64,
+    pub span: Span,
+}
+
+/// Writes the derivations of a run in one format.
+pub trait Renderer {
+    fn start(&mut self, _run: &dyn Run<'_>, _out: &mut dyn Write) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// The tree of one step with what that step printed, or without a heading the tree of the whole run.
+    fn tree(
+        &mut self,
+        heading: Option<Heading>,
+        tree: &Derivation,
+        output: &[u8],
+        out: &mut dyn Write,
+    ) -> io::Result<()>;
+
+    /// What the program printed in steps that have no tree of their own.
+    fn output(&mut self, output: &[u8], out: &mut dyn Write) -> io::Result<()>;
+
+    fn end(
+        &mut self,
+        run: &dyn Run<'_>,
+        outcome: &Outcome,
+        why: Option<&Diagnostic>,
+        out: &mut dyn Write,
+    ) -> io::Result<()>;
+}
