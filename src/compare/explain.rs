@@ -3,7 +3,7 @@
 use super::listing::Listing;
 use super::lockstep::{Holder, Lockstep, Mismatch};
 use super::race::Racer;
-use super::trail::Link;
+use super::trail::{Home, Link};
 use crate::lang::vapor_common::program::{Action, Operand};
 use crate::lang::vapor_common::state::VaporMachine;
 use crate::lang::vapor_common::value::Value;
@@ -14,7 +14,9 @@ use crate::machine::{Limits, Machine};
 use crate::source::Sources;
 
 /// How many of the copies that brought a wrong value are listed.
-const MOST_COPIES: usize = 4;
+const MOST_COPIES: usize = 3;
+/// How many of the last places of the right value are listed.
+const MOST_HOMES: usize = 2;
 
 /// Adds to the listing if one program is Vapor and the other Vapor-M, and their runs can be told apart.
 pub fn parting(racers: &[Racer<'_>; 2], options: &lang::Options, limits: &Limits, listing: &mut Listing) -> Option<()> {
@@ -67,7 +69,7 @@ impl Story<'_, '_> {
             Holder::Out(c) => format!("out[{c}]"),
         };
         let how = format!("another {} is {verb}", if verb == "called" { "function" } else { "value" });
-        self.partners(&how, [&format!("{variable} is {right}"), &format!("{name} is {wrong}")]);
+        self.partners(&how, [&format!("{variable} is {right}"), &format!("{name} holds {wrong}")]);
         if let Some(cell) = self.pair.cell(holder) {
             self.whence(cell, &name, &wrong);
             self.whither(cell, &right);
@@ -91,17 +93,18 @@ impl Story<'_, '_> {
     /// Where the right value was last put, and where it was put in vain.
     fn whither(&mut self, cell: Cell, right: &str) {
         let (homes, trail) = (&self.pair.trails.homes, self.pair.trails.of(cell));
-        let last = homes.values().last();
-        let unread =
-            homes.values().rfind(|home| !home.was_read).filter(|it| last.is_some_and(|last| last.write != it.write));
-        if last.is_some() {
-            self.listing.heading(format!("Where the right value, {right}, was:"));
+        let latest = || homes.values().rev();
+        let unread = latest().find(|home| !home.was_read);
+        let is_shown =
+            |&(age, home): &(usize, &Home)| age < MOST_HOMES || unread.is_some_and(|it| it.write == home.write);
+        if !homes.is_empty() {
+            self.listing.heading(format!("Where the right value, {right}, was put, the latest write first:"));
         }
-        for home in last.into_iter().chain(unread) {
+        for (_, home) in latest().enumerate().filter(is_shown) {
             self.write(home.write, "put it in", if home.was_read { "" } else { ", and nothing read it there" });
         }
         let is_listed = |link: &Link| trail.links().iter().rev().take(MOST_COPIES).any(|each| each == link);
-        let lost = homes.get(&cell).or(last).and_then(|home| home.overwrite);
+        let lost = homes.get(&cell).or(latest().next()).and_then(|home| home.overwrite);
         lost.filter(|link| !is_listed(link)).into_iter().for_each(|link| self.write(link, "overwrote it in", ""));
     }
 

@@ -13,7 +13,7 @@ use crate::lang::vapor_common::state::{Core, VaporMachine};
 use crate::lang::vapor_common::value::Value;
 use crate::lang::vaporm::Cell;
 use crate::lang::{vapor, vaporm};
-use crate::machine::{Limits, Machine, Silent, drive};
+use crate::machine::{Limits, Machine, Silent};
 
 /// The course's convention: these hold the first arguments, and `out` the others.
 const ARGUMENT_REGISTERS: [&str; 4] = ["$a0", "$a1", "$a2", "$a3"];
@@ -276,7 +276,7 @@ impl<'p> Lockstep<'p> {
 
 fn step(machine: &mut impl Machine, fuel: &mut u64) -> Option<()> {
     *fuel = fuel.checked_sub(1)?;
-    drive(machine, 1, &mut Silent, &mut ()).1.ok()
+    machine.advance(1, &mut Silent).1.ok()
 }
 
 /// Whether two programs' values mean the same. Blocks go by their order of allocation, and labels by their names.

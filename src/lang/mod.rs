@@ -1,8 +1,8 @@
 //! The one list of languages.
 pub mod c0;
 
-pub mod tree;
 pub mod spark;
+pub mod tree;
 pub mod vapor;
 pub mod vapor_common;
 pub mod vaporm;

@@ -58,6 +58,12 @@ pub trait Machine: Clone {
     /// Fires exactly one rule. Mark it `#[inline(always)]`: the run loop is built around it.
     fn step(&mut self, io: &mut dyn Io) -> Result<Self::Rule, Halt>;
 
+    /// Takes up to `fuel` steps that nobody watches, and gives the fuel that is left. Override it only to keep the
+    /// state in registers from one step to the next.
+    fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        drive(self, fuel, io, &mut ())
+    }
+
     /// Whether the state is a value or an error that the language defines.
     fn is_final(&self) -> bool;
 

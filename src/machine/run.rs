@@ -56,15 +56,24 @@ pub fn start_watched<'p, M: Machine + 'p>(
 }
 
 /// Watches steps from inside the run loop. `()` watches nothing and costs nothing.
-pub trait Observer<M: Machine> {
+pub trait Observer<M: Machine>: Sized {
     /// A step is about to be tried.
     #[inline(always)]
     fn before(&mut self, _machine: &M, _io: &mut dyn Io) {}
     #[inline(always)]
     fn after(&mut self, _rule: M::Rule) {}
+
+    /// Takes up to `fuel` steps with no other observer, and gives the fuel that is left.
+    fn advance(&mut self, machine: &mut M, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        drive(machine, fuel, io, self)
+    }
 }
 
-impl<M: Machine> Observer<M> for () {}
+impl<M: Machine> Observer<M> for () {
+    fn advance(&mut self, machine: &mut M, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        machine.advance(fuel, io)
+    }
+}
 
 impl<M: Machine, A: Observer<M>, B: Observer<M>> Observer<M> for (&mut A, &mut B) {
     #[inline(always)]
@@ -125,7 +134,7 @@ impl<M: Machine> Observer<M> for LastRule<M> {
     }
 }
 
-/// The run loop: the one place where steps are taken. Returns the fuel that is left.
+/// The run loop. Returns the fuel that is left.
 #[inline(never)]
 pub fn drive<M: Machine>(
     machine: &mut M,
@@ -154,7 +163,11 @@ struct Running<M: Machine, W> {
 
 impl<M: Machine, W: Observer<M>> Running<M, W> {
     fn drive(&mut self, fuel: u64, io: &mut dyn Io, observer: &mut impl Observer<M>) -> Result<(), Halt> {
-        let (left, result) = drive(&mut self.machine, fuel, io, &mut (&mut self.watcher, observer));
+        let driven = drive(&mut self.machine, fuel, io, &mut (&mut self.watcher, observer));
+        self.count(fuel, driven)
+    }
+
+    fn count(&mut self, fuel: u64, (left, result): (u64, Result<(), Halt>)) -> Result<(), Halt> {
         if left < fuel {
             self.steps += fuel - left;
             self.last = None;
@@ -169,7 +182,8 @@ impl<M: Machine, W: Observer<M>> Running<M, W> {
 
 impl<'p, M: Machine + 'p, W: Observer<M> + Clone + 'p> Run<'p> for Running<M, W> {
     fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> Result<(), Halt> {
-        self.drive(fuel, io, &mut ())
+        let driven = self.watcher.advance(&mut self.machine, fuel, io);
+        self.count(fuel, driven)
     }
 
     fn advance_counting(&mut self, fuel: u64, io: &mut dyn Io, tally: &mut Tally) -> Result<(), Halt> {

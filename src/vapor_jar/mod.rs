@@ -13,7 +13,7 @@ use crate::lang::vapor_common::state::VaporMachine;
 use crate::lang::vapor_common::value::Value;
 use crate::lang::vapor_common::{Linked, Standard, show};
 use crate::lang::{vapor, vaporm};
-use crate::machine::{Ending, Halt, Io, Limits, Observer, drive};
+use crate::machine::{Ending, Halt, Io, Limits, Observer};
 use crate::runner::{Console, Exit, Streams};
 use crate::source::text::{clipped, printable};
 use crate::source::{Diagnostic, Rejection, Sources, host};
@@ -99,7 +99,7 @@ impl Jar<'_, '_> {
     fn run<'p, M: VaporMachine<'p>>(&mut self, machine: &mut M, observer: &mut impl Observer<M>) -> io::Result<Halt> {
         let mut console = Console::new(self.streams, self.sources);
         while !console.is_broken() {
-            if let (_, Err(halt)) = drive(machine, SLICE, &mut console, observer) {
+            if let (_, Err(halt)) = observer.advance(machine, SLICE, &mut console) {
                 return if console.is_broken() { Err(console.take_failure()) } else { Ok(halt) };
             }
         }

@@ -91,21 +91,20 @@ impl Visits {
 fn aligned(rows: &[(&str, Row)]) -> String {
     let indent = |label: &str| label.len() - label.trim_start().len();
     let cell = |(index, (label, row)): (usize, &(&str, Row))| match row {
-        Row::Count(count) => Some(format!(" {count:2} ")),
+        Row::Count(count) => Some(format!("  {count} ")),
         Row::Total => {
             let below = rows[index + 1..].iter().take_while(|(below, _)| indent(below) > indent(label));
             Some(format!(
-                "({})",
+                " ({})",
                 below.map(|(_, row)| if let Row::Count(count) = row { *count } else { 0 }).sum::<u64>()
             ))
         }
         Row::Heading => None,
     };
     let lines: Vec<_> = rows.iter().map(|(label, _)| *label).zip(rows.iter().enumerate().map(cell)).collect();
-    let widths = lines.iter().filter_map(|(label, cell)| Some((label.len(), cell.as_ref()?.len())));
-    let (left, right) = widths.fold((0, 0), |(left, right), (label, cell)| (label.max(left), cell.max(right)));
+    let width = lines.iter().filter_map(|(label, cell)| Some(label.len() + cell.as_ref()?.len())).max().unwrap_or(0);
     let line = |(label, cell): &(&str, Option<String>)| match cell {
-        Some(cell) => format!("{label:left$}{cell:>right$}\n"),
+        Some(cell) => format!("{label}{cell:>0$}\n", width - label.len()),
         None => format!("{label}\n"),
     };
     lines.iter().map(line).collect()
