@@ -59,8 +59,10 @@ fn each_console_block_is_true() {
 #[test]
 fn the_readmes_commands_to_try_run_their_programs() {
     let (readme, folder) = (std::fs::read_to_string(project().join("README.md")).unwrap(), beside_examples());
-    let inline = readme.split('`').filter(|it| it.starts_with("semrun ") && (it.contains("examples/") || it.contains(" -e ")));
-    let through_cargo = readme.lines().filter_map(|line| Some(format!("semrun {}", line.strip_prefix("cargo run --release -- ")?)));
+    let inline =
+        readme.split('`').filter(|it| it.starts_with("semrun ") && (it.contains("examples/") || it.contains(" -e ")));
+    let through_cargo =
+        readme.lines().filter_map(|line| Some(format!("semrun {}", line.strip_prefix("cargo run --release -- ")?)));
     let commands: Vec<String> = inline.map(str::to_owned).chain(through_cargo).collect();
     assert!(commands.len() > 5);
     for command in commands {

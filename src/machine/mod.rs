@@ -140,6 +140,9 @@ pub trait Deriver {
     /// Begins the judgment `left relation …`.
     fn open(&mut self, relation: &'static str, left: &dyn Fn(&mut View));
 
+    /// Names the rule that the innermost open judgment is going to hold by, for a run that ends before it does.
+    fn expect(&mut self, _rule: RuleId) {}
+
     /// Concludes the innermost open judgment by `rule`, with its right side and side conditions.
     ///
     /// A rule that is never a step, such as Vapor's (19), joins any number of premises into one run, and is left out

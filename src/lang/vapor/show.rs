@@ -42,7 +42,7 @@ impl State<'_> {
 }
 
 impl Machine for State<'_> {
-    shared_machine_methods!(rules: RULES, join: Rule::R19);
+    shared_machine_methods!(rules: RULES, call: Rule::R14, join: Rule::R19);
 
     #[inline(always)]
     fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {

@@ -329,15 +329,20 @@ pub fn wrote_heap(written: Written, region: u64, slot: u64) -> bool {
 
 /// Each active call has two open judgments: the step that made it, by (14) or (39), and the callee's run, which
 /// `join` concludes. The entry has only its run.
-pub fn derive_before<'p>(machine: &impl VaporMachine<'p>, join: RuleId, deriver: &mut dyn Deriver) {
+pub fn derive_before<'p>(machine: &impl VaporMachine<'p>, call: RuleId, join: RuleId, deriver: &mut dyn Deriver) {
     let state = |view: &mut View| machine.view(None, view);
     let open = 2 * machine.depth() - 1;
     // More than the run itself is missing only when the derivation starts inside calls.
     for missing in deriver.open_judgments()..open {
         deriver.open("↦", if missing + 1 == open { &state } else { &|view| view.put("…") });
+        deriver.expect(if missing % 2 == 0 { join } else { call });
     }
     match machine.core().statement().action {
         Action::Return => deriver.close(join, &state, &Vec::new),
+        Action::Call => {
+            deriver.open("↦", &state);
+            deriver.expect(call);
+        }
         _ => deriver.open("↦", &state),
     }
 }

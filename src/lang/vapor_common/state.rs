@@ -279,7 +279,7 @@ pub fn ending<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Ending {
 
 /// The methods of `Machine` that are the same for both languages. The state has a `core` and its `callers`.
 macro_rules! shared_machine_methods {
-    (rules: $rules:expr, join: $join:expr) => {
+    (rules: $rules:expr, call: $call:expr, join: $join:expr) => {
         type Rule = Rule;
         type Focus = Focus;
 
@@ -316,7 +316,7 @@ macro_rules! shared_machine_methods {
         }
 
         fn derive_before(&self, deriver: &mut dyn $crate::machine::Deriver) {
-            show::derive_before(self, $join.into(), deriver);
+            show::derive_before(self, $call.into(), $join.into(), deriver);
         }
 
         fn derive_after(&self, fired: &Fired<Self>, deriver: &mut dyn $crate::machine::Deriver) {

@@ -109,7 +109,7 @@ impl State<'_> {
 }
 
 impl Machine for State<'_> {
-    shared_machine_methods!(rules: RULES, join: Rule::R44);
+    shared_machine_methods!(rules: RULES, call: Rule::R39, join: Rule::R44);
 
     #[inline(always)]
     fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
