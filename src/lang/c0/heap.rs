@@ -4,7 +4,7 @@
 //! checked cannot take a block for what it is not. An array's second cell has its length. Then come the contents.
 
 use super::types::Ty;
-use super::value::{Address, NULL, Sort, Value};
+use super::value::{Address, NULL, Sort, Word};
 use crate::machine::{Halt, Memory};
 
 #[derive(Clone, Debug)]
@@ -78,23 +78,23 @@ impl Heap {
 
     /// H(a).
     #[inline(always)]
-    pub fn load(&self, a: Address, sort: Sort) -> Value {
-        sort.decode(self.cells[a as usize])
+    pub fn load(&self, a: Address, sort: Sort) -> Word {
+        Word::new(sort, self.cells[a as usize])
     }
 
     /// H[a ↦ v], if v is of the sort of that cell.
     #[inline(always)]
-    pub fn store(&mut self, a: Address, sort: Sort, v: Value) -> Option<()> {
-        self.cells[a as usize] = sort.encode(v)?;
+    pub fn store(&mut self, a: Address, sort: Sort, v: Word) -> Option<()> {
+        self.cells[a as usize] = v.of(sort)?;
         Some(())
     }
 
-    /// Whether a value that leads to a block leads to one of this type.
+    /// Whether a pointer or an array may be taken for one of this type.
     #[inline(always)]
-    pub fn agrees(&self, v: Value, ty: Ty) -> bool {
-        match v {
-            Value::Pointer(block) | Value::Array(block) => block == NULL || self.type_of(block) == ty,
-            _ => true,
+    pub fn leads_to(&self, block: Address, ty: Ty) -> bool {
+        self.type_of(block) == ty || {
+            std::hint::cold_path();
+            block == NULL
         }
     }
 

@@ -1,8 +1,10 @@
 //! The machine as the tools see it.
 
+use super::continuation::Frame;
 use super::program::Term;
 use super::rules::Rule;
-use super::state::{Frame, State};
+use super::state::State;
+use super::table;
 use super::view::{self, Focus};
 use crate::machine::{self, Ending, Fired, Halt, Io, Machine, Place};
 use crate::source::Span;
@@ -14,11 +16,18 @@ impl Machine for State<'_> {
 
     #[inline(always)]
     fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
-        self.step_l3(io)
+        let mut fired = None;
+        self.steps(1, io, |rule| fired = Some(rule)).1?;
+        fired.ok_or(Halt::NoRule)
+    }
+
+    #[inline(never)]
+    fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        self.steps(fuel, io, |_| {})
     }
 
     fn is_final(&self) -> bool {
-        match (self.control, self.top()) {
+        match (self.control(), self.top()) {
             (Term::Finished(_) | Term::Raised(..), _) => true,
             // The statements of -e have run.
             (Term::Nop, Frame::Empty) => self.stack.is_empty(),
@@ -35,18 +44,18 @@ impl Machine for State<'_> {
     }
 
     fn focus(&self) -> Focus {
-        Focus { control: self.control, frame: *self.top() }
+        Focus { control: self.control(), frame: self.top(), held: self.first_held() }
     }
 
     fn span(&self) -> Span {
-        let term = match (self.control, *self.top()) {
-            (Term::Nop, Frame::Then(next)) => next,
-            (Term::Nop, Frame::Empty) if !self.stack.is_empty() => {
-                let call = self.stack[self.stack.len() - 1].call;
+        let term = match (self.focus_of_row(), self.control(), self.top()) {
+            (_, Term::Nop, Frame::Then(next)) => next,
+            (_, Term::Nop, Frame::Empty) if !self.stack.is_empty() => {
+                let call = self.call_at(self.stack.len() - 1);
                 return self.program.functions.span(self.program.calls[call].function);
             }
-            (Term::Value(_) | Term::Finished(_) | Term::Raised(..), _) => self.top_term(),
-            _ => self.at,
+            (_, Term::Value(_), _) | (table::Focus::Value | table::Focus::Nop, ..) => self.k().origin,
+            (table::Focus::Term(term), ..) => term,
         };
         self.program.terms.span(term)
     }
@@ -56,7 +65,8 @@ impl Machine for State<'_> {
     }
 
     fn frame(&self, index: usize) -> machine::Frame<'_> {
-        let span = self.stack.get(index + 1).map_or_else(|| self.span(), |inner| self.program.calls.span(inner.call));
+        let span =
+            if index + 1 < self.stack.len() { self.program.calls.span(self.call_at(index + 1)) } else { self.span() };
         machine::Frame { function: self.program.names.text(self.function_at(index + 1).name), span }
     }
 

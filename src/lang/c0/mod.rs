@@ -1,10 +1,13 @@
 //! C0 and its fragments L1 to L4, on the abstract machine of the 15-411 lecture notes on dynamic semantics.
 //!
-//! `files` and `syntax` make syntax trees, `check` elaborates them into a `program`, and `step` has the rules that
-//! take a `state` to the next. `view` describes states and says why a run ended.
+//! `files` and `syntax` make syntax trees, and `check` elaborates them into a `program`. `step` has the rules.
+//! `table` finds the one that applies at each point of the program, and `stepper` does that rule's `action` to the
+//! values of a `state`. `view` describes states and says why a run ended.
 
+mod action;
 mod arena;
 mod check;
+mod continuation;
 mod files;
 pub mod generate;
 mod heap;
@@ -16,8 +19,10 @@ mod program;
 mod rules;
 mod state;
 mod step;
+mod stepper;
 mod strings;
 mod syntax;
+mod table;
 mod types;
 mod value;
 mod view;
@@ -35,6 +40,7 @@ use library::Surroundings;
 use program::Program;
 use state::State;
 use syntax::Level;
+use table::Table;
 
 pub static LANGUAGE: Language = Language {
     name: "c0",
@@ -65,7 +71,9 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn super::P
         environment: &options.environment,
     };
     let Files { units, names, warnings, .. } = files;
-    Ok(Box::new(Program { surroundings, warnings, ..check::program(&units, names, settings)? }))
+    let program = check::program(&units, names, settings)?;
+    drop(units);
+    Ok(Box::new(Program { surroundings, warnings, table: Table::new(&program)?, ..program }))
 }
 
 /// The level that `--lang` names, or else the extension; `--strict` allows L3 at most.

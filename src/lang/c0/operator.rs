@@ -1,6 +1,7 @@
 //! The operators ⊙ and ⊖, and what they compute.
 
-use super::value::Value;
+use super::action::{Fault, Premise, seldom};
+use super::value::{Sort, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BinOp {
@@ -20,15 +21,6 @@ pub enum BinOp {
     Ge,
     Eq,
     Ne,
-}
-
-/// Why c₁ ⊙ c₂ has no value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum NoValue {
-    /// Undefined, as a division by zero is.
-    Undefined,
-    /// The operator does not take such values.
-    IllTyped,
 }
 
 impl BinOp {
@@ -61,25 +53,25 @@ impl BinOp {
         matches!(self, Self::Eq | Self::Ne)
     }
 
-    /// c₁ ⊙ c₂.
+    /// c₁ ⊙ c₂. It is refused where it is undefined, and stuck if the operator does not take such values.
     #[inline(always)]
-    pub fn apply(self, c1: Value, c2: Value) -> Result<Value, NoValue> {
-        let (c1, c2) = match (c1, c2) {
-            (Value::Int(c1), Value::Int(c2)) => (c1, c2),
-            _ => self.comparable(c1, c2).ok_or(NoValue::IllTyped)?,
-        };
-        let defined = |c: Option<i32>| c.map(Value::Int).ok_or(NoValue::Undefined);
+    pub fn apply(self, c1: Word, c2: Word) -> Result<Word, Fault> {
+        if !c1.are_ints(c2) && !self.compares(c1.common_sort(c2)) {
+            return Err(seldom(Fault::STUCK));
+        }
+        let (c1, c2) = (c1.cell().cast_signed(), c2.cell().cast_signed());
+        let defined = |c: Option<i32>| c.map(Word::from).or_refused();
         Ok(match self {
-            Self::Add => Value::Int(c1.wrapping_add(c2)),
-            Self::Sub => Value::Int(c1.wrapping_sub(c2)),
-            Self::Mul => Value::Int(c1.wrapping_mul(c2)),
+            Self::Add => c1.wrapping_add(c2).into(),
+            Self::Sub => c1.wrapping_sub(c2).into(),
+            Self::Mul => c1.wrapping_mul(c2).into(),
             Self::Div => defined(c1.checked_div(c2))?,
             Self::Rem => defined(c1.checked_rem(c2))?,
             Self::Shl => defined(c1.checked_shl(c2.cast_unsigned()))?,
             Self::Shr => defined(c1.checked_shr(c2.cast_unsigned()))?,
-            Self::BitAnd => Value::Int(c1 & c2),
-            Self::BitXor => Value::Int(c1 ^ c2),
-            Self::BitOr => Value::Int(c1 | c2),
+            Self::BitAnd => (c1 & c2).into(),
+            Self::BitXor => (c1 ^ c2).into(),
+            Self::BitOr => (c1 | c2).into(),
             Self::Lt => (c1 < c2).into(),
             Self::Le => (c1 <= c2).into(),
             Self::Gt => (c1 > c2).into(),
@@ -89,16 +81,14 @@ impl BinOp {
         })
     }
 
-    /// Two values that are not both integers as the words that this operator compares, if it does.
-    #[inline]
-    fn comparable(self, v1: Value, v2: Value) -> Option<(i32, i32)> {
-        let (w1, w2) = match (v1, v2) {
-            (Value::Char(c1), Value::Char(c2)) if self.is_order() || self.is_equality() => (c1, c2),
-            _ if !self.is_equality() => return None,
-            (Value::Pointer(a1), Value::Pointer(a2)) | (Value::Array(a1), Value::Array(a2)) => (a1, a2),
-            _ => (v1.as_bool()?.into(), v2.as_bool()?.into()),
-        };
-        Some((w1.cast_signed(), w2.cast_signed()))
+    /// Whether it takes two values of a sort besides integers.
+    #[inline(always)]
+    fn compares(self, sort: Option<Sort>) -> bool {
+        match sort {
+            Some(Sort::Char) => self.is_order() || self.is_equality(),
+            Some(Sort::Bool | Sort::Pointer | Sort::Array) => self.is_equality(),
+            _ => false,
+        }
     }
 }
 
@@ -120,13 +110,11 @@ impl UnOp {
 
     /// ⊖c, if the operator takes such a value.
     #[inline(always)]
-    pub fn apply(self, c: Value) -> Option<Value> {
-        match (self, c) {
-            (Self::Neg, Value::Int(c)) => Some(Value::Int(c.wrapping_neg())),
-            (Self::Complement, Value::Int(c)) => Some(Value::Int(!c)),
-            (Self::Not, Value::True) => Some(Value::False),
-            (Self::Not, Value::False) => Some(Value::True),
-            _ => None,
-        }
+    pub fn apply(self, c: Word) -> Option<Word> {
+        Some(match self {
+            Self::Neg => c.int()?.wrapping_neg().into(),
+            Self::Not => (c.of(Sort::Bool)? == 0).into(),
+            Self::Complement => (!c.int()?).into(),
+        })
     }
 }

@@ -6,6 +6,7 @@ use super::operator::{BinOp, UnOp};
 use super::strings::Strings;
 use super::syntax::ast::Contract;
 use super::syntax::{Names, Symbol};
+use super::table::Table;
 use super::types::{Ty, Types};
 use super::value::{Sort, Value};
 use crate::source::Diagnostic;
@@ -21,7 +22,6 @@ pub type Slot = u32;
 
 /// An expression or a statement: what stands left of ▷ or ▶.
 #[derive(Clone, Copy, Debug)]
-#[repr(u8)]
 pub enum Term {
     Value(Value),
     Binop(BinOp, TermId, TermId),
@@ -53,7 +53,7 @@ pub enum Term {
     Field(TermId, AccessId),
     Index(TermId, TermId, AccessId),
     /// `store(d, e)` or `store(d, ⊙, e)`, where d gives an address.
-    Store(TermId, Option<BinOp>, TermId, AccessId),
+    Store(Option<BinOp>, TermId, TermId, AccessId),
 
     // C0.
     Contract(Contract, TermId),
@@ -115,8 +115,6 @@ pub struct Function {
     /// The name of each slot. The parameters come first.
     pub variables: Box<[Symbol]>,
     pub body: Body,
-    /// The most frames that its continuation can have.
-    pub frames: usize,
     /// It only checks the contracts of a prototype, around a call of the function itself.
     pub is_wrapper: bool,
     pub is_in_library: bool,
@@ -137,6 +135,7 @@ pub struct Program {
     pub accesses: Arena<Access>,
     /// The first is [`Program::START`].
     pub functions: Arena<Function>,
+    pub table: Table,
     pub types: Types,
     pub names: Names,
     /// The string literals.
@@ -173,7 +172,7 @@ impl Program {
                 [Some(a), None, None]
             }
             Binop(_, a, b) | And(a, b) | Or(a, b) | Seq(a, b) | While(a, b, _) => [Some(a), Some(b), None],
-            Index(a, b, _) | Store(a, _, b, _) => [Some(a), Some(b), None],
+            Index(a, b, _) | Store(_, a, b, _) => [Some(a), Some(b), None],
             If(a, b, c) | Cond(a, b, c) => [Some(a), Some(b), Some(c)],
         };
         let arguments = if let Call(call) = term { &*self.calls[call].arguments } else { &[] };

@@ -1,98 +1,36 @@
-//! The state H ; S ; η ⊢ e ▷ K, and the moves that the rules are written in.
+//! The state H ; S ; η ⊢ e ▷ K.
 //!
-//! The environments of all active calls lie end to end in one vector, and so do their continuations. So a call
-//! copies neither: ⟨η, K⟩ only says where they are.
+//! The control and K are a row of the program's table. Their values are in slots: each active call has first its η,
+//! then the values in the frames of its K, outermost first, then the value in control.
 
+use super::continuation::{Continuation, Frame};
 use super::heap::Heap;
 use super::library::Libraries;
-use super::operator::{BinOp, UnOp};
-use super::program::{AccessId, Body, CallId, Exception, Function, Program, Slot, Term, TermId};
+use super::program::{CallId, Function, FunctionId, Program, Slot, Term};
 use super::strings::Strings;
-use super::syntax::ast::Contract;
-use super::value::{Address, Value};
+use super::table::{Focus, Row, Skeleton};
+use super::types::Ty;
+use super::value::{Value, Word};
 use crate::machine::{Halt, Limits, Memory};
-
-/// A frame φ of a continuation. Each is a term with a hole, but for the first, the statement and `discard`.
-#[derive(Clone, Copy, Debug)]
-#[repr(u8)]
-pub enum Frame {
-    /// `·`, at the bottom of each call's continuation.
-    Empty,
-    /// `_ ⊙ e`
-    BinopL(BinOp, TermId),
-    /// `c ⊙ _`
-    BinopR(BinOp, Value),
-    /// `_ && e`
-    AndL(TermId),
-    /// `f(c₁, …, _, …, eₙ)`, with the number of values before the hole. They wait just above η.
-    Argument(CallId, u32),
-    /// `s`
-    Then(TermId),
-    /// `assign(x, _)`
-    AssignTo(Slot),
-    /// `if(_, s₁, s₂)`
-    Branch(TermId, TermId),
-    /// `return(_)`
-    Returning,
-    /// `assert(_)`
-    Asserting,
-    Discard,
-
-    /// `_ || e`
-    OrL(TermId),
-    /// `_ ? e₁ : e₂`
-    Choose(TermId, TermId),
-    /// `⊖_`
-    Operand(UnOp),
-
-    /// `alloc_array(τ, _)`
-    Count(AccessId),
-    /// `*_`
-    Pointee(AccessId),
-    /// `_->f` or `_.f`
-    FieldOf(AccessId),
-    /// `_[e]`
-    IndexL(TermId, AccessId),
-    /// `a[_]`
-    IndexR(Address, AccessId),
-    /// `store(_, e)` or `store(_, ⊙, e)`
-    StoreL(Option<BinOp>, TermId, AccessId),
-    /// `store(a, _)` or `store(a, ⊙, _)`
-    StoreR(Option<BinOp>, Address, AccessId),
-
-    /// `@requires(_)` and its kin
-    Checking(Contract),
-    /// `\length(_)`
-    LengthOf,
-    /// `error(_)`
-    Failing,
-}
 
 /// A frame ⟨η, K⟩ of the stack S.
 #[derive(Clone, Copy, Debug)]
 pub struct Caller {
-    /// Where η starts in `variables`.
+    /// Where η starts in the slots.
     pub base: usize,
-    /// Where K ends in `frames`.
-    pub height: usize,
-    /// The call that it waits for.
-    pub call: CallId,
+    /// The row of `v ▷ K`. That of the call is the one before it.
+    pub row: Row,
 }
 
 #[derive(Clone)]
 pub struct State<'p> {
     pub program: &'p Program,
-    /// The program's terms, one load nearer.
-    terms: &'p [Term],
-    /// e or s.
-    pub control: Term,
-    /// The term of the program that was last taken up.
-    pub at: TermId,
-    /// K, innermost frame last, each frame with the term that it was made from.
-    pub frames: Vec<(Frame, TermId)>,
-    /// η. A variable whose declaration has not been reached has no entry.
-    pub variables: Vec<Option<Value>>,
-    /// Where the current η starts in `variables`.
+    /// e ▷ K or s ▶ K.
+    pub row: usize,
+    /// `value(c)` or `exception(E)`. The rest of the state stays as it was, to explain it by.
+    pub end: Option<Term>,
+    pub slots: Vec<Word>,
+    /// Where the current η starts in the slots.
     pub base: usize,
     /// S.
     pub stack: Vec<Caller>,
@@ -101,23 +39,20 @@ pub struct State<'p> {
     pub strings: Strings,
     pub libraries: Box<Libraries>,
     pub memory: Memory,
-    max_depth: usize,
+    pub max_depth: usize,
 }
 
 impl<'p> State<'p> {
     /// `· ; · ⊢ main() ▷ ·`, or the same with the text of `-e` and the η of `--env`.
     pub fn new(program: &'p Program, limits: &Limits) -> Self {
-        let start = &program.functions[Program::START];
-        let Body::Defined(at) = start.body else { unreachable!("the checker defines the start") };
-        let mut variables: Vec<_> = program.environment.iter().copied().map(Some).collect();
-        variables.resize(start.variables.len(), None);
+        let start = program.table.layouts[Program::START.index()];
+        let mut slots: Vec<Word> = program.environment.iter().map(|&v| v.into()).collect();
+        slots.resize(start.slots as usize, Word::UNBOUND);
         Self {
             program,
-            terms: program.terms.nodes(),
-            control: program.terms[at],
-            at,
-            frames: vec![(Frame::Empty, at)],
-            variables,
+            row: start.start as usize,
+            end: None,
+            slots,
             base: 0,
             stack: Vec::new(),
             heap: Heap::default(),
@@ -128,21 +63,90 @@ impl<'p> State<'p> {
         }
     }
 
-    /// The innermost frame of K.
-    #[inline(always)]
-    pub fn top(&self) -> &Frame {
-        self.frames.last().map_or(&Frame::Empty, |(frame, _)| frame)
+    /// Makes room for a call of f whose arguments start at c₁, if the limits allow it.
+    pub fn make_room(&mut self, f: FunctionId, c1: Slot) -> Result<(), Halt> {
+        if self.stack.len() >= self.max_depth {
+            return Err(Halt::TooDeep);
+        }
+        let needed = self.base + c1 as usize + self.program.table.layouts[f.index()].slots as usize;
+        let missing = needed.saturating_sub(self.slots.len());
+        self.memory.reserve(&mut self.stack, 1)?;
+        self.memory.reserve(&mut self.slots, missing)?;
+        self.slots.resize(self.slots.capacity(), Word::UNBOUND);
+        Ok(())
     }
 
-    /// The term that the innermost frame was made from.
-    pub fn top_term(&self) -> TermId {
-        self.frames.last().map_or(self.at, |&(_, term)| term)
+    /// Whether a run may end with this value: `nothing` is no result, unless none is wanted.
+    pub fn is_result(&self, v: Value) -> bool {
+        v != Value::Nothing || self.function().result == Ty::VOID
+    }
+
+    /// The control and K of the call that made `depth` calls active.
+    fn skeleton_at(&self, depth: usize) -> Skeleton {
+        self.program.table.rows[self.stack.get(depth).map_or(self.row, |caller| caller.row as usize)].skeleton
+    }
+
+    /// e, s or a final state.
+    pub fn control(&self) -> Term {
+        match (self.end, self.focus_of_row()) {
+            (Some(end), _) => end,
+            (_, Focus::Term(term)) => self.program.terms[term],
+            (_, Focus::Value) => Term::Value(self.slots[self.base + self.k().slot as usize].value()),
+            (_, Focus::Nop) => Term::Nop,
+        }
+    }
+
+    pub fn focus_of_row(&self) -> Focus {
+        self.skeleton_at(self.stack.len()).focus
+    }
+
+    pub fn k_at(&self, depth: usize) -> Continuation {
+        self.program.table.continuation(self.skeleton_at(depth).k)
+    }
+
+    pub fn k(&self) -> Continuation {
+        self.k_at(self.stack.len())
+    }
+
+    /// The K of a call and all its tails, but for `·`.
+    pub fn tails(&self, depth: usize) -> impl Iterator<Item = Continuation> {
+        let tails = std::iter::successors(Some(self.k_at(depth)), |k| Some(self.program.table.continuation(k.rest)));
+        tails.take_while(|k| k.length > 0)
+    }
+
+    /// The innermost frame of K.
+    pub fn top(&self) -> Frame {
+        self.k().top
+    }
+
+    /// The values in the top frame of one of a call's continuations.
+    pub fn held_at(&self, depth: usize, k: Continuation) -> &[Word] {
+        let end = self.base_at(depth) + k.slot as usize;
+        &self.slots[end - k.top.values() as usize..end]
+    }
+
+    /// The values in the innermost frame of K.
+    pub fn held(&self) -> &[Word] {
+        self.held_at(self.stack.len(), self.k())
+    }
+
+    /// The first of those, or else `nothing`.
+    pub fn first_held(&self) -> Value {
+        self.held().first().map_or(Value::Nothing, |word| word.value())
+    }
+
+    /// The call that a frame of S waits for.
+    pub fn call_at(&self, depth: usize) -> CallId {
+        let Skeleton { focus, k } = self.program.table.rows[self.stack[depth].row as usize - 1].skeleton;
+        let term = if let Focus::Term(term) = focus { term } else { self.program.table.continuation(k).origin };
+        let Term::Call(call) = self.program.terms[term] else { unreachable!("only a call adds to S") };
+        call
     }
 
     /// The function that runs when `depth` calls are active.
     pub fn function_at(&self, depth: usize) -> &'p Function {
         match depth.checked_sub(1) {
-            Some(caller) => self.program.callee(self.stack[caller].call),
+            Some(caller) => self.program.callee(self.call_at(caller)),
             None => &self.program.functions[Program::START],
         }
     }
@@ -151,126 +155,16 @@ impl<'p> State<'p> {
         self.function_at(self.stack.len())
     }
 
-    /// Where η starts for the call that made `depth` calls active.
-    pub fn base_at(&self, depth: usize) -> usize {
+    fn base_at(&self, depth: usize) -> usize {
         self.stack.get(depth).map_or(self.base, |caller| caller.base)
     }
 
-    /// The entry of η for x.
-    #[inline(always)]
-    pub fn variable(&mut self, x: Slot) -> &mut Option<Value> {
-        &mut self.variables[self.base + x as usize]
+    /// The η of the call that made `depth` calls active.
+    pub fn variables_at(&self, depth: usize) -> &[Word] {
+        &self.slots[self.base_at(depth)..][..self.function_at(depth).variables.len()]
     }
 
-    /// The values of the last `count` arguments that wait for their call.
-    pub fn arguments(&self, count: usize) -> &[Option<Value>] {
-        &self.variables[self.variables.len() - count..]
-    }
-}
-
-/// The right sides of rules. Each leaves alone what it does not name.
-impl State<'_> {
-    /// `e ▷ K` or `s ▶ K`.
-    #[inline(always)]
-    pub fn go(&mut self, term: TermId) -> &mut Self {
-        self.control = self.terms[term.index()];
-        self.at = term;
-        self
-    }
-
-    /// `v ▷ K`.
-    #[inline(always)]
-    pub fn give(&mut self, v: Value) -> &mut Self {
-        self.control = Term::Value(v);
-        self
-    }
-
-    /// `nop ▶ K`.
-    #[inline(always)]
-    pub fn nop(&mut self) -> &mut Self {
-        self.control = Term::Nop;
-        self
-    }
-
-    /// K becomes `φ, K`. Room for it was made when the function was called.
-    #[inline(always)]
-    pub fn push(&mut self, frame: Frame) -> &mut Self {
-        self.frames.push((frame, self.at));
-        self
-    }
-
-    /// `φ, K` becomes K.
-    #[inline(always)]
-    pub fn pop(&mut self) -> &mut Self {
-        self.frames.pop();
-        self
-    }
-
-    /// `φ, K` becomes `φ′, K`.
-    #[inline(always)]
-    pub fn replace(&mut self, frame: Frame) -> &mut Self {
-        if let Some((top, _)) = self.frames.last_mut() {
-            *top = frame;
-        }
-        self
-    }
-
-    /// η becomes `η[x ↦ v]`.
-    #[inline(always)]
-    pub fn bind(&mut self, x: Slot, v: Value) -> &mut Self {
-        *self.variable(x) = Some(v);
-        self
-    }
-
-    /// Keeps the value of an argument until its call.
-    #[inline(always)]
-    pub fn keep(&mut self, c: Value) -> Result<&mut Self, Halt> {
-        self.memory.reserve(&mut self.variables, 1)?;
-        self.variables.push(Some(c));
-        Ok(self)
-    }
-
-    /// Makes sure that a call of `f` is within the limits, before the rule changes anything.
-    #[inline(always)]
-    pub fn make_room(&mut self, f: &Function) -> Result<&mut Self, Halt> {
-        if self.stack.len() >= self.max_depth {
-            return Err(Halt::TooDeep);
-        }
-        self.memory.reserve(&mut self.stack, 1)?;
-        self.memory.reserve(&mut self.frames, f.frames)?;
-        self.memory.reserve(&mut self.variables, f.variables.len())?;
-        Ok(self)
-    }
-
-    /// `S ; η ⊢ … K` becomes `(S, ⟨η, K⟩) ; [x₁ ↦ c₁, …, xₙ ↦ cₙ] ⊢ … ·`, for the values that were kept.
-    #[inline(always)]
-    pub fn enter(&mut self, call: CallId, f: &Function) -> &mut Self {
-        self.stack.push(Caller { base: self.base, height: self.frames.len(), call });
-        self.base = self.variables.len() - f.parameters.len();
-        self.variables.extend((f.parameters.len()..f.variables.len()).map(|_| None));
-        self.push(Frame::Empty)
-    }
-
-    /// η and K become those of the caller, which has been taken off S.
-    #[inline(always)]
-    pub fn resume(&mut self, caller: Caller) -> &mut Self {
-        self.variables.truncate(self.base);
-        self.frames.truncate(caller.height);
-        self.base = caller.base;
-        self
-    }
-
-    /// `value(c)`.
-    pub fn finish(&mut self, c: Value) -> &mut Self {
-        self.control = Term::Finished(c);
-        self
-    }
-
-    /// `exception(E)`. The rest of the state stays as it is, to explain it by.
-    #[cold]
-    pub fn raise(&mut self, exception: Exception) -> &mut Self {
-        let culprit = if let Term::Value(v) = self.control { v } else { Value::Nothing };
-        self.control = Term::Raised(exception, culprit);
-        self
+    pub fn variables(&self) -> &[Word] {
+        self.variables_at(self.stack.len())
     }
 }

@@ -61,7 +61,7 @@ impl Checker<'_> {
         let ty = self.small(access.content, d_span);
         let e = self.right_side((ty, d_span), None, op, e, span);
         let access = self.program.accesses.add(access, d_span);
-        self.term(Term::Store(destination, op, e, access), span)
+        self.term(Term::Store(op, destination, e, access), span)
     }
 
     fn is_lvalue(&self, mut d: ExprId) -> bool {

@@ -103,8 +103,6 @@ struct Checker<'a> {
     ast: &'a Ast,
     role: Role,
     program: Program,
-    /// For each term, the most frames that it adds to a continuation.
-    heights: Vec<usize>,
     globals: IndexMap<Symbol, Global, FxBuildHasher>,
     /// The calls that stand in annotations.
     contract_calls: Vec<(FunctionId, Span)>,
@@ -128,7 +126,6 @@ impl<'a> Checker<'a> {
             ast,
             role: Role::Source,
             program: Program { names, ..Program::default() },
-            heights: Vec::new(),
             globals: IndexMap::default(),
             contract_calls: Vec::new(),
             errors: Vec::new(),
@@ -162,8 +159,12 @@ impl<'a> Checker<'a> {
         for Binding { name, value } in self.settings.environment {
             let name = Name { symbol: self.program.names.intern(name), span: Span::default() };
             let ty = if value.as_bool().is_some() { Ty::BOOL } else { Ty::INT };
-            self.locals.declare(name, ty, true);
-            self.program.environment.push(*value);
+            // Of two values for one name, the last counts.
+            let slot = self.locals.declare(name, ty, true) as usize;
+            match self.program.environment.get_mut(slot) {
+                Some(earlier) => *earlier = *value,
+                None => self.program.environment.push(*value),
+            }
         }
         let (body, result) = self.fragment();
         self.program.functions[Program::START].result = result;
@@ -186,14 +187,6 @@ impl<'a> Checker<'a> {
 /// Building the program.
 impl Checker<'_> {
     fn term(&mut self, term: Term, span: Span) -> TermId {
-        let height = |term: TermId| self.heights.get(term.index()).copied().unwrap_or(0);
-        let height = match term {
-            Term::Seq(s1, s2) => height(s2).max(height(s1) + 1),
-            Term::Decl(_, _, s) => height(s),
-            // Enough for `store-op`, which has two frames at once.
-            _ => self.program.subterms(term).map(height).max().map_or(1, |inside| inside + 1),
-        };
-        self.heights.push(height);
         self.program.terms.add(term, span)
     }
 
@@ -209,7 +202,6 @@ impl Checker<'_> {
             result,
             variables: Box::default(),
             body: Body::Missing,
-            frames: 0,
             is_wrapper: false,
             is_in_library: false,
         };
@@ -224,7 +216,6 @@ impl Checker<'_> {
         let function = &mut self.program.functions[function];
         function.body = Body::Defined(body);
         function.variables = self.locals.slot_names();
-        function.frames = self.heights[body.index()] + 1;
         function.is_in_library = matches!(self.role, Role::Library(_));
     }
 }

@@ -160,7 +160,7 @@ impl<'p> Graph<'p> {
                 let value = self.add(e);
                 self.bind(x, value);
             }
-            Term::Store(d, _, e, access) => {
+            Term::Store(_, d, e, access) => {
                 let (through, value, cells) = (self.add(d), self.add(e), self.cells_of(access));
                 self.edges[value].push(cells);
                 let span = self.program.terms.span(id);

@@ -10,14 +10,16 @@ mod file;
 mod parse;
 mod string;
 
+use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
+use super::action::Fault;
 use super::heap::Heap;
 use super::options::Options;
-use super::program::Exception;
+use super::program::{Body, Exception, FunctionId};
 use super::state::State;
 use super::types::Ty;
-use super::value::{Address, Value};
+use super::value::{Address, Sort, Value, Word};
 use crate::machine::{Halt, Io};
 use crate::source::Diagnostic;
 use crate::source::text::{clipped, one_of};
@@ -137,6 +139,8 @@ impl Surroundings {
 pub struct Libraries {
     /// What the function that failed needed of its arguments.
     pub complaint: &'static str,
+    /// The bytes of the strings and arrays that they have been given since the last pause.
+    work: usize,
     has_met_end_of_input: bool,
     doubles: course::Doubles,
     files: file::Files,
@@ -166,22 +170,57 @@ fn needs(holds: bool, what: &'static str) -> Result<(), Failure> {
 
 /// A call of a native function. Its arguments have the types that its prototype gives them.
 pub struct Invocation<'a, 'p> {
-    pub state: &'a mut State<'p>,
-    pub io: &'a mut dyn Io,
-    pub arguments: [Value; Invocation::MOST_ARGUMENTS],
-    pub result: Ty,
+    state: &'a mut State<'p>,
+    io: &'a mut dyn Io,
+    arguments: &'a [Cell<Word>],
+    result: Ty,
+}
+
+impl State<'_> {
+    /// Runs a native function on the values that `slots` begins with.
+    #[inline(never)]
+    pub fn invoke(&mut self, f: FunctionId, slots: &[Cell<Word>], io: &mut dyn Io) -> Result<Value, Fault> {
+        /// About a millisecond's worth.
+        const WORK_BETWEEN_PAUSES: usize = 1 << 22;
+        let f = &self.program.functions[f];
+        let (Body::Native(native), arguments) = (f.body, &slots[..f.parameters.len()]) else {
+            return Err(Fault::STUCK);
+        };
+        if self.libraries.work > WORK_BETWEEN_PAUSES {
+            self.libraries.work = 0;
+            return Err(Halt::Pause.into());
+        }
+        for (v, &ty) in arguments.iter().map(Cell::get).zip(&f.parameters) {
+            self.libraries.work += self.size_as(v, ty).ok_or(Fault::STUCK)?;
+        }
+        match native(&mut Invocation { state: self, io, arguments, result: f.result }) {
+            // A header may have declared the function with another type.
+            Ok(v) => self.size_as(v.into(), f.result).map(|_| v).ok_or(Fault::STUCK),
+            Err(Failure::Raise(exception, complaint)) => {
+                self.libraries.complaint = complaint;
+                Err(Fault::Raise(exception))
+            }
+            Err(Failure::Halt(halt)) => Err(halt.into()),
+        }
+    }
+
+    /// How many characters or elements a value has, if it is of this type.
+    #[inline]
+    fn size_as(&self, v: Word, ty: Ty) -> Option<usize> {
+        let Some(sort) = self.program.types.sort(ty) else { return (v == Word::NOTHING).then_some(0) };
+        match (sort, v.of(sort)?) {
+            (Sort::String, string) => Some(self.strings.get(string).len()),
+            (Sort::Pointer | Sort::Array, block) if !self.heap.leads_to(block, ty) => None,
+            (Sort::Array, array) => Some(self.heap.length(array) as usize),
+            _ => Some(0),
+        }
+    }
 }
 
 impl Invocation<'_, '_> {
-    pub const MOST_ARGUMENTS: usize = 3;
-
     /// An argument as a bare word: a number, a character's code, a string's number or an address.
     fn word(&self, index: usize) -> u32 {
-        match self.arguments[index] {
-            Value::Int(c) => c.cast_unsigned(),
-            Value::Char(word) | Value::String(word) | Value::Pointer(word) | Value::Array(word) => word,
-            other => (other == Value::True).into(),
-        }
+        self.arguments.get(index).map_or(0, |v| v.get().cell())
     }
 
     fn int(&self, index: usize) -> i32 {
@@ -205,7 +244,7 @@ impl Invocation<'_, '_> {
     /// Writes to a cell that holds values of type `ty`.
     fn write(&mut self, cell: Address, ty: Ty, v: Value) -> Result<(), Failure> {
         let sort = self.state.program.types.sort(ty);
-        sort.and_then(|sort| self.state.heap.store(cell, sort, v)).ok_or(Halt::NoRule.into())
+        sort.and_then(|sort| self.state.heap.store(cell, sort, v.into())).ok_or(Halt::NoRule.into())
     }
 
     /// The result: a pointer to this value, or NULL.

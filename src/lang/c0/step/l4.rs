@@ -1,95 +1,143 @@
-//! The rules for pointers, arrays and structs. a is an address, and tau is what the types say about an access.
+//! The rules for pointers, arrays and structs, and then their actions. tau is what the types say about an access.
 
-use super::{STUCK, Step};
+use super::rewrite::Control::{self, *};
+use super::rewrite::{Rewrite, Transition};
+use crate::lang::c0::action::{Action, Fault, Premise, seldom};
+use crate::lang::c0::continuation::Frame::{self, *};
 use crate::lang::c0::heap::Heap;
-use crate::lang::c0::program::Term::*;
-use crate::lang::c0::program::{AccessId, Exception};
+use crate::lang::c0::program::Term::{Alloc, AllocArray, Deref, Field, Index, Store};
+use crate::lang::c0::program::{Access, Exception, Slot};
 use crate::lang::c0::rules::Rule;
-use crate::lang::c0::state::Frame::*;
-use crate::lang::c0::state::State;
-use crate::lang::c0::value::Value::{self, Array, Int, Pointer};
-use crate::lang::c0::value::{Address, NULL};
-use crate::machine::Halt;
+use crate::lang::c0::stepper::Stepper;
+use crate::lang::c0::types::Ty;
+use crate::lang::c0::value::{Address, NULL, Sort, Word};
 
-impl State<'_> {
+impl Rewrite<'_> {
+    pub(super) fn step_l4(&mut self, control: Control, top: Frame) -> Option<Transition> {
+        let ((v, c1), accesses) = (self.slots(), &self.program.accesses);
+        let at = |slot, tau| Reach::new(slot, accesses[tau]);
+        let inside = |f| Reach { cells: accesses[f].offset, ..at(v, f) };
+        match (control, top) {
+            (Term(Alloc(tau)), _) => self.given(Action::Alloc(at(v, tau))).give().by(Rule::Alloc),
+
+            (Term(AllocArray(tau, e)), _) => self.push(Count(tau)).go(e).by(Rule::AllocArrayEval),
+            (Value, Count(tau)) => self.given(Action::AllocArray(at(v, tau))).pop().by(Rule::AllocArray),
+            (Refused, Count(_)) => self.raise(Exception::Mem).by(Rule::AllocArrayNegative),
+
+            (Term(Deref(e, tau)), _) => self.push(Pointee(tau)).go(e).by(Rule::DerefEval),
+            (Value, Pointee(tau)) => self.given(Action::Field(accesses[tau].sort?, inside(tau))).pop().by(Rule::Deref),
+            (Refused, Pointee(_)) => self.raise(Exception::Mem).by(Rule::DerefNull),
+
+            (Term(Field(e, f)), _) => self.push(FieldOf(f)).go(e).by(Rule::FieldEval),
+            (Value, FieldOf(f)) => match accesses[f].sort {
+                Some(sort) => self.given(Action::Field(sort, inside(f))).pop().by(Rule::Field),
+                None => self.given(Action::FieldAddress(inside(f))).pop().by(Rule::FieldAddress),
+            },
+            (Refused, FieldOf(_)) => self.raise(Exception::Mem).by(Rule::FieldNull),
+
+            (Term(Index(e1, e2, tau)), _) => self.push(IndexL(e2, tau)).go(e1).by(Rule::IndexLeft),
+            (Value, IndexL(e2, tau)) => self.replace(IndexR(tau)).go(e2).by(Rule::IndexRight),
+            (Value, IndexR(tau)) => match accesses[tau].sort {
+                Some(sort) => self.given(Action::Index(sort, at(c1, tau))).pop().by(Rule::Index),
+                None => self.given(Action::IndexAddress(at(c1, tau))).pop().by(Rule::IndexAddress),
+            },
+            (Refused, IndexR(_)) => self.raise(Exception::Mem).by(Rule::IndexBounds),
+
+            (Term(Store(op, d, e, tau)), _) => self.push(StoreL(op, e, tau)).go(d).by(Rule::StoreLeft),
+            (Value, StoreL(op, e, tau)) => self.replace(StoreR(op, tau)).go(e).by(Rule::StoreRight),
+            (Refused, StoreR(..)) => self.raise(Exception::Mem).by(Rule::StoreNull),
+            (Value, StoreR(None, tau)) => {
+                self.given(Action::Store(accesses[tau].sort?, at(c1, tau))).pop().nop().by(Rule::Store)
+            }
+            (Value, StoreR(Some(op), tau)) => {
+                let fetch = Action::Fetch(accesses[tau].sort?, at(c1, tau));
+                self.given(fetch).replace(StoreR(None, tau)).push(BinopR(op)).by(Rule::StoreOp)
+            }
+
+            _ => self.step_c0(control, top),
+        }
+    }
+}
+
+/// Where an action finds its first operand and leaves its result, and what it needs to know of the types.
+#[derive(Clone, Copy, Debug)]
+pub struct Reach {
+    slot: Slot,
+    container: Ty,
+    /// The size of a block's contents or of an element, or the offset of a field.
+    cells: u32,
+}
+
+impl Reach {
+    fn new(slot: Slot, access: Access) -> Self {
+        Self { slot, container: access.container, cells: access.size }
+    }
+}
+
+impl Stepper<'_, '_> {
     #[inline(always)]
-    pub(super) fn step_l4(&mut self) -> Step {
-        let accesses = &self.program.accesses;
-        match (&self.control, self.top()) {
-            (&Alloc(tau), _) => {
-                let a = self.heap.alloc(accesses[tau].container, accesses[tau].size, &mut self.memory)?;
-                self.give(Pointer(a)).by(Rule::Alloc)
-            }
+    pub fn alloc(&mut self, tau: Reach) -> Result<(), Fault> {
+        let a = self.state.heap.alloc(tau.container, tau.cells, &mut self.state.memory)?;
+        self.set(tau.slot, Word::new(Sort::Pointer, a));
+        Ok(())
+    }
 
-            (&AllocArray(tau, e), _) => self.push(Count(tau)).go(e).by(Rule::AllocArrayEval),
-            (&Value(Int(n @ 0..)), &Count(tau)) => {
-                let a =
-                    self.heap.alloc_array(accesses[tau].container, n as u32, accesses[tau].size, &mut self.memory)?;
-                self.pop().give(Array(a)).by(Rule::AllocArray)
-            }
-            (Value(Int(_)), Count(_)) => self.raise(Exception::Mem).by(Rule::AllocArrayNegative),
+    #[inline(always)]
+    pub fn alloc_array(&mut self, tau: Reach) -> Result<(), Fault> {
+        let n = self.get(tau.slot).int().or_stuck()?;
+        let n = u32::try_from(n).ok().or_refused()?;
+        let a = self.state.heap.alloc_array(tau.container, n, tau.cells, &mut self.state.memory)?;
+        self.set(tau.slot, Word::new(Sort::Array, a));
+        Ok(())
+    }
 
-            (&Deref(e, tau), _) => self.push(Pointee(tau)).go(e).by(Rule::DerefEval),
-            (&Value(v), &Pointee(tau)) => match self.address(v, tau)? {
-                NULL => self.raise(Exception::Mem).by(Rule::DerefNull),
-                a => self.reach(a, tau, Rule::Deref, Rule::Deref),
-            },
+    /// a.f, or H(a.f) if there is a sort to read it as. `*a` is the field at offset 0.
+    #[inline(always)]
+    pub fn field(&mut self, sort: Option<Sort>, f: Reach) -> Result<(), Fault> {
+        let a = self.address(f)? + f.cells;
+        self.set(f.slot, self.reach(a, sort));
+        Ok(())
+    }
 
-            (&Field(e, f), _) => self.push(FieldOf(f)).go(e).by(Rule::FieldEval),
-            (&Value(v), &FieldOf(f)) => match self.address(v, f)? {
-                NULL => self.raise(Exception::Mem).by(Rule::FieldNull),
-                a => self.reach(a + accesses[f].offset, f, Rule::Field, Rule::FieldAddress),
-            },
+    /// a[i], or H(a[i]) if there is a sort to read it as.
+    #[inline(always)]
+    pub fn index(&mut self, sort: Option<Sort>, tau: Reach) -> Result<(), Fault> {
+        let ([a, i], heap) = (self.operands(tau.slot), &self.state.heap);
+        let a = a.of(Sort::Array).filter(|&a| heap.leads_to(a, tau.container)).or_stuck()?;
+        let element = heap.element(a, i.int().or_stuck()?, tau.cells).or_refused()?;
+        self.set(tau.slot, self.reach(element, sort));
+        Ok(())
+    }
 
-            (&Index(e1, e2, tau), _) => self.push(IndexL(e2, tau)).go(e1).by(Rule::IndexLeft),
-            (&Value(v @ Array(a)), &IndexL(e2, tau)) if self.heap.agrees(v, accesses[tau].container) => {
-                self.replace(IndexR(a, tau)).go(e2).by(Rule::IndexRight)
-            }
-            (&Value(Int(i)), &IndexR(a, tau)) => match self.heap.element(a, i, accesses[tau].size) {
-                Some(a) => self.reach(a, tau, Rule::Index, Rule::IndexAddress),
-                None => self.raise(Exception::Mem).by(Rule::IndexBounds),
-            },
+    /// H[a ↦ v].
+    #[inline(always)]
+    pub fn store(&mut self, sort: Sort, tau: Reach) -> Result<(), Fault> {
+        let (a, [_, v]) = (self.address(tau)?, self.operands(tau.slot));
+        self.state.heap.store(a, sort, v).or_stuck()
+    }
 
-            (&Store(d, op, e, tau), _) => self.push(StoreL(op, e, tau)).go(d).by(Rule::StoreLeft),
-            (&Value(v), &StoreL(op, e, tau)) => {
-                let a = self.address(v, tau)?;
-                self.replace(StoreR(op, a, tau)).go(e).by(Rule::StoreRight)
-            }
-            (Value(_), StoreR(_, NULL, _)) => self.raise(Exception::Mem).by(Rule::StoreNull),
-            (&Value(v), &StoreR(None, a, tau)) => match accesses[tau].sort.and_then(|sort| self.heap.store(a, sort, v))
-            {
-                Some(()) => self.pop().nop().by(Rule::Store),
-                None => STUCK,
-            },
-            (Value(_), &StoreR(Some(op), a, tau)) => {
-                let old = self.heap.load(a, accesses[tau].sort.ok_or(Halt::NoRule)?);
-                self.at = self.top_term();
-                self.replace(StoreR(None, a, tau)).push(BinopR(op, old)).by(Rule::StoreOp)
-            }
+    /// Puts H(a) between a and c, where binop will look for it.
+    #[inline(always)]
+    pub fn fetch(&mut self, sort: Sort, tau: Reach) -> Result<(), Fault> {
+        let (a, [_, c]) = (self.address(tau)?, self.operands(tau.slot));
+        self.set(tau.slot + 1, self.state.heap.load(a, sort));
+        self.set(tau.slot + 2, c);
+        Ok(())
+    }
 
-            _ => self.step_c0(),
+    /// The address that the first operand stands for. NULL is refused.
+    #[inline(always)]
+    fn address(&self, tau: Reach) -> Result<Address, Fault> {
+        let v = self.get(tau.slot);
+        match v.of(Sort::Pointer) {
+            Some(NULL) => Err(seldom(Fault::Refused)),
+            Some(block) if self.state.heap.type_of(block) == tau.container => Ok(Heap::target(block)),
+            _ => v.as_address().or_stuck(),
         }
     }
 
-    /// The address that a value stands for, which may be null. Any other value is stuck.
     #[inline(always)]
-    fn address(&self, v: Value, tau: AccessId) -> Result<Address, Halt> {
-        match v {
-            Value::Address(a) => Ok(a),
-            Pointer(NULL) => Ok(NULL),
-            Pointer(block) if self.heap.type_of(block) == self.program.accesses[tau].container => {
-                Ok(Heap::target(block))
-            }
-            _ => Err(Halt::NoRule),
-        }
-    }
-
-    /// Goes to `H(a) ▷ K` by the rule `load`, or, where the address itself is wanted, to `a ▷ K` by `locate`.
-    #[inline(always)]
-    fn reach(&mut self, a: Address, tau: AccessId, load: Rule, locate: Rule) -> Step {
-        match self.program.accesses[tau].sort.map(|sort| self.heap.load(a, sort)) {
-            Some(v) => self.pop().give(v).by(load),
-            None => self.pop().give(Value::Address(a)).by(locate),
-        }
+    fn reach(&self, a: Address, sort: Option<Sort>) -> Word {
+        sort.map_or(Word::address(a), |sort| self.state.heap.load(a, sort))
     }
 }

@@ -1,111 +1,89 @@
 //! The rules of the notes, in the order of their section 7.
 //!
-//! Each arm is one rule. Its pattern is the left side: the term in control, and the top frame of K. Its body builds
-//! the right side and names the rule. c and v are values, e expressions, s statements and x variables.
-//! A state that matches none of them is handed on: to the rest of L3, then to L4, then to C0.
+//! Each arm is one rule. Its pattern is the left side: what is in control, and the top frame of K. Its body builds
+//! the right side and names the rule. e are expressions, s statements and x variables. The values are left out,
+//! since the rules are matched before the run (see `table`): v is the slot of the value in control, and c₁ that of the
+//! first value in the top frame. What a rule does with them is the [`Action`] that it is `given`.
+//!
+//! A left side that matches no arm is handed on: to the rest of L3, then to L4, then to C0.
 
 mod c0;
 mod implied;
-mod l4;
+pub mod l4;
+pub mod rewrite;
 
-use super::operator::NoValue;
-use super::program::Term::*;
-use super::program::{Body, CallId, Exception};
+use self::rewrite::Control::{self, *};
+use self::rewrite::{Rewrite, Transition};
+use super::action::Action;
+use super::continuation::Frame::{self, *};
+use super::program::Term::{And, Assert, Assign, Binop, Call, Decl, Effect, If, Return, Seq, Var, While};
+use super::program::{Body, CallId, Exception, Slot};
 use super::rules::Rule;
-use super::state::Frame::*;
-use super::state::State;
-use super::types::Ty;
-use super::value::Value::{self, False, Nothing, True};
-use crate::machine::{Halt, Io};
 
-pub type Step = Result<Rule, Halt>;
+impl Rewrite<'_> {
+    pub fn step_l3(&mut self, control: Control, top: Frame) -> Option<Transition> {
+        let (v, c1) = self.slots();
+        match (control, top) {
+            (Term(Binop(op, e1, e2)), _) => self.push(BinopL(op, e2)).go(e1).by(Rule::BinopLeft),
+            (Value, BinopL(op, e2)) => self.replace(BinopR(op)).go(e2).by(Rule::BinopRight),
+            (Value, BinopR(op)) => self.given(Action::binop(op, c1)).pop().by(Rule::Binop),
+            (Refused, BinopR(_)) => self.raise(Exception::Arith).by(Rule::BinopArith),
 
-const STUCK: Step = Err(Halt::NoRule);
+            (Term(And(e1, e2)), _) => self.push(AndL(e2)).go(e1).by(Rule::AndLeft),
+            (False, AndL(_)) => self.pop().by(Rule::AndFalse),
+            (True, AndL(e2)) => self.pop().go(e2).by(Rule::AndTrue),
 
-impl State<'_> {
-    #[inline(always)]
-    pub fn step_l3(&mut self, io: &mut dyn Io) -> Step {
-        match (&self.control, self.top()) {
-            (&Binop(op, e1, e2), _) => self.push(BinopL(op, e2)).go(e1).by(Rule::BinopLeft),
-            (&Value(c1), &BinopL(op, e2)) => self.replace(BinopR(op, c1)).go(e2).by(Rule::BinopRight),
-            (&Value(c2), &BinopR(op, c1)) => match op.apply(c1, c2) {
-                Ok(c) => self.pop().give(c).by(Rule::Binop),
-                Err(NoValue::Undefined) => self.raise(Exception::Arith).by(Rule::BinopArith),
-                Err(NoValue::IllTyped) => STUCK,
-            },
+            (Term(Var(x)), _) => self.given(Action::Lookup(x, v)).give().by(Rule::Var),
 
-            (&And(e1, e2), _) => self.push(AndL(e2)).go(e1).by(Rule::AndLeft),
-            (Value(False), AndL(_)) => self.pop().by(Rule::AndFalse),
-            (Value(True), &AndL(e2)) => self.pop().go(e2).by(Rule::AndTrue),
+            (Term(Seq(s1, s2)), _) => self.push(Then(s2)).go(s1).by(Rule::Seq),
+            (Nop, Then(s)) => self.pop().go(s).by(Rule::Nop),
 
-            (&Var(x), _) => match *self.variable(x) {
-                Some(v) => self.give(v).by(Rule::Var),
-                None => STUCK,
-            },
+            (Term(Assign(x, e)), _) => self.push(AssignTo(x)).go(e).by(Rule::AssignEval),
+            (Value, AssignTo(x)) => self.given(Action::Bind(v, x)).pop().nop().by(Rule::Assign),
 
-            (&Seq(s1, s2), _) => self.push(Then(s2)).go(s1).by(Rule::Seq),
-            (Nop, &Then(s)) => self.pop().go(s).by(Rule::Nop),
+            (Term(Decl(x, _, s)), _) => self.given(Action::BindNothing(x)).go(s).by(Rule::Decl),
 
-            (&Assign(x, e), _) => self.push(AssignTo(x)).go(e).by(Rule::AssignEval),
-            (&Value(c), &AssignTo(x)) => self.pop().bind(x, c).nop().by(Rule::Assign),
+            (Term(Assert(e)), _) => self.push(Asserting).go(e).by(Rule::AssertEval),
+            (True, Asserting) => self.pop().nop().by(Rule::AssertTrue),
+            (False, Asserting) => self.raise(Exception::Abort).by(Rule::AssertFalse),
 
-            (&Decl(x, _, s), _) => self.bind(x, Nothing).go(s).by(Rule::Decl),
+            (Term(If(e, s1, s2)), _) => self.push(Branch(s1, s2)).go(e).by(Rule::IfEval),
+            (True, Branch(s1, _)) => self.pop().go(s1).by(Rule::IfTrue),
+            (False, Branch(_, s2)) => self.pop().go(s2).by(Rule::IfFalse),
 
-            (&Assert(e), _) => self.push(Asserting).go(e).by(Rule::AssertEval),
-            (Value(True), Asserting) => self.pop().nop().by(Rule::AssertTrue),
-            (Value(False), Asserting) => self.raise(Exception::Abort).by(Rule::AssertFalse),
+            (Term(While(_, _, unfolded)), _) => self.go(unfolded).by(Rule::While),
 
-            (&If(e, s1, s2), _) => self.push(Branch(s1, s2)).go(e).by(Rule::IfEval),
-            (Value(True), &Branch(s1, _)) => self.pop().go(s1).by(Rule::IfTrue),
-            (Value(False), &Branch(_, s2)) => self.pop().go(s2).by(Rule::IfFalse),
+            (Term(Effect(e)), _) => self.push(Discard).go(e).by(Rule::ExprStmt),
+            (Value, Discard) => self.pop().nop().by(Rule::Discard),
 
-            (&While(_, _, unfolded), _) => self.go(unfolded).by(Rule::While),
-
-            (&Effect(e), _) => self.push(Discard).go(e).by(Rule::ExprStmt),
-            (Value(_), Discard) => self.pop().nop().by(Rule::Discard),
-
-            (&Call(f), _) => match self.program.calls[f].arguments.first() {
+            (Term(Call(f)), _) => match self.program.calls[f].arguments.first() {
                 Some(&e1) => self.push(Argument(f, 0)).go(e1).by(Rule::CallFirst),
-                None => self.call(f, None, io),
+                None => self.call(f, v, Rule::CallNullary),
             },
-            (&Value(c), &Argument(f, before)) => match self.program.calls[f].arguments.get(before as usize + 1) {
-                Some(&e) => self.keep(c)?.replace(Argument(f, before + 1)).go(e).by(Rule::CallNext),
-                None => self.call(f, Some(c), io),
-            },
-
-            (&Return(e), _) => self.push(Returning).go(e).by(Rule::ReturnEval),
-            (&Value(v), Returning) => match self.stack.pop() {
-                Some(caller) => self.resume(caller).by(Rule::Return),
-                None if self.is_result(v) => self.finish(v).by(Rule::ReturnFinal),
-                None => STUCK,
+            (Value, Argument(f, before)) => match self.program.calls[f].arguments.get(before as usize + 1) {
+                Some(&e) => self.replace(Argument(f, before + 1)).go(e).by(Rule::CallNext),
+                None => self.pop().call(f, c1, Rule::Call),
             },
 
-            (&Value(c), Empty) if self.is_result(c) => self.finish(c).by(Rule::Final),
+            (Term(Return(e)), _) => self.push(Returning).go(e).by(Rule::ReturnEval),
+            (Value, Returning) if self.has_caller() => self.given(Action::Return(v)).leave().by(Rule::Return),
+            (Value, Returning) => self.given(Action::Finish).leave().by(Rule::ReturnFinal),
 
-            _ => self.step_implied(),
+            (Value, Empty) => self.given(Action::Finish).leave().by(Rule::Final),
+
+            _ => self.step_implied(control, top),
         }
     }
 
-    /// The rules call and call-nullary, given the value of the last argument if there is one.
-    #[inline(always)]
-    fn call(&mut self, call: CallId, last: Option<Value>, io: &mut dyn Io) -> Step {
-        let f = self.program.callee(call);
-        match (f.body, last) {
-            _ if f.parameters.len() != self.program.calls[call].arguments.len() => STUCK,
-            (Body::Defined(s), Some(c)) => self.make_room(f)?.keep(c)?.pop().enter(call, f).go(s).by(Rule::Call),
-            (Body::Defined(s), None) => self.make_room(f)?.enter(call, f).go(s).by(Rule::CallNullary),
-            (Body::Native(native), _) => self.call_library(f, native, last, io),
-            (Body::Missing, _) => STUCK,
+    /// The rules call and call-nullary, whose arguments start at c₁. The caller goes on with `v ▷ K` once the callee
+    /// has returned.
+    fn call(&mut self, call: CallId, c1: Slot, rule: Rule) -> Option<Transition> {
+        let (call, f) = (&self.program.calls[call], self.program.callee(call));
+        match f.body {
+            _ if f.parameters.len() != call.arguments.len() => None,
+            Body::Defined(_) => self.given(Action::Call(call.function, c1)).give().by(rule),
+            Body::Native(_) => self.library(call.function, c1),
+            Body::Missing => None,
         }
-    }
-
-    /// Whether a run may end with this value: `nothing` is no result, unless none is wanted.
-    fn is_result(&self, v: Value) -> bool {
-        v != Nothing || self.function().result == Ty::VOID
-    }
-
-    #[inline(always)]
-    fn by(&self, rule: Rule) -> Step {
-        Ok(rule)
     }
 }

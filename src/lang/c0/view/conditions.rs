@@ -2,23 +2,27 @@
 
 use super::heap;
 use super::term::{Printer, value_text};
+use crate::lang::c0::continuation::Frame;
 use crate::lang::c0::program::{CallId, Term};
 use crate::lang::c0::rules::Rule;
-use crate::lang::c0::state::{Frame, State};
-use crate::lang::c0::value::Value;
+use crate::lang::c0::state::State;
+use crate::lang::c0::value::{Value, Word};
 use crate::machine::Fired;
 use crate::view::{Detail, View};
 
 pub fn conditions(state: &State<'_>, &Fired { rule, focus }: &Fired<State<'_>>) -> Vec<String> {
     let text = |v| value_text(state, v);
-    let [given, result] = [focus.control, state.control].map(|term| match term {
+    let [given, result] = [focus.control, state.control()].map(|term| match term {
         Term::Value(v) => text(v),
         _ => String::new(),
     });
     let callee = |call: CallId| state.program.names.short(state.program.callee(call).name);
+    let length = || state.heap.length(Word::from(focus.held).cell());
     match (rule, focus.control, focus.frame) {
-        (Rule::Binop, _, Frame::BinopR(op, c1)) => vec![format!("{result} = {} {} {given}", text(c1), op.symbol())],
-        (Rule::BinopArith, _, Frame::BinopR(op, c1)) => vec![format!("{} {} {given} undefined", text(c1), op.symbol())],
+        (Rule::Binop, _, Frame::BinopR(op)) => vec![format!("{result} = {} {} {given}", text(focus.held), op.symbol())],
+        (Rule::BinopArith, _, Frame::BinopR(op)) => {
+            vec![format!("{} {} {given} undefined", text(focus.held), op.symbol())]
+        }
         (Rule::Var, Term::Var(x), _) => {
             vec![format!("η({}) = {result}", Printer::text(state, |printer, view| printer.variable(view, x)))]
         }
@@ -32,14 +36,15 @@ pub fn conditions(state: &State<'_>, &Fired { rule, focus }: &Fired<State<'_>>) 
         (Rule::Deref | Rule::Field | Rule::FieldAddress, Term::Value(Value::Pointer(_)), _) => {
             vec![format!("{given} ≠ NULL")]
         }
-        (Rule::Index | Rule::IndexAddress, _, Frame::IndexR(a, _)) => {
-            vec![format!("0 ≤ {given} < {}", state.heap.length(a))]
+        (Rule::Index | Rule::IndexAddress, _, Frame::IndexR(_)) => {
+            vec![format!("0 ≤ {given} < {}", length())]
         }
-        (Rule::IndexBounds, _, Frame::IndexR(a, _)) => {
-            vec![format!("{given} < 0 or {given} ≥ {}", state.heap.length(a))]
+        (Rule::IndexBounds, _, Frame::IndexR(_)) => {
+            vec![format!("{given} < 0 or {given} ≥ {}", length())]
         }
-        (Rule::Store | Rule::StoreOp, _, Frame::StoreR(_, a, tau)) => {
-            let place = |view: &mut View| heap::place(state, view, a, state.program.accesses[tau].content);
+        (Rule::Store | Rule::StoreOp, _, Frame::StoreR(_, tau)) => {
+            let place =
+                |view: &mut View| heap::destination(state, view, focus.held, state.program.accesses[tau].content);
             vec![format!("{} ≠ NULL", View::text_of(Detail::Line, place))]
         }
         (Rule::Length, ..) => vec![format!("{result} = length({given})")],

@@ -5,7 +5,7 @@ use super::term::value;
 use crate::lang::c0::heap::Heap;
 use crate::lang::c0::state::State;
 use crate::lang::c0::types::{Field, Shape, Struct, Ty};
-use crate::lang::c0::value::{Address, NULL};
+use crate::lang::c0::value::{Address, NULL, Value};
 use crate::source::nesting;
 use crate::view::{Detail, Role, View};
 
@@ -51,6 +51,20 @@ pub fn place(state: &State<'_>, view: &mut View, a: Address, ty: Ty) {
             (here, offset) = (field.ty, offset - field.offset);
         }
     });
+}
+
+/// A cell of the block that a value leads to.
+pub fn cell_of(v: Value) -> Option<Address> {
+    match v {
+        Value::Pointer(block) | Value::Array(block) if block != NULL => Some(Heap::target(block)),
+        Value::Address(a) => Some(a),
+        _ => None,
+    }
+}
+
+/// The destination of a store of a `ty`.
+pub fn destination(state: &State<'_>, view: &mut View, d: Value, ty: Ty) {
+    if let Value::Address(a) = d { place(state, view, a, ty) } else { value(state, view, d) }
 }
 
 /// Prints what the heap holds.
@@ -101,7 +115,7 @@ impl<'a> Contents<'a> {
     pub fn cells(self, view: &mut View, a: Address, ty: Ty, level: usize) {
         let program = self.state.program;
         if let Some(sort) = program.types.sort(ty) {
-            let v = self.state.heap.load(a, sort);
+            let v = self.state.heap.load(a, sort).value();
             return view.changed_if(self.change == Change::Cell(a), |view| value(self.state, view, v));
         }
         let Some(definition) = program.types.definition(ty) else { return view.put("{…}") };

@@ -12,9 +12,10 @@ pub use conditions::conditions;
 pub use ending::ending;
 pub use state::state;
 
+use super::continuation::Frame;
 use super::program::{Slot, Term};
 use super::rules::Rule;
-use super::state::{Frame, State};
+use super::state::State;
 use super::value::{Address, Value};
 use crate::machine::Fired;
 
@@ -23,6 +24,8 @@ use crate::machine::Fired;
 pub struct Focus {
     pub control: Term,
     pub frame: Frame,
+    /// The first value in the frame.
+    pub held: Value,
 }
 
 /// What a step changed, besides the control and K.
@@ -40,10 +43,10 @@ enum Change {
 impl Change {
     fn of(state: &State<'_>, fired: Option<&Fired<State<'_>>>) -> Self {
         let Some(&Fired { rule, focus }) = fired else { return Self::Nothing };
-        match (rule, focus.control, focus.frame, state.control) {
+        match (rule, focus.control, focus.frame, state.control()) {
             (Rule::Decl, Term::Decl(x, ..), ..) | (Rule::Assign, _, Frame::AssignTo(x), _) => Self::Variable(x),
             (Rule::Call, ..) => Self::Parameters,
-            (Rule::Store, _, Frame::StoreR(_, a, _), _) => Self::Cell(a),
+            (Rule::Store, ..) => heap::cell_of(focus.held).map_or(Self::Nothing, Self::Cell),
             (Rule::Alloc | Rule::AllocArray, .., Term::Value(Value::Pointer(a) | Value::Array(a))) => Self::Block(a),
             _ => Self::Nothing,
         }

@@ -82,12 +82,10 @@ fn in_heap(state: &State<'_>, place: Place) -> Option<(Address, Ty)> {
 
 fn content(state: &State<'_>, place: Place) -> Option<Value> {
     match place {
-        Place::Local { depth, slot } if depth <= state.stack.len() => {
-            state.variables[state.base_at(depth)..][..state.function_at(depth).variables.len()].get(slot).copied()?
-        }
+        Place::Local { depth, slot } if depth <= state.stack.len() => state.variables_at(depth).get(slot)?.bound(),
         _ => match in_heap(state, place)? {
             (array, Ty::VOID) => Some(Value::Array(array)),
-            (a, ty) => Some(state.heap.load(a, state.program.types.sort(ty)?)),
+            (a, ty) => Some(state.heap.load(a, state.program.types.sort(ty)?).value()),
         },
     }
 }

@@ -6,11 +6,12 @@
 use std::ops::Range;
 
 use super::Change;
-use super::heap::{Contents, is_terse};
+use super::heap::{Contents, cell_of, is_terse};
 use super::term::{Printer, value};
+use crate::lang::c0::continuation::Frame;
 use crate::lang::c0::heap::Heap;
 use crate::lang::c0::program::{Slot, Term};
-use crate::lang::c0::state::{Frame, State};
+use crate::lang::c0::state::State;
 use crate::lang::c0::value::{Address, NULL, Value};
 use crate::machine::Fired;
 use crate::view::{Detail, Part, Role, Shape, View};
@@ -33,8 +34,8 @@ const SEARCHED_SLOTS: usize = 64;
 pub fn state(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut View) {
     let depth = state.stack.len();
     let printer = |limit| Printer::new(state, state.function(), limit);
-    if let Term::Finished(_) | Term::Raised(..) = state.control {
-        return view.part(&FINAL, |view| printer(usize::MAX).term(view, state.control));
+    if let Term::Finished(_) | Term::Raised(..) = state.control() {
+        return view.part(&FINAL, |view| printer(usize::MAX).term(view, state.control()));
     }
     let change = Change::of(state, fired);
     if state.program.has_heap {
@@ -47,10 +48,10 @@ pub fn state(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut Vie
     view.column();
     view.put(" ⊢ ");
 
-    let (part, arrow) = if is_statement(state.control) { (&STATEMENT, " ▶ ") } else { (&EXPRESSION, " ▷ ") };
+    let (part, arrow) = if is_statement(state.control()) { (&STATEMENT, " ▶ ") } else { (&EXPRESSION, " ▷ ") };
     let share = if let Frame::Empty = state.top() { 1 } else { 2 };
     let limit = view.text().len().saturating_add(room(view, share));
-    view.part(part, |view| view.mark(Role::Redex, |view| printer(limit).term(view, state.control)));
+    view.part(part, |view| view.mark(Role::Redex, |view| printer(limit).term(view, state.control())));
     view.put(arrow);
     let room = room(view, 1);
     view.part(&CONTINUATION, |view| continuation(state, depth, room, view));
@@ -70,21 +71,13 @@ fn is_statement(term: Term) -> bool {
         || matches!(term, Store(..) | Contract(..) | Error(_))
 }
 
-/// A cell of the block that a value leads to.
-fn cell_of(v: Value) -> Option<Address> {
-    match v {
-        Value::Pointer(block) | Value::Array(block) if block != NULL => Some(Heap::target(block)),
-        Value::Address(a) => Some(a),
-        _ => None,
-    }
-}
-
 /// The cell that the last step wrote, or else the one that the next is about.
 fn cell_in_use(state: &State<'_>, change: Change) -> Option<Address> {
-    match (change, state.control, *state.top()) {
+    match (change, state.control(), state.top()) {
         (Change::Cell(a), ..) => Some(a),
         (Change::Block(block), ..) => Some(Heap::target(block)),
-        (_, Term::Value(Value::Int(i)), Frame::IndexR(a, tau)) => {
+        (_, Term::Value(Value::Int(i)), Frame::IndexR(tau)) => {
+            let Value::Array(a) = state.first_held() else { return None };
             state.heap.element(a, i, state.program.accesses[tau].size).or(cell_of(Value::Array(a)))
         }
         (_, Term::Value(v), Frame::FieldOf(f)) => Some(cell_of(v)?.saturating_add(state.program.accesses[f].offset)),
@@ -106,8 +99,8 @@ fn heap(state: &State<'_>, change: Change, view: &mut View) {
     if is_terse(view) {
         view.some_of(total, in_use, ", ", entry);
     } else {
-        let variables = state.variables[state.base..].iter().take(SEARCHED_SLOTS).flatten();
-        let named = variables.filter_map(|&v| state.heap.block_around(cell_of(v)?));
+        let variables = state.variables().iter().take(SEARCHED_SLOTS);
+        let named = variables.filter_map(|v| state.heap.block_around(cell_of(v.value())?));
         view.some_of(total, view.pick(total, in_use.into_iter().chain(named).chain((0..total).rev())), ", ", entry);
     }
     view.put("]");
@@ -138,7 +131,7 @@ fn stack(state: &State<'_>, view: &mut View) {
 
 /// The variable that the last step wrote, or else the one that the next is about.
 fn variable_in_use(state: &State<'_>, change: Change) -> Option<Slot> {
-    match (change, state.control, *state.top()) {
+    match (change, state.control(), state.top()) {
         (Change::Variable(x), ..) | (_, Term::Var(x), _) | (_, Term::Value(_), Frame::AssignTo(x)) => Some(x),
         _ => None,
     }
@@ -147,7 +140,7 @@ fn variable_in_use(state: &State<'_>, change: Change) -> Option<Slot> {
 /// The η of the call that made `depth` calls active. Of too many variables, the newest are shown.
 pub(super) fn environment(state: &State<'_>, depth: usize, change: Change, view: &mut View) {
     let function = state.function_at(depth);
-    let slots = &state.variables[state.base_at(depth)..][..function.variables.len()];
+    let slots = state.variables_at(depth);
     let in_use = variable_in_use(state, change).filter(|_| depth == state.stack.len()).map(|x| x as usize);
     let searched = match view.detail() {
         Detail::Full => 0..slots.len(),
@@ -156,7 +149,7 @@ pub(super) fn environment(state: &State<'_>, depth: usize, change: Change, view:
             start..slots.len().min(start + SEARCHED_SLOTS)
         }
     };
-    let bound = |range: Range<usize>| range.filter_map(|x| Some((x, slots[x]?)));
+    let bound = |range: Range<usize>| range.filter_map(|x| Some((x, slots[x].bound()?)));
     let (count, unsearched) = (bound(searched.clone()).count(), slots.len() - searched.len());
     if count + unsearched == 0 {
         return view.put("·");
@@ -178,23 +171,15 @@ pub(super) fn environment(state: &State<'_>, depth: usize, change: Change, view:
 
 /// The K of the call that made `depth` calls active, in about `room` bytes.
 fn continuation(state: &State<'_>, depth: usize, room: usize, view: &mut View) {
-    // The lowest frame of each call is its `·`.
-    let bottom = depth.checked_sub(1).map_or(0, |caller| state.stack[caller].height) + 1;
-    let (top, mut kept_end) = match state.stack.get(depth) {
-        Some(caller) => (caller.height, state.base_at(depth + 1)),
-        None => (state.frames.len(), state.variables.len()),
-    };
-    if bottom == top {
+    if state.k_at(depth).length == 0 {
         return view.put("·");
     }
     let printer = Printer::new(state, state.function_at(depth), view.text().len().saturating_add(room));
-    for (index, &(frame, _)) in state.frames[bottom..top].iter().rev().enumerate() {
+    for (index, k) in state.tails(depth).enumerate() {
         view.put(if index == 0 { "" } else { ", " });
         if index > 0 && printer.is_full(view) {
-            return view.mark(Role::Elided(top - bottom - index), |view| view.put("…"));
+            return view.mark(Role::Elided(k.length as usize), |view| view.put("…"));
         }
-        let kept_start = kept_end - if let Frame::Argument(_, kept) = frame { kept as usize } else { 0 };
-        view.mark(Role::Item, |view| printer.frame(view, frame, &state.variables[kept_start..kept_end]));
-        kept_end = kept_start;
+        view.mark(Role::Item, |view| printer.frame(view, k.top, state.held_at(depth, k)));
     }
 }

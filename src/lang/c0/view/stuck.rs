@@ -1,11 +1,12 @@
 //! Why no rule applies. Only `--unchecked`, or a header's function that is not built in, can bring that about.
 
 use super::term::{Printer, value_text};
-use crate::lang::c0::program::{Body, CallId, Term};
+use crate::lang::c0::continuation::Frame;
+use crate::lang::c0::program::{AccessId, Body, CallId, Term};
 use crate::lang::c0::rules::Rule;
-use crate::lang::c0::state::{Frame, State};
+use crate::lang::c0::state::State;
 use crate::lang::c0::types::Ty;
-use crate::lang::c0::value::{NULL, Value};
+use crate::lang::c0::value::{NULL, Sort, Value, Word};
 use crate::machine::{Machine, Stuck};
 use crate::source::text::counted;
 
@@ -17,11 +18,11 @@ type Reason = (Rule, String, String);
 
 pub fn stuck(state: &State<'_>) -> Stuck {
     let mut help = UNCHECKED;
-    let (rule, needs, found) = match (state.control, *state.top()) {
+    let (rule, needs, found) = match (state.control(), state.top()) {
         (Term::Call(call), _) => of_call(state, call, Rule::CallNullary, &mut help),
         (Term::Value(_), Frame::Argument(call, _)) => of_call(state, call, Rule::Call, &mut help),
         (Term::Value(v), frame) => {
-            if v == Value::Nothing || matches!(frame, Frame::BinopR(_, Value::Nothing)) {
+            if v == Value::Nothing || state.held().contains(&Word::NOTHING) {
                 help = NOTHING;
             }
             of_value(state, v, frame)
@@ -33,10 +34,9 @@ pub fn stuck(state: &State<'_>) -> Stuck {
     };
     let label = Printer::text(state, |printer, view| {
         view.put("no rule takes ");
-        printer.term(view, state.control);
-        view.put(if let Term::Nop = state.control { " ▶ " } else { " ▷ " });
-        let kept = if let Frame::Argument(_, kept) = *state.top() { kept as usize } else { 0 };
-        printer.frame(view, *state.top(), state.arguments(kept));
+        printer.term(view, state.control());
+        view.put(if let Term::Nop = state.control() { " ▶ " } else { " ▷ " });
+        printer.frame(view, state.top(), state.held());
     });
     Stuck { rule: rule.into(), needs, found, labels: vec![(state.span(), label)], help: Some(help.to_owned()) }
 }
@@ -60,21 +60,24 @@ fn of_call(state: &State<'_>, call: CallId, rule: Rule, help: &mut &str) -> Reas
     }
 }
 
-fn of_value(state: &State<'_>, v: Value, frame: Frame) -> Reason {
-    let accesses = &state.program.accesses;
+fn of_value(state: &State<'_>, mut v: Value, frame: Frame) -> Reason {
+    let (accesses, held) = (&state.program.accesses, state.first_held());
+    let holds = |sort, tau: AccessId| {
+        Word::from(held).of(sort).is_some_and(|block| state.heap.leads_to(block, accesses[tau].container))
+    };
     let a = |ty: Ty, otherwise: &str| match ty {
         Ty::UNKNOWN => otherwise.to_owned(),
         _ => format!("a value of type `{}`", state.program.type_name(ty)),
     };
     let truth = || "true or false".to_owned();
     let (rule, needs) = match frame {
-        Frame::BinopR(op, c1) => {
+        Frame::BinopR(op) => {
             let needs = match op {
                 _ if op.is_equality() => "two integers, booleans, characters, pointers or arrays",
                 _ if op.is_order() => "two integers or two characters",
                 _ => "two integers",
             };
-            let found = format!("here they are {} and {}", value_text(state, c1), value_text(state, v));
+            let found = format!("here they are {} and {}", value_text(state, held), value_text(state, v));
             return (Rule::Binop, format!("{needs} for `{}`", op.symbol()), found);
         }
         Frame::AndL(_) => (Rule::AndTrue, truth()),
@@ -83,17 +86,19 @@ fn of_value(state: &State<'_>, v: Value, frame: Frame) -> Reason {
         Frame::OrL(_) => (Rule::OrTrue, truth()),
         Frame::Choose(..) => (Rule::CondTrue, truth()),
         Frame::Checking(_) => (Rule::ContractTrue, truth()),
-        Frame::Operand(op) if op.apply(Value::True).is_some() => (Rule::Unop, truth()),
+        Frame::Operand(op) if op.apply(Word::TRUE).is_some() => (Rule::Unop, truth()),
         Frame::Operand(_) => (Rule::Unop, "an integer".to_owned()),
         Frame::Count(_) => (Rule::AllocArray, "an integer".to_owned()),
-        Frame::IndexR(..) => (Rule::Index, "an integer".to_owned()),
         Frame::Pointee(tau) => (Rule::Deref, a(accesses[tau].container, "an operand that is declared as a pointer")),
         Frame::FieldOf(f) => (Rule::Field, a(accesses[f].container, "an operand that is declared to have the field")),
-        Frame::IndexL(_, tau) => {
-            (Rule::IndexRight, a(accesses[tau].container, "an operand that is declared as an array"))
+        Frame::IndexR(tau) if !holds(Sort::Array, tau) => {
+            v = held;
+            (Rule::Index, a(accesses[tau].container, "an operand that is declared as an array"))
         }
-        Frame::StoreL(.., tau) => {
-            (Rule::StoreRight, a(accesses[tau].container, "an operand that is declared as a pointer"))
+        Frame::IndexR(_) => (Rule::Index, "an integer".to_owned()),
+        Frame::StoreR(_, tau) if !holds(Sort::Pointer, tau) && !matches!(held, Value::Address(_)) => {
+            v = held;
+            (Rule::Store, a(accesses[tau].container, "an operand that is declared as a pointer"))
         }
         Frame::StoreR(.., tau) => (Rule::Store, a(accesses[tau].content, "a destination of a known type")),
         Frame::LengthOf => (Rule::Length, "an array".to_owned()),

@@ -1,11 +1,12 @@
 //! Terms, frames and values, as the notes write them.
 
 use super::heap;
+use crate::lang::c0::continuation::Frame;
 use crate::lang::c0::program::{AccessId, CallId, Function, Slot, Term, TermId};
-use crate::lang::c0::state::{Frame, State};
+use crate::lang::c0::state::State;
 use crate::lang::c0::syntax::lexer::ESCAPES;
 use crate::lang::c0::types::Ty;
-use crate::lang::c0::value::{Address, NULL, Value};
+use crate::lang::c0::value::{NULL, Value, Word};
 use crate::source::nesting;
 use crate::view::{Detail, View};
 
@@ -24,7 +25,7 @@ enum Part<'a> {
     Term(TermId),
     Value(Value),
     /// A place in the heap that holds this type.
-    Place(Address, Ty),
+    Place(Value, Ty),
     Variable(Slot),
     Type(Ty),
     Text(&'a str),
@@ -83,23 +84,23 @@ impl<'a> Printer<'a> {
             Term::Deref(e, _) => self.prefix(view, "*", T(e)),
             Term::Field(e, f) => self.field(view, T(e), f),
             Term::Index(e1, e2, tau) => self.index(view, T(e1), T(e2), tau),
-            Term::Store(d, op, e, _) => self.store(view, T(d), op.map(|op| op.symbol()), T(e)),
+            Term::Store(op, d, e, _) => self.store(view, T(d), op.map(|op| op.symbol()), T(e)),
             Term::Contract(kind, e) => self.apply(view, kind.keyword(), &[T(e)]),
             Term::Length(e) => self.apply(view, "\\length", &[T(e)]),
             Term::Error(e) => self.apply(view, "error", &[T(e)]),
         }
     }
 
-    /// `kept` are the values that wait for a call, if the frame is a call's.
-    pub fn frame(self, view: &mut View, frame: Frame, kept: &[Option<Value>]) {
+    /// A frame with the values that it holds.
+    pub fn frame(self, view: &mut View, frame: Frame, held: &[Word]) {
         use Part::Term as T;
         let content = |tau: AccessId| self.state.program.accesses[tau].content;
         match frame {
             Frame::Empty => view.put("·"),
             Frame::BinopL(op, e2) => self.infix(view, HOLE, op.symbol(), T(e2)),
-            Frame::BinopR(op, c1) => self.infix(view, Part::Value(c1), op.symbol(), HOLE),
+            Frame::BinopR(op) => self.infix(view, Part::Value(held[0].value()), op.symbol(), HOLE),
             Frame::AndL(e2) => self.infix(view, HOLE, "&&", T(e2)),
-            Frame::Argument(call, _) => self.call(view, call, Some(kept)),
+            Frame::Argument(call, _) => self.call(view, call, Some(held)),
             Frame::Then(s) => self.part(view, T(s)),
             Frame::AssignTo(x) => self.apply(view, "assign", &[Part::Variable(x), HOLE]),
             Frame::Branch(s1, s2) => self.apply(view, "if", &[HOLE, T(s1), T(s2)]),
@@ -113,9 +114,11 @@ impl<'a> Printer<'a> {
             Frame::Pointee(_) => view.put("*_"),
             Frame::FieldOf(f) => self.field(view, HOLE, f),
             Frame::IndexL(e2, tau) => self.index(view, HOLE, T(e2), tau),
-            Frame::IndexR(a, tau) => self.index(view, Part::Value(Value::Array(a)), HOLE, tau),
+            Frame::IndexR(tau) => self.index(view, Part::Value(held[0].value()), HOLE, tau),
             Frame::StoreL(op, e, _) => self.store(view, HOLE, op.map(|op| op.symbol()), T(e)),
-            Frame::StoreR(op, a, tau) => self.store(view, Part::Place(a, content(tau)), op.map(|op| op.symbol()), HOLE),
+            Frame::StoreR(op, tau) => {
+                self.store(view, Part::Place(held[0].value(), content(tau)), op.map(|op| op.symbol()), HOLE)
+            }
             Frame::Checking(kind) => self.apply(view, kind.keyword(), &[HOLE]),
             Frame::LengthOf => view.put("\\length(_)"),
             Frame::Failing => view.put("error(_)"),
@@ -135,7 +138,7 @@ impl<'a> Printer<'a> {
             }
             Part::Term(term) => self.term(view, program.terms[term]),
             Part::Value(v) => value(self.state, view, v),
-            Part::Place(a, ty) => heap::place(self.state, view, a, ty),
+            Part::Place(d, ty) => heap::destination(self.state, view, d, ty),
             Part::Variable(x) => self.variable(view, x),
             Part::Type(ty) => program.types.spell(ty, &program.names, &mut |piece| view.put(piece)),
             Part::Text(text) => view.put(text),
@@ -190,7 +193,7 @@ impl<'a> Printer<'a> {
     }
 
     /// A call, or with `kept` its frame, which has the hole after those values.
-    fn call(self, view: &mut View, call: CallId, kept: Option<&[Option<Value>]>) {
+    fn call(self, view: &mut View, call: CallId, kept: Option<&[Word]>) {
         let program = self.state.program;
         view.name(program.names.text(program.callee(call).name));
         view.put("(");
@@ -201,7 +204,7 @@ impl<'a> Printer<'a> {
                 break;
             }
             let part = match kept {
-                Some(kept) if index < kept.len() => Part::Value(kept[index].unwrap_or(Value::Nothing)),
+                Some(kept) if index < kept.len() => Part::Value(kept[index].value()),
                 Some(kept) if index == kept.len() => HOLE,
                 _ => Part::Term(e),
             };
@@ -252,8 +255,8 @@ pub fn value(state: &State<'_>, view: &mut View, v: Value) {
         Value::Array(NULL) => view.put("[]"),
         Value::Pointer(block) | Value::Array(block) => heap::pointer(state, view, block),
         Value::Address(a) => {
-            // An address is only ever in control, and the frame that waits for it knows what is there.
-            let ty = match *state.top() {
+            // The address is in control, and the frame that waits for it knows what is there.
+            let ty = match state.top() {
                 Frame::FieldOf(f) => state.program.accesses[f].container,
                 Frame::StoreL(.., tau) => state.program.accesses[tau].content,
                 _ => Ty::UNKNOWN,

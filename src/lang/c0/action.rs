@@ -1,0 +1,127 @@
+//! What the rules do with values. This is all the work that is left for a step, once `table` has found its rule.
+
+use std::hint::cold_path;
+
+use super::operator::{BinOp, UnOp};
+use super::program::{Exception, FunctionId, Slot};
+use super::step::l4::Reach;
+use super::table::Row;
+use super::value::{Sort, Word};
+use crate::machine::Halt;
+
+/// An action leaves its result in the slot of its first operand.
+#[derive(Clone, Copy, Debug)]
+#[repr(u8)]
+pub enum Action {
+    /// c = c₁ ⊙ c₂. It is refused if that is undefined.
+    Binop(BinOp, Slot),
+    // The same for the commonest operators, which saves their steps a second jump.
+    Add(Slot),
+    Sub(Slot),
+    Mul(Slot),
+    Lt(Slot),
+    Eq(Slot),
+    /// η(x), from the slot of x to that of the value.
+    Lookup(Slot, Slot),
+    /// η[x ↦ c], from the slot of c to that of x.
+    Bind(Slot, Slot),
+    /// η[x ↦ nothing].
+    BindNothing(Slot),
+    /// The rule holds for true. The one for false is in another row.
+    Test(Slot, Row),
+    /// (S, ⟨η, K⟩) ; [x₁ ↦ c₁, …, xₙ ↦ cₙ].
+    Call(FunctionId, Slot),
+    /// S ; η′ ⊢ v ▷ K′.
+    Return(Slot),
+    /// value(c).
+    Finish,
+    /// c′ = ⊖c.
+    Unop(UnOp, Slot),
+
+    // L4.
+    Alloc(Reach),
+    AllocArray(Reach),
+    Field(Sort, Reach),
+    FieldAddress(Reach),
+    Index(Sort, Reach),
+    IndexAddress(Reach),
+    Store(Sort, Reach),
+    Fetch(Sort, Reach),
+
+    // C0.
+    Length(Slot),
+    Message(Slot),
+    Library(FunctionId, Slot),
+
+    /// The next state has this literal in control.
+    Literal(Slot, Word),
+    /// The next state is that of another row. So many rows, from this one on, have no rule and are no steps.
+    Jump(Row, u8),
+    /// The rule raises its exception.
+    Refuse,
+    /// No rule applies.
+    Stuck,
+    /// The rule changes only the control and K.
+    None,
+}
+
+const _: () = assert!(size_of::<Action>() == 16);
+
+impl Action {
+    pub fn binop(op: BinOp, c1: Slot) -> Self {
+        match op {
+            BinOp::Add => Self::Add(c1),
+            BinOp::Sub => Self::Sub(c1),
+            BinOp::Mul => Self::Mul(c1),
+            BinOp::Lt => Self::Lt(c1),
+            BinOp::Eq => Self::Eq(c1),
+            _ => Self::Binop(op, c1),
+        }
+    }
+}
+
+/// Why an action was not done.
+#[derive(Clone, Copy, Debug)]
+pub enum Fault {
+    /// The premise fails, so the row's other rule raises its exception.
+    Refused,
+    /// The same, with this exception.
+    Raise(Exception),
+    Halt(Halt),
+}
+
+impl Fault {
+    pub const STUCK: Self = Self::Halt(Halt::NoRule);
+}
+
+/// What an action needs. It seldom lacks it.
+pub trait Premise<T> {
+    fn or_stuck(self) -> Result<T, Fault>;
+    fn or_refused(self) -> Result<T, Fault>;
+}
+
+impl<T> Premise<T> for Option<T> {
+    #[inline(always)]
+    fn or_stuck(self) -> Result<T, Fault> {
+        self.ok_or_else(|| seldom(Fault::STUCK))
+    }
+
+    #[inline(always)]
+    fn or_refused(self) -> Result<T, Fault> {
+        self.ok_or_else(|| seldom(Fault::Refused))
+    }
+}
+
+/// Keeps the way to a fault off the path of a step.
+#[inline(always)]
+pub fn seldom(fault: Fault) -> Fault {
+    cold_path();
+    fault
+}
+
+impl From<Halt> for Fault {
+    #[inline(always)]
+    fn from(halt: Halt) -> Self {
+        seldom(Self::Halt(halt))
+    }
+}

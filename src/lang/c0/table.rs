@@ -1,0 +1,232 @@
+//! Which rule applies in each state of a program.
+//!
+//! Leave the values out of a state, and what remains is its skeleton: the control and K. A function has only so many
+//! skeletons, a few for each of its terms, and a skeleton decides the next rule and the next skeleton, but for the
+//! choice between true and false or a premise that fails. So the rules of `step` are matched against each skeleton
+//! once, at load. A run then takes the steps one by one from this table, and works on the values alone.
+
+use rustc_hash::FxHashMap;
+
+use super::action::Action;
+use super::arena::Id;
+use super::continuation::{Continuation, ContinuationId, Frame};
+use super::program::{Body, Exception, Function, FunctionId, Program, Slot, Term, TermId};
+use super::rules::Rule;
+use super::step::rewrite::{Control, Next, Rewrite, Transition};
+use crate::source::{Diagnostic, Rejection};
+
+/// The number of a row of the table. A rule leads to the next row, unless its action says otherwise.
+pub type Row = u32;
+
+#[derive(Debug, Default)]
+pub struct Table {
+    /// What each row does. They are kept apart from the rest, which a plain run never looks at.
+    pub actions: Vec<Action>,
+    pub rows: Vec<Entry>,
+    pub continuations: Vec<Continuation>,
+    /// One for each function.
+    pub layouts: Vec<Layout>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub skeleton: Skeleton,
+    /// None fires in a stuck state, or in a row that only leads on to another.
+    pub rule: Option<Rule>,
+    /// What fires instead if the action refuses the values.
+    pub refusal: Option<(Rule, Exception)>,
+}
+
+/// Where a function starts, and the slots that a call of it takes: parameters, other variables, then the values of K.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Layout {
+    pub start: Row,
+    pub parameters: Slot,
+    pub variables: Slot,
+    pub slots: Slot,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Skeleton {
+    pub focus: Focus,
+    pub k: ContinuationId,
+}
+
+/// What stands left of ▷ or ▶.
+#[derive(Clone, Copy, Debug)]
+pub enum Focus {
+    Term(TermId),
+    Value,
+    Nop,
+}
+
+impl Table {
+    /// How many steps can be taken at one go. The actions are padded, so that so many follow every row.
+    pub const MOST_STEPS: usize = 2048;
+
+    pub fn new(program: &Program) -> Result<Self, Rejection> {
+        let mut builder = Builder {
+            program,
+            table: Self::default(),
+            function: Program::START,
+            receivers: Vec::new(),
+            loops: FxHashMap::default(),
+            undecided: Vec::new(),
+        };
+        for (index, (function, span)) in program.functions.iter().enumerate() {
+            let layout = builder.function(Id::new(index), function).ok_or_else(|| {
+                let error =
+                    Diagnostic::error("limit reached: the program is too large once its contracts are in place");
+                Rejection::Limit(error.at(span, "its @ensures runs at each `return`"))
+            })?;
+            builder.table.layouts.push(layout);
+        }
+        builder.table.actions.extend([Action::Stuck; Self::MOST_STEPS + 2]);
+        Ok(builder.table)
+    }
+
+    pub fn continuation(&self, k: ContinuationId) -> Continuation {
+        self.continuations[k.index()]
+    }
+}
+
+/// Follows the rules from the start of each function, and writes a row for each skeleton that they reach.
+struct Builder<'a> {
+    program: &'a Program,
+    table: Table,
+    function: FunctionId,
+    /// For each K, the row in which it receives its value or `nop`. Branches meet again there.
+    receivers: Vec<Option<Row>>,
+    /// The rows of the loops of this function, by their term and their K.
+    loops: FxHashMap<(usize, usize), Row>,
+    /// The rows whose rule for true has been followed, but not yet the one for false.
+    undecided: Vec<Row>,
+}
+
+impl Builder<'_> {
+    /// Gives nothing if the table has outgrown the program, as only a large `@ensures` at many returns makes it.
+    fn function(&mut self, id: FunctionId, function: &Function) -> Option<Layout> {
+        let Body::Defined(body) = function.body else { return Some(Layout::default()) };
+        let (start, variables) = (self.next_row(), function.variables.len() as Slot);
+        let empty = Id::new(self.table.continuations.len());
+        let bottom = Continuation { top: Frame::Empty, origin: body, rest: empty, length: 0, slot: variables };
+        self.table.continuations.push(bottom);
+        self.function = id;
+        self.loops = FxHashMap::default();
+
+        self.follow(Some(Skeleton { focus: Focus::Term(body), k: empty }))?;
+        while let Some(row) = self.undecided.pop() {
+            let (skeleton, otherwise) = (self.table.rows[row as usize].skeleton, self.next_row());
+            self.table.actions[row as usize] = Action::Test(self.table.continuation(skeleton.k).slot, otherwise);
+            let if_false = self.rule(skeleton, Control::False);
+            let next = self.add(skeleton, if_false);
+            self.follow(next)?;
+        }
+        let slots = self.table.continuations[empty.index()..].iter().map(|k| k.slot + 1).max()?;
+        Some(Layout { start, parameters: function.parameters.len() as Slot, variables, slots })
+    }
+
+    /// Adds rows from a skeleton on, until the function is over or they come to a row that exists.
+    fn follow(&mut self, mut next: Option<Skeleton>) -> Option<()> {
+        let most_rows = 8 * self.program.terms.nodes().len() + (1 << 22);
+        while let Some(mut skeleton) = next {
+            let control = self.arrive(&mut skeleton);
+            if let Some(row) = self.earlier_row(skeleton, control) {
+                if !self.give_to_last_step(Action::Jump(row, 0)) {
+                    self.add_idle_row(Action::Jump(row, 1), skeleton);
+                }
+                break;
+            }
+            let transition = self.rule(skeleton, control).or_else(|| self.test(skeleton, control));
+            next = self.add(skeleton, transition);
+            (self.table.rows.len() < most_rows).then_some(())?;
+        }
+        Some(())
+    }
+
+    /// A literal is already a value and `nop` is already done, so no rule takes them up.
+    fn arrive(&mut self, skeleton: &mut Skeleton) -> Control {
+        if let Focus::Term(term) = skeleton.focus {
+            skeleton.focus = match self.program.terms[term] {
+                Term::Value(v) => {
+                    let literal = Action::Literal(self.table.continuation(skeleton.k).slot, v.into());
+                    if !self.give_to_last_step(literal) {
+                        self.add_idle_row(Action::Jump(self.next_row() + 1, 2), *skeleton);
+                        self.add_idle_row(literal, *skeleton);
+                    }
+                    Focus::Value
+                }
+                Term::Nop => Focus::Nop,
+                term => return Control::Term(term),
+            };
+        }
+        if let Focus::Value = skeleton.focus { Control::Value } else { Control::Nop }
+    }
+
+    /// The row that a skeleton already has. If it has none, the next row is noted as its own.
+    fn earlier_row(&mut self, skeleton: Skeleton, control: Control) -> Option<Row> {
+        let next = self.next_row();
+        self.receivers.resize(self.table.continuations.len(), None);
+        let row = match (skeleton.focus, control) {
+            (Focus::Term(s), Control::Term(Term::While(..))) => {
+                *self.loops.entry((s.index(), skeleton.k.index())).or_insert(next)
+            }
+            (Focus::Term(_), _) => next,
+            _ => *self.receivers[skeleton.k.index()].get_or_insert(next),
+        };
+        (row != next).then_some(row)
+    }
+
+    /// Lets the last step do what is left on the way to the next skeleton, if it has no action of its own.
+    fn give_to_last_step(&mut self, action: Action) -> bool {
+        self.table.actions.last_mut().filter(|last| matches!(last, Action::None)).map(|last| *last = action).is_some()
+    }
+
+    fn rule(&mut self, state: Skeleton, control: Control) -> Option<Transition> {
+        let (top, continuations) = (self.table.continuation(state.k).top, &mut self.table.continuations);
+        Rewrite::new(self.program, continuations, self.function, state).step_l3(control, top)
+    }
+
+    /// The rule for true, where no rule takes every value.
+    fn test(&mut self, skeleton: Skeleton, control: Control) -> Option<Transition> {
+        let if_true = matches!(control, Control::Value).then(|| self.rule(skeleton, Control::True))??;
+        self.undecided.push(self.next_row());
+        // `function` fills it in, when it has a row for false.
+        Some(Transition { action: Some(Action::Test(0, 0)), ..if_true })
+    }
+
+    /// Adds the row for a skeleton, and gives the skeleton that comes next.
+    fn add(&mut self, skeleton: Skeleton, transition: Option<Transition>) -> Option<Skeleton> {
+        let Some(Transition { rule, action, next }) = transition else {
+            self.add_idle_row(Action::Stuck, skeleton);
+            return None;
+        };
+        let (action, refusal) = match (action, next) {
+            (_, Next::Exception(exception)) => (action.unwrap_or(Action::Refuse), Some((rule, exception))),
+            (Some(action), _) => (action, self.refusal(skeleton)),
+            (None, _) => (Action::None, None),
+        };
+        self.add_row(action, Entry { skeleton, rule: Some(rule), refusal });
+        if let Next::Skeleton(next) = next { Some(next) } else { None }
+    }
+
+    fn refusal(&mut self, skeleton: Skeleton) -> Option<(Rule, Exception)> {
+        match matches!(skeleton.focus, Focus::Value).then(|| self.rule(skeleton, Control::Refused))?? {
+            Transition { rule, next: Next::Exception(exception), .. } => Some((rule, exception)),
+            _ => None,
+        }
+    }
+
+    fn add_idle_row(&mut self, action: Action, skeleton: Skeleton) {
+        self.add_row(action, Entry { skeleton, rule: None, refusal: None });
+    }
+
+    fn add_row(&mut self, action: Action, entry: Entry) {
+        self.table.actions.push(action);
+        self.table.rows.push(entry);
+    }
+
+    fn next_row(&self) -> Row {
+        self.table.rows.len() as Row
+    }
+}
