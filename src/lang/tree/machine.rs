@@ -14,15 +14,19 @@ impl Machine for State<'_> {
 
     #[inline(always)]
     fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
-        self.fire(io)
+        self.take_step(io)
+    }
+
+    fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        self.take_steps(fuel, io)
     }
 
     fn is_final(&self) -> bool {
-        matches!(self.op, Op::End)
+        matches!(self.op(), Op::End)
     }
 
     fn ending(&self) -> Ending {
-        match self.values.last() {
+        match self.values().last() {
             Some(&v) if self.is_final() => Ending::Value(Some(view::printed(self, v))),
             _ => Ending::Stuck(view::stuck(self)),
         }

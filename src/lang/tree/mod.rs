@@ -1,12 +1,14 @@
 //! eggcc's tree IR, by its big-step rules ⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩. A step concludes one judgment.
 //!
 //! `syntax` makes an `ast`, `check` types it, and `code` lays it out in the order in which its judgments conclude.
-//! `step` has the rules that take a `state` to the next. `view` describes states and says why a run is stuck.
+//! `step` has the rules that take a `state` to the next, through a `cursor`.
+//! `view` describes states and says why a run is stuck.
 
 mod argument;
 mod ast;
 mod check;
 mod code;
+mod cursor;
 mod machine;
 mod rules;
 mod state;

@@ -2,10 +2,12 @@
 
 use super::Program;
 use super::code::{Alpha, Op};
+use super::cursor::Cursor;
+use super::rules::Rule;
 use super::store::{Log, Store};
 use super::tuples::{Full, Tuples};
 use super::value::Value;
-use crate::machine::{Halt, Limits, Memory};
+use crate::machine::{Halt, Io, Limits, Memory};
 
 /// Cells and slots are numbered in 32 bits.
 const MOST_MEMORY: u64 = 32 << 30;
@@ -13,12 +15,11 @@ const MOST_MEMORY: u64 = 32 << 30;
 #[derive(Clone)]
 pub struct State<'p> {
     pub program: &'p Program,
-    ops: &'p [Op],
     /// The judgment that concludes next, or a premise that cannot begin.
     pub pc: usize,
-    pub op: &'p Op,
-    /// The first α, then the values of the finished premises of every open judgment.
-    pub values: Vec<Value>,
+    /// The first α, then the values of the finished premises of every open judgment. What lies from `height` on is room.
+    pub stack: Vec<Value>,
+    pub height: usize,
     /// The running unit, and those that wait for it, outermost first.
     pub unit: Activation,
     pub waiting: Vec<Activation>,
@@ -28,7 +29,17 @@ pub struct State<'p> {
     /// How often σ has changed.
     pub effects: u64,
     pub memory: Memory,
-    max_depth: u32,
+    pub max_depth: u32,
+    /// Why the last step has paused.
+    pub shortage: Option<Shortage>,
+}
+
+/// A store that must grow before the run can go on.
+#[derive(Clone, Copy, Debug)]
+pub enum Shortage {
+    Tuples(Full),
+    /// A unit needs so many slots, and a place among those that wait.
+    Stack(usize),
 }
 
 /// A unit that has been entered.
@@ -54,10 +65,9 @@ impl<'p> State<'p> {
     pub fn new(program: &'p Program, limits: &Limits) -> Self {
         let mut state = Self {
             program,
-            ops: &program.code.ops,
             pc: 0,
-            op: &program.code.ops[0],
-            values: vec![program.argument.value],
+            stack: vec![program.argument.value],
+            height: 1,
             unit: Activation::default(),
             waiting: Vec::new(),
             tuples: program.argument.tuples.clone(),
@@ -66,85 +76,76 @@ impl<'p> State<'p> {
             effects: 0,
             memory: Memory::new((limits.max_memory as u64).min(MOST_MEMORY) as usize),
             max_depth: limits.max_depth.try_into().unwrap_or(u32::MAX),
+            shortage: None,
         };
-        // If a limit is in the way, the first step meets it again.
-        let _ = state.begin_premises();
+        state.begin_premises();
         state
     }
 
-    #[inline(always)]
-    pub fn go_to(&mut self, pc: usize) {
-        (self.pc, self.op) = (pc, &self.ops[pc]);
+    pub fn op(&self) -> Op {
+        self.program.code.ops[self.pc]
     }
 
-    /// The values of the last `N` premises.
-    #[inline(always)]
-    pub fn premises<const N: usize>(&self) -> Result<[Value; N], Halt> {
-        self.values.last_chunk().copied().ok_or(Halt::NoRule)
+    pub fn values(&self) -> &[Value] {
+        &self.stack[..self.height]
     }
 
-    /// Concludes a judgment with the value `v`, which takes the place of its `premises`.
+    /// The values of the last two premises. With fewer premises, the first of them means nothing.
+    pub fn premises(&self) -> [Value; 2] {
+        self.values().last_chunk().copied().unwrap_or([Value::EMPTY; 2])
+    }
+
     #[inline(always)]
-    pub fn conclude(&mut self, premises: usize, v: impl Into<Value>) {
-        if premises == 0 {
-            self.values.push(v.into());
-        } else {
-            let first = self.values.len() - premises;
-            self.values[first] = v.into();
-            self.values.truncate(first + 1);
+    pub fn take_step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
+        let rule = self.run(|cursor| cursor.fire(io))?;
+        self.begin_premises();
+        Ok(rule)
+    }
+
+    /// Takes up to `fuel` steps, and gives the fuel that is left.
+    pub fn take_steps(&mut self, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        let result = self.run(|cursor| {
+            while fuel > 0 {
+                cursor.fire(io)?;
+                fuel -= 1;
+            }
+            Ok(())
+        });
+        self.begin_premises();
+        (fuel, result)
+    }
+
+    /// Goes on to the judgment that concludes next, so that it can be shown. If a premise cannot begin, the state stays
+    /// there, and the next step meets the same obstacle.
+    #[inline]
+    fn begin_premises(&mut self) {
+        while self.op().begins_premise() {
+            if let Err(Halt::NoRule | Halt::TooDeep | Halt::OutOfMemory) =
+                self.run(|cursor| cursor.begin_next_premise())
+            {
+                return;
+            }
         }
     }
 
-    /// Goes on to the next judgment that can conclude. This fires no rule, and it stops where no rule can apply.
     #[inline(always)]
-    pub fn begin_premises(&mut self) -> Result<(), Halt> {
-        while self.op.begins_premise() {
-            let next = match *self.op {
-                Op::ChooseBranch { otherwise } => match self.premises::<1>()?[0].bool()? {
-                    true => self.pc + 1,
-                    false => otherwise as usize,
-                },
-                Op::ChooseCase { first, count } => {
-                    match self.premises::<1>()?[0].int()?.wrapping_sub(first.into()) as u64 {
-                        case if case < count.into() => self.pc + 1 + case as usize,
-                        _ => return Err(Halt::NoRule),
-                    }
-                }
-                Op::Jump(target) => target as usize,
-                Op::BeginLoop(alpha) => {
-                    self.values.extend([false.into(), self.values[self.unit.slot_of(alpha)]]);
-                    self.pc + 1
-                }
-                Op::EnterFunction { .. } if self.unit.depth == self.max_depth => return Err(Halt::TooDeep),
-                Op::EnterFunction { unit } => self.enter(unit, self.values.len() - 1, self.unit.depth + 1)?,
-                Op::EnterShared { unit, alpha } => self.enter(unit, self.unit.slot_of(alpha), self.unit.depth)?,
-                _leave => {
-                    let outer = self.waiting.pop().ok_or(Halt::NoRule)?;
-                    std::mem::replace(&mut self.unit, outer).entered_at as usize + 1
-                }
-            };
-            self.go_to(next);
-        }
-        Ok(())
+    fn run<T>(&mut self, work: impl FnOnce(&mut Cursor<'_, 'p>) -> Result<T, Halt>) -> Result<T, Halt> {
+        Cursor::run(self, work).map_err(|halt| self.make_room().err().unwrap_or(halt))
     }
 
-    /// Returns where the unit starts.
-    #[inline(always)]
-    fn enter(&mut self, unit: u32, alpha: usize, depth: u32) -> Result<usize, Halt> {
-        let unit = &self.program.code.units[unit as usize];
-        self.memory.reserve(&mut self.values, unit.height as usize)?;
-        self.memory.reserve(&mut self.waiting, 1)?;
-        let inner =
-            Activation { entered_at: self.pc as u32, base: self.values.len() as u32, alpha: alpha as u32, depth };
-        self.waiting.push(std::mem::replace(&mut self.unit, inner));
-        Ok(unit.start as usize)
-    }
-
-    /// Makes room for a tuple. That moves the others, so the step starts over.
-    #[cold]
     #[inline(never)]
-    pub fn make_room(&mut self, Full(cells): Full) -> Halt {
-        let roots = [self.values.as_mut_slice(), self.m.roots()];
-        self.tuples.make_room(cells, roots, &mut self.memory).err().unwrap_or(Halt::Pause)
+    fn make_room(&mut self) -> Result<(), Halt> {
+        match self.shortage.take() {
+            None => Ok(()),
+            Some(Shortage::Tuples(Full(cells))) => {
+                self.tuples.make_room(cells, [&mut self.stack[..self.height], self.m.roots()], &mut self.memory)
+            }
+            Some(Shortage::Stack(slots)) => {
+                let missing = (self.height + slots).saturating_sub(self.stack.len());
+                self.memory.reserve(&mut self.stack, missing)?;
+                self.stack.resize(self.stack.capacity(), Value::UNWRITTEN);
+                self.memory.reserve(&mut self.waiting, 1)
+            }
+        }
     }
 }

@@ -11,39 +11,40 @@ const NURSERY: usize = 1024;
 
 #[derive(Clone, Debug, Default)]
 pub struct Tuples {
+    /// Those from `used` on are the room until the next collection.
     cells: Vec<Value>,
-    /// How many cells there may be before the next collection.
-    limit: usize,
+    used: usize,
 }
 
 /// A tuple was not made, since it needs this many more cells.
+#[derive(Clone, Copy, Debug)]
 pub struct Full(pub usize);
 
 impl Tuples {
     /// A tuple of `--arg`, which is made before the run.
     pub fn literal(&mut self, elements: &[Value]) -> Tuple {
         self.cells.extend(elements);
-        Tuple { start: self.cells.len() - elements.len(), len: elements.len() }
+        self.used = self.cells.len();
+        Tuple { start: self.used - elements.len(), len: elements.len() }
     }
 
     /// Nothing for a tuple from before the last collection that now lies outside the store.
+    #[inline(always)]
     pub fn elements(&self, tuple: Tuple) -> &[Value] {
         self.cells.get(tuple.cells()).unwrap_or_default()
     }
 
     #[inline(always)]
-    pub fn get(&self, tuple: Tuple, index: usize) -> Result<Value, Halt> {
-        if index < tuple.len { Ok(self.cells[tuple.start + index]) } else { Err(Halt::NoRule) }
+    pub fn get(&self, tuple: Tuple, index: u64) -> Result<Value, Halt> {
+        if index < tuple.len as u64 { Ok(self.cells[tuple.start + index as usize]) } else { Err(Halt::NoRule) }
     }
 
     /// `[v]`.
     #[inline(always)]
     pub fn single(&mut self, v: Value) -> Result<Tuple, Full> {
-        let start = self.cells.len();
-        if start >= self.limit {
-            return Err(Full(1));
-        }
-        self.cells.push(v);
+        let start = self.used;
+        *self.cells.get_mut(start).ok_or(Full(1))? = v;
+        self.used += 1;
         Ok(Tuple { start, len: 1 })
     }
 
@@ -61,37 +62,38 @@ impl Tuples {
     #[inline(never)]
     fn concat_by_copying(&mut self, v1: Tuple, v2: Tuple) -> Result<Tuple, Full> {
         let len = v1.len + v2.len;
-        if self.cells.len() + len > self.limit {
+        if self.used + len > self.cells.len() {
             return Err(Full(len));
         }
-        if v1.end() < self.cells.len() {
-            self.cells.extend_from_within(v1.cells());
+        let is_v1_in_place = v1.end() == self.used;
+        for piece in &[v1, v2][usize::from(is_v1_in_place)..] {
+            self.cells.copy_within(piece.cells(), self.used);
+            self.used += piece.len;
         }
-        self.cells.extend_from_within(v2.cells());
-        Ok(Tuple { start: self.cells.len() - len, len })
+        Ok(Tuple { start: self.used - len, len })
     }
 
     /// Drops the cells that `roots` do not reach, and grows the store until `more` cells fit with some to spare.
     pub fn make_room(&mut self, more: usize, mut roots: [&mut [Value]; 2], memory: &mut Memory) -> Result<(), Halt> {
-        let scratch = self.cells.len() * size_of::<u32>();
+        let scratch = self.used * size_of::<u32>();
         memory.charge(scratch)?;
         self.collect(&mut roots);
         memory.release(scratch);
         // Room in proportion to what a collection looks at keeps its cost for each cell constant.
-        let looked_at = self.cells.len() + roots.iter().map(|values| values.len()).sum::<usize>();
-        let roomy = more + looked_at.max(NURSERY);
-        let room = memory.reserve(&mut self.cells, roomy).map(|()| roomy).or_else(|_| {
-            let tight = more + looked_at / 8;
-            memory.reserve(&mut self.cells, tight).map(|()| tight)
-        })?;
-        self.limit = self.cells.len() + room;
-        Ok(())
+        let looked_at = self.used + roots.iter().map(|values| values.len()).sum::<usize>();
+        let mut resize = |room: usize| {
+            let missing = (self.used + room).saturating_sub(self.cells.len());
+            memory.reserve(&mut self.cells, missing)?;
+            self.cells.resize(self.used + room, Value::UNWRITTEN);
+            Ok(())
+        };
+        resize(more + looked_at.max(NURSERY)).or_else(|_| resize(more + looked_at / 8))
     }
 
     /// Slides the live cells together. They keep their order, so tuples that overlap still do.
     fn collect(&mut self, roots: &mut [&mut [Value]; 2]) {
         // At first: the length of the longest live tuple that ends with this cell.
-        let mut notes = vec![0u32; self.cells.len()];
+        let mut notes = vec![0u32; self.used];
         let note = |notes: &mut [u32], v: Value| {
             if let Ok(tuple @ Tuple { len: 1.., .. }) = v.tuple() {
                 notes[tuple.end() - 1] = notes[tuple.end() - 1].max(tuple.len as u32);
@@ -127,7 +129,7 @@ impl Tuples {
                 kept += 1;
             }
         }
-        self.cells.truncate(kept);
+        self.used = kept;
         roots.iter_mut().flat_map(|values| values.iter_mut()).for_each(|v| *v = moved(&notes, *v));
     }
 }
@@ -147,7 +149,7 @@ mod tests {
         let mut roots = [Tuple { len: 2, ..outer }.into(), Tuple { start: outer.start + 1, len: 2 }.into()];
         tuples.collect(&mut [&mut roots, &mut []]);
 
-        assert_eq!(tuples.cells.len(), 6);
+        assert_eq!(tuples.used, 6);
         let [first, last] = roots.map(|root: Value| tuples.elements(root.tuple().unwrap()));
         assert_eq!((first[0], first[1], last[1]), (9.into(), last[0], 10.into()));
         assert_eq!(tuples.elements(last[0].tuple().unwrap()), numbers(5..8));

@@ -54,8 +54,8 @@ impl Judgment {
         let base = if level == 0 { 1 } else { (unit.base + site.height) as usize };
         let alpha_slot = if level == 0 { 0 } else { unit.slot_of(site.alpha) };
         let is_loop = site.position != Position::LoopInput && matches!(state.program.ast[site.e], Expr::DoWhile(_));
-        let is_again = is_loop && has_begun && state.values[base] == true.into();
-        Self { site, level, base, alpha_slot, alpha: state.values[alpha_slot], is_again }
+        let is_again = is_loop && has_begun && state.values()[base] == true.into();
+        Self { site, level, base, alpha_slot, alpha: state.values()[alpha_slot], is_again }
     }
 
     /// The judgment that this is a premise of, and whether the two began together.
@@ -96,7 +96,7 @@ impl Judgment {
 
 /// The judgments that begin with the next step, innermost first: an axiom, and those that wait for it first of all.
 fn beginning(state: &State<'_>) -> impl Iterator<Item = Judgment> {
-    let is_axiom = matches!(state.op, Op::Arg { .. } | Op::UnitArg | Op::Int(_) | Op::Bool(_) | Op::Empty);
+    let is_axiom = matches!(state.op(), Op::Arg { .. } | Op::UnitArg | Op::Int(_) | Op::Bool(_) | Op::Empty);
     std::iter::successors(is_axiom.then(|| Judgment::next(state)), |judgment| {
         judgment.parent(state).filter(|&(_, together)| together).map(|(parent, _)| parent)
     })
@@ -117,7 +117,7 @@ fn write_right(state: &State<'_>, v: Value, fired: Option<&Fired<State<'_>>>, vi
 pub fn state(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut View) {
     let (judgment, v) = match fired {
         Some(Fired { rule, focus }) if *rule != Rule::DoWhileTrue => (focus.judgment, focus.value(state)),
-        _ if state.is_final() => (Judgment::next(state), state.values[1]),
+        _ if state.is_final() => (Judgment::next(state), state.values()[1]),
         _ => {
             let judgment = beginning(state).last().unwrap_or_else(|| Judgment::next(state));
             view.mark(Role::Redex, |view| judgment.write_left(state, view));

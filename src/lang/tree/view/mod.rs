@@ -21,18 +21,17 @@ use judgments::Judgment;
 #[derive(Clone, Copy)]
 pub struct Focus {
     judgment: Judgment,
-    /// The values of its last two premises. With fewer premises, the first of them means nothing.
     premises: [Value; 2],
 }
 
 impl Focus {
     pub fn of(state: &State<'_>) -> Self {
-        Self { judgment: Judgment::next(state), premises: state.premises().unwrap_or([Value::EMPTY; 2]) }
+        Self { judgment: Judgment::next(state), premises: state.premises() }
     }
 
     /// Its value, in the state that the step led to.
     fn value(&self, state: &State<'_>) -> Value {
-        state.values[self.judgment.base]
+        state.values()[self.judgment.base]
     }
 }
 

@@ -73,7 +73,7 @@ pub fn read(state: &State<'_>, place: Place) -> Option<String> {
         Place::Local { depth, .. } if depth > state.depth() => return None,
         Place::Local { depth, slot: WHOLE_ALPHA } => judgment_of(state, depth).alpha,
         Place::Local { depth, slot } => {
-            state.tuples.get(judgment_of(state, depth).alpha.tuple().ok()?, slot - 1).ok()?
+            state.tuples.get(judgment_of(state, depth).alpha.tuple().ok()?, slot as u64 - 1).ok()?
         }
         Place::Global { region, .. } if region > state.m.blocks() as u64 => return None,
         Place::Global { region, slot: WHOLE_BLOCK } => {

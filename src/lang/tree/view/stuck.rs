@@ -27,7 +27,7 @@ pub fn stuck(state: &State<'_>) -> Stuck {
     const INTEGERS: &[(&str, Wanted)] = &[("v₁", Integer), ("v₂", Integer)];
     const TRUTHS: &[(&str, Wanted)] = &[("v₁", Truth), ("v₂", Truth)];
     const TUPLES: &[(&str, Wanted)] = &[("v₁", Tuple), ("v₂", Tuple)];
-    let (rule, premises): (Rule, &[(&str, Wanted)]) = match state.op {
+    let (rule, premises): (Rule, &[(&str, Wanted)]) = match state.op() {
         Op::Add => (Rule::Add, INTEGERS),
         Op::ChooseBranch { .. } => (Rule::IfTrue, &[("the value of c", Truth)]),
         Op::ChooseCase { .. } => (Rule::Switch, &[("i", Integer)]),
@@ -52,7 +52,7 @@ pub fn stuck(state: &State<'_>) -> Stuck {
         _ => return do_while(state),
     };
     let explainer = Explainer { state, rule };
-    let values = &state.values[super::Judgment::next(state).base..];
+    let values = &state.values()[super::Judgment::next(state).base..];
     let mut premises = premises.iter().zip(values).enumerate();
     (premises.find_map(|(index, (&(name, wanted), &v))| explainer.wrong_kind(index, name, wanted, v)))
         .unwrap_or_else(|| explainer.side_condition(values[0]))
@@ -94,7 +94,7 @@ impl Explainer<'_, '_> {
     /// The premises have the right kinds; `v` is the value of the first.
     fn side_condition(&self, v: Value) -> Stuck {
         let (state, shown) = (self.state, text(self.state, v));
-        match (*state.op, v.kind()) {
+        match (state.op(), v.kind()) {
             (Op::ChooseCase { count: 0, .. }, _) => self.stuck("a branch eᵢ", "there are none".to_owned(), ""),
             (Op::ChooseCase { first, count }, _) => {
                 let needs = format!("{first} ≤ i ≤ {}", u32::from(first) + count - 1);
@@ -122,7 +122,7 @@ impl Explainer<'_, '_> {
 
 /// The body of a loop gave something other than `[pred, v]`.
 fn do_while(state: &State<'_>) -> Stuck {
-    let [alpha, result] = state.premises().unwrap_or([Value::EMPTY; 2]);
+    let [alpha, result] = state.premises();
     let pred = result.tuple().and_then(|tuple| state.tuples.get(tuple, 0)).and_then(Value::bool);
     let (rule, needs) =
         if pred == Ok(true) { (Rule::DoWhileTrue, "[⊤, α″]") } else { (Rule::DoWhileFalse, "[⊥, v]") };
