@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::terminal::Terminal;
 use super::{Exit, Failure};
-use crate::generate::{self, Generated, Generator, USUAL_SIZE};
+use crate::generate::{Generated, Generator, Recipe, USUAL_SIZE, Unfit};
 use crate::lang::GENERATORS;
 use crate::source::text::counted;
 
@@ -42,12 +42,16 @@ pub struct Programs {
 
     /// The seed of the first program; a seed gives the same program everywhere
     #[arg(long, value_name = "N", default_value_t = 1)]
-    pub seed: u64,
+    seed: u64,
 
     /// About how many statements a program has
     #[arg(long, value_name = "N", default_value_t = USUAL_SIZE)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=10_000))]
-    pub size: u32,
+    size: u32,
+
+    /// Leave out calls of the 15411 header, and the forms of Vapor that no MiniJava compiler makes
+    #[arg(long)]
+    plain: bool,
 }
 
 impl Programs {
@@ -62,19 +66,24 @@ impl Programs {
         GENERATORS[self.language]
     }
 
-    pub fn seeds(&self, count: u64) -> impl Iterator<Item = u64> {
-        (0..count).map(|offset| self.seed.wrapping_add(offset))
+    /// The recipe of the program with this index, counted from 0.
+    pub fn recipe(&self, index: u64) -> Recipe<'static> {
+        Recipe {
+            generator: self.generator(),
+            seed: self.seed.wrapping_add(index),
+            size: self.size,
+            is_plain: self.plain,
+        }
     }
+}
 
-    fn generate(&self, seed: u64) -> Result<Generated, Failure> {
-        generate::generate(self.generator(), seed, self.size).map_err(|unfit| self.fault(seed, &unfit))
-    }
+fn program(recipe: Recipe<'_>) -> Result<Generated, Failure> {
+    recipe.generate().map_err(|unfit| fault(recipe, &unfit))
+}
 
-    /// The generator has written a program that it should not have.
-    pub fn fault(&self, seed: u64, unfit: &generate::Unfit) -> Failure {
-        let recipe = generate::recipe(self.generator(), seed, self.size);
-        Failure::Usage(format!("a bug in semrun: `{recipe}` has no program, since {unfit}"))
-    }
+/// The generator has written a program that it should not have.
+pub fn fault(recipe: Recipe<'_>, unfit: &Unfit) -> Failure {
+    Failure::Usage(format!("`{recipe}` gives no program, since {unfit}"))
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
@@ -82,15 +91,15 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     let names_a_program = |path: &Path| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension));
     let mut stdout = terminal.stdout();
     match (&args.output, args.count) {
-        (None, _) => stdout.write_all(programs.generate(programs.seed)?.text.as_bytes())?,
+        (None, _) => stdout.write_all(program(programs.recipe(0))?.text.as_bytes())?,
         (Some(file), None) if names_a_program(file) && !file.is_dir() => {
-            write_test(file, &programs.generate(programs.seed)?)?;
+            write_test(file, &program(programs.recipe(0))?)?;
         }
         (Some(folder), count) => {
             let count = count.unwrap_or(1);
             std::fs::create_dir_all(folder).map_err(Failure::writing(folder))?;
-            for seed in programs.seeds(count) {
-                write_test(&folder.join(format!("seed-{seed:04}.{extension}")), &programs.generate(seed)?)?;
+            for recipe in (0..count).map(|index| programs.recipe(index)) {
+                write_test(&folder.join(format!("seed-{:04}.{extension}", recipe.seed)), &program(recipe)?)?;
             }
             writeln!(stdout, "wrote {} to {}", counted(count, "program"), folder.display())?;
         }

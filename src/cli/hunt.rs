@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::generate::Programs;
+use super::generate::{Programs, fault};
 use super::terminal::{self, Terminal};
 use super::{Exit, Failure};
 use crate::generate::{self, Behaviour, Unfit};
@@ -43,7 +43,7 @@ pub struct Args {
     programs: Programs,
 
     /// Take the programs in DIR, or one file, instead of generating them
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["seed", "size"])]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["seed", "size", "plain"])]
     from: Option<PathBuf>,
 
     /// Stop after N programs [default: 1000, or all of --from]
@@ -113,8 +113,9 @@ impl Hunt<'_> {
         let count = files
             .map_or(args.count.unwrap_or(USUAL_COUNT), |files| args.count.unwrap_or(u64::MAX).min(files.len() as u64));
         let mut progress = Progress::new(count, "{bar:30} {human_pos}/{human_len} programs, {eta} left");
-        for (index, seed) in args.programs.seeds(count).enumerate() {
-            let (origin, case) = files.map_or_else(|| args.generated(seed), |files| args.read(&files[index]))?;
+        for index in 0..count {
+            let (origin, case) =
+                files.map_or_else(|| args.generated(index), |files| args.read(&files[index as usize]))?;
             match case {
                 Ok((text, expected)) => {
                     match hunt::compare(args.programs.generator(), &mut self.command, text, expected) {
@@ -130,7 +131,7 @@ impl Hunt<'_> {
                     progress.say(&format!("skipped {origin}, since {unfit}"));
                 }
             }
-            progress.advance(format!("{} of {}, no difference", grouped(index as u64 + 1), counted(count, "program")));
+            progress.advance(format!("{} of {}, no difference", grouped(index + 1), counted(count, "program")));
         }
         Ok(Searched::Exhausted)
     }
@@ -138,7 +139,8 @@ impl Hunt<'_> {
     /// Shrinks, saves and shows a difference. It has been found even if nobody reads of it, so the exit code is 1.
     fn report(&mut self, origin: &str, mut difference: Difference, out: &mut dyn Write) -> Result<Exit, Failure> {
         let generator = self.args.programs.generator();
-        let lines = |difference: &Difference| counted(difference.text.lines().count() as u64, "line");
+        let lines =
+            |difference: &Difference| counted(hunt::annotated(generator, difference).lines().count() as u64, "line");
         let [expected, seen] = hunt::results(generator, &difference);
         let number = grouped(self.agreed + self.skipped + 1);
         show(out, &format!("program {number} differs: {origin}\n  {expected}\n  {seen}\n"))?;
@@ -180,11 +182,11 @@ impl Hunt<'_> {
 }
 
 impl Args {
-    fn generated(&self, seed: u64) -> Result<Case, Failure> {
-        let (generator, size) = (self.programs.generator(), self.programs.size);
-        match generate::generate(generator, seed, size) {
-            Err(unfit) if !matches!(unfit, Unfit::Interrupted) => Err(self.programs.fault(seed, &unfit)),
-            program => Ok((generate::recipe(generator, seed, size), program.map(|it| (it.text, it.behaviour)))),
+    fn generated(&self, index: u64) -> Result<Case, Failure> {
+        let recipe = self.programs.recipe(index);
+        match recipe.generate() {
+            Err(unfit) if !matches!(unfit, Unfit::Interrupted) => Err(fault(recipe, &unfit)),
+            program => Ok((recipe.to_string(), program.map(|it| (it.text, it.behaviour)))),
         }
     }
 
@@ -200,6 +202,7 @@ impl Args {
     fn cannot_run(&self, cause: &io::Error) -> Failure {
         let (program, name) = (Path::new(&self.command[0]), self.command[0].display());
         let hint = match cause.kind() {
+            io::ErrorKind::Other => String::new(),
             io::ErrorKind::NotFound if program.is_file() && program.components().count() == 1 => {
                 format!("; for the file in this folder, write ./{name}")
             }
@@ -208,6 +211,7 @@ impl Args {
                 "; no shell is used, so give each word as an argument of its own".to_owned()
             }
             io::ErrorKind::PermissionDenied if program.is_file() => format!("; try chmod +x {name}"),
+            _ if program.is_file() => "; a script needs a first line such as #!/bin/sh".to_owned(),
             _ => String::new(),
         };
         Failure::Usage(format!("cannot run {name}: {cause}{hint}"))

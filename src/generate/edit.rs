@@ -26,18 +26,22 @@ impl Edit {
         self
     }
 
-    /// Where two spans overlap, the one that starts first wins.
     pub fn apply(&self, text: &str) -> String {
-        let mut changes: Vec<_> = self.0.iter().collect();
+        self.apply_within(text, Span::new(0, text.len()))
+    }
+
+    /// What a part of the text becomes. Where two spans overlap, the one that starts first wins.
+    pub fn apply_within(&self, text: &str, part: Span) -> String {
+        let mut changes: Vec<_> = self.0.iter().filter(|(span, _)| span.end <= part.end).collect();
         changes.sort_by_key(|(span, _)| span.start);
-        let (mut changed, mut done) = (String::new(), 0);
+        let (mut changed, mut done) = (String::new(), part.start as usize);
         for (span, replacement) in changes {
             if let Some(kept) = text.get(done..span.start as usize) {
                 changed.extend([kept, replacement]);
                 done = span.end as usize;
             }
         }
-        changed + &text[done..]
+        changed + &text[done..part.end as usize]
     }
 }
 

@@ -6,6 +6,8 @@ mod random;
 #[cfg(test)]
 mod tests;
 
+use std::fmt;
+
 pub use behaviour::{Behaviour, Unfit, observe, watch};
 pub use edit::{Edit, chunks};
 pub use random::Random;
@@ -59,6 +61,8 @@ pub struct Draft {
     pub text: String,
     /// Whether it is meant to end in an error. Any other draft that does so is dropped.
     pub may_fail: bool,
+    /// Whether it uses something that is valid, but that many students' compilers are never asked to handle.
+    pub is_unusual: bool,
 }
 
 /// What a process leaves behind that shows a result.
@@ -100,25 +104,52 @@ pub struct Generated {
     pub has_expectation: bool,
 }
 
-/// The program of a seed. The error is a fault of the generator, or Ctrl-C.
-pub fn generate(generator: &dyn Generator, seed: u64, size: u32) -> Result<Generated, Unfit> {
-    // Far more than any draft takes: this only turns a generator's endless loop into an error.
-    let limits = Limits { max_steps: Some(1_000_000 * u64::from(size.max(100))), ..Limits::default() };
-    let mut random = Random::new(seed);
-    loop {
-        let Draft { text, may_fail } = generator.draft(&mut random, size as usize);
-        let text = generator.tidy(&text).unwrap_or(text);
-        let behaviour = observe(generator, &text, limits)?;
-        if may_fail || behaviour.error.is_none() {
-            let text = generator.comment(&recipe(generator, seed, size)) + &text;
-            let expecting = generator.with_expectation(&text, &behaviour);
-            return Ok(Generated { has_expectation: expecting.is_some(), text: expecting.unwrap_or(text), behaviour });
+/// All that decides which program is generated. It is shown as the command that prints that program.
+#[derive(Clone, Copy)]
+pub struct Recipe<'g> {
+    pub generator: &'g dyn Generator,
+    pub seed: u64,
+    pub size: u32,
+    /// Whether unusual drafts are dropped.
+    pub is_plain: bool,
+}
+
+impl Recipe<'_> {
+    /// The error is a fault of the generator, or Ctrl-C.
+    pub fn generate(self) -> Result<Generated, Unfit> {
+        let Self { generator, seed, size, is_plain } = self;
+        // Far more than any draft takes: this only turns a generator's endless loop into an error.
+        let limits = Limits { max_steps: Some(1_000_000 * u64::from(size.max(100))), ..Limits::default() };
+        let mut random = Random::new(seed);
+        loop {
+            let Draft { text, may_fail, is_unusual } = generator.draft(&mut random, size as usize);
+            let text = generator.comment(&self.to_string()) + &generator.tidy(&text).unwrap_or(text);
+            let behaviour = observe(generator, &text, limits)?;
+            if (may_fail || behaviour.error.is_none()) && !(is_plain && is_unusual) {
+                let test = generator.with_expectation(&text, &behaviour);
+                return Ok(Generated { has_expectation: test.is_some(), text: test.unwrap_or(text), behaviour });
+            }
         }
     }
 }
 
-/// The command that prints the program of a seed.
-pub fn recipe(generator: &dyn Generator, seed: u64, size: u32) -> String {
-    let size = if size == USUAL_SIZE { String::new() } else { format!(" --size {size}") };
-    format!("semrun gen --lang {} --seed {seed}{size}", generator.name())
+impl fmt::Display for Recipe<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "semrun gen --lang {} --seed {}", self.generator.name(), self.seed)?;
+        if self.size != USUAL_SIZE {
+            write!(f, " --size {}", self.size)?;
+        }
+        f.write_str(if self.is_plain { " --plain" } else { "" })
+    }
+}
+
+#[cfg(test)]
+impl<'g> Recipe<'g> {
+    pub fn usual(generator: &'g dyn Generator, seed: u64) -> Self {
+        Self { generator, seed, size: USUAL_SIZE, is_plain: false }
+    }
+
+    pub fn program(self) -> Generated {
+        self.generate().unwrap_or_else(|unfit| panic!("{self}: {unfit}"))
+    }
 }

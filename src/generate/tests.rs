@@ -10,7 +10,7 @@ use crate::source::Diagnostic;
 use crate::view::{Detail, View};
 
 fn programs(generator: &dyn Generator, count: u64) -> impl Iterator<Item = Generated> {
-    (1..=count).map(move |seed| generate(generator, seed, USUAL_SIZE).expect(&recipe(generator, seed, USUAL_SIZE)))
+    (1..=count).map(move |seed| Recipe::usual(generator, seed).program())
 }
 
 /// The rules that no program of a generator's language can fire.
@@ -58,7 +58,7 @@ fn most_programs_end_normally_and_the_others_in_every_kind_of_error() {
 fn every_size_gives_a_program() {
     for &generator in GENERATORS {
         for (seed, size) in (0..40).map(|seed| (seed, 1 + seed as u32 % 8)).chain([(u64::MAX, 1000)]) {
-            let program = generate(generator, seed, size).expect(&recipe(generator, seed, size));
+            let program = Recipe { size, ..Recipe::usual(generator, seed) }.program();
             assert!(program.text.lines().count() >= size as usize);
         }
     }
@@ -71,7 +71,7 @@ fn a_checked_c0_program_never_gets_stuck() {
     let limits = Limits { max_steps: Some(20_000), max_memory: 1 << 20, ..Limits::default() };
     for &generator in GENERATORS.iter().filter(|generator| generator.name() != "vapor") {
         for seed in 0..12 {
-            let text = generate(generator, seed, 12).unwrap().text;
+            let text = Recipe { size: 12, ..Recipe::usual(generator, seed) }.program().text;
             for edits in (0..).map_while(|pass| generator.edits(&text, pass)) {
                 for mutant in (0..4).filter_map(|_| random.pick_any(&edits)).map(|edit| edit.apply(&text)) {
                     match observe(generator, &mutant, limits) {

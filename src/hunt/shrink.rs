@@ -2,17 +2,15 @@
 
 use std::hash::{BuildHasher, RandomState};
 use std::io;
+use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashSet;
 
 use super::verdict::{Symptom, symptom};
 use super::{Difference, Implementation, compare};
-use crate::generate::{Generator, Unfit, observe};
-use crate::machine::Limits;
+use crate::generate::{Edit, Generator, observe};
+use crate::machine::{Limits, interrupt_flag};
 use crate::source::Sources;
-
-/// Every edit parses the whole program, so a longer one than this would take hours.
-const LONGEST_SHRUNK: usize = 1 << 20;
 
 /// Shrinks until no edit helps, or `goes_on`, which is asked before each run of the implementation, says no.
 /// After an error too, `smallest` is the best so far.
@@ -24,7 +22,7 @@ pub fn shrink(
 ) -> io::Result<()> {
     // Edits refer to the text as the parser sees it, with no byte-order mark or CR.
     let text = Sources::sealed().add_text("", &smallest.text).text.clone();
-    let Some(weight) = generator.weight(&text).filter(|_| text.len() <= LONGEST_SHRUNK) else { return Ok(()) };
+    let Some(weight) = generator.weight(&text) else { return Ok(()) };
     let mut shrinker = Shrinker {
         generator,
         implementation,
@@ -72,23 +70,28 @@ impl Shrinker<'_> {
     fn round(&mut self) -> io::Result<bool> {
         let (mut pass, mut next, mut has_helped) = (0, 0, false);
         while let Some(edits) = self.generator.edits(&self.text, pass).filter(|_| !self.is_stopped) {
-            loop {
-                match edits.get(next).filter(|_| !self.is_stopped) {
-                    None => (pass, next) = (pass + 1, 0),
-                    // The edits before this one have failed, and would most likely fail again.
-                    Some(edit) if self.attempt(edit.apply(&self.text))? => has_helped = true,
-                    Some(_) => {
-                        next += 1;
-                        continue;
-                    }
-                }
-                break;
+            match self.first_that_helps(edits.get(next..).unwrap_or_default())? {
+                // The edits before this one have failed, and would most likely fail again.
+                Some(failed) => (next, has_helped) = (next + failed, true),
+                None => (pass, next) = (pass + 1, 0),
             }
         }
         Ok(has_helped)
     }
 
+    fn first_that_helps(&mut self, edits: &[Edit]) -> io::Result<Option<usize>> {
+        for (index, edit) in edits.iter().enumerate() {
+            if !self.is_stopped && self.attempt(edit.apply(&self.text))? {
+                return Ok(Some(index));
+            }
+        }
+        Ok(None)
+    }
+
     fn attempt(&mut self, edited: String) -> io::Result<bool> {
+        if interrupt_flag().load(Ordering::Relaxed) {
+            return Err(io::ErrorKind::Interrupted.into());
+        }
         let laid_out = match self.keeps_layout {
             true => Some(edited.lines().filter(|line| !line.trim().is_empty()).flat_map(|line| [line, "\n"]).collect()),
             false => self.generator.tidy(&edited),
@@ -104,7 +107,6 @@ impl Shrinker<'_> {
     fn adopt_if_different(&mut self, text: String, weight: usize) -> io::Result<bool> {
         let expected = match observe(self.generator, &text, self.limits) {
             Ok(expected) if !expected.has_warnings || self.smallest.expected.has_warnings => expected,
-            Err(Unfit::Interrupted) => return Err(io::ErrorKind::Interrupted.into()),
             _ => return Ok(false),
         };
         self.is_stopped = !(self.goes_on)(self.smallest);

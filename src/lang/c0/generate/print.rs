@@ -8,6 +8,7 @@ use crate::source::nesting::deeper;
 
 /// A struct, or a function of one or two plain statements, stands on one line if it is no wider than this.
 const ONE_LINE: usize = 80;
+const WIDTH: usize = 110;
 /// Deeper blocks are indented no further, or the text would grow with the square of the depth.
 const MOST_INDENTS: usize = 40;
 
@@ -23,12 +24,44 @@ pub fn program(tree: &Tree) -> String {
     for (item, span) in &tree.ast.items {
         let mut printer = Printer { tree, out: String::new(), indents: 0 };
         printer.item(item, *span);
-        let is_tall = printer.out.contains('\n');
+        let lines: String = printer.out.lines().map(wrapped).collect();
+        let is_tall = lines.lines().count() > 1;
         let gap = if !text.is_empty() && (is_tall || was_tall) { "\n" } else { "" };
-        text.extend([gap, &printer.out, "\n"]);
+        text.extend([gap, &lines]);
         was_tall = is_tall;
     }
     text
+}
+
+/// A line with its newline. One that is too wide is broken outside as many brackets as can be.
+fn wrapped(line: &str) -> String {
+    let mut rest = line.trim_start();
+    let mut indentation = line.len() - rest.len();
+    let (continued, mut lines) = (indentation + 4, String::new());
+    while let Some(at) = best_break(rest, WIDTH - indentation) {
+        lines += &format!("{:indentation$}{}\n", "", &rest[..at]);
+        (rest, indentation) = (&rest[at + 1..], continued);
+    }
+    lines + &format!("{:indentation$}{rest}\n", "")
+}
+
+/// A blank after a comma, or before an operator.
+fn best_break(text: &str, room: usize) -> Option<usize> {
+    let (head, mut depth, mut best) = (text.as_bytes().get(..=room)?, 0, None);
+    for (at, three) in head.windows(3).enumerate() {
+        match three {
+            [b'(' | b'[', ..] => depth += 1,
+            [b')' | b']', ..] => depth -= 1,
+            _ => {}
+        }
+        let is_break =
+            matches!(three, [b',', b' ', _] | [_, b' ', b'+' | b'^' | b'|' | b'&' | b'?' | b':' | b'/' | b'%'])
+                && at > room / 3;
+        if is_break && best.is_none_or(|(least, _)| depth <= least) {
+            best = Some((depth, at + 1));
+        }
+    }
+    best.map(|(_, at)| at)
 }
 
 struct Printer<'t> {

@@ -6,7 +6,10 @@ use crate::lang::c0::syntax::Level::{L2, L3, L4};
 
 const DIVISORS: [i32; 16] = [1, 2, 2, 3, 4, 5, 7, 8, 10, 16, 1000, 65536, -2, -3, -8, -7];
 
-impl Writer<'_> {
+/// One way to write an expression whose operands have the given depth.
+type Form<'r> = fn(&mut Writer<'r>, usize) -> String;
+
+impl<'r> Writer<'r> {
     pub(super) fn expression(&mut self, ty: Ty, depth: usize) -> String {
         match ty {
             INT => self.integer(depth),
@@ -29,7 +32,7 @@ impl Writer<'_> {
             let known = stored.or_else(|| self.random.percent(80).then(|| self.variable(INT))?);
             return known.unwrap_or_else(|| self.literal());
         }
-        let forms: [(usize, fn(&mut Self, usize) -> String); 8] = [
+        let forms: [(usize, Form<'r>); 8] = [
             (60, Self::binary),
             (8, |this, _| this.integer(0)),
             (4, |this, depth| format!("(-{})", this.integer(depth))),
@@ -104,7 +107,7 @@ impl Writer<'_> {
             };
             return known.unwrap_or_else(|| self.comparison(0));
         }
-        let forms: [(usize, fn(&mut Self, usize) -> String); 8] = [
+        let forms: [(usize, Form<'r>); 8] = [
             (6, Self::boolean),
             (6, |this, depth| this.comparison(depth + 1)),
             (4, |this, depth| format!("({} && {})", this.boolean(depth), this.boolean(0))),

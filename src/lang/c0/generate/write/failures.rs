@@ -11,10 +11,13 @@ enum Exception {
     Mem,
 }
 
-impl Writer<'_> {
+/// One way to write a failure.
+type Form<'r> = fn(&mut Writer<'r>) -> String;
+
+impl<'r> Writer<'r> {
     /// Statements that end the program.
     pub(super) fn failure(&mut self) -> String {
-        let forms: [(usize, fn(&mut Self) -> String); 7] = [
+        let forms: [(usize, Form<'r>); 7] = [
             (4, |this| format!("{} += {};", this.assignable(), this.any_failing())),
             // An optimiser may drop the value of these, but not the failure.
             (2, |this| format!("int unused = {};", this.any_failing())),

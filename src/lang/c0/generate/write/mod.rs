@@ -83,7 +83,7 @@ pub fn program(random: &mut Random, level: Level, size: usize) -> Draft {
     }
     let may_fail = writer.random.percent(if level >= Level::L3 { 18 } else { 10 });
     writer.main(left.max(size.div_ceil(4)), may_fail);
-    Draft { text: writer.items.join("\n"), may_fail }
+    Draft { text: writer.items.join("\n"), may_fail, is_unusual: writer.uses_header }
 }
 
 impl<'r> Writer<'r> {

@@ -9,7 +9,10 @@ const MOST_VARIABLES: usize = 40;
 /// How many values are folded in one statement.
 const TERMS_IN_A_SUM: usize = 5;
 
-impl Writer<'_> {
+/// One way to write a statement, if what it needs is in scope.
+type Form<'r> = fn(&mut Writer<'r>) -> Option<String>;
+
+impl<'r> Writer<'r> {
     /// About `length` statements, counting those inside others.
     pub(super) fn statements(&mut self, mut length: usize) -> String {
         let mut text = String::new();
@@ -26,7 +29,7 @@ impl Writer<'_> {
 
     fn simple(&mut self) -> String {
         let has_room = usize::from(self.body.variables.len() < MOST_VARIABLES);
-        let forms: [(usize, fn(&mut Self) -> Option<String>); 13] = [
+        let forms: [(usize, Form<'r>); 13] = [
             (30, |this| Some(this.update())),
             (12, Self::overwrite),
             (12 * has_room, |this| {

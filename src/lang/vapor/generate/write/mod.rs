@@ -82,7 +82,7 @@ pub fn program(random: &mut Random, size: usize) -> Draft {
     let main = writer.main(left.max(size.div_ceil(4)), may_fail);
     let methods: String = writer.functions.iter().map(|function| format!(":{}\n", function.name)).collect();
     let globals = if is_unusual { "var globals\n7\n-1\n" } else { "" };
-    Draft { text: format!("const vmt\n{methods}{globals}{main}{functions}"), may_fail }
+    Draft { text: format!("const vmt\n{methods}{globals}{main}{functions}"), may_fail, is_unusual }
 }
 
 impl Writer<'_> {

@@ -5,7 +5,10 @@ use super::{Kind, MOST_CALL_DEPTH, Variable, Writer};
 const MOST_NESTING: usize = 3;
 const MOST_VARIABLES: usize = 40;
 
-impl Writer<'_> {
+/// One way to write a statement.
+type Form<'r> = fn(&mut Writer<'r>);
+
+impl<'r> Writer<'r> {
     /// About `length` statements of a source language, counting those inside others. Each is a few instructions.
     pub(super) fn statements(&mut self, mut length: usize) {
         while length > 0 {
@@ -25,7 +28,7 @@ impl Writer<'_> {
     fn simple(&mut self) {
         let (has_room, unusual) =
             (usize::from(self.body.variables.len() < MOST_VARIABLES), usize::from(self.is_unusual));
-        let forms: [(usize, fn(&mut Self)); 11] = [
+        let forms: [(usize, Form<'r>); 11] = [
             (25, |this| {
                 let value = this.integer(2);
                 this.absorb(&value);

@@ -1,18 +1,20 @@
 //! Edits that may simplify a program. They ignore types and scopes: the checker throws out the ones that break it.
 
-use indexmap::IndexSet;
+mod indirection;
+mod inline;
+mod values;
+
 use rustc_hash::FxHashMap;
 
 use super::Lab;
 use super::tree::{Tree, operands};
-use crate::generate::{Edit, chunks, observe, watch};
+use crate::generate::{Edit, chunks};
 use crate::lang::c0::operator::UnOp;
 use crate::lang::c0::syntax::Symbol;
-use crate::lang::c0::syntax::ast::{Expr, Item, Stmt, StmtId, Type};
-use crate::machine::Limits;
+use crate::lang::c0::syntax::ast::{Expr, Item, Stmt, StmtId};
 use crate::source::Span;
 
-pub const PASSES: [fn(&Tree, &Lab) -> Vec<Edit>; 11] = [
+pub const PASSES: [fn(&Tree, &Lab) -> Vec<Edit>; 16] = [
     drop_declarations,
     return_sooner,
     drop_statements,
@@ -20,10 +22,15 @@ pub const PASSES: [fn(&Tree, &Lab) -> Vec<Edit>; 11] = [
     keep_operands,
     use_constants,
     drop_parameters,
-    use_values,
-    inline_names,
-    make_main,
-    keep_one_expression,
+    values::use_values,
+    inline::inline_names,
+    inline::merge_assignments,
+    inline::make_main,
+    values::keep_one_expression,
+    inline::inline_calls,
+    inline::return_an_argument,
+    indirection::unwrap_structs,
+    indirection::unwrap_references,
 ];
 
 /// No longer text is ever copied to another place.
@@ -162,109 +169,10 @@ fn drop_parameters(tree: &Tree, _: &Lab) -> Vec<Edit> {
     edits
 }
 
-/// Replaces a variable by a value that it has there, and an expression without variables by its value.
-fn use_values(tree: &Tree, lab: &Lab) -> Vec<Edit> {
-    let limits = Limits { max_steps: Some(100_000), ..Limits::default() };
-    let (values, mut edits) = (values_of_variables(tree, lab), Vec::new());
-    for (e, span) in tree.expressions().filter(|&(_, span)| is_short(span)) {
-        let found: IndexSet<String> = match e {
-            Expr::Var(_) => values[&span].iter().cloned().collect(),
-            Expr::Binary(..) | Expr::Unary(..) | Expr::Call(..) if variables_in(tree, span).next().is_none() => {
-                let alone = as_main(tree, &format!("return {};", tree.text(span))).apply(tree.whole_text());
-                let behaviour = observe(lab, &alone, limits).ok().filter(|it| it.error.is_none());
-                behaviour.map(|it| it.stdout.trim_end().to_owned()).into_iter().collect()
-            }
-            _ => continue,
-        };
-        edits.extend(found.iter().map(|value| Edit::replace(span, format!("({value})"))));
-    }
-    edits
-}
-
-/// Replaces a variable by its initialiser, and a type's name by its definition.
-fn inline_names(tree: &Tree, _: &Lab) -> Vec<Edit> {
-    let mut edits = Vec::new();
-    for (s, declaration) in tree.statements().filter(|&(_, span)| is_short(span)) {
-        let Stmt::Declare(x, Some(e)) = *s else { continue };
-        let end = tree.functions().map(|(_, span)| span.end).find(|&end| end >= declaration.end);
-        let uses = variables_in(tree, Span { start: declaration.end, end: end.unwrap_or(declaration.end) });
-        let uses = uses.filter(|&span| tree.text(span) == tree.text(x.name.span));
-        let replacing = |span| Edit::replace(span, format!("({})", tree.text(tree.ast.exprs.span(e))));
-        edits.push(uses.map(replacing).collect::<Edit>().and(Edit::delete(declaration)));
-    }
-    for (item, declaration) in tree.ast.items.iter().filter(|&&(_, span)| is_short(span)) {
-        let Item::Typedef(alias) = item else { continue };
-        let uses = tree.ast.types.iter().filter(|(ty, _)| matches!(ty, Type::Named(it) if *it == alias.name.symbol));
-        let replacing = |(_, span)| Edit::replace(span, tree.text(tree.ast.types.span(alias.ty)));
-        edits.push(uses.map(replacing).collect::<Edit>().and(Edit::delete(*declaration)));
-    }
-    edits
-}
-
-/// Makes a function's body that of `main`, with the arguments of a call as its variables.
-fn make_main(tree: &Tree, _: &Lab) -> Vec<Edit> {
-    let mut edits = Vec::new();
-    for (function, definition) in tree.functions().filter(|(function, _)| function.name.symbol != Symbol::MAIN) {
-        let Some(body) = function.body.map(|body| tree.text(tree.ast.stmts.span(body))) else { continue };
-        let calls = tree.expressions().filter_map(|(e, _)| match e {
-            Expr::Call(f, arguments) if f.symbol == function.name.symbol => Some(arguments),
-            _ => None,
-        });
-        for arguments in calls.take(VALUES_TRIED) {
-            let declarations = function.parameters.iter().zip(arguments).map(|(x, &e)| {
-                let parameter = tree.ast.types.span(x.ty).to(x.name.span);
-                format!("{} = {};", tree.text(parameter), tree.text(tree.ast.exprs.span(e)))
-            });
-            let ending = if matches!(tree.ast.types[function.result], Type::Void) { "return 0;" } else { "" };
-            let statements = declarations.collect::<String>() + &body[1..body.len() - 1] + ending;
-            edits.push(as_main(tree, &statements).and(Edit::delete(definition)));
-        }
-    }
-    edits
-}
-
-/// Makes the whole program one operation, with the values that its variables had when it was evaluated.
-fn keep_one_expression(tree: &Tree, lab: &Lab) -> Vec<Edit> {
-    let (values, mut programs) = (values_of_variables(tree, lab), IndexSet::new());
-    let updates = tree.statements().filter_map(|(s, _)| match *s {
-        Stmt::Assign(d, Some(op), e) => Some(vec![(tree.ast.exprs.span(d), op.symbol()), (tree.ast.exprs.span(e), "")]),
-        _ => None,
-    });
-    let operations = tree.expressions().filter(|(e, _)| matches!(e, Expr::Binary(..) | Expr::Unary(..)));
-    for parts in operations.map(|(_, span)| vec![(span, "")]).chain(updates) {
-        for visit in (0..VALUES_TRIED).filter(|_| parts.iter().all(|&(span, _)| is_short(span))) {
-            let with_values = |&(span, after): &(Span, &str)| {
-                let value = |x: Span| {
-                    let within = Span { start: x.start - span.start, end: x.end - span.start };
-                    Some(Edit::replace(within, format!("({})", values[&x].get(visit)?)))
-                };
-                let edit: Edit = variables_in(tree, span).map(value).collect::<Option<_>>()?;
-                Some(format!("({}) {after} ", edit.apply(tree.text(span))))
-            };
-            let Some(e) = parts.iter().map(with_values).collect::<Option<String>>() else { break };
-            programs.extend([e.clone(), format!("{e} ? 1 : 0")].map(|e| format!("int main() {{ return {e}; }}")));
-        }
-    }
-    programs.into_iter().map(|program| Edit::replace(Span::new(0, tree.whole_text().len()), program)).collect()
-}
-
-/// For each use of a variable, the first integers or booleans that it stands for.
-fn values_of_variables(tree: &Tree, lab: &Lab) -> FxHashMap<Span, Vec<String>> {
-    let uses = tree.expressions().filter(|(e, _)| matches!(e, Expr::Var(_)));
-    let mut values: FxHashMap<Span, Vec<String>> = uses.map(|(_, span)| (span, Vec::new())).collect();
-    watch(lab, tree.whole_text(), |run| {
-        if let Some(seen) = values.get_mut(&run.span()).filter(|seen| seen.len() < VALUES_TRIED) {
-            let value = run.place(tree.text(run.span())).and_then(|place| run.read(place));
-            seen.extend(value.filter(|it| it.parse::<i32>().is_ok() || it.parse::<bool>().is_ok()));
-        }
-    });
-    values
-}
-
 /// The uses of variables within a span.
 fn variables_in(tree: &Tree, within: Span) -> impl Iterator<Item = Span> {
     let uses = tree.expressions().filter(|(e, _)| matches!(e, Expr::Var(_))).map(|(_, span)| span);
-    uses.filter(move |span| within.start <= span.start && span.end <= within.end)
+    uses.filter(move |&span| contains(within, span))
 }
 
 /// Gives `main` these statements.
@@ -282,4 +190,8 @@ fn statements_of(tree: &Tree, block: StmtId) -> &[StmtId] {
 
 fn is_short(span: Span) -> bool {
     (span.end - span.start) as usize <= LONGEST_COPIED
+}
+
+fn contains(outer: Span, inner: Span) -> bool {
+    outer.start <= inner.start && inner.end <= outer.end
 }

@@ -1,0 +1,199 @@
+//! `semrun hunt`, with shell scripts for compilers.
+
+#![cfg(unix)]
+
+mod support;
+
+use std::os::unix::fs::PermissionsExt;
+use std::process::Stdio;
+use std::time::Duration;
+
+use rustix::process::{Pid, Signal, kill_process};
+use support::{Folder, Ran, command, semrun};
+
+const SEMRUN: &str = env!("CARGO_BIN_EXE_semrun");
+const RETURNS_1: &str = "int main() { return 1; }\n";
+const DIVIDES_BY_0: &str = "int main() { return 1 / 0; }\n";
+
+/// A folder with these files and the executable script `cc`, in which `$SEMRUN` is semrun and `$HERE` the folder.
+fn with_compiler(script: &str, files: &[(&str, &str)]) -> Folder {
+    let folder = Folder::with(files);
+    folder.write("cc.sh", format!("SEMRUN='{SEMRUN}'\nHERE=$(dirname \"$0\")\nulimit -c 0\n{script}\n"));
+    // A file that this process has written may still be open in a child of another test, and then cannot be run.
+    let copy = "{ echo '#!/bin/sh'; cat cc.sh; } > cc";
+    std::process::Command::new("sh").args(["-c", copy]).current_dir(folder.path("")).status().unwrap();
+    std::fs::set_permissions(folder.path("cc"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    folder
+}
+
+/// Compares a script with the semantics on one program, and does not shrink it.
+fn judged(name: &str, program: &str, script: &str, options: &[&str]) -> Ran {
+    let hunt = ["hunt", "--lang", name.split_once('.').unwrap().1, "--from", name, "--max-shrinks", "0"];
+    with_compiler(script, &[(name, program)]).semrun(&[&hunt, options, &["--", "./cc", "{}"]].concat())
+}
+
+#[test]
+fn semrun_agrees_with_itself() {
+    for language in ["l1", "l4", "vapor"] {
+        let ran = semrun(&["hunt", "--lang", language, "--count", "20", "--", SEMRUN]);
+        ran.exits(0).prints("no difference in 20 programs\n");
+    }
+}
+
+#[test]
+fn a_fault_is_found_shrunk_and_saved_as_a_test() {
+    let folder = with_compiler(r#"sed 's/<=/</g' "$1" | "$SEMRUN" --lang l2 -"#, &[]);
+    let ran = folder.semrun(&["hunt", "--lang", "l2", "-o", "bug.l2", "--", "./cc", "{}"]);
+    let saved = folder.read("bug.l2");
+    ran.exits(1).shows(&["differs: semrun gen --lang l2 --seed ", &saved, "saved as bug.l2"]);
+    assert!(saved.contains("<=") && saved.contains("// semantics: ") && saved.contains("// command: "), "{saved}");
+    assert!(saved.lines().count() <= 10, "{saved}");
+    folder.semrun(&["test", "bug.l2"]).exits(0);
+    folder.semrun(&["hunt", "--lang", "l2", "--from", "bug.l2", "--", "./cc"]).exits(1);
+}
+
+#[test]
+fn the_slip_in_vapors_rule_11_is_found() {
+    let folder = Folder::with(&[]);
+    folder
+        .semrun(&["hunt", "--lang", "vapor", "--size", "5", "-o", "bug.vapor", "--", SEMRUN, "--as-printed"])
+        .exits(1);
+    assert!(folder.read("bug.vapor").lines().count() <= 12, "{}", folder.read("bug.vapor"));
+    let repaired = folder.semrun(&["bug.vapor"]);
+    assert_ne!(repaired.says_nothing().stdout, folder.semrun(&["--as-printed", "bug.vapor"]).stdout);
+}
+
+#[test]
+fn an_exception_shows_in_any_of_its_ways_and_no_other() {
+    for script in ["kill -FPE $$", "exit 136", r#""$SEMRUN" "$1""#, r#""$SEMRUN" "$1" 2>/dev/null"#] {
+        judged("a.l1", DIVIDES_BY_0, script, &[]).exits(0);
+    }
+    for script in ["kill -USR2 $$", "kill -SEGV $$", "exit 139"] {
+        judged("a.l4", "int main() { int* p = NULL; return *p; }", script, &[]).exits(0);
+    }
+    for (script, result) in [
+        ("kill -ABRT $$", "dies of SIGABRT"),
+        ("exit 139", "exits with 139, as a shell does for SIGSEGV"),
+        ("echo 'exception(abort)' >&2; exit 1", "exits with 1"),
+        ("echo 'no such instruction' >&2; exit 1", "the command's stderr:\n  no such instruction"),
+        ("echo 0; exit 136", "prints \"0\""),
+        ("true", "prints nothing and exits with 0"),
+    ] {
+        judged("a.l1", DIVIDES_BY_0, script, &[]).exits(1).shows(&["ends in exception(arith)", result]);
+    }
+}
+
+#[test]
+fn a_value_needs_its_output_and_exit_code_0() {
+    for script in ["echo 1", "printf 1", r"printf '1\r\n'", "echo 1; echo noise >&2"] {
+        judged("a.l1", RETURNS_1, script, &[]).exits(0);
+    }
+    for script in ["echo 2", "echo 1; exit 1", "echo 1; echo 1", "true"] {
+        judged("a.l1", RETURNS_1, script, &[]).exits(1);
+    }
+}
+
+#[test]
+fn a_vapor_error_may_show_as_vapor_jar_shows_it() {
+    let program = "func Main()\n  PrintIntS(1)\n  Error(\"no\")\n";
+    let report = r"printf -- '--- Error (Explicit) ---\nno\n'";
+    judged("a.vapor", program, &format!("echo 1; {report} >&2"), &[]).exits(0);
+    judged("a.vapor", program, &format!("echo 1; {report}"), &[]).exits(0);
+    judged("a.vapor", program, "echo 1", &[]).exits(1);
+}
+
+#[test]
+fn files_are_taken_in_order_and_those_without_a_result_are_skipped() {
+    let (wrong, endless) = ("int main() { return x; }", "int f() { return f(); } int main() { return f(); }");
+    let files =
+        [("t/a.l1", RETURNS_1), ("t/b.l3", wrong), ("t/c.l3", endless), ("t/d/e.L2", DIVIDES_BY_0), ("t/f.txt", "")];
+    let folder = with_compiler("echo 1", &files);
+    let hunt =
+        |more: &[&str]| folder.semrun(&[&["hunt", "--lang", "l3", "--from", "t"], more, &["--", "./cc"]].concat());
+    hunt(&["--count", "3"]).exits(0).prints("no difference in 1 program; 2 skipped\n").says(&["t/b.l3", "t/c.l3"]);
+    hunt(&[]).exits(1).shows(&["program 4 differs: t/d/e.L2", "//test "]);
+    hunt(&["-o", "t/a.l1"]).exits(2).says(&["would overwrite"]);
+    folder.semrun(&["hunt", "--lang", "l3", "--from", "t/b.l3", "--", "./cc"]).exits(2).says(&["no program could be"]);
+    folder.semrun(&["hunt", "--lang", "vapor", "--from", "t", "--", "./cc"]).exits(2).says(&["no .vapor file"]);
+}
+
+#[test]
+fn a_fault_in_reading_comments_survives_shrinking() {
+    let program =
+        "//test return 9\r\nint main() {\r\n  int a = 1;\r\n  /* /* */ */\r\n  int b = 2;\r\n  return a + b;\r\n}\r\n";
+    let folder = with_compiler(r#"grep -q '/\* /\*' "$1" && exit 3; "$SEMRUN" "$1""#, &[("a.l1", program)]);
+    folder.semrun(&["hunt", "--lang", "l1", "--from", "a.l1", "-o", "bug.l1", "--", "./cc"]).exits(1);
+    let saved = folder.read("bug.l1");
+    assert!(saved.contains("/* /* */ */") && !saved.contains("int a") && !saved.contains("return 9"), "{saved}");
+}
+
+#[test]
+fn the_command_runs_without_a_shell_in_a_new_folder_and_finds_its_files() {
+    let script = r#"[ "$(ls)" = program.l1 ] && [ "$1" = '$(exit); *' ] && [ "$2" = "-i=$PWD/program.l1" ] || exit 9
+        touch a.out; pwd >> "$HERE/folders"; echo 1"#;
+    let folder = with_compiler(script, &[("t/a $(b).l1", RETURNS_1), ("t/c.l1", RETURNS_1)]);
+    folder.semrun(&["hunt", "--lang", "l1", "--from", "t", "--", "sh", "cc", "$(exit); *", "-i={}"]).exits(0);
+    assert_eq!(folder.read("folders").lines().filter(|scratch| !std::path::Path::new(scratch).exists()).count(), 2);
+}
+
+/// Waits until the process whose number is in `name` is gone, or is only a zombie.
+fn assert_ends(folder: &Folder, name: &str) {
+    let is_running = || {
+        let ps = std::process::Command::new("ps").args(["-o", "stat=", "-p", folder.read(name).trim()]).output();
+        !matches!(String::from_utf8_lossy(&ps.unwrap().stdout).trim().chars().next(), None | Some('Z'))
+    };
+    assert!(eventually(|| !is_running()), "{name} still runs");
+}
+
+fn eventually(holds: impl Fn() -> bool) -> bool {
+    (0..1000).any(|_| {
+        std::thread::sleep(Duration::from_millis(10));
+        holds()
+    })
+}
+
+#[test]
+fn the_time_out_ends_the_command_and_its_children() {
+    let folder = with_compiler(r#"sleep 60 & echo $! > "$HERE/child"; wait"#, &[]);
+    let ran = folder.semrun(&["hunt", "--lang", "l1", "--timeout", "1.5", "--max-shrinks", "0", "--", "./cc"]);
+    ran.exits(1).shows(&["is still running after 1.5 s (--timeout)"]);
+    assert_ends(&folder, "child");
+}
+
+#[test]
+fn a_child_that_outlives_the_command_is_ended() {
+    let folder = with_compiler(r#"sleep 60 & echo $! > "$HERE/child"; echo 1"#, &[("a.l1", RETURNS_1)]);
+    folder.semrun(&["hunt", "--lang", "l1", "--from", "a.l1", "--", "./cc"]).exits(0);
+    assert_ends(&folder, "child");
+}
+
+#[test]
+fn ctrl_c_ends_the_command_too() {
+    let folder = with_compiler(r#"sleep 60 & echo $! > "$HERE/child"; touch "$HERE/started"; wait"#, &[]);
+    let arguments = ["hunt", "--lang", "l1", "--timeout", "60", "--", "./cc"];
+    let mut hunt = command().current_dir(folder.path("")).args(arguments).stdout(Stdio::null()).spawn().unwrap();
+    assert!(eventually(|| folder.path("started").exists()));
+    kill_process(Pid::from_child(&hunt), Signal::INT).unwrap();
+    assert_eq!(hunt.wait().unwrap().code(), Some(130));
+    assert_ends(&folder, "child");
+}
+
+#[test]
+fn endless_output_is_cut_short_and_stays_text() {
+    let ran = judged("a.l1", RETURNS_1, r#"printf '\033[2J' >&2; yes "$(printf '\033]0;')""#, &[]);
+    ran.exits(1).shows(&["is stopped for printing too much", "␛[2J"]);
+    assert!(ran.stdout.len() < 2000 && !ran.stdout.contains('\x1b'), "{}", ran.stdout);
+}
+
+#[test]
+fn wrong_usage_is_explained_before_the_hunt() {
+    let folder = with_compiler("exit 9", &[]);
+    let hunt = |more: &[&str]| folder.semrun(&[&["hunt", "--lang", "l1"], more].concat());
+    hunt(&[]).exits(2).says(&["COMMAND"]);
+    hunt(&["--", "./missing"]).exits(2).says(&["cannot run ./missing"]);
+    hunt(&["--", "cc.sh"]).exits(2).says(&["write ./cc.sh"]);
+    hunt(&["--", "./cc.sh"]).exits(2).says(&["chmod +x"]);
+    hunt(&["--", "./cc {}"]).exits(2).says(&["no shell"]);
+    hunt(&["-o", "missing/bug.l1", "--", "./cc"]).exits(2).says(&["cannot write missing/bug.l1"]).prints("");
+    hunt(&["--from", "missing", "--", "./cc"]).exits(2).says(&["missing"]);
+}
