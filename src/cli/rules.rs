@@ -13,7 +13,8 @@ const EXAMPLES: &str = "\
 Examples:
   semrun rules --lang vapor
   semrun rules --lang vapor 14
-  semrun rules --lang vapor-m --format json";
+  semrun rules --lang vapor-m --format json
+  semrun rules --lang c0 --format latex --fragment while";
 
 /// Show a language's rules, as inference rules, with their origin
 #[derive(Debug, clap::Args)]
@@ -27,8 +28,12 @@ pub struct Args {
     rule: Option<String>,
 
     /// The format of the rules
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, default_value_t, default_value_if("fragment", "true", "latex"))]
     format: Format,
+
+    /// Write LaTeX to go inside a document of your own
+    #[arg(long)]
+    fragment: bool,
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
@@ -41,7 +46,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
         }
     };
     let mut stdout = terminal.stdout();
-    view::write_rules(rules, args.format, terminal.screen(), &mut stdout)?;
+    view::write_rules(language, rules, args.format, args.fragment, terminal.screen(), &mut stdout)?;
     stdout.flush()?;
     Ok(Exit::Success)
 }

@@ -1,14 +1,17 @@
 //! The commands that leave the run where it is: they show something, or set where it will stop.
 
 use super::points::{Line, Trigger, Variable, is_mentioned};
-use super::show::Before;
+use super::show::{LeadUp, view_of};
 use super::{Session, command};
-use crate::machine::{RuleId, call_stack, rule};
+use crate::machine::{RuleId, Stop, call_stack, rule};
 use crate::source::text::{clipped, printable};
+use crate::view::proof::Proof;
 use crate::view::{self, Detail};
 
 /// How many lines `list` shows.
 const LISTED_LINES: usize = 10;
+/// How far back `rule` looks for the premises of a big step.
+const DERIVED_STEPS: u64 = 10_000;
 
 impl Session<'_, '_, '_> {
     pub(super) fn add_breakpoint(&mut self, argument: &str) -> Result<(), String> {
@@ -113,16 +116,40 @@ impl Session<'_, '_, '_> {
             return Ok(());
         }
         let (rule, _) = run.last_step().ok_or("no rule has fired yet; `step` fires the first")?;
-        let now = run.steps();
-        let before = self.timeline.go_to(now - 1).map(|()| Before::of(self.timeline.run()));
-        match before.and_then(|before| self.timeline.go_to(now).map(|()| before)) {
-            Ok(before) => {
-                let instance = self.painter.instance(&before, self.timeline.run(), rule);
+        match self.lead_up(rule) {
+            Ok(lead_up) => {
+                let instance = self.painter.instance(&lead_up, self.timeline.run(), rule);
                 self.say(&format!("{}\n{instance}", self.schema(rule)));
             }
             Err(stop) => self.arrive(Err(stop)),
         }
         Ok(())
+    }
+
+    /// Repeats what led to the last step, which fired `rule`.
+    fn lead_up(&mut self, rule: RuleId) -> Result<LeadUp, Stop> {
+        let (now, mut lead_up) = (self.timeline.now(), LeadUp::default());
+        if let Some(arrow) = self.arrow {
+            self.timeline.go_to(now - 1)?;
+            self.timeline.run().via(&mut lead_up.via);
+            lead_up.start = Some((view_of(self.timeline.run(), Detail::Line).text().to_owned(), arrow));
+            return self.timeline.go_to(now).map(|()| lead_up);
+        }
+        let first = now.saturating_sub(DERIVED_STEPS);
+        self.timeline.go_to(first)?;
+        let mut proof = Proof::new(self.timeline.run().rules(), &view::Options::default(), usize::MAX);
+        for step in first + 1..=now {
+            proof.before_step(self.timeline.run());
+            self.timeline.go_to(step)?;
+            proof.after_step(self.timeline.run());
+        }
+        proof.end(self.timeline.run());
+        if let Some(last) = proof.judgments.iter().rfind(|each| each.rule == Some(rule) && each.steps[1] == now) {
+            let earlier = (first > 0 && last.steps[0] == first + 1).then(|| "…".to_owned());
+            let premises = last.premises.iter().map(|&premise| proof.judgments[premise].sides().join(" "));
+            lead_up.premises = earlier.into_iter().chain(premises).collect();
+        }
+        Ok(lead_up)
     }
 
     /// A rule as `semrun rules` shows it.

@@ -19,6 +19,7 @@ pub use world::World;
 use crate::machine::{Limits, Stop};
 use crate::runner::Loaded;
 use crate::view::Screen;
+use crate::view::proof::step_arrow;
 use command::{Command, Verb};
 use points::{Line, Points, Variable};
 use show::Painter;
@@ -28,6 +29,8 @@ struct Session<'p, 'a, 's> {
     timeline: Timeline<'p, 'a, 's>,
     points: Points,
     painter: Painter<'p>,
+    /// What stands between a state and the next, unless the rules are big-step.
+    arrow: Option<&'static str>,
     /// The name that `last-write` has just followed here. Asked again, it looks for the write before.
     followed: Option<(String, Variable)>,
     /// The last line that `list` has shown since the run moved.
@@ -42,8 +45,10 @@ pub fn debug(
     mut prompt: Prompt,
     screen: Screen,
 ) -> io::Result<()> {
+    let timeline = Timeline::new(loaded.program.as_ref(), limits, world);
     let mut session = Session {
-        timeline: Timeline::new(loaded.program.as_ref(), limits, world),
+        arrow: step_arrow(timeline.run()),
+        timeline,
         points: Points::default(),
         painter: Painter { sources: &loaded.sources, screen },
         followed: None,

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::points::Line;
-use crate::machine::{Chain, Deriver, RuleId, Run};
+use crate::machine::{Chain, RuleId, Run};
 use crate::source::text::{clipped, printable};
 use crate::source::{Sources, Span};
 use crate::view::layout::{self, CHANGED, QUIET, RULE, STRONG, styled, width};
@@ -116,21 +116,24 @@ impl Painter<'_> {
     }
 
     /// The last step of `run` as an instance of its rule.
-    pub fn instance(self, before: &Before, run: &dyn Run<'_>, rule: RuleId) -> String {
+    pub fn instance(self, lead_up: &LeadUp, run: &dyn Run<'_>, rule: RuleId) -> String {
         let (rules, most) = (run.rules(), self.screen.width.clamp(40, 140) - 20);
         let after = view_of(run, Detail::Line);
-        let (left, relation, right) = (&before.state, before.relation, after.text());
-        let conclusion = layout::rows([left, format!("{relation} {right}").as_str()], " ", most);
+        let conclusion = match &lead_up.start {
+            Some(start) => layout::rows([&start.0, format!("{} {}", start.1, after.text()).as_str()], " ", most),
+            None => vec![after.text().to_owned()],
+        };
         let conditions = run.conditions();
-        let conditions: Vec<_> = conditions.iter().map(|condition| printable(condition)).collect();
-        let above = layout::rows(conditions.iter().map(AsRef::as_ref), "    ", most);
+        let premises: Vec<_> = lead_up.premises.iter().chain(&conditions).map(|premise| printable(premise)).collect();
+        let above = layout::rows(premises.iter().map(AsRef::as_ref), "    ", most);
         let bar = above.iter().chain(&conclusion).map(|row| width(row)).max().unwrap_or(0);
+        let centred = |row: &String| format!("    {}{row}\n", " ".repeat((bar - width(row)) / 2));
         let mut text = format!("  At step {}:\n\n", run.steps());
-        text.extend(above.iter().map(|row| format!("    {}{row}\n", " ".repeat((bar - width(row)) / 2))));
+        text.extend(above.iter().map(centred));
         text += &format!("    {} {}\n", "─".repeat(bar), self.styled(&rules[rule.index()].label(), RULE));
-        text.extend(conclusion.iter().map(|row| format!("    {row}\n")));
-        let via: Vec<String> =
-            before.via.rules().rev().take(LONGEST_VIA + 1).map(|r| rules[r.index()].label()).collect();
+        text.extend(conclusion.iter().map(centred));
+        let via = lead_up.via.rules().rev().take(LONGEST_VIA + 1);
+        let via: Vec<String> = via.map(|rule| rules[rule.index()].label()).collect();
         if !via.is_empty() {
             let more = if via.len() > LONGEST_VIA { ", …" } else { "" };
             text += &format!("\n  Inside {}{more}\n", via[..via.len().min(LONGEST_VIA)].join(", in "));
@@ -143,39 +146,17 @@ impl Painter<'_> {
     }
 }
 
-/// What `rule` needs of the state before a step.
-pub struct Before {
-    state: String,
-    /// The arrow of the innermost judgment.
-    relation: &'static str,
-    via: Chain,
+/// What `rule` shows of the run before a step.
+#[derive(Default)]
+pub struct LeadUp {
+    /// For a small step, the state that it left and its arrow.
+    pub start: Option<(String, &'static str)>,
+    pub via: Chain,
+    /// For a big step, the judgments that it rests on.
+    pub premises: Vec<String>,
 }
 
-impl Before {
-    pub fn of(run: &dyn Run<'_>) -> Self {
-        let state = view_of(run, Detail::Line).text().to_owned();
-        let mut before = Self { state, relation: "→", via: Chain::default() };
-        run.via(&mut before.via);
-        run.derive_before(&mut before);
-        before
-    }
-}
-
-impl Deriver for Before {
-    fn open(&mut self, relation: &'static str, _: &dyn Fn(&mut View)) {
-        self.relation = relation;
-    }
-
-    fn close(&mut self, _: RuleId, _: &dyn Fn(&mut View), _: &dyn Fn() -> Vec<String>) {}
-
-    fn continue_as(&mut self, _: RuleId) {}
-
-    fn open_judgments(&self) -> usize {
-        0
-    }
-}
-
-fn view_of(run: &dyn Run<'_>, detail: Detail) -> View {
+pub fn view_of(run: &dyn Run<'_>, detail: Detail) -> View {
     let mut view = View::new(detail);
     run.view(&mut view);
     view

@@ -12,16 +12,18 @@ pub struct World<'a, 's> {
     console: Console<'a, 's>,
     /// The program has no stdin, and the user has not been told so yet.
     lacks_input: bool,
+    is_mid_line: bool,
 }
 
 impl<'a, 's> World<'a, 's> {
     pub fn new(streams: &'a mut Streams<'s>, sources: &'a Sources, has_input: bool) -> Self {
-        Self { console: Console::new(streams, sources), lacks_input: !has_input }
+        Self { console: Console::new(streams, sources), lacks_input: !has_input, is_mid_line: false }
     }
 
     /// Prints the debugger's own lines.
     pub fn say(&mut self, text: &str) {
-        self.console.print_on_own_line(text.trim_end_matches('\n'));
+        let start = if std::mem::take(&mut self.is_mid_line) { "\n" } else { "" };
+        self.console.print(format!("{start}{}\n", text.trim_end_matches('\n')).as_bytes());
     }
 
     pub fn complain(&mut self, message: &str) {
@@ -37,6 +39,7 @@ impl<'a, 's> World<'a, 's> {
 
 impl Io for World<'_, '_> {
     fn print(&mut self, bytes: &[u8]) {
+        self.is_mid_line = bytes.last().map_or(self.is_mid_line, |&last| last != b'\n');
         self.console.print(printable(&String::from_utf8_lossy(bytes)).as_bytes());
     }
 

@@ -1,8 +1,12 @@
 //! A language-neutral picture of states and rules, and one renderer for each format.
 
 pub mod derivation;
+mod html;
 pub mod json;
+mod latex;
 pub mod layout;
+mod notation;
+pub mod proof;
 mod state;
 pub mod text;
 
@@ -12,6 +16,7 @@ pub use state::{Detail, Node, Part, Role, Shape, View};
 
 use crate::lang::Language;
 use crate::machine::{Chain, Outcome, Rule, Run};
+use crate::source::text::grouped;
 use crate::source::{Diagnostic, Sources, Span};
 use derivation::Derivations;
 
@@ -20,6 +25,8 @@ pub enum Format {
     #[default]
     Text,
     Json,
+    Latex,
+    Html,
 }
 
 /// The options that say what to show of a run.
@@ -52,8 +59,12 @@ pub struct Options {
     pub full: bool,
 
     /// The format of traces, derivations and --stats
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, default_value_t, default_value_if("fragment", "true", "latex"))]
     pub format: Format,
+
+    /// Write LaTeX to go inside a document of your own
+    #[arg(long)]
+    pub fragment: bool,
 
     /// Print the steps, the time and a count for each rule on stderr
     #[arg(long)]
@@ -89,6 +100,9 @@ impl Options {
             (Format::Text, true) => derivations(Box::new(derivation::Text::new(subject, detail, screen))),
             (Format::Json, false) => Box::new(json::Trace::new(subject, detail)),
             (Format::Json, true) => derivations(Box::new(derivation::Json::new(subject, detail))),
+            (Format::Latex, false) => Box::new(latex::Trace::new(subject, self)),
+            (Format::Latex, true) => derivations(Box::new(latex::Trees::new(subject, self))),
+            (Format::Html, _) => Box::new(html::Page::new(subject, self)),
         }
     }
 }
@@ -98,6 +112,14 @@ impl Options {
 pub struct Subject<'a> {
     pub language: &'static Language,
     pub sources: &'a Sources,
+}
+
+impl<'a> Subject<'a> {
+    /// The name of its first file, without the folders.
+    fn file_name(self) -> &'a str {
+        let name = self.sources.files().first().map_or("", |file| &file.name);
+        name.rsplit(std::path::is_separator).next().unwrap_or(name)
+    }
 }
 
 /// Where text goes.
@@ -165,10 +187,26 @@ pub trait Recorder {
     }
 }
 
-/// Writes rules as `semrun rules` shows them.
-pub fn write_rules(rules: &[Rule], format: Format, screen: Screen, out: &mut dyn Write) -> io::Result<()> {
+/// What a record that was full after step `last` says of a run of `steps` steps.
+fn left_out(last: u64, steps: u64) -> Option<String> {
+    let [next, end] = [last + 1, steps].map(grouped);
+    let flags = format!("`--from {}` goes on from here, and `--last N` shows the end", last + 1);
+    (last < steps).then(|| format!("Steps {next} to {end} are left out, to keep this small: {flags}."))
+}
+
+/// Writes some of a language's rules as `semrun rules` shows them.
+pub fn write_rules(
+    language: &'static Language,
+    rules: &[Rule],
+    format: Format,
+    is_fragment: bool,
+    screen: Screen,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     match format {
         Format::Text => text::write_rules(rules, screen, out),
         Format::Json => json::write_rules(rules, out),
+        Format::Latex => latex::write_rules(language, rules, is_fragment, out),
+        Format::Html => html::write_rules(language, rules, out),
     }
 }

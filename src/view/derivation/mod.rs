@@ -138,4 +138,9 @@ pub trait Renderer {
         why: Option<&Diagnostic>,
         out: &mut dyn Write,
     ) -> io::Result<()>;
+
+    /// Whether it takes no more trees.
+    fn is_full(&self) -> bool {
+        false
+    }
 }

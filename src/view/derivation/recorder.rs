@@ -136,6 +136,10 @@ impl Recorder for Derivations<'_> {
         }
     }
 
+    fn is_full(&self) -> bool {
+        self.renderer.is_full()
+    }
+
     fn before_step(&mut self, run: &dyn Run<'_>) {
         self.scribe.begin_step(match self.phase {
             Phase::Describing => self.scribe.wanted.last().copied().unwrap_or_default(),

@@ -1,0 +1,161 @@
+// Drives the page in Chromium, as a user does.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+import { after, afterEach, test } from "node:test";
+import { pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+import { EXAMPLES, examples, HOSTILE, HOSTILE_PROGRAM, LANGUAGES, save, semrun } from "./support.js";
+
+const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
+const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+const page = await browser.newPage({ viewport: { width: 1366, height: 768 } });
+after(() => browser.close());
+
+/** @type {string[]} */
+const faults = [];
+page.on("pageerror", (error) => faults.push(error.message));
+page.on("console", (message) => faults.push(message.text()));
+page.on("request", (request) => request.isNavigationRequest() || faults.push(`asked for ${request.url()}`));
+afterEach(() => assert.deepEqual(faults.splice(0), []));
+
+const HTML = ["--format", "html"];
+const FACTORIAL = join(EXAMPLES, "vapor/factorial.vapor");
+let pages = 0;
+
+/** @param {string} html */
+async function load(html, hash = "") {
+  await page.goto(pathToFileURL(save(`${pages++}.html`, html)) + hash);
+}
+
+/** @param {string[]} args */
+const open = (args, hash = "") => load(semrun([...HTML, ...args]), hash);
+const step = async () => Number(await page.inputValue("#number"));
+/** @param {string} selector */
+const texts = (selector) => page.locator(selector).allTextContents();
+/** @param {string} selector */
+const text = async (selector) => (await texts(selector)).join("");
+
+/** @param {string[]} keys */
+async function stepsAfter(...keys) {
+  const steps = [];
+  for (const key of keys) {
+    await page.keyboard.press(key);
+    steps.push(await step());
+  }
+  return steps;
+}
+
+// The steps of FACTORIAL are those of its golden trace.
+
+test("a link opens a step, with its source, rule, values and change", async () => {
+  await open([FACTORIAL], "#step=3");
+  assert.equal(await text("#source .current"), "m = Sub(n 1)");
+  assert.equal(await text("#source .next code"), "  r = call :Fact(m)");
+  assert.deepEqual(await texts("#rule .schema .premises > *"), ["E*(o1) = c1", "E*(o2) = c2"]);
+  assert.deepEqual(await texts("#rule .label"), ["(4)", "(4)"]);
+  assert.equal(await text(".instance .premises"), "E*(n) = 3");
+  assert.deepEqual(await texts("#state .changed"), ["m", "2"]);
+});
+
+test("keys, buttons and the slider move, and the link and the output follow", async () => {
+  await open([FACTORIAL]);
+  assert.deepEqual(await stepsAfter("ArrowLeft", "ArrowRight", "ArrowRight", "End", "ArrowRight"), [0, 1, 2, 19, 19]);
+  assert.equal(await text("#output"), "6\n");
+  await page.click("#back");
+  assert.deepEqual([await step(), await text("#output")], [18, ""]);
+  await page.locator("#slider").fill("7");
+  assert.deepEqual(await stepsAfter("ArrowRight"), [8]);
+  await page.waitForURL(/#step=8$/);
+  assert.equal(await page.getAttribute("#link", "href"), "#step=8");
+});
+
+test("a line and a rule lead to their next steps", async () => {
+  await open([FACTORIAL]);
+  await page.getByText("m = Sub(n 1)", { exact: true }).click();
+  assert.deepEqual([await step(), ...(await stepsAfter("l", "l", "L"))], [3, 6, 9, 6]);
+  await page.selectOption("#rules", { label: "(5) × 3" });
+  assert.equal(await step(), 13);
+  await page.click("#rule-forward");
+  assert.equal(await step(), 15);
+});
+
+test("a heap is boxes and arrows", async () => {
+  await open([join(EXAMPLES, "vapor/shapes.vapor")], "#step=18");
+  assert.deepEqual(await texts(".box .name"), ["h0", "h1", "vmt_Rectangle", "vmt_Square"]);
+  assert.equal(await page.locator("svg .arrow").count(), 4);
+});
+
+test("a derivation folds, and a judgment leads to its step", async () => {
+  await open(["--derivation", "--lang", "tree", "-e", "(Add (Mul (Int 2) (Int 3)) (Int 4))"]);
+  assert.deepEqual(await texts("#derivation .label"), ["E-Int", "E-Int", "▾ E-Mul", "E-Int", "▾ E-Add"]);
+  await page.getByText("▾ E-Mul").click();
+  assert.deepEqual(await texts("#derivation .label"), ["▸ E-Mul", "E-Int", "▾ E-Add"]);
+  await page.locator(".judgment", { hasText: "⟨Int 4" }).click();
+  assert.deepEqual([await step(), await text("#source .current")], [4, "(Int 4)"]);
+});
+
+test("a stuck ending names the premise that failed", async () => {
+  await open([join(EXAMPLES, "vapor/stuck.vapor")]);
+  assert.equal(await page.isVisible("#ending"), false);
+  await page.click("#outcome");
+  assert.match(await page.innerText("#ending"), /rule \(10\) needs c′\+c ≤ n, but here c′\+c is 8/);
+  assert.deepEqual([await text(".failed"), await text("#source .fault")], ["c′+c ≤ n", "x = [p+8]"]);
+});
+
+test("the page is light or dark as the system is, until the button says otherwise", async () => {
+  const isDark = () => page.evaluate(() => Number(/\d+/.exec(getComputedStyle(document.body).backgroundColor)) < 128);
+  await open([FACTORIAL]);
+  assert.equal(await isDark(), false);
+  await page.emulateMedia({ colorScheme: "dark" });
+  assert.equal(await isDark(), true);
+  await page.click("#theme");
+  assert.equal(await isDark(), false);
+});
+
+test("a long run is cut with a notice, and the page draws only one step of it", async () => {
+  const program = save("count.vapor", "func Main()\n  i = 0\nagain:\n  i = Add(i 1)\n  goto :again\n");
+  await open(["--max-steps", "300000", program], "#step=50000");
+  assert.deepEqual(await texts("#state .changed"), ["i", "25000"]);
+  assert.match(await text("#notices"), /Steps 100,001 to 300,000 are left out.*--from 100001.*--last N/);
+  await page.click("#show-derivation");
+  assert.ok((await page.locator("*").count()) < 1000);
+  await open(["--max-steps", "300000", "--last", "10", program]);
+  assert.deepEqual([await step(), ...(await stepsAfter("End"))], [299_991, 300_000]);
+});
+
+test("a program's text stays text", async () => {
+  await open([save("<img src=x>.c0", HOSTILE_PROGRAM)], "#step=1000");
+  assert.equal(await text("#name"), "<img src=x>.c0");
+  assert.ok((await text("#source")).includes(`${HOSTILE} ␛[2J`));
+  for (const pane of ["#output", "#ending", "#rule"]) assert.match(await text(pane), /<\/script><!--/);
+  assert.deepEqual([await page.locator("img").count(), await page.locator("script").count()], [0, 2]);
+});
+
+for (const language of LANGUAGES) {
+  test(`each ${language} example can be shown from its start to its end`, async () => {
+    for (const { name, run } of examples(language)) {
+      await load(run(HTML));
+      const sizes = await page.evaluate(() => {
+        const slider = /** @type {HTMLInputElement} */ (document.getElementById("slider"));
+        const [first, last] = [Number(slider.min), Number(slider.max)];
+        return ["state", "derivation"].flatMap((pane) => {
+          document.getElementById(`show-${pane}`)?.click();
+          return Array.from({ length: 7 }, (_, part) => {
+            slider.valueAsNumber = first + Math.round(((last - first) * part) / 6);
+            slider.dispatchEvent(new Event("input"));
+            return document.getElementById(pane)?.textContent.length;
+          });
+        });
+      });
+      assert.ok(sizes.every(Boolean) && (await page.isVisible("#ending")), name);
+    }
+  });
+
+  test(`the page of the ${language} rules has them all`, async () => {
+    const rules = ["rules", "--lang", language];
+    await load(semrun([...rules, ...HTML]));
+    assert.equal(await page.locator(".rule").count(), JSON.parse(semrun([...rules, "--format", "json"])).length);
+  });
+}

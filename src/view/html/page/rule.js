@@ -1,0 +1,44 @@
+// The rule of a step, with and without its values, and how the run ends.
+
+import { articleOf, labels, rowAt, run } from "./data.js";
+import { concludedPremises } from "./derivation.js";
+import { byId, make, prose } from "./dom.js";
+import { inference, inline, sideConditions, textsOf } from "./terms.js";
+
+/** @param {number} index of a row */
+export function showRule(index) {
+  const { rule, line, conditions, via } = rowAt(index);
+  const inside = textsOf(via);
+  byId("via").textContent =
+    inside.length > 0 ? `inside ${inside.slice(0, 3).join(", in ")}${inside.length > 3 ? ", …" : ""}` : "";
+  if (rule < 0) {
+    const hint = make("p", "hint", "The first state. No rule has fired yet: press → to take a step.");
+    byId("rule").replaceChildren(hint, make("div", "term start", inline(line)));
+    return;
+  }
+  const before = index > 0 ? rowAt(index - 1).line : run.beforeFirst;
+  const left = make("span", "side", before === null ? "…" : inline(before, false));
+  const conclusion = run.arrow ? [left, " ", make("span", "side", `${run.arrow} `, inline(line))] : [inline(line)];
+  const premises = [...(run.arrow ? [] : concludedPremises(run.first + index, rule)), ...sideConditions(conditions)];
+  const instance = inference(premises, conclusion, make("span", "label", labels[rule]));
+  instance.classList.add("instance");
+  byId("rule").replaceChildren(articleOf(rule), instance);
+}
+
+export function setUpEnding() {
+  const { outcome, summary, help, notes, stuck } = run.ending;
+  const panel = byId("ending");
+  panel.className = outcome;
+  panel.append(make("p", "summary", ...prose(summary[0].toUpperCase() + summary.slice(1))));
+  if (stuck) {
+    const article = articleOf(stuck.rule);
+    article.removeAttribute("id");
+    for (const premise of /** @type {NodeListOf<HTMLElement>} */ (article.querySelectorAll("[data-text]"))) {
+      const text = premise.dataset.text ?? "";
+      premise.classList.toggle("failed", text.includes(stuck.needs) || stuck.needs.includes(text));
+    }
+    panel.append(make("p", "hint", "No rule applies to this state. This one comes nearest:"), article);
+  }
+  if (help) panel.append(make("p", "", ...prose(`Help: ${help}`)));
+  for (const note of notes) panel.append(make("pre", "", note));
+}
