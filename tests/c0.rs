@@ -81,6 +81,7 @@ fn elaboration_is_fixed() {
 fn statements_end_with_their_environment() {
     fragment("int y = x * 2; b = !b;", &["--env", "x=-3,b=true"]).exits(0).prints("[x ↦ -3, b ↦ false, y ↦ -6]\n");
     fragment("int main() { return 0; }", &["--env", "x=1"]).exits(2).says(&["--env"]);
+    fragment("x + y", &["--env", "x=1,x=2,y=10"]).prints("12\n");
     fragment("x", &["--env", "x=one"]).exits(2);
 }
 
@@ -196,8 +197,23 @@ fn long_and_deep_programs_load_run_and_print() {
         run("a.l2", &main(body.clone()), &[]).exits(0).prints(&format!("{value}\n"));
         run("a.l2", &main(body), &["--full", "--max-steps", "1"]).exits(5).says(&["--max-steps"]);
     }
+    let returns = "if (x == 1) return 1;".repeat(2000);
+    let ensured = format!("int f(int x) /*@ensures {}x != 1; @*/ {{ {returns} return 2; }}", "x + ".repeat(2000));
+    run("a.c0", &(ensured + &main("f(0);".into())), &["-d"]).exits(5).says(&["the elaborated program"]);
     let too_deep = main(nest("{", "", "}", 101_000).concat());
     run("a.l2", &too_deep, &[]).exits(5).says(&["100,000 levels"]);
+}
+
+#[test]
+fn a_run_at_full_speed_passes_through_the_states_of_its_trace() {
+    let text = "int f(int n) { return n > 0 && (n < 3 || false) ? 1 : 2; }
+        int s = 0; for (int i = 0; i < 2; i++) { if (f(i) == 1) s += 1; else s -= 2; } assert(s > 0);";
+    let trace = fragment(text, &["--format", "json"]).json_lines();
+    assert_eq!(trace[trace.len() - 2]["rule"], "assert-false");
+    for step in 1..trace.len() - 1 {
+        let from = fragment(text, &["--format", "json", "--from", &step.to_string()]).json_lines();
+        assert_eq!(from[1..], trace[step..]);
+    }
 }
 
 #[test]

@@ -52,6 +52,14 @@ fn some_preconditions_hold_only_with_d_and_the_others_always() {
 }
 
 #[test]
+fn a_string_that_is_built_piece_by_piece_takes_linear_space() {
+    let text = r#"string s = "";
+        for (int i = 0; i < 10000; i++) s = string_join(string_join(s, string_fromint(1000 + i % 7)), " ");
+        string_sub(s, 49990, string_length(s))"#;
+    with_libraries(text, &["--max-memory", "2M"]).exits(0).prints("\"1002 1003 \"\n");
+}
+
+#[test]
 fn printf_prints_each_piece_before_it_evaluates_the_next() {
     with_libraries(r#"printf("a%db%d", 1, 1 / 0);"#, &[]).exits(1).prints("a1b");
 }

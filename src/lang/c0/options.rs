@@ -17,7 +17,7 @@ pub struct Options {
     #[arg(short = 'l', long = "library", value_name = "LIB")]
     pub libraries: Vec<PathBuf>,
 
-    /// Give the program an argument, for the library args
+    /// C0: an argument for the library args. Tree IR: the value of α, such as '[1, true]'
     #[arg(short = 'a', long = "arg", value_name = "ARG", allow_hyphen_values = true)]
     pub arguments: Vec<String>,
 

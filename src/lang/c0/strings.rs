@@ -49,12 +49,16 @@ impl Strings {
         self.add_range(start + part.start..start + part.end, memory)
     }
 
-    /// The newest string grows in place, so building one piece by piece takes linear space.
+    /// Neighbours are joined as they lie and the newest string grows in place, so building one piece by piece takes
+    /// linear space.
     pub fn join(&mut self, first: u32, second: u32, memory: &mut Memory) -> Result<Value, Halt> {
         let (first, second) = (self.range(first), self.range(second));
         let length = first.len() + second.len();
         if i32::try_from(length).is_err() {
             return Err(Halt::OutOfMemory);
+        }
+        if first.end == second.start {
+            return self.add_range(first.start..second.end, memory);
         }
         let copied = if first.end == self.bytes.len() { 0..0 } else { first };
         memory.reserve(&mut self.bytes, copied.len() + second.len())?;

@@ -5,15 +5,20 @@
 //! choice between true and false or a premise that fails. So the rules of `step` are matched against each skeleton
 //! once, at load. A run then takes the steps one by one from this table, and works on the values alone.
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::action::Action;
 use super::arena::Id;
 use super::continuation::{Continuation, ContinuationId, Frame};
-use super::program::{Body, Exception, Function, FunctionId, Program, Slot, Term, TermId};
+use super::program::{Body, Exception, FunctionId, Program, Slot, Term, TermId};
 use super::rules::Rule;
 use super::step::rewrite::{Control, Next, Rewrite, Transition};
-use crate::source::{Diagnostic, Rejection};
+use crate::source::text::grouped;
+use crate::source::{Diagnostic, Rejection, host};
+
+/// What a row takes, with its share of the terms and continuations and of their spare room.
+const BYTES_PER_ROW: usize = 256;
 
 /// The number of a row of the table. A rule leads to the next row, unless its action says otherwise.
 pub type Row = u32;
@@ -65,21 +70,28 @@ impl Table {
     pub const MOST_STEPS: usize = 2048;
 
     pub fn new(program: &Program) -> Result<Self, Rejection> {
+        let functions = program.functions.nodes().len();
+        // A term has a few rows, unless it is in an `@ensures`, which has them again at each return.
+        let usual_rows = 8 * program.terms.nodes().len() + (1 << 22);
         let mut builder = Builder {
             program,
-            table: Self::default(),
+            table: Self { layouts: vec![Layout::default(); functions], ..Self::default() },
+            most_rows: host::affordable(usual_rows, BYTES_PER_ROW),
+            called: IndexSet::from_iter([Program::START.index()]),
             function: Program::START,
             receivers: Vec::new(),
             loops: FxHashMap::default(),
             undecided: Vec::new(),
         };
-        for (index, (function, span)) in program.functions.iter().enumerate() {
-            let layout = builder.function(Id::new(index), function).ok_or_else(|| {
+        let mut done = 0;
+        while let Some(&index) = builder.called.get_index(done) {
+            builder.table.layouts[index] = builder.function(Id::new(index)).ok_or_else(|| {
+                let (rows, why) = (grouped(builder.most_rows as u64), host::lowered(builder.most_rows < usual_rows));
                 let error =
-                    Diagnostic::error("limit reached: the program is too large once its contracts are in place");
-                Rejection::Limit(error.at(span, "its @ensures runs at each `return`"))
+                    Diagnostic::error(format!("limit reached: the elaborated program has over {rows} parts{why}"));
+                Rejection::Limit(error.at(program.functions.span(Id::new(index)), "too large here"))
             })?;
-            builder.table.layouts.push(layout);
+            done += 1;
         }
         builder.table.actions.extend([Action::Stuck; Self::MOST_STEPS + 2]);
         Ok(builder.table)
@@ -90,10 +102,13 @@ impl Table {
     }
 }
 
-/// Follows the rules from the start of each function, and writes a row for each skeleton that they reach.
+/// Follows the rules from the start of a function, and writes a row for each skeleton that they reach.
 struct Builder<'a> {
     program: &'a Program,
     table: Table,
+    most_rows: usize,
+    /// The functions that the rows so far call. No other needs rows.
+    called: IndexSet<usize, FxBuildHasher>,
     function: FunctionId,
     /// For each K, the row in which it receives its value or `nop`. Branches meet again there.
     receivers: Vec<Option<Row>>,
@@ -104,8 +119,9 @@ struct Builder<'a> {
 }
 
 impl Builder<'_> {
-    /// Gives nothing if the table has outgrown the program, as only a large `@ensures` at many returns makes it.
-    fn function(&mut self, id: FunctionId, function: &Function) -> Option<Layout> {
+    /// Gives nothing if the table grows too large.
+    fn function(&mut self, id: FunctionId) -> Option<Layout> {
+        let function = &self.program.functions[id];
         let Body::Defined(body) = function.body else { return Some(Layout::default()) };
         let (start, variables) = (self.next_row(), function.variables.len() as Slot);
         let empty = Id::new(self.table.continuations.len());
@@ -128,7 +144,6 @@ impl Builder<'_> {
 
     /// Adds rows from a skeleton on, until the function is over or they come to a row that exists.
     fn follow(&mut self, mut next: Option<Skeleton>) -> Option<()> {
-        let most_rows = 8 * self.program.terms.nodes().len() + (1 << 22);
         while let Some(mut skeleton) = next {
             let control = self.arrive(&mut skeleton);
             if let Some(row) = self.earlier_row(skeleton, control) {
@@ -139,7 +154,7 @@ impl Builder<'_> {
             }
             let transition = self.rule(skeleton, control).or_else(|| self.test(skeleton, control));
             next = self.add(skeleton, transition);
-            (self.table.rows.len() < most_rows).then_some(())?;
+            (self.table.rows.len() < self.most_rows).then_some(())?;
         }
         Some(())
     }
@@ -201,6 +216,9 @@ impl Builder<'_> {
             self.add_idle_row(Action::Stuck, skeleton);
             return None;
         };
+        if let Some(Action::Call(f, _)) = action {
+            self.called.insert(f.index());
+        }
         let (action, refusal) = match (action, next) {
             (_, Next::Exception(exception)) => (action.unwrap_or(Action::Refuse), Some((rule, exception))),
             (Some(action), _) => (action, self.refusal(skeleton)),
