@@ -94,34 +94,23 @@ impl Fault {
     pub const STUCK: Self = Self::Halt(Halt::NoRule);
 }
 
-/// What an action needs. It seldom lacks it.
-pub trait Premise<T> {
-    fn or_stuck(self) -> Result<T, Fault>;
-    fn or_refused(self) -> Result<T, Fault>;
-}
-
-impl<T> Premise<T> for Option<T> {
-    #[inline(always)]
-    fn or_stuck(self) -> Result<T, Fault> {
-        self.ok_or_else(|| seldom(Fault::STUCK))
-    }
-
-    #[inline(always)]
-    fn or_refused(self) -> Result<T, Fault> {
-        self.ok_or_else(|| seldom(Fault::Refused))
-    }
-}
-
-/// Keeps the way to a fault off the path of a step.
+/// No rule takes these values. Like the next, it keeps its branch off the path of a step.
 #[inline(always)]
-pub fn seldom(fault: Fault) -> Fault {
+pub fn stuck<T>() -> Result<T, Fault> {
     cold_path();
-    fault
+    Err(Fault::STUCK)
+}
+
+#[inline(always)]
+pub fn refused<T>() -> Result<T, Fault> {
+    cold_path();
+    Err(Fault::Refused)
 }
 
 impl From<Halt> for Fault {
     #[inline(always)]
     fn from(halt: Halt) -> Self {
-        seldom(Self::Halt(halt))
+        cold_path();
+        Self::Halt(halt)
     }
 }

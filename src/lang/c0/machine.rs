@@ -27,12 +27,8 @@ impl Machine for State<'_> {
     }
 
     fn is_final(&self) -> bool {
-        match (self.control(), self.top()) {
-            (Term::Finished(_) | Term::Raised(..), _) => true,
-            // The statements of -e have run.
-            (Term::Nop, Frame::Empty) => self.stack.is_empty(),
-            _ => false,
-        }
+        // Or else the statements of -e have run.
+        self.end.is_some() || self.stack.is_empty() && matches!((self.control(), self.top()), (Term::Nop, Frame::Empty))
     }
 
     fn ending(&self) -> Ending {
@@ -48,14 +44,15 @@ impl Machine for State<'_> {
     }
 
     fn span(&self) -> Span {
-        let term = match (self.focus_of_row(), self.control(), self.top()) {
-            (_, Term::Nop, Frame::Then(next)) => next,
-            (_, Term::Nop, Frame::Empty) if !self.stack.is_empty() => {
+        let k = self.k();
+        let term = match (self.focus_of_row(), k.top) {
+            (table::Focus::Term(term), _) if !matches!(self.program.terms[term], Term::Value(_)) => term,
+            (table::Focus::Nop, Frame::Then(next)) => next,
+            (table::Focus::Nop, Frame::Empty) if !self.stack.is_empty() => {
                 let call = self.call_at(self.stack.len() - 1);
                 return self.program.functions.span(self.program.calls[call].function);
             }
-            (_, Term::Value(_), _) | (table::Focus::Value | table::Focus::Nop, ..) => self.k().origin,
-            (table::Focus::Term(term), ..) => term,
+            _ => k.origin,
         };
         self.program.terms.span(term)
     }

@@ -1,6 +1,6 @@
 //! The operators ⊙ and ⊖, and what they compute.
 
-use super::action::{Fault, Premise, seldom};
+use super::action::{Fault, refused, stuck};
 use super::value::{Sort, Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,10 +57,10 @@ impl BinOp {
     #[inline(always)]
     pub fn apply(self, c1: Word, c2: Word) -> Result<Word, Fault> {
         if !c1.are_ints(c2) && !self.compares(c1.common_sort(c2)) {
-            return Err(seldom(Fault::STUCK));
+            return stuck();
         }
         let (c1, c2) = (c1.cell().cast_signed(), c2.cell().cast_signed());
-        let defined = |c: Option<i32>| c.map(Word::from).or_refused();
+        let defined = |c: Option<i32>| c.map_or_else(refused, |c| Ok(Word::from(c)));
         Ok(match self {
             Self::Add => c1.wrapping_add(c2).into(),
             Self::Sub => c1.wrapping_sub(c2).into(),

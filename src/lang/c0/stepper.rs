@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::hint::black_box;
 use std::slice;
 
-use super::action::{Action, Fault, Premise, seldom};
-use super::operator::BinOp;
+use super::action::{Action, Fault, refused, stuck};
+use super::operator::{BinOp, UnOp};
 use super::program::{FunctionId, Slot, Term};
 use super::rules::Rule;
 use super::state::{Caller, State};
@@ -95,10 +95,10 @@ impl Stepper<'_, '_> {
                     Action::BindNothing(x) => self.set(x, Word::NOTHING),
                     Action::Test(v, _) if self.get(v) == Word::TRUE => {}
                     Action::Test(v, otherwise) if self.get(v) == Word::FALSE => self.jump(otherwise, 1),
-                    Action::Test(..) => return Err(seldom(Fault::STUCK)),
+                    Action::Test(..) => return stuck(),
                     Action::Call(f, c1) => self.call(f, c1)?,
                     Action::Return(v) => self.give_back(v)?,
-                    Action::Unop(op, c) => self.set(c, op.apply(self.get(c)).or_stuck()?),
+                    Action::Unop(op, c) => self.unop(op, c)?,
 
                     Action::Alloc(tau) => self.alloc(tau)?,
                     Action::AllocArray(tau) => self.alloc_array(tau)?,
@@ -115,9 +115,9 @@ impl Stepper<'_, '_> {
 
                     Action::Literal(slot, v) => self.set(slot, v),
                     Action::Jump(row, idle_rows) => self.jump(row, idle_rows),
-                    Action::Refuse => return Err(seldom(Fault::Refused)),
+                    Action::Refuse => return refused(),
                     // The run loop ends here, so `settle` fires the rules of `Finish`.
-                    Action::Finish | Action::Stuck => return Err(seldom(Fault::STUCK)),
+                    Action::Finish | Action::Stuck => return stuck(),
                     Action::None => {}
                 }
             }
@@ -130,6 +130,13 @@ impl Stepper<'_, '_> {
     fn binop(&mut self, op: BinOp, slot: Slot) -> Result<(), Fault> {
         let [c1, c2] = self.operands(slot);
         self.set(slot, op.apply(c1, c2)?);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn unop(&mut self, op: UnOp, slot: Slot) -> Result<(), Fault> {
+        let Some(c) = op.apply(self.get(slot)) else { return stuck() };
+        self.set(slot, c);
         Ok(())
     }
 
@@ -154,7 +161,7 @@ impl Stepper<'_, '_> {
     /// The callee's first slot is where the caller's K looks for its value.
     #[inline(always)]
     fn give_back(&mut self, v: Slot) -> Result<(), Fault> {
-        let Caller { base, row } = self.state.stack.pop().or_stuck()?;
+        let Some(Caller { base, row }) = self.state.stack.pop() else { return stuck() };
         self.set(0, self.get(v));
         (self.state.base, self.slots) = (base, &self.all_slots[base..]);
         self.jump(row, 0);
@@ -170,8 +177,9 @@ impl Stepper<'_, '_> {
     /// Goes on at a row, with as many steps left as before.
     #[inline(always)]
     fn jump(&mut self, row: Row, idle_rows: u8) {
-        let steps_left = self.next.len() + usize::from(idle_rows);
-        self.next = self.actions[row as usize..row as usize + steps_left].iter();
+        // The barrier keeps the compiler from working this out at every step, in case it is needed.
+        let steps_left = black_box(self.next.clone()).len() + usize::from(idle_rows);
+        self.next = self.actions[row as usize..][..steps_left].iter();
     }
 
     #[inline(always)]

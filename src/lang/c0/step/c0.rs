@@ -2,7 +2,7 @@
 
 use super::rewrite::Control::{self, *};
 use super::rewrite::{Rewrite, Transition};
-use crate::lang::c0::action::{Action, Fault, Premise, seldom};
+use crate::lang::c0::action::{Action, Fault, refused, stuck};
 use crate::lang::c0::continuation::Frame::{self, *};
 use crate::lang::c0::program::Term::{Contract, Error, Length};
 use crate::lang::c0::program::{Exception, FunctionId, Slot};
@@ -41,15 +41,14 @@ impl Rewrite<'_> {
 impl Stepper<'_, '_> {
     #[inline(always)]
     pub fn length(&mut self, v: Slot) -> Result<(), Fault> {
-        let a = self.get(v).of(Sort::Array).or_stuck()?;
+        let Some(a) = self.get(v).of(Sort::Array) else { return stuck() };
         self.set(v, Word::new(Sort::Int, self.state.heap.length(a)));
         Ok(())
     }
 
     #[inline(always)]
     pub fn message(&mut self, v: Slot) -> Result<(), Fault> {
-        self.get(v).of(Sort::String).or_stuck()?;
-        Err(seldom(Fault::Refused))
+        if self.get(v).of(Sort::String).is_some() { refused() } else { stuck() }
     }
 
     #[inline(always)]

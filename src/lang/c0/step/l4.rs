@@ -2,7 +2,7 @@
 
 use super::rewrite::Control::{self, *};
 use super::rewrite::{Rewrite, Transition};
-use crate::lang::c0::action::{Action, Fault, Premise, seldom};
+use crate::lang::c0::action::{Action, Fault, refused, stuck};
 use crate::lang::c0::continuation::Frame::{self, *};
 use crate::lang::c0::heap::Heap;
 use crate::lang::c0::program::Term::{Alloc, AllocArray, Deref, Field, Index, Store};
@@ -84,8 +84,8 @@ impl Stepper<'_, '_> {
 
     #[inline(always)]
     pub fn alloc_array(&mut self, tau: Reach) -> Result<(), Fault> {
-        let n = self.get(tau.slot).int().or_stuck()?;
-        let n = u32::try_from(n).ok().or_refused()?;
+        let Some(n) = self.get(tau.slot).int() else { return stuck() };
+        let Ok(n) = u32::try_from(n) else { return refused() };
         let a = self.state.heap.alloc_array(tau.container, n, tau.cells, &mut self.state.memory)?;
         self.set(tau.slot, Word::new(Sort::Array, a));
         Ok(())
@@ -94,8 +94,8 @@ impl Stepper<'_, '_> {
     /// a.f, or H(a.f) if there is a sort to read it as. `*a` is the field at offset 0.
     #[inline(always)]
     pub fn field(&mut self, sort: Option<Sort>, f: Reach) -> Result<(), Fault> {
-        let a = self.address(f)? + f.cells;
-        self.set(f.slot, self.reach(a, sort));
+        let Some(a) = self.address(f) else { return self.no_address(f) };
+        self.set(f.slot, self.reach(a + f.cells, sort));
         Ok(())
     }
 
@@ -103,8 +103,9 @@ impl Stepper<'_, '_> {
     #[inline(always)]
     pub fn index(&mut self, sort: Option<Sort>, tau: Reach) -> Result<(), Fault> {
         let ([a, i], heap) = (self.operands(tau.slot), &self.state.heap);
-        let a = a.of(Sort::Array).filter(|&a| heap.leads_to(a, tau.container)).or_stuck()?;
-        let element = heap.element(a, i.int().or_stuck()?, tau.cells).or_refused()?;
+        let Some(a) = a.of(Sort::Array).filter(|&a| heap.leads_to(a, tau.container)) else { return stuck() };
+        let Some(i) = i.int() else { return stuck() };
+        let Some(element) = heap.element(a, i, tau.cells) else { return refused() };
         self.set(tau.slot, self.reach(element, sort));
         Ok(())
     }
@@ -112,28 +113,36 @@ impl Stepper<'_, '_> {
     /// H[a ↦ v].
     #[inline(always)]
     pub fn store(&mut self, sort: Sort, tau: Reach) -> Result<(), Fault> {
-        let (a, [_, v]) = (self.address(tau)?, self.operands(tau.slot));
-        self.state.heap.store(a, sort, v).or_stuck()
+        let [_, v] = self.operands(tau.slot);
+        let Some(a) = self.address(tau) else { return self.no_address(tau) };
+        self.state.heap.store(a, sort, v).map_or_else(stuck, Ok)
     }
 
     /// Puts H(a) between a and c, where binop will look for it.
     #[inline(always)]
     pub fn fetch(&mut self, sort: Sort, tau: Reach) -> Result<(), Fault> {
-        let (a, [_, c]) = (self.address(tau)?, self.operands(tau.slot));
+        let [_, c] = self.operands(tau.slot);
+        let Some(a) = self.address(tau) else { return self.no_address(tau) };
         self.set(tau.slot + 1, self.state.heap.load(a, sort));
         self.set(tau.slot + 2, c);
         Ok(())
     }
 
-    /// The address that the first operand stands for. NULL is refused.
+    /// The address that the first operand stands for.
     #[inline(always)]
-    fn address(&self, tau: Reach) -> Result<Address, Fault> {
+    fn address(&self, tau: Reach) -> Option<Address> {
         let v = self.get(tau.slot);
         match v.of(Sort::Pointer) {
-            Some(NULL) => Err(seldom(Fault::Refused)),
-            Some(block) if self.state.heap.type_of(block) == tau.container => Ok(Heap::target(block)),
-            _ => v.as_address().or_stuck(),
+            Some(block) if block != NULL && self.state.heap.type_of(block) == tau.container => {
+                Some(Heap::target(block))
+            }
+            _ => v.as_address(),
         }
+    }
+
+    #[inline(always)]
+    fn no_address(&self, tau: Reach) -> Result<(), Fault> {
+        if self.get(tau.slot).of(Sort::Pointer) == Some(NULL) { refused() } else { stuck() }
     }
 
     #[inline(always)]

@@ -43,11 +43,13 @@ enum Change {
 impl Change {
     fn of(state: &State<'_>, fired: Option<&Fired<State<'_>>>) -> Self {
         let Some(&Fired { rule, focus }) = fired else { return Self::Nothing };
-        match (rule, focus.control, focus.frame, state.control()) {
-            (Rule::Decl, Term::Decl(x, ..), ..) | (Rule::Assign, _, Frame::AssignTo(x), _) => Self::Variable(x),
+        match (rule, focus.control, focus.frame) {
+            (Rule::Decl, Term::Decl(x, ..), _) | (Rule::Assign, _, Frame::AssignTo(x)) => Self::Variable(x),
             (Rule::Call, ..) => Self::Parameters,
             (Rule::Store, ..) => heap::cell_of(focus.held).map_or(Self::Nothing, Self::Cell),
-            (Rule::Alloc | Rule::AllocArray, .., Term::Value(Value::Pointer(a) | Value::Array(a))) => Self::Block(a),
+            (Rule::Alloc | Rule::AllocArray, ..) => {
+                state.heap.blocks().last().map_or(Self::Nothing, |&a| Self::Block(a))
+            }
             _ => Self::Nothing,
         }
     }

@@ -3,8 +3,6 @@
 //! On a line, H shows only the block that the step touches and S only its depth, and the control and K share the
 //! room that is left.
 
-use std::ops::Range;
-
 use super::Change;
 use super::heap::{Contents, cell_of, is_terse};
 use super::term::{Printer, value};
@@ -12,7 +10,7 @@ use crate::lang::c0::continuation::Frame;
 use crate::lang::c0::heap::Heap;
 use crate::lang::c0::program::{Slot, Term};
 use crate::lang::c0::state::State;
-use crate::lang::c0::value::{Address, NULL, Value};
+use crate::lang::c0::value::{Address, NULL, Value, Word};
 use crate::machine::Fired;
 use crate::view::{Detail, Part, Role, Shape, View};
 
@@ -32,10 +30,10 @@ const LEAST_ROOM: usize = 20;
 const SEARCHED_SLOTS: usize = 64;
 
 pub fn state(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut View) {
-    let depth = state.stack.len();
-    let printer = |limit| Printer::new(state, state.function(), limit);
-    if let Term::Finished(_) | Term::Raised(..) = state.control() {
-        return view.part(&FINAL, |view| printer(usize::MAX).term(view, state.control()));
+    let (depth, control, function) = (state.stack.len(), state.control(), state.function());
+    let printer = |limit| Printer::new(state, function, limit);
+    if let Term::Finished(_) | Term::Raised(..) = control {
+        return view.part(&FINAL, |view| printer(usize::MAX).term(view, control));
     }
     let change = Change::of(state, fired);
     if state.program.has_heap {
@@ -48,10 +46,10 @@ pub fn state(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut Vie
     view.column();
     view.put(" ⊢ ");
 
-    let (part, arrow) = if is_statement(state.control()) { (&STATEMENT, " ▶ ") } else { (&EXPRESSION, " ▷ ") };
+    let (part, arrow) = if is_statement(control) { (&STATEMENT, " ▶ ") } else { (&EXPRESSION, " ▷ ") };
     let share = if let Frame::Empty = state.top() { 1 } else { 2 };
     let limit = view.text().len().saturating_add(room(view, share));
-    view.part(part, |view| view.mark(Role::Redex, |view| printer(limit).term(view, state.control())));
+    view.part(part, |view| view.mark(Role::Redex, |view| printer(limit).term(view, control)));
     view.put(arrow);
     let room = room(view, 1);
     view.part(&CONTINUATION, |view| continuation(state, depth, room, view));
@@ -141,31 +139,36 @@ fn variable_in_use(state: &State<'_>, change: Change) -> Option<Slot> {
 pub(super) fn environment(state: &State<'_>, depth: usize, change: Change, view: &mut View) {
     let function = state.function_at(depth);
     let slots = state.variables_at(depth);
-    let in_use = variable_in_use(state, change).filter(|_| depth == state.stack.len()).map(|x| x as usize);
-    let searched = match view.detail() {
-        Detail::Full => 0..slots.len(),
-        _ => {
-            let start = in_use.map_or(0, |x| x - x % SEARCHED_SLOTS);
-            start..slots.len().min(start + SEARCHED_SLOTS)
-        }
+    let in_use = variable_in_use(state, change).filter(|_| depth == state.stack.len());
+    let printer = Printer::new(state, function, usize::MAX);
+    let entry = |view: &mut View, x: Slot| {
+        let is_new_parameter = change == Change::Parameters && (x as usize) < function.parameters.len();
+        view.changed_if(is_new_parameter || change == Change::Variable(x), |view| {
+            view.entry(None, |view| printer.variable(view, x), |view| value(state, view, slots[x as usize].value()));
+        });
     };
-    let bound = |range: Range<usize>| range.filter_map(|x| Some((x, slots[x].bound()?)));
-    let (count, unsearched) = (bound(searched.clone()).count(), slots.len() - searched.len());
-    if count + unsearched == 0 {
+    let is_bound = |&x: &Slot| slots[x as usize] != Word::UNBOUND;
+    let (mut few, all): ([Slot; SEARCHED_SLOTS], Vec<Slot>);
+    let (bound, unsearched) = if view.detail() == Detail::Full {
+        all = (0..slots.len() as Slot).filter(is_bound).collect();
+        (&all[..], 0)
+    } else {
+        let start = in_use.map_or(0, |x| x - x % SEARCHED_SLOTS as Slot);
+        let searched = start..(slots.len() as Slot).min(start + SEARCHED_SLOTS as Slot);
+        few = [0; SEARCHED_SLOTS];
+        let count = few.iter_mut().zip(searched.clone().filter(is_bound)).map(|(each, x)| *each = x).count();
+        (&few[..count], slots.len() - searched.len())
+    };
+    let total = bound.len() + unsearched;
+    if total == 0 {
         return view.put("·");
     }
-    let rank = in_use.map(|x| bound(searched.start..x).count());
-    let shown = view.pick(count, rank.into_iter().chain((0..count).rev())).map(|rank| searched.start + rank);
-    let mut entries = (searched.start..).zip(bound(searched.clone()));
-    let printer = Printer::new(state, function, usize::MAX);
     view.put("[");
-    view.some_of(count + unsearched, shown, ", ", |view, position| {
-        let Some((_, (x, v))) = entries.find(|&(each, _)| each == position) else { return };
-        let is_new_parameter = change == Change::Parameters && x < function.parameters.len();
-        view.changed_if(is_new_parameter || change == Change::Variable(x as Slot), |view| {
-            view.entry(None, |view| printer.variable(view, x as Slot), |view| value(state, view, v));
-        });
-    });
+    // The one in use takes the place of the oldest that would be shown.
+    let first = bound.len().saturating_sub(view.detail().entries());
+    let oldest = in_use.map_or(first, |x| bound.partition_point(|&each| each < x).min(first));
+    let shown = (oldest..bound.len().min(oldest + 1)).chain(first + 1..bound.len());
+    view.some_of(total, shown, ", ", |view, rank| entry(view, bound[rank]));
     view.put("]");
 }
 
