@@ -27,13 +27,11 @@ pub fn types(ast: &Ast, root: &Root, uses: &[u32]) -> Result<(), Rejection> {
     for e in ast.ids() {
         let typing = if uses[e.index()] > 0 { checker.typing(e) } else { Typing::default() };
         checker.typings.push(typing);
-        if checker.fuel == 0 {
-            let error = Diagnostic::error("limit reached: the program's tuples are too long to check");
-            return Err(Rejection::Limit(error.at(ast.span(e), "")));
-        }
+        checker.has_fuel(e)?;
     }
     for function in ast.functions.iter().filter(|function| uses[function.body.index()] > 0) {
         checker.function(function);
+        checker.has_fuel(function.body)?;
     }
     // Any `--arg` may be given to a bare expression, so its `Arg`s only have to agree.
     if let &Root::Expr(e) = root {
@@ -52,7 +50,7 @@ fn verdict(mut errors: Vec<Diagnostic>) -> Result<(), Rejection> {
 /// How many elements of tuple types may be looked at. Sharing lets a short file spell a type of 2⁶⁰ of them.
 const FUEL: usize = 200_000_000;
 /// What it costs to make an element rather than look at one.
-const FUEL_TO_MAKE: usize = 20;
+const FUEL_TO_MAKE: usize = 40;
 
 #[derive(Clone, Copy, Default)]
 struct Typing {
@@ -68,7 +66,8 @@ enum Shape {
     Unknown,
     Known(TypeId),
     /// A `Concat` whose type is not spelled out yet. Doing that at each level of a nest would take quadratic time.
-    Joined,
+    /// It is made of so many tuples that are not empty.
+    Joined(u32),
 }
 
 struct Checker<'a> {
@@ -80,6 +79,11 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
+    fn has_fuel(&self, e: ExprId) -> Result<(), Rejection> {
+        let error = || Diagnostic::error("limit reached: the program's tuples are too long to check");
+        if self.fuel > 0 { Ok(()) } else { Err(Rejection::Limit(error().at(self.ast.span(e), ""))) }
+    }
+
     fn typing(&mut self, e: ExprId) -> Typing {
         let (expr, operands) = (self.ast[e], self.ast.operands(e));
         let mut claims = [None; 2];
@@ -95,11 +99,7 @@ impl Checker<'_> {
             claims[0] = Some((t, e));
         }
         let shape = match expr {
-            Expr::Concat(_, both)
-                if both.map(|operand| self.is_tuple(operand, "an operand of Concat")) == [true; 2] =>
-            {
-                Shape::Joined
-            }
+            Expr::Concat(_, both) => self.concat(both),
             _ => self.rule(e).map_or(Shape::Unknown, Shape::Known),
         };
         Typing { shape, claims }
@@ -146,7 +146,7 @@ impl Checker<'_> {
                 function.output.or_else(|| self.type_of(function.body))
             }
             Expr::Single(e) => self.element(e, "the operand of Single").map(|t| self.types.id(Type::Cons(t, NIL))),
-            // `typing` has found an operand that is no tuple.
+            // See `concat`.
             Expr::Concat(..) => None,
             Expr::Switch { .. } => {
                 let operands = ast.operands(whole);
@@ -171,6 +171,17 @@ impl Checker<'_> {
             }
             Expr::Assume(_, e) => self.type_of(e),
         }
+    }
+
+    fn concat(&mut self, both: [ExprId; 2]) -> Shape {
+        if both.map(|e| self.is_tuple(e, "an operand of Concat")) != [true; 2] {
+            return Shape::Unknown;
+        }
+        let [left, right] = both.map(|e| match self.typings[e.index()].shape {
+            Shape::Joined(count) => count,
+            shape => u32::from(shape != Shape::Known(NIL)),
+        });
+        Some(left.saturating_add(right)).filter(|&count| count > 0).map_or(Shape::Known(NIL), Shape::Joined)
     }
 
     fn function(&mut self, function: &Function) {
@@ -255,10 +266,12 @@ impl Checker<'_> {
         }
         let (mut tuple, mut pieces) = (NIL, vec![e]);
         while let Some(piece) = pieces.pop() {
-            self.fuel = self.fuel.checked_sub(1)?;
+            self.fuel = self.fuel.saturating_sub(1);
             match self.typings[piece.index()].shape {
+                _ if self.fuel == 0 => return None,
                 Shape::Unknown => return None,
-                Shape::Joined => pieces.extend(self.ast.operands(piece)),
+                Shape::Joined(count) if count as usize > self.fuel / FUEL_TO_MAKE => self.fuel = 0,
+                Shape::Joined(_) => pieces.extend(self.ast.operands(piece)),
                 Shape::Known(last) if tuple == NIL => tuple = last,
                 Shape::Known(t) => {
                     let elements: Vec<TypeId> = self.types.elements(t).collect();

@@ -103,6 +103,7 @@ impl<'p> State<'p> {
     }
 
     /// Takes up to `fuel` steps, and gives the fuel that is left.
+    #[inline(never)]
     pub fn take_steps(&mut self, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
         let result = self.run(|cursor| {
             while fuel > 0 {

@@ -98,7 +98,13 @@ impl Cursor<'_, '_> {
                 }
 
                 Op::End => Err(Halt::NoRule),
-                _ => {
+                Op::ChooseBranch { .. }
+                | Op::ChooseCase { .. }
+                | Op::Jump(_)
+                | Op::BeginLoop(_)
+                | Op::EnterFunction { .. }
+                | Op::EnterShared { .. }
+                | Op::Leave => {
                     self.begin_premise(op)?;
                     continue;
                 }
@@ -163,6 +169,7 @@ impl Cursor<'_, '_> {
 }
 
 /// `L ++ v`.
+#[cold]
 #[inline(never)]
 fn print(state: &mut State<'_>, v: Value, io: &mut dyn Io) {
     let (mut digits, other);

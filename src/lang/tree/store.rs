@@ -16,6 +16,8 @@ pub struct Store {
 }
 
 impl Store {
+    #[cold]
+    #[inline(never)]
     pub fn allocate(&mut self, n: usize, memory: &mut Memory) -> Result<Pointer, Halt> {
         memory.reserve(&mut self.blocks, 1)?;
         memory.reserve(&mut self.cells, n)?;

@@ -59,6 +59,7 @@ impl Tuples {
         }
     }
 
+    #[cold]
     #[inline(never)]
     fn concat_by_copying(&mut self, v1: Tuple, v2: Tuple) -> Result<Tuple, Full> {
         let len = v1.len + v2.len;

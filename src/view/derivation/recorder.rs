@@ -85,7 +85,7 @@ impl<'a> Derivations<'a> {
                     left: left.text,
                     relation: left.relation,
                     right: right.map(|right| right.text.clone()),
-                    rule: rule.or(stuck.map(|stuck| stuck.rule)).map(|rule| &self.rules[rule.index()]),
+                    rule: stuck.map(|stuck| stuck.rule).or(rule).map(|rule| &self.rules[rule.index()]),
                     conditions: right.filter(|_| !is_continued).map_or_else(Vec::new, |right| right.conditions.clone()),
                     failure: stuck.map(|stuck| Failure { needs: stuck.needs.clone(), found: stuck.found.clone() }),
                 })

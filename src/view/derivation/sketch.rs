@@ -42,11 +42,19 @@ const MOST_REMEMBERED: usize = 1 << 20;
 
 struct Open {
     opened: Event,
+    /// The rule that it is going to hold by, if that is known.
+    expected: Option<RuleId>,
     /// How many judgments there were before it.
     ordinal: u64,
     premises: Vec<Shape>,
     /// The earlier rounds of its loop.
     rounds: Vec<Shape>,
+}
+
+impl Open {
+    fn new(opened: Event, ordinal: u64, rounds: Vec<Shape>) -> Self {
+        Self { opened, expected: None, ordinal, premises: Vec::new(), rounds }
+    }
 }
 
 pub struct Sketch {
@@ -115,12 +123,7 @@ impl Sketch {
     fn recall(&mut self) {
         if let Some(opened) = self.remembered.pop_back() {
             self.hidden -= 1;
-            self.inner.push_back(Open {
-                opened,
-                ordinal: self.judgments - 1,
-                premises: Vec::new(),
-                rounds: Vec::new(),
-            });
+            self.inner.push_back(Open::new(opened, self.judgments - 1, Vec::new()));
         }
     }
 
@@ -134,6 +137,12 @@ impl Sketch {
         let open = self.outer.iter_mut().chain(&mut self.inner);
         let others = self.rounds.iter_mut().chain(&mut self.root).chain(self.summit.as_mut().map(|(_, shape)| shape));
         open.flat_map(|open| open.premises.iter_mut().chain(&mut open.rounds)).chain(others).collect()
+    }
+
+    /// The innermost open judgment, unless it is hidden.
+    #[inline]
+    fn innermost(&mut self) -> Option<&mut Open> {
+        self.inner.back_mut().or(self.outer.last_mut().filter(|_| self.hidden == 0))
     }
 
     /// Takes off the innermost open judgment, and returns it unless it is hidden.
@@ -153,8 +162,9 @@ impl Sketch {
     /// A judgment that is no longer open, and the earlier rounds of its loop.
     #[inline]
     fn shape(&self, open: Open, closed: Option<Event>, rule: Option<RuleId>) -> (Vec<Shape>, Shape) {
-        let Open { opened, ordinal, premises, rounds } = open;
-        let kind = Kind::Judgment { opened, closed, rule, is_continued: closed.is_none() && rule.is_some() };
+        let Open { opened, expected, ordinal, premises, rounds } = open;
+        let is_continued = closed.is_none() && rule.is_some();
+        let kind = Kind::Judgment { opened, closed, rule: rule.or(expected), is_continued };
         (rounds, Shape { kind, premises, size: self.judgments - ordinal })
     }
 
@@ -167,8 +177,9 @@ impl Sketch {
             }
             return;
         }
-        match self.inner.back_mut().or(self.outer.last_mut()) {
-            Some(parent) => self.budget.steps.push(&mut parent.premises, shape, Unit::Step),
+        let steps = self.budget.steps;
+        match self.innermost() {
+            Some(parent) => steps.push(&mut parent.premises, shape, Unit::Step),
             None => self.root = Some(shape),
         }
     }
@@ -190,7 +201,7 @@ fn nest(rounds: Vec<Shape>, last: Shape, end: Option<Event>) -> Shape {
 impl Deriver for Sketch {
     fn open(&mut self, _: &'static str, _: &dyn Fn(&mut View)) {
         let (opened, rounds) = (self.event(), std::mem::take(&mut self.rounds));
-        let open = Open { opened, ordinal: self.judgments, premises: Vec::new(), rounds };
+        let open = Open::new(opened, self.judgments, rounds);
         self.judgments += 1;
         if self.outer.len() < self.budget.levels.first {
             self.outer.push(open);
@@ -208,6 +219,12 @@ impl Deriver for Sketch {
         let most = self.budget.judgments;
         if self.judgments.is_multiple_of(8 * most as u64) {
             thin(self.kept(), 2 * most);
+        }
+    }
+
+    fn expect(&mut self, rule: RuleId) {
+        if let Some(open) = self.innermost() {
+            open.expected = Some(rule);
         }
     }
 

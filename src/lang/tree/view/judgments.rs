@@ -3,7 +3,7 @@
 use super::term::term;
 use super::values::{sigma, value};
 use super::{Effect, conditions};
-use crate::lang::tree::ast::Expr;
+use crate::lang::tree::ast::{Binary, Expr, Order, Unary};
 use crate::lang::tree::code::{Op, Position, Site};
 use crate::lang::tree::rules::Rule;
 use crate::lang::tree::state::{Activation, State};
@@ -73,6 +73,47 @@ impl Judgment {
         Some((Self::new(state, code.sites[site.parent as usize], level, true), together))
     }
 
+    /// The rule that it holds by if it holds at all. That of an `If` or a loop depends on the premises.
+    pub fn rule(&self, state: &State<'_>) -> Option<Rule> {
+        Some(match state.program.ast[self.site.e] {
+            _ if self.site.position == Position::LoopInput => Rule::Arg,
+            Expr::If(_) | Expr::DoWhile(_) => return None,
+            Expr::Arg(_) => Rule::Arg,
+            Expr::Int(_) => Rule::Int,
+            Expr::Bool(_) => Rule::Bool,
+            Expr::Empty => Rule::Empty,
+            Expr::Binary(Binary::Add, _) => Rule::Add,
+            Expr::Binary(Binary::Sub, _) => Rule::Sub,
+            Expr::Binary(Binary::Mul, _) => Rule::Mul,
+            Expr::Binary(Binary::LessThan, _) => Rule::LessThan,
+            Expr::Binary(Binary::And, _) => Rule::And,
+            Expr::Binary(Binary::Or, _) => Rule::Or,
+            Expr::Binary(Binary::Write, _) => Rule::Store,
+            Expr::Binary(Binary::PtrAdd, _) => Rule::PtrAdd,
+            Expr::Binary(Binary::Div, _) => Rule::Div,
+            Expr::Binary(Binary::Eq, _) => Rule::Eq,
+            Expr::Binary(Binary::GreaterThan, _) => Rule::GreaterThan,
+            Expr::Unary(Unary::Not, _) => Rule::Not,
+            Expr::Unary(Unary::Print, _) => Rule::Print,
+            Expr::Unary(Unary::Load, _) => Rule::Load,
+            Expr::Get(..) => Rule::Get,
+            Expr::Alloc(..) => Rule::Alloc,
+            Expr::Call(..) => Rule::Call,
+            Expr::Single(_) => Rule::Single,
+            Expr::Concat(Order::Sequential, _) => Rule::ConcatSeq,
+            Expr::Concat(Order::Parallel, _) => Rule::ConcatPar,
+            Expr::Concat(Order::Reversed, _) => Rule::ConcatRev,
+            Expr::Switch { .. } => Rule::Switch,
+            Expr::Let(_) => Rule::Let,
+            Expr::Assume(..) => Rule::Assume,
+        })
+    }
+
+    fn open(&self, state: &State<'_>, deriver: &mut dyn Deriver, left: &dyn Fn(&mut View)) {
+        deriver.open("⇓", left);
+        self.rule(state).into_iter().for_each(|rule| deriver.expect(rule.into()));
+    }
+
     /// `⟨e, α, `
     fn write_start(&self, state: &State<'_>, view: &mut View) {
         view.put("⟨");
@@ -133,14 +174,14 @@ pub fn state(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut Vie
 }
 
 pub fn derive_before(state: &State<'_>, deriver: &mut dyn Deriver) {
-    // Most steps begin nothing or one axiom, which needs no list.
     let mut new = beginning(state);
-    let (innermost, outer): (_, Vec<Judgment>) = (new.next(), new.collect());
+    // The axiom is kept apart, since most steps begin no more than that and then need no list.
+    let (axiom, outer): (_, Vec<Judgment>) = (new.next(), new.collect());
     if deriver.open_judgments() == 0 {
-        open_earlier(state, outer.last().copied().or(innermost), deriver);
+        open_earlier(state, outer.last().copied().or(axiom), deriver);
     }
-    for judgment in outer.iter().rev().chain(&innermost) {
-        deriver.open("⇓", &|view| judgment.write_left(state, view));
+    for judgment in outer.iter().rev().chain(&axiom) {
+        judgment.open(state, deriver, &|view| judgment.write_left(state, view));
     }
 }
 
@@ -154,7 +195,7 @@ fn open_earlier(state: &State<'_>, new: Option<Judgment>, deriver: &mut dyn Deri
     let innermost: Vec<Judgment> = earlier.clone().take(MOST_EARLIER).collect();
     earlier.skip(MOST_EARLIER).for_each(|_| deriver.open("⇓", &|view| view.put("…")));
     for judgment in innermost.iter().rev() {
-        deriver.open("⇓", &|view| {
+        judgment.open(state, deriver, &|view| {
             judgment.write_start(state, view);
             view.put("σ⟩");
         });
@@ -162,11 +203,19 @@ fn open_earlier(state: &State<'_>, new: Option<Judgment>, deriver: &mut dyn Deri
 }
 
 pub fn derive_after(state: &State<'_>, fired: &Fired<State<'_>>, deriver: &mut dyn Deriver) {
+    let site = fired.focus.judgment.site;
     match fired.rule {
         Rule::DoWhileTrue => deriver.continue_as(fired.rule.into()),
         rule => {
             let right = |view: &mut View| write_right(state, fired.focus.value(state), Some(fired), view);
             deriver.close(rule.into(), &right, &|| conditions(state, fired));
+            // A condition that has been derived decides the rule of its `If`.
+            if let Position::First = site.position
+                && let Expr::If(_) = state.program.ast[state.program.code.sites[site.parent as usize].e]
+                && let Ok(c) = fired.focus.value(state).bool()
+            {
+                deriver.expect(if c { Rule::IfTrue } else { Rule::IfFalse }.into());
+            }
         }
     }
 }

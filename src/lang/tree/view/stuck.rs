@@ -24,35 +24,27 @@ struct Explainer<'a, 'p> {
 
 pub fn stuck(state: &State<'_>) -> Stuck {
     use Wanted::{Integer, Pointer, Truth, Tuple};
-    const INTEGERS: &[(&str, Wanted)] = &[("v₁", Integer), ("v₂", Integer)];
-    const TRUTHS: &[(&str, Wanted)] = &[("v₁", Truth), ("v₂", Truth)];
-    const TUPLES: &[(&str, Wanted)] = &[("v₁", Tuple), ("v₂", Tuple)];
-    let (rule, premises): (Rule, &[(&str, Wanted)]) = match state.op() {
-        Op::Add => (Rule::Add, INTEGERS),
-        Op::ChooseBranch { .. } => (Rule::IfTrue, &[("the value of c", Truth)]),
-        Op::ChooseCase { .. } => (Rule::Switch, &[("i", Integer)]),
-        Op::Load => (Rule::Load, &[("v", Pointer)]),
-        Op::Store => (Rule::Store, &[("vₚ", Pointer)]),
-        Op::ConcatSeq => (Rule::ConcatSeq, TUPLES),
-        Op::Sub => (Rule::Sub, INTEGERS),
-        Op::Mul => (Rule::Mul, INTEGERS),
-        Op::LessThan => (Rule::LessThan, INTEGERS),
-        Op::And => (Rule::And, TRUTHS),
-        Op::Or => (Rule::Or, TRUTHS),
-        Op::Not => (Rule::Not, &[("v", Truth)]),
-        Op::Get(_) => (Rule::Get, &[("the value of e", Tuple)]),
-        Op::Alloc => (Rule::Alloc, &[("n", Integer)]),
-        Op::ConcatPar => (Rule::ConcatPar, TUPLES),
-        Op::PtrAdd => (Rule::PtrAdd, &[("the value of e₁", Pointer), ("n", Integer)]),
-        Op::Div => (Rule::Div, INTEGERS),
-        Op::Eq => (Rule::Eq, INTEGERS),
-        Op::GreaterThan => (Rule::GreaterThan, INTEGERS),
-        Op::ConcatRev => (Rule::ConcatRev, &[("v₂", Tuple), ("v₁", Tuple)]),
-        // No other operation can fail.
-        _ => return do_while(state),
+    if let Op::DoWhile { .. } = state.op() {
+        return do_while(state);
+    }
+    let judgment = super::Judgment::next(state);
+    let rule = judgment.rule(state).unwrap_or(Rule::IfTrue);
+    let premises: &[(&str, Wanted)] = match rule {
+        Rule::IfTrue => &[("the value of c", Truth)],
+        Rule::Switch => &[("i", Integer)],
+        Rule::Load => &[("v", Pointer)],
+        Rule::Store => &[("vₚ", Pointer)],
+        Rule::ConcatSeq | Rule::ConcatPar => &[("v₁", Tuple), ("v₂", Tuple)],
+        Rule::ConcatRev => &[("v₂", Tuple), ("v₁", Tuple)],
+        Rule::And | Rule::Or => &[("v₁", Truth), ("v₂", Truth)],
+        Rule::Not => &[("v", Truth)],
+        Rule::Get => &[("the value of e", Tuple)],
+        Rule::Alloc => &[("n", Integer)],
+        Rule::PtrAdd => &[("the value of e₁", Pointer), ("n", Integer)],
+        // Of the other rules, only arithmetic and comparisons can fail.
+        _ => &[("v₁", Integer), ("v₂", Integer)],
     };
-    let explainer = Explainer { state, rule };
-    let values = &state.values()[super::Judgment::next(state).base..];
+    let (explainer, values) = (Explainer { state, rule }, &state.values()[judgment.base..]);
     let mut premises = premises.iter().zip(values).enumerate();
     (premises.find_map(|(index, (&(name, wanted), &v))| explainer.wrong_kind(index, name, wanted, v)))
         .unwrap_or_else(|| explainer.side_condition(values[0]))

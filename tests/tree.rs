@@ -1,0 +1,263 @@
+//! The tree IR, rule by rule. Expected values follow from the document's rules and from eggcc's interpreter.
+
+mod support;
+
+use support::{Folder, Ran, run, semrun};
+
+fn eval(text: &str, options: &[&str]) -> Ran {
+    semrun(&[&["--lang", "tree", "-e", text], options].concat())
+}
+
+#[track_caller]
+fn gives(text: &str, stdout: &str) {
+    eval(text, &[]).exits(0).prints(&format!("{stdout}\n"));
+}
+
+fn check(text: &str) -> Ran {
+    semrun(&["check", "--lang", "tree", "-e", text])
+}
+
+/// The tuple of these expressions.
+fn tuple(elements: &[&str]) -> String {
+    elements.iter().rfold("Empty".to_owned(), |rest, e| format!("(Concat Parallel (Single {e}) {rest})"))
+}
+
+/// The `let`s that name the elements `a`, `b` and `c` of α.
+const ELEMENTS: &str =
+    "(let arg (Arg (TupleT IntT IntT IntT))) (let a (Get arg 0)) (let b (Get arg 1)) (let c (Get arg 2))";
+
+#[test]
+fn integers_have_64_bits_and_wrap() {
+    gives("Add (Int 9223372036854775807) (Int 1)", "-9223372036854775808");
+    gives("Mul (Int 4294967296) (Int 4294967297)", "4294967296");
+    gives("Div (Int -7) (Int 2)", "-3");
+    gives("Div (Int -9223372036854775808) (Int -1)", "-9223372036854775808");
+    eval("Int 9223372036854775808", &[]).exits(3).says(&["does not fit in 64 bits"]);
+}
+
+#[test]
+fn operands_run_from_left_to_right_and_none_is_skipped() {
+    let logged = |n: u8, v: &str| format!("(Let (Print (Int {n})) {v})");
+    gives(&format!("Sub {} {}", logged(1, "(Int 5)"), logged(2, "(Int 3)")), "1\n2\n2");
+    gives(&format!("And {} {}", logged(1, "(Bool False)"), logged(2, "(Bool True)")), "1\n2\nfalse");
+    gives(&format!("Or {} {}", logged(1, "(Bool True)"), logged(2, "(Bool False)")), "1\n2\ntrue");
+    // A store checks its bounds only after both operands have run.
+    eval(&format!("Store (Alloc (Int 0) IntT) {}", logged(1, "(Int 5)")), &[]).exits(4).prints("1\n");
+}
+
+#[test]
+fn only_the_chosen_branch_runs_and_no_assumption() {
+    gives("If (Bool False) (Print (Int 1)) (Print (Int 2))", "2\n[]");
+    gives("Switch (Int 2) (Print (Int 0)) (Print (Int 1)) (Int 7)", "7");
+    gives("(Switch (Int 0) (Cons (Int 5) (Cons (Print (Int 1)) (Nil))))", "5");
+    gives("Assume (InLet (Print (Call \"absent\" Empty))) (Int 1)", "1");
+    gives("Assume (Int 1) (InLoop Empty (Load Empty))", "1");
+}
+
+#[test]
+fn an_argument_ends_with_its_let_its_call_and_its_loop() {
+    let text = "(let x (Arg IntT)) (let stop (Concat par (Single (Bool False)) (Single x)))";
+    let parts = ["(Let (Int 2) x)", "x", "(Call (Function IntT x) (Int 3))", "x", "(DoWhile (Int 4) stop)", "x"];
+    eval(&format!("{text} {}", tuple(&parts)), &["--arg", "1"]).prints("[2, 1, 3, 1, 4, 1]\n");
+}
+
+#[test]
+fn a_shared_term_runs_at_each_use_under_the_argument_there() {
+    let sum = "(let x (Arg IntT)) (let sum (Let (Concat par (Print x) (Single (Add x (Add x (Add x x))))) (Get x 0)))";
+    eval(&format!("{sum} Add sum (Let (Int 10) (Let sum sum))"), &["--arg", "1"]).prints("1\n10\n40\n164\n");
+}
+
+#[test]
+fn a_loop_takes_the_printed_form_and_eggccs_flat_one() {
+    let stop = "(Bool False)";
+    gives(&format!("DoWhile (Int 1) {}", tuple(&[stop, "(Int 2)"])), "2");
+    gives(&format!("DoWhile (Single (Int 1)) {}", tuple(&[stop, "(Int 2)"])), "[2]");
+    gives(&format!("DoWhile (Single (Int 1)) {}", tuple(&[stop, "(Single (Int 2))"])), "[2]");
+    gives(&format!("DoWhile Empty {}", tuple(&[stop, "Empty", "(Int 2)"])), "[[], 2]");
+    gives(&format!("DoWhile Empty {}", tuple(&[stop])), "[]");
+}
+
+#[test]
+fn each_concluded_judgment_is_one_step() {
+    // 1 for the input, 2 rounds of 9 and a rule each, and the `Arg` that begins the second.
+    let text = "(let n (Arg IntT)) DoWhile (Int 0) (Concat par (Single (LessThan n (Int 1))) (Single (Add n (Int 1))))";
+    eval(text, &["--max-steps", "22"]).exits(0).prints("2\n");
+    eval(text, &["--max-steps", "21"]).exits(5);
+    let lines = eval(text, &["--trace", "--format", "json"]).json_lines();
+    let rules: Vec<_> = [11, 12, 22].map(|step| lines[step]["rule"].clone()).into();
+    assert_eq!(rules, ["E-DoWhileTrue", "E-Arg", "E-DoWhileFalse"]);
+}
+
+#[test]
+fn blocks_are_apart_and_a_pointer_may_leave_its_block_and_return() {
+    let far = "(PtrAdd (PtrAdd a (Int 9000000000000)) (Int -8999999999999))";
+    let writes = format!("(Concat sequ (Write {far} (Int 5)) (Write b (Int 6)))");
+    let body = format!("(Concat sequ {writes} {})", tuple(&["(Load (PtrAdd a (Int 1)))", "(Load b)", "b"]));
+    gives(&format!("{ELEMENTS} Let {} {body}", tuple(&["(Alloc (Int 2) IntT)"; 2])), "[5, 6, ℓ1]");
+}
+
+#[test]
+fn stuck_names_the_rule_the_premise_and_the_values() {
+    for (text, message) in [
+        ("Add (Int 1) (Bool True)", "E-Add needs v₂ to be an integer, but it is true"),
+        ("If (Int 1) Empty Empty", "E-IfTrue needs the value of c to be true or false, but it is the integer 1"),
+        ("Switch (Int 2) Empty Empty", "E-Switch needs 0 ≤ i ≤ 1, but here i is 2"),
+        ("Switch (Int -1) Empty", "E-Switch needs 0 ≤ i ≤ 0, but here i is -1"),
+        ("Switch (Int 0)", "E-Switch needs a branch eᵢ"),
+        ("Load (Int 4)", "E-Load needs v to be a pointer"),
+        ("Load (PtrAdd (Alloc (Int 2) IntT) (Int -1))", "it is ℓ0-1, and ℓ0 has 2 cells"),
+        ("Write (PtrAdd (Alloc (Int 2) IntT) (Int 2)) Empty", "E-Store needs vₚ to be a cell of M"),
+        ("Alloc (Int -1) IntT", "E-Alloc needs n ≥ 0"),
+        ("Get (Single Empty) 1", "here i is 1 and the tuple [[]] has 1 element"),
+        ("Get (Single Empty) -1", "here i is -1"),
+        ("Concat rev (Int 1) Empty", "E-ConcatRev needs v₁ to be a tuple"),
+        ("Div (Int 1) (Int 0)", "E-Div needs v₂ ≠ 0"),
+        ("Div Empty (Int 0)", "E-Div needs v₁ to be an integer"),
+        ("Eq (Bool True) (Bool True)", "E-Eq needs v₁ to be an integer"),
+        ("DoWhile Empty (Single (Int 0))", "E-DoWhileFalse needs the body to give [⊥, v], but it gives the tuple [0]"),
+        ("DoWhile (Int 0) (Single (Bool True))", "E-DoWhileTrue needs the body to give [⊤, α″]"),
+    ] {
+        eval(text, &[]).exits(4).says(&[message, "-e:1:"]);
+    }
+    eval("Switch (Int 0) Empty", &["--as-printed"]).exits(4).says(&["needs 1 ≤ i ≤ 1"]);
+}
+
+#[test]
+fn a_stuck_call_shows_who_called() {
+    let text = "(Program (Function \"main\" IntT IntT\n(Call \"f\" Empty))\n(Cons (Function \"f\" IntT IntT\n(Not Empty)) Nil))";
+    run("a.tree", text, &[]).exits(4).says(&["f at a.tree:4:1\n", "main at a.tree:2:1\n"]);
+}
+
+#[test]
+fn an_argument_is_written_as_values_are_printed() {
+    for value in ["-3", "true", "[]", "[[], [1, [false]], 2]"] {
+        eval("Arg IntT", &["--arg", value]).prints(&format!("{value}\n"));
+    }
+    for value in ["", "[1", "1]", "[1,]", "[,]", "1 2", "[1] 2", "[[]1]", "x"] {
+        eval("Empty", &["--arg", value]).exits(2).says(&["is not a value"]);
+    }
+}
+
+#[test]
+fn let_names_a_term_of_any_sort_and_the_last_one_runs() {
+    let text = "(let t (Base (IntT))) (let op (Add)) (let one (Const (Int 1) t)) (let cases (Cons one (Nil)))
+        (let a (InFunc \"f\")) (let f (Function \"f\" t t (InContext a (Bop op (Arg (FuncScope) t) (Switch (Int 0) cases)))))
+        (let PROG (Program f (Nil)))";
+    eval(text, &["--arg", "4"]).prints("5\n");
+}
+
+#[test]
+fn a_malformed_term_is_told_how_it_is_written() {
+    for (text, message) in [
+        ("(Add (Int 1))", "expected `(Add expr expr)`"),
+        ("(Not 1)", "as an expression, 1 is `(Int 1)`"),
+        ("(dowhile Empty Empty)", "it is spelled `DoWhile`"),
+        ("(Single x)", "`x` is not defined"),
+        ("(Single (Int 1)", "this is never closed"),
+        ("(Int 1) (Int 2)", "expected the end of the file"),
+        ("(let x Empty) (let x Empty) x", "`x` is defined twice"),
+        ("(Call \"f\" Empty)", "there is no function \"f\""),
+        ("(let f (Function \"f\" IntT IntT Empty)) (Program f (Cons f Nil))", "\"f\" is defined twice"),
+        ("(Switch (Int 0) IntT)", "expected an expression, found a type"),
+        ("IntT", "expected an expression or a Program"),
+        ("; nothing", "only comments"),
+        ("(Int −1)", "Unicode minus sign (U+2212)"),
+        ("(Call “f” Empty)", "curly quote"),
+    ] {
+        eval(text, &[]).exits(3).says(&[message]);
+    }
+}
+
+#[test]
+fn strict_takes_only_figure_1() {
+    for text in ["Div (Int 1) (Int 1)", "Bop (Eq) (Int 1) (Int 1)", "Concat rev Empty Empty", "Int -1"] {
+        eval(text, &[]).exits(0);
+        eval(text, &["--strict"]).exits(3).says(&["is not in Figure 1"]);
+    }
+}
+
+#[test]
+fn check_applies_the_typing_rules() {
+    semrun(&["check", "examples/tree/figure-1.tree", "examples/tree/gcd.tree", "examples/tree/squares.tree"]).exits(0);
+    for (text, message) in [
+        ("Let (Int 1) (Arg BoolT)", "must be IntT, but is BoolT"),
+        ("(let x (Arg IntT)) Add (Let (Int 1) x) (Let Empty x)", "must be (TupleT), but is IntT"),
+        ("If (Arg BoolT) (Arg IntT) (Int 1)", "must be BoolT, but is IntT"),
+        ("Single Empty", "the operand of Single must be"),
+        ("Print Empty", "the operand of Print must be"),
+        ("Get (Concat par (Single (Int 1)) Empty) 1", "out of range for a tuple of 1 element"),
+        ("Concat par Empty (Int 1)", "must be a tuple"),
+        ("Write (Alloc (Int 1) BoolT) (Int 1)", "must be BoolT, but is IntT"),
+        ("Alloc (Int 1) (TupleT)", "must be IntT or BoolT"),
+        ("Switch (Int 0)", "at least one branch"),
+        ("Switch (Int 0) Empty Empty (Int 1)", "this branch"),
+        ("DoWhile (Int 1) Empty", "the input of DoWhile must be a tuple"),
+        ("DoWhile (Single (Int 1)) (Single (Bool True))", "must be (TupleT BoolT IntT), but is (TupleT BoolT)"),
+        ("Call (Function IntT Empty) Empty", "the argument of Function must be IntT"),
+        ("Not (Call (Function IntT (Arg IntT)) (Int 1))", "must be BoolT, but is IntT"),
+        ("Function \"f\" IntT IntT Empty", "the body of f must be IntT"),
+    ] {
+        check(text).exits(3).says(&[message]);
+    }
+    check("Assume (InLet (Not Empty)) Empty").exits(0);
+}
+
+#[test]
+fn tuples_survive_collection_in_a_long_loop_in_flat_memory() {
+    // b is a nested tuple that is only passed on, and c points to a cell that holds a tuple.
+    let input = tuple(&["(Int 0)", "(Single (Single (Int 7)))", "(Alloc (Int 1) IntT)"]);
+    let store = "(If (Eq a (Int 5)) (Write c (Single a)) Empty)";
+    let body = tuple(&["(LessThan a (Int 200000))", "(Add a (Int 1))", "b", "c"]);
+    let text =
+        format!("{ELEMENTS} Let (DoWhile {input} (Concat sequ {store} {body})) {}", tuple(&["a", "b", "(Load c)"]));
+    eval(&text, &["--max-memory", "64K"]).exits(0).prints("[200001, [[7]], [5]]\n");
+}
+
+#[test]
+fn calls_nest_half_a_million_deep_and_no_deeper_than_allowed() {
+    let text = "(let n (Arg IntT))
+        Function \"f\" IntT IntT (If (Eq n (Int 0)) n (Add (Int 1) (Call \"f\" (Sub n (Int 1)))))";
+    eval(text, &["--arg", "500000"]).prints("500000\n");
+    eval(text, &["--arg", "9", "--max-depth", "10"]).prints("9\n");
+    eval(text, &["--arg", "10", "--max-depth", "10"]).exits(5).says(&["--max-depth"]);
+    eval(text, &["--arg", "500000", "--max-memory", "1M"]).exits(5).says(&["--max-memory"]);
+}
+
+#[test]
+fn memory_bounds_one_huge_block_and_a_doubling_tuple() {
+    eval("Alloc (Int 9223372036854775807) IntT", &[]).exits(5).says(&["--max-memory"]);
+    let text = "(let t (Arg IntT)) DoWhile (Single (Int 1)) (Concat par (Single (Bool True)) (Concat par t t))";
+    eval(text, &["--max-memory", "8M"]).exits(5).says(&["--max-memory"]);
+}
+
+#[test]
+fn shared_terms_load_and_check_once() {
+    let doubling = |first: &str, join: &str| -> String {
+        let lets: String = (0..100).map(|n| format!("(let t{} ({join} t{n} t{n}))\n", n + 1)).collect();
+        format!("(let t0 {first})\n{lets}(If (Bool True) t0 t100)")
+    };
+    let sums = doubling("(Int 1)", "Add");
+    eval(&sums, &["--trace", "--full"]).exits(0).shows(&["value 1"]);
+    check(&sums).exits(0);
+    gives(&doubling("(Single (Int 1))", "Concat par"), "[1]");
+    check(&doubling("(Single (Int 1))", "Concat par")).exits(5).says(&["too long to check"]);
+    check(&doubling("Empty", "Concat par")).exits(0);
+}
+
+#[test]
+fn nesting_works_to_its_limit_and_is_refused_beyond() {
+    let nest = |depth: usize| format!("{}Empty{}", "(Concat par ".repeat(depth), " (Single (Int 1)))".repeat(depth));
+    let folder =
+        Folder::with(&[("deep.tree", &format!("Get {} 99999", nest(100_000))), ("deeper.tree", &nest(101_000))]);
+    folder.semrun(&["deep.tree"]).prints("1\n");
+    folder.semrun(&["check", "deep.tree"]).exits(0);
+    folder.semrun(&["--last", "1", "--full", "deep.tree"]).shows(&["value 1"]);
+    folder.semrun(&["deeper.tree"]).exits(5).says(&["nests more than 100,000"]);
+}
+
+#[test]
+fn the_debugger_reads_the_argument_and_memory() {
+    let folder = Folder::with(&[("a.tree", "(let p (Arg IntT))\n(Let (Alloc (Int 2) IntT)\n(Write p (Int 5)))")]);
+    let ran = folder.semrun_with_input(&["debug", "a.tree"], "step 2\nprint Arg\nwatch l0+0\ncontinue\nprint l0\n");
+    ran.shows(&["Arg = ℓ0", "E-Store", "⟨5, ?⟩"]);
+}
