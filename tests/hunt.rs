@@ -74,7 +74,7 @@ fn an_exception_shows_in_any_of_its_ways_and_no_other() {
     for (script, result) in [
         ("kill -ABRT $$", "dies of SIGABRT"),
         ("exit 139", "exits with 139, as a shell does for SIGSEGV"),
-        ("echo 'exception(abort)' >&2; exit 1", "exits with 1"),
+        ("echo 'exception(abort)' >&2; exit 1", "exits with 1, with exception(abort) on stderr"),
         ("echo 'no such instruction' >&2; exit 1", "the command's stderr:\n  no such instruction"),
         ("echo 0; exit 136", "prints \"0\""),
         ("true", "prints nothing and exits with 0"),

@@ -26,7 +26,7 @@ Examples:
   semrun hunt --lang l2 --from tests -- python3 interpreter.py {}
   semrun hunt --lang vapor -- java -jar vapor.jar run {}
 
-The command must print what the program prints, then a C0 program's result, and exit with 0. It shows an exception
+The command must print what the program prints, then a C0 program's result, and exit with 0. It shows an exception \
 by its signal (SIGFPE, SIGABRT, and SIGUSR2 or SIGSEGV), by exiting with 128 plus that, or as semrun does.";
 
 const USUAL_COUNT: u64 = 1000;

@@ -23,9 +23,11 @@ pub fn results(generator: &dyn Generator, Difference { expected, seen, .. }: &Di
     let shared = expected.stdout.lines().zip(seen.stdout.lines()).take_while(|(one, other)| one == other).count();
     let ending =
         expected.error.map_or("ends normally".to_owned(), |kind| format!("ends in {}", generator.error_name(kind)));
+    let mut errors = generator.error_kinds().iter().map(|kind| generator.error_name(kind));
+    let named = errors.find(|name| seen.stderr.contains(name)).map(|name| format!(", with {name} on stderr"));
     [
         format!("semantics: {} and {ending}", printed(&expected.stdout, shared)),
-        format!("command:   {} and {}", printed(&seen.stdout, shared), end(seen.end)),
+        format!("command:   {} and {}{}", printed(&seen.stdout, shared), end(seen.end), named.unwrap_or_default()),
     ]
 }
 
