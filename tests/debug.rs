@@ -132,6 +132,32 @@ fn a_limit_ends_the_run_and_not_the_session() {
 }
 
 #[test]
+fn a_run_repeated_from_snapshots_meets_the_memory_limit_at_the_same_step() {
+    let program = "struct s { struct s* next; };\nint main() {\n  struct s* list = NULL;\n  \
+                   while (true) { struct s* p = alloc(struct s); p->next = list; list = p; }\n  return 0;\n}\n";
+    let folder = Folder::with(&[("a.c0", program)]);
+    let plain = folder.semrun(&["--max-memory", "2M", "--last", "1", "--format", "json", "a.c0"]).json_lines();
+    let end = plain.last().unwrap()["steps"].as_u64().unwrap();
+    let commands = format!("goto {}\nback\ncontinue\nback\ngoto {}\ncontinue\n", end / 2, end / 3);
+    let ran = folder.semrun_with_input(&["debug", "--max-memory", "2M", "a.c0"], &commands);
+    assert_eq!(stops(&ran), [end / 2, end / 2 - 1, end, end - 1, end / 3, end]);
+}
+
+#[test]
+fn a_big_step_is_shown_below_its_premises() {
+    let ran = debug_text("a.tree", "(Add (Int 1) (Mul (Int 2) (Int 3)))", "continue; rule; break rule E-Mul; rc");
+    ran.shows(&["⟨Int 1, [], σ₀⟩ ⇓ ⟨1, σ₀⟩    ⟨Mul (Int 2) (Int 3), [], σ₀⟩ ⇓ ⟨6, σ₀⟩\n"]);
+    assert_eq!(stops(&ran), [5, 4]);
+}
+
+#[test]
+fn a_congruence_rule_is_met_above_a_step() {
+    // 1 + 2 is reduced on the left of the product, and 3 + 4 on its right.
+    let ran = debug_text("a.spark", "(1 + 2) * (3 + 4)", "break rule E-BinaryOpRight; continue; rule");
+    assert_eq!(stops(ran.shows(&["7 = 3 + 4", "Inside E-BinaryOpRight"])), [2]);
+}
+
+#[test]
 fn rule_shows_the_schema_and_this_instance() {
     debug(FACTORIAL, "step 3; rule; step").shows(&["E*(o₁) = c₁", "E*(n) = 3\n", "m = Sub(n 1) …) ↦ (G", "step 4 "]);
 }

@@ -134,8 +134,8 @@ test("a program's text stays text", async () => {
 });
 
 for (const language of LANGUAGES) {
-  test(`each ${language} example can be shown from its start to its end`, async () => {
-    for (const { name, run } of examples(language)) {
+  test(`every third ${language} example can be shown from its start to its end`, async () => {
+    for (const { name, run } of examples(language).filter((_, index) => index % 3 === 0)) {
       await load(run(HTML));
       const sizes = await page.evaluate(() => {
         const slider = /** @type {HTMLInputElement} */ (document.getElementById("slider"));

@@ -119,9 +119,13 @@ impl Painter<'_> {
     pub fn instance(self, lead_up: &LeadUp, run: &dyn Run<'_>, rule: RuleId) -> String {
         let (rules, most) = (run.rules(), self.screen.width.clamp(40, 140) - 20);
         let after = view_of(run, Detail::Line);
-        let conclusion = match &lead_up.start {
-            Some(start) => layout::rows([&start.0, format!("{} {}", start.1, after.text()).as_str()], " ", most),
+        let sides = match &lead_up.start {
+            Some((before, arrow)) => vec![before.clone(), format!("{arrow} {}", after.text())],
             None => vec![after.text().to_owned()],
+        };
+        let conclusion = match sides.join(" ") {
+            whole if width(&whole) <= most => vec![whole],
+            _ => sides.iter().flat_map(|side| layout::wrapped(side, most)).collect(),
         };
         let conditions = run.conditions();
         let premises: Vec<_> = lead_up.premises.iter().chain(&conditions).map(|premise| printable(premise)).collect();

@@ -161,8 +161,10 @@ impl Session<'_, '_, '_> {
     fn mention_unmet(&mut self) {
         let unmet = self.points.all.iter().filter(|point| !point.was_hit);
         let note = |point: &Point| match point.trigger {
-            Trigger::Line(_) => Some(format!("{point}, was not met: no step on the way here began on that line\n")),
-            Trigger::Function(_) => Some(format!("{point}, was not met: no step on the way here called it\n")),
+            Trigger::Line(_) => {
+                Some(format!("{point}, was not met: since it was set, no step has begun on that line\n"))
+            }
+            Trigger::Function(_) => Some(format!("{point}, was not met: since it was set, no step has called it\n")),
             _ => None,
         };
         let notes: String = unmet.filter_map(note).collect();

@@ -151,7 +151,7 @@ impl Renderer for Trees<'_> {
             };
             let room = Room { width: PAGE_WIDTH - 4.0, height: PAGE_HEIGHT, level: 1, is_alone: false };
             let figure = self.figure(tree, room, &mut due).math.code;
-            writeln!(out, "\\begin{{mathpar}}{title}\n{figure}\n\\end{{mathpar}}")?;
+            writeln!(out, "\\begin{{mathpar}}{title}\n{figure}\n\\end{{mathpar}}\\bigskip")?;
         }
         Ok(())
     }
