@@ -41,7 +41,7 @@ pub struct Proof {
     /// How many open judgments lie below the last in `path`, and are not kept.
     unkept: usize,
     most_levels: usize,
-    /// How many more judgments may be opened.
+    /// How many more judgments may be opened, kept or not.
     room: usize,
     step: u64,
 }
@@ -107,7 +107,9 @@ impl Proof {
 
 impl Deriver for Proof {
     fn open(&mut self, relation: &'static str, left: &dyn Fn(&mut View)) {
-        if self.unkept > 0 || self.open >= self.most_levels || self.is_full() {
+        let is_kept = self.unkept == 0 && self.open < self.most_levels && !self.is_full();
+        self.room = self.room.saturating_sub(1);
+        if !is_kept {
             self.unkept += 1;
             if let Some(&parent) = self.path.last() {
                 self.judgments[parent].is_pruned = true;
@@ -129,7 +131,6 @@ impl Deriver for Proof {
         self.siblings().push(index);
         self.path.push(index);
         self.open += 1;
-        self.room -= 1;
     }
 
     fn expect(&mut self, rule: RuleId) {

@@ -1,6 +1,8 @@
 // An arrow from each pointer in a cell to the box that it leads to.
 
 const SVG = "http://www.w3.org/2000/svg";
+/** With more arrows than this to one box, such as a table of methods, they are faint until pointed at. */
+const MOST_TO_ONE = 3;
 
 /**
  * The curve from a pointer to a box.
@@ -54,13 +56,19 @@ export function drawArrows(diagram) {
     boxes.set(box.dataset.id, box.getBoundingClientRect());
   }
   const all = [...boxes.values()];
-  for (const pointer of /** @type {NodeListOf<HTMLElement>} */ (diagram.querySelectorAll(".pointer"))) {
+  const pointers = [.../** @type {NodeListOf<HTMLElement>} */ (diagram.querySelectorAll(".pointer"))];
+  const incoming = new Map();
+  for (const { dataset } of pointers) incoming.set(dataset.to, (incoming.get(dataset.to) ?? 0) + 1);
+  for (const pointer of pointers) {
     const to = boxes.get(pointer.dataset.to);
     if (!to) continue;
     const home = pointer.closest(".box") ?? pointer.closest(".fields") ?? pointer;
     const [path, x, y, angle] = curve(pointer.getBoundingClientRect(), home.getBoundingClientRect(), to, all, em);
     const [arrow, shaft, head] = ["g", "path", "polygon"].map((tag) => document.createElementNS(SVG, tag));
-    arrow.setAttribute("class", pointer.closest(".changed") ? "arrow new" : "arrow");
+    const isFaint = incoming.get(pointer.dataset.to) > MOST_TO_ONE && pointer.closest(".box");
+    arrow.classList.add("arrow", pointer.closest(".changed") ? "new" : isFaint ? "faint" : "plain");
+    pointer.addEventListener("pointerenter", () => arrow.classList.add("followed"));
+    pointer.addEventListener("pointerleave", () => arrow.classList.remove("followed"));
     arrow.setAttribute("transform", `translate(${-origin.left} ${-origin.top})`);
     shaft.setAttribute("d", path);
     head.setAttribute("points", "0,0 -0.6,0.27 -0.6,-0.27");

@@ -25,7 +25,7 @@ function show(index) {
   const isAtEnd = step === run.ending.steps;
   slider.value = stepNumber.value = String(step);
   byId("ending").hidden = current < lastRow;
-  byId("rule-panel").hidden = isAtEnd && run.ending.stuck !== null;
+  byId("rule-panel").classList.toggle("brief", isAtEnd && run.ending.stuck !== null);
   byId("calls").textContent = textsOf(calls).join(" › ");
   showRule(current);
   showOutput();

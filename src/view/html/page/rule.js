@@ -37,6 +37,9 @@ export function setUpEnding() {
       const text = premise.dataset.text ?? "";
       premise.classList.toggle("failed", text.includes(stuck.needs) || stuck.needs.includes(text));
     }
+    // The rule may leave the condition unsaid.
+    if (!article.querySelector(".failed"))
+      article.querySelector(".premises")?.append(make("span", "failed", stuck.needs));
     panel.append(make("p", "hint", "No rule applies to this state. This one comes nearest:"), article);
   }
   if (help) panel.append(make("p", "", ...prose(`Help: ${help}`)));

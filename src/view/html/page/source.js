@@ -1,7 +1,7 @@
 // The program's text, with the source of the last step marked and an arrow at the line of the next.
 
 import { run } from "./data.js";
-import { byId, make, reveal } from "./dom.js";
+import { byId, make, prose, reveal } from "./dom.js";
 
 /** A span over more lines than this is marked on its first ones. */
 const MOST_MARKED_LINES = 12;
@@ -51,16 +51,10 @@ function markSpan(span, className) {
   }
 }
 
-/**
- * @param {number} span
- * @param {string} className
- */
-function markLine(span, className) {
+/** @param {number} span */
+function lineOf(span) {
   const [file, number] = run.spans[span];
-  const element = sourceLines[file].get(number)?.element;
-  element?.classList.add(className);
-  unmarkers.push(() => element?.classList.remove(className));
-  return element;
+  return sourceLines[file].get(number)?.element;
 }
 
 /**
@@ -71,12 +65,14 @@ function markLine(span, className) {
 export function showSource(span, next, faults) {
   for (const unmark of unmarkers) unmark();
   unmarkers = [];
-  if (next >= 0) markLine(next, "next");
+  const nextLine = next >= 0 ? lineOf(next) : undefined;
+  nextLine?.classList.add("next");
+  unmarkers.push(() => nextLine?.classList.remove("next"));
   if (span >= 0) markSpan(span, "current");
   for (const [fault, label] of faults) {
     markSpan(fault, "fault");
-    const remark = make("div", "remark", label);
-    if (label) markLine(fault, "faulty")?.after(remark);
+    const remark = make("div", "remark", ...prose(label));
+    if (label) lineOf(fault)?.after(remark);
     unmarkers.push(() => remark.remove());
   }
   const pane = byId("source");
