@@ -29,7 +29,7 @@ impl Figure {
         let code = match codes[..] {
             [only] => only.to_owned(),
             // mathpartir would take a `\\` for its own.
-            _ => format!(r"\begin{{array}}[b]{{@{{}}l@{{}}}}{}\end{{array}}", codes.join(r"\tabularnewline ")),
+            _ => format!(r"\begin{{array}}[b]{{@{{}}l@{{}}}}{}\end{{array}}", codes.join("\\tabularnewline\n")),
         };
         Self { math: Math::new(code, width), height: lines.len() }
     }
