@@ -60,12 +60,25 @@ impl<'p> State<'p> {
                 let level = level.map_or(0, |hole| hole.level - u32::from(is_error || hole.rule != Rule::ETryElse));
                 (context, scope, depth, level)
             }
+            // E-IndexOutOfRange leaves the `; S` that ST-AssignElement would take along.
+            _ if let (Some(hole), true) = (site.spot.context, self.misses_element(site.spot)) => {
+                (Some(hole), site.spot.scope, self.calls.len(), self.program.holes[hole].level)
+            }
             _ => (site.spot.context, self.scope(), self.calls.len(), site.level),
         };
         let kept = if self.pc == THROWING { level } else { site.kept.min(level) };
         let call = self.calls[..depth].last().copied();
         let [level, kept] = [level, kept].map(|within| call.map_or(0, |call| call.level) + within as usize);
         Position { content, context, scope, depth, call, base: self.base_at(depth), level, kept }
+    }
+
+    fn misses_element(&self, spot: Spot) -> bool {
+        let Op::AssignElement(_) = self.instruction().op else { return false };
+        let Kind::AssignElement([list, index, _]) = *self.program.ast.kind(spot.term) else { return false };
+        match (self.evaluated(self.base, spot, 0, list), self.evaluated(self.base, spot, 1, index)) {
+            (Value::List(list), Value::Int(index)) => !(0..self.store[list].items.len() as i64).contains(&index),
+            _ => true,
+        }
     }
 
     /// Functions that stand next to each other are in scope together, from the step that makes the first closure.

@@ -3,8 +3,8 @@
 use logos::{Lexer, Logos};
 
 use super::ast::BinaryOp;
-use crate::source::Span;
 use crate::source::syntax::{LexError, Lexed};
+use crate::source::{Rejection, Span, nesting};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq)]
 #[logos(error = LexError, skip r"[ \t\r\f]+")]
@@ -207,14 +207,17 @@ pub struct Layout<'s, I> {
     previous: Token<'s>,
     /// The token after a separator that has just been given.
     held: Option<(usize, Token<'s>, usize)>,
-    /// How many brackets and blocks were open at most, and where.
-    pub deepest: (usize, Span),
+    /// How many prefixes have just come in a row.
+    prefixes: usize,
+    deepest: usize,
+    /// Why the tokens ended early, if they did.
+    pub limit: Option<Rejection>,
 }
 
 impl<'s, I> Layout<'s, I> {
     pub fn new(tokens: I) -> Self {
         // A program starts as a block does.
-        Self { tokens, open: Vec::new(), previous: Token::Do, held: None, deepest: (0, Span::default()) }
+        Self { tokens, open: Vec::new(), previous: Token::Do, held: None, prefixes: 0, deepest: 0, limit: None }
     }
 
     fn drops(&self, separator: Token<'_>) -> bool {
@@ -223,14 +226,22 @@ impl<'s, I> Layout<'s, I> {
             || matches!(separator, Token::Newline) && (self.previous.continues_line() || is_in_brackets())
     }
 
-    fn pass(&mut self, token: Token<'s>, span: Span) {
+    /// Says whether the program may nest this deep. Stopping here keeps the parser's stack small.
+    fn pass(&mut self, token: Token<'s>, span: Span) -> bool {
+        use Token::*;
         self.previous = token;
+        let is_prefix = matches!(token, Operator(_) | Not | Complement | Throw | Try | If);
+        self.prefixes = if is_prefix { self.prefixes + 1 } else { 0 };
         if token.is_closer() {
             self.open.pop();
         } else if token.closer().is_some() {
             self.open.push(token);
-            self.deepest = self.deepest.max((self.open.len(), span));
         }
+        let depth = self.open.len().max(self.prefixes);
+        if depth > self.deepest {
+            (self.deepest, self.limit) = (depth, nesting::check(depth, span).err());
+        }
+        self.limit.is_none()
     }
 }
 
@@ -251,7 +262,9 @@ impl<'s, I: Iterator<Item = Lexed<Token<'s>>>> Iterator for Layout<'s, I> {
                 separator = separator.or((!self.drops(token)).then_some((start, Token::Semicolon, end)));
                 continue;
             }
-            self.pass(token, Span::new(start, end));
+            if !self.pass(token, Span::new(start, end)) {
+                return None;
+            }
             let Some(separator) = separator.filter(|_| !token.ends_statement()) else {
                 return Some(Ok((start, token, end)));
             };

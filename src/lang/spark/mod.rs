@@ -8,6 +8,8 @@ mod deep;
 mod lexer;
 mod lower;
 mod machine;
+#[cfg(test)]
+mod naive;
 mod parse;
 mod rules;
 mod state;

@@ -6,7 +6,7 @@ use super::ast::Ast;
 use super::build::Builder;
 use super::lexer::{Layout, Token};
 use crate::source::syntax::{self, Phrase};
-use crate::source::{Diagnostic, Rejection, SourceFile, Span, nesting};
+use crate::source::{Diagnostic, Rejection, SourceFile, Span};
 
 lalrpop_mod!(
     #[allow(clippy::all, unused_imports)]
@@ -44,9 +44,8 @@ pub fn parse(file: &SourceFile) -> Result<Ast, Rejection> {
     let mut builder = Builder::new();
     let mut tokens = Layout::new(syntax::tokens(file));
     let parsed = grammar::ProgramParser::new().parse(&mut builder, &mut tokens);
-    nesting::check(tokens.deepest.0, tokens.deepest.1)?;
-    if let Some(limit) = builder.limit {
-        return Err(Rejection::Limit(limit));
+    if let Some(limit) = tokens.limit.or(builder.limit.map(Rejection::Limit)) {
+        return Err(limit);
     }
     Ok(Ast { root: parsed.map_err(|error| explain(file, error))?, ..builder.ast })
 }
@@ -57,12 +56,15 @@ fn explain(file: &SourceFile, error: ParseError<usize, Token<'_>, Diagnostic>) -
     let (offset, found) = match error {
         ParseError::UnrecognizedToken { token: (start, token, _), .. } => (start, Some(token)),
         ParseError::UnrecognizedEof { .. } => (file.end(), None),
-        _ => return syntax::parse_error(file, error, PHRASES),
+        _ => return with_habit(file, syntax::parse_error(file, error, PHRASES)),
     };
     let before = Before::scan(file, offset);
     let plain = syntax::parse_error(file, error, PHRASES);
     match (before.previous, found, before.open.last()) {
-        (Some(End), Some(Else), _) | (_, Some(Then), _) => plain.help(HOW_IF_IS_WRITTEN),
+        (Some(End), Some(Else), _) => Diagnostic::error("syntax error: this `else` comes after the `end` of its block")
+            .at(Span::new(offset, offset + "else".len()), "no `if` is open here")
+            .help(HOW_IF_IS_WRITTEN),
+        (_, Some(Then), _) => plain.help(HOW_IF_IS_WRITTEN),
         (_, None, Some(&opener)) => before.unclosed(opener),
         (_, Some(closer), Some(opener)) if closer.is_closer() && opener.token.closer() != found => {
             plain.at(opener.span, format!("this {} is still open", opener.quoted()))
@@ -80,6 +82,20 @@ fn explain(file: &SourceFile, error: ParseError<usize, Token<'_>, Diagnostic>) -
         }
         _ if before.has_then && plain.message.contains("`else`") => plain.help(HOW_IF_IS_WRITTEN),
         _ => plain,
+    }
+}
+
+/// Says how Spark writes what a stray character means in other languages.
+fn with_habit(file: &SourceFile, error: Diagnostic) -> Diagnostic {
+    let stray = error.span().and_then(|span| file.text.get(file.local(span.start)..file.local(span.end)));
+    match stray {
+        Some("{" | "}") => error.help("a block is written `do … end`"),
+        Some("'") => error.help("a string is written in double quotes"),
+        Some("#") => error.help("a comment begins with `//`"),
+        Some(".") => {
+            error.help("there are no methods: write `len(xs)` or `push(xs, v)`; a range is `a ..< b` or `a ... b`")
+        }
+        _ => error,
     }
 }
 

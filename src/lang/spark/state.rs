@@ -33,7 +33,7 @@ pub struct State<'p> {
     pub leaked: Vec<Value>,
     pub limits: Limits,
     /// The live bytes at which the store is collected next.
-    next_collection: usize,
+    pub next_collection: usize,
     work: usize,
 }
 

@@ -1,0 +1,242 @@
+//! Spark, as a user runs it. Each expected result is worked out from the rules and docs/spark.md.
+
+mod support;
+
+use serde_json::json;
+use support::{Ran, run};
+
+fn spark(text: &str, options: &[&str]) -> Ran {
+    run("a.spark", text, options)
+}
+
+#[track_caller]
+fn gives(cases: &[(&str, &str)]) {
+    for (text, value) in cases {
+        let ran = spark(text, &[]);
+        assert_eq!((ran.exit, ran.stdout.trim_end()), (0, *value), "{text}\n{}", ran.stderr);
+    }
+}
+
+/// The rules of each step, outermost first.
+fn derivations(text: &str) -> Vec<String> {
+    let lines = spark(text, &["--trace", "--format", "json"]).json_lines();
+    let steps = lines.iter().filter(|line| line["rule"].is_string());
+    let rules = steps.map(|step| step["via"].as_array().unwrap().iter().chain([&step["rule"]]));
+    rules.map(|rules| rules.map(|rule| rule.as_str().unwrap()).collect::<Vec<_>>().join(" ")).collect()
+}
+
+#[test]
+fn operators_have_the_precedence_of_c() {
+    gives(&[
+        ("[1 + 2 * 3, 7 - 2 - 1, 1 << 2 + 1, 1 | 6 ^ 3 & 2, -2 * -3, ~5, +4]", "[7, 4, 8, 5, 6, -6, 4]"),
+        ("[1 < 2 == true, true || false && false, !true == false]", "[true, true, true]"),
+        ("[len(0 ..< 1 + 2), len(1 ... 3), len(3 ..< 1), (5 ... 9)[1], 0 ..< 3 == 0 ... 2]", "[3, 3, 0, 6, true]"),
+        ("let x = 6; x -= 1; x *= 4; x /= 3; x %= 4; x <<= 3; x |= 1; x", "17"),
+    ]);
+}
+
+#[test]
+fn integers_are_unbounded_and_division_rounds_toward_zero() {
+    gives(&[
+        ("[7 / 2, -7 / 2, 7 % -2, -7 % 2, -1 >> 100, 0x1F, 0b101]", "[3, -3, 1, -1, -1, 31, 5]"),
+        ("9223372036854775807 + 1", "9223372036854775808"),
+        (
+            "const least = -9223372036854775808; print(least / -1, least % -1, -least)",
+            "9223372036854775808 0 9223372036854775808",
+        ),
+        (
+            "[1 << 63, (1 << 64) >> 63, (1 << 64) - (1 << 64) == 0, -(1 << 64) / 3 % 10]",
+            "[9223372036854775808, 2, true, -5]",
+        ),
+        ("for i in 1 << 64 ... (1 << 64) + 1 do print(i) end", "18446744073709551616\n18446744073709551617"),
+    ]);
+}
+
+#[test]
+fn reals_print_with_a_point() {
+    gives(&[
+        ("[4.0 / 2, 1 + 0.5, 7.5 % 2, 1e30, -0.25]", "[2.0, 1.5, 1.5, 1.0e30, -0.25]"),
+        ("[1 == 1.0, 2 > 1.5, try 1.0 / 0 else nil]", "[true, true, nil]"),
+    ]);
+}
+
+#[test]
+fn strings_count_characters_and_lists_are_shared() {
+    gives(&[
+        (
+            r#"print("né" + "e", len("née"), "née"[2], "a" < "b", ["a\n\"", str([1])])"#,
+            r#"née 3 e true ["a\n\"", "[1]"]"#,
+        ),
+        ("let a = [1]; let b = a; let c = a + a; b[0] = 2; push(b, 3); [a, c, a == [2, 3]]", "[[2, 3], [1, 1], true]"),
+        ("let a = [1]; push(a, a); let b = [1]; push(b, [1, b]); print(a, a == b)", "[1, [...]] true"),
+        ("[try [1][-1] else 0, try \"\"[0] else 1, try next(iterator([])) else 2]", "[0, 1, 2]"),
+    ]);
+}
+
+#[test]
+fn surprises_of_the_document_are_kept() {
+    gives(&[
+        ("fn loud() do print(1); true end; false && loud()", "1\nfalse"),
+        ("match 1 case 2 do print(2) end end; 3", "3"),
+        ("try do throw 1.0 end catch Int as e do print(1) end catch Any as e do print(2) end", "2"),
+        ("fn f() do if true do 1 end end; [f()]", "[nil]"),
+    ]);
+}
+
+#[test]
+fn newlines_end_statements_only_where_they_can() {
+    gives(&[
+        ("let x =\n1 +\n2\nlet y = [x,\n(x\n* 2)\n]\ny", "[3, 6]"),
+        ("let x = if false\nthen\n1\nelse\n2\n-x", "-2"),
+        ("let n = 0\nwhile n < 2\ndo\nn += 1\nend\ndo print(n) end", "2"),
+        ("print(fn(x: List<List<Int>>) -> Int do\nlet y = x /* é */\ny // last\nend(1))\r\n", "1"),
+    ]);
+}
+
+#[test]
+fn a_step_is_a_chain_of_congruence_rules_and_one_rule_that_works() {
+    assert_eq!(
+        derivations("let x = 1 + 2 * 3; skip"),
+        ["ST-SeqStep ST-LetStep E-BinaryOpRight E-BinaryOp", "ST-SeqStep ST-LetStep E-BinaryOp", "ST-Let",]
+    );
+    assert_eq!(
+        derivations("let b = true; while b do b = false end; 1"),
+        [
+            "ST-Let",
+            "ST-SeqStep ST-If E-Var",
+            "ST-SeqStep ST-IfTrue",
+            "ST-SeqStep ST-Assign",
+            "ST-SeqStep ST-If E-Var",
+            "ST-SeqStep ST-IfFalse",
+            "ST-SeqSkip",
+        ]
+    );
+    assert_eq!(derivations("try -(throw 1) else 2"), ["E-TryElse ST-ThrowOut", "E-TryElse ST-Throw", "E-TryElseThrow"]);
+    assert_eq!(
+        derivations("try do throw 1 end catch Bool as b do end"),
+        ["ST-TryCatchNext", "ST-TryCatchNotCaught", "ST-Throw",]
+    );
+}
+
+#[test]
+fn a_trace_marks_the_redex_and_what_changed() {
+    let lines = spark("let xs = [1]; xs[0] = 2 + 3; xs", &["--trace", "--format", "json"]).json_lines();
+    assert_eq!(lines[2]["changed"], json!(["xs ↦ ℓ1", "ℓ1 ↦ @1", "ℓ1 ↦ var"]));
+    assert_eq!(lines[3]["state"]["term"], "@1[0] = ⟦2 + 3⟧; xs");
+    assert_eq!(lines[5]["changed"], json!(["@1 ↦ [5]"]));
+}
+
+#[test]
+fn an_uncaught_throw_says_what_and_where() {
+    let ran = spark("fn f() do\n  throw [1, \"a\"]\nend\nprint(0)\nf()", &[]);
+    ran.exits(1).prints("0\n").says(&["uncaught throw: [1, \"a\"]", "a.spark:2:3", "f at a.spark:2:3"]);
+    spark("[1, 2][2]", &[]).exits(1).says(&["IndexOutOfRange", "the index is 2 and the length is 2"]);
+}
+
+#[test]
+fn a_stuck_state_names_its_premise_and_no_try_catches_it() {
+    for (text, parts) in [
+        ("const c = 1; c = 2", &["ST-Assign needs μ(ℓ) = var", "declared `const` here"][..]),
+        ("fn f(n) do n = 2 end; f(1)", &["ST-Assign needs μ(ℓ) = var", "`let n = n`"]),
+        ("const c = 1; store(&c, 2)", &["needs μ(ℓ) = var", "declared `const` here"]),
+        ("do let x = 1 end; x", &["E-Var needs x ∈ dom(ρ)", "not in scope"]),
+        ("fn f() do g() end; skip; fn g() do end; f()", &["`g` is unbound", "bound only later"]),
+        ("fn f()[y] do end", &["ST-FnDef needs y ∈ dom(ρ)"]),
+        ("fn f(a) do end; f()", &["E-Call needs |params| = n", "1 parameter and n is 0"]),
+        ("try 1 + true else 0", &["E-BinaryOp needs", "an Int and a Bool"]),
+        ("while 0 do end", &["ST-IfTrue needs a Bool"]),
+        ("match 1 case if nil => 2 end", &["E-MatchIfTrue needs a Bool"]),
+        ("for x in 5 do end", &["iterator(5) has no value"]),
+        ("3(4)", &["an Int cannot be called"]),
+    ] {
+        spark(text, &[]).exits(4).says(parts);
+    }
+}
+
+#[test]
+fn a_rejection_says_how_to_mend_the_program() {
+    for (text, parts) in [
+        (
+            "fn f() do\n  while true do\n    skip\nend\n",
+            &["`do` is never closed", "it is this one that lacks an `end`"][..],
+        ),
+        ("if true do\n  1\nend else do\n  2\nend", &["a.spark:3:5", "`if c do … else … end`"]),
+        ("1 + if true then 1 else 2", &["need parentheses"]),
+        ("while true { }", &["`do … end`"]),
+        ("while true do fn() do break end end", &["`break` is outside any loop"]),
+        ("return 1", &["outside any function"]),
+        ("fn f(a, a) do end", &["names `a` twice"]),
+    ] {
+        spark(text, &[]).exits(3).says(parts);
+    }
+}
+
+#[test]
+fn strict_allows_no_extension() {
+    for text in ["fn f() do return end", "while true do break end", "while false do continue end", "[1][0] = 2"] {
+        spark(text, &["--strict"]).exits(3).says(&["--strict"]);
+    }
+    for text in ["try 1 / 0 else 2", "try [][0] else 2"] {
+        spark(text, &["--strict"]).exits(4);
+    }
+    spark("for x in [1] do print(x) end", &["--strict"]).exits(0).prints("1\n");
+}
+
+#[test]
+fn recursion_and_a_throw_go_half_a_million_calls_deep() {
+    gives(&[
+        ("fn sum(n) do if n == 0 then 0 else n + sum(n - 1) end; sum(500000)", "125000250000"),
+        ("fn dive(n) do if n == 0 then throw 1 else n + dive(n - 1) end; try dive(500000) else 7", "7"),
+    ]);
+    let countdown = "fn f(n) do if n == 0 then 0 else f(n - 1) end; f(9)";
+    spark(countdown, &["--max-depth", "10"]).exits(0);
+    spark(countdown, &["--max-depth", "9"]).exits(5).says(&["--max-depth"]);
+}
+
+#[test]
+fn garbage_is_reclaimed_with_its_cycles() {
+    let text = "let sum = 0
+        for i in 0 ..< 100000 do
+            let own = [str(i)]; push(own, own)
+            fn count(n) do if n == 0 then len(own) else count(n - 1) end
+            sum += count(1)
+        end
+        sum";
+    spark(text, &["--max-memory", "256K"]).exits(0).prints("200000\n");
+}
+
+#[test]
+fn whatever_grows_meets_the_memory_limit() {
+    for text in [
+        "let s = \"x\"; while true do s += s end",
+        "let xs = [1]; while true do xs += xs end",
+        "let xs = []; while true do push(xs, 1) end",
+        "let f = nil; while true do const g = f; f = fn() do g end end",
+        "let n = 3; while true do n *= n end",
+        "1 << (1 << 70)",
+        "fn f() do f() end; f()",
+        "let xs = [1]; for i in 0 ..< 60 do xs = [xs, xs] end; xs",
+    ] {
+        spark(text, &["--max-memory", "4M"]).exits(5).says(&["--max-memory"]);
+    }
+}
+
+#[test]
+fn deep_values_are_compared_printed_and_dropped() {
+    let text = "fn nest(n) do let xs = []; for i in 1 ..< n do xs = [xs] end; xs end
+        print(nest(200000) == nest(200000), nest(200000) == nest(200001))
+        let wide = [1]; let other = [1]
+        for i in 0 ..< 60 do wide = [wide, wide]; other = [other, other] end
+        print(wide == other)
+        nest(200000)";
+    spark(text, &[]).exits(0).prints(&format!("true false\ntrue\n{}{}\n", "[".repeat(200_000), "]".repeat(200_000)));
+}
+
+#[test]
+fn programs_nest_a_hundred_thousand_deep_and_no_deeper() {
+    let nested = |open: &str, close: &str, depth| format!("{}1{}", open.repeat(depth), close.repeat(depth));
+    for (open, close) in [("- ", ""), ("", " + 1"), ("if true do ", " end"), ("fn() do ", " end")] {
+        spark(&nested(open, close, 100_000), &["--last", "1"]).exits(0);
+        spark(&nested(open, close, 101_000), &[]).exits(5).says(&["100,000"]);
+    }
+}
