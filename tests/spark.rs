@@ -111,6 +111,7 @@ fn a_step_is_a_chain_of_congruence_rules_and_one_rule_that_works() {
             "ST-SeqSkip",
         ]
     );
+    assert_eq!(derivations("skip; 1"), ["ST-SeqSkip"]);
     assert_eq!(derivations("try -(throw 1) else 2"), ["E-TryElse ST-ThrowOut", "E-TryElse ST-Throw", "E-TryElseThrow"]);
     assert_eq!(
         derivations("try do throw 1 end catch Bool as b do end"),

@@ -16,7 +16,6 @@ use names::{Meaning, Open};
 pub fn lower(ast: Ast, options: &Options) -> Result<Program, Rejection> {
     let mut lowering = Lowering::new(&ast, options);
     lowering.emit(Op::Throwing, ast.root, 0, 0);
-    lowering.exits.clear();
     lowering.begin_routine(ast.root);
     let result = lowering.body(ast.root);
     lowering.emit(Op::End(result), ast.root, 1, 0);
@@ -35,6 +34,7 @@ enum Exit {
     Next(Address),
     Otherwise(Address),
     Landing(usize),
+    Entry(RoutineId),
 }
 
 struct Loop {
@@ -154,6 +154,7 @@ impl<'a> Lowering<'a> {
             match exit {
                 Exit::Next(from) => self.program.code[from].next = address,
                 Exit::Otherwise(from) => self.program.code[from].otherwise = address,
+                Exit::Entry(routine) => self.program.routines[routine].entry = address,
                 Exit::Landing(index) => self.program.landings[index] = address,
             }
         }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Lowering;
+use super::{Exit, Lowering};
 use crate::lang::spark::ast::{Function, Name, Symbol, TermId};
 use crate::lang::spark::code::*;
 use crate::lang::spark::rules::Rule;
@@ -139,7 +139,7 @@ impl Lowering<'_> {
     pub(super) fn begin_routine(&mut self, term: TermId) -> RoutineId {
         let id = self.program.routines.add(Routine {
             term,
-            entry: self.here(),
+            entry: THROWING,
             parameters: 0,
             slots: 0,
             neighbours: Vec::new(),
@@ -148,6 +148,7 @@ impl Lowering<'_> {
             needs_outer: false,
             free: Vec::new(),
         });
+        self.exits = vec![Exit::Entry(id)];
         let (shared, free) = Default::default();
         self.open.push(Open { id, slots: 0, shared, free, outermost_read: usize::MAX });
         id
