@@ -66,6 +66,7 @@ pub const MAIN: RoutineId = Id::new(0);
 pub const THROWING: Address = Id::new(0);
 
 #[derive(Clone, Copy, Debug)]
+#[repr(align(32))]
 pub struct Instruction {
     pub op: Op,
     /// Where its value goes.
@@ -75,16 +76,19 @@ pub struct Instruction {
     pub otherwise: Address,
 }
 
-/// The redexes.
+/// The redexes. Some have a second form for their commonest operands, which spares a look at where those are.
 #[derive(Clone, Copy, Debug)]
 #[repr(u8)]
 pub enum Op {
     Unary(UnaryOp, Operand),
     Binary(BinaryOp, Operand, Operand),
+    BinaryOfSlots(BinaryOp, Slot),
+    BinaryWithInt(BinaryOp, Slot, i32),
     Call(Row),
     Let(Operand),
     Const(Operand),
     Assign(Source, Operand),
+    AssignLocal(Slot, Slot),
     ScopeExit,
     FnDef(RoutineId),
     If(Form, Operand),
@@ -96,9 +100,10 @@ pub enum Op {
     TryValue(Operand),
     TrySkip,
     SeqSkip,
-    /// A name whose binding is in a slot. Most are, so they are spared the look at a `Source`.
-    Local(Slot),
     Variable(Source),
+    Local(Slot),
+    Captured(u32),
+    First(Id<Value>),
     AddressOf(Source),
     Closure(RoutineId),
     /// `fn f = v`, and whether f's location was reserved for a function that sees itself.

@@ -4,7 +4,7 @@ use super::code::THROWING;
 use super::rules::Rule;
 use super::state::State;
 use super::view::{self, Focus, derivation, places};
-use crate::machine::{Chain, Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place};
+use crate::machine::{Chain, Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place, drive};
 use crate::source::Span;
 use crate::view::View;
 
@@ -14,7 +14,25 @@ impl Machine for State<'_> {
 
     #[inline(always)]
     fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
-        if self.leaked.is_empty() { self.fire(io) } else { self.fire_as_printed(io) }
+        let (rule, next) =
+            if self.program.is_as_printed { self.fire_as_printed(io)? } else { self.fire(self.instruction(), io)? };
+        self.pc = next;
+        Ok(rule)
+    }
+
+    fn advance(&mut self, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        if self.program.is_as_printed {
+            return drive(self, fuel, io, &mut ());
+        }
+        let (code, mut pc) = (self.code, self.pc);
+        while fuel > 0 {
+            match self.fire(&code[pc.index()], io) {
+                Ok((_, next)) => (pc, self.pc) = (next, next),
+                Err(halt) => return (fuel, Err(halt)),
+            }
+            fuel -= 1;
+        }
+        (0, Ok(()))
     }
 
     fn is_final(&self) -> bool {

@@ -97,7 +97,13 @@ impl<'p> State<'p> {
 
     #[inline(always)]
     pub fn operand(&self, operand: Operand) -> Value {
-        self.binding(operand.source())
+        match operand.source() {
+            Source::Slot(slot) => self.slot(slot),
+            literal => {
+                std::hint::cold_path();
+                self.binding(literal)
+            }
+        }
     }
 
     /// Completes a row with its literals, and says where it lies on the stack.

@@ -5,7 +5,7 @@ use crate::lang::spark::ast::*;
 use crate::lang::spark::code::*;
 use crate::lang::spark::rules::Rule;
 use crate::lang::spark::table::Id;
-use crate::lang::spark::value::Type;
+use crate::lang::spark::value::{Type, Value};
 use crate::source::nesting;
 
 impl Lowering<'_> {
@@ -33,7 +33,12 @@ impl Lowering<'_> {
     }
 
     fn expression_kind(&mut self, term: TermId, target: Slot) {
-        let variable = |source| if let Source::Slot(slot) = source { Op::Local(slot) } else { Op::Variable(source) };
+        let variable = |source| match source {
+            Source::Slot(slot) => Op::Local(slot),
+            Source::Closure(index) => Op::Captured(index),
+            Source::Literal(literal) => Op::First(literal),
+            _ => Op::Variable(source),
+        };
         let (op, done) = match *self.ast.kind(term) {
             Kind::Literal(value) => (Op::Literal(self.literal(value)), 0),
             Kind::Variable(x) => (variable(self.resolve(x)), 0),
@@ -44,10 +49,7 @@ impl Lowering<'_> {
                 }
                 _ => (Op::Unary(op, self.operand(Rule::EUnaryOpStep, term, 0, e)), 1),
             },
-            Kind::Binary(op, e1, e2) => {
-                let v1 = self.operand(Rule::EBinaryOpLeft, term, 0, e1);
-                (Op::Binary(op, v1, self.operand(Rule::EBinaryOpRight, term, 1, e2)), 2)
-            }
+            Kind::Binary(op, e1, e2) => (self.binary(term, op, e1, e2), 2),
             Kind::Call(f, ref arguments) => {
                 let arguments = arguments.iter().map(|&e| (Rule::ECallArgs, e));
                 let row = self.row(term, [(Rule::ECallStep, f)].into_iter().chain(arguments));
@@ -67,6 +69,18 @@ impl Lowering<'_> {
             _ => unreachable!("the grammar puts no statement in an expression"),
         };
         self.emit(op, term, done, target);
+    }
+
+    fn binary(&mut self, term: TermId, op: BinaryOp, e1: TermId, e2: TermId) -> Op {
+        let v1 = self.operand(Rule::EBinaryOpLeft, term, 0, e1);
+        let v2 = self.operand(Rule::EBinaryOpRight, term, 1, e2);
+        match (v1.source(), self.as_literal(e2)) {
+            (Source::Slot(slot), None) => Op::BinaryOfSlots(op, slot),
+            (Source::Slot(slot), Some(Value::Int(int))) if let Ok(int) = int.try_into() => {
+                Op::BinaryWithInt(op, slot, int)
+            }
+            _ => Op::Binary(op, v1, v2),
+        }
     }
 
     /// Evaluates `e` into the slot at `offset`, unless it is a value already.

@@ -19,8 +19,11 @@ impl Lowering<'_> {
             Kind::Declare(keyword, x, e) => self.declaration(term, keyword, x, e),
             Kind::Assign(x, e) => {
                 let value = self.operand(Rule::StAssignStep, term, 0, e);
-                let source = self.resolve(x.symbol);
-                self.emit(Op::Assign(source, value), term, 1, 0);
+                let op = match (self.resolve(x.symbol), value.source()) {
+                    (Source::Slot(x), Source::Slot(value)) => Op::AssignLocal(x, value),
+                    (x, _) => Op::Assign(x, value),
+                };
+                self.emit(op, term, 1, 0);
                 self.take_rest();
             }
             Kind::AssignElement(operands) => {

@@ -34,7 +34,7 @@ const FORMS: &[(char, &[&str], &[&str])] = &[
         "if $B do $S end", "if $B do $S else $S end", "if $B do throw $V end",
         "let i = 0; while i < 2 do i += 1; $R end", "for x in $L do $R end", "for b in $I ..< 2 do $R end",
         "for x in 1 ... 2 do $R end", "for c in \"aé\" do print(c) end",
-        "fn $f(x) do $F end", "fn f(b) do $F end; fn g(x)[$n] do $F end", "fn $f = fn(x) do $F end", "fn f = g",
+        "fn $f(x) do $F end", "fn f(b) do $F end; fn g(x)[a] do $F end", "fn $f = fn(x) do $F end", "fn f = g",
         "fn g(x) do if x % 4 == 0 then $I else f(x + 1) end; fn f = fn(x) do g(x) end", "fn h() do $S end; print(h())",
         "do fn subscript(s, i) do $I end; $S end", "do let next = $I; $S end",
         "match $I as x case 2 do $S end case if $B do $S end end", "match $V case Int do $S end case _ do $S end end",

@@ -37,7 +37,7 @@ impl State<'_> {
         let subject = self.subject(self.base, spot);
         let guarded = spot.context.and_then(|hole| self.subject(self.base, program.holes[hole].spot));
 
-        let rule = self.fire(io)?;
+        let (rule, next) = self.fire(at, io)?;
         match (rule, program.ast.kind(spot.term)) {
             (Rule::StLet | Rule::StConst | Rule::StFnDefValue, &Kind::Declare(keyword, x, _)) => {
                 self.leak(x.symbol, self.slot(at.target), keyword == Keyword::Fn);
@@ -50,7 +50,7 @@ impl State<'_> {
             }
             _ => {}
         }
-        Ok(rule)
+        Ok((rule, next))
     }
 
     /// The x and the v of `match v as x`.

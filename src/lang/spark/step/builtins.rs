@@ -112,7 +112,7 @@ impl State<'_> {
             Value::List(list) => self.store[list].items.get(i).copied().ok_or(Fault::IndexOutOfRange),
             Value::Range(range) if i < self.store[range].length => match self.store[range].first {
                 Value::Int(first) if let Some(sum) = first.checked_add(i as i64) => Ok(Value::Int(sum)),
-                first => self.on_any(BinaryOp::Add, first, Value::Int(i as i64)),
+                first => self.binary(BinaryOp::Add, first, Value::Int(i as i64)),
             },
             Value::Range(_) => Err(Fault::IndexOutOfRange),
             _ => self.character(v, i),

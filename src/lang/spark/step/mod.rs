@@ -5,7 +5,7 @@ mod builtins;
 mod operators;
 mod throwing;
 
-use super::ast::Form;
+use super::ast::{BinaryOp, Form};
 use super::code::*;
 use super::rules::Rule;
 use super::state::{Call, SMALL_OBJECT, State};
@@ -13,7 +13,8 @@ use super::store::{Closure, Handle};
 use super::value::{Type, Value};
 use crate::machine::{Halt, Io};
 
-type Stepped = Result<Rule, Halt>;
+/// The rule that fired, and the redex that comes next.
+type Stepped = Result<(Rule, Address), Halt>;
 
 /// Why an operator or a built-in has no value.
 pub enum Fault {
@@ -31,18 +32,17 @@ impl From<Halt> for Fault {
 const STUCK: Fault = Fault::Halt(Halt::NoRule);
 
 impl State<'_> {
+    /// Rewrites `at`, the redex at `pc`. The caller moves `pc`.
     #[inline(always)]
-    pub fn fire(&mut self, io: &mut dyn Io) -> Stepped {
-        let at = self.instruction();
+    pub fn fire(&mut self, at: &Instruction, io: &mut dyn Io) -> Stepped {
         match at.op {
             Op::Unary(op, v1) => {
                 let v2 = self.unary(op, self.operand(v1));
                 self.give_or_throw(at, v2, Rule::EUnaryOp)
             }
-            Op::Binary(op, v1, v2) => {
-                let v3 = self.binary(op, self.operand(v1), self.operand(v2));
-                self.give_or_throw(at, v3, Rule::EBinaryOp)
-            }
+            Op::Binary(op, v1, v2) => self.e_binary_op(at, op, self.operand(v1), self.operand(v2)),
+            Op::BinaryOfSlots(op, v1) => self.e_binary_op(at, op, self.slot(v1), self.slot(v1 + 1)),
+            Op::BinaryWithInt(op, v1, v2) => self.e_binary_op(at, op, self.slot(v1), Value::Int(v2.into())),
             Op::Call(row) => {
                 let row = self.fill(row);
                 match self.stack[row.start] {
@@ -56,47 +56,44 @@ impl State<'_> {
             }
             Op::Let(v) => self.declare(at, v, true, Rule::StLet),
             Op::Const(v) => self.declare(at, v, false, Rule::StConst),
-            Op::Assign(x, v) => match self.binding(x) {
-                Value::Variable(l) if self.store[l].is_var => {
-                    self.store[l].value = self.operand(v);
-                    self.go_on(at, Rule::StAssign)
-                }
-                _ => Err(Halt::NoRule),
-            },
-            Op::ScopeExit => self.go_on(at, Rule::StScopeExit),
+            Op::Assign(x, v) => self.st_assign(at, self.binding(x), self.operand(v)),
+            Op::AssignLocal(x, v) => self.st_assign(at, self.slot(x), self.slot(v)),
+            Op::ScopeExit => Ok((Rule::StScopeExit, at.next)),
             Op::FnDef(routine) => {
                 let v = self.closure(routine)?;
                 self.define_reserved(at, v, Rule::StFnDef)
             }
             Op::If(form, condition) => match (form, self.operand(condition)) {
-                (Form::Statement, Value::True) => self.go_on(at, Rule::StIfTrue),
-                (Form::Statement, Value::False) => self.fail_test(at, Rule::StIfFalse),
+                (Form::Statement, Value::True) => Ok((Rule::StIfTrue, at.next)),
+                (Form::Statement, Value::False) => Ok((Rule::StIfFalse, at.otherwise)),
                 (Form::Expression, Value::True) => self.take_arm(at.next, Rule::EIfTrue),
                 (Form::Expression, Value::False) => self.take_arm(at.otherwise, Rule::EIfFalse),
                 _ => Err(Halt::NoRule),
             },
             Op::Case(form, v, p) => match (form, self.matches(self.operand(v), p)?) {
                 (Form::Expression, true) => self.take_arm(at.next, Rule::EMatchCase),
-                (Form::Expression, false) => self.fail_test(at, Rule::EMatchNext),
-                (Form::Statement, true) => self.go_on(at, Rule::StMatchCase),
-                (Form::Statement, false) => self.fail_test(at, Rule::StMatchNext),
+                (Form::Expression, false) => Ok((Rule::EMatchNext, at.otherwise)),
+                (Form::Statement, true) => Ok((Rule::StMatchCase, at.next)),
+                (Form::Statement, false) => Ok((Rule::StMatchNext, at.otherwise)),
             },
             Op::Guard(form, guard) => match (form, self.operand(guard)) {
                 (Form::Expression, Value::True) => self.take_arm(at.next, Rule::EMatchIfTrue),
-                (Form::Expression, Value::False) => self.fail_test(at, Rule::EMatchIfFalse),
-                (Form::Statement, Value::True) => self.go_on(at, Rule::StMatchIfTrue),
-                (Form::Statement, Value::False) => self.fail_test(at, Rule::StMatchIfFalse),
+                (Form::Expression, Value::False) => Ok((Rule::EMatchIfFalse, at.otherwise)),
+                (Form::Statement, Value::True) => Ok((Rule::StMatchIfTrue, at.next)),
+                (Form::Statement, Value::False) => Ok((Rule::StMatchIfFalse, at.otherwise)),
                 _ => Err(Halt::NoRule),
             },
             Op::Exhausted(Form::Expression) => self.throw(Type::MatchFailure, Rule::EMatchExhausted),
-            Op::Exhausted(Form::Statement) => self.go_on(at, Rule::StMatchExhausted),
+            Op::Exhausted(Form::Statement) => Ok((Rule::StMatchExhausted, at.next)),
             Op::Throw(_) | Op::Throwing => self.pass_throw(),
             Op::TryValue(v) => self.give(at, self.operand(v), Rule::ETryElseNoThrow),
-            Op::TrySkip => self.go_on(at, Rule::StTryCatchNoThrow),
-            Op::SeqSkip => self.go_on(at, Rule::StSeqSkip),
+            Op::TrySkip => Ok((Rule::StTryCatchNoThrow, at.next)),
+            Op::SeqSkip => Ok((Rule::StSeqSkip, at.next)),
 
-            Op::Local(x) => self.e_var(at, self.slot(x)),
             Op::Variable(x) => self.e_var(at, self.binding(x)),
+            Op::Local(x) => self.e_var(at, self.slot(x)),
+            Op::Captured(x) => self.e_var(at, self.binding(Source::Closure(x))),
+            Op::First(x) => self.e_var(at, self.binding(Source::Literal(x))),
             Op::AddressOf(x) => self.e_address_of(at, self.binding(x)),
             Op::Closure(routine) => {
                 let v = self.closure(routine)?;
@@ -107,13 +104,13 @@ impl State<'_> {
             Op::FnValue(false, v) => self.declare(at, v, false, Rule::StFnDefValue),
             Op::CallExit(v) => self.leave_call(v.map_or(Value::Nil, |v| self.operand(v)), Rule::ECallExit),
             Op::List(row) => self.e_list(at, row),
-            Op::Discard(_) => self.go_on(at, Rule::StDiscard),
+            Op::Discard(_) => Ok((Rule::StDiscard, at.next)),
 
             Op::Return(v) => self.leave_call(self.operand(v), Rule::StReturn),
-            Op::Break => self.go_on(at, Rule::StBreak),
-            Op::Continue => self.go_on(at, Rule::StContinue),
+            Op::Break => Ok((Rule::StBreak, at.next)),
+            Op::Continue => Ok((Rule::StContinue, at.next)),
             Op::AssignElement(row) => match self.assign_element(row) {
-                Ok(()) => self.go_on(at, Rule::StAssignElement),
+                Ok(()) => Ok((Rule::StAssignElement, at.next)),
                 Err(fault) => self.fault(fault),
             },
             Op::End(Some(v)) => Err(self.text_of(&[self.operand(v)]).err().unwrap_or(Halt::NoRule)),
@@ -121,23 +118,11 @@ impl State<'_> {
         }
     }
 
-    #[inline(always)]
-    fn go_on(&mut self, at: &Instruction, rule: Rule) -> Stepped {
-        self.pc = at.next;
-        Ok(rule)
-    }
-
-    #[inline(always)]
-    fn fail_test(&mut self, at: &Instruction, rule: Rule) -> Stepped {
-        self.pc = at.otherwise;
-        Ok(rule)
-    }
-
     /// The redex becomes `v`.
     #[inline(always)]
     fn give(&mut self, at: &Instruction, v: Value, rule: Rule) -> Stepped {
         self.set(at.target, v);
-        self.go_on(at, rule)
+        Ok((rule, at.next))
     }
 
     #[inline(always)]
@@ -161,9 +146,20 @@ impl State<'_> {
     /// The redex becomes the expression at `arm`, which may be a value already.
     #[inline(always)]
     fn take_arm(&mut self, arm: Address, rule: Rule) -> Stepped {
-        self.pc = arm;
-        let at = self.instruction();
-        if let Op::Literal(v) = at.op { self.give(at, self.operand(v), rule) } else { Ok(rule) }
+        let at = &self.code[arm.index()];
+        if let Op::Literal(v) = at.op { self.give(at, self.operand(v), rule) } else { Ok((rule, arm)) }
+    }
+
+    #[inline(always)]
+    fn e_binary_op(&mut self, at: &Instruction, op: BinaryOp, v1: Value, v2: Value) -> Stepped {
+        if let (Value::Int(a), Value::Int(b)) = (v1, v2)
+            && let Some(v3) = operators::on_words(op, a, b)
+        {
+            return self.give(at, v3, Rule::EBinaryOp);
+        }
+        std::hint::cold_path();
+        let v3 = self.binary(op, v1, v2);
+        self.give_or_throw(at, v3, Rule::EBinaryOp)
     }
 
     /// The `n` arguments, which lie from `base` on, become the first slots of the call.
@@ -182,8 +178,8 @@ impl State<'_> {
         }
         let level = self.calls.last().map_or(0, |call| call.level) + self.program.site(self.pc).level as usize;
         self.calls.push(Call { site: self.pc, base: self.base, level });
-        (self.base, self.pc) = (base, routine.entry);
-        Ok(Rule::ECall)
+        self.base = base;
+        Ok((Rule::ECall, routine.entry))
     }
 
     #[inline(always)]
@@ -201,11 +197,20 @@ impl State<'_> {
         self.give(at, Value::Variable(l), rule)
     }
 
-    /// The same for a function, whose ℓ was chosen before its closure was made.
+    #[inline(always)]
+    fn st_assign(&mut self, at: &Instruction, binding: Value, v: Value) -> Stepped {
+        match binding {
+            Value::Variable(l) if self.store[l].is_var => self.store[l].value = v,
+            _ => return Err(Halt::NoRule),
+        }
+        Ok((Rule::StAssign, at.next))
+    }
+
+    /// `declare` for a function, whose ℓ was chosen before its closure was made.
     fn define_reserved(&mut self, at: &Instruction, v: Value, rule: Rule) -> Stepped {
         let Value::Variable(l) = self.slot(at.target) else { return Err(Halt::NoRule) };
         self.store.define(l, v, false, self.pc);
-        self.go_on(at, rule)
+        Ok((rule, at.next))
     }
 
     /// `closure(params, captures, T, S, ρc)`

@@ -20,27 +20,19 @@ impl State<'_> {
     pub(super) fn unary(&mut self, op: UnaryOp, v: Value) -> Result<Value, Fault> {
         match (op, v) {
             (UnaryOp::Plus, Value::Int(_) | Value::Big(_) | Value::Real(_)) => Ok(v),
+            (UnaryOp::Minus, Value::Int(small)) if small != i64::MIN => Ok(Value::Int(-small)),
+            (UnaryOp::Complement, Value::Int(small)) => Ok(Value::Int(!small)),
             (UnaryOp::Minus, Value::Int(_) | Value::Big(_)) => self.binary(BinaryOp::Subtract, Value::Int(0), v),
             (UnaryOp::Minus, Value::Real(real)) => Ok((-real.get()).into()),
             (UnaryOp::Not, Value::True | Value::False) => Ok((v == Value::False).into()),
-            (UnaryOp::Complement, Value::Int(_) | Value::Big(_)) => self.binary(BinaryOp::Subtract, Value::Int(-1), v),
+            (UnaryOp::Complement, Value::Big(_)) => self.binary(BinaryOp::Subtract, Value::Int(-1), v),
             (UnaryOp::Address, _) => Ok(self.fresh_constant(v)?),
             _ => Err(STUCK),
         }
     }
 
-    #[inline(always)]
-    pub(super) fn binary(&mut self, op: BinaryOp, v1: Value, v2: Value) -> Result<Value, Fault> {
-        if let (Value::Int(a), Value::Int(b)) = (v1, v2)
-            && let Some(v3) = on_words(op, a, b)
-        {
-            return Ok(v3);
-        }
-        self.on_any(op, v1, v2)
-    }
-
     #[inline(never)]
-    pub(super) fn on_any(&mut self, op: BinaryOp, v1: Value, v2: Value) -> Result<Value, Fault> {
+    pub(super) fn binary(&mut self, op: BinaryOp, v1: Value, v2: Value) -> Result<Value, Fault> {
         use BinaryOp::*;
         use Value::{Big, False, Int, List, Real, True};
         match (v1, op, v2) {
@@ -139,7 +131,7 @@ impl State<'_> {
 
 /// The result, if it needs no store and is no error.
 #[inline(always)]
-fn on_words(op: BinaryOp, a: i64, b: i64) -> Option<Value> {
+pub fn on_words(op: BinaryOp, a: i64, b: i64) -> Option<Value> {
     use BinaryOp::*;
     Some(match op {
         Add => Value::Int(a.checked_add(b)?),

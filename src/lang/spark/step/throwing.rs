@@ -32,8 +32,8 @@ impl<'p> State<'p> {
     }
 
     fn go_on_throwing(&mut self, thrown: Thrown, rule: Rule) -> Stepped {
-        (self.pc, self.thrown) = (THROWING, thrown);
-        Ok(rule)
+        self.thrown = thrown;
+        Ok((rule, THROWING))
     }
 
     #[inline(never)]
@@ -57,8 +57,7 @@ impl<'p> State<'p> {
                     if handler.name.is_some() {
                         self.set(hole.spot.slot, thrown.value);
                     }
-                    self.pc = self.program.landings[hole.spot.part as usize + thrown.dropped];
-                    Ok(Rule::StTryCatchThrow)
+                    Ok((Rule::StTryCatchThrow, self.program.landings[hole.spot.part as usize + thrown.dropped]))
                 }
                 None => self.go_on_throwing(self.outside(hole, thrown), Rule::StTryCatchNotCaught),
             },

@@ -25,6 +25,9 @@ pub fn open(state: &State<'_>, deriver: &mut dyn Deriver) {
         let whole =
             Subterm { levels: &levels[outside..], content: position.content, base: position.base, is_marked: true };
         deriver.open("→", &|view| side(state, None, view, whole));
+        if outside < position.level {
+            deriver.expect(levels[outside].hole.rule.into());
+        }
     }
 }
 
@@ -81,7 +84,7 @@ pub fn conditions(state: &State<'_>, fired: &Fired<State<'_>>) -> Vec<String> {
     };
     match (fired.rule, at.op, program.ast.kind(spot.term)) {
         (Rule::EUnaryOp, Op::Unary(op, _), _) => vec![format!("{} = {}{v1}", result(), op.text())],
-        (Rule::EBinaryOp, Op::Binary(op, ..), _) => vec![format!("{} = {v1} {} {v2}", result(), op.text())],
+        (Rule::EBinaryOp, _, Kind::Binary(op, ..)) => vec![format!("{} = {v1} {} {v2}", result(), op.text())],
         (Rule::ECall, ..) => vec![format!("|params| = {}", count - 1)],
         (Rule::StLet | Rule::StConst | Rule::StFnDef | Rule::StFnDefValue, ..) => {
             vec![format!("ℓ{} ∉ dom(σ)", state.store.locations_made)]

@@ -50,7 +50,7 @@ fn uncaught(state: &State<'_>, thrown: Thrown) -> Diagnostic {
         Op::Exhausted(_) if let Kind::Match(matching) = program.ast.kind(spot.term) => {
             format!("no case matches {}", quoted(state, state.evaluated(state.base, spot, 0, matching.subject)))
         }
-        Op::Binary(..) => "the divisor is zero".to_owned(),
+        _ if let Kind::Binary(..) = program.ast.kind(spot.term) => "the divisor is zero".to_owned(),
         Op::Call(row) if row.count == 2 => "the iterator has no next element".to_owned(),
         Op::Call(row) => no_element(state, in_row(state, row, 1), in_row(state, row, 2)),
         Op::AssignElement(row) => no_element(state, in_row(state, row, 0), in_row(state, row, 1)),
@@ -94,9 +94,9 @@ fn stuck(state: &State<'_>, op: Op) -> Stuck {
             let found = format!("{}{shown1} has no value", op.text());
             needs(Rule::EUnaryOp, "v₂ = op v₁", found, here, format!("`{}` does not apply to {}", op.text(), typed(v1)))
         }
-        (Op::Binary(op, ..), _) => binary(state, op, v1, v2),
+        (_, &Kind::Binary(op, ..)) => binary(state, op, v1, v2),
         (Op::Call(row), _) => call(state, row),
-        (Op::Assign(..), &Kind::Assign(x, _)) => assignment(state, x, v1),
+        (_, &Kind::Assign(x, _)) => assignment(state, x, v1),
         (Op::FnDef(routine) | Op::Closure(routine), _) => capture(state, op, routine),
         (Op::If(form, _) | Op::Guard(form, _), _) => {
             let rule = match op {

@@ -2,12 +2,13 @@
 
 pub mod derivation;
 pub mod ending;
+mod environment;
 pub mod places;
 mod tables;
 mod term;
 
 use super::ast::{Form, Kind, Test};
-use super::code::{Address, Op, Row};
+use super::code::{Address, Op, Row, Source};
 use super::context::{Content, Level, Position};
 use super::rules::Rule;
 use super::state::State;
@@ -49,6 +50,11 @@ fn operands(state: &State<'_>) -> ([Value; 3], usize) {
         Op::CallExit(Some(v)) | Op::End(Some(v)) => one(state.operand(v)),
         Op::Throw(_) | Op::Throwing => one(state.thrown().unwrap_or_default().value),
         Op::Binary(_, v1, v2) => two(state.operand(v1), state.operand(v2)),
+        Op::BinaryOfSlots(_, first) => two(state.slot(first), state.slot(first + 1)),
+        Op::BinaryWithInt(_, first, int) => two(state.slot(first), Value::Int(int.into())),
+        Op::AssignLocal(x, v) => two(state.slot(x), state.slot(v)),
+        Op::Captured(index) => one(state.binding(Source::Closure(index))),
+        Op::First(literal) => one(state.binding(Source::Literal(literal))),
         Op::Assign(x, v) => two(state.binding(x), state.operand(v)),
         Op::Local(x) => one(state.slot(x)),
         Op::Variable(x) | Op::AddressOf(x) => one(state.binding(x)),

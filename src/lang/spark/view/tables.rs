@@ -1,33 +1,20 @@
 //! Shows ρ, σ and μ, and marks what a step changed in them.
 //!
-//! ρ is shown without the built-ins, and of a closure's ρc only what its body uses.
+//! A line has only what the last step changed and the next one uses.
 
-use rustc_hash::FxHashSet;
-
+use super::environment::{self, Named};
 use super::{operands, term, written};
-use crate::lang::spark::ast::{Kind, Symbol};
-use crate::lang::spark::context::{Content, Position};
+use crate::lang::spark::context::Position;
 use crate::lang::spark::rules::Rule;
 use crate::lang::spark::state::State;
 use crate::lang::spark::store::{Handle, List};
-use crate::lang::spark::table::Id;
-use crate::lang::spark::value::{FIRST_NAMES, Value};
+use crate::lang::spark::value::Value;
 use crate::machine::Fired;
 use crate::view::{Detail, Part, Role, Shape, View};
 
 static ENVIRONMENT: Part = Part { key: "environment", symbol: "ρ", shape: Shape::Map };
 static STORAGE: Part = Part { key: "storage", symbol: "σ", shape: Shape::Map };
 static REASSIGNABILITY: Part = Part { key: "reassignability", symbol: "μ", shape: Shape::Map };
-
-/// How many bindings are looked through for each that is shown, since many may be shadowed.
-const SEARCHED: usize = 8;
-
-#[derive(Clone, Copy)]
-struct Named {
-    symbol: Symbol,
-    binding: Value,
-    is_new: bool,
-}
 
 /// A location, as a `Ref`, or a list.
 #[derive(Clone, Copy)]
@@ -42,13 +29,15 @@ struct Stored {
 /// Adds `ρ, σ, μ, `.
 pub fn tables(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut View) {
     let (position, detail) = (state.position(), view.detail());
-    let (mut names, total) = names(state, fired, &position, detail);
-    let mut stored = changes(state, fired);
+    let (mut names, mut stored) = (environment::added(state, fired, &position, detail), changes(state, fired));
     if detail == Detail::Brief {
-        names.retain(|name| name.is_new);
         return as_updates(state, fired, &position, view, &names, &stored);
     }
     let read = operands(state).0;
+    let total = match detail {
+        Detail::Line => environment::add_used(state, &position, read[0], &mut names),
+        _ => environment::add_all(state, &position, detail, &mut names),
+    };
     add_reachable(state, &mut stored, read.into_iter().chain(names.iter().map(|name| name.binding)), detail);
     names.reverse();
     stored.sort_unstable_by_key(|each| (matches!(each.object, Value::List(_)), id(state, each.object)));
@@ -86,7 +75,7 @@ fn as_updates(
     let is_replaced = fired.is_some_and(|Fired { rule, focus }| match state.program.is_as_printed {
         true => *rule == Rule::ECall,
         false => {
-            let mut scopes = state.program.in_scope(position.scope).take(names.len() + SEARCHED);
+            let mut scopes = state.program.in_scope(position.scope).take(Detail::Screen.entries());
             focus.position.depth != position.depth
                 || focus.position.scope.is_some_and(|old| !scopes.any(|(id, _)| id == old))
         }
@@ -106,78 +95,9 @@ fn as_updates(
     table(view, &REASSIGNABILITY, "", made.len(), &mut |view, index| mode_entry(state, view, *made[index]));
 }
 
-/// The bindings to show, latest first, and how many there are in all.
-fn names(
-    state: &State<'_>,
-    fired: Option<&Fired<State<'_>>>,
-    position: &Position,
-    detail: Detail,
-) -> (Vec<Named>, usize) {
-    let (program, most) = (state.program, detail.entries());
-    let (mut names, mut seen) = (Vec::<Named>::with_capacity(most.min(16)), FxHashSet::default());
-    let mut add = |symbol: Symbol, binding: Value, is_new: bool| {
-        let is_first =
-            if detail == Detail::Full { seen.insert(symbol) } else { names.iter().all(|name| name.symbol != symbol) };
-        if is_first && state.store.read(binding).is_some() {
-            let is_made = matches!((binding, fired), (Value::Variable(l), Some(fired)) if state.store[l].number > fired.focus.locations_made);
-            names.push(Named { symbol, binding, is_new: is_new || is_made });
-        }
-        names.len() < most
-    };
-    let routine = state.routine_at(position.base);
-    let bound = fired.map_or_else(Vec::new, |fired| bound_to_values(state, fired, most));
-    if program.is_as_printed {
-        let declared = fired.and_then(|fired| match program.ast.kind(program.site(fired.focus.pc).spot.term) {
-            Kind::Declare(_, x, _) | Kind::FnDef(x, _) => Some(x.symbol),
-            _ => None,
-        });
-        let is_own =
-            |x: &Symbol| x.index() >= FIRST_NAMES || state.leaked[x.index()] != program.literals.rows()[x.index()];
-        let all = (0..program.ast.symbols.len()).rev().map(Id::new).filter(is_own);
-        let all = all.filter(|x| state.store.read(state.leaked[x.index()]).is_some());
-        let mut wanted = bound.iter().rev().copied().chain(declared).chain(all.clone());
-        wanted.all(|x| add(x, state.leaked[x.index()], bound.contains(&x)));
-        return (names, all.count());
-    }
-    let own =
-        program.in_scope(position.scope).map(|(_, binding)| binding).take_while(|binding| binding.routine == routine);
-    let free = &program.routines[routine].free;
-    let all = own
-        .map(|binding| (binding, binding.home))
-        .chain(free.iter().map(|&(id, source)| (&program.bindings[id], source)));
-    let mut all = all.map(|(binding, source)| (binding.name.symbol, state.binding_at(position.base, source)));
-    all.by_ref().take(most.saturating_mul(SEARCHED)).all(|(x, binding)| add(x, binding, bound.contains(&x)));
-    let count = position.scope.map(|id| &program.bindings[id]).filter(|binding| binding.routine == routine);
-    let total =
-        if all.next().is_some() { count.map_or(0, |binding| binding.count as usize) + free.len() } else { names.len() };
-    (names, total)
-}
-
-/// The latest few of the names that a step bound to values rather than locations.
-fn bound_to_values(state: &State<'_>, fired: &Fired<State<'_>>, most: usize) -> Vec<Symbol> {
-    let (program, before) = (state.program, fired.focus.position);
-    let name_of = |term| if let Kind::Match(matching) = program.ast.kind(term) { matching.name } else { None };
-    let name = match (fired.rule, before.content) {
-        (Rule::ECall, _) => {
-            let parameters =
-                program.function(state.routine_at(state.base)).map_or(&[][..], |function| &function.parameters);
-            return parameters[parameters.len().saturating_sub(most)..].iter().map(|x| x.symbol).collect();
-        }
-        (Rule::EMatchCase | Rule::StMatchCase, _) => name_of(program.site(fired.focus.pc).spot.term),
-        (Rule::EMatchIfTrue | Rule::StMatchIfTrue, _) => {
-            before.context.and_then(|hole| name_of(program.holes[hole].spot.term))
-        }
-        (Rule::StTryCatchThrow, Content::Thrown(thrown)) => state.handler(thrown).and_then(|handler| handler.name),
-        _ => None,
-    };
-    // An arm that is over at once has dropped its name again, and one of that spelling is an older binding.
-    let latest = state.position().scope.map(|id| program.bindings[id].name.span);
-    name.filter(|x| program.is_as_printed || latest == Some(x.span)).into_iter().map(|x| x.symbol).collect()
-}
-
 /// What a step added to σ or assigned in it.
 fn changes(state: &State<'_>, fired: Option<&Fired<State<'_>>>) -> Vec<Stored> {
-    let mut stored = Vec::with_capacity(8);
+    let mut stored = Vec::new();
     let Some(fired) = fired else { return stored };
     let new = |object| Stored { object, is_new: true, is_written: false, index: None };
     stored.extend(state.store.made_since(fired.focus.locations_made).map(|l| new(Value::Ref(l))));
