@@ -1,6 +1,6 @@
 //! The machine as the tools see it.
 
-use super::code::THROWING;
+use super::code::{Address, THROWING};
 use super::rules::Rule;
 use super::state::State;
 use super::view::{self, Focus, derivation, places};
@@ -16,7 +16,7 @@ impl Machine for State<'_> {
     fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
         let (rule, next) =
             if self.program.is_as_printed { self.fire_as_printed(io)? } else { self.fire(self.instruction(), io)? };
-        self.pc = next;
+        self.pc = Address::new(next);
         Ok(rule)
     }
 
@@ -24,10 +24,10 @@ impl Machine for State<'_> {
         if self.program.is_as_printed {
             return drive(self, fuel, io, &mut ());
         }
-        let (code, mut pc) = (self.code, self.pc);
+        let (code, mut pc) = (self.code, self.pc.index());
         while fuel > 0 {
-            match self.fire(&code[pc.index()], io) {
-                Ok((_, next)) => (pc, self.pc) = (next, next),
+            match self.fire(&code[pc], io) {
+                Ok((_, next)) => (pc, self.pc) = (next, Address::new(next)),
                 Err(halt) => return (fuel, Err(halt)),
             }
             fuel -= 1;

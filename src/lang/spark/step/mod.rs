@@ -13,8 +13,14 @@ use super::store::{Closure, Handle};
 use super::value::{Type, Value};
 use crate::machine::{Halt, Io};
 
-/// The rule that fired, and the redex that comes next.
-type Stepped = Result<(Rule, Address), Halt>;
+/// The rule that fired, and the index of the redex that comes next. An `Address` would be packed into one word with the
+/// rule, and unpacking it costs a tenth of a step.
+type Stepped = Result<(Rule, usize), Halt>;
+
+#[inline(always)]
+fn then(rule: Rule, next: Address) -> Stepped {
+    Ok((rule, next.index()))
+}
 
 /// Why an operator or a built-in has no value.
 pub enum Fault {
@@ -58,37 +64,37 @@ impl State<'_> {
             Op::Const(v) => self.declare(at, v, false, Rule::StConst),
             Op::Assign(x, v) => self.st_assign(at, self.binding(x), self.operand(v)),
             Op::AssignLocal(x, v) => self.st_assign(at, self.slot(x), self.slot(v)),
-            Op::ScopeExit => Ok((Rule::StScopeExit, at.next)),
+            Op::ScopeExit => then(Rule::StScopeExit, at.next),
             Op::FnDef(routine) => {
                 let v = self.closure(routine)?;
                 self.define_reserved(at, v, Rule::StFnDef)
             }
             Op::If(form, condition) => match (form, self.operand(condition)) {
-                (Form::Statement, Value::True) => Ok((Rule::StIfTrue, at.next)),
-                (Form::Statement, Value::False) => Ok((Rule::StIfFalse, at.otherwise)),
+                (Form::Statement, Value::True) => then(Rule::StIfTrue, at.next),
+                (Form::Statement, Value::False) => then(Rule::StIfFalse, at.otherwise),
                 (Form::Expression, Value::True) => self.take_arm(at.next, Rule::EIfTrue),
                 (Form::Expression, Value::False) => self.take_arm(at.otherwise, Rule::EIfFalse),
                 _ => Err(Halt::NoRule),
             },
             Op::Case(form, v, p) => match (form, self.matches(self.operand(v), p)?) {
                 (Form::Expression, true) => self.take_arm(at.next, Rule::EMatchCase),
-                (Form::Expression, false) => Ok((Rule::EMatchNext, at.otherwise)),
-                (Form::Statement, true) => Ok((Rule::StMatchCase, at.next)),
-                (Form::Statement, false) => Ok((Rule::StMatchNext, at.otherwise)),
+                (Form::Expression, false) => then(Rule::EMatchNext, at.otherwise),
+                (Form::Statement, true) => then(Rule::StMatchCase, at.next),
+                (Form::Statement, false) => then(Rule::StMatchNext, at.otherwise),
             },
             Op::Guard(form, guard) => match (form, self.operand(guard)) {
                 (Form::Expression, Value::True) => self.take_arm(at.next, Rule::EMatchIfTrue),
-                (Form::Expression, Value::False) => Ok((Rule::EMatchIfFalse, at.otherwise)),
-                (Form::Statement, Value::True) => Ok((Rule::StMatchIfTrue, at.next)),
-                (Form::Statement, Value::False) => Ok((Rule::StMatchIfFalse, at.otherwise)),
+                (Form::Expression, Value::False) => then(Rule::EMatchIfFalse, at.otherwise),
+                (Form::Statement, Value::True) => then(Rule::StMatchIfTrue, at.next),
+                (Form::Statement, Value::False) => then(Rule::StMatchIfFalse, at.otherwise),
                 _ => Err(Halt::NoRule),
             },
             Op::Exhausted(Form::Expression) => self.throw(Type::MatchFailure, Rule::EMatchExhausted),
-            Op::Exhausted(Form::Statement) => Ok((Rule::StMatchExhausted, at.next)),
+            Op::Exhausted(Form::Statement) => then(Rule::StMatchExhausted, at.next),
             Op::Throw(_) | Op::Throwing => self.pass_throw(),
             Op::TryValue(v) => self.give(at, self.operand(v), Rule::ETryElseNoThrow),
-            Op::TrySkip => Ok((Rule::StTryCatchNoThrow, at.next)),
-            Op::SeqSkip => Ok((Rule::StSeqSkip, at.next)),
+            Op::TrySkip => then(Rule::StTryCatchNoThrow, at.next),
+            Op::SeqSkip => then(Rule::StSeqSkip, at.next),
 
             Op::Variable(x) => self.e_var(at, self.binding(x)),
             Op::Local(x) => self.e_var(at, self.slot(x)),
@@ -102,15 +108,16 @@ impl State<'_> {
             Op::FnValue(_, v) if self.operand(v).type_of() != Type::Fn => Err(Halt::NoRule),
             Op::FnValue(true, v) => self.define_reserved(at, self.operand(v), Rule::StFnDefValue),
             Op::FnValue(false, v) => self.declare(at, v, false, Rule::StFnDefValue),
-            Op::CallExit(v) => self.leave_call(v.map_or(Value::Nil, |v| self.operand(v)), Rule::ECallExit),
+            Op::CallExit(Some(v)) => self.leave_call(self.operand(v), Rule::ECallExit),
+            Op::CallExit(None) => self.leave_call(Value::Nil, Rule::ECallExit),
             Op::List(row) => self.e_list(at, row),
-            Op::Discard(_) => Ok((Rule::StDiscard, at.next)),
+            Op::Discard(_) => then(Rule::StDiscard, at.next),
 
             Op::Return(v) => self.leave_call(self.operand(v), Rule::StReturn),
-            Op::Break => Ok((Rule::StBreak, at.next)),
-            Op::Continue => Ok((Rule::StContinue, at.next)),
+            Op::Break => then(Rule::StBreak, at.next),
+            Op::Continue => then(Rule::StContinue, at.next),
             Op::AssignElement(row) => match self.assign_element(row) {
-                Ok(()) => Ok((Rule::StAssignElement, at.next)),
+                Ok(()) => then(Rule::StAssignElement, at.next),
                 Err(fault) => self.fault(fault),
             },
             Op::End(Some(v)) => Err(self.text_of(&[self.operand(v)]).err().unwrap_or(Halt::NoRule)),
@@ -122,7 +129,7 @@ impl State<'_> {
     #[inline(always)]
     fn give(&mut self, at: &Instruction, v: Value, rule: Rule) -> Stepped {
         self.set(at.target, v);
-        Ok((rule, at.next))
+        then(rule, at.next)
     }
 
     #[inline(always)]
@@ -147,7 +154,7 @@ impl State<'_> {
     #[inline(always)]
     fn take_arm(&mut self, arm: Address, rule: Rule) -> Stepped {
         let at = &self.code[arm.index()];
-        if let Op::Literal(v) = at.op { self.give(at, self.operand(v), rule) } else { Ok((rule, arm)) }
+        if let Op::Literal(v) = at.op { self.give(at, self.operand(v), rule) } else { then(rule, arm) }
     }
 
     #[inline(always)]
@@ -179,7 +186,7 @@ impl State<'_> {
         let level = self.calls.last().map_or(0, |call| call.level) + self.program.site(self.pc).level as usize;
         self.calls.push(Call { site: self.pc, base: self.base, level });
         self.base = base;
-        Ok((Rule::ECall, routine.entry))
+        then(Rule::ECall, routine.entry)
     }
 
     #[inline(always)]
@@ -203,14 +210,14 @@ impl State<'_> {
             Value::Variable(l) if self.store[l].is_var => self.store[l].value = v,
             _ => return Err(Halt::NoRule),
         }
-        Ok((Rule::StAssign, at.next))
+        then(Rule::StAssign, at.next)
     }
 
     /// `declare` for a function, whose ℓ was chosen before its closure was made.
     fn define_reserved(&mut self, at: &Instruction, v: Value, rule: Rule) -> Stepped {
         let Value::Variable(l) = self.slot(at.target) else { return Err(Halt::NoRule) };
         self.store.define(l, v, false, self.pc);
-        Ok((rule, at.next))
+        then(rule, at.next)
     }
 
     /// `closure(params, captures, T, S, ρc)`

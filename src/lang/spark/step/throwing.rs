@@ -1,6 +1,6 @@
 //! The rules that a `throw v` meets on its way out, one level of context at a time.
 
-use super::Stepped;
+use super::{Stepped, then};
 use crate::lang::spark::ast::{Handler, Kind, Pattern};
 use crate::lang::spark::code::{Hole, Op, THROWING};
 use crate::lang::spark::rules::Rule;
@@ -33,7 +33,7 @@ impl<'p> State<'p> {
 
     fn go_on_throwing(&mut self, thrown: Thrown, rule: Rule) -> Stepped {
         self.thrown = thrown;
-        Ok((rule, THROWING))
+        then(rule, THROWING)
     }
 
     #[inline(never)]
@@ -57,7 +57,7 @@ impl<'p> State<'p> {
                     if handler.name.is_some() {
                         self.set(hole.spot.slot, thrown.value);
                     }
-                    Ok((Rule::StTryCatchThrow, self.program.landings[hole.spot.part as usize + thrown.dropped]))
+                    then(Rule::StTryCatchThrow, self.program.landings[hole.spot.part as usize + thrown.dropped])
                 }
                 None => self.go_on_throwing(self.outside(hole, thrown), Rule::StTryCatchNotCaught),
             },

@@ -22,8 +22,12 @@ pub fn open(state: &State<'_>, deriver: &mut dyn Deriver) {
     let position = state.position();
     let levels = levels(state, &position);
     for outside in 0..=position.level {
-        let whole =
-            Subterm { levels: &levels[outside..], content: position.content, base: position.base, is_marked: true };
+        let whole = Subterm {
+            levels: &levels[outside..],
+            content: position.content,
+            base: position.base,
+            marked_below: Some(position.level),
+        };
         deriver.open("→", &|view| side(state, None, view, whole));
         if outside < position.level {
             deriver.expect(levels[outside].hole.rule.into());
@@ -44,7 +48,7 @@ pub fn close(state: &State<'_>, fired: &Fired<State<'_>>, deriver: &mut dyn Deri
         _ => (&new, now.content),
     };
     for outside in (0..=before.level).rev() {
-        let whole = Subterm { levels: &levels[outside..], content, base: now.base, is_marked: false };
+        let whole = Subterm { levels: &levels[outside..], content, base: now.base, marked_below: None };
         let right = |view: &mut View| side(state, Some(fired), view, whole);
         match old.get(outside) {
             Some(level) => deriver.close(level.hole.rule.into(), &right, &Vec::new),
@@ -54,12 +58,12 @@ pub fn close(state: &State<'_>, fired: &Fired<State<'_>>, deriver: &mut dyn Deri
 }
 
 fn side(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut View, whole: Subterm<'_>) {
-    let levels = abridged(whole.levels, view.detail());
+    let (levels, position) = (abridged(whole.levels, view.detail()), state.position());
     match whole.content {
         Content::Thrown(thrown) if thrown.is_error && levels.is_empty() => {
-            configuration(state, fired, view, true, |view| term::value(state, view, thrown.value));
+            configuration(state, fired, &position, view, true, |view| term::value(state, view, thrown.value));
         }
-        _ => configuration(state, fired, view, false, |view| {
+        _ => configuration(state, fired, &position, view, false, |view| {
             term::subterm(state, view, Subterm { levels: &levels, ..whole })
         }),
     }

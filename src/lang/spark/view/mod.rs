@@ -95,15 +95,16 @@ fn text(state: &State<'_>, v: Value) -> String {
 /// ⟨ρ, σ, μ, S⟩, with S from the innermost few levels of its context.
 pub fn state(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut View) {
     let position = state.position();
-    let mut levels: Vec<_> = state.context(&position).take(view.detail().entries()).collect();
+    let mut levels = Vec::with_capacity(Detail::Line.entries());
+    levels.extend(state.context(&position).take(view.detail().entries()));
     levels.reverse();
     let is_partial = levels.first().is_some_and(|outermost| outermost.number > 1);
-    configuration(state, fired, view, is_final_error(&position), |view| match position.content {
+    configuration(state, fired, &position, view, is_final_error(&position), |view| match position.content {
         Content::Thrown(thrown) if is_final_error(&position) => term::value(state, view, thrown.value),
         content => {
             view.put(if is_partial { "… " } else { "" });
-            let subterm = Subterm { levels: &levels, content, base: position.base, is_marked: !is_final(state) };
-            term::subterm(state, view, subterm);
+            let marked_below = (!is_final(state)).then_some(position.level);
+            term::subterm(state, view, Subterm { levels: &levels, content, base: position.base, marked_below });
             view.put(if is_partial { " …" } else { "" });
         }
     });
@@ -112,12 +113,13 @@ pub fn state(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut Vie
 fn configuration(
     state: &State<'_>,
     fired: Option<&Fired<State<'_>>>,
+    position: &Position,
     view: &mut View,
     is_error: bool,
     term: impl FnOnce(&mut View),
 ) {
     view.put(if is_error { "error(" } else { "⟨" });
-    tables::tables(state, fired, view);
+    tables::tables(state, fired, position, view);
     view.part(&TERM, term);
     view.put(if is_error { ")" } else { "⟩" });
 }
@@ -170,8 +172,8 @@ pub fn span(state: &State<'_>) -> Span {
 
 /// The levels to show of a term whose outermost is the first of `levels`: that one, and the innermost few.
 fn abridged<'p>(levels: &[Level<'p>], detail: Detail) -> Vec<Level<'p>> {
-    match levels.len().checked_sub(detail.entries()) {
-        None | Some(0) => levels.to_vec(),
-        Some(left_out) => levels[..1].iter().chain(&levels[left_out + 1..]).copied().collect(),
+    match levels.len().saturating_sub(detail.entries()) {
+        0..=2 => levels.to_vec(),
+        inner => levels[..1].iter().chain(&levels[inner..]).copied().collect(),
     }
 }

@@ -27,16 +27,16 @@ struct Stored {
 }
 
 /// Adds `ρ, σ, μ, `.
-pub fn tables(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut View) {
-    let (position, detail) = (state.position(), view.detail());
-    let (mut names, mut stored) = (environment::added(state, fired, &position, detail), changes(state, fired));
+pub fn tables(state: &State<'_>, fired: Option<&Fired<State<'_>>>, position: &Position, view: &mut View) {
+    let detail = view.detail();
+    let (mut names, mut stored) = (environment::added(state, fired, position, detail), changes(state, fired));
     if detail == Detail::Brief {
-        return as_updates(state, fired, &position, view, &names, &stored);
+        return as_updates(state, fired, position, view, &names, &stored);
     }
     let read = operands(state).0;
     let total = match detail {
-        Detail::Line => environment::add_used(state, &position, read[0], &mut names),
-        _ => environment::add_all(state, &position, detail, &mut names),
+        Detail::Line => environment::add_used(state, position, read[0], &mut names),
+        _ => environment::add_all(state, position, detail, &mut names),
     };
     add_reachable(state, &mut stored, read.into_iter().chain(names.iter().map(|name| name.binding)), detail);
     names.reverse();
@@ -141,7 +141,7 @@ fn add_reachable(state: &State<'_>, stored: &mut Vec<Stored>, roots: impl Iterat
             add(stored, store[l].value);
         }
     }
-    while next < stored.len() && stored.len() < most {
+    while detail != Detail::Line && next < stored.len() && stored.len() < most {
         match stored[next].object {
             Value::Ref(l) => add(stored, store[l].value),
             Value::List(list) => store[list].items.iter().take(most).for_each(|&item| add(stored, item)),

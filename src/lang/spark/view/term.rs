@@ -80,21 +80,17 @@ pub struct Subterm<'a> {
     pub levels: &'a [Level<'a>],
     pub content: Content,
     pub base: usize,
-    /// Whether to mark the redex.
-    pub is_marked: bool,
+    /// To mark the redex, the number of the last level above it.
+    pub marked_below: Option<usize>,
 }
 
 pub fn subterm(state: &State<'_>, view: &mut View, subterm: Subterm<'_>) {
     let end = view.text().len().saturating_add(view.detail().width());
     // Where the content is done or thrown, the redex is the term around it.
-    let is_enclosed = match subterm.content {
-        Content::Term(_) => false,
-        Content::Skip | Content::Value(_) | Content::Thrown(_) => {
-            let position = state.position();
-            subterm.levels.last().is_some_and(|last| last.number > position.level && last.hole.rule != Rule::StSeqStep)
-        }
-    };
-    let marked = subterm.is_marked.then_some(usize::from(is_enclosed));
+    let marked = subterm.marked_below.map(|above| match (subterm.content, subterm.levels.last()) {
+        (Content::Term(_), _) | (_, None) => 0,
+        (_, Some(last)) => usize::from(last.number > above && last.hole.rule != Rule::StSeqStep),
+    });
     Printer { state, ast: &state.program.ast, view, subterm, marked, end }.levels(subterm.levels, LOOSE);
 }
 
@@ -119,6 +115,7 @@ struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
+    #[inline(always)]
     fn put(&mut self, text: &str) {
         self.view.put(text);
     }
@@ -150,10 +147,10 @@ impl<'a> Printer<'a> {
                 let is_try = matches!(level.hole.rule, Rule::ETryElse | Rule::StTryCatch);
                 let spot = Spot { part: if is_try { 0 } else { level.hole.spot.part }, ..level.hole.spot };
                 let progress = Progress { spot, base: level.base, hole: Some((level.number, inner)) };
-                self.term(spot.term, Some(progress), tightness);
+                self.term(spot.term, Some(&progress), tightness);
             }
             ([], Content::Term(spot)) => {
-                self.term(spot.term, Some(Progress { spot, base: self.subterm.base, hole: None }), tightness);
+                self.term(spot.term, Some(&Progress { spot, base: self.subterm.base, hole: None }), tightness);
             }
             ([], Content::Skip) => self.put("skip"),
             ([], Content::Value(v)) => self.value(v),
@@ -171,16 +168,18 @@ impl<'a> Printer<'a> {
     }
 
     /// Prints `e`, which is the part at `index` of a term.
-    fn part(&mut self, progress: Option<Progress<'a>>, index: usize, e: TermId, tightness: u8) {
+    fn part(&mut self, progress: Option<&Progress<'a>>, index: usize, e: TermId, tightness: u8) {
         match progress {
-            Some(Progress { spot, base, .. }) if index < spot.part as usize => {
+            Some(&Progress { spot, base, .. }) if index < spot.part as usize => {
                 self.value(self.state.evaluated(base, spot, index, e));
             }
-            Some(Progress { spot, hole: Some((number, inner)), .. }) if index == spot.part as usize => {
-                let has_gap = inner.first().is_some_and(|level| level.number > number + 1);
-                self.put(if has_gap { "… " } else { "" });
-                self.levels(inner, if has_gap { LOOSE } else { tightness });
-                self.put(if has_gap { " …" } else { "" });
+            Some(&Progress { spot, hole: Some((number, inner)), .. }) if index == spot.part as usize => {
+                if inner.first().is_none_or(|level| level.number == number + 1) {
+                    return self.levels(inner, tightness);
+                }
+                self.put("… ");
+                self.levels(inner, LOOSE);
+                self.put(" …");
             }
             _ => self.source(e, tightness),
         }
@@ -191,7 +190,7 @@ impl<'a> Printer<'a> {
         if self.is_full() { self.put("…") } else { self.term(term, None, tightness) }
     }
 
-    fn term(&mut self, term: TermId, progress: Option<Progress<'a>>, tightness: u8) {
+    fn term(&mut self, term: TermId, progress: Option<&Progress<'a>>, tightness: u8) {
         let kind = self.ast.kind(term);
         let own = match kind {
             Kind::Binary(op, ..) => op.precedence(),
@@ -215,7 +214,7 @@ impl<'a> Printer<'a> {
         self.end = end;
     }
 
-    fn kind(&mut self, term: TermId, at: Option<Progress<'a>>) {
+    fn kind(&mut self, term: TermId, at: Option<&Progress<'a>>) {
         match *self.ast.kind(term) {
             Kind::Literal(v) => self.value(v),
             Kind::Variable(x) => self.name(x),
@@ -297,7 +296,8 @@ impl<'a> Printer<'a> {
     }
 
     /// Prints the parts of a term in order, each after its keyword.
-    fn pieces(&mut self, at: Option<Progress<'a>>, pieces: &[(&str, TermId)], close: &str) {
+    #[inline(always)]
+    fn pieces(&mut self, at: Option<&Progress<'a>>, pieces: &[(&str, TermId)], close: &str) {
         for (index, &(keyword, e)) in pieces.iter().enumerate() {
             self.put(keyword);
             self.part(at, index, e, LOOSE);
@@ -316,7 +316,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn subscript(&mut self, at: Option<Progress<'a>>, list: TermId, index: TermId) {
+    fn subscript(&mut self, at: Option<&Progress<'a>>, list: TermId, index: TermId) {
         self.part(at, 0, list, POSTFIX);
         self.put("[");
         self.part(at, 1, index, LOOSE);
@@ -324,13 +324,18 @@ impl<'a> Printer<'a> {
     }
 
     /// Arguments or elements, of which the first is the part at `offset`.
-    fn row(&mut self, open: &str, at: Option<Progress<'a>>, offset: usize, row: &'a [TermId], close: &str) {
+    #[inline(always)]
+    fn row(&mut self, open: &str, at: Option<&Progress<'a>>, offset: usize, row: &'a [TermId], close: &str) {
         let begun = at.map_or(1, |at| (at.spot.part as usize + 1).saturating_sub(offset).max(1)).min(row.len());
         let first = begun.saturating_sub(self.view.detail().entries());
         self.put(open);
-        self.put(if first > 0 { "…" } else { "" });
+        if first > 0 {
+            self.put("…");
+        }
         for (index, &e) in row.iter().enumerate().take(begun).skip(first) {
-            self.put(if index > 0 { ", " } else { "" });
+            if index > 0 {
+                self.put(", ");
+            }
             self.part(at, offset + index, e, LOOSE);
         }
         self.each(", ", &row[begun..], |this, &e| this.source(e, LOOSE));
@@ -368,10 +373,10 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn matching(&mut self, at: Option<Progress<'a>>, matching: &'a Match) {
+    fn matching(&mut self, at: Option<&Progress<'a>>, matching: &'a Match) {
         self.pieces(at, &[("match ", matching.subject)], "");
         self.named(" as ", matching.name);
-        let case = |this: &mut Self, case: &Case, at: Option<Progress<'a>>| {
+        let case = |this: &mut Self, case: &Case, at: Option<&Progress<'a>>| {
             this.put("case ");
             match case.test {
                 Test::Pattern(pattern, _) => this.pattern(pattern),
@@ -391,7 +396,7 @@ impl<'a> Printer<'a> {
         self.put(" end");
     }
 
-    fn try_catch(&mut self, at: Option<Progress<'a>>, body: TermId, handlers: &'a [Handler]) {
+    fn try_catch(&mut self, at: Option<&Progress<'a>>, body: TermId, handlers: &'a [Handler]) {
         let dropped = match (at, self.subterm.content) {
             (Some(Progress { hole: Some((_, [])), .. }), Content::Thrown(thrown)) => thrown.dropped,
             _ => 0,
