@@ -45,6 +45,7 @@ pub struct Level<'p> {
 }
 
 impl<'p> State<'p> {
+    #[inline(always)]
     pub fn position(&self) -> Position {
         let site = self.program.site(self.pc);
         let value = |operand| Content::Value(self.operand(operand));
@@ -72,6 +73,7 @@ impl<'p> State<'p> {
         Position { content, context, scope, depth, call, base: self.base_at(depth), level, kept }
     }
 
+    #[inline]
     fn misses_element(&self, spot: Spot) -> bool {
         let Op::AssignElement(_) = self.instruction().op else { return false };
         let Kind::AssignElement([list, index, _]) = *self.program.ast.kind(spot.term) else { return false };

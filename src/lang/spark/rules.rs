@@ -5,7 +5,7 @@
 
 crate::machine::rule::catalogue! {
     EUnaryOpStep = "E-UnaryOpStep", Repaired, "Evaluates the operand. As printed it would read the x of `&x`, and lose its location.",
-        ["⟨ρ, σ, μ, e⟩ → ⟨ρ′, σ′, μ′, e′⟩", "op e is not &x"] => "⟨ρ, σ, μ, op e⟩ → ⟨ρ′, σ′, μ′, op e′⟩",
+        ["⟨ρ, σ, μ, e⟩ → ⟨ρ′, σ′, μ′, e′⟩", "op e was not written &x"] => "⟨ρ, σ, μ, op e⟩ → ⟨ρ′, σ′, μ′, op e′⟩",
         printed ["⟨ρ, σ, μ, e⟩ → ⟨ρ′, σ′, μ′, e′⟩"] => "⟨ρ, σ, μ, op e⟩ → ⟨ρ′, σ′, μ′, op e′⟩";
     EUnaryOp = "E-UnaryOp", Document, "Applies a unary operator. `&v` is a fresh constant location that holds v.",
         ["v₂ = op v₁"] => "⟨ρ, σ, μ, op v₁⟩ → ⟨ρ, σ, μ, v₂⟩";

@@ -132,7 +132,7 @@ pub struct Arena<T> {
 
 impl<T: Object> Arena<T> {
     /// The bytes of one place, with the collector's share.
-    const PLACE: usize = size_of::<T>() + size_of::<usize>() + size_of::<bool>();
+    const PLACE: usize = size_of::<T>() + size_of::<usize>() + size_of::<bool>() + size_of::<Value>();
 
     #[inline(always)]
     fn add(&mut self, object: T) -> Handle<T> {
@@ -341,18 +341,18 @@ impl Store {
         Value::List(self.add(List { items, number: self.lists_made }))
     }
 
-    /// Calls `visit` with each value that `value` holds.
-    pub fn for_each_part(&self, value: Value, mut visit: impl FnMut(Value)) {
-        match value {
-            Value::Ref(location) | Value::Variable(location) => visit(self[location].value),
-            Value::List(list) => self[list].items.iter().copied().for_each(visit),
-            Value::Range(range) => [self[range].first, self[range].bound].into_iter().for_each(visit),
-            Value::Iterator(cursor) => visit(self[cursor].source),
-            Value::Closure(closure) => {
-                let Closure { bindings, outer, .. } = &self[closure];
-                bindings.iter().copied().chain(outer.map(Value::Closure)).for_each(visit);
-            }
-            _ => {}
+    /// One of the values that `value` holds.
+    #[inline(always)]
+    fn part(&self, value: Value, index: usize) -> Option<Value> {
+        match (value, index) {
+            (Value::Ref(location) | Value::Variable(location), 0) => Some(self[location].value),
+            (Value::List(list), _) => self[list].items.get(index).copied(),
+            (Value::Range(range), 0) => Some(self[range].first),
+            (Value::Range(range), 1) => Some(self[range].bound),
+            (Value::Iterator(cursor), 0) => Some(self[cursor].source),
+            (Value::Closure(closure), 0) => Some(self[closure].outer.map_or(Value::Nil, Value::Closure)),
+            (Value::Closure(closure), _) => self[closure].bindings.get(index - 1).copied(),
+            _ => None,
         }
     }
 
@@ -360,10 +360,14 @@ impl Store {
     pub fn collect(&mut self, roots: impl Iterator<Item = Value>) {
         let mut pending = Vec::new();
         for root in roots {
-            pending.push(root);
+            pending.extend(self.reach(root).then_some(root));
             while let Some(value) = pending.pop() {
-                if self.reach(value) {
-                    self.for_each_part(value, |part| pending.extend(part.is_in_store().then_some(part)));
+                // One part at a time, since marking changes the store. So nothing is pending twice.
+                for index in 0.. {
+                    let Some(part) = self.part(value, index) else { break };
+                    if self.reach(part) {
+                        pending.push(part);
+                    }
                 }
             }
         }

@@ -54,11 +54,6 @@ impl From<bool> for Value {
 }
 
 impl Value {
-    pub fn is_in_store(self) -> bool {
-        use Value::*;
-        matches!(self, Big(_) | String(_) | List(_) | Range(_) | Iterator(_) | Closure(_) | Ref(_) | Variable(_))
-    }
-
     /// The document's `typeof(v)`.
     pub fn type_of(self) -> Type {
         match self {

@@ -4,7 +4,7 @@ use std::mem::{replace, take};
 
 use super::term::{Bound, Environment, Function, S, Test, V};
 use super::world::{Failure, World};
-use crate::lang::spark::ast::{Form, Keyword, UnaryOp};
+use crate::lang::spark::ast::{Form, Keyword};
 use crate::lang::spark::rules::Rule::{self, *};
 
 /// What a step of a subterm comes to.
@@ -128,9 +128,9 @@ impl Stepper {
     pub fn step(&mut self, rho: &mut Environment, s: S) -> Stepped {
         let values = |es: &[S]| es.iter().map(|e| e.value().cloned()).collect::<Option<Vec<V>>>();
         match s {
-            S::Unary(UnaryOp::Address, ref e) if let (S::Name(x), false) = (&**e, self.is_as_printed) => {
+            S::AddressOf(x) => {
                 self.axiom(EAddressOf, rho);
-                match (rho.get(x), self.world.read(rho.get(x))) {
+                match (rho.get(&x), self.world.read(rho.get(&x))) {
                     (_, None) => Stepped::Stuck,
                     (Some(&Bound::Location(l)), _) => Stepped::To(S::Value(V::Ref(l))),
                     (_, v) => Stepped::To(S::Value(V::Ref(self.world.allocate(v, false)))),

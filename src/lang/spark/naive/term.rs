@@ -55,6 +55,8 @@ pub enum S {
     Value(V),
     Name(String),
     Unary(UnaryOp, Box<S>),
+    /// `&x` as the program has it. An `&e` whose e later becomes a name is none.
+    AddressOf(String),
     Binary(BinaryOp, Vec<S>),
     Call(Vec<S>),
     List(Vec<S>),
@@ -168,6 +170,11 @@ impl Reader<'_> {
             Kind::Literal(_) => S::Value(self.literal(term)),
             Kind::Variable(x) => S::Name(self.ast.spelling(x).to_owned()),
             Kind::Unfolded(builtin) => S::Name(format!("{}#", builtin.name())),
+            Kind::Unary(UnaryOp::Address, e)
+                if let (&Kind::Variable(x), false) = (self.ast.kind(e), self.is_as_printed) =>
+            {
+                S::AddressOf(self.ast.spelling(x).to_owned())
+            }
             Kind::Unary(op, e) => S::Unary(op, boxed(e)),
             Kind::Binary(op, e1, e2) => S::Binary(op, all(&[e1, e2])),
             Kind::Call(f, ref arguments) => S::Call(all(&[&[f], &**arguments].concat())),

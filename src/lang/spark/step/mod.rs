@@ -120,8 +120,11 @@ impl State<'_> {
                 Ok(()) => then(Rule::StAssignElement, at.next),
                 Err(fault) => self.fault(fault),
             },
-            Op::End(Some(v)) => Err(self.text_of(&[self.operand(v)]).err().unwrap_or(Halt::NoRule)),
-            Op::End(None) | Op::Literal(_) => Err(Halt::NoRule),
+            // A list can share its parts, so that its text is far larger than it is.
+            Op::End(Some(v)) if self.operand(v).type_of() == Type::List => {
+                Err(self.text_of(&[self.operand(v)]).err().unwrap_or(Halt::NoRule))
+            }
+            Op::End(_) | Op::Literal(_) => Err(Halt::NoRule),
         }
     }
 

@@ -10,6 +10,7 @@ use crate::machine::Halt;
 
 impl<'p> State<'p> {
     /// The `throw v` or the error that the term has in focus.
+    #[inline]
     pub fn thrown(&self) -> Option<Thrown> {
         match self.instruction().op {
             Op::Throw(v) => Some(self.thrown_here(self.operand(v))),

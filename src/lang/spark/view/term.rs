@@ -16,6 +16,9 @@ const LOOSE: u8 = 0;
 const PREFIX: u8 = 12;
 const POSTFIX: u8 = 13;
 
+/// Less than other terms get, since the keywords that close the context come on top.
+const WIDTH_ON_A_LINE: usize = 44;
+
 /// A longer integer is only measured, since its digits take long to find.
 const MOST_BITS: u64 = 1024;
 
@@ -85,7 +88,8 @@ pub struct Subterm<'a> {
 }
 
 pub fn subterm(state: &State<'_>, view: &mut View, subterm: Subterm<'_>) {
-    let end = view.text().len().saturating_add(view.detail().width());
+    let width = if view.detail() == Detail::Line { WIDTH_ON_A_LINE } else { view.detail().width() };
+    let end = view.text().len().saturating_add(width);
     // Where the content is done or thrown, the redex is the term around it.
     let marked = subterm.marked_below.map(|above| match (subterm.content, subterm.levels.last()) {
         (Content::Term(_), _) | (_, None) => 0,
