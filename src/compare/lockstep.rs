@@ -228,7 +228,7 @@ impl<'p> Lockstep<'p> {
 
     pub fn held(&self, holder: Holder) -> Option<Value> {
         match holder {
-            Holder::Operand(Operand::Constant(v)) => Some(v),
+            Holder::Operand(Operand::Constant(v)) => Some(v.value()),
             _ => self.cell(holder).map(|cell| self.target.value_of(cell)),
         }
     }
@@ -289,7 +289,7 @@ fn same(source: &Core<'_>, v1: Value, target: &Core<'_>, v2: Value) -> bool {
             c1 == c2
                 && match (from.segments.get(l1 as usize), to.segments.get(l2 as usize)) {
                     (Some(a), Some(b)) => a.name == b.name || to.segments.iter().all(|it| it.name != a.name),
-                    (None, None) => source.heap.block(l1).number == target.heap.block(l2).number,
+                    (None, None) => source.heap.number(l1) == target.heap.number(l2),
                     _ => false,
                 }
         }

@@ -1,8 +1,9 @@
 //! Vapor's abstract syntax (section 3.1), with names as indices. A label is the index of its block's first instruction.
 
 use crate::lang::vapor_common::Linked;
-use crate::lang::vapor_common::program::{Action, Binary, Operand, Operator, Statement};
-use crate::lang::vapor_common::value::Value;
+use crate::lang::vapor_common::operand::{Binary, Constants, Operand};
+use crate::lang::vapor_common::program::{Action, Operator, Statement};
+use crate::lang::vapor_common::value::Word;
 
 pub struct Code {
     pub instrs: Vec<Instr>,
@@ -14,8 +15,8 @@ pub struct Function {
     pub body: u32,
     /// f.
     pub parameters: usize,
-    /// initmap(a): the variables that are not parameters, and one more for results that are dropped.
-    pub locals: Box<[Value]>,
+    /// initmap(a): the variables that are not parameters, with the constants behind them.
+    pub locals: Box<[Word]>,
 }
 
 #[repr(u8)]
@@ -44,21 +45,19 @@ pub enum Instr {
 }
 
 pub fn lower(program: &Linked) -> Code {
-    let functions = program.functions.iter().map(|function| Function {
-        body: function.statements.start,
-        parameters: function.parameters,
-        locals: function.variables.values().copied().skip(function.parameters).chain([Value::Unwritten]).collect(),
+    let mut instrs = Vec::with_capacity(program.statements.len());
+    let functions = program.functions.iter().map(|function| {
+        let mut constants = Constants::behind(function.variables.len());
+        instrs.extend(function.statements.clone().map(|pc| instr(program, program.statement(pc), &mut constants)));
+        let variables = function.variables.values().copied().skip(function.parameters).map(Word::of);
+        let locals = variables.chain(constants.into_words()).collect();
+        Function { body: function.statements.start, parameters: function.parameters, locals }
     });
-    Code {
-        instrs: program.statements.iter().map(|each| instr(program, each)).collect(),
-        functions: functions.collect(),
-    }
+    Code { functions: functions.collect(), instrs }
 }
 
-fn instr(program: &Linked, statement: &Statement) -> Instr {
-    let (id, o, o2) =
-        (program.target_or_scratch(statement), program.operand(statement, 0), program.operand(statement, 1));
-    let binary = Binary { id, o1: o, o2 };
+fn instr(program: &Linked, statement: &Statement, constants: &mut Constants) -> Instr {
+    let binary @ Binary { id, o1: o, o2 } = constants.binary(program, statement);
     match statement.action {
         Action::Copy => Instr::Assign { id, o },
         Action::Operate(Operator::Add) => Instr::Add(binary),
@@ -73,8 +72,12 @@ fn instr(program: &Linked, statement: &Statement) -> Instr {
         Action::Branch { if_zero: false, to } => Instr::If { o, l: to },
         Action::Goto(l) => Instr::Goto { l },
         Action::GotoComputed => Instr::GotoComputed { o },
-        Action::Call => Instr::Call { id, o, arguments: program.operands(statement)[1..].into() },
-        Action::Return => Instr::Ret { o: program.operands(statement).first().copied() },
+        Action::Call => Instr::Call {
+            id,
+            o,
+            arguments: program.operands(statement)[1..].iter().map(|&o| constants.operand(o)).collect(),
+        },
+        Action::Return => Instr::Ret { o: (!statement.operands.is_empty()).then_some(o) },
         Action::Allocate => Instr::HeapAllocZ { id, o },
         Action::Print => Instr::PrintIntS { id, o },
         Action::Error => Instr::Error { s: o },

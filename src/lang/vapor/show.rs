@@ -7,7 +7,7 @@ use super::rules::{RULES, Rule};
 use crate::lang::vapor_common::program::Action;
 use crate::lang::vapor_common::show;
 use crate::lang::vapor_common::state::{Core, Focus, VaporMachine, shared_machine_methods};
-use crate::lang::vapor_common::value::Value;
+use crate::lang::vapor_common::value::Word;
 use crate::machine::{Fired, Halt, Io, Machine, Place};
 use crate::view::{Part, Shape, View};
 
@@ -18,7 +18,7 @@ impl<'p> VaporMachine<'p> for State<'p> {
         &self.core
     }
 
-    fn variables_of(&self, call: usize) -> &[Value] {
+    fn variables_of(&self, call: usize) -> &[Word] {
         let start = self.callers.get(call).map_or(self.e, |caller| caller.e);
         &self.environments[start..start + self.core.program.function_at(self.pc_of(call)).variables.len()]
     }
@@ -44,11 +44,6 @@ impl State<'_> {
 impl Machine for State<'_> {
     shared_machine_methods!(rules: RULES, call: Rule::R14, join: Rule::R19);
 
-    #[inline(always)]
-    fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
-        self.fire(io)
-    }
-
     fn view(&self, fired: Option<&Fired<Self>>, view: &mut View) {
         let last = fired.map(|fired| &fired.focus);
         show::globals_and_heap(self, show::written(self, last), view);
@@ -67,7 +62,9 @@ impl Machine for State<'_> {
     fn read(&self, place: Place) -> Option<String> {
         match place {
             Place::Local { depth, .. } if depth > self.depth() => None,
-            Place::Local { depth, slot } => self.variables_of(depth - 1).get(slot).map(|&v| show::text(&self.core, v)),
+            Place::Local { depth, slot } => {
+                self.variables_of(depth - 1).get(slot).map(|&v| show::text(&self.core, v.value()))
+            }
             Place::Global { region, slot } => show::read_heap(self, region, slot),
         }
     }

@@ -7,9 +7,12 @@ use super::ast::{Code, Instr};
 use super::rules::Rule;
 use crate::lang::vapor_common::extension;
 use crate::lang::vapor_common::heap::Roots;
-use crate::lang::vapor_common::program::{Binary, Operand, Operator};
+use crate::lang::vapor_common::operand::{Binary, Operand};
+use crate::lang::vapor_common::program::Operator;
 use crate::lang::vapor_common::state::Core;
+use crate::lang::vapor_common::value::Pair::{Integers, Others};
 use crate::lang::vapor_common::value::Value::{self, Address, Int};
+use crate::lang::vapor_common::value::{Pair, Word};
 use crate::machine::{Halt, Io, Limits};
 
 /// (G, H, E, b), and the states that wait in the conclusions of (14).
@@ -18,7 +21,7 @@ pub struct State<'p> {
     code: &'p Code,
     pub(super) core: Core<'p>,
     /// The environments of all active calls. E is the last, from `e` on.
-    pub(super) environments: Vec<Value>,
+    pub(super) environments: Vec<Word>,
     pub(super) e: usize,
     pub(super) callers: Vec<Caller>,
 }
@@ -40,93 +43,100 @@ impl<'p> State<'p> {
         Self { code: &program.code, core: Core::new(&program.linked, limits), environments, e: 0, callers: Vec::new() }
     }
 
+    /// `used` gives E*(o) for an operand that a rule computes with, rather than just copies.
     #[inline(always)]
-    pub(super) fn fire(&mut self, io: &mut dyn Io) -> Step {
+    pub(super) fn fire(&mut self, io: &mut dyn Io, used: impl Fn(&mut Self, Operand, &mut dyn Io) -> Word) -> Step {
         let Some(instr) = self.code.instrs.get(self.core.pc as usize) else { return Err(self.core.why_stopped()) };
         match *instr {
-            Instr::Assign { id, o } => self.assign(Rule::R1, id, self.value(o)),
+            Instr::Assign { id, o } => self.copy(Rule::R1, id, self.value(o)),
 
-            Instr::Add(Binary { id, o1, o2 }) => match (self.used(o1, io), self.used(o2, io)) {
-                (Int(c1), Int(c2)) => self.assign(Rule::R2, id, Int(c1.wrapping_add(c2))),
-                (Address(l, c1), Int(c2)) if Value::is_word_offset(c2) => {
+            Instr::Add(Binary { id, o1, o2 }) => match Pair::of(used(self, o1, io), used(self, o2, io)) {
+                Integers(c1, c2) => self.assign(Rule::R2, id, Int(c1.wrapping_add(c2))),
+                Others(v1, v2)
+                    if let (Some((l, c1)), Some(c2)) = (v1.address(), v2.integer())
+                        && Value::is_word_offset(c2) =>
+                {
                     self.assign(Rule::R3, id, Address(l, c1.wrapping_add(c2)))
                 }
-                (v1, v2) => self.extension(Operator::Add, id, v1, v2),
+                others => self.extension(Operator::Add, id, others),
             },
-            Instr::Sub(Binary { id, o1, o2 }) => match (self.used(o1, io), self.used(o2, io)) {
-                (Int(c1), Int(c2)) => self.assign(Rule::R4, id, Int(c1.wrapping_sub(c2))),
-                (v1, v2) => self.extension(Operator::Sub, id, v1, v2),
+            Instr::Sub(Binary { id, o1, o2 }) => match Pair::of(used(self, o1, io), used(self, o2, io)) {
+                Integers(c1, c2) => self.assign(Rule::R4, id, Int(c1.wrapping_sub(c2))),
+                others => self.extension(Operator::Sub, id, others),
             },
-            Instr::MulS(Binary { id, o1, o2 }) => match (self.used(o1, io), self.used(o2, io)) {
-                (Int(c1), Int(c2)) => self.assign(Rule::R5, id, Int(c1.wrapping_mul(c2))),
+            Instr::MulS(Binary { id, o1, o2 }) => match Pair::of(used(self, o1, io), used(self, o2, io)) {
+                Integers(c1, c2) => self.assign(Rule::R5, id, Int(c1.wrapping_mul(c2))),
                 _ => Err(STUCK),
             },
-            Instr::Eq(Binary { id, o1, o2 }) => match (self.used(o1, io), self.used(o2, io)) {
-                (Int(c1), Int(c2)) if c1 == c2 => self.assign(Rule::R6, id, Int(1)),
-                (Int(_), Int(_)) => self.assign(Rule::R7, id, Int(0)),
-                (v1, v2) => self.extension(Operator::Eq, id, v1, v2),
+            Instr::Eq(Binary { id, o1, o2 }) => match Pair::of(used(self, o1, io), used(self, o2, io)) {
+                Integers(c1, c2) if c1 == c2 => self.assign(Rule::R6, id, Int(1)),
+                Integers(..) => self.assign(Rule::R7, id, Int(0)),
+                others => self.extension(Operator::Eq, id, others),
             },
-            Instr::LtS(Binary { id, o1, o2 }) => match (self.used(o1, io), self.used(o2, io)) {
-                (Int(c1), Int(c2)) if c1 < c2 => self.assign(Rule::R8, id, Int(1)),
-                (Int(_), Int(_)) => self.assign(Rule::R9, id, Int(0)),
+            Instr::LtS(Binary { id, o1, o2 }) => match Pair::of(used(self, o1, io), used(self, o2, io)) {
+                Integers(c1, c2) if c1 < c2 => self.assign(Rule::R8, id, Int(1)),
+                Integers(..) => self.assign(Rule::R9, id, Int(0)),
                 _ => Err(STUCK),
             },
 
             Instr::Load { id, base, c } => {
-                let Address(l, c1) = self.used(base, io) else { return Err(STUCK) };
+                let (l, c1) = used(self, base, io).address().ok_or(STUCK)?;
                 let v = self.core.heap.word(l, c1.wrapping_add(c)).ok_or(STUCK)?;
-                self.assign(if base.is_papers_reference(c1, c) { Rule::R10 } else { Rule::LoadAny }, id, v)
+                self.copy(if base.is_papers_reference(c1, c) { Rule::R10 } else { Rule::LoadAny }, id, v)
             }
             Instr::Store { base, c, o } => {
-                let Address(l, c1) = self.used(base, io) else { return Err(STUCK) };
+                let (l, c1) = used(self, base, io).address().ok_or(STUCK)?;
                 self.core.store((l, c1), c, self.value(o))?;
-                let is_papers = base.is_papers_reference(c1, c) && o.id().is_some() && !self.core.heap.is_segment(l);
+                let is_papers = base.is_papers_reference(c1, c) && o.is_id && !self.core.heap.is_segment(l);
                 self.next(if is_papers { Rule::R11 } else { Rule::StoreAny })
             }
 
-            Instr::If0 { o, l } => match self.used(o, io) {
-                Int(0) => self.jump(Rule::R12, l),
-                Int(_) => self.next(Rule::R13),
+            Instr::If0 { o, l } => match used(self, o, io) {
+                Word::ZERO => self.jump(Rule::R12, l),
+                v if v.integer().is_some() => self.next(Rule::R13),
                 v => {
                     self.core.allow_extension().and(extension::is_zero(v).ok_or(STUCK))?;
                     self.next(Rule::If0Address)
                 }
             },
 
-            Instr::Call { id, o, ref arguments } => self.enter_call(id, o, arguments, io),
+            Instr::Call { id, o, ref arguments } => match used(self, o, io).function() {
+                Some(l) => self.enter_call(id, l, arguments, io),
+                _ => Err(STUCK),
+            },
             Instr::Ret { o } => self.leave_call(o),
 
-            Instr::HeapAllocZ { id, o } => match self.used(o, io) {
-                Int(c) if c > 0 && c % 4 == 0 => {
+            Instr::HeapAllocZ { id, o } => match used(self, o, io).integer() {
+                Some(c) if c > 0 && c % 4 == 0 => {
                     let roots = Roots { variables: &self.environments, slots: &[] };
                     let address = self.core.allocate(c, roots, io)?;
                     self.assign(Rule::R15, id, address)
                 }
-                Int(0) => self.core.allow_extension().and_then(|()| self.assign(Rule::AllocZero, id, Int(0))),
+                Some(0) => self.core.allow_extension().and_then(|()| self.assign(Rule::AllocZero, id, Int(0))),
                 _ => Err(STUCK),
             },
             Instr::PrintIntS { id, o } => {
-                let Int(c) = self.used(o, io) else { return Err(STUCK) };
+                let c = used(self, o, io).integer().ok_or(STUCK)?;
                 Core::print(c, io);
                 self.assign(Rule::R16, id, Value::Unwritten)
             }
             Instr::Error { s } => {
-                let Value::Text(s) = self.used(s, io) else { return Err(STUCK) };
+                let Value::Text(s) = used(self, s, io).value() else { return Err(STUCK) };
                 self.core.fail(s, io);
                 Ok(Rule::R17)
             }
             Instr::Goto { l } => self.jump(Rule::R18, l),
 
-            Instr::If { o, l } => match extension::is_zero(self.used(o, io)).ok_or(STUCK)? {
+            Instr::If { o, l } => match extension::is_zero(used(self, o, io)).ok_or(STUCK)? {
                 false => self.jump(Rule::IfTrue, l),
                 true => self.next(Rule::IfFalse),
             },
             Instr::Lt(Binary { id, o1, o2 }) => {
-                let (v1, v2) = (self.used(o1, io), self.used(o2, io));
-                self.extension(Operator::Lt, id, v1, v2)
+                let operands = Pair::of(used(self, o1, io), used(self, o2, io));
+                self.extension(Operator::Lt, id, operands)
             }
             Instr::GotoComputed { o } => {
-                let l = self.used(o, io);
+                let l = used(self, o, io);
                 self.jump(Rule::GotoComputed, self.core.computed_target(l)?)
             }
             Instr::DebugPrint { id } => {
@@ -138,8 +148,7 @@ impl<'p> State<'p> {
 
     /// (14), from the left of its conclusion to the left of its premise.
     #[inline(always)]
-    fn enter_call(&mut self, id: u32, o: Operand, arguments: &[Operand], io: &mut dyn Io) -> Step {
-        let Value::Function(l) = self.used(o, io) else { return Err(STUCK) };
+    fn enter_call(&mut self, id: u32, l: u32, arguments: &[Operand], io: &mut dyn Io) -> Step {
         let function = &self.code.functions[l as usize];
         if arguments.len() != function.parameters {
             return Err(STUCK);
@@ -162,38 +171,35 @@ impl<'p> State<'p> {
     fn leave_call(&mut self, o: Option<Operand>) -> Step {
         let (rule, v) = match o {
             Some(o) => (Rule::R14, self.value(o)),
-            None => self.core.allow_extension().map(|()| (Rule::ReturnNothing, Value::Unwritten))?,
+            None => self.core.allow_extension().map(|()| (Rule::ReturnNothing, Word::UNWRITTEN))?,
         };
         let caller = self.callers.pop().ok_or(Halt::NoRule)?;
         self.environments.truncate(self.e);
         (self.e, self.core.pc) = (caller.e, caller.pc);
-        self.assign(rule, caller.id, v)
+        self.copy(rule, caller.id, v)
     }
 
     #[inline(always)]
-    fn extension(&mut self, op: Operator, id: u32, v1: Value, v2: Value) -> Step {
-        let (rule, v) = self.core.operate(op, v1, v2)?;
+    fn extension(&mut self, op: Operator, id: u32, operands: Pair) -> Step {
+        let (rule, v) = self.core.operate(op, operands)?;
         self.assign(rule, id, v)
     }
 
     /// E*(o), to be copied.
     #[inline(always)]
-    fn value(&self, o: Operand) -> Value {
-        match o {
-            Operand::Id(id) => self.environments[self.e + id as usize],
-            Operand::Constant(v) => v,
-        }
-    }
-
-    /// E*(o), to be computed with.
-    #[inline(always)]
-    fn used(&mut self, o: Operand, io: &mut dyn Io) -> Value {
-        self.core.used(o, self.value(o), io)
+    pub(super) fn value(&self, o: Operand) -> Word {
+        self.environments[self.e + o.index as usize]
     }
 
     /// Steps to (G, H, E·[id ↦ v], b′).
     #[inline(always)]
     fn assign(&mut self, rule: Rule, id: u32, v: Value) -> Step {
+        self.copy(rule, id, Word::of(v))
+    }
+
+    /// The same, for a value that the rule has not looked at.
+    #[inline(always)]
+    fn copy(&mut self, rule: Rule, id: u32, v: Word) -> Step {
         self.environments[self.e + id as usize] = v;
         self.next(rule)
     }

@@ -3,41 +3,35 @@
 //! The paper never frees. Blocks that nothing can reach are reclaimed all the same, or a long run would fill memory.
 
 use super::program::Segment;
-use super::value::Value;
+use super::value::{Value, Word};
 use crate::machine::{Halt, Memory};
 
-/// Below this there is no collection, so a trace of a small program shows the paper's H.
-const FIRST_COLLECTION: usize = 4 << 20;
+/// Below this many words there is no collection, so a trace of a small program shows the paper's H.
+const FIRST_COLLECTION: usize = 1 << 17;
 
-#[derive(Clone, Debug)]
-pub struct Block {
-    pub words: Box<[Value]>,
+#[derive(Clone, Copy, Debug)]
+struct Block {
+    /// Where its words lie among the heap's.
+    start: usize,
+    length: u32,
+    is_writable: bool,
     /// Its number in the order of allocation, or `FREE`. A block's index is reused; its number is not.
-    pub number: u64,
-    pub is_writable: bool,
+    number: u64,
 }
 
 const FREE: u64 = u64::MAX;
 
-impl Block {
-    fn cost(words: usize) -> usize {
-        words * size_of::<Value>() + Memory::OVERHEAD
-    }
-
-    /// The offset of the last word: the paper's n.
-    pub fn last_offset(&self) -> i64 {
-        self.words.len() as i64 * 4 - 4
-    }
-}
-
 #[derive(Clone, Debug)]
 pub struct Heap {
+    /// The words of all blocks. A collection closes the gaps.
+    words: Vec<Word>,
     blocks: Vec<Block>,
     segments: u32,
-    free: Vec<u32>,
+    /// The indices of H's blocks: first those in use, in the order of their words, and from `in_use` on the free ones.
+    order: Vec<u32>,
+    in_use: usize,
     allocated: u64,
-    /// The bytes allocated since the last collection, and how many of those start the next.
-    new_bytes: usize,
+    /// The number of words from which the next block starts a collection.
     next_collection: usize,
     /// vapor.jar's limit on live bytes, and its count of them, which it corrects only when a block does not fit.
     pub quota: Option<Quota>,
@@ -47,6 +41,7 @@ pub struct Heap {
 pub struct Quota {
     limit: usize,
     counted: usize,
+    is_recounted: bool,
     pub allocations: u64,
     pub allocated_bytes: u64,
     pub recounts: u64,
@@ -56,34 +51,53 @@ pub struct Quota {
 /// The values from which blocks can be reached.
 #[derive(Clone, Copy)]
 pub struct Roots<'a> {
-    pub variables: &'a [Value],
+    pub variables: &'a [Word],
     /// Vapor-M's stack, which vapor.jar leaves out of its count.
-    pub slots: &'a [Value],
+    pub slots: &'a [Word],
 }
 
-/// The index of the word at a byte offset. It is out of any block's range if the offset is negative or unaligned.
-#[inline(always)]
-fn word_index(offset: i32) -> usize {
-    (offset as u32).rotate_right(2) as usize
+impl Block {
+    /// Where the word at a byte offset lies among the heap's.
+    #[inline(always)]
+    fn index_of(&self, offset: i32) -> Option<usize> {
+        // The rotation makes a negative or unaligned offset too large for any block.
+        let index = offset.cast_unsigned().rotate_right(2);
+        (index < self.length).then_some(self.start + index as usize)
+    }
 }
 
 impl Heap {
     pub fn new(segments: &[Segment], quota: usize) -> Self {
-        let block =
-            |segment: &Segment| Block { words: segment.words[..].into(), number: 0, is_writable: segment.is_writable };
+        let (mut words, mut blocks) = (Vec::new(), Vec::new());
+        for Segment { is_writable, words: values, .. } in segments {
+            blocks.push(Block {
+                start: words.len(),
+                length: values.len() as u32,
+                is_writable: *is_writable,
+                number: 0,
+            });
+            words.extend(values.iter().copied().map(Word::of));
+        }
         Self {
-            blocks: segments.iter().map(block).collect(),
+            next_collection: words.len() + FIRST_COLLECTION,
+            words,
+            blocks,
             segments: segments.len() as u32,
-            free: Vec::new(),
+            order: Vec::new(),
+            in_use: 0,
             allocated: 0,
-            new_bytes: 0,
-            next_collection: FIRST_COLLECTION,
             quota: Some(Quota { limit: quota, ..Quota::default() }),
         }
     }
 
-    pub fn block(&self, l: u32) -> &Block {
-        &self.blocks[l as usize]
+    pub fn words(&self, l: u32) -> &[Word] {
+        let block = &self.blocks[l as usize];
+        &self.words[block.start..][..block.length as usize]
+    }
+
+    /// A block's number in the order of allocation.
+    pub fn number(&self, l: u32) -> u64 {
+        self.blocks[l as usize].number
     }
 
     #[inline(always)]
@@ -95,81 +109,102 @@ impl Heap {
         self.blocks.get(l as usize).is_some_and(|block| block.number != FREE)
     }
 
-    /// The indices that blocks of H may have; some may be free.
-    pub fn indices(&self) -> std::ops::Range<u32> {
-        self.segments..self.blocks.len() as u32
-    }
-
-    pub fn live_blocks(&self) -> usize {
-        self.indices().len() - self.free.len()
+    /// The blocks of H, the oldest first.
+    pub fn live_blocks(&self) -> &[u32] {
+        &self.order[..self.in_use]
     }
 
     #[inline(always)]
-    pub fn word(&self, l: u32, offset: i32) -> Option<Value> {
-        self.blocks.get(l as usize)?.words.get(word_index(offset)).copied()
+    pub fn word(&self, l: u32, offset: i32) -> Option<Word> {
+        let block = self.blocks.get(l as usize)?;
+        self.words.get(block.index_of(offset)?).copied()
     }
 
     #[inline(always)]
-    pub fn word_mut(&mut self, l: u32, offset: i32) -> Option<&mut Value> {
-        self.blocks.get_mut(l as usize).filter(|block| block.is_writable)?.words.get_mut(word_index(offset))
+    pub fn word_mut(&mut self, l: u32, offset: i32) -> Option<&mut Word> {
+        let block = self.blocks.get(l as usize).filter(|block| block.is_writable)?;
+        self.words.get_mut(block.index_of(offset)?)
     }
 
-    /// H ∪ [l ↦ inittuple(words)]. Gives the address (l, 0).
-    pub fn allocate(&mut self, words: usize, roots: Roots<'_>, memory: &mut Memory) -> Result<Value, Halt> {
-        let cost = Block::cost(words);
-        if self.new_bytes > self.next_collection || cost > memory.available() {
-            self.collect(roots, memory);
+    /// H ∪ [l ↦ inittuple(length)]. Gives the address (l, 0).
+    #[inline]
+    pub fn allocate(&mut self, length: usize, roots: Roots<'_>, memory: &mut Memory) -> Result<Value, Halt> {
+        if self.words.len() >= self.next_collection {
+            self.collect(roots);
+        }
+        if self.reserve(length, memory).is_err() {
+            let before = self.words.len();
+            self.collect(roots);
             // With almost everything live, each further block would cost a whole collection.
-            if cost.max(memory.used() / 32) > memory.available() {
+            if before - self.words.len() < before / 32 {
                 return Err(Halt::OutOfMemory);
             }
+            self.reserve(length, memory)?;
         }
-        memory.reserve(&mut self.blocks, usize::from(self.free.is_empty()))?;
-        memory.charge(cost)?;
-        let mut zeros = Vec::new();
-        zeros.try_reserve_exact(words).map_err(|_| Halt::OutOfMemory)?;
-        zeros.resize(words, Value::Int(0));
-        let block = Block { words: zeros.into(), number: self.allocated, is_writable: true };
+        let block = Block { start: self.words.len(), length: length as u32, is_writable: true, number: self.allocated };
+        self.words.resize(block.start + length, Word::ZERO);
+        if self.in_use == self.order.len() {
+            self.order.push(self.blocks.len() as u32);
+            self.blocks.push(block);
+        }
+        let l = self.order[self.in_use];
+        self.blocks[l as usize] = block;
+        self.in_use += 1;
         self.allocated += 1;
-        self.new_bytes += cost;
-        let l = self.free.pop().unwrap_or(self.blocks.len() as u32);
-        match self.blocks.get_mut(l as usize) {
-            Some(free) => *free = block,
-            None => self.blocks.push(block),
-        }
         Ok(Value::Address(l, 0))
+    }
+
+    #[inline(always)]
+    fn reserve(&mut self, length: usize, memory: &mut Memory) -> Result<(), Halt> {
+        if self.in_use == self.order.len() {
+            memory.reserve(&mut self.blocks, 1)?;
+            memory.reserve(&mut self.order, 1)?;
+        }
+        memory.reserve(&mut self.words, length)
     }
 
     /// Counts a new block against the quota, and says whether it fits. A count that need not be exact is corrected
     /// less often, or a heap that stays just below the limit would be walked for every block.
-    pub fn fits_quota(&mut self, words: usize, roots: Roots<'_>, is_exact: bool) -> bool {
-        let Some(mut quota) = self.quota else { return true };
-        let cost = |words: usize| words * 4 + 4;
-        let mut fits = quota.counted + cost(words) <= quota.limit;
-        if !fits {
-            let is_reached = self.reachable(roots.variables.iter());
-            let live = self.indices().filter(|&l| is_reached[l as usize]);
-            quota.counted = live.clone().map(|l| cost(self.block(l).words.len())).sum();
-            quota.marks += live.count() as u64;
-            quota.recounts += 1;
-            fits = quota.counted + cost(words) <= quota.limit;
-            if !is_exact {
-                quota.counted = quota.counted.min(quota.limit / 8 * 7);
-            }
+    #[inline]
+    pub fn fits_quota(&mut self, length: usize, roots: Roots<'_>, is_exact: bool) -> bool {
+        let is_full = |quota: &Quota| quota.counted + quota_cost(length) > quota.limit;
+        if self.quota.as_ref().is_some_and(is_full) {
+            self.recount(roots);
         }
-        quota.counted += cost(words);
+        let Some(quota) = &mut self.quota else { return true };
+        let fits = !is_full(quota);
+        if std::mem::take(&mut quota.is_recounted) && !is_exact {
+            quota.counted = quota.counted.min(quota.limit / 8 * 7);
+        }
+        quota.counted += quota_cost(length);
         quota.allocations += 1;
-        quota.allocated_bytes += words as u64 * 4;
-        self.quota = Some(quota);
+        quota.allocated_bytes += length as u64 * 4;
         fits
     }
 
-    fn reachable<'a>(&self, roots: impl Iterator<Item = &'a Value>) -> Vec<bool> {
+    #[cold]
+    fn recount(&mut self, roots: Roots<'_>) {
+        let is_reached = self.reachable(roots.variables.iter());
+        let live = self.live_blocks().iter().filter(|&&l| is_reached[l as usize]);
+        let (marks, counted) =
+            live.fold((0, 0), |(marks, bytes), &l| (marks + 1, bytes + quota_cost(self.words(l).len())));
+        if let Some(quota) = &mut self.quota {
+            *quota = Quota {
+                counted,
+                is_recounted: true,
+                marks: quota.marks + marks,
+                recounts: quota.recounts + 1,
+                ..*quota
+            };
+        }
+    }
+
+    fn reachable<'a>(&self, roots: impl Iterator<Item = &'a Word>) -> Vec<bool> {
         let mut is_reached = vec![false; self.blocks.len()];
         is_reached[..self.segments as usize].fill(true);
         let mut waiting: Vec<u32> = (0..self.segments).collect();
-        let mut reach = |value: &Value, waiting: &mut Vec<u32>| {
-            if let Value::Address(l, _) = *value
+        let mut reach = |word: &Word, waiting: &mut Vec<u32>| {
+            if let Some((l, _)) = word.address()
                 && !std::mem::replace(&mut is_reached[l as usize], true)
             {
                 waiting.push(l);
@@ -177,24 +212,38 @@ impl Heap {
         };
         roots.for_each(|root| reach(root, &mut waiting));
         while let Some(l) = waiting.pop() {
-            self.block(l).words.iter().for_each(|word| reach(word, &mut waiting));
+            self.words(l).iter().for_each(|word| reach(word, &mut waiting));
         }
         is_reached
     }
 
     #[cold]
-    fn collect(&mut self, roots: Roots<'_>, memory: &mut Memory) {
+    fn collect(&mut self, roots: Roots<'_>) {
         let is_reached = self.reachable(roots.variables.iter().chain(roots.slots));
-        for (l, block) in self.blocks.iter_mut().enumerate() {
-            if !is_reached[l] && block.number != FREE {
-                memory.release(Block::cost(std::mem::take(&mut block.words).len()));
-                block.number = FREE;
-                self.free.push(l as u32);
+        let first = self.live_blocks().first().map(|&l| self.blocks[l as usize].start);
+        let (mut end, mut kept) = (first.unwrap_or(self.words.len()), 0);
+        for index in 0..self.in_use {
+            let l = self.order[index] as usize;
+            let block = &mut self.blocks[l];
+            if is_reached[l] {
+                self.words.copy_within(block.start..block.start + block.length as usize, end);
+                block.start = end;
+                end += block.length as usize;
+                self.order.swap(kept, index);
+                kept += 1;
+            } else {
+                *block = Block { start: 0, length: 0, is_writable: false, number: FREE };
             }
         }
-        self.new_bytes = 0;
-        self.next_collection = FIRST_COLLECTION.max(memory.used());
+        self.words.truncate(end);
+        self.in_use = kept;
+        self.next_collection = end + FIRST_COLLECTION.max(end + roots.variables.len() + roots.slots.len());
     }
+}
+
+/// What vapor.jar counts for a block.
+fn quota_cost(length: usize) -> usize {
+    length * 4 + 4
 }
 
 #[cfg(test)]
@@ -205,13 +254,13 @@ mod tests {
     fn garbage_is_reclaimed_and_what_a_slot_reaches_is_kept() {
         let (mut heap, mut memory) = (Heap::new(&[], 0), Memory::new(1 << 20));
         let none = Roots { variables: &[], slots: &[] };
-        let [outer, inner] = [(); 2].map(|()| heap.allocate(1, none, &mut memory).unwrap());
+        let [outer, inner] = [(); 2].map(|()| Word::of(heap.allocate(1, none, &mut memory).unwrap()));
         *heap.word_mut(0, 0).unwrap() = inner;
-        *heap.word_mut(1, 0).unwrap() = Value::Int(7);
+        *heap.word_mut(1, 0).unwrap() = Word::of(Value::Int(7));
         for _ in 0..1000 {
             heap.allocate(1000, Roots { variables: &[], slots: &[outer] }, &mut memory).unwrap();
         }
-        assert_eq!(heap.word(1, 0), Some(Value::Int(7)));
+        assert_eq!(heap.word(1, 0).map(Word::value), Some(Value::Int(7)));
     }
 
     #[test]

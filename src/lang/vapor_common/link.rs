@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::program::{Action, Function, Linked, Operand, Operator, Segment, Statement, register};
 use super::syntax::{self, Declaration, Name, Parsed};
-use super::value::Value;
+use super::value::{Value, Word};
 use super::{Dialect, Standard, lexer};
 use crate::source::text::counted;
 use crate::source::{Diagnostic, Rejection, Severity, SourceFile, Span};
@@ -294,35 +294,32 @@ impl<'s> Linker<'s> {
     /// The static rules for the operand at `index` of an action.
     fn check_operand(&mut self, action: Action, index: usize, operand: &syntax::Operand<'s>, linked: Operand) {
         let (span, is_vaporm) = (operand.span(), self.program.dialect == Dialect::VaporM);
-        match (action, index, linked) {
-            (Action::Call, 0, Operand::Constant(Value::Address(..) | Value::Code(_))) => {
+        let constant = if let Operand::Constant(word) = linked { Some(word.value()) } else { None };
+        match (action, index, constant) {
+            (Action::Call, 0, Some(Value::Address(..) | Value::Code(_))) => {
                 self.error(span, "this label is called, but is not a function's");
             }
-            (Action::Load(_) | Action::Store(_), 0, Operand::Constant(Value::Function(_) | Value::Code(_))) => {
+            (Action::Load(_) | Action::Store(_), 0, Some(Value::Function(_) | Value::Code(_))) => {
                 self.error(span, "this label is the base of a memory reference, but is not a segment's");
             }
-            (Action::Call, 1.., Operand::Id(_)) if is_vaporm => {
+            (Action::Call, 1.., None) if is_vaporm => {
                 self.error(span, "a Vapor-M call takes no arguments: they go in $a0 to $a3 and in out[…]");
             }
-            (Action::Return, _, Operand::Id(_)) if is_vaporm => {
+            (Action::Return, _, None) if is_vaporm => {
                 self.error(span, "a Vapor-M `ret` takes no value: it goes in $v0")
             }
             (Action::Call, 1.., _) | (Action::Return, ..) if is_vaporm => self.beyond_paper(span, "an operand here"),
-            (Action::Load(_) | Action::Store(_), 0, Operand::Constant(_)) => {
-                self.beyond_paper(span, "a label as a base")
-            }
-            (Action::Store(_) | Action::StoreSlot(..), _, Operand::Constant(_)) => {
-                self.beyond_paper(span, "storing a constant")
-            }
-            (Action::Error, _, Operand::Constant(Value::Text(_))) => {}
+            (Action::Load(_) | Action::Store(_), 0, Some(_)) => self.beyond_paper(span, "a label as a base"),
+            (Action::Store(_) | Action::StoreSlot(..), _, Some(_)) => self.beyond_paper(span, "storing a constant"),
+            (Action::Error, _, Some(Value::Text(_))) => {}
             (Action::Error, ..) => self.beyond_paper(span, "`Error` of anything but a string literal"),
-            (_, _, Operand::Constant(Value::Text(_))) => self.beyond_paper(span, "a string as a value"),
+            (_, _, Some(Value::Text(_))) => self.beyond_paper(span, "a string as a value"),
             _ => {}
         }
     }
 
     fn operand(&mut self, operand: &syntax::Operand<'s>) -> Operand {
-        Operand::Constant(match *operand {
+        Operand::Constant(Word::of(match *operand {
             syntax::Operand::Name(name) if !self.is_label(operand) => return Operand::Id(self.id(name)),
             syntax::Operand::Integer(c, span) => self.integer(c, span),
             syntax::Operand::Text(text, _) => {
@@ -330,7 +327,7 @@ impl<'s> Linker<'s> {
                 Value::Text(self.program.texts.len() as u32 - 1)
             }
             _ => self.label(operand).map_or(Value::Unwritten, |label| label.value),
-        })
+        }))
     }
 
     fn integer(&mut self, c: i32, span: Span) -> Value {

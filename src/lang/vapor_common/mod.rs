@@ -7,6 +7,7 @@ pub mod extension;
 pub mod heap;
 pub mod lexer;
 pub mod link;
+pub mod operand;
 pub mod program;
 pub mod show;
 pub mod state;

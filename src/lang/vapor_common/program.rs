@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use indexmap::IndexMap;
 
-use super::value::Value;
+use super::value::{Value, Word};
 use super::{Dialect, Standard};
 use crate::source::{Diagnostic, Span};
 
@@ -135,37 +135,21 @@ impl Region {
 pub enum Operand {
     /// A variable of the function, or a register.
     Id(u32),
-    Constant(Value),
+    Constant(Word),
 }
 
 impl Operand {
     /// The paper's E*(o) and R*(o).
-    #[inline(always)]
-    pub fn value_in(self, variables: &[Value]) -> Value {
+    pub fn value_in(self, variables: &[Word]) -> Value {
         match self {
-            Self::Id(id) => variables[id as usize],
-            Self::Constant(v) => v,
+            Self::Id(id) => variables[id as usize].value(),
+            Self::Constant(v) => v.value(),
         }
     }
 
-    /// Whether `[self+c]`, with offset c′ in the address, is a memory reference that the paper's rules take.
-    #[inline(always)]
-    pub fn is_papers_reference(self, c1: i32, c: i32) -> bool {
-        self.id().is_some() && c1 >= 0 && Value::is_word_offset(c)
-    }
-
-    #[inline(always)]
     pub fn id(self) -> Option<u32> {
         if let Self::Id(id) = self { Some(id) } else { None }
     }
-}
-
-/// The operands of `id = op(o1 o2)`.
-#[derive(Clone, Copy, Debug)]
-pub struct Binary {
-    pub id: u32,
-    pub o1: Operand,
-    pub o2: Operand,
 }
 
 impl Linked {
@@ -179,7 +163,7 @@ impl Linked {
 
     /// An operand of a statement. One that it lacks reads as a zero that nobody wrote.
     pub fn operand(&self, statement: &Statement, index: usize) -> Operand {
-        self.operands(statement).get(index).copied().unwrap_or(Operand::Constant(Value::Unwritten))
+        self.operands(statement).get(index).copied().unwrap_or(Operand::Constant(Word::UNWRITTEN))
     }
 
     pub fn function_at(&self, pc: u32) -> &Function {
@@ -200,12 +184,6 @@ impl Linked {
             Dialect::Vapor => self.function_at(pc).variables.get_index_of(name).map(|index| index as u32),
             Dialect::VaporM => register(name),
         }
-    }
-
-    /// The id that takes a result which the statement drops: one past those that have names.
-    pub fn target_or_scratch(&self, statement: &Statement) -> u32 {
-        let named = self.dialect.pick(self.functions[statement.function as usize].variables.len(), REGISTERS.len());
-        statement.target.unwrap_or(named as u32)
     }
 
     pub fn text_of(&self, statement: &Statement) -> &str {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::program::{Action, Operand, Operator, Statement};
 use super::state::{Core, Focus, VaporMachine};
 use super::value::Value::{self, Address, Int};
+use super::value::Word;
 use crate::machine::{Deriver, Fired, Place, RuleId};
 use crate::source::text::visible;
 use crate::view::{Detail, Part, Role, Shape, View};
@@ -42,7 +43,7 @@ fn label(core: &Core<'_>, l: u32, view: &mut View) {
         Some(segment) => view.name(&segment.name),
         None => {
             view.put("h");
-            view.number(core.heap.block(l).number);
+            view.number(core.heap.number(l));
         }
     }
 }
@@ -70,13 +71,13 @@ pub fn described(core: &Core<'_>, v: Value) -> String {
 }
 
 /// Operands as vapor.jar writes them, with blanks between.
-pub fn as_jar(core: &Core<'_>, operands: &[Operand], variables: &[Value]) -> String {
+pub fn as_jar(core: &Core<'_>, operands: &[Operand], variables: &[Word]) -> String {
     let program = core.program;
     let one = |operand: &Operand| match operand.value_in(variables) {
         Int(c @ ..0) => format!("{}{{{c}}}", c as u32),
         Int(c) => c.to_string(),
         Address(l, c) if core.heap.is_segment(l) => format!("<{}>{c:+}", program.segments[l as usize].name),
-        Address(l, c) => format!("<Heap.{}>{c:+}", core.heap.block(l).number),
+        Address(l, c) => format!("<Heap.{}>{c:+}", core.heap.number(l)),
         Value::Function(function) => format!("@{}", program.functions[function as usize].name),
         Value::Code(pc) => format!("@{}/{}", program.function_at(pc).name, program.labels[&pc]),
         Value::Text(text) => format!("\"{}\"", program.texts[text as usize].replace('\\', "\\\\").replace('"', "\\\"")),
@@ -108,7 +109,7 @@ pub fn written<'p>(machine: &impl VaporMachine<'p>, last: Option<&Focus>) -> Wri
         Action::Return => core.program.statement(core.at() - 1).target,
         _ => statement.target,
     };
-    let block = match (statement.action, last.values[0], id.map(|id| machine.variables()[id as usize])) {
+    let block = match (statement.action, last.values[0], id.map(|id| machine.variables()[id as usize].value())) {
         (Action::Store(c), Address(l, c1), _) => Some((l, Some(core.stored_offset((l, c1), c) as usize / 4))),
         (Action::Allocate, _, Some(Address(l, _))) => Some((l, None)),
         _ => None,
@@ -123,7 +124,7 @@ pub fn is_roomy(view: &View) -> bool {
 
 fn block<'p>(machine: &impl VaporMachine<'p>, l: u32, written: Written, view: &mut View) {
     let core = machine.core();
-    let words = &core.heap.block(l).words;
+    let words = core.heap.words(l);
     let written = written.block.filter(|&(block, _)| block == l).map(|(_, word)| word);
     let next = next_word(machine).filter(|&(block, _)| block == l).map(|(_, word)| word);
     let tuple = |view: &mut View| {
@@ -131,7 +132,7 @@ fn block<'p>(machine: &impl VaporMachine<'p>, l: u32, written: Written, view: &m
         let shown = view.window(words.len(), written.flatten().or(next).unwrap_or(0));
         view.some_of(words.len(), shown, ", ", |view, index| {
             view.mark(Role::Item, |view| {
-                view.changed_if(written == Some(Some(index)), |view| value(core, words[index], view))
+                view.changed_if(written == Some(Some(index)), |view| value(core, words[index].value(), view))
             });
         });
         view.put("⟩");
@@ -176,14 +177,14 @@ pub fn globals_and_heap<'p>(machine: &impl VaporMachine<'p>, written: Written, v
             shown += 1;
         };
         if is_roomy(view) {
-            let first = heap.indices().start;
-            let picked = view
-                .pick(heap.indices().len(), near_blocks(machine, touched).into_iter().map(|l| (l - first) as usize));
-            picked.map(|index| first + index as u32).filter(|&l| heap.is_live(l)).for_each(|l| show(l, view));
+            let live = heap.live_blocks();
+            let position = |l: u32| live.partition_point(|&older| heap.number(older) < heap.number(l));
+            let picked = view.pick(live.len(), near_blocks(machine, touched).into_iter().map(position));
+            picked.for_each(|index| show(live[index], view));
         } else if let Some(l) = touched {
             show(l, view);
         }
-        match (shown, heap.live_blocks() - shown) {
+        match (shown, heap.live_blocks().len() - shown) {
             (0, 0) => view.put("[]"),
             (0, others) => view.mark(Role::Elided(others), |view| view.put("H")),
             (_, 0) => view.put("]"),
@@ -200,7 +201,7 @@ fn near_blocks<'p>(machine: &impl VaporMachine<'p>, first: Option<u32>) -> Vec<u
     let mut values = machine.variables();
     for next in 0..most {
         for &v in values.iter().take(VARIABLES_SEARCHED) {
-            if let Address(l, _) = v
+            if let Some((l, _)) = v.address()
                 && !heap.is_segment(l)
                 && !near.contains(&l)
             {
@@ -208,7 +209,7 @@ fn near_blocks<'p>(machine: &impl VaporMachine<'p>, first: Option<u32>) -> Vec<u
             }
         }
         let Some(&l) = near.get(next).filter(|_| near.len() < most) else { break };
-        values = &heap.block(l).words;
+        values = heap.words(l);
     }
     near
 }
@@ -224,13 +225,17 @@ pub fn variables<'p>(machine: &impl VaporMachine<'p>, written: Range<usize>, vie
     let shows_all = total < most || view.detail() == Detail::Full;
     // Few registers are in use at a time, but a compiler's function has scores of variables.
     let has_room = is_roomy(view) || program.dialect.pick(false, true);
-    let is_in_use = |id: &usize| has_room && values[*id] != Value::Unwritten;
+    let is_in_use = |id: &usize| has_room && values[*id] != Word::UNWRITTEN;
     let picked = view.pick(total, wanted.clone().chain((0..total).take(VARIABLES_SEARCHED).filter(is_in_use)));
     let shown = picked.filter(|id| shows_all || is_in_use(id) || wanted.clone().any(|each| each == *id));
     view.put("[");
     view.only(total, shown, ", ", |view, id| {
         view.changed_if(written.contains(&id), |view| {
-            view.entry(None, |view| view.name(program.id_name(pc, id as u32)), |view| value(core, values[id], view));
+            view.entry(
+                None,
+                |view| view.name(program.id_name(pc, id as u32)),
+                |view| value(core, values[id].value(), view),
+            );
         });
     });
     view.put("]");
@@ -286,7 +291,7 @@ pub fn conditions<'p>(machine: &impl VaporMachine<'p>, last: &Focus) -> Vec<Stri
             Some(format!("{c1} {} {c2}", if c1 < c2 { "<" } else { "≥" }))
         }
         (Action::Load(c) | Action::Store(c), [Address(l, c1), _]) => {
-            Some(format!("c′+c = {} ≤ {} = n", c1.wrapping_add(c), core.heap.block(l).last_offset()))
+            Some(format!("c′+c = {} ≤ {} = n", c1.wrapping_add(c), core.heap.words(l).len() * 4 - 4))
         }
         (Action::Print, [Int(c), _]) => Some(format!("display {c}")),
         _ => None,
@@ -301,14 +306,15 @@ const WHOLE_BLOCK: u64 = u64::MAX;
 pub fn heap_place<'p>(machine: &impl VaporMachine<'p>, name: &str) -> Option<Place> {
     let core = machine.core();
     let Some(reference) = name.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) else {
-        let l = (0..core.heap.indices().end)
-            .find(|&l| core.heap.is_live(l) && block_name(core, l) == name.trim_start_matches(':'))?;
+        let l = (0..core.program.segments.len() as u32)
+            .chain(core.heap.live_blocks().iter().copied())
+            .find(|&l| block_name(core, l) == name.trim_start_matches(':'))?;
         return Some(Place::Global { region: u64::from(l) + 1, slot: WHOLE_BLOCK });
     };
     let reference = reference.replace(' ', "");
     let (base, c) = reference.split_at(reference.find(['+', '-']).unwrap_or(reference.len()));
     let c: i32 = if c.is_empty() { 0 } else { c.parse().ok()? };
-    let Address(l, c1) = machine.variables()[core.program.id_named(core.at(), base)? as usize] else { return None };
+    let (l, c1) = machine.variables()[core.program.id_named(core.at(), base)? as usize].address()?;
     let offset = c1.wrapping_add(c);
     core.heap.word(l, offset).map(|_| Place::Global { region: u64::from(l) + 1, slot: offset as u64 / 4 })
 }
@@ -318,7 +324,7 @@ pub fn read_heap<'p>(machine: &impl VaporMachine<'p>, region: u64, slot: u64) ->
     let l = Some(region as u32 - 1).filter(|&l| core.heap.is_live(l))?;
     match slot {
         WHOLE_BLOCK => Some(View::text_of(Detail::Screen, |view| block(machine, l, Written::default(), view))),
-        _ => core.heap.block(l).words.get(slot as usize).map(|&v| text(core, v)),
+        _ => core.heap.words(l).get(slot as usize).map(|v| text(core, v.value())),
     }
 }
 

@@ -3,8 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::heap::{Heap, Roots};
-use super::program::{Action, Operand, Operator, Region, Statement};
-use super::value::Value;
+use super::operand::Operand;
+use super::program::{Action, Operator, Region, Statement};
+use super::value::{Pair, Value, Word};
 use super::{Linked, Standard, extension, show, stuck};
 use crate::machine::{Ending, Frame, Halt, Io, Limits, Machine, Memory, Rule};
 use crate::source::Diagnostic;
@@ -19,7 +20,7 @@ pub trait VaporMachine<'p>: Machine<Focus = Focus> {
     fn core(&self) -> &Core<'p>;
 
     /// E or R, as an active call sees it. Calls count from the outermost.
-    fn variables_of(&self, call: usize) -> &[Value];
+    fn variables_of(&self, call: usize) -> &[Word];
 
     /// The statement that an active call is at.
     fn pc_of(&self, call: usize) -> u32;
@@ -29,7 +30,7 @@ pub trait VaporMachine<'p>: Machine<Focus = Focus> {
         None
     }
 
-    fn variables(&self) -> &[Value] {
+    fn variables(&self) -> &[Word] {
         self.variables_of(self.depth() - 1)
     }
 }
@@ -112,18 +113,11 @@ impl<'p> Core<'p> {
     }
 
     /// The value `v` of an operand that a rule is about to compute with, rather than just copy.
-    #[inline(always)]
-    pub fn used(&mut self, o: Operand, v: Value, io: &mut dyn Io) -> Value {
-        if matches!(v, Value::Unwritten) { self.use_unwritten(o, io) } else { v }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn use_unwritten(&mut self, o: Operand, io: &mut dyn Io) -> Value {
-        if self.program.standard.is_jar() {
-            return Value::Unwritten;
+    pub fn used(&mut self, o: Operand, v: Word, io: &mut dyn Io) -> Word {
+        if v != Word::UNWRITTEN || self.program.standard.is_jar() {
+            return v;
         }
-        let id = o.id().unwrap_or_default();
+        let id = o.index;
         self.warn(Hazard::Unwritten(id), io, |core| {
             let name = core.program.id_name(core.pc, id);
             Diagnostic::warning(format!(
@@ -131,7 +125,7 @@ impl<'p> Core<'p> {
             ))
             .help("the paper starts every variable, register and stack slot at 0, and so does a bare `ret`'s result")
         });
-        Value::Int(0)
+        Word::ZERO
     }
 
     fn warn(&mut self, hazard: Hazard, io: &mut dyn Io, warning: impl FnOnce(&Self) -> Diagnostic) {
@@ -186,19 +180,18 @@ impl<'p> Core<'p> {
 
     /// An operator under one of the extension rules.
     #[inline(always)]
-    pub fn operate<R: From<extension::OperatorRule>>(
-        &self,
-        op: Operator,
-        v1: Value,
-        v2: Value,
-    ) -> Result<(R, Value), Halt> {
+    pub fn operate<R: From<extension::OperatorRule>>(&self, op: Operator, operands: Pair) -> Result<(R, Value), Halt> {
         self.allow_extension()?;
-        extension::operate(op, v1, v2).map(|(rule, v)| (rule.into(), v)).ok_or(Halt::NoRule)
+        // Only vapor.jar compares with its undefined value; here that is still to be read as 0.
+        if matches!(operands, Pair::Others(_, Word::UNWRITTEN)) && !self.program.standard.is_jar() {
+            return Err(Halt::NoRule);
+        }
+        extension::operate(op, operands).map(|(rule, v)| (rule.into(), v)).ok_or(Halt::NoRule)
     }
 
     /// Stores v in the word at c′+c of block l. As printed, (11) and (33) test c′+c but store at c.
     #[inline(always)]
-    pub fn store(&mut self, (l, c1): (u32, i32), c: i32, v: Value) -> Result<(), Halt> {
+    pub fn store(&mut self, (l, c1): (u32, i32), c: i32, v: Word) -> Result<(), Halt> {
         let offset = self.stored_offset((l, c1), c);
         *self.heap.word_mut(l, offset).ok_or(Halt::NoRule)? = v;
         Ok(())
@@ -213,8 +206,8 @@ impl<'p> Core<'p> {
     }
 
     /// The target of `goto id`.
-    pub fn computed_target(&self, v: Value) -> Result<u32, Halt> {
-        match v {
+    pub fn computed_target(&self, v: Word) -> Result<u32, Halt> {
+        match v.value() {
             Value::Code(to) if self.program.function_at(self.pc).statements.contains(&to) => Ok(to),
             _ => Err(Halt::NoRule),
         }
@@ -235,12 +228,12 @@ impl<'p> Core<'p> {
     }
 
     #[cold]
-    pub fn debug_print(&self, variables: &[Value], io: &mut dyn Io) {
+    pub fn debug_print(&self, variables: &[Word], io: &mut dyn Io) {
         let operands = self.program.operands(self.statement());
         io.print(format!("{}\n", show::as_jar(self, operands, variables)).as_bytes());
     }
 
-    pub fn focus(&self, variables: &[Value]) -> Focus {
+    pub fn focus(&self, variables: &[Word]) -> Focus {
         Focus {
             pc: self.at(),
             values: [0, 1].map(|index| self.program.operand(self.statement(), index).value_in(variables)),
@@ -257,7 +250,7 @@ impl<'p> Core<'p> {
     }
 
     /// The text of the `Error` that stopped the machine.
-    pub fn error_text(&self, variables: &[Value]) -> Option<&'p str> {
+    pub fn error_text(&self, variables: &[Word]) -> Option<&'p str> {
         match self.focus(variables).values {
             [Value::Text(text), _] if self.has_failed() => Some(&self.program.texts[text as usize]),
             _ => None,
@@ -282,6 +275,22 @@ macro_rules! shared_machine_methods {
     (rules: $rules:expr, call: $call:expr, join: $join:expr) => {
         type Rule = Rule;
         type Focus = Focus;
+
+        /// A word that nobody wrote is read as 0 only once no rule has applied, which keeps it out of the run loop.
+        #[inline(always)]
+        fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
+            #[cold]
+            #[inline(never)]
+            fn with_zeros(state: &mut State<'_>, io: &mut dyn Io) -> Result<Rule, Halt> {
+                state.fire(io, |state, o, io| state.core.used(o, state.value(o), io))
+            }
+            self.fire(
+                io,
+                #[inline(always)]
+                |state, o, _| state.value(o),
+            )
+            .or_else(|_| with_zeros(self, io))
+        }
 
         fn is_final(&self) -> bool {
             self.core.is_final(self.depth())

@@ -3,6 +3,7 @@
 use super::program::{Action, Operand, Operator, Region, Statement};
 use super::state::{Core, VaporMachine};
 use super::value::Value::{self, Address, Int};
+use super::value::{Pair, Word};
 use super::{Dialect, extension, show};
 use crate::machine::{Rule, RuleId, Stuck, rule};
 use crate::source::text::counted;
@@ -20,7 +21,7 @@ pub fn explain<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Stuck {
         Action::StoreSlot(_, c) => at.short_in("34", c, machine),
         Action::Branch { if_zero: true, .. } => at
             .wrong_kind(at.rule("13", "38"), "o", 0, "an integer")
-            .if_extension(extension::is_zero(at.values[0]).is_some()),
+            .if_extension(extension::is_zero(Word::of(at.values[0])).is_some()),
         Action::Branch { .. } => at.wrong_kind("if-true", "o", 0, "a value"),
         Action::Call => at.call(),
         Action::Return => {
@@ -116,7 +117,9 @@ impl At<'_, '_> {
             (_, [Int(_), _]) => self.wrong_kind(rule, "o₂", 1, "an integer"),
             _ => self.wrong_kind(rule, "o₁", 0, "an integer"),
         };
-        reason.if_extension(extension::operate(op, self.values[0], self.values[1]).is_some())
+        reason.if_extension(
+            extension::operate(op, Pair::of(Word::of(self.values[0]), Word::of(self.values[1]))).is_some(),
+        )
     }
 
     fn memory(&self, rule: &'static str, c: i32) -> Reason {
@@ -127,9 +130,9 @@ impl At<'_, '_> {
             let is_null = self.values[0] == Int(0);
             return if is_null { Reason { label: format!("{verb} through a null pointer"), ..reason } } else { reason };
         };
-        let (block, name, sum) = (self.core.heap.block(l), show::block_name(self.core, l), c1.wrapping_add(c));
-        let outside =
-            format!("{verb} at byte {sum} of {name}, which has {}", counted(block.words.len() as u64 * 4, "byte"));
+        let (block, name, sum) = (self.core.heap.words(l), show::block_name(self.core, l), c1.wrapping_add(c));
+        let outside = format!("{verb} at byte {sum} of {name}, which has {}", counted(block.len() as u64 * 4, "byte"));
+        let n = block.len() as i64 * 4 - 4;
         match i64::from(sum) {
             _ if sum % 4 != 0 => {
                 let (term, value) = if c1 % 4 == 0 { ("c", c) } else { ("c′+c", sum) };
@@ -137,12 +140,10 @@ impl At<'_, '_> {
                 Reason::new(rule, format!("{term} to be divisible by 4"), format!("here {term} is {value}"), label)
             }
             ..0 => Reason::new(rule, "c′+c ≥ 0", format!("here c′+c is {sum}"), outside),
-            _ if block.words.is_empty() => {
+            _ if block.is_empty() => {
                 Reason::new(rule, "c′+c ≤ n", format!("here c′+c is {sum} and {name} is empty"), outside)
             }
-            sum if sum > block.last_offset() => {
-                Reason::new(rule, "c′+c ≤ n", format!("here c′+c is {sum} and n is {}", block.last_offset()), outside)
-            }
+            sum if sum > n => Reason::new(rule, "c′+c ≤ n", format!("here c′+c is {sum} and n is {n}"), outside),
             _ => Reason::new(
                 rule,
                 "l to be in H",

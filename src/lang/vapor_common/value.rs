@@ -25,3 +25,80 @@ impl Value {
         c >= 0 && c % 4 == 0
     }
 }
+
+/// A value as the machines keep it: its kind in the upper half, and its number or offset in the lower.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Word(u64);
+
+/// The kinds. Each block is a kind of its own, from `FIRST_BLOCK` on.
+const INT: u32 = 0;
+const FUNCTION: u32 = 1;
+const CODE: u32 = 2;
+const TEXT: u32 = 3;
+const UNWRITTEN: u32 = 4;
+const UNBOUND: u32 = 5;
+const FIRST_BLOCK: u32 = 6;
+
+impl Word {
+    pub const ZERO: Self = Self::of(Value::Int(0));
+    pub const UNWRITTEN: Self = Self::of(Value::Unwritten);
+    pub const UNBOUND: Self = Self::of(Value::Unbound);
+
+    #[inline(always)]
+    pub const fn of(v: Value) -> Self {
+        let (kind, number) = match v {
+            Value::Int(c) => (INT, c.cast_unsigned()),
+            Value::Address(l, c) => (FIRST_BLOCK + l, c.cast_unsigned()),
+            Value::Function(l) => (FUNCTION, l),
+            Value::Code(l) => (CODE, l),
+            Value::Text(s) => (TEXT, s),
+            Value::Unwritten => (UNWRITTEN, 0),
+            Value::Unbound => (UNBOUND, 0),
+        };
+        Self((kind as u64) << 32 | number as u64)
+    }
+
+    #[inline(always)]
+    pub fn value(self) -> Value {
+        let number = self.0 as u32;
+        match (self.0 >> 32) as u32 {
+            INT => Value::Int(number.cast_signed()),
+            FUNCTION => Value::Function(number),
+            CODE => Value::Code(number),
+            TEXT => Value::Text(number),
+            UNWRITTEN => Value::Unwritten,
+            UNBOUND => Value::Unbound,
+            block => Value::Address(block - FIRST_BLOCK, number.cast_signed()),
+        }
+    }
+
+    #[inline(always)]
+    pub fn integer(self) -> Option<i32> {
+        (self.0 >> 32 == u64::from(INT)).then_some(self.0 as i32)
+    }
+
+    #[inline(always)]
+    pub fn function(self) -> Option<u32> {
+        (self.0 >> 32 == u64::from(FUNCTION)).then_some(self.0 as u32)
+    }
+
+    #[inline(always)]
+    pub fn address(self) -> Option<(u32, i32)> {
+        ((self.0 >> 32) as u32).checked_sub(FIRST_BLOCK).map(|l| (l, self.0 as i32))
+    }
+}
+
+/// The two operands of an operator.
+#[derive(Clone, Copy)]
+pub enum Pair {
+    Integers(i32, i32),
+    Others(Word, Word),
+}
+
+impl Pair {
+    #[inline(always)]
+    pub fn of(v1: Word, v2: Word) -> Self {
+        const { assert!(INT == 0) };
+        if (v1.0 | v2.0) >> 32 == 0 { Self::Integers(v1.0 as i32, v2.0 as i32) } else { Self::Others(v1, v2) }
+    }
+}

@@ -1,11 +1,15 @@
 //! Vapor-M's abstract syntax (section 4.1), with names as indices. A label is the index of its block's first instruction.
 
 use crate::lang::vapor_common::Linked;
-use crate::lang::vapor_common::program::{Action, Binary, Operand, Operator, Region, Statement};
+use crate::lang::vapor_common::operand::{Binary, Constants, Operand};
+use crate::lang::vapor_common::program::{Action, Operator, REGISTERS, Region, Statement};
+use crate::lang::vapor_common::value::Word;
 
 pub struct Code {
     pub instrs: Vec<Instr>,
     pub functions: Vec<Function>,
+    /// The first R, with the constants behind it.
+    pub r: Vec<Word>,
 }
 
 /// `func l [in c₁, out c₂, local c₃] l₁ b₁ …`
@@ -107,16 +111,14 @@ pub fn lower(program: &Linked) -> Code {
         let [c1, c2, c3] = Region::ALL.map(|region| function.size(region));
         Function { body: function.statements.start, c1, c2, c3 }
     });
-    Code {
-        instrs: program.statements.iter().map(|each| instr(program, each)).collect(),
-        functions: functions.collect(),
-    }
+    let mut constants = Constants::behind(REGISTERS.len());
+    let instrs = program.statements.iter().map(|each| instr(program, each, &mut constants)).collect();
+    let r = REGISTERS.iter().map(|_| Word::UNWRITTEN).chain(constants.into_words()).collect();
+    Code { instrs, functions: functions.collect(), r }
 }
 
-fn instr(program: &Linked, statement: &Statement) -> Instr {
-    let (id, o, o2) =
-        (program.target_or_scratch(statement), program.operand(statement, 0), program.operand(statement, 1));
-    let binary = Binary { id, o1: o, o2 };
+fn instr(program: &Linked, statement: &Statement, constants: &mut Constants) -> Instr {
+    let binary @ Binary { id, o1: o, o2 } = constants.binary(program, statement);
     match statement.action {
         Action::Copy => Instr::Assign { id, o },
         Action::Operate(Operator::Add) => Instr::Add(binary),

@@ -46,8 +46,8 @@ impl State<'_> {
 
     pub fn value_of(&self, cell: Cell) -> Value {
         match cell {
-            Cell::Register(id) => self.r[id as usize],
-            Cell::Slot(index) => self.s[index],
+            Cell::Register(id) => self.r[id as usize].value(),
+            Cell::Slot(index) => self.s[index].value(),
         }
     }
 

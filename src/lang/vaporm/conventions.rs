@@ -120,7 +120,7 @@ impl Conventions {
 
     fn enter(&mut self, state: &State<'_>) {
         let pc = state.core.at();
-        self.calls.push(Call { pc, found: std::array::from_fn(|id| (state.r[id], self.marks[id])) });
+        self.calls.push(Call { pc, found: std::array::from_fn(|id| (state.r[id].value(), self.marks[id])) });
         for (name, mark) in REGISTERS.iter().zip(&mut self.marks).skip(CALLEE_SAVED) {
             // A leftover in `$a` may be an argument; that shows once the callee computes with it.
             let passed = mark.leftover.filter(|_| name.starts_with("$a"));
@@ -131,7 +131,7 @@ impl Conventions {
     fn leave(&mut self, state: &State<'_>, io: &mut dyn Io) {
         let Some(call) = self.calls.pop() else { return };
         for (id, &(value, mark)) in call.found.iter().enumerate() {
-            if state.r[id] == value {
+            if state.r[id].value() == value {
                 self.marks[id] = mark;
                 continue;
             }
@@ -149,7 +149,7 @@ impl Conventions {
     fn changed(state: &State<'_>, id: usize, found: Value, write: Write) -> Diagnostic {
         let (core, name) = (&state.core, REGISTERS[id]);
         let (function, span) = (&core.program.function_at(core.at()).name, |pc: u32| core.program.statement(pc).span);
-        let [before, after] = [found, state.r[id]].map(|v| show::described(core, v));
+        let [before, after] = [found, state.r[id].value()].map(|v| show::described(core, v));
         let mut breach = Diagnostic::error(format!("calling convention: `{function}` returns with `{name}` changed"))
             .at(span(write.pc), format!("`{name}` is last written here"))
             .at(state.span(), format!("returns {after} in it, but was given {before}"))

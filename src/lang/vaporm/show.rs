@@ -7,7 +7,7 @@ use super::rules::{RULES, Rule};
 use crate::lang::vapor_common::program::{Action, REGISTERS, Region};
 use crate::lang::vapor_common::show;
 use crate::lang::vapor_common::state::{Core, Focus, VaporMachine, shared_machine_methods};
-use crate::lang::vapor_common::value::Value;
+use crate::lang::vapor_common::value::{Value, Word};
 use crate::machine::{Fired, Halt, Io, Machine, Place};
 use crate::view::{Detail, Part, Role, Shape, View};
 
@@ -22,7 +22,7 @@ impl<'p> VaporMachine<'p> for State<'p> {
         &self.core
     }
 
-    fn variables_of(&self, _: usize) -> &[Value] {
+    fn variables_of(&self, _: usize) -> &[Word] {
         &self.r[..REGISTERS.len()]
     }
 
@@ -31,7 +31,7 @@ impl<'p> VaporMachine<'p> for State<'p> {
     }
 
     fn slot(&self, region: Region, c: u32) -> Option<(usize, Value)> {
-        self.index(region, c).ok().map(|index| (index, self.s[index]))
+        self.index(region, c).ok().map(|index| (index, self.s[index].value()))
     }
 }
 
@@ -93,7 +93,7 @@ impl State<'_> {
                     view.number(caller + 1);
                 }
             };
-            let value = |view: &mut View| show::value(&self.core, self.s[words.start + c], view);
+            let value = |view: &mut View| show::value(&self.core, self.s[words.start + c].value(), view);
             view.changed_if(touched[0] == Some(words.start + c), |view| view.entry(None, name, value));
         });
         view.put("⟩");
@@ -110,11 +110,6 @@ impl State<'_> {
 
 impl Machine for State<'_> {
     shared_machine_methods!(rules: RULES, call: Rule::R39, join: Rule::R44);
-
-    #[inline(always)]
-    fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
-        self.fire(io)
-    }
 
     fn view(&self, fired: Option<&Fired<Self>>, view: &mut View) {
         let last = fired.map(|fired| &fired.focus);
@@ -139,7 +134,7 @@ impl Machine for State<'_> {
             Place::Global { region: REGISTER_REGION, slot } => self.r.get(slot as usize),
             Place::Global { region, slot } => return show::read_heap(self, region, slot),
         }
-        .map(|&v| show::text(&self.core, v))
+        .map(|&v| show::text(&self.core, v.value()))
     }
 
     fn wrote(&self, fired: &Fired<Self>, place: Place) -> bool {

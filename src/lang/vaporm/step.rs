@@ -9,22 +9,23 @@ use super::ast::{Code, Function, Instr};
 use super::rules::Rule;
 use crate::lang::vapor_common::extension;
 use crate::lang::vapor_common::heap::Roots;
-use crate::lang::vapor_common::program::{Binary, Operand, Operator, Region};
+use crate::lang::vapor_common::operand::{Binary, Operand};
+use crate::lang::vapor_common::program::{Operator, REGISTERS, Region};
 use crate::lang::vapor_common::state::Core;
+use crate::lang::vapor_common::value::Pair::{Integers, Others};
 use crate::lang::vapor_common::value::Value::{self, Address, Int};
+use crate::lang::vapor_common::value::{Pair, Word};
 use crate::machine::{Halt, Io, Limits};
-
-/// The 23 registers and one for dropped results, rounded up so that an index needs a mask instead of a check.
-const REGISTER_FILE: usize = 32;
 
 /// (G, H, R, S, b), and the states that wait in the conclusions of (39).
 #[derive(Clone)]
 pub struct State<'p> {
     code: &'p Code,
     pub(super) core: Core<'p>,
-    pub(super) r: [Value; REGISTER_FILE],
+    /// R, with the constants behind it.
+    pub(super) r: Vec<Word>,
     /// The words of all tuples of S, from the bottom.
-    pub(super) s: Vec<Value>,
+    pub(super) s: Vec<Word>,
     pub(super) top: Top,
     /// The `call` that each caller waits at, and its top of S.
     pub(super) callers: Vec<(u32, Top)>,
@@ -44,7 +45,7 @@ const STUCK: Halt = Halt::NoRule;
 impl<'p> State<'p> {
     pub fn new(program: &'p Program, limits: &Limits) -> Self {
         let (code, core) = (&program.code, Core::new(&program.linked, limits));
-        let r = [Value::Unwritten; REGISTER_FILE];
+        let r = code.r.clone();
         let mut state = Self { code, core, r, s: Vec::new(), top: Top::default(), callers: Vec::new() };
         if let Err(halt) = state.push_tuples(&code.functions[program.linked.entry.unwrap_or(0) as usize]) {
             state.core.stop(halt);
@@ -52,100 +53,107 @@ impl<'p> State<'p> {
         state
     }
 
+    /// `used` gives R*(o) for an operand that a rule computes with, rather than just copies.
     #[inline(always)]
-    pub(super) fn fire(&mut self, io: &mut dyn Io) -> Step {
+    pub(super) fn fire(&mut self, io: &mut dyn Io, used: impl Fn(&mut Self, Operand, &mut dyn Io) -> Word) -> Step {
         let Some(instr) = self.code.instrs.get(self.core.pc as usize) else { return Err(self.core.why_stopped()) };
         match *instr {
-            Instr::Assign { id, o } => self.assign(Rule::R20, id, self.value(o)),
+            Instr::Assign { id, o } => self.copy(Rule::R20, id, self.value(o)),
 
-            Instr::Add(Binary { id, o1, o2 }) => match (self.used(o1, io), self.used(o2, io)) {
-                (Int(c1), Int(c2)) => self.assign(Rule::R21, id, Int(c1.wrapping_add(c2))),
-                (Address(l, c1), Int(c2)) if Value::is_word_offset(c2) => {
+            Instr::Add(Binary { id, o1, o2 }) => match Pair::of(used(self, o1, io), used(self, o2, io)) {
+                Integers(c1, c2) => self.assign(Rule::R21, id, Int(c1.wrapping_add(c2))),
+                Others(v1, v2)
+                    if let (Some((l, c1)), Some(c2)) = (v1.address(), v2.integer())
+                        && Value::is_word_offset(c2) =>
+                {
                     self.assign(Rule::R22, id, Address(l, c1.wrapping_add(c2)))
                 }
-                (v1, v2) => self.extension(Operator::Add, id, v1, v2),
+                others => self.extension(Operator::Add, id, others),
             },
-            Instr::Sub(Binary { id, o1, o2 }) => match (self.used(o1, io), self.used(o2, io)) {
-                (Int(c1), Int(c2)) => self.assign(Rule::R23, id, Int(c1.wrapping_sub(c2))),
-                (v1, v2) => self.extension(Operator::Sub, id, v1, v2),
+            Instr::Sub(Binary { id, o1, o2 }) => match Pair::of(used(self, o1, io), used(self, o2, io)) {
+                Integers(c1, c2) => self.assign(Rule::R23, id, Int(c1.wrapping_sub(c2))),
+                others => self.extension(Operator::Sub, id, others),
             },
-            Instr::MulS(Binary { id, o1, o2 }) => match (self.used(o1, io), self.used(o2, io)) {
-                (Int(c1), Int(c2)) => self.assign(Rule::R24, id, Int(c1.wrapping_mul(c2))),
+            Instr::MulS(Binary { id, o1, o2 }) => match Pair::of(used(self, o1, io), used(self, o2, io)) {
+                Integers(c1, c2) => self.assign(Rule::R24, id, Int(c1.wrapping_mul(c2))),
                 _ => Err(STUCK),
             },
-            Instr::Eq(Binary { id, o1, o2 }) => match (self.used(o1, io), self.used(o2, io)) {
-                (Int(c1), Int(c2)) if c1 == c2 => self.assign(Rule::R25, id, Int(1)),
-                (Int(_), Int(_)) => self.assign(Rule::R26, id, Int(0)),
-                (v1, v2) => self.extension(Operator::Eq, id, v1, v2),
+            Instr::Eq(Binary { id, o1, o2 }) => match Pair::of(used(self, o1, io), used(self, o2, io)) {
+                Integers(c1, c2) if c1 == c2 => self.assign(Rule::R25, id, Int(1)),
+                Integers(..) => self.assign(Rule::R26, id, Int(0)),
+                others => self.extension(Operator::Eq, id, others),
             },
-            Instr::LtS(Binary { id, o1, o2 }) => match (self.used(o1, io), self.used(o2, io)) {
-                (Int(c1), Int(c2)) if c1 < c2 => self.assign(Rule::R27, id, Int(1)),
-                (Int(_), Int(_)) => self.assign(Rule::R28, id, Int(0)),
+            Instr::LtS(Binary { id, o1, o2 }) => match Pair::of(used(self, o1, io), used(self, o2, io)) {
+                Integers(c1, c2) if c1 < c2 => self.assign(Rule::R27, id, Int(1)),
+                Integers(..) => self.assign(Rule::R28, id, Int(0)),
                 _ => Err(STUCK),
             },
 
             Instr::Load { id, base, c } => {
-                let Address(l, c1) = self.used(base, io) else { return Err(STUCK) };
+                let (l, c1) = used(self, base, io).address().ok_or(STUCK)?;
                 let v = self.core.heap.word(l, c1.wrapping_add(c)).ok_or(STUCK)?;
-                self.assign(if base.is_papers_reference(c1, c) { Rule::R29 } else { Rule::LoadAny }, id, v)
+                self.copy(if base.is_papers_reference(c1, c) { Rule::R29 } else { Rule::LoadAny }, id, v)
             }
-            Instr::LoadIn { id, c } => self.assign(Rule::R30, id, self.s[self.index(Region::In, c)?]),
-            Instr::LoadOut { id, c } => self.assign(Rule::R31, id, self.s[self.index(Region::Out, c)?]),
-            Instr::LoadLocal { id, c } => self.assign(Rule::R32, id, self.s[self.index(Region::Local, c)?]),
+            Instr::LoadIn { id, c } => self.copy(Rule::R30, id, self.s[self.index(Region::In, c)?]),
+            Instr::LoadOut { id, c } => self.copy(Rule::R31, id, self.s[self.index(Region::Out, c)?]),
+            Instr::LoadLocal { id, c } => self.copy(Rule::R32, id, self.s[self.index(Region::Local, c)?]),
 
             Instr::Store { base, c, o } => {
-                let Address(l, c1) = self.used(base, io) else { return Err(STUCK) };
+                let (l, c1) = used(self, base, io).address().ok_or(STUCK)?;
                 self.core.store((l, c1), c, self.value(o))?;
-                let is_papers = base.is_papers_reference(c1, c) && o.id().is_some() && !self.core.heap.is_segment(l);
+                let is_papers = base.is_papers_reference(c1, c) && o.is_id && !self.core.heap.is_segment(l);
                 self.next(if is_papers { Rule::R33 } else { Rule::StoreAny })
             }
             Instr::StoreIn { c, o } => self.store_slot(Rule::R34, Region::In, c, o),
             Instr::StoreOut { c, o } => self.store_slot(Rule::R35, Region::Out, c, o),
             Instr::StoreLocal { c, o } => self.store_slot(Rule::R36, Region::Local, c, o),
 
-            Instr::If0 { o, l } => match self.used(o, io) {
-                Int(0) => self.jump(Rule::R37, l),
-                Int(_) => self.next(Rule::R38),
+            Instr::If0 { o, l } => match used(self, o, io) {
+                Word::ZERO => self.jump(Rule::R37, l),
+                v if v.integer().is_some() => self.next(Rule::R38),
                 v => {
                     self.core.allow_extension().and(extension::is_zero(v).ok_or(STUCK))?;
                     self.next(Rule::If0Address)
                 }
             },
 
-            Instr::Call { o, has_arguments } => self.enter_call(o, has_arguments, io),
+            Instr::Call { o, has_arguments } => match used(self, o, io).function() {
+                Some(l) if !has_arguments => self.enter_call(l, io),
+                _ => Err(STUCK),
+            },
             Instr::Ret => self.leave_call(),
 
-            Instr::HeapAllocZ { id, o } => match self.used(o, io) {
-                Int(c) if c > 0 && c % 4 == 0 => {
-                    let roots = Roots { variables: &self.r, slots: &self.s };
+            Instr::HeapAllocZ { id, o } => match used(self, o, io).integer() {
+                Some(c) if c > 0 && c % 4 == 0 => {
+                    let roots = Roots { variables: &self.r[..REGISTERS.len()], slots: &self.s };
                     let address = self.core.allocate(c, roots, io)?;
                     self.assign(Rule::R40, id, address)
                 }
-                Int(0) => self.core.allow_extension().and_then(|()| self.assign(Rule::AllocZero, id, Int(0))),
+                Some(0) => self.core.allow_extension().and_then(|()| self.assign(Rule::AllocZero, id, Int(0))),
                 _ => Err(STUCK),
             },
             Instr::PrintIntS { id, o } => {
-                let Int(c) = self.used(o, io) else { return Err(STUCK) };
+                let c = used(self, o, io).integer().ok_or(STUCK)?;
                 Core::print(c, io);
                 self.assign(Rule::R41, id, Value::Unwritten)
             }
             Instr::Error { s } => {
-                let Value::Text(s) = self.used(s, io) else { return Err(STUCK) };
+                let Value::Text(s) = used(self, s, io).value() else { return Err(STUCK) };
                 self.core.fail(s, io);
                 Ok(Rule::R42)
             }
             Instr::Goto { l } => self.jump(Rule::R43, l),
 
-            Instr::If { o, l } => match extension::is_zero(self.used(o, io)).ok_or(STUCK)? {
+            Instr::If { o, l } => match extension::is_zero(used(self, o, io)).ok_or(STUCK)? {
                 false => self.jump(Rule::IfTrue, l),
                 true => self.next(Rule::IfFalse),
             },
             Instr::Lt(Binary { id, o1, o2 }) => {
-                let (v1, v2) = (self.used(o1, io), self.used(o2, io));
-                self.extension(Operator::Lt, id, v1, v2)
+                let operands = Pair::of(used(self, o1, io), used(self, o2, io));
+                self.extension(Operator::Lt, id, operands)
             }
             Instr::GotoComputed { o } => {
-                let l = self.used(o, io);
+                let l = used(self, o, io);
                 self.jump(Rule::GotoComputed, self.core.computed_target(l)?)
             }
             Instr::DebugPrint { id } => {
@@ -160,13 +168,12 @@ impl<'p> State<'p> {
     fn store_slot(&mut self, rule: Rule, region: Region, c: u32, o: Operand) -> Step {
         let index = self.index(region, c)?;
         self.s[index] = self.value(o);
-        self.next(if o.id().is_some() { rule } else { Rule::StoreSlotAny })
+        self.next(if o.is_id { rule } else { Rule::StoreSlotAny })
     }
 
     /// (39), from the left of its conclusion to the left of its premise.
     #[inline(always)]
-    fn enter_call(&mut self, o: Operand, has_arguments: bool, io: &mut dyn Io) -> Step {
-        let (Value::Function(l), false) = (self.used(o, io), has_arguments) else { return Err(STUCK) };
+    fn enter_call(&mut self, l: u32, io: &mut dyn Io) -> Step {
         let function = &self.code.functions[l as usize];
         if function.c1 > self.tuple(Region::Out).len() {
             self.core.call_with_short_out(io)?;
@@ -184,7 +191,7 @@ impl<'p> State<'p> {
     fn push_tuples(&mut self, function: &Function) -> Result<(), Halt> {
         self.core.memory.reserve(&mut self.s, function.c3 + function.c2)?;
         self.top = Top { t_in: self.top.t_out, t_local: self.s.len(), t_out: self.s.len() + function.c3 };
-        self.s.resize(self.top.t_out + function.c2, Value::Unwritten);
+        self.s.resize(self.top.t_out + function.c2, Word::UNWRITTEN);
         Ok(())
     }
 
@@ -198,8 +205,8 @@ impl<'p> State<'p> {
     }
 
     #[inline(always)]
-    fn extension(&mut self, op: Operator, id: u32, v1: Value, v2: Value) -> Step {
-        let (rule, v) = self.core.operate(op, v1, v2)?;
+    fn extension(&mut self, op: Operator, id: u32, operands: Pair) -> Step {
+        let (rule, v) = self.core.operate(op, operands)?;
         self.assign(rule, id, v)
     }
 
@@ -222,23 +229,20 @@ impl<'p> State<'p> {
 
     /// R*(o), to be copied.
     #[inline(always)]
-    fn value(&self, o: Operand) -> Value {
-        match o {
-            Operand::Id(id) => self.r[id as usize % REGISTER_FILE],
-            Operand::Constant(v) => v,
-        }
-    }
-
-    /// R*(o), to be computed with.
-    #[inline(always)]
-    fn used(&mut self, o: Operand, io: &mut dyn Io) -> Value {
-        self.core.used(o, self.value(o), io)
+    pub(super) fn value(&self, o: Operand) -> Word {
+        self.r[o.index as usize]
     }
 
     /// Steps to (G, H, R·[id ↦ v], S, b′).
     #[inline(always)]
     fn assign(&mut self, rule: Rule, id: u32, v: Value) -> Step {
-        self.r[id as usize % REGISTER_FILE] = v;
+        self.copy(rule, id, Word::of(v))
+    }
+
+    /// The same, for a value that the rule has not looked at.
+    #[inline(always)]
+    fn copy(&mut self, rule: Rule, id: u32, v: Word) -> Step {
+        self.r[id as usize] = v;
         self.next(rule)
     }
 

@@ -1,0 +1,63 @@
+//! Operands as the steppers read them. The constants lie behind the variables, so every operand is just an index.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::program::{self, Linked, Statement};
+use super::value::{Value, Word};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Operand {
+    pub index: u32,
+    /// Whether it is a variable or a register.
+    pub is_id: bool,
+}
+
+impl Operand {
+    /// Whether `[self+c]`, with offset c′ in the address, is a memory reference that the paper's rules take.
+    #[inline(always)]
+    pub fn is_papers_reference(self, c1: i32, c: i32) -> bool {
+        self.is_id && c1 >= 0 && Value::is_word_offset(c)
+    }
+}
+
+/// The operands of `id = op(o1 o2)`.
+#[derive(Clone, Copy, Debug)]
+pub struct Binary {
+    pub id: u32,
+    pub o1: Operand,
+    pub o2: Operand,
+}
+
+/// The constants of some statements. Between them and the variables is one word for results that are dropped.
+pub struct Constants {
+    variables: u32,
+    words: IndexSet<Word, FxBuildHasher>,
+}
+
+impl Constants {
+    pub fn behind(variables: usize) -> Self {
+        Self { variables: variables as u32, words: IndexSet::default() }
+    }
+
+    pub fn operand(&mut self, operand: program::Operand) -> Operand {
+        match operand {
+            program::Operand::Id(index) => Operand { index, is_id: true },
+            program::Operand::Constant(word) => {
+                Operand { index: self.variables + 1 + self.words.insert_full(word).0 as u32, is_id: false }
+            }
+        }
+    }
+
+    /// A statement's target and its first two operands. No rule reads one that it lacks.
+    pub fn binary(&mut self, program: &Linked, statement: &Statement) -> Binary {
+        let lacking = Operand { index: self.variables, is_id: false };
+        let [o1, o2] = [0, 1].map(|index| program.operands(statement).get(index).map_or(lacking, |&o| self.operand(o)));
+        Binary { id: statement.target.unwrap_or(self.variables), o1, o2 }
+    }
+
+    /// All that lies behind the variables.
+    pub fn into_words(self) -> impl Iterator<Item = Word> {
+        std::iter::once(Word::UNWRITTEN).chain(self.words)
+    }
+}
