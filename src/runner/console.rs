@@ -35,7 +35,6 @@ pub struct Console<'a, 's> {
     sources: &'a Sources,
     /// Whether an error has been reported that did not stop the run.
     pub has_failed: bool,
-    is_mid_line: bool,
     warnings: usize,
     failure: Option<io::Error>,
 }
@@ -45,14 +44,7 @@ const MOST_WARNINGS: usize = 50;
 
 impl<'a, 's> Console<'a, 's> {
     pub fn new(streams: &'a mut Streams<'s>, sources: &'a Sources) -> Self {
-        Self { streams, sources, has_failed: false, is_mid_line: false, warnings: 0, failure: None }
-    }
-
-    pub fn print_on_own_line(&mut self, text: &str) {
-        let start = if self.is_mid_line { "\n" } else { "" };
-        for piece in [start, text, "\n"] {
-            self.print(piece.as_bytes());
-        }
+        Self { streams, sources, has_failed: false, warnings: 0, failure: None }
     }
 
     /// Keeps the first failure of a stream, which stops the run.
@@ -70,7 +62,6 @@ impl<'a, 's> Console<'a, 's> {
 
 impl Io for Console<'_, '_> {
     fn print(&mut self, bytes: &[u8]) {
-        self.is_mid_line = bytes.last().map_or(self.is_mid_line, |&last| last != b'\n');
         let result = self.streams.stdout.write_all(bytes);
         self.note(result);
     }

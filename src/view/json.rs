@@ -65,6 +65,11 @@ impl Line {
     }
 
     fn string(&mut self, text: &str) -> &mut Self {
+        // Few texts need an escape, and this finds out many bytes at a time.
+        if !text.bytes().fold(false, |needs, byte| needs | (byte < b' ') | (byte == b'"') | (byte == b'\\')) {
+            self.0.push(b'"');
+            return self.raw(text).raw("\"");
+        }
         // Writing to a Vec cannot fail.
         let _ = serde_json::to_writer(&mut self.0, text);
         self
