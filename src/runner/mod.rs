@@ -3,6 +3,8 @@
 mod console;
 mod exit;
 mod load;
+#[cfg(test)]
+mod mutations;
 mod options;
 mod record;
 

@@ -1,0 +1,85 @@
+//! Files as people really save them, and files that are no program, in all five languages.
+
+mod support;
+
+use support::{Folder, run};
+
+/// For each extension, how a comment starts, and a program that prints 7 and then fails in its last line but one.
+const PROGRAMS: [(&str, &str, &str); 5] = [
+    ("vapor", "//", "func Main()\n  x = Sub(9 2)\n  PrintIntS(x)\n  y = [x]\n  ret\n"),
+    ("vaporm", "//", "func Main [in 0, out 0, local 0]\n  $t0 = Sub(9 2)\n  PrintIntS($t0)\n  $t0 = [$t0]\n  ret\n"),
+    ("c0", "//", "#use <conio>\nint main() {\n  printint(9 - 2); println(\"\");\n  return 1 / 0;\n}\n"),
+    ("tree", ";", "(Let\n  (Print\n  (Sub (Int 9) (Int 2)))\n  (Div (Int 1) (Int 0))\n)\n"),
+    ("spark", "//", "do\n  const x = 9 - 2\n  print(x)\n  x = 1\nend\n"),
+];
+
+fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    format!("\u{FEFF}{text}").encode_utf16().flat_map(unit).collect()
+}
+
+#[test]
+fn a_file_gives_the_same_result_however_it_was_saved() {
+    for (extension, comment, program) in PROGRAMS {
+        let clean = format!("{comment} café\n{program}");
+        let commented = |bytes: &[u8]| [comment.as_bytes(), bytes, b"\n", program.as_bytes()].concat();
+        let variants = [
+            format!("\u{FEFF}{clean}").into(),
+            utf16(&clean.replace('\n', "\r\n"), u16::to_le_bytes),
+            utf16(&clean, u16::to_be_bytes),
+            clean.replace('\n', "\r\n").into(),
+            clean.replace('\n', "\r").into(),
+            clean.trim_end().into(),
+            clean.replace("  ", "\t").into(),
+            commented(b" caf\xE9"),
+            commented(&(0..=255).filter(|byte| !b"\n\r".contains(byte)).collect::<Vec<u8>>()),
+        ];
+        let exit = run(&format!("a.{extension}"), &clean, &[]).prints("7\n").exit;
+        let (folder, name) = (Folder::with(&[]), format!("my résumé/a b.{}", extension.to_uppercase()));
+        for bytes in variants {
+            folder.write(&name, bytes);
+            folder.semrun(&[&name]).exits(exit).prints("7\n").says(&[&format!("{name}:5:")]);
+        }
+    }
+}
+
+#[test]
+fn a_character_pasted_from_a_pdf_is_named_with_its_replacement() {
+    let pasted = [
+        ("\u{A0}9", ["non-breaking space", "U+00A0", "ordinary space"]),
+        ("−9", ["minus sign", "U+2212", "`-`"]),
+        ("“9”", ["curly quote", "U+201C", "`\"`"]),
+    ];
+    for (extension, _, program) in PROGRAMS {
+        for (text, words) in &pasted {
+            run(&format!("a.{extension}"), &program.replace('9', text), &[]).exits(3).says(words);
+        }
+    }
+}
+
+#[test]
+fn a_file_that_is_no_program_is_told_why() {
+    for (index, (extension, _, program)) in PROGRAMS.into_iter().enumerate() {
+        let [empty, binary, inside, right] =
+            ["empty", "binary", "folder", "right"].map(|it| format!("{it}.{extension}"));
+        let folder =
+            Folder::with(&[(&empty, "\n"), (&format!("{inside}/a"), ""), (&right, program), ("a.txt", program)]);
+        folder.write(&binary, b"\x7FELF\x02\x01\x01\0\0\0\0\0\0\0\0\0\x03\0>\0");
+        folder.semrun(&[&empty]).exits(3).says(&["is empty"]);
+        folder.semrun(&[&binary]).exits(3).says(&["is a binary file"]);
+        folder.semrun(&[&inside]).exits(2).says(&["is a folder"]);
+        let hint = format!("try --lang {}", extension.replace("vaporm", "vapor-m"));
+        folder.semrun(&["a.txt"]).exits(2).says(&["unknown extension .txt", &hint]);
+        folder.semrun(&["--lang", PROGRAMS[(index + 1) % 5].0, &right]).exits(3).says(&[&hint]);
+    }
+}
+
+#[test]
+fn a_line_of_a_megabyte_gets_a_short_diagnostic() {
+    for (extension, _, program) in PROGRAMS {
+        for filler in [" ", "x", "9"] {
+            let ran =
+                run(&format!("a.{extension}"), &program.replace('9', &format!("{}`", filler.repeat(1 << 20))), &[]);
+            assert!(ran.exits(3).stderr.len() < 5000, "{extension}: {} bytes", ran.stderr.len());
+        }
+    }
+}

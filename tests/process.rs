@@ -1,0 +1,92 @@
+//! What the operating system can do to a run: close its pipe, fill its disk, interrupt it, and limit its memory.
+#![cfg(target_os = "linux")]
+
+mod support;
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
+use std::process::{Child, Command, Stdio};
+
+use support::{Folder, command, finish};
+
+const COUNTS: &str = "func Main()\n  i = 0\nnext:\n  i = Add(i 1)\n  PrintIntS(i)\n  goto :next\n";
+
+fn start(options: &[&str]) -> Child {
+    let mut command = command();
+    command.args(["--lang", "vapor", "-e", COUNTS]).args(options);
+    command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+#[test]
+fn a_closed_pipe_ends_a_run_quietly() {
+    for options in [&[][..], &["--trace"], &["--format", "json"]] {
+        let mut child = start(options);
+        child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+    }
+}
+
+#[test]
+fn a_full_disk_is_an_error_for_every_command() {
+    let (program, translation) = ("examples/vapor/factorial.vapor", "examples/vaporm/factorial.vaporm");
+    let lines = [
+        &[program][..],
+        &["--trace", program],
+        &["--derivation", program],
+        &["--format", "html", program],
+        &["--format", "latex", program],
+        &["rules", "--lang", "c0"],
+        &["test", program],
+        &["compare", program, translation],
+        &["vapor-jar", "run", program],
+        &["gen", "--lang", "l1", "--seed", "1"],
+        &["completions", "bash"],
+    ];
+    for args in lines {
+        let output = command().args(args).stdout(File::create("/dev/full").unwrap()).output().unwrap();
+        assert_eq!(output.status.code(), Some(2), "{args:?}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains("No space left"), "{args:?}");
+    }
+    support::semrun(&["--trace", "-o", "/dev/full", program]).exits(2).says(&["No space left"]);
+    support::semrun(&["test", "--junit", "/dev/full", program]).exits(2).says(&["No space left"]);
+}
+
+#[test]
+fn ctrl_c_flushes_the_output_and_says_where_the_run_was() {
+    let mut child = start(&[]);
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+    assert_eq!(lines.next().unwrap(), "1");
+    assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    let last: u64 = lines.last().unwrap().parse().unwrap();
+    let output = child.wait_with_output().unwrap();
+    let stderr = String::from_utf8_lossy(&output.stderr).replace(',', "");
+    let steps: u64 = stderr.split_once("after ").unwrap().1.split(' ').next().unwrap().parse().unwrap();
+    // The Nth line is printed by step 3N.
+    assert_eq!((output.status.code(), last), (Some(130), steps / 3));
+    assert!(stderr.contains("interrupted") && stderr.contains("Main at -e:"), "{stderr}");
+}
+
+#[test]
+fn under_ulimit_whatever_grows_is_refused_in_the_usual_way() {
+    let programs = [
+        ("a.vapor", "func Main()\nl: q = HeapAllocZ(40000)\n  [q] = p\n  p = q\n  goto :l\n".to_owned()),
+        ("a.vaporm", "func Main [in 0, out 0, local 9000]\n  call :Main\n  ret\n".to_owned()),
+        (
+            "a.c0",
+            "#use <string>\nint main() { string s = \"x\"; while (true) s = string_join(s, s); return 0; }".to_owned(),
+        ),
+        ("a.tree", "(Alloc (Int 2000000000) IntT)".to_owned()),
+        ("a.spark", "let s = [1]\nwhile true do s = s + s end".to_owned()),
+        ("deep.spark", format!("{}1{}", "[".repeat(100_000), "]".repeat(100_000))),
+        ("long.c0", format!("int main() {{ int x = 0; {} return x; }}", "x++;".repeat(1 << 20))),
+    ];
+    for (name, text) in programs {
+        let folder = Folder::with(&[(name, &text)]);
+        let mut shell = Command::new("sh");
+        shell
+            .args(["-c", "ulimit -v 200000 && exec \"$0\" \"$1\"", env!("CARGO_BIN_EXE_semrun")])
+            .arg(folder.path(name));
+        finish(&mut shell, b"").exits(5).says(&["limit reached"]);
+    }
+}
