@@ -140,3 +140,8 @@ fn colour_is_only_added_on_request() {
     assert!(colored.contains('\x1b') && !plain.contains('\x1b'));
     assert_eq!(stripped, plain);
 }
+
+#[test]
+fn colour_can_be_chosen_before_a_command() {
+    semrun(&["--color", "always", "rules", "--lang", "vapor", "1"]).exits(0).shows(&["\x1b["]);
+}

@@ -14,6 +14,7 @@ pub mod terminal;
 mod test;
 mod vapor_jar;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -25,8 +26,11 @@ use terminal::Terminal;
 const EXAMPLES: &str = "\
 Examples:
   semrun prog.vapor                    run a program
-  semrun --trace prog.vaporm           show each step's rule and state
-  semrun --last 20 prog.vapor          show the 20 steps before the end
+  semrun --trace prog.l3               show each step's rule and state
+  semrun --last 20 prog.vaporm         show the 20 steps before the end
+  semrun -d lib.c0 main.c0             run C0 with its contracts
+  semrun --derivation prog.tree        draw the derivation tree
+  semrun --lang spark -e '6 * 7'       run a text
   semrun rules --lang vapor 14         show a rule
 
 Exit codes:
@@ -41,12 +45,12 @@ struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
 
+    /// When to use colour; `auto` honours NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
+    color: clap::ColorChoice,
+
     #[command(flatten)]
     run: run::Args,
-
-    /// When to use colour; `auto` honours NO_COLOR
-    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", help_heading = "Options")]
-    color: clap::ColorChoice,
 }
 
 #[derive(Subcommand)]
@@ -65,7 +69,7 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::parse_from(command_first(std::env::args_os().collect()));
     let terminal = Terminal::new(cli.color);
     let result = match cli.command.unwrap_or(Command::Run(cli.run)) {
         Command::Run(args) => run::main(&args, terminal),
@@ -80,6 +84,19 @@ pub fn main() -> ExitCode {
         Command::Completions(args) => completions::main(&args, terminal),
     };
     result.unwrap_or_else(|failure| failure.report(terminal)).into()
+}
+
+/// Moves `--color` from before a command to behind it. clap would take the command for a file to run.
+fn command_first(mut words: Vec<OsString>) -> Vec<OsString> {
+    let length = match words.get(1).and_then(|word| word.to_str()) {
+        Some("--color") => 2,
+        Some(word) if word.starts_with("--color=") => 1,
+        _ => return words,
+    };
+    if words.get(1 + length).and_then(|word| word.to_str()).is_some_and(Command::has_subcommand) {
+        words[1..=1 + length].rotate_right(1);
+    }
+    words
 }
 
 #[cfg(test)]

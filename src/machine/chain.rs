@@ -37,6 +37,11 @@ impl Chain {
         self.levels.iter().flatten().copied()
     }
 
+    /// The rules without the outermost `levels` levels.
+    pub fn rules_from(&self, levels: usize) -> impl Iterator<Item = RuleId> {
+        self.levels[levels..].iter().flatten().copied()
+    }
+
     /// How often each rule of the catalogue occurs.
     pub fn occurrences(&self) -> &[u64] {
         &self.occurrences

@@ -22,6 +22,8 @@ pub struct Trace<'a> {
     subject: Subject<'a>,
     view: View,
     line: Line,
+    /// Each rule's name as an element of an array, with its comma.
+    quoted_rules: Vec<String>,
     unshown: UnshownOutput,
 }
 
@@ -153,17 +155,25 @@ fn ascii(key: &str) -> Cow<'_, str> {
 
 impl<'a> Trace<'a> {
     pub fn new(subject: Subject<'a>, detail: Detail) -> Self {
-        Self { subject, view: View::new(detail), line: Line::default(), unshown: UnshownOutput::default() }
+        let quoted_rules = subject.language.rules.iter().map(|rule| format!("\"{}\",", rule.name)).collect();
+        Self {
+            subject,
+            view: View::new(detail),
+            line: Line::default(),
+            quoted_rules,
+            unshown: UnshownOutput::default(),
+        }
     }
 
     fn add_via(&mut self, step: &Step<'_, '_>) {
         let most = if self.view.detail() == Detail::Full { usize::MAX } else { LONGEST_VIA };
-        let innermost: Vec<_> = step.via.rules().rev().take(most).collect();
-        let omitted = step.via.occurrences().iter().sum::<u64>() - innermost.len() as u64;
-        let rules = self.subject.language.rules;
-        self.line.joined(",\"via\":[", innermost.iter().rev(), "]", |line, rule| {
-            line.raw("\"").raw(rules[rule.index()].name).raw("\"");
-        });
+        let omitted = step.via.levels().saturating_sub(most);
+        self.line.raw(",\"via\":[");
+        for rule in step.via.rules_from(omitted) {
+            self.line.raw(&self.quoted_rules[rule.index()]);
+        }
+        self.line.0.pop_if(|last| *last == b',');
+        self.line.raw("]");
         if omitted > 0 {
             self.line.raw(",\"via_omitted\":").number(omitted);
         }
