@@ -129,7 +129,7 @@ fn by_machine(program: &Program, watched: bool) -> Record {
             let fired = Fired { rule, focus };
             state.derive_after(&fired, &mut drawing);
             assert_eq!((drawing.open, names(drawing.rules.into_iter().rev())), (0, derivation.clone()));
-            for detail in [Detail::Line, Detail::Full] {
+            for detail in [Detail::Line, Detail::Screen, Detail::Full] {
                 let text = View::text_of(detail, |view| state.view(Some(&fired), view));
                 assert!(state.is_final() || text.matches(['⟦', '⟧']).eq(["⟦", "⟧"]), "{text}");
             }

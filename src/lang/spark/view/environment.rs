@@ -74,11 +74,15 @@ pub fn added(state: &State<'_>, fired: Option<&Fired<State<'_>>>, position: &Pos
     };
     let binding = x.and_then(|x| match program.is_as_printed {
         true => Some(state.leaked[x.symbol.index()]),
-        // Only the functions next to it can have been bound later.
         false => {
-            let mut later =
-                program.in_scope(position.scope).take_while(|(_, each)| each.name.span.start >= x.span.start);
-            later.find(|(_, each)| each.name.span == x.span).map(|(_, each)| state.binding_at(position.base, each.home))
+            let later = program.in_scope(position.scope).map(|(_, each)| each);
+            let mut later = later.take_while(|each| each.name.span.start >= x.span.start).enumerate();
+            match later.find(|(index, each)| each.name.span == x.span || *index == SEARCHED)? {
+                // So many can have been bound later only as the functions next to it.
+                (SEARCHED, _) => matches!(fired.rule, Rule::StFnDef | Rule::StFnDefValue)
+                    .then(|| state.slot(program.code[fired.focus.pc].target)),
+                (_, own) => Some(state.binding_at(position.base, own.home)),
+            }
         }
     });
     x.zip(binding).map(|(x, binding)| new(x.symbol, binding)).into_iter().collect()

@@ -133,6 +133,13 @@ fn add_reachable(state: &State<'_>, stored: &mut Vec<Stored>, roots: impl Iterat
             stored.push(plain(object));
         }
     };
+    // A closure leads to the variables that it shares.
+    let add = |stored: &mut Vec<Stored>, v: Value| match v {
+        Value::Closure(closure) if detail != Detail::Line => {
+            store[closure].bindings.iter().take(most).for_each(|&binding| add(stored, binding));
+        }
+        _ => add(stored, v),
+    };
     let mut next = 0;
     for root in roots {
         add(stored, root);
