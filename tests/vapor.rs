@@ -87,9 +87,15 @@ fn what_vapor_jar_would_refuse_runs_with_one_warning_for_each_place() {
     assert_eq!(warnings(vapor("p = HeapAllocZ(1048576)", &[])), 1);
     assert_eq!(warnings(vapor("p = HeapAllocZ(1048572)", &[])), 0);
     assert_eq!(warnings(vaporm("t0 = 1\nlocal[0] = $s0\n$t1 = local[0]\nPrintIntS($t1)", &[])), 2);
+    assert_eq!(warnings(vaporm("local[-0] = -0\n$t0 = HeapAllocZ(4)\n[$t0+-0] = -0", &[])), 2);
     for text in ["func Main()\nret", "\u{FEFF}func Main()\nret\n", "func Main()\rret\r", "func Start()\nret\n"] {
         assert_eq!(warnings(run("a.vapor", text, &[])), 1, "{text:?}");
     }
+}
+
+#[test]
+fn a_lone_cr_ends_a_comment_as_it_ends_any_line() {
+    vapor("// one\rPrintIntS(1)", &[]).exits(0).prints("1\n").says(&["vapor.jar", "lone CR"]);
 }
 
 fn countdown(from: u32) -> String {

@@ -15,7 +15,7 @@ use crate::source::{Diagnostic, SourceFile, Span};
 #[logos(error = LexError)]
 #[logos(subpattern name = r"[A-Za-z_][A-Za-z0-9_.]*")]
 #[logos(skip r"[ \t]+")]
-#[logos(skip(r"//[^\n]*", allow_greedy = true))]
+#[logos(skip(r"//[^\r\n]*", allow_greedy = true))]
 pub enum Token<'s> {
     #[regex("(?&name)")]
     Name(&'s str),
@@ -128,26 +128,42 @@ pub struct Lines<'s, I> {
     pub unended_line: Option<Span>,
     /// The first CR that ends a line by itself.
     pub lone_return: Option<Span>,
+    /// Each `-0` between brackets, where a number has no sign. The parser sees only its value.
+    pub signed_zeros: Vec<Span>,
 }
 
 pub fn lines(file: &SourceFile) -> Lines<'_, impl Iterator<Item = Lexed<Token<'_>>>> {
-    let tokens = syntax::tokens(file);
-    Lines { file, tokens, line: VecDeque::new(), error: None, unended_line: None, lone_return: None }
+    let (line, error, unended_line, lone_return, signed_zeros) = Default::default();
+    Lines { file, tokens: syntax::tokens(file), line, error, unended_line, lone_return, signed_zeros }
 }
 
 impl<'s, I: Iterator<Item = Lexed<Token<'s>>>> Lines<'s, I> {
+    fn first_byte(&self, start: usize) -> u8 {
+        self.file.text.as_bytes()[start - self.file.base]
+    }
+
     fn read_line(&mut self) {
+        let mut is_in_brackets = false;
         loop {
             match self.tokens.next() {
                 Some(Ok(newline @ (start, Token::Newline, end))) => {
-                    if self.file.text.as_bytes()[start - self.file.base] == b'\r' {
+                    if self.first_byte(start) == b'\r' {
                         self.lone_return.get_or_insert(Span::new(start, end));
                     }
                     if !self.line.is_empty() {
                         return self.line.push_back(newline);
                     }
                 }
-                Some(Ok(token)) => self.line.push_back(token),
+                Some(Ok(spanned @ (start, token, end))) => {
+                    match token {
+                        Token::OpenBracket | Token::CloseBracket => is_in_brackets = token == Token::OpenBracket,
+                        Token::Integer(0) if is_in_brackets && self.first_byte(start) == b'-' => {
+                            self.signed_zeros.push(Span::new(start, end));
+                        }
+                        _ => {}
+                    }
+                    self.line.push_back(spanned);
+                }
                 Some(Err(error)) => return self.error = Some(error),
                 None => {
                     if let Some(&(start, _, end)) = self.line.back() {

@@ -110,7 +110,7 @@ pub fn sizes<'s>(given: [(Region, u32); 3], start: usize, end: usize) -> Result<
 
 pub struct Parsed<'s> {
     pub declarations: Vec<Declaration<'s>>,
-    /// What vapor.jar would refuse about how the file is saved: where, and what it is.
+    /// What vapor.jar would refuse about how the file is saved or spelled: where, and what it is.
     pub oddities: Vec<(Span, &'static str)>,
 }
 
@@ -131,7 +131,9 @@ pub fn parse<'s>(
         (file.saved.carriage_returns.then_some(start).or(lines.lone_return), "a line that ends in a lone CR"),
         (lines.unended_line, "a last line without a newline"),
     ];
-    Ok(Parsed { declarations, oddities: oddities.into_iter().filter_map(|(at, what)| Some((at?, what))).collect() })
+    let oddities = oddities.into_iter().filter_map(|(at, what)| Some((at?, what)));
+    let signed_zeros = lines.signed_zeros.into_iter().map(|at| (at, "`-0` as an offset, an index or a size"));
+    Ok(Parsed { declarations, oddities: oddities.chain(signed_zeros).collect() })
 }
 
 /// Advice for the slips that compilers really make.
