@@ -175,7 +175,8 @@ impl<'p> Core<'p> {
             let message = "warning: with this block more than 1 MiB of heap is live, which vapor.jar cannot hold";
             self.warn(Hazard::Heap, io, |_| Diagnostic::warning(message));
         }
-        self.heap.allocate(words, roots, &mut self.memory)
+        // A step that fails is tried once more, and must not find room in the little that this one has collected.
+        self.heap.allocate(words, roots, &mut self.memory).inspect_err(|&halt| self.stop(halt))
     }
 
     /// An operator under one of the extension rules.
