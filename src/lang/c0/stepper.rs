@@ -74,23 +74,37 @@ impl State<'_> {
     }
 }
 
+/// Keeps the compiler from folding a test for a common action into the jump table. In a long function a processor
+/// foresees such tests far better than the table's one jump, which halves the time.
+#[inline(always)]
+fn apart(action: &Action) -> &Action {
+    black_box(());
+    action
+}
+
 impl Stepper<'_, '_> {
     /// Each round fires one rule, but for those that only lead on to the row that has it.
     #[inline(always)]
     fn run(&mut self, io: &mut dyn Io, mut passed: impl FnMut(Rule)) -> Result<(), Fault> {
         while let Some(action) = self.next.next() {
             let row = self.row() - 1;
-            if !matches!(action, Action::None) {
-                // Half of all steps have no action. This keeps the quick test for them apart from the jump table.
-                black_box(());
-                match *action {
+            if let Action::None = *action {
+                // Half of all steps change only the skeleton.
+            } else if let Action::Lookup(x, v) = *apart(action) {
+                self.set(v, self.get(x));
+            } else if let Action::Literal(slot, v) = *apart(action) {
+                self.set(slot, v);
+            } else if let Action::Add(c1) = *apart(action) {
+                self.binop(BinOp::Add, c1)?;
+            } else if let Action::Sub(c1) = *apart(action) {
+                self.binop(BinOp::Sub, c1)?;
+            } else if let Action::Mul(c1) = *apart(action) {
+                self.binop(BinOp::Mul, c1)?;
+            } else {
+                match *apart(action) {
                     Action::Binop(op, c1) => self.binop(op, c1)?,
-                    Action::Add(c1) => self.binop(BinOp::Add, c1)?,
-                    Action::Sub(c1) => self.binop(BinOp::Sub, c1)?,
-                    Action::Mul(c1) => self.binop(BinOp::Mul, c1)?,
                     Action::Lt(c1) => self.binop(BinOp::Lt, c1)?,
                     Action::Eq(c1) => self.binop(BinOp::Eq, c1)?,
-                    Action::Lookup(x, v) => self.set(v, self.get(x)),
                     Action::Bind(c, x) => self.set(x, self.get(c)),
                     Action::BindNothing(x) => self.set(x, Word::NOTHING),
                     Action::Test(v, _) if self.get(v) == Word::TRUE => {}
@@ -113,12 +127,16 @@ impl Stepper<'_, '_> {
                     Action::Message(v) => self.message(v)?,
                     Action::Library(f, v1) => self.library(f, v1, io)?,
 
-                    Action::Literal(slot, v) => self.set(slot, v),
                     Action::Jump(row, idle_rows) => self.jump(row, idle_rows),
                     Action::Refuse => return refused(),
                     // The run loop ends here, so `settle` fires the rules of `Finish`.
                     Action::Finish | Action::Stuck => return stuck(),
-                    Action::None => {}
+                    Action::None
+                    | Action::Lookup(..)
+                    | Action::Literal(..)
+                    | Action::Add(_)
+                    | Action::Sub(_)
+                    | Action::Mul(_) => {}
                 }
             }
             self.state.program.table.rows.get(row).and_then(|entry| entry.rule).into_iter().for_each(&mut passed);
