@@ -1,6 +1,6 @@
 //! The one list of languages.
-pub mod c0;
 
+pub mod c0;
 pub mod spark;
 pub mod tree;
 pub mod vapor;
@@ -13,14 +13,8 @@ use crate::generate::Generator;
 use crate::machine::{Limits, Rule, Run};
 use crate::source::{Diagnostic, Rejection, Sources};
 
-#[rustfmt::skip]
-pub static LANGUAGES: &[&Language] = &[
-    &vapor::LANGUAGE,
-    &vaporm::LANGUAGE,
-    &c0::LANGUAGE,
-    &tree::LANGUAGE,
-    &spark::LANGUAGE,
-];
+pub static LANGUAGES: &[&Language] =
+    &[&vapor::LANGUAGE, &vaporm::LANGUAGE, &c0::LANGUAGE, &tree::LANGUAGE, &spark::LANGUAGE];
 
 /// What `semrun gen` and `semrun hunt` can write.
 pub static GENERATORS: &[&dyn Generator] =
@@ -41,6 +35,10 @@ pub struct Options {
     /// Vapor-M: report each breach of the calling convention, and exit 1
     #[arg(long)]
     pub conventions: bool,
+
+    /// C0: an argument for the library args. Tree IR: the value of α, such as '[1, true]'
+    #[arg(short = 'a', long = "arg", value_name = "ARG", allow_hyphen_values = true)]
+    pub arguments: Vec<String>,
 
     #[command(flatten)]
     pub c0: c0::Options,

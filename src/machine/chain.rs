@@ -5,10 +5,10 @@ use super::RuleId;
 /// The congruence rules of an evaluation context, outermost first.
 ///
 /// A machine edits the end of the chain as its context grows and shrinks, so following a run costs constant time a
-/// step. A level is `None` where the context has a frame but the document has no rule.
+/// step.
 #[derive(Clone, Debug, Default)]
 pub struct Chain {
-    levels: Vec<Option<RuleId>>,
+    levels: Vec<RuleId>,
     /// How often each rule occurs in `levels`.
     occurrences: Vec<u64>,
 }
@@ -18,28 +18,26 @@ impl Chain {
         self.levels.len()
     }
 
-    pub fn push(&mut self, rule: Option<RuleId>) {
-        if let Some(rule) = rule {
-            self.occurrences.resize(self.occurrences.len().max(rule.index() + 1), 0);
-            self.occurrences[rule.index()] += 1;
-        }
+    pub fn push(&mut self, rule: RuleId) {
+        self.occurrences.resize(self.occurrences.len().max(rule.index() + 1), 0);
+        self.occurrences[rule.index()] += 1;
         self.levels.push(rule);
     }
 
     /// Keeps the outermost `levels` levels.
     pub fn truncate(&mut self, levels: usize) {
-        for rule in self.levels.drain(levels.min(self.levels.len())..).flatten() {
+        for rule in self.levels.drain(levels.min(self.levels.len())..) {
             self.occurrences[rule.index()] -= 1;
         }
     }
 
     pub fn rules(&self) -> impl DoubleEndedIterator<Item = RuleId> {
-        self.levels.iter().flatten().copied()
+        self.levels.iter().copied()
     }
 
     /// The rules without the outermost `levels` levels.
     pub fn rules_from(&self, levels: usize) -> impl Iterator<Item = RuleId> {
-        self.levels[levels..].iter().flatten().copied()
+        self.levels[levels..].iter().copied()
     }
 
     /// How often each rule of the catalogue occurs.

@@ -4,6 +4,7 @@ mod decode;
 mod diagnostic;
 mod excerpt;
 pub mod host;
+pub mod id;
 pub mod nesting;
 pub mod syntax;
 pub mod text;

@@ -12,7 +12,7 @@ pub const MAX_NESTING: usize = 100_000;
 /// Levels allowed on top of that, for the function, statement and leaves around a nest of exactly that depth.
 const SURROUNDINGS: usize = 100;
 
-const STACK_BYTES_PER_LEVEL: usize = 4 << 10;
+const STACK_BYTES_PER_LEVEL: usize = 6 << 10;
 
 /// Runs `pass`, on a fresh piece of stack if the current one is nearly used up.
 #[inline]

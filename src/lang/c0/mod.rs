@@ -55,7 +55,7 @@ pub static LANGUAGE: Language = Language {
 
 fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn super::Program>, Rejection> {
     let options = &request.options.c0;
-    let surroundings = Surroundings::new(options).map_err(Rejection::Usage)?;
+    let surroundings = Surroundings::new(options, &request.options.arguments).map_err(Rejection::Usage)?;
     let (given, level) = (sources.files().len(), level(sources, request));
     let mut files = Files::new(sources, &surroundings, level);
     files.add_headers(&options.libraries)?;

@@ -17,10 +17,6 @@ pub struct Options {
     #[arg(short = 'l', long = "library", value_name = "LIB")]
     pub libraries: Vec<PathBuf>,
 
-    /// C0: an argument for the library args. Tree IR: the value of α, such as '[1, true]'
-    #[arg(short = 'a', long = "arg", value_name = "ARG", allow_hyphen_values = true)]
-    pub arguments: Vec<String>,
-
     /// Let contracts call functions that write to the heap
     #[arg(long)]
     pub no_purity_check: bool,

@@ -123,6 +123,6 @@ impl<'p> State<'p> {
         let entered = self.context(&position).skip_while(|level| level.number > position.level);
         let mut rules = entered.take(position.level - kept).map(|level| level.hole.rule);
         let (innermost, others): (_, Vec<_>) = (rules.next(), rules.collect());
-        others.into_iter().rev().chain(innermost).for_each(|rule| chain.push(Some(rule.into())));
+        others.into_iter().rev().chain(innermost).for_each(|rule| chain.push(rule.into()));
     }
 }

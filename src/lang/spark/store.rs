@@ -8,9 +8,9 @@ use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 
 use super::code::{Address, RoutineId};
-use super::table::index_traits;
 use super::value::Value;
 use crate::machine::Memory;
+use crate::source::id::index_traits;
 
 /// Where an object lies in its arena. The place is used again once nothing reaches the object.
 pub struct Handle<T>(usize, PhantomData<T>);

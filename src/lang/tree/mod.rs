@@ -51,7 +51,7 @@ struct Program {
 
 fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn super::Program>, Rejection> {
     let options = request.options;
-    let argument = Argument::new(&options.c0.arguments).map_err(Rejection::Usage)?;
+    let argument = Argument::new(&options.arguments).map_err(Rejection::Usage)?;
     let (ast, root) = syntax::parse(&sources.files()[0], options.strict)?;
     let uses = ast.uses(&root);
     check::calls(&ast, &uses)?;

@@ -118,13 +118,13 @@ pub struct Surroundings {
 }
 
 impl Surroundings {
-    pub fn new(options: &Options) -> Result<Self, Diagnostic> {
+    pub fn new(options: &Options, arguments: &[String]) -> Result<Self, Diagnostic> {
         let real_folder = |root: &PathBuf| {
             let real = root.canonicalize().ok().filter(|real| real.is_dir());
             real.ok_or_else(|| Diagnostic::error(format!("--root {} is not a folder", root.display())))
         };
         let root = options.root.as_ref().map(real_folder).transpose()?;
-        Ok(Self { arguments: options.arguments.clone(), folder: options.folder.clone(), root })
+        Ok(Self { arguments: arguments.to_vec(), folder: options.folder.clone(), root })
     }
 
     /// The real path of a regular file, after `..` and symbolic links, unless that lies outside the root.
