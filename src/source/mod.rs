@@ -82,6 +82,7 @@ pub struct SourceFile {
 struct LineIndex {
     line_starts: Vec<u32>,
     /// How many characters precede each stretch of `STRETCH` bytes, so that a column in a huge line is cheap.
+    /// It is empty for ASCII.
     chars_before: Vec<u32>,
 }
 
@@ -101,7 +102,11 @@ impl SourceFile {
             });
             LineIndex {
                 line_starts: std::iter::once(0).chain(after_newlines).collect(),
-                chars_before: std::iter::once(0).chain(totals).collect(),
+                chars_before: if self.text.is_ascii() {
+                    Vec::new()
+                } else {
+                    std::iter::once(0).chain(totals).collect()
+                },
             }
         })
     }
@@ -118,8 +123,9 @@ impl SourceFile {
 
     pub fn position(&self, offset: u32) -> Position {
         let index = self.index();
-        let chars_before = |at: usize| {
-            index.chars_before[at / STRETCH] as usize + count_chars(&self.text.as_bytes()[at - at % STRETCH..at])
+        let chars_before = |at: usize| match index.chars_before.get(at / STRETCH) {
+            Some(&before) => before as usize + count_chars(&self.text.as_bytes()[at - at % STRETCH..at]),
+            None => at,
         };
         let at = self.local(offset);
         let line = self.line_of(offset);

@@ -57,6 +57,7 @@ impl UnshownOutput {
 struct Line(Vec<u8>);
 
 impl Line {
+    #[inline(always)]
     fn raw(&mut self, json: &str) -> &mut Self {
         self.0.extend_from_slice(json.as_bytes());
         self
@@ -67,14 +68,15 @@ impl Line {
     }
 
     fn string(&mut self, text: &str) -> &mut Self {
-        // Few texts need an escape, and this finds out many bytes at a time.
-        if !text.bytes().fold(false, |needs, byte| needs | (byte < b' ') | (byte == b'"') | (byte == b'\\')) {
-            self.0.push(b'"');
-            return self.raw(text).raw("\"");
-        }
         // Writing to a Vec cannot fail.
         let _ = serde_json::to_writer(&mut self.0, text);
         self
+    }
+
+    /// `is_plain` says that the text needs no escape.
+    #[inline(always)]
+    fn text(&mut self, text: &str, is_plain: bool) -> &mut Self {
+        if is_plain { self.raw("\"").raw(text).raw("\"") } else { self.string(text) }
     }
 
     fn joined<T>(
@@ -94,6 +96,9 @@ impl Line {
     /// Adds `"state"`, and `"omitted"` and `"changed"` where they have something to say.
     fn state(&mut self, view: &View) {
         let root = view.root();
+        // Few states need an escape, and one pass over the whole finds that out many bytes at a time.
+        let is_plain =
+            view.text().bytes().fold(true, |all, byte| all & (byte >= b' ') & (byte != b'"') & (byte != b'\\'));
         let mut is_abbreviated = false;
         self.joined(",\"state\":{", root.parts(), "}", |line, (part, node)| {
             line.raw("\"").raw(part.key).raw("\":");
@@ -102,11 +107,11 @@ impl Line {
                 elided(member) == 0
             });
             match part.shape {
-                Shape::Term => _ = line.string(node.text()),
-                Shape::List => line.joined("[", members, "]", |line, item| _ = line.string(item.text())),
+                Shape::Term => _ = line.text(node.text(), is_plain),
+                Shape::List => line.joined("[", members, "]", |line, item| _ = line.text(item.text(), is_plain)),
                 Shape::Map => {
                     line.joined("{", members.filter_map(|entry| entry.key_and_value()), "}", |line, (key, value)| {
-                        line.string(&ascii(key.text())).raw(":").string(value.text());
+                        line.text(&ascii(key.text()), is_plain).raw(":").text(value.text(), is_plain);
                     })
                 }
             }
@@ -115,12 +120,12 @@ impl Line {
             let omitted = root.parts().map(|(part, node)| (part, node.members().map(|member| elided(&member)).sum()));
             let omitted = omitted.filter(|&(part, count): &(_, usize)| part.shape != Shape::Term && count > 0);
             self.joined(",\"omitted\":{", omitted, "}", |line, (part, count)| {
-                _ = line.string(part.key).raw(":").number(count)
+                _ = line.text(part.key, true).raw(":").number(count)
             });
         }
         let mut changes = root.changes().peekable();
         if changes.peek().is_some() {
-            self.joined(",\"changed\":[", changes, "]", |line, change| _ = line.string(change.text()));
+            self.joined(",\"changed\":[", changes, "]", |line, change| _ = line.text(change.text(), is_plain));
         }
     }
 

@@ -12,7 +12,7 @@ pub mod text;
 
 use std::io::{self, Write};
 
-pub use state::{Detail, Node, Part, Role, Shape, View};
+pub use state::{Detail, Node, Part, Picked, Role, Shape, View};
 
 use crate::lang::Language;
 use crate::machine::{Chain, Outcome, Rule, Run};

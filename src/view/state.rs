@@ -293,24 +293,51 @@ impl View {
     }
 
     /// As many ascending indices below `total` as the detail allows: those in `wanted` first, then the lowest.
-    pub fn pick<W: IntoIterator<Item = usize>>(&self, total: usize, wanted: W) -> impl Iterator<Item = usize> + use<W> {
-        let mut picked = [0; MOST_PICKED];
-        let most = self.detail.entries();
-        if total <= most {
-            return (0..total).chain(picked.into_iter().take(0));
+    #[inline]
+    pub fn pick(&self, total: usize, wanted: impl IntoIterator<Item = usize>) -> Picked {
+        if total <= self.detail.entries() {
+            Picked::all(total)
+        } else {
+            self.pick_only(total, wanted.into_iter().chain(0..total))
         }
-        let mut count = 0;
-        for index in wanted.into_iter().chain(0..total) {
-            if index < total && !picked[..count].contains(&index) {
-                picked[count] = index;
+    }
+
+    /// The same, with none but those in `wanted`. It is not for `Detail::Full`.
+    #[inline]
+    pub fn pick_only(&self, total: usize, wanted: impl Iterator<Item = usize>) -> Picked {
+        let (mut indices, mut count, most) = ([0; MOST_PICKED], 0, self.detail.entries().min(MOST_PICKED));
+        let _ = wanted.filter(|&index| index < total).try_for_each(|index| {
+            if indices[..count].iter().all(|&each| each != index) {
+                indices[count] = index;
                 count += 1;
-                if count == most {
-                    break;
-                }
             }
-        }
-        picked[..count].sort_unstable();
-        (0..0).chain(picked.into_iter().take(count))
+            (count < most).then_some(())
+        });
+        indices[..count].sort_unstable();
+        Picked { indices: Some(indices), positions: 0..count }
+    }
+}
+
+/// Ascending indices of the things to show.
+#[derive(Clone)]
+pub struct Picked {
+    /// `None` if all are shown.
+    indices: Option<[usize; MOST_PICKED]>,
+    positions: Range<usize>,
+}
+
+impl Picked {
+    pub fn all(total: usize) -> Self {
+        Self { indices: None, positions: 0..total }
+    }
+}
+
+impl Iterator for Picked {
+    type Item = usize;
+
+    #[inline]
+    fn next(&mut self) -> Option<usize> {
+        self.positions.next().map(|position| self.indices.as_ref().map_or(position, |indices| indices[position]))
     }
 }
 

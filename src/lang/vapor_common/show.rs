@@ -8,7 +8,7 @@ use super::value::Value::{self, Address, Int};
 use super::value::Word;
 use crate::machine::{Deriver, Fired, Place, RuleId};
 use crate::source::text::visible;
-use crate::view::{Detail, Part, Role, Shape, View};
+use crate::view::{Detail, Part, Picked, Role, Shape, View};
 
 static GLOBALS: Part = Part { key: "globals", symbol: "G", shape: Shape::Map };
 static HEAP: Part = Part { key: "heap", symbol: "H", shape: Shape::Map };
@@ -225,9 +225,9 @@ pub fn variables<'p>(machine: &impl VaporMachine<'p>, written: Range<usize>, vie
     let shows_all = total < most || view.detail() == Detail::Full;
     // Few registers are in use at a time, but a compiler's function has scores of variables.
     let has_room = is_roomy(view) || program.dialect.pick(false, true);
-    let is_in_use = |id: &usize| has_room && values[*id] != Word::UNWRITTEN;
-    let picked = view.pick(total, wanted.clone().chain((0..total).take(VARIABLES_SEARCHED).filter(is_in_use)));
-    let shown = picked.filter(|id| shows_all || is_in_use(id) || wanted.clone().any(|each| each == *id));
+    let searched = if has_room { total.min(VARIABLES_SEARCHED) } else { 0 };
+    let wanted = wanted.chain((0..searched).filter(|&id| values[id] != Word::UNWRITTEN));
+    let shown = if shows_all { Picked::all(total) } else { view.pick_only(total, wanted) };
     view.put("[");
     view.only(total, shown, ", ", |view, id| {
         view.changed_if(written.contains(&id), |view| {
