@@ -120,6 +120,24 @@ fn a_step_is_a_chain_of_congruence_rules_and_one_rule_that_works() {
 }
 
 #[test]
+fn as_printed_a_failed_match_goes_past_calls_and_handlers_to_the_nearest_fallback() {
+    let text = "fn f() do try do match 1 case 2 => 3 end end catch _ do print(0) end end; 1 + (try -f() else 4)";
+    let lines = spark(text, &["--as-printed", "--trace", "--full", "--format", "json"]).json_lines();
+    let [.., failed, caught, _, end] = &lines[..] else { panic!("{lines:?}") };
+    assert_eq!(failed["state"]["term"], "1 + ⟦try -f{try do error(MatchFailure) end catch _ do print(0) end} else 4⟧");
+    assert_eq!((&caught["rule"], &caught["via"]), (&json!("E-TryElseThrow"), &json!(["E-BinaryOpRight"])));
+    assert_eq!(end["value"], "5");
+}
+
+#[test]
+fn an_annotation_may_touch_its_equals_sign() {
+    gives(&[
+        ("let a: List<Int>=[1]; const b: List<List<Int>>=\n[a]; b", "[[1]]"),
+        ("let n: Int = 8; n >>= 1; fn f(x: Int) do x >= n end; f(4)", "true"),
+    ]);
+}
+
+#[test]
 fn a_trace_marks_the_redex_and_what_changed() {
     let lines = spark("let xs = [1]; xs[0] = 2 + 3; xs", &["--trace", "--format", "json"]).json_lines();
     assert_eq!(lines[2]["changed"], json!(["xs ↦ ℓ1", "ℓ1 ↦ @1", "ℓ1 ↦ var"]));

@@ -69,7 +69,14 @@ impl<'p> State<'p> {
         };
         let kept = if self.pc == THROWING { level } else { site.kept.min(level) };
         let call = self.calls[..depth].last().copied();
-        let [level, kept] = [level, kept].map(|within| call.map_or(0, |call| call.level) + within as usize);
+        let mut levels = [level, kept].map(|within| call.map_or(0, |call| call.level) + within as usize);
+        // An error's redex is the `try … else` that takes it, which may be some calls further out.
+        if let Content::Thrown(error @ Thrown { is_error: true, .. }) = content
+            && let Some((hole, caught)) = self.nearest_fallback(error)
+        {
+            levels = [self.calls[..caught.depth].last().map_or(0, |call| call.level) + hole.level as usize - 1; 2];
+        }
+        let [level, kept] = levels;
         Position { content, context, scope, depth, call, base: self.base_at(depth), level, kept }
     }
 

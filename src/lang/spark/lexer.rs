@@ -205,8 +205,10 @@ pub struct Layout<'s, I> {
     /// The brackets and blocks that are open, outermost first.
     open: Vec<Token<'s>>,
     previous: Token<'s>,
-    /// The token after a separator that has just been given.
+    /// A token that has been read and comes next.
     held: Option<(usize, Token<'s>, usize)>,
+    /// Whether a `:` has come since the last `=` or `do`.
+    is_in_annotation: bool,
     /// How many prefixes have just come in a row.
     prefixes: usize,
     deepest: usize,
@@ -217,13 +219,34 @@ pub struct Layout<'s, I> {
 impl<'s, I> Layout<'s, I> {
     pub fn new(tokens: I) -> Self {
         // A program starts as a block does.
-        Self { tokens, open: Vec::new(), previous: Token::Do, held: None, prefixes: 0, deepest: 0, limit: None }
+        Self {
+            tokens,
+            open: Vec::new(),
+            previous: Token::Do,
+            held: None,
+            is_in_annotation: false,
+            prefixes: 0,
+            deepest: 0,
+            limit: None,
+        }
     }
 
     fn drops(&self, separator: Token<'_>) -> bool {
         let is_in_brackets = || matches!(self.open.last(), Some(Token::OpenParen | Token::OpenBracket));
         matches!(self.previous, Token::Do | Token::Else)
             || matches!(separator, Token::Newline) && (self.previous.continues_line() || is_in_brackets())
+    }
+
+    /// In `let xs: List<Int>= e`, `>=` is two tokens. Gives the first.
+    fn before_equals_sign(&mut self, token: Token<'s>) -> Option<Token<'s>> {
+        let first = match (self.is_in_annotation, token) {
+            (true, Token::Operator(BinaryOp::AtLeast)) => Some(BinaryOp::Greater),
+            (true, Token::Update(BinaryOp::ShiftRight)) => Some(BinaryOp::ShiftRight),
+            (false, Token::Colon) | (true, Token::Assign | Token::Do) => None,
+            _ => return None,
+        };
+        self.is_in_annotation = !self.is_in_annotation;
+        first.map(Token::Operator)
     }
 
     /// Says whether the program may nest this deep. Stopping here keeps the parser's stack small.
@@ -264,6 +287,10 @@ impl<'s, I: Iterator<Item = Lexed<Token<'s>>>> Iterator for Layout<'s, I> {
             }
             if !self.pass(token, Span::new(start, end)) {
                 return None;
+            }
+            if let Some(first) = self.before_equals_sign(token) {
+                self.held = Some((end - 1, Token::Assign, end));
+                return Some(Ok((start, first, end - 1)));
             }
             let Some(separator) = separator.filter(|_| !token.ends_statement()) else {
                 return Some(Ok((start, token, end)));

@@ -20,6 +20,7 @@ const FORMS: &[(char, &[&str], &[&str])] = &[
         "(fn(a) do fn(x) do fn() do $F end end end)($I)($I)()",
         "match $I as x case 1 => $I case if $B => $I case _ => $I end",
         "match $I as x case if $B => $I case -1 => $I end", "(try match $V case String => $I end else $I)",
+        "(try 1 + (fn() do $S; match $I case 1 => $I end end)() else $I)",
     ]),
     ('B', &["true", "false"], &[
         "($I < $I)", "($I > $I)", "($I <= $I)", "($I >= $I)", "($V == $V)", "($I != $I)", "($B && $B)", "($B || $B)",

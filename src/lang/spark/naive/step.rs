@@ -15,7 +15,7 @@ pub enum Stepped {
     Return(V),
     Break,
     Continue,
-    /// The focus is `error(…)` where nothing catches it.
+    /// The focus is `error(…)`, which only a `try … else` takes.
     Failed(V),
     Stuck,
 }
@@ -222,8 +222,7 @@ impl Stepper {
             },
             S::TryElse(e, fallback) => match *e {
                 S::Value(v) => self.to(ETryElseNoThrow, rho, S::Value(v)),
-                S::Error(_) => self.to(ETryElseThrow, rho, *fallback),
-                e => self.inside(ETryElse, rho, e, |e| S::TryElse(Box::new(e), fallback)),
+                e => self.tried(rho, e, *fallback),
             },
             S::TryCatch(s, mut handlers) => match (s.thrown().cloned(), *s) {
                 (_, S::Skip) => self.with_rest(StTryCatchNoThrow, rho),
@@ -345,6 +344,17 @@ impl Stepper {
             }
             Stepped::Break if is_round => self.instead(level, StBreak, rho, S::Skip),
             Stepped::Continue if is_round => self.instead(level, StContinue, rho, s2),
+            other => other,
+        }
+    }
+
+    fn tried(&mut self, rho: &mut Environment, e: S, fallback: S) -> Stepped {
+        let (level, guards) = (self.rules.len(), self.guards.clone());
+        match self.inside(ETryElse, rho, e, |e| S::TryElse(Box::new(e), Box::new(fallback.clone()))) {
+            Stepped::Failed(_) => {
+                self.guards = guards;
+                self.instead(level, ETryElseThrow, rho, fallback)
+            }
             other => other,
         }
     }

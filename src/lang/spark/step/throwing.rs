@@ -44,11 +44,11 @@ impl<'p> State<'p> {
             (false, None | Some(Hole { rule: Rule::ETryElse, .. })) => {
                 self.go_on_throwing(Thrown { is_error: true, ..thrown }, Rule::StThrow)
             }
-            (true, Some(hole @ Hole { rule: Rule::ETryElse, .. })) => {
-                self.drop_left_calls(thrown);
+            (true, _) => {
+                let (hole, caught) = self.nearest_fallback(thrown).ok_or(Halt::NoRule)?;
+                self.drop_left_calls(caught);
                 self.take_arm(self.program.landings[hole.spot.part as usize], Rule::ETryElseThrow)
             }
-            (true, _) => Err(Halt::NoRule),
             (false, Some(hole @ Hole { rule: Rule::StTryCatch, .. })) => match self.handler(thrown) {
                 Some(Handler { pattern: Pattern::Type(t), .. }) if !t.admits(thrown.value) => {
                     self.go_on_throwing(Thrown { dropped: thrown.dropped + 1, ..thrown }, Rule::StTryCatchNext)
@@ -71,6 +71,18 @@ impl<'p> State<'p> {
         match self.program.ast.kind(self.program.holes[thrown.context?].spot.term) {
             Kind::TryCatch { handlers, .. } => handlers.get(thrown.dropped),
             _ => None,
+        }
+    }
+
+    /// The innermost `try … else` around an error, and the error in its hole. Only as printed does anything lie between.
+    #[inline]
+    pub fn nearest_fallback(&self, mut error: Thrown) -> Option<(&'p Hole, Thrown)> {
+        loop {
+            let hole = &self.program.holes[error.context?];
+            if hole.rule == Rule::ETryElse {
+                return Some((hole, error));
+            }
+            error = self.outside(hole, error);
         }
     }
 

@@ -131,10 +131,7 @@ fn is_final_error(position: &Position) -> bool {
 pub fn is_final(state: &State<'_>) -> bool {
     match state.instruction().op {
         Op::End(_) => true,
-        Op::Throwing => {
-            let is_caught = state.thrown.context.is_some_and(|hole| state.program.holes[hole].rule == Rule::ETryElse);
-            state.thrown.is_error && !is_caught
-        }
+        Op::Throwing => state.thrown.is_error && state.nearest_fallback(state.thrown).is_none(),
         _ => false,
     }
 }
@@ -145,10 +142,9 @@ pub fn span(state: &State<'_>) -> Span {
     if let Some(thrown) = state.thrown() {
         let origin = ast.span(program.site(thrown.origin).spot.term);
         return match thrown.context.map(|hole| &program.holes[hole]) {
+            _ if thrown.is_error => origin,
             _ if let Some(handler) = state.handler(thrown) => handler.span,
-            _ if thrown.depth < state.calls.len() && !thrown.is_error => {
-                ast.span(program.site(state.calls[thrown.depth].site).spot.term)
-            }
+            _ if thrown.depth < state.calls.len() => ast.span(program.site(state.calls[thrown.depth].site).spot.term),
             _ => origin,
         };
     }

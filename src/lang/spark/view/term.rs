@@ -93,6 +93,9 @@ pub fn subterm(state: &State<'_>, view: &mut View, subterm: Subterm<'_>) {
     // Where the content is done or thrown, the redex is the term around it.
     let marked = subterm.marked_below.map(|above| match (subterm.content, subterm.levels.last()) {
         (Content::Term(_), _) | (_, None) => 0,
+        (Content::Thrown(thrown), _) if thrown.is_error => {
+            subterm.levels.iter().filter(|level| level.number > above).count()
+        }
         (_, Some(last)) => usize::from(last.number > above && last.hole.rule != Rule::StSeqStep),
     });
     Printer { state, ast: &state.program.ast, view, subterm, marked, end }.levels(subterm.levels, LOOSE);
