@@ -1,10 +1,11 @@
-//! What the operating system can do to a run: close its pipe, fill its disk, interrupt it, and limit its memory.
+//! What the operating system can do to a run: close its pipes or keep it waiting, fill its disk, interrupt it, and
+//! limit its memory.
 #![cfg(target_os = "linux")]
 
 mod support;
 
 use std::fs::File;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Command, Stdio};
 
 use support::{Folder, command, finish};
@@ -89,4 +90,15 @@ fn under_ulimit_whatever_grows_is_refused_in_the_usual_way() {
             .arg(folder.path(name));
         finish(&mut shell, b"").exits(5).says(&["limit reached"]);
     }
+}
+
+#[test]
+fn a_prompt_is_flushed_before_a_read() {
+    let program = "#use <conio>\nint main() { print(\"name? \"); println(readline()); return 0; }";
+    let mut command = command();
+    command.args(["--lang", "c0", "--timeout", "60", "-e", program]).stdin(Stdio::piped()).stdout(Stdio::piped());
+    let (mut child, mut prompt) = (command.spawn().unwrap(), [0; 6]);
+    child.stdout.as_mut().unwrap().read_exact(&mut prompt).unwrap();
+    child.stdin.take().unwrap().write_all(b"Ada\n").unwrap();
+    assert_eq!((&prompt, &child.wait_with_output().unwrap().stdout[..]), (b"name? ", &b"Ada\n0\n"[..]));
 }
