@@ -15,12 +15,21 @@ use crate::machine::Halt;
 pub enum Action {
     /// c = c₁ ⊙ c₂. It is refused if that is undefined.
     Binop(BinOp, Slot),
-    // The same for the commonest operators, which saves their steps a second jump.
+    // The same for all operators but the shifts, which saves their steps a second jump.
     Add(Slot),
     Sub(Slot),
     Mul(Slot),
     Lt(Slot),
     Eq(Slot),
+    Div(Slot),
+    Rem(Slot),
+    BitAnd(Slot),
+    BitXor(Slot),
+    BitOr(Slot),
+    Le(Slot),
+    Gt(Slot),
+    Ge(Slot),
+    Ne(Slot),
     /// η(x), from the slot of x to that of the value.
     Lookup(Slot, Slot),
     /// η[x ↦ c], from the slot of c to that of x.
@@ -75,6 +84,15 @@ impl Action {
             BinOp::Mul => Self::Mul(c1),
             BinOp::Lt => Self::Lt(c1),
             BinOp::Eq => Self::Eq(c1),
+            BinOp::Div => Self::Div(c1),
+            BinOp::Rem => Self::Rem(c1),
+            BinOp::BitAnd => Self::BitAnd(c1),
+            BinOp::BitXor => Self::BitXor(c1),
+            BinOp::BitOr => Self::BitOr(c1),
+            BinOp::Le => Self::Le(c1),
+            BinOp::Gt => Self::Gt(c1),
+            BinOp::Ge => Self::Ge(c1),
+            BinOp::Ne => Self::Ne(c1),
             _ => Self::Binop(op, c1),
         }
     }

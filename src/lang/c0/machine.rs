@@ -17,13 +17,16 @@ impl Machine for State<'_> {
     #[inline(always)]
     fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
         let mut fired = None;
-        self.steps(1, io, |rule| fired = Some(rule)).1?;
+        self.steps::<false>(1, io, |rule| fired = Some(rule)).1?;
         fired.ok_or(Halt::NoRule)
     }
 
-    #[inline(never)]
     fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-        self.steps(fuel, io, |_| {})
+        #[inline(never)]
+        fn steps<const IS_LONG: bool>(state: &mut State<'_>, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+            state.steps::<IS_LONG>(fuel, io, |_| {})
+        }
+        if self.program.table.has_long_stretch { steps::<true>(self, fuel, io) } else { steps::<false>(self, fuel, io) }
     }
 
     fn is_final(&self) -> bool {

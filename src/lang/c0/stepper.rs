@@ -2,22 +2,21 @@
 
 use std::cell::Cell;
 use std::hint::black_box;
-use std::slice;
 
 use super::action::{Action, Fault, refused, stuck};
 use super::operator::{BinOp, UnOp};
 use super::program::{FunctionId, Slot, Term};
 use super::rules::Rule;
 use super::state::{Caller, State};
-use super::table::{Row, Table};
+use super::table::Row;
 use super::value::{Value, Word};
 use crate::machine::{Halt, Io};
 
 /// A state while steps are taken, with what each step needs where the compiler can keep it in registers.
 pub struct Stepper<'s, 'p> {
-    actions: &'p [Action],
-    /// The actions from the state's row on, as many as there are steps left to take.
-    next: slice::Iter<'p, Action>,
+    row: usize,
+    /// The row at which the fuel runs out, if there is no jump before it.
+    end: usize,
     /// The slots of all calls.
     all_slots: &'s [Cell<Word>],
     /// Those from the innermost call's on.
@@ -26,24 +25,28 @@ pub struct Stepper<'s, 'p> {
 }
 
 impl State<'_> {
-    /// Takes `fuel` steps or fewer, and gives the fuel that is left. `passed` is told the rule of each row that
-    /// is left behind, so the last that it hears of is the last that fired.
+    /// Takes `fuel` steps or fewer, and gives the fuel that is left. With fuel for one step, the last rule that
+    /// `passed` is told of is the one that fired.
     #[inline(always)]
-    pub fn steps(&mut self, fuel: u64, io: &mut dyn Io, mut passed: impl FnMut(Rule)) -> (u64, Result<(), Halt>) {
+    pub fn steps<const IS_LONG: bool>(
+        &mut self,
+        fuel: u64,
+        io: &mut dyn Io,
+        mut passed: impl FnMut(Rule),
+    ) -> (u64, Result<(), Halt>) {
         if self.end.is_some() {
             return (fuel, Err(Halt::NoRule));
         }
-        let (actions, most) = (&self.program.table.actions[..], fuel.min(Table::MOST_STEPS as u64) as usize);
+        let (row, most) = (self.row, fuel.min(1 << 30) as usize);
         let mut slots = std::mem::take(&mut self.slots);
         let all_slots = Cell::from_mut(slots.as_mut_slice()).as_slice_of_cells();
-        let next = actions[self.row..][..most].iter();
-        let mut stepper = Stepper { actions, next, all_slots, slots: &all_slots[self.base..], state: self };
-        let fault = stepper.run(io, &mut passed).err();
+        let mut stepper = Stepper { row, end: row + most, all_slots, slots: &all_slots[self.base..], state: self };
+        let fault = stepper.run::<IS_LONG>(io, &mut passed).err();
 
-        // An action that was not done stays the next one.
-        let undone = usize::from(fault.is_some());
-        let fuel = fuel - (most - stepper.next.len() - undone) as u64;
-        self.row = stepper.row() - undone;
+        // The fuel may have run out within a stride.
+        let row = stepper.row.min(stepper.end);
+        let fuel = fuel - (most - (stepper.end - row)) as u64;
+        self.row = row;
         self.slots = slots;
         match fault.map(|fault| self.settle(fault)) {
             Some(Ok(rule)) => {
@@ -74,8 +77,8 @@ impl State<'_> {
     }
 }
 
-/// Keeps the compiler from folding a test for a common action into the jump table. In a long function a processor
-/// foresees such tests far better than the table's one jump, which halves the time.
+/// Keeps the compiler from folding a test for a common action into the jump table. In long straight code a processor
+/// foresees such tests far better than the table's one jump, which halves the time; in short loops they only cost.
 #[inline(always)]
 fn apart(action: &Action) -> &Action {
     black_box(());
@@ -83,35 +86,49 @@ fn apart(action: &Action) -> &Action {
 }
 
 impl Stepper<'_, '_> {
-    /// Each round fires one rule, but for those that only lead on to the row that has it.
+    /// Each round does the action of one row, and passes the rows after it that have none.
     #[inline(always)]
-    fn run(&mut self, io: &mut dyn Io, mut passed: impl FnMut(Rule)) -> Result<(), Fault> {
-        while let Some(action) = self.next.next() {
-            let row = self.row() - 1;
-            if let Action::None = *action {
-                // Half of all steps change only the skeleton.
-            } else if let Action::Lookup(x, v) = *apart(action) {
-                self.set(v, self.get(x));
-            } else if let Action::Literal(slot, v) = *apart(action) {
+    fn run<const IS_LONG: bool>(&mut self, io: &mut dyn Io, mut passed: impl FnMut(Rule)) -> Result<(), Fault> {
+        let table = &self.state.program.table;
+        let (actions, strides) = (&table.actions[..], &table.strides[..table.actions.len()]);
+        while self.row < self.end {
+            let (action, rule) = (&actions[self.row], table.rows.get(self.row).and_then(|entry| entry.rule));
+            let mut next = self.row + usize::from(strides[self.row]);
+            if IS_LONG && let Action::Literal(slot, v) = *apart(action) {
                 self.set(slot, v);
-            } else if let Action::Add(c1) = *apart(action) {
+            } else if IS_LONG && let Action::Lookup(x, v) = *apart(action) {
+                self.set(v, self.get(x));
+            } else if IS_LONG && let Action::Add(c1) = *apart(action) {
                 self.binop(BinOp::Add, c1)?;
-            } else if let Action::Sub(c1) = *apart(action) {
+            } else if IS_LONG && let Action::Sub(c1) = *apart(action) {
                 self.binop(BinOp::Sub, c1)?;
-            } else if let Action::Mul(c1) = *apart(action) {
+            } else if IS_LONG && let Action::Mul(c1) = *apart(action) {
                 self.binop(BinOp::Mul, c1)?;
             } else {
-                match *apart(action) {
+                match *(if IS_LONG { apart(action) } else { action }) {
                     Action::Binop(op, c1) => self.binop(op, c1)?,
+                    Action::Add(c1) => self.binop(BinOp::Add, c1)?,
+                    Action::Sub(c1) => self.binop(BinOp::Sub, c1)?,
+                    Action::Mul(c1) => self.binop(BinOp::Mul, c1)?,
                     Action::Lt(c1) => self.binop(BinOp::Lt, c1)?,
                     Action::Eq(c1) => self.binop(BinOp::Eq, c1)?,
+                    Action::Div(c1) => self.binop(BinOp::Div, c1)?,
+                    Action::Rem(c1) => self.binop(BinOp::Rem, c1)?,
+                    Action::BitAnd(c1) => self.binop(BinOp::BitAnd, c1)?,
+                    Action::BitXor(c1) => self.binop(BinOp::BitXor, c1)?,
+                    Action::BitOr(c1) => self.binop(BinOp::BitOr, c1)?,
+                    Action::Le(c1) => self.binop(BinOp::Le, c1)?,
+                    Action::Gt(c1) => self.binop(BinOp::Gt, c1)?,
+                    Action::Ge(c1) => self.binop(BinOp::Ge, c1)?,
+                    Action::Ne(c1) => self.binop(BinOp::Ne, c1)?,
+                    Action::Lookup(x, v) => self.set(v, self.get(x)),
                     Action::Bind(c, x) => self.set(x, self.get(c)),
                     Action::BindNothing(x) => self.set(x, Word::NOTHING),
                     Action::Test(v, _) if self.get(v) == Word::TRUE => {}
-                    Action::Test(v, otherwise) if self.get(v) == Word::FALSE => self.jump(otherwise, 1),
+                    Action::Test(v, otherwise) if self.get(v) == Word::FALSE => next = self.jump(otherwise, 1),
                     Action::Test(..) => return stuck(),
-                    Action::Call(f, c1) => self.call(f, c1)?,
-                    Action::Return(v) => self.give_back(v)?,
+                    Action::Call(f, c1) => next = self.call(f, c1)?,
+                    Action::Return(v) => next = self.give_back(v)?,
                     Action::Unop(op, c) => self.unop(op, c)?,
 
                     Action::Alloc(tau) => self.alloc(tau)?,
@@ -127,19 +144,16 @@ impl Stepper<'_, '_> {
                     Action::Message(v) => self.message(v)?,
                     Action::Library(f, v1) => self.library(f, v1, io)?,
 
-                    Action::Jump(row, idle_rows) => self.jump(row, idle_rows),
+                    Action::Literal(slot, v) => self.set(slot, v),
+                    Action::Jump(row, idle_rows) => next = self.jump(row, idle_rows),
                     Action::Refuse => return refused(),
                     // The run loop ends here, so `settle` fires the rules of `Finish`.
                     Action::Finish | Action::Stuck => return stuck(),
-                    Action::None
-                    | Action::Lookup(..)
-                    | Action::Literal(..)
-                    | Action::Add(_)
-                    | Action::Sub(_)
-                    | Action::Mul(_) => {}
+                    Action::None => {}
                 }
             }
-            self.state.program.table.rows.get(row).and_then(|entry| entry.rule).into_iter().for_each(&mut passed);
+            self.row = next;
+            rule.into_iter().for_each(&mut passed);
         }
         Ok(())
     }
@@ -160,8 +174,8 @@ impl Stepper<'_, '_> {
 
     /// The values of the arguments lie where the callee's η begins, so nothing is copied.
     #[inline(always)]
-    fn call(&mut self, f: FunctionId, c1: Slot) -> Result<(), Fault> {
-        let (layout, row) = (self.state.program.table.layouts[f.index()], self.row() as Row);
+    fn call(&mut self, f: FunctionId, c1: Slot) -> Result<usize, Fault> {
+        let (layout, row) = (self.state.program.table.layouts[f.index()], self.row as Row + 1);
         let (slots, stack) = (&self.slots[c1 as usize..], &mut self.state.stack);
         if slots.len() < layout.slots as usize || stack.len() == stack.capacity() || stack.len() >= self.state.max_depth
         {
@@ -172,32 +186,23 @@ impl Stepper<'_, '_> {
         slots[layout.parameters as usize..layout.variables as usize].iter().for_each(|x| x.set(Word::UNBOUND));
         self.state.base += c1 as usize;
         self.slots = slots;
-        self.jump(layout.start, 0);
-        Ok(())
+        Ok(self.jump(layout.start, 0))
     }
 
     /// The callee's first slot is where the caller's K looks for its value.
     #[inline(always)]
-    fn give_back(&mut self, v: Slot) -> Result<(), Fault> {
+    fn give_back(&mut self, v: Slot) -> Result<usize, Fault> {
         let Some(Caller { base, row }) = self.state.stack.pop() else { return stuck() };
         self.set(0, self.get(v));
         (self.state.base, self.slots) = (base, &self.all_slots[base..]);
-        self.jump(row, 0);
-        Ok(())
+        Ok(self.jump(row, 0))
     }
 
-    /// The row of the next action.
+    /// Gives the row to go on at, with the fuel that is left after this one.
     #[inline(always)]
-    fn row(&self) -> usize {
-        (self.next.as_slice().as_ptr().addr() - self.actions.as_ptr().addr()) / size_of::<Action>()
-    }
-
-    /// Goes on at a row, with as many steps left as before.
-    #[inline(always)]
-    fn jump(&mut self, row: Row, idle_rows: u8) {
-        // The barrier keeps the compiler from working this out at every step, in case it is needed.
-        let steps_left = black_box(self.next.clone()).len() + usize::from(idle_rows);
-        self.next = self.actions[row as usize..][..steps_left].iter();
+    fn jump(&mut self, row: Row, idle_rows: u8) -> usize {
+        self.end = row as usize + (self.end - self.row - 1) + usize::from(idle_rows);
+        row as usize
     }
 
     #[inline(always)]

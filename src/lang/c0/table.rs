@@ -3,7 +3,7 @@
 //! Leave the values out of a state, and what remains is its skeleton: the control and K. A function has only so many
 //! skeletons, a few for each of its terms, and a skeleton decides the next rule and the next skeleton, but for the
 //! choice between true and false or a premise that fails. So the rules of `step` are matched against each skeleton
-//! once, at load. A run then takes the steps one by one from this table, and works on the values alone.
+//! once, at load. A run then takes its steps from this table, a row each, and works on the values alone.
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -23,10 +23,18 @@ const BYTES_PER_ROW: usize = 256;
 /// The number of a row of the table. A rule leads to the next row, unless its action says otherwise.
 pub type Row = u32;
 
+/// About how many rows of straight code are too many for a processor to learn the order of their actions.
+const LONG_STRETCH: usize = 2000;
+
 #[derive(Debug, Default)]
 pub struct Table {
     /// What each row does. They are kept apart from the rest, which a plain run never looks at.
     pub actions: Vec<Action>,
+    /// How far each row is from the next that has an action. Half of all steps change only the skeleton, so to take
+    /// one is to count it and move on a row. A run can stop after any of them.
+    pub strides: Vec<u8>,
+    /// Whether it has `LONG_STRETCH` rows on end without a branch or a call.
+    pub has_long_stretch: bool,
     pub rows: Vec<Entry>,
     pub continuations: Vec<Continuation>,
     /// One for each function.
@@ -66,9 +74,6 @@ pub enum Focus {
 }
 
 impl Table {
-    /// How many steps can be taken at one go. The actions are padded, so that so many follow every row.
-    pub const MOST_STEPS: usize = 2048;
-
     pub fn new(program: &Program) -> Result<Self, Rejection> {
         let functions = program.functions.nodes().len();
         // A term has a few rows, unless it is in an `@ensures`, which has them again at each return.
@@ -93,8 +98,14 @@ impl Table {
             })?;
             done += 1;
         }
-        builder.table.actions.extend([Action::Stuck; Self::MOST_STEPS + 2]);
-        Ok(builder.table)
+        let mut table = builder.table;
+        table.strides = vec![1; table.actions.len()];
+        for row in (1..table.actions.len()).rev().filter(|&row| matches!(table.actions[row], Action::None)) {
+            table.strides[row - 1] = table.strides[row].saturating_add(1);
+        }
+        let ends_stretch = |action: &Action| matches!(action, Action::Test(..) | Action::Call(..) | Action::Return(_));
+        table.has_long_stretch = table.actions.split(ends_stretch).any(|stretch| stretch.len() >= LONG_STRETCH);
+        Ok(table)
     }
 
     pub fn continuation(&self, k: ContinuationId) -> Continuation {
