@@ -15,8 +15,8 @@ pub struct Function {
     pub body: u32,
     /// f.
     pub parameters: usize,
-    /// initmap(a): the variables that are not parameters, with the constants behind them.
-    pub locals: Box<[Word]>,
+    /// Room for the parameters, then initmap(a), with the constants behind it.
+    pub variables: Box<[Word]>,
 }
 
 #[repr(u8)]
@@ -49,9 +49,9 @@ pub fn lower(program: &Linked) -> Code {
     let functions = program.functions.iter().map(|function| {
         let mut constants = Constants::behind(function.variables.len());
         instrs.extend(function.statements.clone().map(|pc| instr(program, program.statement(pc), &mut constants)));
-        let variables = function.variables.values().copied().skip(function.parameters).map(Word::of);
-        let locals = variables.chain(constants.into_words()).collect();
-        Function { body: function.statements.start, parameters: function.parameters, locals }
+        let variables = function.variables.values().copied().map(Word::of);
+        let variables = variables.chain(constants.into_words()).collect();
+        Function { body: function.statements.start, parameters: function.parameters, variables }
     });
     Code { functions: functions.collect(), instrs }
 }

@@ -3,7 +3,7 @@
 //! The metavariables are the paper's; `c1` and `c2` stand for c₁ and c₂, and in a memory reference `c1` is c′.
 
 use super::Program;
-use super::ast::{Code, Instr};
+use super::ast::{Function, Instr};
 use super::rules::Rule;
 use crate::lang::vapor_common::extension;
 use crate::lang::vapor_common::heap::Roots;
@@ -18,7 +18,8 @@ use crate::machine::{Halt, Io, Limits};
 /// (G, H, E, b), and the states that wait in the conclusions of (14).
 #[derive(Clone)]
 pub struct State<'p> {
-    code: &'p Code,
+    instrs: &'p [Instr],
+    functions: &'p [Function],
     pub(super) core: Core<'p>,
     /// The environments of all active calls. E is the last, from `e` on.
     pub(super) environments: Vec<Word>,
@@ -39,14 +40,21 @@ const STUCK: Halt = Halt::NoRule;
 
 impl<'p> State<'p> {
     pub fn new(program: &'p Program, limits: &Limits) -> Self {
-        let environments = program.code.functions[program.linked.entry.unwrap_or(0) as usize].locals.to_vec();
-        Self { code: &program.code, core: Core::new(&program.linked, limits), environments, e: 0, callers: Vec::new() }
+        let environments = program.code.functions[program.linked.entry.unwrap_or(0) as usize].variables.to_vec();
+        Self {
+            instrs: &program.code.instrs,
+            functions: &program.code.functions,
+            core: Core::new(&program.linked, limits),
+            environments,
+            e: 0,
+            callers: Vec::new(),
+        }
     }
 
     /// `used` gives E*(o) for an operand that a rule computes with, rather than just copies.
     #[inline(always)]
     pub(super) fn fire(&mut self, io: &mut dyn Io, used: impl Fn(&mut Self, Operand, &mut dyn Io) -> Word) -> Step {
-        let Some(instr) = self.code.instrs.get(self.core.pc as usize) else { return Err(self.core.why_stopped()) };
+        let Some(instr) = self.instrs.get(self.core.pc as usize) else { return Err(self.core.why_stopped()) };
         match *instr {
             Instr::Assign { id, o } => self.copy(Rule::R1, id, self.value(o)),
 
@@ -149,18 +157,19 @@ impl<'p> State<'p> {
     /// (14), from the left of its conclusion to the left of its premise.
     #[inline(always)]
     fn enter_call(&mut self, id: u32, l: u32, arguments: &[Operand], io: &mut dyn Io) -> Step {
-        let function = &self.code.functions[l as usize];
+        let function = &self.functions[l as usize];
         if arguments.len() != function.parameters {
             return Err(STUCK);
         }
         self.core.check_depth(self.callers.len() + 1, io)?;
         self.core.memory.reserve(&mut self.callers, 1)?;
-        self.core.memory.reserve(&mut self.environments, arguments.len() + function.locals.len())?;
+        self.core.memory.reserve(&mut self.environments, function.variables.len())?;
         let e_init = self.environments.len();
-        for &o in arguments {
-            self.environments.push(self.value(o));
+        self.environments.extend_from_slice(&function.variables);
+        let environments = &mut self.environments[..];
+        for (id, o) in arguments.iter().enumerate() {
+            environments[e_init + id] = environments[self.e + o.index as usize];
         }
-        self.environments.extend_from_slice(&function.locals);
         self.callers.push(Caller { e: self.e, pc: self.core.pc, id });
         self.e = e_init;
         self.jump(Rule::R14, function.body)

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::State;
 use super::rules::{RULES, Rule};
+use super::step::Top;
 use crate::lang::vapor_common::program::{Action, REGISTERS, Region};
 use crate::lang::vapor_common::show;
 use crate::lang::vapor_common::state::{Core, Focus, VaporMachine, shared_machine_methods};
@@ -27,7 +28,7 @@ impl<'p> VaporMachine<'p> for State<'p> {
     }
 
     fn pc_of(&self, call: usize) -> u32 {
-        self.callers.get(call).map_or(self.core.at(), |&(pc, _)| pc)
+        self.callers.get(call).map_or(self.core.at(), |caller| caller.pc)
     }
 
     fn slot(&self, region: Region, c: u32) -> Option<(usize, Value)> {
@@ -54,7 +55,9 @@ impl State<'_> {
         let touched = [written, read];
         if view.detail() == Detail::Full {
             view.put("empty");
-            for (call, (_, top)) in self.callers.iter().enumerate() {
+            for (call, caller) in self.callers.iter().enumerate() {
+                let t_out = self.callers.get(call + 1).map_or(self.top.t_in, |callee| callee.t_in);
+                let top = Top { t_in: caller.t_in, t_local: t_out - caller.c3 as usize, t_out };
                 self.tuple_view(Region::In, top.t_in..top.t_local, Some(call), touched, view);
                 self.tuple_view(Region::Local, top.t_local..top.t_out, Some(call), touched, view);
             }

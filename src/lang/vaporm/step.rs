@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::Program;
-use super::ast::{Code, Function, Instr};
+use super::ast::{Function, Instr};
 use super::rules::Rule;
 use crate::lang::vapor_common::extension;
 use crate::lang::vapor_common::heap::Roots;
@@ -20,15 +20,24 @@ use crate::machine::{Halt, Io, Limits};
 /// (G, H, R, S, b), and the states that wait in the conclusions of (39).
 #[derive(Clone)]
 pub struct State<'p> {
-    code: &'p Code,
+    instrs: &'p [Instr],
+    functions: &'p [Function],
     pub(super) core: Core<'p>,
     /// R, with the constants behind it.
     pub(super) r: Vec<Word>,
     /// The words of all tuples of S, from the bottom.
     pub(super) s: Vec<Word>,
     pub(super) top: Top,
-    /// The `call` that each caller waits at, and its top of S.
-    pub(super) callers: Vec<(u32, Top)>,
+    pub(super) callers: Vec<Caller>,
+}
+
+/// A state that waits at a `call` for the premise of (39). Its t_out is the callee's t_in.
+#[derive(Clone, Copy)]
+pub(super) struct Caller {
+    pub pc: u32,
+    /// The size of its t_local.
+    pub c3: u32,
+    pub t_in: usize,
 }
 
 /// Where t_in, t_local and t_out start in S = S′ ⊙ t_in ⊙ t_local ⊙ t_out.
@@ -46,7 +55,15 @@ impl<'p> State<'p> {
     pub fn new(program: &'p Program, limits: &Limits) -> Self {
         let (code, core) = (&program.code, Core::new(&program.linked, limits));
         let r = code.r.clone();
-        let mut state = Self { code, core, r, s: Vec::new(), top: Top::default(), callers: Vec::new() };
+        let mut state = Self {
+            instrs: &code.instrs,
+            functions: &code.functions,
+            core,
+            r,
+            s: Vec::new(),
+            top: Top::default(),
+            callers: Vec::new(),
+        };
         if let Err(halt) = state.push_tuples(&code.functions[program.linked.entry.unwrap_or(0) as usize]) {
             state.core.stop(halt);
         }
@@ -56,7 +73,7 @@ impl<'p> State<'p> {
     /// `used` gives R*(o) for an operand that a rule computes with, rather than just copies.
     #[inline(always)]
     pub(super) fn fire(&mut self, io: &mut dyn Io, used: impl Fn(&mut Self, Operand, &mut dyn Io) -> Word) -> Step {
-        let Some(instr) = self.code.instrs.get(self.core.pc as usize) else { return Err(self.core.why_stopped()) };
+        let Some(instr) = self.instrs.get(self.core.pc as usize) else { return Err(self.core.why_stopped()) };
         match *instr {
             Instr::Assign { id, o } => self.copy(Rule::R20, id, self.value(o)),
 
@@ -174,13 +191,13 @@ impl<'p> State<'p> {
     /// (39), from the left of its conclusion to the left of its premise.
     #[inline(always)]
     fn enter_call(&mut self, l: u32, io: &mut dyn Io) -> Step {
-        let function = &self.code.functions[l as usize];
+        let function = &self.functions[l as usize];
         if function.c1 > self.tuple(Region::Out).len() {
             self.core.call_with_short_out(io)?;
         }
         self.core.check_depth(self.callers.len() + 1, io)?;
         self.core.memory.reserve(&mut self.callers, 1)?;
-        let caller = (self.core.pc, self.top);
+        let caller = Caller { pc: self.core.pc, c3: (self.top.t_out - self.top.t_local) as u32, t_in: self.top.t_in };
         self.push_tuples(function)?;
         self.callers.push(caller);
         self.jump(Rule::R39, function.body)
@@ -191,17 +208,17 @@ impl<'p> State<'p> {
     fn push_tuples(&mut self, function: &Function) -> Result<(), Halt> {
         self.core.memory.reserve(&mut self.s, function.c3 + function.c2)?;
         self.top = Top { t_in: self.top.t_out, t_local: self.s.len(), t_out: self.s.len() + function.c3 };
-        self.s.resize(self.top.t_out + function.c2, Word::UNWRITTEN);
+        self.s.extend((0..function.c3 + function.c2).map(|_| Word::UNWRITTEN));
         Ok(())
     }
 
     /// (39), from the right of its premise to the right of its conclusion.
     #[inline(always)]
     fn leave_call(&mut self) -> Step {
-        let (call, top) = self.callers.pop().ok_or(Halt::NoRule)?;
+        let Caller { pc, c3, t_in } = self.callers.pop().ok_or(Halt::NoRule)?;
         self.s.truncate(self.top.t_local);
-        self.top = top;
-        self.jump(Rule::R39, call + 1)
+        self.top = Top { t_in, t_local: self.top.t_in - c3 as usize, t_out: self.top.t_in };
+        self.jump(Rule::R39, pc + 1)
     }
 
     #[inline(always)]
