@@ -12,6 +12,9 @@ pub const STRONG: Style = Style::new().bold();
 /// The columns that text takes in a terminal.
 #[inline]
 pub fn width(text: &str) -> usize {
+    if text.is_ascii() {
+        return text.len();
+    }
     // Notation is all one column wide; only users' strings bring marks (0xCC, 0xCD) or wide characters (from 0xE3).
     // Sums of bytes, a short stretch at a time, are what the compiler turns into vector code.
     let (mut chars, mut unusual) = (0, 0);
