@@ -101,7 +101,10 @@ impl Table {
         let mut table = builder.table;
         table.strides = vec![1; table.actions.len()];
         for row in (1..table.actions.len()).rev().filter(|&row| matches!(table.actions[row], Action::None)) {
-            table.strides[row - 1] = table.strides[row].saturating_add(1);
+            // A row that is no step must hand over to the next, or a single step would pass that one's rule unseen.
+            if table.rows[row - 1].rule.is_some() {
+                table.strides[row - 1] = table.strides[row].saturating_add(1);
+            }
         }
         let ends_stretch = |action: &Action| matches!(action, Action::Test(..) | Action::Call(..) | Action::Return(_));
         table.has_long_stretch = table.actions.split(ends_stretch).any(|stretch| stretch.len() >= LONG_STRETCH);
