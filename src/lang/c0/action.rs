@@ -2,38 +2,48 @@
 
 use std::hint::cold_path;
 
+use super::operand::Operand;
 use super::operator::{BinOp, UnOp};
 use super::program::{Exception, FunctionId, Slot};
 use super::step::l4::Reach;
 use super::table::Row;
-use super::value::{Sort, Word};
+use super::value::Sort;
 use crate::machine::Halt;
 
-/// An action leaves its result in the slot of its first operand.
+/// The places of a rule that gives the value in control to the top frame.
+#[derive(Clone, Copy, Debug)]
+pub struct Places {
+    /// The first value in the frame, or the one in control if the frame has none.
+    pub first: Slot,
+    /// The value in control.
+    pub last: Operand,
+    pub result: Slot,
+}
+
 #[derive(Clone, Copy, Debug)]
 #[repr(u8)]
 pub enum Action {
     /// c = c₁ ⊙ c₂. It is refused if that is undefined.
-    Binop(BinOp, Slot),
+    Binop(BinOp, Places),
     // The same for all operators but the shifts, which saves their steps a second jump.
-    Add(Slot),
-    Sub(Slot),
-    Mul(Slot),
-    Lt(Slot),
-    Eq(Slot),
-    Div(Slot),
-    Rem(Slot),
-    BitAnd(Slot),
-    BitXor(Slot),
-    BitOr(Slot),
-    Le(Slot),
-    Gt(Slot),
-    Ge(Slot),
-    Ne(Slot),
+    Add(Places),
+    Sub(Places),
+    Mul(Places),
+    Lt(Places),
+    Eq(Places),
+    Div(Places),
+    Rem(Places),
+    BitAnd(Places),
+    BitXor(Places),
+    BitOr(Places),
+    Le(Places),
+    Gt(Places),
+    Ge(Places),
+    Ne(Places),
     /// η(x), from the slot of x to that of the value.
     Lookup(Slot, Slot),
-    /// η[x ↦ c], from the slot of c to that of x.
-    Bind(Slot, Slot),
+    /// η[x ↦ c].
+    Bind(Operand, Slot),
     /// η[x ↦ nothing].
     BindNothing(Slot),
     /// The rule holds for true. The one for false is in another row.
@@ -41,11 +51,11 @@ pub enum Action {
     /// (S, ⟨η, K⟩) ; [x₁ ↦ c₁, …, xₙ ↦ cₙ].
     Call(FunctionId, Slot),
     /// S ; η′ ⊢ v ▷ K′.
-    Return(Slot),
+    Return(Operand),
     /// value(c).
     Finish,
     /// c′ = ⊖c.
-    Unop(UnOp, Slot),
+    Unop(UnOp, Places),
 
     // L4.
     Alloc(Reach),
@@ -58,42 +68,43 @@ pub enum Action {
     Fetch(Sort, Reach),
 
     // C0.
-    Length(Slot),
+    Length(Places),
     Message(Slot),
     Library(FunctionId, Slot),
 
     /// The next state has this literal in control.
-    Literal(Slot, Word),
+    Literal(Operand),
     /// The next state is that of another row. So many rows, from this one on, have no rule and are no steps.
     Jump(Row, u8),
     /// The rule raises its exception.
     Refuse,
     /// No rule applies.
     Stuck,
-    /// The rule changes only the control and K.
-    None,
 }
 
-const _: () = assert!(size_of::<Action>() == 16);
-
 impl Action {
-    pub fn binop(op: BinOp, c1: Slot) -> Self {
+    /// There is nothing to do if the value is to stay where it is.
+    pub fn lookup(x: Slot, v: Slot) -> Option<Self> {
+        (x != v).then_some(Self::Lookup(x, v))
+    }
+
+    pub fn binop(op: BinOp, at: Places) -> Self {
         match op {
-            BinOp::Add => Self::Add(c1),
-            BinOp::Sub => Self::Sub(c1),
-            BinOp::Mul => Self::Mul(c1),
-            BinOp::Lt => Self::Lt(c1),
-            BinOp::Eq => Self::Eq(c1),
-            BinOp::Div => Self::Div(c1),
-            BinOp::Rem => Self::Rem(c1),
-            BinOp::BitAnd => Self::BitAnd(c1),
-            BinOp::BitXor => Self::BitXor(c1),
-            BinOp::BitOr => Self::BitOr(c1),
-            BinOp::Le => Self::Le(c1),
-            BinOp::Gt => Self::Gt(c1),
-            BinOp::Ge => Self::Ge(c1),
-            BinOp::Ne => Self::Ne(c1),
-            _ => Self::Binop(op, c1),
+            BinOp::Add => Self::Add(at),
+            BinOp::Sub => Self::Sub(at),
+            BinOp::Mul => Self::Mul(at),
+            BinOp::Lt => Self::Lt(at),
+            BinOp::Eq => Self::Eq(at),
+            BinOp::Div => Self::Div(at),
+            BinOp::Rem => Self::Rem(at),
+            BinOp::BitAnd => Self::BitAnd(at),
+            BinOp::BitXor => Self::BitXor(at),
+            BinOp::BitOr => Self::BitOr(at),
+            BinOp::Le => Self::Le(at),
+            BinOp::Gt => Self::Gt(at),
+            BinOp::Ge => Self::Ge(at),
+            BinOp::Ne => Self::Ne(at),
+            _ => Self::Binop(op, at),
         }
     }
 }

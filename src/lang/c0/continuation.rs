@@ -1,6 +1,7 @@
 //! Continuations K, without the values in their frames.
 
 use super::arena::Id;
+use super::operand::Operand;
 use super::operator::{BinOp, UnOp};
 use super::program::{AccessId, CallId, Slot, TermId};
 use super::syntax::ast::Contract;
@@ -69,6 +70,17 @@ impl Frame {
             _ => 0,
         }
     }
+
+    /// Whether its rules can use η(x) where it lies. Arguments must come to lie where the callee's η begins, and `&&`
+    /// and `||` pass their value on as it is.
+    pub fn reads_variables(self) -> bool {
+        !matches!(self, Self::Argument(..) | Self::AndL(_) | Self::OrL(_))
+    }
+
+    /// Whether its rules can use a literal that is in no slot.
+    pub fn reads_literals(self) -> bool {
+        matches!(self, Self::BinopR(_) | Self::IndexR(_) | Self::StoreR(..) | Self::AssignTo(_) | Self::Returning)
+    }
 }
 
 pub type ContinuationId = Id<Continuation>;
@@ -83,6 +95,10 @@ pub struct Continuation {
     pub rest: ContinuationId,
     /// The number of its frames.
     pub length: u32,
-    /// The slot of a value that is passed to it. The values of the frames lie just below, and η below those.
-    pub slot: Slot,
+    /// The first slot that is free. Each value in a frame has one set aside below it, and η lies below those.
+    pub free: Slot,
+    /// Where the value lies that is passed to it: in the free slot, unless it is that of a variable or a literal.
+    pub value: Operand,
+    /// Where the values in its top frame begin.
+    pub held: Slot,
 }

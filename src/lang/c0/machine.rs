@@ -16,15 +16,14 @@ impl Machine for State<'_> {
 
     #[inline(always)]
     fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
-        let mut fired = None;
-        self.steps::<false>(1, io, |rule| fired = Some(rule)).1?;
-        fired.ok_or(Halt::NoRule)
+        self.steps::<false>(1, io).1?.ok_or(Halt::NoRule)
     }
 
     fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
         #[inline(never)]
         fn steps<const IS_LONG: bool>(state: &mut State<'_>, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-            state.steps::<IS_LONG>(fuel, io, |_| {})
+            let (fuel, result) = state.steps::<IS_LONG>(fuel, io);
+            (fuel, result.map(drop))
         }
         if self.program.table.has_long_stretch { steps::<true>(self, fuel, io) } else { steps::<false>(self, fuel, io) }
     }

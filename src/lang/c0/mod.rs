@@ -13,6 +13,7 @@ pub mod generate;
 mod heap;
 mod library;
 mod machine;
+mod operand;
 mod operator;
 mod options;
 mod program;

@@ -1,7 +1,7 @@
 //! The state H ; S ; η ⊢ e ▷ K.
 //!
-//! The control and K are a row of the program's table. Their values are in slots: each active call has first its η,
-//! then the values in the frames of its K, outermost first, then the value in control.
+//! The control and K are a row of the program's table, which also says where their values are. Each active call has
+//! slots first for its η, then for the values in the frames of its K, outermost first, then for the value in control.
 
 use super::continuation::{Continuation, Frame};
 use super::heap::Heap;
@@ -91,7 +91,10 @@ impl<'p> State<'p> {
         match (self.end, self.focus_of_row()) {
             (Some(end), _) => end,
             (_, Focus::Term(term)) => self.program.terms[term],
-            (_, Focus::Value) => Term::Value(self.slots[self.base + self.k().slot as usize].value()),
+            (_, Focus::Value) => {
+                let v = self.k().value;
+                Term::Value(v.value(self.slots[self.base + v.slot as usize]).value())
+            }
             (_, Focus::Nop) => Term::Nop,
         }
     }
@@ -121,8 +124,7 @@ impl<'p> State<'p> {
 
     /// The values in the top frame of one of a call's continuations.
     pub fn held_at(&self, depth: usize, k: Continuation) -> &[Word] {
-        let end = self.base_at(depth) + k.slot as usize;
-        &self.slots[end - k.top.values() as usize..end]
+        &self.slots[self.base_at(depth) + k.held as usize..][..k.top.values() as usize]
     }
 
     /// The values in the innermost frame of K.

@@ -11,6 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::action::Action;
 use super::arena::Id;
 use super::continuation::{Continuation, ContinuationId, Frame};
+use super::operand::Operand;
 use super::program::{Body, Exception, FunctionId, Program, Slot, Term, TermId};
 use super::rules::Rule;
 use super::step::rewrite::{Control, Next, Rewrite, Transition};
@@ -23,17 +24,18 @@ const BYTES_PER_ROW: usize = 256;
 /// The number of a row of the table. A rule leads to the next row, unless its action says otherwise.
 pub type Row = u32;
 
-/// About how many rows of straight code are too many for a processor to learn the order of their actions.
-const LONG_STRETCH: usize = 2000;
+/// About how many actions of straight code are too many for a processor to learn their order.
+const LONG_STRETCH: usize = 500;
 
 #[derive(Debug, Default)]
 pub struct Table {
-    /// What each row does. They are kept apart from the rest, which a plain run never looks at.
-    pub actions: Vec<Action>,
-    /// How far each row is from the next that has an action. Half of all steps change only the skeleton, so to take
-    /// one is to count it and move on a row. A run can stop after any of them.
-    pub strides: Vec<u8>,
-    /// Whether it has `LONG_STRETCH` rows on end without a branch or a call.
+    /// The actions, in the order of their rows. Most steps change only the skeleton and have none: to take such a step
+    /// is to count it. A run can stop after any of them.
+    pub actions: Vec<(Row, Action)>,
+    /// For each row, the index of its action or else of the next. It is kept apart from `rows`, which a plain run never
+    /// looks at.
+    pub next_actions: Vec<u32>,
+    /// Whether it has `LONG_STRETCH` actions on end without a branch or a call.
     pub has_long_stretch: bool,
     pub rows: Vec<Entry>,
     pub continuations: Vec<Continuation>,
@@ -98,17 +100,15 @@ impl Table {
             })?;
             done += 1;
         }
-        let mut table = builder.table;
-        table.strides = vec![1; table.actions.len()];
-        for row in (1..table.actions.len()).rev().filter(|&row| matches!(table.actions[row], Action::None)) {
-            // A row that is no step must hand over to the next, or a single step would pass that one's rule unseen.
-            if table.rows[row - 1].rule.is_some() {
-                table.strides[row - 1] = table.strides[row].saturating_add(1);
-            }
-        }
-        let ends_stretch = |action: &Action| matches!(action, Action::Test(..) | Action::Call(..) | Action::Return(_));
-        table.has_long_stretch = table.actions.split(ends_stretch).any(|stretch| stretch.len() >= LONG_STRETCH);
-        Ok(table)
+        let ends_stretch = |(_, action): &_| matches!(action, Action::Test(..) | Action::Call(..) | Action::Return(_));
+        let has_long_stretch = builder.table.actions.split(ends_stretch).any(|stretch| stretch.len() >= LONG_STRETCH);
+        Ok(Self { has_long_stretch, ..builder.table })
+    }
+
+    /// The actions of a row and of those after it.
+    #[inline(always)]
+    pub fn actions_from(&self, row: usize) -> &[(Row, Action)] {
+        &self.actions[self.next_actions[row] as usize..]
     }
 
     pub fn continuation(&self, k: ContinuationId) -> Continuation {
@@ -139,20 +139,24 @@ impl Builder<'_> {
         let Body::Defined(body) = function.body else { return Some(Layout::default()) };
         let (start, variables) = (self.next_row(), function.variables.len() as Slot);
         let empty = Id::new(self.table.continuations.len());
-        let bottom = Continuation { top: Frame::Empty, origin: body, rest: empty, length: 0, slot: variables };
-        self.table.continuations.push(bottom);
+        let (top, free, value) = (Frame::Empty, variables, Operand::in_slot(variables));
+        self.table.continuations.push(Continuation { top, origin: body, rest: empty, length: 0, free, value, held: 0 });
         self.function = id;
         self.loops = FxHashMap::default();
 
         self.follow(Some(Skeleton { focus: Focus::Term(body), k: empty }))?;
         while let Some(row) = self.undecided.pop() {
             let (skeleton, otherwise) = (self.table.rows[row as usize].skeleton, self.next_row());
-            self.table.actions[row as usize] = Action::Test(self.table.continuation(skeleton.k).slot, otherwise);
+            if let (_, Action::Test(_, target)) =
+                &mut self.table.actions[self.table.next_actions[row as usize] as usize]
+            {
+                *target = otherwise;
+            }
             let if_false = self.rule(skeleton, Control::False);
             let next = self.add(skeleton, if_false);
             self.follow(next)?;
         }
-        let slots = self.table.continuations[empty.index()..].iter().map(|k| k.slot + 1).max()?;
+        let slots = self.table.continuations[empty.index()..].iter().map(|k| k.free + 1).max()?;
         Some(Layout { start, parameters: function.parameters.len() as Slot, variables, slots })
     }
 
@@ -178,8 +182,9 @@ impl Builder<'_> {
         if let Focus::Term(term) = skeleton.focus {
             skeleton.focus = match self.program.terms[term] {
                 Term::Value(v) => {
-                    let literal = Action::Literal(self.table.continuation(skeleton.k).slot, v.into());
-                    if !self.give_to_last_step(literal) {
+                    let place = self.table.continuation(skeleton.k).value;
+                    let literal = Action::Literal(place.with_literal(v.into()));
+                    if !place.is_literal() && !self.give_to_last_step(literal) {
                         self.add_idle_row(Action::Jump(self.next_row() + 1, 2), *skeleton);
                         self.add_idle_row(literal, *skeleton);
                     }
@@ -208,7 +213,10 @@ impl Builder<'_> {
 
     /// Lets the last step do what is left on the way to the next skeleton, if it has no action of its own.
     fn give_to_last_step(&mut self, action: Action) -> bool {
-        self.table.actions.last_mut().filter(|last| matches!(last, Action::None)).map(|last| *last = action).is_some()
+        let actions = &mut self.table.actions;
+        let is_free = self.table.next_actions.last() == Some(&(actions.len() as u32));
+        actions.extend(is_free.then(|| (self.table.rows.len() as Row - 1, action)));
+        is_free
     }
 
     fn rule(&mut self, state: Skeleton, control: Control) -> Option<Transition> {
@@ -220,8 +228,9 @@ impl Builder<'_> {
     fn test(&mut self, skeleton: Skeleton, control: Control) -> Option<Transition> {
         let if_true = matches!(control, Control::Value).then(|| self.rule(skeleton, Control::True))??;
         self.undecided.push(self.next_row());
-        // `function` fills it in, when it has a row for false.
-        Some(Transition { action: Some(Action::Test(0, 0)), ..if_true })
+        let v = self.table.continuation(skeleton.k).value.slot;
+        // `function` fills in the row for false, when there is one.
+        Some(Transition { action: Some(Action::Test(v, 0)), ..if_true })
     }
 
     /// Adds the row for a skeleton, and gives the skeleton that comes next.
@@ -234,9 +243,8 @@ impl Builder<'_> {
             self.called.insert(f.index());
         }
         let (action, refusal) = match (action, next) {
-            (_, Next::Exception(exception)) => (action.unwrap_or(Action::Refuse), Some((rule, exception))),
-            (Some(action), _) => (action, self.refusal(skeleton)),
-            (None, _) => (Action::None, None),
+            (_, Next::Exception(exception)) => (action.or(Some(Action::Refuse)), Some((rule, exception))),
+            _ => (action, action.and_then(|_| self.refusal(skeleton))),
         };
         self.add_row(action, Entry { skeleton, rule: Some(rule), refusal });
         if let Next::Skeleton(next) = next { Some(next) } else { None }
@@ -250,11 +258,13 @@ impl Builder<'_> {
     }
 
     fn add_idle_row(&mut self, action: Action, skeleton: Skeleton) {
-        self.add_row(action, Entry { skeleton, rule: None, refusal: None });
+        self.add_row(Some(action), Entry { skeleton, rule: None, refusal: None });
     }
 
-    fn add_row(&mut self, action: Action, entry: Entry) {
-        self.table.actions.push(action);
+    fn add_row(&mut self, action: Option<Action>, entry: Entry) {
+        let row = self.next_row();
+        self.table.next_actions.push(self.table.actions.len() as u32);
+        self.table.actions.extend(action.map(|action| (row, action)));
         self.table.rows.push(entry);
     }
 

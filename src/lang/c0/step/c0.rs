@@ -2,7 +2,7 @@
 
 use super::rewrite::Control::{self, *};
 use super::rewrite::{Rewrite, Transition};
-use crate::lang::c0::action::{Action, Fault, refused, stuck};
+use crate::lang::c0::action::{Action, Fault, Places, refused, stuck};
 use crate::lang::c0::continuation::Frame::{self, *};
 use crate::lang::c0::program::Term::{Contract, Error, Length};
 use crate::lang::c0::program::{Exception, FunctionId, Slot};
@@ -13,16 +13,16 @@ use crate::machine::Io;
 
 impl Rewrite<'_> {
     pub(super) fn step_c0(&mut self, control: Control, top: Frame) -> Option<Transition> {
-        let (v, _) = self.slots();
+        let (v, at) = self.places();
         match (control, top) {
-            (Term(Contract(kind, e)), _) => self.push(Checking(kind)).go(e).by(Rule::ContractEval),
+            (Term(Contract(kind, e)), _) => self.push(Checking(kind)).hole(e).by(Rule::ContractEval),
             (True, Checking(_)) => self.pop().nop().by(Rule::ContractTrue),
             (False, Checking(_)) => self.raise(Exception::Abort).by(Rule::ContractFalse),
 
-            (Term(Length(e)), _) => self.push(LengthOf).go(e).by(Rule::LengthEval),
-            (Value, LengthOf) => self.given(Action::Length(v)).pop().by(Rule::Length),
+            (Term(Length(e)), _) => self.push(LengthOf).hole(e).by(Rule::LengthEval),
+            (Value, LengthOf) => self.given(Action::Length(at)).pop().by(Rule::Length),
 
-            (Term(Error(e)), _) => self.push(Failing).go(e).by(Rule::ErrorEval),
+            (Term(Error(e)), _) => self.push(Failing).hole(e).by(Rule::ErrorEval),
             (Value, Failing) => self.given(Action::Message(v)).raise(Exception::Error).by(Rule::Error),
 
             // The function may name another exception.
@@ -40,9 +40,9 @@ impl Rewrite<'_> {
 
 impl Stepper<'_, '_> {
     #[inline(always)]
-    pub fn length(&mut self, v: Slot) -> Result<(), Fault> {
-        let Some(a) = self.get(v).of(Sort::Array) else { return stuck() };
-        self.set(v, Word::new(Sort::Int, self.state.heap.length(a)));
+    pub fn length(&mut self, at: Places) -> Result<(), Fault> {
+        let Some(a) = self.get(at.first).of(Sort::Array) else { return stuck() };
+        self.set(at.result, Word::new(Sort::Int, self.state.heap.length(a)));
         Ok(())
     }
 

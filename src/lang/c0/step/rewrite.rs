@@ -1,8 +1,9 @@
 //! The two sides of a rule, and the moves that lead from one to the other. Each leaves alone what it does not name.
 
-use crate::lang::c0::action::Action;
+use crate::lang::c0::action::{Action, Places};
 use crate::lang::c0::arena::Id;
 use crate::lang::c0::continuation::{Continuation, Frame};
+use crate::lang::c0::operand::Operand;
 use crate::lang::c0::program::{Exception, FunctionId, Program, Slot, Term, TermId};
 use crate::lang::c0::rules::Rule;
 use crate::lang::c0::table::{Focus, Skeleton};
@@ -59,9 +60,15 @@ impl<'a> Rewrite<'a> {
         self.continuations[self.state.k.index()]
     }
 
-    /// The slots of the value in control, and of the first value in the top frame.
-    pub fn slots(&self) -> (Slot, Slot) {
-        (self.k().slot, self.k().slot - self.k().top.values())
+    fn k_mut(&mut self) -> &mut Continuation {
+        &mut self.continuations[self.state.k.index()]
+    }
+
+    /// The slot of the value in control, and the places of a rule that gives that value to the top frame.
+    pub fn places(&self) -> (Slot, Places) {
+        let Continuation { top, free, value, held, .. } = self.k();
+        let first = if top.values() > 0 { held } else { value.slot };
+        (value.slot, Places { first, last: value, result: free - top.values() })
     }
 
     /// Whether S has a frame.
@@ -70,8 +77,8 @@ impl<'a> Rewrite<'a> {
     }
 
     /// What the rule needs of the values, and does with them.
-    pub fn given(&mut self, action: Action) -> &mut Self {
-        self.action = Some(action);
+    pub fn given(&mut self, action: impl Into<Option<Action>>) -> &mut Self {
+        self.action = action.into();
         self
     }
 
@@ -79,6 +86,18 @@ impl<'a> Rewrite<'a> {
     pub fn go(&mut self, term: TermId) -> &mut Self {
         self.state.focus = Focus::Term(term);
         self
+    }
+
+    /// `e ▷ K`, where e comes from the hole of the frame that this rule has put on K.
+    pub fn hole(&mut self, e: TermId) -> &mut Self {
+        let (term, k) = (self.program.terms[e], self.k_mut());
+        match term {
+            // No expression assigns to a variable, so η(x) can stay in the slot of x until it is used.
+            Term::Var(x) if k.top.reads_variables() => k.value = Operand::in_slot(x),
+            Term::Value(c) if k.top.reads_literals() => k.value = k.value.with_literal(c.into()),
+            _ => {}
+        }
+        self.go(e)
     }
 
     /// `v ▷ K`.
@@ -96,7 +115,7 @@ impl<'a> Rewrite<'a> {
     /// K becomes `φ, K`.
     pub fn push(&mut self, frame: Frame) -> &mut Self {
         let origin = if let Focus::Term(term) = self.state.focus { term } else { self.k().origin };
-        self.push_from(origin, frame)
+        self.push_from(origin, frame, self.k().free)
     }
 
     /// `φ, K` becomes K.
@@ -105,16 +124,22 @@ impl<'a> Rewrite<'a> {
         self
     }
 
-    /// `φ, K` becomes `φ′, K`.
+    /// `φ, K` becomes `φ′, K`. The values of φ′ begin with those of φ, or else with the one in control.
     pub fn replace(&mut self, frame: Frame) -> &mut Self {
-        let origin = self.k().origin;
-        self.pop().push_from(origin, frame)
+        let (origin, (_, places)) = (self.k().origin, self.places());
+        self.pop().push_from(origin, frame, places.first)
     }
 
-    fn push_from(&mut self, origin: TermId, top: Frame) -> &mut Self {
-        let (rest, Continuation { length, slot, .. }) = (self.state.k, self.k());
+    /// The top frame's first value lies at `held`, and the one in control at `value`.
+    pub fn with_values(&mut self, held: Slot, value: Operand) -> &mut Self {
+        (self.k_mut().held, self.k_mut().value) = (held, value);
+        self
+    }
+
+    fn push_from(&mut self, origin: TermId, top: Frame, held: Slot) -> &mut Self {
+        let (rest, length, free) = (self.state.k, self.k().length + 1, self.k().free + top.values());
         self.state.k = Id::new(self.continuations.len());
-        self.continuations.push(Continuation { top, origin, rest, length: length + 1, slot: slot + top.values() });
+        self.continuations.push(Continuation { top, origin, rest, length, free, value: Operand::in_slot(free), held });
         self
     }
 
