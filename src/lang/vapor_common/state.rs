@@ -175,8 +175,7 @@ impl<'p> Core<'p> {
             let message = "warning: with this block more than 1 MiB of heap is live, which vapor.jar cannot hold";
             self.warn(Hazard::Heap, io, |_| Diagnostic::warning(message));
         }
-        // A step that fails is tried once more, and must not find room in the little that this one has collected.
-        self.heap.allocate(words, roots, &mut self.memory).inspect_err(|&halt| self.stop(halt))
+        self.heap.allocate(words, roots, &mut self.memory)
     }
 
     /// An operator under one of the extension rules.
@@ -290,7 +289,7 @@ macro_rules! shared_machine_methods {
                 #[inline(always)]
                 |state, o, _| state.value(o),
             )
-            .or_else(|_| with_zeros(self, io))
+            .or_else(|halt| if halt == Halt::NoRule { with_zeros(self, io) } else { Err(halt) })
         }
 
         fn is_final(&self) -> bool {
