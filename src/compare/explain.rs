@@ -9,7 +9,7 @@ use crate::lang::vapor_common::state::VaporMachine;
 use crate::lang::vapor_common::value::Value;
 use crate::lang::vapor_common::{Standard, show};
 use crate::lang::vaporm::Cell;
-use crate::lang::{self, Request, vapor, vaporm};
+use crate::lang::{self, vapor, vaporm};
 use crate::machine::{Limits, Machine};
 use crate::source::Sources;
 
@@ -23,7 +23,7 @@ pub fn parting(racers: &[Racer<'_>; 2], options: &lang::Options, limits: &Limits
     let find = |language: &lang::Language| racers.iter().find(|racer| racer.loaded.language.name == language.name);
     let racers = [find(&vapor::LANGUAGE)?, find(&vaporm::LANGUAGE)?];
     let (sources, fuel) = (racers.map(|racer| &racer.loaded.sources), racers.map(|racer| racer.run.steps()));
-    let standard = Standard::of(&Request { named: None, is_fragment: false, is_check: false, options });
+    let standard = Standard::of(options);
     let source = vapor::Program::load(&sources[0].files()[0], standard).ok()?;
     let target = vaporm::Program::load(&sources[1].files()[0], standard).ok()?;
     let start = || Lockstep::new(&source, &target, limits, fuel);

@@ -24,7 +24,7 @@ pub static LANGUAGE: Language = Language {
     has_congruence_rules: false,
     joins_files: false,
     load: |sources: &mut Sources, request: &Request<'_>| {
-        Ok(Box::new(Program::load(&sources.files()[0], Standard::of(request))?))
+        Ok(Box::new(Program::load(&sources.files()[0], Standard::of(request.options))?))
     },
 };
 

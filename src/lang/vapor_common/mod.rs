@@ -17,7 +17,7 @@ pub mod value;
 
 pub use program::Linked;
 
-use crate::lang::Request;
+use crate::lang::Options;
 
 /// Which of the two languages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,9 +45,9 @@ pub enum Standard {
 }
 
 impl Standard {
-    pub fn of(request: &Request<'_>) -> Self {
-        let as_printed = request.options.as_printed;
-        if request.options.strict { Self::Paper { as_printed } } else { Self::Both { as_printed } }
+    pub fn of(options: &Options) -> Self {
+        let as_printed = options.as_printed;
+        if options.strict { Self::Paper { as_printed } } else { Self::Both { as_printed } }
     }
 
     pub fn is_strict(self) -> bool {

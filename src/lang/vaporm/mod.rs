@@ -27,7 +27,7 @@ pub static LANGUAGE: Language = Language {
     has_congruence_rules: false,
     joins_files: false,
     load: |sources: &mut Sources, request: &Request<'_>| {
-        let program = Program::load(&sources.files()[0], Standard::of(request))?;
+        let program = Program::load(&sources.files()[0], Standard::of(request.options))?;
         Ok(Box::new(Program { checks_conventions: request.options.conventions, ..program }))
     },
 };
