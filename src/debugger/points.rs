@@ -17,9 +17,7 @@ pub struct Line {
 
 impl Line {
     pub fn new(file: &SourceFile, number: usize) -> Option<Self> {
-        let text = file.line(number)?;
-        let start = file.base + (text.as_ptr().addr() - file.text.as_ptr().addr());
-        let Span { start, end } = Span::new(start, start + text.len());
+        let Span { start, end } = file.line_span(number)?;
         Some(Self { number, offsets: start..=end })
     }
 

@@ -32,11 +32,11 @@ impl Chain {
     }
 
     pub fn rules(&self) -> impl DoubleEndedIterator<Item = RuleId> {
-        self.levels.iter().copied()
+        self.rules_from(0)
     }
 
     /// The rules without the outermost `levels` levels.
-    pub fn rules_from(&self, levels: usize) -> impl Iterator<Item = RuleId> {
+    pub fn rules_from(&self, levels: usize) -> impl DoubleEndedIterator<Item = RuleId> {
         self.levels[levels..].iter().copied()
     }
 

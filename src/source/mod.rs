@@ -133,12 +133,20 @@ impl SourceFile {
         Position { line, column }
     }
 
-    /// The text of a line, counted from 1, without its newline.
-    pub fn line(&self, line: usize) -> Option<&str> {
+    /// A line, counted from 1, without its newline.
+    pub fn line_span(&self, line: usize) -> Option<Span> {
         let starts = &self.index().line_starts;
         let start = *starts.get(line.checked_sub(1)?)? as usize;
         let end = starts.get(line).map_or(self.text.len(), |&next| next as usize - 1);
-        Some(&self.text[start..end])
+        Some(Span::new(self.base + start, self.base + end))
+    }
+
+    pub fn line(&self, line: usize) -> Option<&str> {
+        self.line_span(line).map(|span| self.text_of(span))
+    }
+
+    pub fn text_of(&self, span: Span) -> &str {
+        &self.text[self.local(span.start)..self.local(span.end.max(span.start))]
     }
 
     /// The offset just after its last byte.
@@ -227,8 +235,7 @@ impl Sources {
     }
 
     pub fn text(&self, span: Span) -> &str {
-        let file = self.file_of(span);
-        &file.text[file.local(span.start)..file.local(span.end.max(span.start))]
+        self.file_of(span).text_of(span)
     }
 }
 

@@ -115,7 +115,7 @@ pub fn parse_error<T>(file: &SourceFile, error: ParseError<usize, T, Diagnostic>
             return Diagnostic::error(message).at(Span::new(file.base + start, file.base + before.len()), "after this");
         }
     };
-    let found = match &file.text[file.local(span.start)..file.local(span.end)] {
+    let found = match file.text_of(span) {
         blank if blank.trim().is_empty() => "the end of the line".to_owned(),
         token => format!("`{}`", clipped(token.lines().next().unwrap_or_default(), 40)),
     };

@@ -87,9 +87,7 @@ fn explain(file: &SourceFile, error: ParseError<usize, Token<'_>, Diagnostic>) -
 
 /// Says how Spark writes what a stray character means in other languages.
 fn with_habit(file: &SourceFile, error: Diagnostic) -> Diagnostic {
-    let stray =
-        error.span().and_then(|span| file.text.get(span.start as usize - file.base..span.end as usize - file.base));
-    match stray {
+    match error.span().map(|span| file.text_of(span)) {
         Some("{" | "}") => error.help("a block is written `do … end`"),
         Some("'") => error.help("a string is written in double quotes"),
         Some("#") => error.help("a comment begins with `//`"),

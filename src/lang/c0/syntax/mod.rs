@@ -62,7 +62,7 @@ pub fn only_in_c1(features: &str, span: Span) -> Diagnostic {
 
 /// The error for the first of two names in a row, which can only have been meant as a type.
 fn not_a_type(file: &SourceFile, span: Span) -> Diagnostic {
-    let word = &file.text[span.start as usize - file.base..span.end as usize - file.base];
+    let word = file.text_of(span);
     let error = Diagnostic::error(format!("`{}` is not a type", clipped(word, 80)));
     library::with_hint(error.at(span, "no typedef before this declares it"), word)
 }
