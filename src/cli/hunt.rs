@@ -4,11 +4,10 @@ use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
-
-use indicatif::{ProgressBar, ProgressStyle};
+use std::time::Duration;
 
 use super::generate::{Programs, fault};
+use super::progress::Progress;
 use super::terminal::{self, Terminal};
 use super::{Exit, Failure};
 use crate::generate::{self, Behaviour, Unfit};
@@ -17,7 +16,7 @@ use crate::lang;
 use crate::machine::{Limits, interrupt_flag};
 use crate::runner::LimitOptions;
 use crate::source::Sources;
-use crate::source::text::{clipped, counted, grouped, printable};
+use crate::source::text::{counted, grouped, printable};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,10 +29,6 @@ The command must print what the program prints, then a C0 program's result, and 
 by its signal (SIGFPE, SIGABRT, and SIGUSR2 or SIGSEGV), by exiting with 128 plus that, or as semrun does.";
 
 const USUAL_COUNT: u64 = 1000;
-/// How much of the command's stderr is shown.
-const STDERR_LINES: usize = 12;
-/// Where no progress bar can be drawn, the time between two lines of progress.
-const PROGRESS_INTERVAL: Duration = Duration::from_secs(5);
 
 /// Test a compiler on random programs, and shrink the first that it gets wrong
 #[derive(Debug, clap::Args)]
@@ -165,7 +160,7 @@ impl Hunt<'_> {
         let (after, program) = (lines(&difference), hunt::annotated(generator, &difference));
         show(out, &format!("\nshrunk from {before} to {after}{why_no_further}:\n\n{program}"))?;
         if !difference.seen.stderr.trim().is_empty() {
-            show(out, &format!("\nthe command's stderr:\n{}", beginning(&difference.seen.stderr)))?;
+            show(out, &format!("\nthe command's stderr:\n{}", hunt::stderr_start(&difference)))?;
         }
         if let Some(path) = saved? {
             show(out, &format!("\nsaved as {}\n", path.display()))?;
@@ -200,21 +195,7 @@ impl Args {
     }
 
     fn cannot_run(&self, cause: &io::Error) -> Failure {
-        let (program, name) = (Path::new(&self.command[0]), self.command[0].display());
-        let hint = match cause.kind() {
-            io::ErrorKind::Other => String::new(),
-            io::ErrorKind::NotFound if program.is_file() && program.components().count() == 1 => {
-                format!("; for the file in this folder, write ./{name}")
-            }
-            io::ErrorKind::NotFound if program.is_file() => "; its #! line names a program that is missing".to_owned(),
-            io::ErrorKind::NotFound if name.to_string().contains(' ') => {
-                "; no shell is used, so give each word as an argument of its own".to_owned()
-            }
-            io::ErrorKind::PermissionDenied if program.is_file() => format!("; try chmod +x {name}"),
-            _ if program.is_file() => "; a script needs a first line such as #!/bin/sh".to_owned(),
-            _ => String::new(),
-        };
-        Failure::Usage(format!("cannot run {name}: {cause}{hint}"))
+        Failure::Usage(hunt::why_not_run(&self.command[0], cause))
     }
 }
 
@@ -263,45 +244,5 @@ fn show(out: &mut dyn Write, text: &str) -> io::Result<()> {
     match out.write_all(printable(&text).as_bytes()).and_then(|()| out.flush()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         result => result,
-    }
-}
-
-fn beginning(stderr: &str) -> String {
-    let more = stderr.lines().nth(STDERR_LINES).map(|_| "…");
-    stderr.lines().take(STDERR_LINES).chain(more).map(|line| format!("  {}\n", clipped(line, 200))).collect()
-}
-
-/// A bar on a terminal's stderr, and a line now and then in a log.
-struct Progress {
-    bar: ProgressBar,
-    last_line: Instant,
-}
-
-impl Progress {
-    fn new(length: u64, template: &str) -> Self {
-        let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = ProgressBar::new(length).with_style(style);
-        bar.tick();
-        Self { bar, last_line: Instant::now() }
-    }
-
-    fn advance(&mut self, message: String) {
-        if self.bar.is_hidden() && self.last_line.elapsed() >= PROGRESS_INTERVAL {
-            self.say(&message);
-            self.last_line = Instant::now();
-        }
-        self.bar.set_message(message);
-        self.bar.inc(1);
-    }
-
-    fn say(&self, line: &str) {
-        // The hunt goes on even if stderr is closed.
-        let _ = self.bar.suspend(|| writeln!(io::stderr(), "{}", printable(line)));
-    }
-}
-
-impl Drop for Progress {
-    fn drop(&mut self) {
-        self.bar.finish_and_clear();
     }
 }

@@ -8,6 +8,7 @@ mod failure;
 mod generate;
 mod hunt;
 mod program;
+mod progress;
 mod rules;
 mod run;
 pub mod terminal;

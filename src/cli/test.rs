@@ -5,10 +5,10 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 
 use super::terminal::{self, Terminal};
-use super::{Exit, Failure};
+use super::{Exit, Failure, progress};
 use crate::golden::report::{Json, Junit, Report, Text, Totals};
 use crate::golden::{self, Coverage, Entry, Selection, Settings, Tested, Verdict};
 use crate::lang;
@@ -86,7 +86,8 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     if let Some(path) = &args.junit {
         reports.push(Box::new(junit(path)?));
     }
-    let (progress, out) = (progress_bar(suite.len()), terminal.stdout());
+    let (progress, out) =
+        (progress::bar(suite.len() as u64, "{bar:40} {pos}/{len} {elapsed} {msg}"), terminal.stdout());
     reports.push(match args.format {
         ReportFormat::Json => Box::new(Json::start(out)?),
         ReportFormat::Text => Box::new(Text {
@@ -134,10 +135,4 @@ fn junit(path: &Path) -> Result<Junit, Failure> {
         return Err(Failure::Usage(format!("--junit {} would overwrite a program", path.display())));
     }
     Junit::create(path).map_err(Failure::writing(path))
-}
-
-/// It is drawn only where stderr is a terminal.
-fn progress_bar(tests: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("{bar:40} {pos}/{len} {elapsed} {msg}");
-    ProgressBar::new(tests as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }

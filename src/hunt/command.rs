@@ -34,6 +34,25 @@ impl Command {
     }
 }
 
+/// Says that the command's program could not be started, and what most likely helps.
+pub fn why_not_run(program: &OsStr, cause: &io::Error) -> String {
+    let (program, name) = (Path::new(program), program.display());
+    let hint = match cause.kind() {
+        io::ErrorKind::Other => String::new(),
+        io::ErrorKind::NotFound if program.is_file() && program.components().count() == 1 => {
+            format!("; for the file in this folder, write ./{name}")
+        }
+        io::ErrorKind::NotFound if program.is_file() => "; its #! line names a program that is missing".to_owned(),
+        io::ErrorKind::NotFound if name.to_string().contains(' ') => {
+            "; no shell is used, so give each word as an argument of its own".to_owned()
+        }
+        io::ErrorKind::PermissionDenied if program.is_file() => format!("; try chmod +x {name}"),
+        _ if program.is_file() => "; a script needs a first line such as #!/bin/sh".to_owned(),
+        _ => String::new(),
+    };
+    format!("cannot run {name}: {cause}{hint}")
+}
+
 /// A folder must be written as a path, such as `./test`: a bare `test` is more likely a subcommand.
 fn anchored(argument: &OsStr) -> io::Result<OsString> {
     let path = Path::new(argument);

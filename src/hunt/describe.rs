@@ -6,6 +6,8 @@ use crate::source::text::{clipped, counted};
 
 /// Output up to this long is quoted whole.
 const LONGEST_QUOTED: usize = 60;
+/// How much of the command's stderr is shown.
+const STDERR_LINES: usize = 12;
 
 /// The program as a test, with both results in comments.
 pub fn annotated(generator: &dyn Generator, difference: &Difference) -> String {
@@ -29,6 +31,13 @@ pub fn results(generator: &dyn Generator, Difference { expected, seen, .. }: &Di
         format!("semantics: {} and {ending}", printed(&expected.stdout, shared)),
         format!("command:   {} and {}{}", printed(&seen.stdout, shared), end(seen.end), named.unwrap_or_default()),
     ]
+}
+
+/// The first lines of the command's stderr, indented.
+pub fn stderr_start(difference: &Difference) -> String {
+    let stderr = &difference.seen.stderr;
+    let more = stderr.lines().nth(STDERR_LINES).map(|_| "…");
+    stderr.lines().take(STDERR_LINES).chain(more).map(|line| format!("  {}\n", clipped(line, 200))).collect()
 }
 
 /// Long output is quoted from its first line that differs.

@@ -8,8 +8,8 @@ mod verdict;
 
 use std::io;
 
-pub use command::Command;
-pub use describe::{annotated, results};
+pub use command::{Command, why_not_run};
+pub use describe::{annotated, results, stderr_start};
 pub use shrink::shrink;
 pub use verdict::{End, Seen};
 
