@@ -108,6 +108,7 @@ fn files_are_taken_in_order_and_those_without_a_result_are_skipped() {
     let files =
         [("t/a.l1", RETURNS_1), ("t/b.l3", wrong), ("t/c.l3", endless), ("t/d/e.L2", DIVIDES_BY_0), ("t/f.txt", "")];
     let folder = with_compiler("echo 1", &files);
+    folder.write("t/._a.l1", "\0\x05\x16\x07");
     let hunt =
         |more: &[&str]| folder.semrun(&[&["hunt", "--lang", "l3", "--from", "t"], more, &["--", "./cc"]].concat());
     hunt(&["--count", "3"]).exits(0).prints("no difference in 1 program; 2 skipped\n").says(&["t/b.l3", "t/c.l3"]);

@@ -11,6 +11,7 @@ use super::progress::Progress;
 use super::terminal::{self, Terminal};
 use super::{Exit, Failure};
 use crate::generate::{self, Behaviour, Unfit};
+use crate::golden::{self, Entry};
 use crate::hunt::{self, Command, Difference};
 use crate::lang;
 use crate::machine::{Limits, interrupt_flag};
@@ -201,14 +202,13 @@ impl Args {
 
 /// The files under `folder` that are in the language, in order.
 fn programs_in(folder: &Path, name: &str) -> Result<Vec<PathBuf>, Failure> {
-    let language = lang::by_name(name).map(|language| language.name);
     let mut files = Vec::new();
-    for entry in walkdir::WalkDir::new(folder).sort_by_file_name() {
-        let entry = entry.map_err(|cause| Failure::Usage(format!("cannot read --from: {cause}")))?;
-        let is_program = entry.depth() == 0 || lang::by_extension(entry.path()).map(|it| it.name) == language;
-        if is_program && entry.path().is_file() {
-            files.push(entry.into_path());
+    for Entry { path, problem } in golden::programs(folder, lang::by_name(name)) {
+        if let Some(problem) = problem {
+            return Err(Failure::Usage(format!("--from {}: {problem}", path.display())));
         }
+        // Opening a pipe or a device could block for ever.
+        files.extend(path.is_file().then_some(path));
     }
     match files.is_empty() {
         true => Err(Failure::Usage(format!("{} has no .{name} file", folder.display()))),

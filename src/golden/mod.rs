@@ -21,7 +21,7 @@ use rayon::iter::{ParallelBridge, ParallelIterator};
 
 pub use case::{Settings, Tested};
 pub use coverage::Coverage;
-pub use suite::{Entry, Selection, find};
+pub use suite::{Entry, Selection, find, programs};
 pub use verdict::{Blessed, Verdict};
 
 use crate::machine::interrupt_flag;

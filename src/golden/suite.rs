@@ -80,8 +80,8 @@ pub fn find(paths: &[PathBuf], only: Option<&Language>, selection: &Selection) -
     suite
 }
 
-fn entries(root: &Path, only: Option<&Language>) -> Vec<Entry> {
-    let failing = |path: &Path, problem: String| Entry { path: path.to_owned(), problem: Some(problem) };
+/// The programs under a path, by name within a folder, and the paths there that cannot be read.
+pub fn programs(root: &Path, only: Option<&Language>) -> Vec<Entry> {
     let is_program =
         |path: &Path| lang::by_extension(path).is_some_and(|it| only.is_none_or(|only| only.name == it.name));
     let is_hidden = |found: &walkdir::DirEntry| found.file_name().as_encoded_bytes().starts_with(b".");
@@ -98,16 +98,23 @@ fn entries(root: &Path, only: Option<&Language>) -> Vec<Entry> {
                 let path = error.path().unwrap_or(root);
                 // A link that leads back up, or a broken one that is no program, hides no test.
                 if let Some(cause) = error.io_error().filter(|_| path == root || path.is_dir() || is_program(path)) {
-                    entries.push(failing(path, format!("cannot read it: {cause}")));
+                    entries.push(Entry { path: path.to_owned(), problem: Some(format!("cannot read it: {cause}")) });
                 }
             }
         }
     }
+    entries
+}
+
+/// A path without programs is a test that fails.
+fn entries(root: &Path, only: Option<&Language>) -> Vec<Entry> {
+    let mut entries = programs(root, only);
     if entries.is_empty() {
         let languages = lang::LANGUAGES.iter().filter(|it| only.is_none_or(|only| only.name == it.name));
         let extensions: Vec<String> = languages.flat_map(|it| it.extensions).map(|it| format!(".{it}")).collect();
         let extensions = crate::source::text::one_of(&extensions);
-        entries.push(failing(root, format!("no tests: there is no program here that ends in {extensions}")));
+        let problem = format!("no tests: there is no program here that ends in {extensions}");
+        entries.push(Entry { path: root.to_owned(), problem: Some(problem) });
     }
     entries
 }
