@@ -15,7 +15,7 @@ use crate::golden::{self, Entry};
 use crate::hunt::{self, Command, Difference};
 use crate::lang;
 use crate::machine::{Limits, interrupt_flag};
-use crate::runner::LimitOptions;
+use crate::runner::{LimitOptions, ignore_closed_pipe};
 use crate::source::Sources;
 use crate::source::text::{counted, grouped, printable};
 
@@ -241,8 +241,5 @@ fn catch_signals() {
 
 fn show(out: &mut dyn Write, text: &str) -> io::Result<()> {
     let text = text.replace("\r\n", "\n");
-    match out.write_all(printable(&text).as_bytes()).and_then(|()| out.flush()) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        result => result,
-    }
+    ignore_closed_pipe(out.write_all(printable(&text).as_bytes()).and_then(|()| out.flush()))
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::Exit;
 use super::terminal::Terminal;
-use crate::runner::{self, Input, Loaded, Refused, RunOptions};
+use crate::runner::{self, Input, Loaded, Refused, RunOptions, ignore_closed_pipe};
 
 #[derive(Debug, clap::Args)]
 pub struct ProgramArgs {
@@ -30,8 +30,6 @@ impl ProgramArgs {
 
 /// Says why a program was refused, and gives the exit code for it.
 pub fn report(refused: &Refused, terminal: Terminal) -> io::Result<Exit> {
-    match terminal.streams(None).report(refused.rejection.diagnostics(), &refused.sources) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error),
-        _ => Ok(Exit::from(&refused.rejection)),
-    }
+    ignore_closed_pipe(terminal.streams(None).report(refused.rejection.diagnostics(), &refused.sources))?;
+    Ok(Exit::from(&refused.rejection))
 }

@@ -16,7 +16,7 @@ use race::{Race, Racer};
 
 use crate::lang;
 use crate::machine::{Ending, Limits, Outcome};
-use crate::runner::{Console, Exit, Loaded, Streams};
+use crate::runner::{Console, Exit, Loaded, Streams, ignore_closed_pipe};
 use crate::source::Span;
 use crate::source::text::counted;
 
@@ -38,12 +38,11 @@ pub fn compare(
     for racer in &racers {
         streams.report(&racer.errors, &racer.loaded.sources)?;
     }
-    match streams.stdout.write_all(listing.render(color).as_bytes()).and_then(|()| streams.stdout.flush()) {
-        // The verdict stands, whoever has stopped reading.
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error),
-        _ if exit == Exit::Success && racers.iter().any(|racer| !racer.errors.is_empty()) => Ok(Exit::Error),
-        _ => Ok(exit),
-    }
+    ignore_closed_pipe(
+        streams.stdout.write_all(listing.render(color).as_bytes()).and_then(|()| streams.stdout.flush()),
+    )?;
+    let has_errors = racers.iter().any(|racer| !racer.errors.is_empty());
+    Ok(if exit == Exit::Success && has_errors { Exit::Error } else { exit })
 }
 
 fn verdict(race: &mut Race<'_, '_, '_, '_>, listing: &mut Listing) -> Exit {

@@ -29,6 +29,11 @@ impl Streams<'_> {
     }
 }
 
+/// For output whose exit code stands even if nobody reads it.
+pub fn ignore_closed_pipe(written: io::Result<()>) -> io::Result<()> {
+    written.or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
+}
+
 /// Connects a machine to streams.
 pub struct Console<'a, 's> {
     pub streams: &'a mut Streams<'s>,

@@ -11,7 +11,7 @@ mod record;
 use std::io::{self, Write};
 use std::time::Instant;
 
-pub use console::{Console, Streams};
+pub use console::{Console, Streams, ignore_closed_pipe};
 pub use exit::Exit;
 pub use load::{Input, Loaded, Refused, load};
 pub use options::{LanguageOptions, LimitOptions, RunOptions};
