@@ -123,6 +123,18 @@ fn used_files_are_relative_to_their_user_and_are_read_once() {
     run("a.c0", "#use \"absent.c0\"\n", &[]).exits(3).says(&["a.c0:1:1", "no file absent.c0"]);
 }
 
+#[test]
+fn a_comment_may_begin_on_a_use_line_and_end_on_a_later_one() {
+    let program =
+        |comment| format!("#use <conio> {comment}\n#use <util>\nint main() {{ print(\"a\"); return abs(-1); }}");
+    for comment in ["/* one\n two */", "/* one */ /* two /* three */\n#use <absent>\n*/", "/* one */", "// not /* open"]
+    {
+        run("a.c0", &program(comment), &[]).exits(0).prints("a1\n").says_nothing();
+    }
+    run("a.c0", &program("/* one"), &[]).exits(3).says(&["a.c0:1:14", "never closed"]);
+    run("a.c0", "#use \"lib/*.c0\"\n", &[]).exits(3).says(&["no file lib/*.c0"]);
+}
+
 #[cfg(unix)]
 #[test]
 fn nothing_outside_the_root_can_be_reached() {

@@ -132,8 +132,21 @@ fn directive(lexer: &mut Lexer<'_, Token>) -> Result<(), LexError> {
     }
     let rest = lexer.remainder();
     let end = rest.match_indices('\n').find(|&(at, _)| !rest[..at].ends_with('\\'));
-    lexer.bump(end.ok_or(LexError::Malformed("a line that begins with `#` must end in a newline"))?.0);
+    let (end, _) = end.ok_or(LexError::Malformed("a line that begins with `#` must end in a newline"))?;
+    lexer.bump(end - open_comment(&rest[..end]).map_or(0, str::len));
     Ok(())
+}
+
+/// The end of a `#use` line, from a `/*` that the line does not close. The operand may hold a `/*` of its own.
+fn open_comment(line: &str) -> Option<&str> {
+    let operand = line.strip_prefix("use")?.trim_start();
+    let after = |open, close| Some(operand.strip_prefix(open)?.split_once(close)?.1);
+    let mut rest = after('<', '>').or_else(|| after('"', '"'))?;
+    loop {
+        let inside = rest.trim_start().strip_prefix("/*")?;
+        let Some(length) = comment_length(inside) else { return Some(rest) };
+        rest = &inside[length..];
+    }
 }
 
 /// Takes the `@` that makes a comment an annotation, at the one level that has them.
@@ -159,18 +172,25 @@ fn block_comment(lexer: &mut Lexer<'_, Token>) -> FilterResult<(), LexError> {
     if opens_annotation(lexer) {
         return FilterResult::Emit(());
     }
-    let rest = lexer.remainder().as_bytes();
+    let Some(length) = comment_length(lexer.remainder()) else {
+        return FilterResult::Error(LexError::Malformed("this comment is never closed; comments nest"));
+    };
+    lexer.bump(length);
+    FilterResult::Skip
+}
+
+/// How many bytes of the text after a `/*` belong to its comment, if that is closed.
+fn comment_length(text: &str) -> Option<usize> {
     let (mut open, mut at) = (1, 0);
     while open > 0 {
-        match rest[at..] {
+        match text.as_bytes()[at..] {
             [b'/', b'*', ..] => (open, at) = (open + 1, at + 2),
             [b'*', b'/', ..] => (open, at) = (open - 1, at + 2),
             [_, ..] => at += 1,
-            [] => return FilterResult::Error(LexError::Malformed("this comment is never closed; comments nest")),
+            [] => return None,
         }
     }
-    lexer.bump(at);
-    FilterResult::Skip
+    Some(at)
 }
 
 /// The `#` lines that a file begins with.
