@@ -93,8 +93,35 @@ fn a_line_is_met_once_however_many_steps_and_calls_it_takes() {
 }
 
 #[test]
-fn a_breakpoint_where_no_step_begins_is_pointed_out() {
-    debug(FACTORIAL, "break 13; continue").shows(&["breakpoint 1, line 13, was not met"]);
+fn a_breakpoint_on_a_line_without_code_moves_to_the_next_with_code() {
+    let vapor = "func Main()\n  call :F()\n  ret\n\n{ a\n  b }\nfunc F()\nl: // c\n  x = 1\n  ret\n";
+    let c0 = "/* a /* b */\n c */\n\nint main() {\n  // d\n  return 1;\n}\n";
+    let spark = "let x = 1\n// a\n/* b\n c */\n\nx + 1\n";
+    let tree = "(Add (Int 1)\n; a\n\n  (Int 2))\n";
+    for (name, text, lines, code) in
+        [("a.vapor", vapor, 4..9, 9), ("a.c0", c0, 1..6, 6), ("a.spark", spark, 2..6, 6), ("a.tree", tree, 2..4, 4)]
+    {
+        let stop = format!("breakpoint 1, line {code}\nstep ");
+        for line in lines {
+            debug_text(name, text, &format!("break {line}; continue"))
+                .shows(&[&format!("line {line} has no code"), &stop]);
+        }
+        assert!(!debug_text(name, text, &format!("break {code}; continue")).shows(&[&stop]).stdout.contains("no code"));
+    }
+}
+
+#[test]
+fn a_breakpoint_stays_on_a_contract_and_on_the_end_of_a_body() {
+    let c0 = "void f(int n)\n//@requires n > 0;\n{\n}\nint main() {\n  f(1);\n  return 0;\n}\n";
+    let ran = Folder::with(&[("a.c0", c0)]).semrun_with_input(&["debug", "-d", "a.c0"], "b 2\nb 4\nc\nc\n");
+    ran.shows(&["breakpoint 1, line 2\nstep ", "breakpoint 2, line 4\nstep "]);
+    debug_text("a.spark", "do\n  let x = 1\nend\n2\n", "b 3; c").shows(&["breakpoint 1, line 3\nstep "]);
+}
+
+#[test]
+fn a_breakpoint_that_was_never_met_is_pointed_out() {
+    let ran = debug_text("a.vapor", "func Main()\n  x = 1\n  ret\n  ret\n// the end\n", "b 4; b 5; c");
+    ran.shows(&["breakpoint 1, line 4, was not met", "breakpoint 2, line 5, was not met"]);
 }
 
 #[test]

@@ -16,15 +16,17 @@ const DERIVED_STEPS: u64 = 10_000;
 impl Session<'_, '_, '_> {
     pub(super) fn add_breakpoint(&mut self, argument: &str) -> Result<(), String> {
         let (run, sources) = (self.timeline.run(), self.painter.sources);
-        let line = match argument {
-            "" => Some(Line::of(run.span(), sources)),
-            _ => Line::parse(argument, run.span(), sources).transpose()?,
-        };
+        let asked = Line::parse(argument, run.span(), sources).transpose()?;
+        let moved = asked.as_ref().and_then(|line| line.moved_to_code(sources));
+        let notice = asked.as_ref().filter(|_| moved.is_some()).map(|line| {
+            format!(
+                "{} has no code, so the breakpoint is on the next line that has",
+                self.painter.line_name(line.span())
+            )
+        });
+        let line = if argument.is_empty() { Some(Line::of(run.span(), sources)) } else { moved.or(asked) };
         let (trigger, subject) = match (line, argument.split_once(char::is_whitespace)) {
             (Some(line), _) => {
-                let file = sources.file_of(line.span());
-                let mut later = (line.number..).map_while(|number| Line::new(file, number));
-                let line = later.find(|line| !sources.text(line.span()).trim().is_empty()).unwrap_or(line);
                 let subject = self.painter.line_name(line.span());
                 (Trigger::Line(line), subject)
             }
@@ -49,6 +51,9 @@ impl Session<'_, '_, '_> {
             }
         };
         let point = self.points.add(trigger, subject).to_string();
+        if let Some(notice) = notice {
+            self.say(&notice);
+        }
         self.say(&point);
         Ok(())
     }

@@ -45,6 +45,12 @@ impl Line {
         )
     }
 
+    /// The next line with code, if this one has none.
+    pub fn moved_to_code(&self, sources: &Sources) -> Option<Self> {
+        let file = sources.file_of(self.span());
+        Self::new(file, file.next_line_of_code(self.span().start).filter(|&number| number > self.number)?)
+    }
+
     #[inline]
     pub fn has(&self, span: Span) -> bool {
         self.offsets.contains(&span.start)

@@ -157,7 +157,7 @@ impl Session<'_, '_, '_> {
         }
     }
 
-    /// A line may hold only a label or a comment, and a name may be no function's. Only the run can tell.
+    /// A line may never run, and a name may be no function's. Only the run can tell.
     fn mention_unmet(&mut self) {
         let unmet = self.points.all.iter().filter(|point| !point.was_hit);
         let note = |point: &Point| match point.trigger {

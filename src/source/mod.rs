@@ -75,6 +75,8 @@ pub struct SourceFile {
     pub base: usize,
     pub saved: Saved,
     index: OnceLock<LineIndex>,
+    /// The offsets at which its parser has found code, in any order.
+    code: OnceLock<Vec<u32>>,
 }
 
 /// Built when a position is first asked for, which a run that ends well never does.
@@ -149,6 +151,16 @@ impl SourceFile {
         &self.text[self.local(span.start)..self.local(span.end.max(span.start))]
     }
 
+    /// A parser says where steps can begin. One offset on each such line is enough.
+    pub fn note_code(&self, offsets: impl IntoIterator<Item = u32>) {
+        self.code.get_or_init(|| offsets.into_iter().collect());
+    }
+
+    /// The first line with code, from this offset on.
+    pub fn next_line_of_code(&self, from: u32) -> Option<usize> {
+        self.code.get()?.iter().filter(|&&offset| offset >= from).min().map(|&offset| self.line_of(offset))
+    }
+
     /// The offset just after its last byte.
     pub fn end(&self) -> usize {
         self.base + self.text.len()
@@ -211,7 +223,7 @@ impl Sources {
         let (text, saved) = decode(bytes);
         // One unused offset between files keeps the end of one apart from the start of the next.
         let base = self.files.last().map_or(0, |last| last.end() + 1);
-        self.files.push(SourceFile { name, path, text, base, saved, index: OnceLock::new() });
+        self.files.push(SourceFile { name, path, text, base, saved, index: OnceLock::new(), code: OnceLock::new() });
         &self.files[self.files.len() - 1]
     }
 

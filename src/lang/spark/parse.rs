@@ -42,11 +42,17 @@ const HOW_IF_IS_WRITTEN: &str = "an `if` statement is written `if c do … else 
 
 pub fn parse(file: &SourceFile) -> Result<Ast, Rejection> {
     let mut builder = Builder::new();
-    let mut tokens = Layout::new(syntax::tokens(file));
+    // Steps begin not only at terms, but at patterns, handlers and each `end`.
+    let mut code = Vec::new();
+    let mut tokens = Layout::new(syntax::tokens(file).inspect(|lexed| match *lexed {
+        Ok((_, Token::Newline | Token::Else, _)) | Err(_) => {}
+        Ok((start, ..)) => code.push(start as u32),
+    }));
     let parsed = grammar::ProgramParser::new().parse(&mut builder, &mut tokens);
     if let Some(limit) = tokens.limit.or(builder.limit.map(Rejection::Limit)) {
         return Err(limit);
     }
+    file.note_code(code);
     Ok(Ast { root: parsed.map_err(|error| explain(file, error))?, ..builder.ast })
 }
 

@@ -51,6 +51,7 @@ pub fn link(file: &SourceFile, parsed: &Parsed<'_>, dialect: Dialect, standard: 
             Declaration::Function(function) => linker.function(function),
         }
     }
+    file.note_code(linker.program.statements.iter().map(|statement| statement.span.start));
     linker.choose_entry(Span::new(file.base, file.base));
     linker.reports.sort_by_key(Diagnostic::span);
     let (errors, warnings): (Vec<_>, _) = linker.reports.into_iter().partition(|each| each.severity == Severity::Error);

@@ -12,7 +12,7 @@ use super::library;
 use crate::source::syntax::{Phrase, parse_error};
 use crate::source::text::clipped;
 use crate::source::{Diagnostic, SourceFile, Span};
-use ast::Ast;
+use ast::{Ast, Item, Stmt, Type};
 use lexer::Tokens;
 
 lalrpop_util::lalrpop_mod!(
@@ -53,7 +53,18 @@ pub fn parse(file: &SourceFile, level: Level, names: &mut Names) -> Result<Ast, 
     let parsed = grammar::FileParser::new().parse(&mut ast, file, Tokens::new(file, level, names));
     parsed.map_err(|error| parse_error(file, error, PHRASES))?;
     level.admit(&ast)?;
+    file.note_code(code(&ast));
     Ok(ast)
+}
+
+/// Where steps can begin: at statements, at expressions, and at the `}` where a void function returns.
+fn code(ast: &Ast) -> impl Iterator<Item = u32> {
+    let statements = ast.stmts.iter().filter(|(s, _)| !matches!(s, Stmt::Block(_))).map(|(_, span)| span.start);
+    let returns = ast.items.iter().filter_map(|(item, _)| match item {
+        Item::Function(f) if matches!(ast.types[f.result], Type::Void) => Some(ast.stmts.span(f.body?).end - 1),
+        _ => None,
+    });
+    statements.chain(ast.exprs.iter().map(|(_, span)| span.start)).chain(returns)
 }
 
 pub fn only_in_c1(features: &str, span: Span) -> Diagnostic {

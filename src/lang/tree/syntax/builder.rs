@@ -134,6 +134,7 @@ impl<'s> Builder<'s> {
         let Some(root) = root.or(self.last_defined) else {
             return Err(Diagnostic::error(format!("{} has only comments: there is no program in it", self.file.name)));
         };
+        self.file.note_code(self.ast.spans.iter().map(|span| span.start));
         let functions: Vec<Operand<'s>> = match root.item {
             Item::Expr(e) => return Ok((self.ast, Root::Expr(e))),
             Item::Function(_) => vec![root],
