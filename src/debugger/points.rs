@@ -17,9 +17,7 @@ pub struct Line {
 
 impl Line {
     pub fn new(file: &SourceFile, number: usize) -> Option<Self> {
-        let text = file.line(number)?;
-        let start = file.base + (text.as_ptr().addr() - file.text.as_ptr().addr());
-        let Span { start, end } = Span::new(start, start + text.len());
+        let Span { start, end } = file.line_span(number)?;
         Some(Self { number, offsets: start..=end })
     }
 
@@ -45,6 +43,12 @@ impl Line {
         Some(
             line.ok_or_else(|| format!("{} has no line {number}: it has {}", file.name, counted(lines as u64, "line"))),
         )
+    }
+
+    /// The next line with code, if this one has none.
+    pub fn moved_to_code(&self, sources: &Sources) -> Option<Self> {
+        let file = sources.file_of(self.span());
+        Self::new(file, file.next_line_of_code(self.span().start).filter(|&number| number > self.number)?)
     }
 
     #[inline]

@@ -42,11 +42,17 @@ const HOW_IF_IS_WRITTEN: &str = "an `if` statement is written `if c do … else 
 
 pub fn parse(file: &SourceFile) -> Result<Ast, Rejection> {
     let mut builder = Builder::new();
-    let mut tokens = Layout::new(syntax::tokens(file));
+    // Steps begin not only at terms, but at patterns, handlers and each `end`.
+    let mut code = Vec::new();
+    let mut tokens = Layout::new(syntax::tokens(file).inspect(|lexed| match *lexed {
+        Ok((_, Token::Newline | Token::Else, _)) | Err(_) => {}
+        Ok((start, ..)) => code.push(start as u32),
+    }));
     let parsed = grammar::ProgramParser::new().parse(&mut builder, &mut tokens);
     if let Some(limit) = tokens.limit.or(builder.limit.map(Rejection::Limit)) {
         return Err(limit);
     }
+    file.note_code(code);
     Ok(Ast { root: parsed.map_err(|error| explain(file, error))?, ..builder.ast })
 }
 
@@ -87,9 +93,7 @@ fn explain(file: &SourceFile, error: ParseError<usize, Token<'_>, Diagnostic>) -
 
 /// Says how Spark writes what a stray character means in other languages.
 fn with_habit(file: &SourceFile, error: Diagnostic) -> Diagnostic {
-    let stray =
-        error.span().and_then(|span| file.text.get(span.start as usize - file.base..span.end as usize - file.base));
-    match stray {
+    match error.span().map(|span| file.text_of(span)) {
         Some("{" | "}") => error.help("a block is written `do … end`"),
         Some("'") => error.help("a string is written in double quotes"),
         Some("#") => error.help("a comment begins with `//`"),
