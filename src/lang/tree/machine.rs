@@ -1,6 +1,5 @@
 //! The machine as the tools see it.
 
-use super::code::Op;
 use super::rules::Rule;
 use super::state::State;
 use super::view::{self, Focus, judgments, places};
@@ -22,13 +21,13 @@ impl Machine for State<'_> {
     }
 
     fn is_final(&self) -> bool {
-        matches!(self.op(), Op::End)
+        self.result().is_some()
     }
 
     fn ending(&self) -> Ending {
-        match self.values().last() {
-            Some(&v) if self.is_final() => Ending::Value(Some(view::printed(self, v))),
-            _ => Ending::Stuck(view::stuck(self)),
+        match self.result() {
+            Some(v) => Ending::Value(Some(view::printed(self, v))),
+            None => Ending::Stuck(view::stuck(self)),
         }
     }
 
@@ -41,7 +40,7 @@ impl Machine for State<'_> {
     }
 
     fn span(&self) -> Span {
-        self.program.ast.span(self.program.code.site(self.pc).e)
+        self.program.ast.span(self.program.code.sites[self.origin().site as usize].e)
     }
 
     fn depth(&self) -> usize {

@@ -1,18 +1,19 @@
 //! eggcc's tree IR, by its big-step rules ⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩. A step concludes one judgment.
 //!
-//! `syntax` makes an `ast`, `check` types it, and `code` lays it out in the order in which its judgments conclude.
-//! `step` has the rules that take a `state` to the next, through a `cursor`.
+//! `syntax` makes an `ast`, and `check` types it. `step` has the rules, which `layout` follows through the program to
+//! make its `code`. `stepper` does the actions of that code to the values of a `state`.
 //! `view` describes states and says why a run is stuck.
 
 mod argument;
 mod ast;
 mod check;
 mod code;
-mod cursor;
+mod layout;
 mod machine;
 mod rules;
 mod state;
 mod step;
+mod stepper;
 mod store;
 mod syntax;
 mod tuples;
@@ -58,7 +59,7 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn super::P
     if request.is_check {
         check::types(&ast, &root, &uses)?;
     }
-    let code = code::lay_out(&ast, &root, &uses, options.as_printed);
+    let code = layout::lay_out(&ast, &root, &uses, options.as_printed);
     Ok(Box::new(Program { ast, root, code, argument, is_as_printed: options.as_printed, widths: OnceCell::new() }))
 }
 

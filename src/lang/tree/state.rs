@@ -1,13 +1,13 @@
 //! The machine: a derivation part-way through, as plain data.
 
 use super::Program;
-use super::code::{Alpha, Op};
-use super::cursor::Cursor;
+use super::code::{Action, Op, Origin};
 use super::rules::Rule;
+use super::stepper::Stepper;
 use super::store::{Log, Store};
-use super::tuples::{Full, Tuples};
+use super::tuples::{Full, SPARE, Tuples};
 use super::value::Value;
-use crate::machine::{Halt, Io, Limits, Memory};
+use crate::machine::{Halt, Io, Limits, Memory, Silent};
 
 /// Cells and slots are numbered in 32 bits.
 const MOST_MEMORY: u64 = 32 << 30;
@@ -15,11 +15,11 @@ const MOST_MEMORY: u64 = 32 << 30;
 #[derive(Clone)]
 pub struct State<'p> {
     pub program: &'p Program,
-    /// The judgment that concludes next, or a premise that cannot begin.
+    /// The row of the next step, and the next action.
+    pub row: usize,
     pub pc: usize,
-    /// The first α, then the values of the finished premises of every open judgment. What lies from `height` on is room.
+    /// The first α, then the slots of every unit that has been entered, then room.
     pub stack: Vec<Value>,
-    pub height: usize,
     /// The running unit, and those that wait for it, outermost first.
     pub unit: Activation,
     pub waiting: Vec<Activation>,
@@ -45,29 +45,21 @@ pub enum Shortage {
 /// A unit that has been entered.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Activation {
-    /// The operation that entered it.
+    /// The action that entered it.
     pub entered_at: u32,
-    /// Where its values start, and where its α is.
+    /// Where its slots start.
     pub base: u32,
-    pub alpha: u32,
     /// How many calls are active in it.
     pub depth: u32,
-}
-
-impl Activation {
-    #[inline(always)]
-    pub fn slot_of(&self, alpha: Alpha) -> usize {
-        alpha.slot().map_or(self.alpha as usize, |slot| self.base as usize + slot)
-    }
 }
 
 impl<'p> State<'p> {
     pub fn new(program: &'p Program, limits: &Limits) -> Self {
         let mut state = Self {
             program,
+            row: 0,
             pc: 0,
             stack: vec![program.argument.value],
-            height: 1,
             unit: Activation::default(),
             waiting: Vec::new(),
             tuples: program.argument.tuples.clone(),
@@ -78,71 +70,78 @@ impl<'p> State<'p> {
             max_depth: limits.max_depth.try_into().unwrap_or(u32::MAX),
             shortage: None,
         };
-        state.begin_premises();
+        // Whatever stops this will stop the first step too.
+        let _ = state.take_steps(0, &mut Silent);
         state
     }
 
-    pub fn op(&self) -> Op {
-        self.program.code.ops[self.pc]
+    /// The next action, unless the next step has none.
+    pub fn action(&self) -> Option<&'p Action> {
+        Some(&self.program.code.actions[self.pc]).filter(|action| action.time as usize / 2 == self.row)
     }
 
-    pub fn values(&self) -> &[Value] {
-        &self.stack[..self.height]
+    /// What had to be done before the next step, and could not. That may be to go on from the end.
+    pub fn obstacle(&self) -> Option<Op> {
+        self.action().filter(|action| action.time.is_multiple_of(2)).map(|action| action.op)
     }
 
-    /// The values of the last two premises. With fewer premises, the first of them means nothing.
+    /// The value of the program, once it has one.
+    pub fn result(&self) -> Option<Value> {
+        matches!(self.obstacle(), Some(Op::End)).then(|| self.stack[1])
+    }
+
+    /// The rule of the next step, if it can be tried.
+    pub fn next_rule(&self) -> Option<Rule> {
+        self.obstacle().is_none().then(|| self.program.code.rows[self.row].0)
+    }
+
+    /// The judgment that is being worked on.
+    pub fn origin(&self) -> Origin {
+        let code = &self.program.code;
+        if self.obstacle().is_some() { code.origins[self.pc] } else { code.rows[self.row].1 }
+    }
+
+    /// The operands of the next action.
     pub fn premises(&self) -> [Value; 2] {
-        self.values().last_chunk().copied().unwrap_or([Value::EMPTY; 2])
+        self.action().map_or([0; 2], |action| action.operands).map(|slot| self.stack[(self.unit.base + slot) as usize])
     }
 
-    #[inline(always)]
     pub fn take_step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
-        let rule = self.run(|cursor| cursor.fire(io))?;
-        self.begin_premises();
-        Ok(rule)
+        let rule = self.next_rule();
+        // A collection after the step would move the tuples that are kept to describe it.
+        if rule.is_some() && self.tuples.room() < SPARE {
+            return self.make_room(Shortage::Tuples(Full(0))).and(Err(Halt::Pause));
+        }
+        self.take_steps(1, io).1?;
+        rule.ok_or(Halt::NoRule)
     }
 
-    /// Takes up to `fuel` steps, and gives the fuel that is left.
-    #[inline(never)]
-    pub fn take_steps(&mut self, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-        let result = self.run(|cursor| {
-            while fuel > 0 {
-                cursor.fire(io)?;
-                fuel -= 1;
-            }
-            Ok(())
-        });
-        self.begin_premises();
-        (fuel, result)
-    }
-
-    /// Goes on to the judgment that concludes next, so that it can be shown. If a premise cannot begin, the state stays
-    /// there, and the next step meets the same obstacle.
-    #[inline]
-    fn begin_premises(&mut self) {
-        while self.op().begins_premise() {
-            if let Err(Halt::NoRule | Halt::TooDeep | Halt::OutOfMemory) =
-                self.run(|cursor| cursor.begin_next_premise())
-            {
-                return;
+    /// Takes up to `fuel` steps, and gives the fuel that is left. Then it goes on to the judgment that concludes next,
+    /// so that this can be shown. If something stands in the way, the next step meets it again.
+    pub fn take_steps(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        let most = fuel.min(1 << 29);
+        let mut left = most as usize;
+        loop {
+            let result;
+            (left, result) = Stepper::run(self, left, io);
+            let grown = self.shortage.take().map(|shortage| self.make_room(shortage));
+            match (left, grown) {
+                (0, Some(Ok(()))) => {}
+                (0, _) => return (fuel - most, Ok(())),
+                (_, Some(Err(halt))) => return (fuel - most + left as u64, Err(halt)),
+                _ => return (fuel - most + left as u64, result),
             }
         }
     }
 
-    #[inline(always)]
-    fn run<T>(&mut self, work: impl FnOnce(&mut Cursor<'_, 'p>) -> Result<T, Halt>) -> Result<T, Halt> {
-        Cursor::run(self, work).map_err(|halt| self.make_room().err().unwrap_or(halt))
-    }
-
-    #[inline(never)]
-    fn make_room(&mut self) -> Result<(), Halt> {
-        match self.shortage.take() {
-            None => Ok(()),
-            Some(Shortage::Tuples(Full(cells))) => {
-                self.tuples.make_room(cells, [&mut self.stack[..self.height], self.m.roots()], &mut self.memory)
+    fn make_room(&mut self, shortage: Shortage) -> Result<(), Halt> {
+        let height = (self.unit.base + self.origin().height) as usize;
+        match shortage {
+            Shortage::Tuples(Full(cells)) => {
+                self.tuples.make_room(cells + SPARE, [&mut self.stack[..height], self.m.roots()], &mut self.memory)
             }
-            Some(Shortage::Stack(slots)) => {
-                let missing = (self.height + slots).saturating_sub(self.stack.len());
+            Shortage::Stack(slots) => {
+                let missing = (height + slots).saturating_sub(self.stack.len());
                 self.memory.reserve(&mut self.stack, missing)?;
                 self.stack.resize(self.stack.capacity(), Value::UNWRITTEN);
                 self.memory.reserve(&mut self.waiting, 1)

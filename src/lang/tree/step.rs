@@ -1,190 +1,188 @@
-//! The rules, in the document's order. When a rule's arm runs, its premises have been derived in the order in which the
-//! rule lists them, since `code` has laid them out so. `self.v` is the value of the last one.
+//! The rules, in the document's order. Each arm derives the premises of one rule, and then concludes `by` it.
+//!
+//! The rules are matched against the program once, at load (see `layout`). So a metavariable for a value is the
+//! [`Place`] where that value will lie, and what a rule computes is an [`Op`] that `stepper` does in the run.
 
-use super::code::{LOOP_SLOTS, Op};
-use super::cursor::Cursor;
+use super::ast::{Binary, Expr, ExprId, Order, Unary};
+use super::code::{Loop, MOST_SPREAD, Op, Place, Target};
+use super::layout::Layout;
 use super::rules::Rule;
-use super::state::{Shortage, State};
-use super::value::{Pointer, Tuple, Value};
-use super::view;
-use crate::machine::{Halt, Io};
 
-impl Cursor<'_, '_> {
-    /// Concludes one judgment.
-    #[inline(always)]
-    pub fn fire(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
-        loop {
-            let op = self.next_op()?;
-            return match *op {
-                Op::Add => self.on_integers(Rule::Add, |v1, v2| v1.wrapping_add(v2)),
-                Op::IfTrue { end } => {
-                    self.go_to(end);
-                    self.as_second_premise(Rule::IfTrue)
-                }
-                Op::IfFalse => self.as_second_premise(Rule::IfFalse),
-                Op::Switch { end } => {
-                    self.go_to(end);
-                    self.as_second_premise(Rule::Switch)
-                }
-                Op::Assume => self.by(Rule::Assume, 1, self.v),
-                Op::Let => self.as_second_premise(Rule::Let),
-                Op::Print => {
-                    print(self.state, self.v, io);
-                    self.by(Rule::Print, 1, Value::EMPTY)
-                }
-                Op::Load => self.by(Rule::Load, 1, self.state.m.load(self.v.pointer()?)?),
-                Op::Store => {
-                    let [v_p, v_e] = self.premises();
-                    self.state.m.store(v_p.pointer()?, v_e)?;
-                    self.state.effects += 1;
-                    self.by(Rule::Store, 2, Value::EMPTY)
-                }
-                Op::Single => match self.state.tuples.single(self.v) {
-                    Ok(single) => self.by(Rule::Single, 1, single),
-                    Err(full) => Err(self.pause(Shortage::Tuples(full))),
-                },
-                Op::ConcatSeq => {
-                    let [v1, v2] = self.premises();
-                    self.concat(Rule::ConcatSeq, v1, v2)
-                }
-                Op::DoWhile { again } => match self.pred_and_out()? {
-                    (false, v) => self.by(Rule::DoWhileFalse, LOOP_SLOTS as usize + 2, v),
-                    // The last premise takes the place of the judgment itself, so a loop keeps nothing of its past.
-                    (true, alpha) => {
-                        *self.below(LOOP_SLOTS as usize + 1) = true.into();
-                        self.go_to(again);
-                        self.by(Rule::DoWhileTrue, LOOP_SLOTS as usize + 1, alpha)
-                    }
-                },
-
-                // The rest of Figure 1, for which the document prints no rules.
-                Op::Arg { below } => self.axiom(Rule::Arg, |cursor| *cursor.below(below as usize)),
-                Op::UnitArg => self.axiom(Rule::Arg, |cursor| cursor.unit_alpha()),
-                Op::Int(n) => self.axiom(Rule::Int, |_| n.into()),
-                Op::Bool(b) => self.axiom(Rule::Bool, |_| b.into()),
-                Op::Empty => self.axiom(Rule::Empty, |_| Value::EMPTY),
-                Op::Sub => self.on_integers(Rule::Sub, |v1, v2| v1.wrapping_sub(v2)),
-                Op::Mul => self.on_integers(Rule::Mul, |v1, v2| v1.wrapping_mul(v2)),
-                Op::LessThan => self.on_integers(Rule::LessThan, |v1, v2| v1 < v2),
-                Op::And => self.on_truths(Rule::And, |v1, v2| v1 & v2),
-                Op::Or => self.on_truths(Rule::Or, |v1, v2| v1 | v2),
-                Op::Not => self.by(Rule::Not, 1, !self.v.bool()?),
-                Op::Get(i) => self.by(Rule::Get, 1, self.state.tuples.get(self.v.tuple()?, i as u64)?),
-                Op::Alloc => {
-                    let n = self.v.int()?.try_into().or(Err(Halt::NoRule))?;
-                    let p = self.state.m.allocate(n, &mut self.state.memory)?;
-                    self.state.effects += 1;
-                    self.by(Rule::Alloc, 1, p)
-                }
-                Op::Call => self.as_second_premise(Rule::Call),
-                Op::ConcatPar => {
-                    let [v1, v2] = self.premises();
-                    self.concat(Rule::ConcatPar, v1, v2)
-                }
-
-                // Extensions.
-                Op::PtrAdd => {
-                    let [p, n] = self.premises();
-                    let (Pointer { block, offset }, n) = (p.pointer()?, n.int()?);
-                    self.by(Rule::PtrAdd, 2, Pointer { block, offset: offset.wrapping_add(n) })
-                }
-                Op::Div if self.v.int()? == 0 => Err(Halt::NoRule),
-                Op::Div => self.on_integers(Rule::Div, |v1, v2| v1.wrapping_div(v2)),
-                Op::Eq => self.on_integers(Rule::Eq, |v1, v2| v1 == v2),
-                Op::GreaterThan => self.on_integers(Rule::GreaterThan, |v1, v2| v1 > v2),
-                Op::ConcatRev => {
-                    let [v2, v1] = self.premises();
-                    self.concat(Rule::ConcatRev, v1, v2)
-                }
-
-                Op::End => Err(Halt::NoRule),
-                Op::ChooseBranch { .. }
-                | Op::ChooseCase { .. }
-                | Op::Jump(_)
-                | Op::BeginLoop(_)
-                | Op::EnterFunction { .. }
-                | Op::EnterShared { .. }
-                | Op::Leave => {
-                    self.begin_premise(op)?;
-                    continue;
-                }
-            };
-        }
-    }
-
-    /// The judgment has the value `v` by `rule`, which has so many premises.
-    #[inline(always)]
-    fn by(&mut self, rule: Rule, premises: usize, v: impl Into<Value>) -> Result<Rule, Halt> {
-        self.conclude(premises, v);
-        Ok(rule)
-    }
-
-    #[inline(always)]
-    fn axiom(&mut self, rule: Rule, v: impl FnOnce(&mut Self) -> Value) -> Result<Rule, Halt> {
-        self.push();
-        self.v = v(self);
-        Ok(rule)
-    }
-
-    #[inline(always)]
-    fn on_integers<V: Into<Value>>(&mut self, rule: Rule, op: impl FnOnce(i64, i64) -> V) -> Result<Rule, Halt> {
-        let [v1, v2] = self.premises();
-        self.by(rule, 2, op(v1.int()?, v2.int()?))
-    }
-
-    #[inline(always)]
-    fn on_truths(&mut self, rule: Rule, op: impl FnOnce(bool, bool) -> bool) -> Result<Rule, Halt> {
-        let [v1, v2] = self.premises();
-        self.by(rule, 2, op(v1.bool()?, v2.bool()?))
-    }
-
-    /// A rule whose first premise chose the second or gave it its α′, and whose value is the second's.
-    #[inline(always)]
-    fn as_second_premise(&mut self, rule: Rule) -> Result<Rule, Halt> {
-        self.by(rule, 2, self.v)
-    }
-
-    #[inline(always)]
-    fn concat(&mut self, rule: Rule, v1: Value, v2: Value) -> Result<Rule, Halt> {
-        match self.state.tuples.concat(v1.tuple()?, v2.tuple()?) {
-            Ok(both) => self.by(rule, 2, both),
-            Err(full) => Err(self.pause(Shortage::Tuples(full))),
-        }
-    }
-
-    /// Reads the result of a loop's body as `[pred, v]`. Where α′ is a tuple, eggcc's flat `[pred, o₁, …, oₙ]` means
-    /// v = `[o₁, …, oₙ]`, unless o₁ is itself the one tuple left.
-    #[inline(always)]
-    fn pred_and_out(&mut self) -> Result<(bool, Value), Halt> {
-        let [alpha, result] = self.premises();
-        let (result, is_flat) = (result.tuple()?, alpha.tuple().is_ok());
-        match self.state.tuples.elements(result) {
-            &[pred, v] if !is_flat || v.tuple().is_ok() => Ok((pred.bool()?, v)),
-            [pred, rest @ ..] if is_flat => {
-                Ok((pred.bool()?, Tuple { start: result.start + 1, len: rest.len() }.into()))
+impl Layout<'_> {
+    /// Lays out ⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩, and gives v.
+    pub fn derive(&mut self, e: ExprId, alpha: Place) -> Place {
+        let ast = self.ast;
+        match ast[e] {
+            Expr::Binary(Binary::Add, [e1, e2]) => self.operation(Rule::Add, Op::Add, &[e1, e2], alpha),
+            Expr::If([c, t, e]) => {
+                let c = self.premise(c, alpha);
+                let otherwise = self.choose(Op::Branch(Target::default()), c);
+                self.branches(&[(Rule::IfTrue, t, None), (Rule::IfFalse, e, Some(otherwise))], alpha)
             }
-            _ => Err(Halt::NoRule),
+            Expr::Switch { .. } => {
+                let (k, es) = (ast.operands(e)[0], &ast.operands(e)[1..]);
+                let i = self.premise(k, alpha);
+                self.choose(Op::Case { first: self.is_as_printed.into(), count: es.len() as u32 }, i);
+                let cases: Vec<_> = es.iter().map(|&e_i| (Rule::Switch, e_i, Some(self.skip()))).collect();
+                self.branches(&cases, alpha)
+            }
+            Expr::Assume(_, e) => {
+                let v = self.premise(e, alpha);
+                self.by(Rule::Assume, v)
+            }
+            Expr::Let([i, o]) => {
+                let alpha1 = self.premise(i, alpha);
+                let v = self.premise(o, alpha1);
+                self.by(Rule::Let, v)
+            }
+            Expr::Unary(Unary::Print, e) => self.effect(Rule::Print, Op::Print, &[e], alpha),
+            Expr::Unary(Unary::Load, e) => self.operation(Rule::Load, Op::Load, &[e], alpha),
+            Expr::Binary(Binary::Write, [p, e]) => self.effect(Rule::Store, Op::Store, &[p, e], alpha),
+            Expr::Single(e) => {
+                let v = self.premise(e, alpha);
+                let element = self.packed(v);
+                let single = self.spread(&[element]);
+                self.by(Rule::Single, single)
+            }
+            Expr::Concat(Order::Sequential, [e1, e2]) => {
+                let [v1, v2] = self.tuples([e1, e2], alpha);
+                self.concat(Rule::ConcatSeq, v1, v2)
+            }
+            Expr::DoWhile([e_in, e_pred_out]) => self.do_while(e_in, e_pred_out, alpha),
+
+            // The rest of Figure 1, for which the document prints no rules.
+            Expr::Arg(_) => self.by(Rule::Arg, alpha),
+            Expr::Int(n) => self.operation(Rule::Int, Op::Int(n), &[], alpha),
+            Expr::Bool(b) => self.operation(Rule::Bool, Op::Bool(b), &[], alpha),
+            Expr::Empty => self.by(Rule::Empty, Self::EMPTY),
+            Expr::Binary(Binary::Sub, es) => self.operation(Rule::Sub, Op::Sub, &es, alpha),
+            Expr::Binary(Binary::Mul, es) => self.operation(Rule::Mul, Op::Mul, &es, alpha),
+            Expr::Binary(Binary::LessThan, es) => self.operation(Rule::LessThan, Op::LessThan, &es, alpha),
+            Expr::Binary(Binary::And, es) => self.operation(Rule::And, Op::And, &es, alpha),
+            Expr::Binary(Binary::Or, es) => self.operation(Rule::Or, Op::Or, &es, alpha),
+            Expr::Unary(Unary::Not, e) => self.operation(Rule::Not, Op::Not, &[e], alpha),
+            Expr::Get(e, i) => {
+                let v = self.premise(e, alpha);
+                let v_i = self.element(v, i).unwrap_or_else(|| self.compute(Op::Get(i), &[v]));
+                self.by(Rule::Get, v_i)
+            }
+            Expr::Alloc(e, _) => self.operation(Rule::Alloc, Op::Alloc, &[e], alpha),
+            Expr::Call(callee, e) => {
+                let alpha1 = self.premise(e, alpha);
+                // `check::calls` has seen to it that the function exists.
+                let v = ast.function(callee).map_or(alpha1, |function| self.enter(function.body, alpha1, true));
+                self.by(Rule::Call, v)
+            }
+            Expr::Concat(Order::Parallel, [e1, e2]) => {
+                let [v1, v2] = self.tuples([e1, e2], alpha);
+                self.concat(Rule::ConcatPar, v1, v2)
+            }
+
+            // Extensions.
+            Expr::Binary(Binary::PtrAdd, es) => self.operation(Rule::PtrAdd, Op::PtrAdd, &es, alpha),
+            Expr::Binary(Binary::Div, es) => self.operation(Rule::Div, Op::Div, &es, alpha),
+            Expr::Binary(Binary::Eq, es) => self.operation(Rule::Eq, Op::Eq, &es, alpha),
+            Expr::Binary(Binary::GreaterThan, es) => self.operation(Rule::GreaterThan, Op::GreaterThan, &es, alpha),
+            Expr::Concat(Order::Reversed, [e1, e2]) => {
+                let [v2, v1] = self.tuples([e2, e1], alpha);
+                self.concat(Rule::ConcatRev, v1, v2)
+            }
         }
     }
-}
 
-/// `L ++ v`.
-#[cold]
-#[inline(never)]
-fn print(state: &mut State<'_>, v: Value, io: &mut dyn Io) {
-    let (mut digits, other);
-    let text = match v.int() {
-        Ok(n) => {
-            digits = itoa::Buffer::new();
-            digits.format(n)
+    /// E-DoWhileFalse and E-DoWhileTrue. The last premise of the second takes the place of the judgment itself, so a
+    /// loop keeps nothing of its past.
+    fn do_while(&mut self, e_in: ExprId, e_pred_out: ExprId, alpha: Place) -> Place {
+        let is_again = self.prepare(Op::Bool(false), &[]);
+        let (carried, again, alpha1);
+        if self.is_as_printed {
+            carried = self.carry(alpha, false);
+            again = self.here();
+            alpha1 = self.premise(e_in, carried);
+        } else {
+            let input = self.premise(e_in, alpha);
+            // The body's `[pred, v]` for a tuple of one could mean v or `[v]`, which only the run can tell.
+            carried = self.carry(input, self.elements(input).is_some_and(|slots| slots.len() != 1));
+            let first_round = self.skip();
+            again = self.here();
+            alpha1 = self.loop_input(e_in, carried);
+            self.land(first_round);
         }
-        Err(_) => {
-            other = view::printed(state, v);
-            &other
+        let result = self.premise(e_pred_out, alpha1);
+        self.note_loop(Loop { carried, premises: [alpha1, result] });
+        let (pred, v) = self.pred_and_out(alpha1, result, carried);
+
+        let is_last = self.choose(Op::Branch(Target::default()), pred);
+        let height = self.height;
+        self.bring(v, carried);
+        self.act(Op::Again(again), [is_again; 2], is_again);
+        self.by(Rule::DoWhileTrue, carried);
+
+        self.land(is_last);
+        self.height = height;
+        self.by(Rule::DoWhileFalse, v)
+    }
+
+    /// Reads the result of a loop's body as `[pred, v]`.
+    fn pred_and_out(&mut self, alpha1: Place, result: Place, carried: Place) -> (Place, Place) {
+        if let Some(before) = self.elements(carried) {
+            match self.elements(result).map(<[_]>::to_vec).as_deref() {
+                Some([pred, v @ ..]) if v.len() == before.len() => return (Place::Slot(*pred), self.spread(v)),
+                _ => self.cannot_spread(),
+            }
         }
-    };
-    io.print(text.as_bytes());
-    io.print(b"\n");
-    state.l.append(text);
-    state.effects += 1;
+        let pred = self.prepare(Op::Split, &[alpha1, result]);
+        (Place::Slot(pred), Place::Slot(self.fresh()))
+    }
+
+    /// A rule whose value `op` computes from those of its premises.
+    fn operation(&mut self, rule: Rule, op: Op, es: &[ExprId], alpha: Place) -> Place {
+        let vs: Vec<Place> = es.iter().map(|&e| self.premise(e, alpha)).collect();
+        let v = self.compute(op, &vs);
+        self.by(rule, v)
+    }
+
+    /// A rule that changes σ, and whose value is `[]`.
+    fn effect(&mut self, rule: Rule, op: Op, es: &[ExprId], alpha: Place) -> Place {
+        let vs: Vec<Place> = es.iter().map(|&e| self.premise(e, alpha)).collect();
+        self.compute(op, &vs);
+        self.by(rule, Self::EMPTY)
+    }
+
+    /// The premises of a `Concat`. If they are to be joined in the store, the first goes there first, where the second
+    /// will then lie next to it.
+    fn tuples(&mut self, [first, second]: [ExprId; 2], alpha: Place) -> [Place; 2] {
+        let v = self.premise(first, alpha);
+        let v = if self.may_spread() { v } else { Place::Slot(self.packed(v)) };
+        let w = self.premise(second, alpha);
+        if let (Place::Spread(_), Place::Slot(_)) = (v, w) {
+            self.cannot_spread();
+        }
+        [v, w]
+    }
+
+    /// Concludes with `v₁ ++ v₂`.
+    fn concat(&mut self, rule: Rule, v1: Place, v2: Place) -> Place {
+        let v = match self.elements(v1).zip(self.elements(v2)).map(|(v1, v2)| [v1, v2].concat()) {
+            Some(both) if both.len() <= MOST_SPREAD => self.spread(&both),
+            _ => self.compute(Op::Concat, &[v1, v2]),
+        };
+        self.by(rule, v)
+    }
+
+    /// Rules whose value is that of the premise which the first has chosen, each with the jump that leads to it.
+    fn branches(&mut self, branches: &[(Rule, ExprId, Option<usize>)], alpha: Place) -> Place {
+        let (height, mut meeting, mut exits) = (self.height, None, Vec::new());
+        for (index, &(rule, e, jump)) in branches.iter().enumerate() {
+            jump.into_iter().for_each(|jump| self.land(jump));
+            self.height = height;
+            let v = self.premise(e, alpha);
+            let meeting = *meeting.get_or_insert_with(|| self.meeting_place(v));
+            self.bring(v, meeting);
+            exits.extend((index + 1 < branches.len()).then(|| self.act(Op::Jump(Target::default()), [0; 2], 0)));
+            self.by(rule, meeting);
+        }
+        exits.into_iter().for_each(|exit| self.land(exit));
+        meeting.unwrap_or(Self::EMPTY)
+    }
 }

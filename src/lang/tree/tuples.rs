@@ -1,13 +1,17 @@
-//! Where the elements of tuples live.
+//! Where the elements of a tuple live, once it is packed into one slot.
 //!
 //! Tuples never change, so they can overlap. New elements go at the end of one store; `v₁ ++ v₂` then usually finds its
 //! operands side by side and copies nothing. A cell only ever refers to cells before it.
 
+use super::code::MOST_SPREAD;
 use super::value::{Tuple, Value};
 use crate::machine::{Halt, Memory};
 
 /// How many cells are filled between two collections, at least. They fit in a processor's first cache.
 const NURSERY: usize = 1024;
+
+/// Room for the tuples that are packed between two steps: the operands of a rule, a unit's value and the α of another.
+pub const SPARE: usize = 4 * MOST_SPREAD;
 
 #[derive(Clone, Debug, Default)]
 pub struct Tuples {
@@ -39,13 +43,19 @@ impl Tuples {
         if index < tuple.len as u64 { Ok(self.cells[tuple.start + index as usize]) } else { Err(Halt::NoRule) }
     }
 
-    /// `[v]`.
+    /// How many cells can be filled before the next collection.
+    pub fn room(&self) -> usize {
+        self.cells.len() - self.used
+    }
+
+    /// `[v₁, …, vₙ]`.
     #[inline(always)]
-    pub fn single(&mut self, v: Value) -> Result<Tuple, Full> {
-        let start = self.used;
-        *self.cells.get_mut(start).ok_or(Full(1))? = v;
-        self.used += 1;
-        Ok(Tuple { start, len: 1 })
+    pub fn pack(&mut self, elements: impl ExactSizeIterator<Item = Value>) -> Result<Tuple, Full> {
+        let tuple = Tuple { start: self.used, len: elements.len() };
+        let cells = self.cells.get_mut(tuple.cells()).ok_or(Full(tuple.len))?;
+        cells.iter_mut().zip(elements).for_each(|(cell, v)| *cell = v);
+        self.used = tuple.end();
+        Ok(tuple)
     }
 
     /// `v₁ ++ v₂`.
@@ -63,7 +73,7 @@ impl Tuples {
     #[inline(never)]
     fn concat_by_copying(&mut self, v1: Tuple, v2: Tuple) -> Result<Tuple, Full> {
         let len = v1.len + v2.len;
-        if self.used + len > self.cells.len() {
+        if len + SPARE > self.room() {
             return Err(Full(len));
         }
         let is_v1_in_place = v1.end() == self.used;

@@ -1,14 +1,13 @@
 //! The judgments that are open in a state, for traces and derivations.
 
 use super::term::term;
-use super::values::{sigma, value};
-use super::{Effect, conditions};
+use super::values::{Held, sigma};
+use super::{Effect, Focus, conditions};
 use crate::lang::tree::ast::{Binary, Expr, Order, Unary};
-use crate::lang::tree::code::{Op, Position, Site};
+use crate::lang::tree::code::{Loop, Op, Position, Site};
 use crate::lang::tree::rules::Rule;
 use crate::lang::tree::state::{Activation, State};
-use crate::lang::tree::value::Value;
-use crate::machine::{Deriver, Fired, Machine};
+use crate::machine::{Deriver, Fired};
 use crate::view::{Part, Role, Shape, View};
 
 static EXPR: Part = Part { key: "expr", symbol: "e", shape: Shape::Term };
@@ -21,11 +20,9 @@ pub struct Judgment {
     pub site: Site,
     /// How many units wait for its own.
     level: usize,
-    /// Where its value will be on the stack.
-    pub base: usize,
-    /// Where its α is on the stack, and that α.
-    pub alpha_slot: usize,
-    pub alpha: Value,
+    /// Where the slots of that unit start.
+    pub base: u32,
+    pub of_loop: Option<Loop>,
     /// Whether it is a loop past its first round.
     is_again: bool,
 }
@@ -39,38 +36,57 @@ impl State<'_> {
 impl Judgment {
     /// The one that the next step concludes.
     pub fn next(state: &State<'_>) -> Self {
-        Self::at(state, state.pc, state.waiting.len())
+        Self::new(state, state.origin().site, state.waiting.len())
     }
 
-    /// The one that the operation at `pc` works for.
-    pub fn at(state: &State<'_>, pc: usize, level: usize) -> Self {
-        // A term that has yet to be entered has put nothing on the stack.
-        let has_begun = level > 0 && !matches!(state.program.code.ops[pc], Op::EnterShared { .. });
-        Self::new(state, *state.program.code.site(pc), level, has_begun)
+    /// The one that waits for the unit of this level.
+    pub fn entering(state: &State<'_>, level: usize) -> Self {
+        Self::new(state, state.program.code.origins[state.activation(level).entered_at as usize].site, level - 1)
     }
 
-    fn new(state: &State<'_>, site: Site, level: usize, has_begun: bool) -> Self {
-        let unit = state.activation(level);
-        let base = if level == 0 { 1 } else { (unit.base + site.height) as usize };
-        let alpha_slot = if level == 0 { 0 } else { unit.slot_of(site.alpha) };
-        let is_loop = site.position != Position::LoopInput && matches!(state.program.ast[site.e], Expr::DoWhile(_));
-        let is_again = is_loop && has_begun && state.values()[base] == true.into();
-        Self { site, level, base, alpha_slot, alpha: state.values()[alpha_slot], is_again }
+    fn new(state: &State<'_>, id: u32, level: usize) -> Self {
+        let (code, base) = (&state.program.code, state.activation(level).base);
+        let site = code.sites[id as usize];
+        let is_loop = level > 0 && matches!(state.program.ast[site.e], Expr::DoWhile(_));
+        let of_loop = is_loop.then(|| code.loops.get(&id).copied()).flatten();
+        let is_again = of_loop.is_some() && state.stack[(base + site.height) as usize] == true.into();
+        Self { site, level, base, of_loop, is_again }
+    }
+
+    pub fn alpha(&self, state: &State<'_>) -> Held {
+        let carried = self.of_loop.filter(|_| self.is_again).map(|values| values.carried);
+        Held::at(state, self.base, carried.unwrap_or(self.site.alpha))
     }
 
     /// The judgment that this is a premise of, and whether the two began together.
     fn parent(&self, state: &State<'_>) -> Option<(Self, bool)> {
-        let (code, mut site, mut level) = (&state.program.code, self.site, self.level);
-        while site.position == Position::Body {
-            let entered_at = state.activation(level).entered_at as usize;
-            level = level.checked_sub(1).filter(|&level| level > 0)?;
-            if let Op::EnterFunction { .. } = code.ops[entered_at] {
-                return Some((Self::at(state, entered_at, level), false));
+        let mut judgment = *self;
+        while judgment.site.position == Position::Body {
+            let entered_at = state.activation(judgment.level).entered_at as usize;
+            judgment = (judgment.level > 1).then(|| Self::entering(state, judgment.level))?;
+            if let Op::Enter { is_call: true, .. } = state.program.code.actions[entered_at].op {
+                return Some((judgment, false));
             }
-            site = *code.site(entered_at);
         }
-        let together = site.position != Position::Later && !self.is_again;
-        Some((Self::new(state, code.sites[site.parent as usize], level, true), together))
+        let together = judgment.site.position != Position::Later && !self.is_again;
+        Some((Self::new(state, judgment.site.parent, judgment.level), together))
+    }
+
+    /// Whether its value is the α′ of a `Let`, a call or a loop.
+    fn gives_alpha(&self, state: &State<'_>) -> bool {
+        let parent = state.program.code.sites[self.site.parent as usize].e;
+        self.site.position == Position::First
+            && matches!(state.program.ast[parent], Expr::Let(_) | Expr::Call(..) | Expr::DoWhile(_))
+    }
+
+    /// The same, also through the use of a shared term.
+    pub fn binds(&self, state: &State<'_>) -> bool {
+        let is_shared = self.site.position == Position::Body && self.level > 1;
+        let entered_at = state.activation(self.level).entered_at as usize;
+        match state.program.code.actions[entered_at].op {
+            Op::Enter { is_call: false, .. } if is_shared => Self::entering(state, self.level).gives_alpha(state),
+            _ => self.gives_alpha(state),
+        }
     }
 
     /// The rule that it holds by if it holds at all. That of an `If` or a loop depends on the premises.
@@ -115,7 +131,7 @@ impl Judgment {
     }
 
     /// `⟨e, α, `
-    fn write_start(&self, state: &State<'_>, view: &mut View) {
+    fn write_start(&self, state: &State<'_>, alpha: &Held, view: &mut View) {
         view.put("⟨");
         view.part(&EXPR, |view| match self.site.position {
             Position::LoopInput => view.put("Arg"),
@@ -123,32 +139,33 @@ impl Judgment {
         });
         view.put(", ");
         view.column();
-        view.part(&ARG, |view| value(state, self.alpha, view));
+        view.part(&ARG, |view| alpha.write(state, view));
         view.put(", ");
     }
 
     /// `⟨e, α, σ⟩`, if it begins in this state.
     fn write_left(&self, state: &State<'_>, view: &mut View) {
-        self.write_start(state, view);
-        sigma(state, Effect::None, &[self.alpha], view);
+        let alpha = self.alpha(state);
+        self.write_start(state, &alpha, view);
+        sigma(state, Effect::None, &[&alpha], view);
         view.put("⟩");
     }
 }
 
 /// The judgments that begin with the next step, innermost first: an axiom, and those that wait for it first of all.
 fn beginning(state: &State<'_>) -> impl Iterator<Item = Judgment> {
-    let is_axiom = matches!(state.op(), Op::Arg { .. } | Op::UnitArg | Op::Int(_) | Op::Bool(_) | Op::Empty);
+    let is_axiom = matches!(state.next_rule(), Some(Rule::Arg | Rule::Int | Rule::Bool | Rule::Empty));
     std::iter::successors(is_axiom.then(|| Judgment::next(state)), |judgment| {
         judgment.parent(state).filter(|&(_, together)| together).map(|(parent, _)| parent)
     })
 }
 
 /// `⟨v, σ′⟩`
-fn write_right(state: &State<'_>, v: Value, fired: Option<&Fired<State<'_>>>, view: &mut View) {
+fn write_right(state: &State<'_>, v: &Held, fired: Option<&Fired<State<'_>>>, view: &mut View) {
     view.put("⟨");
-    view.part(&VALUE, |view| value(state, v, view));
+    view.part(&VALUE, |view| v.write(state, view));
     view.put(", ");
-    let alpha = fired.map_or(v, |fired| fired.focus.judgment.alpha);
+    let alpha = fired.map_or(v, |fired| &fired.focus.alpha);
     sigma(state, Effect::of(state, fired), &[v, alpha], view);
     view.put("⟩");
 }
@@ -156,9 +173,9 @@ fn write_right(state: &State<'_>, v: Value, fired: Option<&Fired<State<'_>>>, vi
 /// The judgment that the last step concluded, or else the one that is worked on next. The σ that a judgment began in
 /// is not kept, so once it has premises that stands as a letter.
 pub fn state(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut View) {
-    let (judgment, v) = match fired {
-        Some(Fired { rule, focus }) if *rule != Rule::DoWhileTrue => (focus.judgment, focus.value(state)),
-        _ if state.is_final() => (Judgment::next(state), state.values()[1]),
+    let (focus, v) = match (fired, state.result()) {
+        (Some(Fired { rule, focus }), _) if *rule != Rule::DoWhileTrue => (focus, focus.value(state)),
+        (_, Some(v)) => (&Focus::of(state), Held::Whole(v)),
         _ => {
             let judgment = beginning(state).last().unwrap_or_else(|| Judgment::next(state));
             view.mark(Role::Redex, |view| judgment.write_left(state, view));
@@ -166,11 +183,11 @@ pub fn state(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut Vie
             return view.put(" ⇓ ?");
         }
     };
-    judgment.write_start(state, view);
+    focus.judgment.write_start(state, &focus.alpha, view);
     view.put("σ⟩");
     view.column();
     view.put(" ⇓ ");
-    write_right(state, v, fired, view);
+    write_right(state, &v, fired, view);
 }
 
 pub fn derive_before(state: &State<'_>, deriver: &mut dyn Deriver) {
@@ -196,7 +213,7 @@ fn open_earlier(state: &State<'_>, new: Option<Judgment>, deriver: &mut dyn Deri
     earlier.skip(MOST_EARLIER).for_each(|_| deriver.open("⇓", &|view| view.put("…")));
     for judgment in innermost.iter().rev() {
         judgment.open(state, deriver, &|view| {
-            judgment.write_start(state, view);
+            judgment.write_start(state, &judgment.alpha(state), view);
             view.put("σ⟩");
         });
     }
@@ -207,12 +224,12 @@ pub fn derive_after(state: &State<'_>, fired: &Fired<State<'_>>, deriver: &mut d
     match fired.rule {
         Rule::DoWhileTrue => deriver.continue_as(fired.rule.into()),
         rule => {
-            let right = |view: &mut View| write_right(state, fired.focus.value(state), Some(fired), view);
+            let right = |view: &mut View| write_right(state, &fired.focus.value(state), Some(fired), view);
             deriver.close(rule.into(), &right, &|| conditions(state, fired));
             // A condition that has been derived decides the rule of its `If`.
             if let Position::First = site.position
                 && let Expr::If(_) = state.program.ast[state.program.code.sites[site.parent as usize].e]
-                && let Ok(c) = fired.focus.value(state).bool()
+                && let Some(Ok(c)) = fired.focus.value(state).whole().map(|c| c.bool())
             {
                 deriver.expect(if c { Rule::IfTrue } else { Rule::IfFalse }.into());
             }

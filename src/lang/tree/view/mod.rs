@@ -10,28 +10,37 @@ pub use stuck::stuck;
 pub use term::Width;
 pub use values::printed;
 
+use super::code::{Op, Place, Position};
 use super::rules::Rule;
 use super::state::State;
 use super::value::{Pointer, Value};
 use crate::machine::Fired;
 use crate::view::{Detail, View};
 use judgments::Judgment;
+use values::Held;
 
 /// The judgment that a step concluded.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Focus {
     judgment: Judgment,
+    alpha: Held,
+    /// Whether its value becomes an α.
+    binds: bool,
     premises: [Value; 2],
 }
 
 impl Focus {
     pub fn of(state: &State<'_>) -> Self {
-        Self { judgment: Judgment::next(state), premises: state.premises() }
+        let judgment = Judgment::next(state);
+        Self { judgment, alpha: judgment.alpha(state), binds: judgment.binds(state), premises: state.premises() }
     }
 
     /// Its value, in the state that the step led to.
-    fn value(&self, state: &State<'_>) -> Value {
-        state.values()[self.judgment.base]
+    fn value(&self, state: &State<'_>) -> Held {
+        let Judgment { site, base, .. } = self.judgment;
+        let has_left = site.position == Position::Body
+            && !matches!(state.obstacle(), Some(Op::Pack(_)) if state.unit.base == base);
+        Held::at(state, base, if has_left { Place::Slot(0) } else { site.v })
     }
 }
 
@@ -61,7 +70,7 @@ impl Effect {
 /// What a judgment does not show by itself: how σ changed, and what was read from it.
 pub fn conditions(state: &State<'_>, fired: &Fired<State<'_>>) -> Vec<String> {
     let [v1, v2] = fired.focus.premises.map(|v| move || values::text(state, v));
-    let result = || values::text(state, fired.focus.value(state));
+    let result = || fired.focus.value(state).text(state);
     let sigma = || View::text_of(Detail::Line, |view| values::numbered_sigma(state, view));
     match fired.rule {
         Rule::Print => vec![format!("{} = (M, L ++ {})", sigma(), v2())],

@@ -3,7 +3,6 @@
 use super::judgments::Judgment;
 use super::{Effect, values};
 use crate::lang::tree::ast::{Expr, Root};
-use crate::lang::tree::code::Position;
 use crate::lang::tree::rules::Rule;
 use crate::lang::tree::state::State;
 use crate::lang::tree::value::Pointer;
@@ -24,7 +23,7 @@ fn level_inside(state: &State<'_>, depth: usize) -> Option<usize> {
 /// The innermost open judgment of the call that made `depth` calls active.
 fn judgment_of(state: &State<'_>, depth: usize) -> Judgment {
     match level_inside(state, depth) {
-        Some(level) => Judgment::at(state, state.activation(level).entered_at as usize, level - 1),
+        Some(level) => Judgment::entering(state, level),
         None => Judgment::next(state),
     }
 }
@@ -71,10 +70,12 @@ pub fn read(state: &State<'_>, place: Place) -> Option<String> {
             ));
         }
         Place::Local { depth, .. } if depth > state.depth() => return None,
-        Place::Local { depth, slot: WHOLE_ALPHA } => judgment_of(state, depth).alpha,
-        Place::Local { depth, slot } => {
-            state.tuples.get(judgment_of(state, depth).alpha.tuple().ok()?, slot as u64 - 1).ok()?
+        Place::Local { depth, slot: WHOLE_ALPHA } => {
+            return Some(View::text_of(Detail::Screen, |view| {
+                judgment_of(state, depth).alpha(state).write(state, view)
+            }));
         }
+        Place::Local { depth, slot } => *judgment_of(state, depth).alpha(state).elements(state)?.get(slot - 1)?,
         Place::Global { region, .. } if region > state.m.blocks() as u64 => return None,
         Place::Global { region, slot: WHOLE_BLOCK } => {
             return Some(View::text_of(Detail::Screen, |view| {
@@ -91,9 +92,7 @@ pub fn wrote(state: &State<'_>, fired: &Fired<State<'_>>, place: Place) -> bool 
     match (place, Effect::of(state, Some(fired))) {
         // A loop has gone round, or the value that the step gave has become the α of a `Let`, a call or a loop.
         (Place::Local { depth, .. }, _) if depth == state.depth() => {
-            let Judgment { base, site, .. } = fired.focus.judgment;
-            let is_bound = || site.position != Position::LoopInput && Judgment::next(state).alpha_slot == base;
-            fired.rule == Rule::DoWhileTrue || is_bound()
+            fired.rule == Rule::DoWhileTrue || fired.focus.binds
         }
         (LOG, effect) => effect == Effect::Printed,
         (Place::Global { region, slot }, Effect::Stored(Pointer { block, offset })) => {

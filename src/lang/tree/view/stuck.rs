@@ -1,6 +1,6 @@
 //! Why no rule applies, worked out after the fact.
 
-use super::values::text;
+use super::values::{Held, text};
 use crate::lang::tree::code::Op;
 use crate::lang::tree::rules::Rule;
 use crate::lang::tree::state::State;
@@ -24,10 +24,10 @@ struct Explainer<'a, 'p> {
 
 pub fn stuck(state: &State<'_>) -> Stuck {
     use Wanted::{Integer, Pointer, Truth, Tuple};
-    if let Op::DoWhile { .. } = state.op() {
-        return do_while(state);
-    }
     let judgment = super::Judgment::next(state);
+    if let Some(values) = judgment.of_loop {
+        return do_while(state, values.premises.map(|place| Held::at(state, judgment.base, place)));
+    }
     let rule = judgment.rule(state).unwrap_or(Rule::IfTrue);
     let premises: &[(&str, Wanted)] = match rule {
         Rule::IfTrue => &[("the value of c", Truth)],
@@ -44,9 +44,12 @@ pub fn stuck(state: &State<'_>) -> Stuck {
         // Of the other rules, only arithmetic and comparisons can fail.
         _ => &[("v₁", Integer), ("v₂", Integer)],
     };
-    let (explainer, values) = (Explainer { state, rule }, &state.values()[judgment.base..]);
+    let (explainer, mut values) = (Explainer { state, rule }, state.premises());
+    if rule == Rule::ConcatRev {
+        values.reverse();
+    }
     let mut premises = premises.iter().zip(values).enumerate();
-    (premises.find_map(|(index, (&(name, wanted), &v))| explainer.wrong_kind(index, name, wanted, v)))
+    (premises.find_map(|(index, (&(name, wanted), v))| explainer.wrong_kind(index, name, wanted, v)))
         .unwrap_or_else(|| explainer.side_condition(values[0]))
 }
 
@@ -68,10 +71,10 @@ impl Explainer<'_, '_> {
             (Wanted::Pointer, _) => "a pointer",
             (Wanted::Tuple, _) => "a tuple",
         };
-        let found = described(self.state, v);
+        let found = described(self.state, &Held::Whole(v));
         let mut stuck = self.stuck(format!("{name} to be {wanted}"), format!("it is {found}"), "");
         let ast = &self.state.program.ast;
-        let operands = ast.operands(self.state.program.code.site(self.state.pc).e);
+        let operands = ast.operands(super::Judgment::next(self.state).site.e);
         let operand = operands[if self.rule == Rule::ConcatRev { 1 - index } else { index }];
         // Underlines that overlap are hard to read.
         let (whole, operand) = (self.state.span(), ast.span(operand));
@@ -86,9 +89,9 @@ impl Explainer<'_, '_> {
     /// The premises have the right kinds; `v` is the value of the first.
     fn side_condition(&self, v: Value) -> Stuck {
         let (state, shown) = (self.state, text(self.state, v));
-        match (state.op(), v.kind()) {
-            (Op::ChooseCase { count: 0, .. }, _) => self.stuck("a branch eᵢ", "there are none".to_owned(), ""),
-            (Op::ChooseCase { first, count }, _) => {
+        match (state.program.code.actions[state.pc].op, v.kind()) {
+            (Op::Case { count: 0, .. }, _) => self.stuck("a branch eᵢ", "there are none".to_owned(), ""),
+            (Op::Case { first, count }, _) => {
                 let needs = format!("{first} ≤ i ≤ {}", u32::from(first) + count - 1);
                 self.stuck(needs, format!("here i is {shown}"), &format!("this has no branch {shown}"))
             }
@@ -113,27 +116,26 @@ impl Explainer<'_, '_> {
 }
 
 /// The body of a loop gave something other than `[pred, v]`.
-fn do_while(state: &State<'_>) -> Stuck {
-    let [alpha, result] = state.premises();
-    let pred = result.tuple().and_then(|tuple| state.tuples.get(tuple, 0)).and_then(Value::bool);
+fn do_while(state: &State<'_>, [alpha, result]: [Held; 2]) -> Stuck {
+    let pred = result.elements(state).and_then(|elements| elements.first()?.bool().ok());
     let (rule, needs) =
-        if pred == Ok(true) { (Rule::DoWhileTrue, "[⊤, α″]") } else { (Rule::DoWhileFalse, "[⊥, v]") };
-    let found = format!("it gives {}", described(state, result));
+        if pred == Some(true) { (Rule::DoWhileTrue, "[⊤, α″]") } else { (Rule::DoWhileFalse, "[⊥, v]") };
+    let found = format!("it gives {}", described(state, &result));
     let mut stuck = Explainer { state, rule }.stuck(format!("the body to give {needs}"), found, "");
     stuck.help = Some(match pred {
-        Ok(_) => format!("the loop's argument {} is no tuple, so exactly one value must follow", text(state, alpha)),
-        Err(_) => "the body gives a tuple that starts with true to go round again, or with false to stop".to_owned(),
+        Some(_) => format!("the loop's argument {} is no tuple, so exactly one value must follow", alpha.text(state)),
+        None => "the body gives a tuple that starts with true to go round again, or with false to stop".to_owned(),
     });
     stuck
 }
 
 /// A value with its kind, for a sentence.
-fn described(state: &State<'_>, v: Value) -> String {
-    let kind = match v.kind() {
-        Kind::Int(_) => "the integer ",
-        Kind::Pointer(_) => "the pointer ",
-        Kind::Tuple(_) => "the tuple ",
-        Kind::Bool(_) | Kind::Unwritten => "",
+fn described(state: &State<'_>, v: &Held) -> String {
+    let kind = match v.whole().map(Value::kind) {
+        Some(Kind::Int(_)) => "the integer ",
+        Some(Kind::Pointer(_)) => "the pointer ",
+        Some(Kind::Tuple(_)) | None => "the tuple ",
+        Some(Kind::Bool(_) | Kind::Unwritten) => "",
     };
-    format!("{kind}{}", text(state, v))
+    format!("{kind}{}", v.text(state))
 }

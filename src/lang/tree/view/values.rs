@@ -1,12 +1,56 @@
 //! Values, and the state σ = (M, L).
 
 use super::Effect;
+use crate::lang::tree::code::Place;
 use crate::lang::tree::state::State;
 use crate::lang::tree::value::{Kind, Pointer, Value};
 use crate::view::{Detail, Part, Role, Shape, View};
 
 static MEMORY: Part = Part { key: "memory", symbol: "M", shape: Shape::Map };
 static LOG: Part = Part { key: "log", symbol: "L", shape: Shape::List };
+
+/// What a [`Place`] holds.
+#[derive(Clone)]
+pub enum Held {
+    Whole(Value),
+    /// The elements of a spread tuple.
+    Spread(Vec<Value>),
+}
+
+impl Held {
+    /// In the unit whose slots start at `base`.
+    pub fn at(state: &State<'_>, base: u32, place: Place) -> Self {
+        let read = |&slot: &u32| state.stack[(base + slot) as usize];
+        match place {
+            Place::Slot(slot) => Self::Whole(read(&slot)),
+            Place::Spread(slots) => Self::Spread(state.program.code.slots(slots).iter().map(read).collect()),
+        }
+    }
+
+    pub fn whole(&self) -> Option<Value> {
+        if let Self::Whole(v) = *self { Some(v) } else { None }
+    }
+
+    /// Its elements, if it is a tuple.
+    pub fn elements<'a>(&'a self, state: &'a State<'_>) -> Option<&'a [Value]> {
+        match self {
+            Self::Whole(v) => v.tuple().ok().map(|tuple| state.tuples.elements(tuple)),
+            Self::Spread(elements) => Some(elements),
+        }
+    }
+
+    pub fn write(&self, state: &State<'_>, view: &mut View) {
+        match self {
+            Self::Whole(v) => value(state, *v, view),
+            Self::Spread(elements) => tuple(state, elements, view),
+        }
+    }
+
+    /// For a sentence.
+    pub fn text(&self, state: &State<'_>) -> String {
+        View::text_of(Detail::Line, |view| self.write(state, view))
+    }
+}
 
 /// A value as `Print` and the end of a run write it.
 pub fn printed(state: &State<'_>, v: Value) -> String {
@@ -19,14 +63,20 @@ pub fn text(state: &State<'_>, v: Value) -> String {
 }
 
 pub fn value(state: &State<'_>, v: Value, view: &mut View) {
-    let Ok(tuple) = v.tuple() else { return scalar(v, view) };
+    match v.tuple() {
+        Ok(packed) => tuple(state, state.tuples.elements(packed), view),
+        Err(_) => scalar(v, view),
+    }
+}
+
+fn tuple(state: &State<'_>, elements: &[Value], view: &mut View) {
     // Tuples that share their elements can spell out to 2⁶⁰ of them. Any other value fits this, so it is never cut.
     let most = view.detail().width().min((1 << 20) + 2 * state.memory.used());
     view.put("[");
     view.bounded(most, |view| {
         // Tuples can nest as deep as a loop runs long.
         let mut outer = Vec::new();
-        let (mut rest, mut is_first) = (state.tuples.elements(tuple), true);
+        let (mut rest, mut is_first) = (elements, true);
         while !view.is_cut() {
             let Some((&element, others)) = rest.split_first() else {
                 let Some(others) = outer.pop() else { return };
@@ -76,7 +126,7 @@ pub fn numbered_sigma(state: &State<'_>, view: &mut View) {
 }
 
 /// `(M, L)`. `near` are the values whose blocks are worth showing if there is room.
-pub fn sigma(state: &State<'_>, effect: Effect, near: &[Value], view: &mut View) {
+pub fn sigma(state: &State<'_>, effect: Effect, near: &[&Held], view: &mut View) {
     if view.detail() == Detail::Brief {
         return numbered_sigma(state, view);
     }
@@ -101,7 +151,7 @@ pub fn sigma(state: &State<'_>, effect: Effect, near: &[Value], view: &mut View)
 }
 
 /// A line shows only the block that its step touched.
-fn memory(state: &State<'_>, effect: Effect, near: Option<&[Value]>, view: &mut View) {
+fn memory(state: &State<'_>, effect: Effect, near: Option<&[&Held]>, view: &mut View) {
     let total = state.m.blocks();
     let touched = match effect {
         Effect::Loaded(p) | Effect::Stored(p) => Some(p.block as usize),
@@ -116,8 +166,9 @@ fn memory(state: &State<'_>, effect: Effect, near: Option<&[Value]>, view: &mut 
     match near {
         None => view.only(total, touched, ", ", entry),
         Some(near) => {
-            let elements = |v: &Value| v.tuple().map_or(&[][..], |tuple| state.tuples.elements(tuple));
-            let near = near.iter().chain(near.iter().flat_map(|v| elements(v).iter().take(Detail::Screen.width())));
+            let inside = near.iter().filter_map(|v| v.elements(state));
+            let inside = inside.flat_map(|elements| elements.iter().copied().take(Detail::Screen.width()));
+            let near = near.iter().filter_map(|v| v.whole()).chain(inside);
             let wanted = touched.into_iter().chain(near.filter_map(|v| Some(v.pointer().ok()?.block as usize)));
             view.some_of(total, view.pick(total, wanted), ", ", entry);
         }
