@@ -9,10 +9,20 @@ use crate::machine::{Halt, Memory};
 /// M. Nothing in it is ever freed.
 #[derive(Clone, Debug, Default)]
 pub struct Store {
+    /// One for each cell. An array of truth values needs no more, and so stays in a processor's caches.
+    summaries: Vec<Summary>,
+    /// The other values, as far as the last cell that has held one. It has room for all cells.
     cells: Vec<Value>,
     blocks: Vec<Range<u32>>,
     /// Only a program that does not check stores a tuple, so a collection rarely has to look here.
     holds_tuples: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Summary {
+    Unwritten,
+    Truth(bool),
+    Other,
 }
 
 impl Store {
@@ -20,9 +30,11 @@ impl Store {
     #[inline(never)]
     pub fn allocate(&mut self, n: usize, memory: &mut Memory) -> Result<Pointer, Halt> {
         memory.reserve(&mut self.blocks, 1)?;
-        memory.reserve(&mut self.cells, n)?;
-        let start = self.cells.len();
-        self.cells.resize(start + n, Value::UNWRITTEN);
+        let start = self.summaries.len();
+        let unused = start - self.cells.len();
+        memory.reserve(&mut self.cells, n.saturating_add(unused))?;
+        memory.reserve(&mut self.summaries, n)?;
+        self.summaries.resize(start + n, Summary::Unwritten);
         self.blocks.push(start as u32..(start + n) as u32);
         Ok(Pointer { block: self.blocks.len() as u32 - 1, offset: 0 })
     }
@@ -31,9 +43,20 @@ impl Store {
         self.blocks.len()
     }
 
-    pub fn block(&self, block: u32) -> &[Value] {
-        let Range { start, end } = self.blocks[block as usize];
-        &self.cells[start as usize..end as usize]
+    /// How many cells a block has.
+    pub fn size(&self, block: u32) -> usize {
+        self.blocks[block as usize].len()
+    }
+
+    /// What a cell holds, if there is such a cell.
+    #[inline(always)]
+    pub fn cell(&self, p: Pointer) -> Option<Value> {
+        let address = self.address(p).ok()?;
+        Some(match self.summaries[address] {
+            Summary::Unwritten => Value::UNWRITTEN,
+            Summary::Truth(b) => b.into(),
+            Summary::Other => self.cells[address],
+        })
     }
 
     #[inline(always)]
@@ -49,15 +72,21 @@ impl Store {
     /// `M[p]`.
     #[inline(always)]
     pub fn load(&self, p: Pointer) -> Result<Value, Halt> {
-        Some(self.cells[self.address(p)?]).filter(|&v| v != Value::UNWRITTEN).ok_or(Halt::NoRule)
+        self.cell(p).filter(|&v| v != Value::UNWRITTEN).ok_or(Halt::NoRule)
     }
 
     /// `M[p → v]`.
     #[inline(always)]
     pub fn store(&mut self, p: Pointer, v: Value) -> Result<(), Halt> {
         let address = self.address(p)?;
-        self.cells[address] = v;
-        self.holds_tuples |= v.tuple().is_ok();
+        self.summaries[address] = v.bool().map_or(Summary::Other, Summary::Truth);
+        if v.bool().is_err() {
+            if address >= self.cells.len() {
+                self.cells.resize(address + 1, Value::UNWRITTEN);
+            }
+            self.cells[address] = v;
+            self.holds_tuples |= v.tuple().is_ok();
+        }
         Ok(())
     }
 

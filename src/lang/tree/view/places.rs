@@ -82,7 +82,7 @@ pub fn read(state: &State<'_>, place: Place) -> Option<String> {
                 values::block(state, region as u32 - 1, Effect::None, view)
             }));
         }
-        Place::Global { region, slot } => *state.m.block(region as u32 - 1).get(slot as usize)?,
+        Place::Global { region, slot } => state.m.cell(Pointer { block: region as u32 - 1, offset: slot as i64 })?,
     };
     Some(View::text_of(Detail::Screen, |view| values::value(state, v, view)))
 }

@@ -101,7 +101,7 @@ impl Explainer<'_, '_> {
             }
             (Op::Load | Op::Store, Kind::Pointer(p)) => {
                 let name = if self.rule == Rule::Load { "v" } else { "vₚ" };
-                let cells = state.m.block(p.block).len();
+                let cells = state.m.size(p.block);
                 if (0..cells as i64).contains(&p.offset) {
                     let found = format!("nothing has been stored at {shown}");
                     return self.stuck("M[v] to be defined", found, "this reads a cell that was never written");

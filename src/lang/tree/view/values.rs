@@ -178,16 +178,17 @@ fn memory(state: &State<'_>, effect: Effect, near: Option<&[&Held]>, view: &mut 
 
 /// `ℓ0 ↦ ⟨1, 2, ?⟩`, where `?` is a cell that has not been written.
 pub fn block(state: &State<'_>, block: u32, effect: Effect, view: &mut View) {
-    let cells = state.m.block(block);
+    let cells = state.m.size(block);
     let around = match effect {
         Effect::Loaded(p) | Effect::Stored(p) if p.block == block => p.offset as usize,
         _ => 0,
     };
     let contents = |view: &mut View| {
         view.put("⟨");
-        view.some_of(cells.len(), view.window(cells.len(), around), ", ", |view, index| {
-            let is_written = effect == Effect::Stored(Pointer { block, offset: index as i64 });
-            view.mark(Role::Item, |view| view.changed_if(is_written, |view| value(state, cells[index], view)));
+        view.some_of(cells, view.window(cells, around), ", ", |view, index| {
+            let p = Pointer { block, offset: index as i64 };
+            let (is_written, v) = (effect == Effect::Stored(p), state.m.cell(p).unwrap_or(Value::UNWRITTEN));
+            view.mark(Role::Item, |view| view.changed_if(is_written, |view| value(state, v, view)));
         });
         view.put("⟩");
     };
