@@ -241,6 +241,20 @@ fn whatever_grows_meets_the_memory_limit() {
 }
 
 #[test]
+fn the_time_out_holds_within_a_step_that_prints() {
+    let long_list = "let xs = [1 << 100000]; for i in 0 ..< 14 do xs += xs end; len(str(xs))";
+    for text in ["print(1 << 16000000)", "1 << 16000000", "0 ..< (1 << 16000000)", long_list] {
+        spark(text, &["--timeout", "0.05"]).exits(5).prints("").says(&["--timeout"]);
+    }
+    spark("let x = 1 << 16000000; [1, x] + 1", &[]).exits(4).says(&["[1, …"]);
+}
+
+#[test]
+fn an_integer_beyond_the_reals_counts_as_infinite() {
+    gives(&[("[(1 << 1024) * 1.0, -(1 << 5000) * 1.0, (1 << 1023) / 1e308 < 1]", "[inf, -inf, true]")]);
+}
+
+#[test]
 fn deep_values_are_compared_printed_and_dropped() {
     let text = "fn nest(n) do let xs = []; for i in 1 ..< n do xs = [xs] end; xs end
         print(nest(200000) == nest(200000), nest(200000) == nest(200001))

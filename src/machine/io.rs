@@ -41,6 +41,11 @@ pub trait Io {
     fn is_broken(&self) -> bool {
         false
     }
+
+    /// Whether the time-out or Ctrl-C has come. A step that takes long asks, and gives up with [`Halt::Interrupted`].
+    fn is_late(&self) -> bool {
+        false
+    }
 }
 
 /// A world with no input that drops all output.

@@ -1,11 +1,13 @@
 //! Holds a run to its limits, a slice of steps at a time, so that the run loop itself checks nothing.
 
+use std::path::Path;
+use std::rc::Rc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
 use super::{Halt, Io, Limit, Limits, Outcome, RuleId, Run, Tally};
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 
 /// The steps between two looks at the clock, at Ctrl-C and at the output.
 const SLICE: u64 = 2048;
@@ -55,6 +57,7 @@ impl Supervisor {
         while run.steps() < steps {
             let fuel = self.fuel(run)?.min(steps - run.steps());
             self.look_around(run, io)?;
+            let io = &mut Supervised { io, supervisor: self };
             match tally.as_deref_mut() {
                 Some(tally) => run.advance_counting(fuel, io, tally),
                 None => run.advance(fuel, io),
@@ -70,7 +73,7 @@ impl Supervisor {
         if run.steps().is_multiple_of(64) {
             self.look_around(run, io)?;
         }
-        run.step(io).map_err(|halt| self.stop(halt, run))
+        run.step(&mut Supervised { io, supervisor: self }).map_err(|halt| self.stop(halt, run))
     }
 
     /// How many steps the next slice may take.
@@ -110,5 +113,45 @@ impl Supervisor {
             Halt::IntegerTooLarge => Outcome::Limit(Limit::Integer(self.limits.max_integer())),
             Halt::Interrupted | Halt::Pause => self.interruption().unwrap_or(Outcome::Interrupted),
         })
+    }
+}
+
+/// A run's world, with the supervisor's clock in it.
+struct Supervised<'a> {
+    io: &'a mut dyn Io,
+    supervisor: &'a Supervisor,
+}
+
+impl Io for Supervised<'_> {
+    fn print(&mut self, bytes: &[u8]) {
+        self.io.print(bytes);
+    }
+
+    fn print_error(&mut self, bytes: &[u8]) {
+        self.io.print_error(bytes);
+    }
+
+    fn warn(&mut self, warning: Diagnostic) {
+        self.io.warn(warning);
+    }
+
+    fn flush(&mut self) {
+        self.io.flush();
+    }
+
+    fn read_line(&mut self, most: usize) -> Result<Vec<u8>, Halt> {
+        self.io.read_line(most)
+    }
+
+    fn read_file(&mut self, path: &Path, most: usize) -> Option<Rc<[u8]>> {
+        self.io.read_file(path, most)
+    }
+
+    fn is_broken(&self) -> bool {
+        self.io.is_broken()
+    }
+
+    fn is_late(&self) -> bool {
+        self.supervisor.interruption().is_some()
     }
 }

@@ -4,13 +4,14 @@ mod ast;
 mod build;
 mod code;
 mod context;
-mod deep;
+mod equality;
 mod lexer;
 mod lower;
 mod machine;
 #[cfg(test)]
 mod naive;
 mod parse;
+mod printing;
 mod rules;
 mod state;
 mod step;

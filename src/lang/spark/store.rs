@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, Sign};
 use num_traits::ToPrimitive;
 
 use super::code::{Address, RoutineId};
@@ -327,6 +327,10 @@ impl Store {
         match value {
             Value::Real(real) => Some(real.get()),
             Value::Int(small) => Some(small as f64),
+            // `to_f64` may read all of an integer before it finds it too large.
+            Value::Big(big) if self[big].bits() > f64::MAX_EXP as u64 => {
+                Some(if self[big].sign() == Sign::Minus { f64::NEG_INFINITY } else { f64::INFINITY })
+            }
             Value::Big(big) => self[big].to_f64(),
             _ => None,
         }

@@ -117,7 +117,10 @@ fn by_machine(program: &Program, watched: bool) -> Record {
                 record.outcome = Some(match state.ending() {
                     Ending::Value(value) => value.unwrap_or("nil".to_owned()),
                     Ending::Error { .. } => {
-                        format!("error {}", state.store.text(&[state.thrown.value], 1 << 20).unwrap())
+                        format!(
+                            "error {}",
+                            state.store.text(&[state.thrown.value], 1 << 20, &crate::machine::Silent).unwrap()
+                        )
                     }
                     Ending::Stuck(_) => "stuck".to_owned(),
                 });

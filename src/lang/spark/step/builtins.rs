@@ -20,7 +20,7 @@ impl State<'_> {
             (Builtin::Print, _) => self.print(arguments, io),
             (Builtin::Len, &[v]) => self.len(v),
             (Builtin::Push, &[Value::List(list), v]) => self.push(list, v),
-            (Builtin::Str, &[v]) => self.str(v),
+            (Builtin::Str, &[v]) => self.str(v, io),
             (Builtin::TypeOf, &[v]) => self.string(v.type_of().name().to_owned()),
             (Builtin::Subscript, &[v, i]) => self.element(v, index(i)?),
             (Builtin::Iterator, &[v]) => self.iterator(v),
@@ -38,7 +38,7 @@ impl State<'_> {
     #[inline(never)]
     fn print(&mut self, arguments: Range<usize>, io: &mut dyn Io) -> Result<Value, Fault> {
         let values = self.stack[arguments].to_vec();
-        let mut line = self.text_of(&values)?;
+        let mut line = self.text_of(&values, io)?;
         line.push('\n');
         io.print(line.as_bytes());
         Ok(Value::Nil)
@@ -46,25 +46,26 @@ impl State<'_> {
 
     /// The values as `print` writes them, if the memory has room for that.
     #[inline(never)]
-    pub(super) fn text_of(&mut self, values: &[Value]) -> Result<String, Halt> {
+    pub(super) fn text_of(&mut self, values: &[Value], io: &dyn Io) -> Result<String, Halt> {
         self.pace(0)?;
         let room = |state: &Self| state.limits.max_memory.saturating_sub(state.bytes()) / 2;
-        let text = self.store.text(values, room(self).max(SHORT_TEXT)).or_else(|| {
-            let before = room(self);
-            self.collect(0).ok().filter(|()| room(self) > before + SHORT_TEXT)?;
-            self.store.text(values, room(self))
-        });
-        let text = text.ok_or(Halt::OutOfMemory)?;
+        let before = room(self);
+        let text = match self.store.text(values, before.max(SHORT_TEXT), io) {
+            Err(Halt::OutOfMemory) if self.collect(0).is_ok() && room(self) > before + SHORT_TEXT => {
+                self.store.text(values, room(self), io)
+            }
+            text => text,
+        }?;
         self.note_work(text.len() * size_of::<Value>());
         Ok(text)
     }
 
     #[inline(never)]
-    fn str(&mut self, v: Value) -> Result<Value, Fault> {
+    fn str(&mut self, v: Value, io: &dyn Io) -> Result<Value, Fault> {
         if let Value::String(_) = v {
             return Ok(v);
         }
-        let text = self.text_of(&[v])?;
+        let text = self.text_of(&[v], io)?;
         self.string(text)
     }
 

@@ -120,9 +120,9 @@ impl State<'_> {
                 Ok(()) => then(Rule::StAssignElement, at.next),
                 Err(fault) => self.fault(fault),
             },
-            // A list can share its parts, so that its text is far larger than it is.
-            Op::End(Some(v)) if self.operand(v).type_of() == Type::List => {
-                Err(self.text_of(&[self.operand(v)]).err().unwrap_or(Halt::NoRule))
+            // The limits hold for the text of the result too. A list that shares its parts is far smaller than its text.
+            Op::End(Some(v)) if matches!(self.operand(v), Value::List(_) | Value::Big(_) | Value::Range(_)) => {
+                Err(self.text_of(&[self.operand(v)], io).err().unwrap_or(Halt::NoRule))
             }
             Op::End(_) | Op::Literal(_) => Err(Halt::NoRule),
         }

@@ -3,11 +3,12 @@
 use super::{in_row, operands, span, term, text};
 use crate::lang::spark::ast::*;
 use crate::lang::spark::code::{Op, RoutineId, Row};
+use crate::lang::spark::printing::Printer;
 use crate::lang::spark::rules::Rule;
 use crate::lang::spark::state::{State, Thrown};
 use crate::lang::spark::store::Location;
 use crate::lang::spark::value::{Builtin, Type, Value};
-use crate::machine::{Ending, Stuck};
+use crate::machine::{Ending, Silent, Stuck};
 use crate::source::text::{clipped, counted};
 use crate::source::{Diagnostic, Span};
 use crate::view::{Detail, View};
@@ -19,8 +20,8 @@ pub fn ending(state: &State<'_>) -> Ending {
     match state.instruction().op {
         Op::End(result) => {
             let value = result.map(|v| state.operand(v)).filter(|&v| v != Value::Nil);
-            let too_long = || "…".to_owned();
-            Ending::Value(value.map(|v| state.store.text(&[v], state.limits.max_memory / 2).unwrap_or_else(too_long)))
+            let text = |v| state.store.text(&[v], state.limits.max_memory / 2, &Silent);
+            Ending::Value(value.map(|v| text(v).unwrap_or_else(|_| "…".to_owned())))
         }
         Op::Throwing => Ending::Error { kind: "throw", diagnostic: uncaught(state, state.thrown) },
         op => Ending::Stuck(stuck(state, op)),
@@ -31,8 +32,8 @@ pub fn ending(state: &State<'_>) -> Ending {
 fn quoted(state: &State<'_>, v: Value) -> String {
     match v {
         Value::List(list) => {
-            let mut text = String::new();
-            let is_whole = state.store.write_list(list, &mut text, QUOTED).is_some();
+            let mut printer = Printer::new(&state.store, QUOTED, &Silent);
+            let (is_whole, text) = (printer.list(list).is_ok(), printer.text);
             format!("{}{}", clipped(&text, QUOTED), if is_whole || text.chars().count() > QUOTED { "" } else { "…" })
         }
         _ => View::text_of(Detail::Screen, |view| term::value(state, view, v)),

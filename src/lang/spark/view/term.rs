@@ -7,6 +7,7 @@ use crate::lang::spark::rules::Rule;
 use crate::lang::spark::state::State;
 use crate::lang::spark::store::Location;
 use crate::lang::spark::value::Value;
+use crate::machine::Silent;
 use crate::source::nesting;
 use crate::source::text::counted;
 use crate::view::{Detail, Role, View};
@@ -69,9 +70,7 @@ pub fn value(state: &State<'_>, view: &mut View, v: Value) {
         }
         Value::Builtin(builtin) => ["<", builtin.name(), ">"].into_iter().for_each(|text| view.put(text)),
         Value::Big(_) | Value::Real(_) | Value::Error(_) | Value::Unbound => {
-            let mut text = String::new();
-            store.write_plain(v, &mut text);
-            view.name(&text);
+            view.name(&store.text(&[v], usize::MAX, &Silent).unwrap_or_default());
         }
     }
 }
