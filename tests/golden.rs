@@ -159,6 +159,15 @@ fn a_comment_keeps_the_flags_of_the_command_line() {
 }
 
 #[test]
+fn a_comment_adds_its_libraries_to_those_of_the_command_line() {
+    let program = "//test return 2\n// semrun: -l string\n// semrun: -l util -l conio\n\
+        int main() { flush(); return abs(string_length(\"ab\")) + 0 * args_parse()->argc; }";
+    let folder = Folder::with(&[("a.c0", program)]);
+    folder.semrun(&["test", "-l", "args", "-l", "conio", "."]).exits(0);
+    folder.semrun(&["test", "."]).exits(1);
+}
+
+#[test]
 fn shards_together_run_each_test_once_in_a_fixed_order() {
     let folder = Folder::with(&[]);
     let names: Vec<String> = (10..70).map(|n| format!("t/{n}.l1")).collect();

@@ -43,7 +43,7 @@ impl TestOptions {
     }
 
     fn obey(&mut self, comment: &str) -> Result<(), String> {
-        let words = shlex::split(comment).ok_or("a quote is not closed")?;
+        let words = shlex::split(comment).ok_or("a quote is not closed, or it ends in a backslash")?;
         let cause = |error: clap::Error| match error.kind() {
             clap::error::ErrorKind::UnknownArgument => {
                 let word = error.get(clap::error::ContextKind::InvalidArg).map(ToString::to_string);
@@ -57,7 +57,13 @@ impl TestOptions {
         for id in matches.ids().filter(is_default).cloned().collect::<Vec<_>>() {
             let _ = matches.try_clear_id(id.as_str());
         }
-        self.update_from_arg_matches_mut(&mut matches).map_err(cause)
+        // clap replaces a list, but each `-l` adds a library.
+        let earlier = std::mem::take(&mut self.run.language.semantics.c0.libraries);
+        self.update_from_arg_matches_mut(&mut matches).map_err(cause)?;
+        let libraries = &mut self.run.language.semantics.c0.libraries;
+        libraries.retain(|library| !earlier.contains(library));
+        libraries.splice(..0, earlier);
+        Ok(())
     }
 }
 
