@@ -93,6 +93,24 @@ fn under_ulimit_whatever_grows_is_refused_in_the_usual_way() {
 }
 
 #[test]
+fn under_ulimit_tests_run_on_as_many_threads_as_fit() {
+    let folder = Folder::with(&[]);
+    (0..64).for_each(|n| folder.write(&format!("{n}.l1"), "//test return 1\nint main() { return 1; }"));
+    let mut shell = Command::new("sh");
+    shell.args(["-c", "ulimit -v 200000 && exec \"$0\" test -j 64 \"$1\"", env!("CARGO_BIN_EXE_semrun")]);
+    finish(shell.arg(folder.path("")), b"").exits(0).shows(&["64 passed"]);
+}
+
+#[test]
+fn a_junit_report_needs_no_folder_for_temporary_files() {
+    let folder = Folder::with(&[("a.l1", "//test return 1\nint main() { return 1; }")]);
+    let mut command = command();
+    command.current_dir(folder.path("")).env("TMPDIR", "missing").args(["test", "--junit", "report.xml", "a.l1"]);
+    finish(&mut command, b"").exits(0);
+    assert!(folder.read("report.xml").contains(r#"tests="1""#));
+}
+
+#[test]
 fn a_prompt_is_flushed_before_a_read() {
     let program = "#use <conio>\nint main() { print(\"name? \"); println(readline()); return 0; }";
     let mut command = command();

@@ -25,9 +25,12 @@ pub use suite::{Entry, Selection, find, programs};
 pub use verdict::{Blessed, Verdict};
 
 use crate::machine::interrupt_flag;
+use crate::source::host;
 
 /// What a main thread usually has.
 const STACK_BYTES: usize = 8 << 20;
+/// The address space that a thread takes: its stack, and the heap that glibc sets aside for it.
+const THREAD_BYTES: usize = STACK_BYTES + (128 << 20);
 
 /// Runs the tests on `jobs` threads, or on all cores. `finished` hears of each as it ends, and `report` gets them in
 /// the suite's order. Ctrl-C or an error of `report` leaves the rest unrun.
@@ -38,7 +41,8 @@ pub fn run(
     mut finished: impl FnMut(&Tested),
     mut report: impl FnMut(Tested) -> io::Result<()>,
 ) -> io::Result<()> {
-    let threads = jobs.map_or(0, |jobs| jobs.min(suite.len().max(1)));
+    let jobs = jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    let threads = host::affordable(jobs.min(suite.len()), THREAD_BYTES).max(1);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES);
     let pool = pool.build().map_err(io::Error::other)?;
     let is_abandoned = AtomicBool::new(false);

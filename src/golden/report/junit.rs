@@ -21,7 +21,8 @@ pub struct Junit {
 impl Junit {
     pub fn create(path: &Path) -> io::Result<Self> {
         path.parent().map_or(Ok(()), std::fs::create_dir_all)?;
-        let cases = Writer::new(BufWriter::new(tempfile::tempfile()?));
+        let scratch = tempfile::tempfile().or_else(|_| tempfile::tempfile_in(path.with_file_name(".")))?;
+        let cases = Writer::new(BufWriter::new(scratch));
         Ok(Self { out: File::create(path)?, cases, started: Instant::now() })
     }
 }
