@@ -169,6 +169,13 @@ fn a_child_that_outlives_the_command_is_ended() {
 }
 
 #[test]
+fn the_scratch_folder_is_private() {
+    let folder = with_compiler(r#"ls -ld . > "$HERE/listing"; exec "$SEMRUN" "$1""#, &[]);
+    folder.semrun(&["hunt", "--lang", "l1", "--count", "1", "--seed", "1", "--", "./cc"]).exits(0);
+    assert!(folder.read("listing").starts_with("drwx------"));
+}
+
+#[test]
 fn ctrl_c_ends_the_command_too() {
     let folder = with_compiler(r#"sleep 60 & echo $! > "$HERE/child"; touch "$HERE/started"; wait"#, &[]);
     let arguments = ["hunt", "--lang", "l1", "--timeout", "60", "--", "./cc"];

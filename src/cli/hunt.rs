@@ -55,7 +55,7 @@ pub struct Args {
     max_shrinks: u64,
 
     /// Save the shrunk program in FILE, with both results
-    #[arg(short = 'o', long, value_name = "FILE")]
+    #[arg(short = 'o', long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     output: Option<PathBuf>,
 
     /// What compiles and runs one program; {} stands for the program's file, which otherwise comes last
@@ -234,8 +234,15 @@ fn check_output(output: &Path, programs: &[PathBuf]) -> Result<(), Failure> {
 fn catch_signals() {
     terminal::catch_interrupts();
     #[cfg(unix)]
-    for signal in [signal_hook::consts::SIGTERM, signal_hook::consts::SIGQUIT] {
-        let _ = signal_hook::flag::register(signal, Arc::clone(interrupt_flag()));
+    {
+        use std::io::IsTerminal;
+
+        use signal_hook::consts::{SIGHUP, SIGQUIT, SIGTERM};
+        // A handler would undo nohup, which leaves no output on the terminal.
+        let hangup = (io::stdout().is_terminal() || io::stderr().is_terminal()).then_some(SIGHUP);
+        for signal in [SIGTERM, SIGQUIT].into_iter().chain(hangup) {
+            let _ = signal_hook::flag::register(signal, Arc::clone(interrupt_flag()));
+        }
     }
 }
 

@@ -70,11 +70,19 @@ fn with_path(argument: &OsStr, path: &Path) -> OsString {
     }
 }
 
+/// On a course's shared machine, other students must not read what a compiler leaves there.
+fn scratch_folder() -> io::Result<tempfile::TempDir> {
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+    builder.prefix("semrun-hunt-").tempdir()
+}
+
 impl Implementation for Command {
     fn run(&mut self, text: &str, expected_bytes: usize) -> io::Result<Seen> {
         let no_folder = |cause| io::Error::other(format!("no scratch folder can be made: {cause}"));
         // A new folder each time, or a compiler that fails would run the a.out of the program before.
-        let scratch = tempfile::Builder::new().prefix("semrun-hunt-").tempdir().map_err(no_folder)?;
+        let scratch = scratch_folder().map_err(no_folder)?;
         let folder = path::absolute(scratch.path())?;
         let path = folder.join(&self.file_name);
         std::fs::write(&path, text).map_err(no_folder)?;
