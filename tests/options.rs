@@ -145,3 +145,10 @@ fn colour_is_only_added_on_request() {
 fn colour_can_be_chosen_before_a_command() {
     semrun(&["--color", "always", "rules", "--lang", "vapor", "1"]).exits(0).shows(&["\x1b["]);
 }
+
+#[test]
+fn colour_reaches_help_and_usage_errors() {
+    semrun(&["--color", "always", "--help"]).exits(0).shows(&["\x1b["]);
+    semrun(&["test", "--no-such-option", "--color=always"]).exits(2).says(&["\x1b["]);
+    assert!(!semrun(&["--help"]).stdout.contains('\x1b'));
+}

@@ -18,7 +18,7 @@ mod vapor_jar;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 pub use crate::runner::Exit;
 pub use failure::Failure;
@@ -48,7 +48,7 @@ struct Cli {
 
     /// When to use colour; `auto` honours NO_COLOR
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
-    color: clap::ColorChoice,
+    color: ColorChoice,
 
     #[command(flatten)]
     run: run::Args,
@@ -70,7 +70,9 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let cli = Cli::parse_from(command_first(std::env::args_os().collect()));
+    let words = command_first(std::env::args_os().collect());
+    let matches = Cli::command().color(asked_color(&words).unwrap_or_default()).get_matches_from(words);
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let terminal = Terminal::new(cli.color);
     let result = match cli.command.unwrap_or(Command::Run(cli.run)) {
         Command::Run(args) => run::main(&args, terminal),
@@ -85,6 +87,16 @@ pub fn main() -> ExitCode {
         Command::Completions(args) => completions::main(&args, terminal),
     };
     result.unwrap_or_else(|failure| failure.report(terminal)).into()
+}
+
+/// clap prints help and usage errors before it has read all the options.
+fn asked_color(words: &[OsString]) -> Option<ColorChoice> {
+    let words: Vec<&str> = words.iter().filter_map(|word| word.to_str()).take_while(|&word| word != "--").collect();
+    let when = words.windows(2).rev().find_map(|pair| match pair {
+        ["--color", when] => Some(*when),
+        _ => pair[1].strip_prefix("--color="),
+    });
+    ColorChoice::from_str(when?, false).ok()
 }
 
 /// Moves `--color` from before a command to behind it. clap would take the command for a file to run.
@@ -102,8 +114,6 @@ fn command_first(mut words: Vec<OsString>) -> Vec<OsString> {
 
 #[cfg(test)]
 mod tests {
-    use clap::CommandFactory;
-
     use super::*;
 
     #[test]

@@ -28,7 +28,7 @@ pub struct Args {
     show: view::Options,
 
     /// Write the trace to FILE and leave stdout to the program
-    #[arg(short = 'o', long = "output", value_name = "FILE")]
+    #[arg(short = 'o', long = "output", value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     output: Option<PathBuf>,
 }
 

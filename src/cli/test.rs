@@ -62,7 +62,7 @@ pub struct Args {
     format: ReportFormat,
 
     /// Also write the report to FILE as JUnit XML
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     junit: Option<PathBuf>,
 
     /// List the tests that pass too
