@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read};
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
-use rustyline::{CompletionType, Config, Context, Editor};
+use rustyline::{Behavior, CompletionType, Config, Context, Editor};
 
 use super::World;
 use super::command::COMMANDS;
@@ -23,7 +23,9 @@ pub enum Prompt {
 
 impl Prompt {
     pub fn editing(rules: &'static [Rule]) -> io::Result<Self> {
-        let config = Config::builder().auto_add_history(true).completion_type(CompletionType::List).build();
+        let config = Config::builder().auto_add_history(true).completion_type(CompletionType::List);
+        // Pasted lines are a command each, and the editing stays on the terminal when stdout is a file.
+        let config = config.bracketed_paste(false).behavior(Behavior::PreferTerm).build();
         let mut editor = Editor::with_config(config).map_err(io::Error::other)?;
         editor.set_helper(Some(Names { rules }));
         Ok(Self::Editing(Box::new(editor)))
@@ -35,6 +37,9 @@ impl Prompt {
             Self::Editing(editor) => loop {
                 match editor.readline(PROMPT) {
                     Err(ReadlineError::Interrupted) => {}
+                    Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
+                        world.say("That line is not UTF-8.");
+                    }
                     line => return line.ok(),
                 }
             },
