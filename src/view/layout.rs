@@ -1,7 +1,7 @@
 //! Measuring and styling text for a terminal.
 
 use anstyle::{AnsiColor, Style};
-use unicode_width::UnicodeWidthChar;
+use unicode_width::UnicodeWidthStr;
 
 /// Styles only repeat what the text already says.
 pub const RULE: Style = AnsiColor::Cyan.on_default();
@@ -13,19 +13,17 @@ pub const STRONG: Style = Style::new().bold();
 #[inline]
 pub fn width(text: &str) -> usize {
     if text.is_ascii() {
-        return text.len();
+        text.len()
+    } else if text.chars().all(is_notation) {
+        text.chars().count()
+    } else {
+        text.width()
     }
-    // Notation is all one column wide; only users' strings bring marks (0xCC, 0xCD) or wide characters (from 0xE3).
-    // Sums of bytes, a short stretch at a time, are what the compiler turns into vector code.
-    let (mut chars, mut unusual) = (0, 0);
-    for stretch in text.as_bytes().chunks(240) {
-        let count = |(starts, unusual): (u8, u8), &byte: &u8| {
-            (starts + u8::from(byte & 0xC0 != 0x80), unusual | u8::from(byte >= 0xE3) | u8::from(byte & 0xFE == 0xCC))
-        };
-        let (starts, seen) = stretch.iter().fold((0, 0), count);
-        (chars, unusual) = (chars + usize::from(starts), unusual | seen);
-    }
-    if unusual == 0 { chars } else { text.chars().map(|c| c.width().unwrap_or(1)).sum() }
+}
+
+/// Whether a character is one of those that rules are written in. Each takes one column, whatever stands beside it.
+fn is_notation(c: char) -> bool {
+    matches!(c, ..'\u{AD}' | 'Α'..='ϵ' | '‐'..='‧' | '⁰'..='ₜ' | '℀'..='⋿' | '─'..='◯' | '⟠'..='⟿')
 }
 
 pub fn styled(text: &str, style: Style, color: bool) -> String {
@@ -71,5 +69,13 @@ mod tests {
     #[test]
     fn wide_and_combining_characters_are_measured() {
         assert_eq!([width("η ⊢ e₁"), width("漢字"), width("e\u{301}")], [6, 4, 1]);
+        assert_eq!([width("✅⭐"), width("👩\u{200D}🔬"), width("ש\u{5B8}")], [4, 2, 1]);
+    }
+
+    #[test]
+    fn notation_is_one_column_wide() {
+        let notation: String = (' '..='\u{3000}').filter(|&c| is_notation(c)).collect();
+        assert!(notation.chars().all(|c| c.to_string().width() == 1));
+        assert_eq!(notation.width(), notation.chars().count());
     }
 }
