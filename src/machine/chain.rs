@@ -32,12 +32,7 @@ impl Chain {
     }
 
     pub fn rules(&self) -> impl DoubleEndedIterator<Item = RuleId> {
-        self.rules_from(0)
-    }
-
-    /// The rules without the outermost `levels` levels.
-    pub fn rules_from(&self, levels: usize) -> impl DoubleEndedIterator<Item = RuleId> {
-        self.levels[levels..].iter().copied()
+        self.levels.iter().copied()
     }
 
     /// How often each rule of the catalogue occurs.

@@ -118,6 +118,11 @@ impl SourceFile {
         self.text.floor_char_boundary((offset as usize).saturating_sub(self.base))
     }
 
+    /// Whether it comes after the program's first file, so that a line number needs its name.
+    pub fn is_further(&self) -> bool {
+        self.base > 0
+    }
+
     pub fn line_of(&self, offset: u32) -> usize {
         let at = self.local(offset);
         self.index().line_starts.partition_point(|&start| start as usize <= at)

@@ -174,7 +174,7 @@ impl<'a> Trace<'a> {
         let most = if self.view.detail() == Detail::Full { usize::MAX } else { LONGEST_VIA };
         let omitted = step.via.levels().saturating_sub(most);
         self.line.raw(",\"via\":[");
-        for rule in step.via.rules_from(omitted) {
+        for rule in step.via.rules().skip(omitted) {
             self.line.raw(&self.quoted_rules[rule.index()]);
         }
         self.line.0.pop_if(|last| *last == b',');
@@ -198,7 +198,7 @@ impl Recorder for Trace<'_> {
         let Position { line, column } = file.position(step.span.start);
         self.line.raw("{\"step\":").number(step.run.steps()).raw(",\"rule\":\"").raw(step.rule.name);
         self.line.raw("\",\"line\":").number(line).raw(",\"column\":").number(column);
-        if file.base > 0 {
+        if file.is_further() {
             self.line.raw(",\"file\":").string(&file.name);
         }
         if self.subject.language.has_congruence_rules {

@@ -102,7 +102,7 @@ impl<'a> Trace<'a> {
         self.add_cell(Some(QUIET), |text, _| {
             let Some(step) = step else { return };
             let file = sources.file_of(step.span);
-            if file.base > 0 {
+            if file.is_further() {
                 text.extend([&printable(&file.name), ":"]);
             }
             text.push_str(itoa::Buffer::new().format(file.line_of(step.span.start)));

@@ -73,7 +73,7 @@ impl Renderer for Json<'_> {
             line.extend(
                 [("step", step), ("line", row as u64), ("column", column as u64)].map(|(k, v)| (k.into(), v.into())),
             );
-            line.extend((file.base > 0).then(|| ("file".into(), file.name.as_str().into())));
+            line.extend((file.is_further()).then(|| ("file".into(), file.name.as_str().into())));
         }
         line.insert("derivation".into(), node(tree));
         self.waiting.extend_from_slice(output);

@@ -62,7 +62,7 @@ impl Renderer for Text<'_> {
         self.end_output(out)?;
         if let Some(Heading { step, span }) = heading {
             let file = self.subject.sources.file_of(span);
-            let of = if file.base > 0 { format!(" of {}", printable(&file.name)) } else { String::new() };
+            let of = if file.is_further() { format!(" of {}", printable(&file.name)) } else { String::new() };
             let heading = format!("step {step}, line {}{of}", file.line_of(span.start));
             writeln!(out, "{}", styled(&heading, QUIET, self.screen.color))?;
         }
