@@ -18,6 +18,12 @@ fn start(options: &[&str]) -> Child {
     command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
 }
 
+fn under_ulimit() -> Command {
+    let mut shell = Command::new("sh");
+    shell.args(["-c", r#"ulimit -v 200000 && exec "$0" "$@""#, env!("CARGO_BIN_EXE_semrun")]);
+    shell
+}
+
 #[test]
 fn a_closed_pipe_ends_a_run_quietly() {
     for options in [&[][..], &["--trace"], &["--format", "json"]] {
@@ -84,21 +90,24 @@ fn under_ulimit_whatever_grows_is_refused_in_the_usual_way() {
     ];
     for (name, text) in programs {
         let folder = Folder::with(&[(name, &text)]);
-        let mut shell = Command::new("sh");
-        shell
-            .args(["-c", "ulimit -v 200000 && exec \"$0\" \"$1\"", env!("CARGO_BIN_EXE_semrun")])
-            .arg(folder.path(name));
-        finish(&mut shell, b"").exits(5).says(&["limit reached"]);
+        finish(under_ulimit().arg(folder.path(name)), b"").exits(5).says(&["limit reached"]);
     }
+}
+
+#[test]
+fn under_ulimit_a_term_that_is_used_often_still_fits() {
+    let wide = (0..15).fold("(Single (Int 7))".to_owned(), |e, _| format!("(Concat Sequential {e} (Single (Int 0)))"));
+    let shared = format!("(let a (Arg IntT)) (let s (Switch (Int 0){}))", " a".repeat(62));
+    let folder =
+        Folder::with(&[("a.tree", &format!("{shared} (Get (Let {wide} (Switch (Int 0){})) 0)", " s".repeat(6000)))]);
+    finish(under_ulimit().arg(folder.path("a.tree")), b"").exits(0).prints("7\n");
 }
 
 #[test]
 fn under_ulimit_tests_run_on_as_many_threads_as_fit() {
     let folder = Folder::with(&[]);
     (0..64).for_each(|n| folder.write(&format!("{n}.l1"), "//test return 1\nint main() { return 1; }"));
-    let mut shell = Command::new("sh");
-    shell.args(["-c", "ulimit -v 200000 && exec \"$0\" test -j 64 \"$1\"", env!("CARGO_BIN_EXE_semrun")]);
-    finish(shell.arg(folder.path("")), b"").exits(0).shows(&["64 passed"]);
+    finish(under_ulimit().args(["test", "-j", "64"]).arg(folder.path("")), b"").exits(0).shows(&["64 passed"]);
 }
 
 #[test]

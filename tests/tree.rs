@@ -231,6 +231,41 @@ fn memory_bounds_one_huge_block_and_a_doubling_tuple() {
 }
 
 #[test]
+fn a_watched_run_meets_the_memory_limit_where_a_plain_one_does() {
+    eval("Print (Alloc (Int 61000) IntT)", &["--max-memory", "1M", "--last", "2"]).exits(0).shows(&["after 3 steps"]);
+    let nests = "DoWhile (Int 0) (Concat Sequential (Single (Bool True)) (Single (Single (Single (Arg IntT)))))";
+    for size in ["1K", "20K", "33K", "47K", "100K"] {
+        let plain = eval(nests, &["--max-memory", size]);
+        let traced = eval(nests, &["--max-memory", size, "--format", "json"]).exits(5).json_lines();
+        let steps = &traced.last().unwrap()["steps"];
+        assert!(plain.exits(5).stderr.replace(',', "").contains(&format!("after {steps} step")), "{}", plain.stderr);
+    }
+}
+
+#[test]
+fn a_tuple_that_shares_its_parts_is_printed_whole_or_meets_a_limit() {
+    let doubled = |times| {
+        let pair = "(let pair (Concat Sequential (Single (Arg IntT)) (Single (Arg IntT))))";
+        format!("{pair} {}", (0..times).fold("(Int 1)".to_owned(), |e, _| format!("(Let {e} pair)")))
+    };
+    gives(&doubled(19), &(0..19).fold("1".to_owned(), |v, _| format!("[{v}, {v}]")));
+    eval(&doubled(60), &["--max-memory", "8M"]).exits(5).prints("").says(&["--max-memory"]);
+    eval(&doubled(60), &["--timeout", "0.05"]).exits(5).prints("").says(&["--timeout"]);
+}
+
+#[test]
+fn a_truth_value_frees_the_tuple_that_it_is_stored_over() {
+    let large = (0..9).fold("(Single b)".to_owned(), |e, _| format!("(Let {e} (Concat Sequential arg arg))"));
+    let next = tuple(&["(LessThan b (Int 999))", "a", "(Add b (Int 1))"]);
+    let text = format!(
+        "{ELEMENTS} (let cell (Bop (PtrAdd) a b)) (Get (DoWhile {}
+            (Concat Sequential (Concat Sequential (Write cell {large}) (Write cell (Bool True))) {next})) 1)",
+        tuple(&["(Alloc (Int 1000) IntT)", "(Int 0)"])
+    );
+    eval(&text, &["--max-memory", "1M"]).exits(0).prints("1000\n");
+}
+
+#[test]
 fn shared_terms_load_and_check_once() {
     let doubling = |first: &str, join: &str| -> String {
         let lets: String = (0..100).map(|n| format!("(let t{} ({join} t{n} t{n}))\n", n + 1)).collect();

@@ -7,10 +7,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::ast::{Ast, ExprId, Root};
 use super::code::{Action, Code, Loop, Op, Origin, Place, Position, Site, Slot, Slots, Target, Time, Unit};
 use super::rules::Rule;
+use crate::source::text::grouped;
+use crate::source::{Diagnostic, Rejection, host};
 
-/// A shared term of up to so many nodes is laid out again at each use, unless that could make more than `MOST_COPIES`.
-const LARGEST_COPIED: u64 = 64;
-const MOST_COPIES: u64 = 1 << 22;
+/// A shared term of up to so many nodes is laid out again at each use.
+const LARGEST_COPIED: u8 = 64;
+/// How many actions and sites a program may have, and about what one takes while its list grows.
+const MOST_PARTS: usize = 1 << 26;
+const BYTES_PER_PART: usize = 200;
 /// A term that nests deeper becomes a unit, so that laying out never recurses far.
 const DEEPEST: u32 = 200;
 /// How often a unit is laid out in the hope that its tuples can stay spread, before all of them are packed.
@@ -20,6 +24,9 @@ pub struct Layout<'a> {
     pub ast: &'a Ast,
     pub is_as_printed: bool,
     is_shared: Vec<bool>,
+    /// Whether it saves room before time: no term is copied, and no tuple stays spread.
+    is_compact: bool,
+    most_parts: usize,
     code: Code,
     unit_of: FxHashMap<ExprId, u32>,
     /// The terms whose tuples an earlier attempt could not keep spread.
@@ -34,47 +41,65 @@ pub struct Layout<'a> {
 }
 
 /// `uses` is [`Ast::uses`]. Every function that is called exists.
-pub fn lay_out(ast: &Ast, root: &Root, uses: &[u32], is_as_printed: bool) -> Code {
-    let mut layout = Layout {
-        ast,
-        is_as_printed,
-        is_shared: shared(ast, uses),
-        code: Code::default(),
-        unit_of: FxHashMap::default(),
-        unspread: FxHashSet::default(),
-        attempt: 0,
-        site: 0,
-        depth: 0,
-        height: 1,
-        most_slots: 0,
+pub fn lay_out(ast: &Ast, root: &Root, uses: &[u32], is_as_printed: bool) -> Result<Code, Rejection> {
+    let most_parts = host::affordable(MOST_PARTS, BYTES_PER_PART);
+    let attempt = |is_compact, most_parts| {
+        let layout = Layout {
+            ast,
+            is_as_printed,
+            is_shared: shared(ast, uses, if is_compact { 1 } else { LARGEST_COPIED }),
+            is_compact,
+            most_parts,
+            code: Code::default(),
+            unit_of: FxHashMap::default(),
+            unspread: FxHashSet::default(),
+            attempt: 0,
+            site: 0,
+            depth: 0,
+            height: 1,
+            most_slots: 0,
+        };
+        layout.program(root)
     };
-    // Site 0 is the body of unit 0: the whole program.
-    match root {
-        Root::Expr(e) => layout.enter(*e, Place::Slot(0), false),
-        Root::Program(all) => layout.enter(ast.functions[all[0] as usize].body, Place::Slot(0), true),
-    };
-    layout.emit(Op::End, 0, [0; 2], 0);
-    let mut next = 0;
-    while let Some(&Unit { body, .. }) = layout.code.units.get(next) {
-        layout.code.units[next] = layout.unit(body);
-        next += 1;
-    }
-    layout.code
+    // Copies and spread tuples are faster, but may not make the code far larger than the program.
+    let in_proportion = (1 << 20) + 4 * uses.iter().map(|&uses| uses as usize).sum::<usize>();
+    attempt(false, in_proportion.min(most_parts)).or_else(|| attempt(true, most_parts)).ok_or_else(|| {
+        let (parts, why) = (grouped(most_parts as u64), host::lowered(most_parts < MOST_PARTS));
+        Rejection::Limit(Diagnostic::error(format!("limit reached: the program has over {parts} parts{why}")))
+    })
 }
 
 /// Which terms are laid out only once.
-fn shared(ast: &Ast, uses: &[u32]) -> Vec<bool> {
-    let all_uses: u64 = uses.iter().copied().map(u64::from).sum();
-    let largest_copied = (MOST_COPIES / all_uses.max(1)).clamp(1, LARGEST_COPIED);
+fn shared(ast: &Ast, uses: &[u32], largest_copied: u8) -> Vec<bool> {
     let mut sizes: Vec<u8> = Vec::with_capacity(uses.len());
     for e in ast.ids() {
         sizes.push(ast.operands(e).iter().fold(1, |size, operand| size.saturating_add(sizes[operand.index()])));
     }
-    uses.iter().zip(sizes).map(|(&uses, size)| uses > 1 && u64::from(size) > largest_copied).collect()
+    uses.iter().zip(sizes).map(|(&uses, size)| uses > 1 && size > largest_copied).collect()
 }
 
 /// Judgments.
 impl Layout<'_> {
+    fn program(mut self, root: &Root) -> Option<Code> {
+        // Site 0 is the body of unit 0: the whole program.
+        match root {
+            Root::Expr(e) => self.enter(*e, Place::Slot(0), false),
+            Root::Program(all) => self.enter(self.ast.functions[all[0] as usize].body, Place::Slot(0), true),
+        };
+        self.emit(Op::End, 0, [0; 2], 0);
+        let mut next = 0;
+        while let Some(&Unit { body, .. }) = self.code.units.get(next).filter(|_| !self.is_too_large()) {
+            self.code.units[next] = self.unit(body);
+            next += 1;
+        }
+        (!self.is_too_large()).then_some(self.code)
+    }
+
+    /// From then on nothing is added, and the code is thrown away.
+    fn is_too_large(&self) -> bool {
+        self.code.actions.len() + self.code.sites.len() > self.most_parts
+    }
+
     fn unit(&mut self, body: ExprId) -> Unit {
         let (start, site) = (self.here(), self.code.sites.len() as u32);
         let lists = self.code.lists.len();
@@ -85,7 +110,7 @@ impl Layout<'_> {
             let v = self.judgment(body, Place::Slot(0), Position::Body, Self::derive);
             let v = self.packed(v);
             self.emit(Op::Leave, 0, [v; 2], 0);
-            if self.unspread.len() == unspread {
+            if self.unspread.len() == unspread || self.is_too_large() {
                 return Unit { body, start, slots: self.most_slots };
             }
             self.attempt += 1;
@@ -116,6 +141,9 @@ impl Layout<'_> {
 
     /// Lays out the next premise ⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩ of the current judgment, and gives v.
     pub fn premise(&mut self, e: ExprId, alpha: Place) -> Place {
+        if self.is_too_large() {
+            return alpha;
+        }
         let position = if self.code.sites.len() == self.site as usize + 1 { Position::First } else { Position::Later };
         match self.is_shared[e.index()] || self.depth >= DEEPEST {
             true => self.judgment(e, alpha, position, |layout, e, alpha| layout.enter(e, alpha, false)),
@@ -139,6 +167,9 @@ impl Layout<'_> {
 
     /// Concludes the current judgment with the value v, which is a step. The slots above v are free again.
     pub fn by(&mut self, rule: Rule, v: Place) -> Place {
+        if self.is_too_large() {
+            return v;
+        }
         self.code.rows.push((rule, Origin { site: self.site, height: self.height }));
         let top = match &v {
             Place::Slot(slot) => slot + 1,
@@ -166,6 +197,9 @@ impl Layout<'_> {
 
     /// Adds an action `later` half steps from here, and gives its index.
     fn emit(&mut self, op: Op, later: Time, operands: [Slot; 2], result: Slot) -> usize {
+        if self.is_too_large() {
+            return 0;
+        }
         self.code.actions.push(Action { op, time: self.here().time + later, operands, result });
         self.code.origins.push(Origin { site: self.site, height: self.height });
         self.most_slots = self.most_slots.max(result + 1);
@@ -252,7 +286,7 @@ impl Layout<'_> {
     }
 
     pub fn may_spread(&self) -> bool {
-        self.attempt < MOST_ATTEMPTS && !self.unspread.contains(&self.current().e)
+        !self.is_compact && self.attempt < MOST_ATTEMPTS && !self.unspread.contains(&self.current().e)
     }
 
     /// Asks for another attempt, since the current judgment should have packed its tuple.

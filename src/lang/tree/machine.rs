@@ -3,7 +3,7 @@
 use super::rules::Rule;
 use super::state::State;
 use super::view::{self, Focus, judgments, places};
-use crate::machine::{Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place};
+use crate::machine::{Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place, Silent};
 use crate::source::Span;
 use crate::view::View;
 
@@ -26,7 +26,7 @@ impl Machine for State<'_> {
 
     fn ending(&self) -> Ending {
         match self.result() {
-            Some(v) => Ending::Value(Some(view::printed(self, v))),
+            Some(v) => Ending::Value(Some(view::printed(self, v, &Silent).unwrap_or_else(|_| "…".to_owned()))),
             None => Ending::Stuck(view::stuck(self)),
         }
     }

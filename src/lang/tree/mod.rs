@@ -59,7 +59,7 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn super::P
     if request.is_check {
         check::types(&ast, &root, &uses)?;
     }
-    let code = layout::lay_out(&ast, &root, &uses, options.as_printed);
+    let code = layout::lay_out(&ast, &root, &uses, options.as_printed)?;
     Ok(Box::new(Program { ast, root, code, argument, is_as_printed: options.as_printed, widths: OnceCell::new() }))
 }
 

@@ -7,6 +7,7 @@ use super::stepper::Stepper;
 use super::store::{Log, Store};
 use super::tuples::{Full, SPARE, Tuples};
 use super::value::Value;
+use super::view;
 use crate::machine::{Halt, Io, Limits, Memory, Silent};
 
 /// Cells and slots are numbered in 32 bits.
@@ -32,6 +33,8 @@ pub struct State<'p> {
     pub max_depth: u32,
     /// Why the last step has paused.
     pub shortage: Option<Shortage>,
+    /// The fuel that the stepper has set aside, in order to stop for a collection.
+    pub withheld: usize,
 }
 
 /// A store that must grow before the run can go on.
@@ -69,6 +72,7 @@ impl<'p> State<'p> {
             memory: Memory::new((limits.max_memory as u64).min(MOST_MEMORY) as usize),
             max_depth: limits.max_depth.try_into().unwrap_or(u32::MAX),
             shortage: None,
+            withheld: 0,
         };
         // Whatever stops this will stop the first step too.
         let _ = state.take_steps(0, &mut Silent);
@@ -108,10 +112,6 @@ impl<'p> State<'p> {
 
     pub fn take_step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
         let rule = self.next_rule();
-        // A collection after the step would move the tuples that are kept to describe it.
-        if rule.is_some() && self.tuples.room() < SPARE {
-            return self.make_room(Shortage::Tuples(Full(0))).and(Err(Halt::Pause));
-        }
         self.take_steps(1, io).1?;
         rule.ok_or(Halt::NoRule)
     }
@@ -119,19 +119,26 @@ impl<'p> State<'p> {
     /// Takes up to `fuel` steps, and gives the fuel that is left. Then it goes on to the judgment that concludes next,
     /// so that this can be shown. If something stands in the way, the next step meets it again.
     pub fn take_steps(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-        let most = fuel.min(1 << 29);
-        let mut left = most as usize;
-        loop {
+        if fuel > 0 && self.tuples.is_low() && self.next_rule().is_some() {
+            return (fuel, self.make_room(Shortage::Tuples(Full(0))).and(Err(Halt::Pause)));
+        }
+        let mut left = fuel.min(1 << 29) as usize;
+        let mut unused = fuel - left as u64;
+        let result = loop {
             let result;
             (left, result) = Stepper::run(self, left, io);
+            unused += std::mem::take(&mut self.withheld) as u64;
             let grown = self.shortage.take().map(|shortage| self.make_room(shortage));
-            match (left, grown) {
-                (0, Some(Ok(()))) => {}
-                (0, _) => return (fuel - most, Ok(())),
-                (_, Some(Err(halt))) => return (fuel - most + left as u64, Err(halt)),
-                _ => return (fuel - most + left as u64, result),
+            match (left, grown, self.result()) {
+                (0, Some(Ok(())), _) => {}
+                (0, ..) => break Ok(()),
+                (_, Some(Err(halt)), _) => break Err(halt),
+                // The limits hold for the text of the result too.
+                (.., Some(v)) => break view::printed(self, v, io).and(result),
+                _ => break result,
             }
-        }
+        };
+        (unused + left as u64, result)
     }
 
     fn make_room(&mut self, shortage: Shortage) -> Result<(), Halt> {

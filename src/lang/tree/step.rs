@@ -113,17 +113,20 @@ impl Layout<'_> {
         let (pred, v) = self.pred_and_out(alpha1, result, carried);
 
         let is_last = self.choose(Op::Branch(Target::default()), pred);
+
+        // E-DoWhileTrue: v becomes the argument of the next round.
         let height = self.height;
         self.bring(v, carried);
         self.act(Op::Again(again), [is_again; 2], is_again);
         self.by(Rule::DoWhileTrue, carried);
 
+        // E-DoWhileFalse: v is the loop's value.
         self.land(is_last);
         self.height = height;
         self.by(Rule::DoWhileFalse, v)
     }
 
-    /// Reads the result of a loop's body as `[pred, v]`.
+    /// Reads the result of a loop's body as `[pred, v]`: here if its shape is known, or else in the run.
     fn pred_and_out(&mut self, alpha1: Place, result: Place, carried: Place) -> (Place, Place) {
         if let Some(before) = self.elements(carried) {
             match self.elements(result).map(<[_]>::to_vec).as_deref() {

@@ -1,10 +1,11 @@
-//! Takes steps: does the actions of one row after another.
+//! Takes steps: does the actions of one row after another. An `Op` that computes a rule's value has that rule's name.
 
 use std::cell::Cell;
 use std::slice;
 
 use super::code::{Action, Code, Op, Slot, Target, Time};
 use super::state::{Activation, Shortage, State};
+use super::tuples::Full;
 use super::value::{Pointer, Tuple, Value};
 use super::view;
 use crate::machine::{Halt, Io};
@@ -62,7 +63,7 @@ impl<'p> Stepper<'_, 'p> {
                 Op::Bool(b) => b.into(),
                 Op::Print => {
                     let v = v1();
-                    print(self.state, v, io);
+                    print(self.state, v, io)?;
                     Value::EMPTY
                 }
                 Op::Alloc => {
@@ -85,13 +86,15 @@ impl<'p> Stepper<'_, 'p> {
                 Op::Get(i) => self.state.tuples.get(v1().tuple()?, i as u64)?,
                 Op::Concat => {
                     let (v1, v2) = (v1().tuple()?, v2().tuple()?);
-                    self.state.tuples.concat(v1, v2).map_err(|full| self.pause(Shortage::Tuples(full)))?.into()
+                    let joined = self.state.tuples.concat(v1, v2);
+                    self.made(joined, action.time)?
                 }
 
                 Op::Copy => v1(),
                 Op::Pack(list) => {
                     let elements = self.code.slots(list).iter().map(|&slot| self.slots[slot as usize].get());
-                    self.state.tuples.pack(elements).map_err(|full| self.pause(Shortage::Tuples(full)))?.into()
+                    let packed = self.state.tuples.pack(elements);
+                    self.made(packed, action.time)?
                 }
                 Op::Split => {
                     let (pred, v) = self.pred_and_out(v1(), v2())?;
@@ -134,6 +137,18 @@ impl<'p> Stepper<'_, 'p> {
             self.set(action.result, v);
         }
         Ok(())
+    }
+
+    /// A new tuple. If it leaves the store low, the run stops before the next step, so that it collects at the same
+    /// points however many steps it takes at once.
+    #[inline(always)]
+    fn made(&mut self, tuple: Result<Tuple, Full>, time: Time) -> Result<Value, Halt> {
+        let tuple = tuple.map_err(|full| self.pause(Shortage::Tuples(full)))?;
+        if self.state.tuples.is_low() {
+            let end = (time + time % 2) as usize + 1;
+            self.state.withheld += (std::mem::replace(&mut self.end, end) - end) / 2;
+        }
+        Ok(tuple.into())
     }
 
     /// Where α′ is a tuple, eggcc's flat `[pred, o₁, …, oₙ]` means v = `[o₁, …, oₙ]`, unless o₁ is itself the one tuple
@@ -214,7 +229,7 @@ impl<'p> Stepper<'_, 'p> {
 /// `L ++ v`.
 #[cold]
 #[inline(never)]
-fn print(state: &mut State<'_>, v: Value, io: &mut dyn Io) {
+fn print(state: &mut State<'_>, v: Value, io: &mut dyn Io) -> Result<(), Halt> {
     let (mut digits, other);
     let text = match v.int() {
         Ok(n) => {
@@ -222,7 +237,7 @@ fn print(state: &mut State<'_>, v: Value, io: &mut dyn Io) {
             digits.format(n)
         }
         Err(_) => {
-            other = view::printed(state, v);
+            other = view::printed(state, v, io)?;
             &other
         }
     };
@@ -230,4 +245,5 @@ fn print(state: &mut State<'_>, v: Value, io: &mut dyn Io) {
     io.print(b"\n");
     state.l.append(text);
     state.effects += 1;
+    Ok(())
 }

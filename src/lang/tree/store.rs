@@ -9,7 +9,7 @@ use crate::machine::{Halt, Memory};
 /// M. Nothing in it is ever freed.
 #[derive(Clone, Debug, Default)]
 pub struct Store {
-    /// One for each cell. An array of truth values needs no more, and so stays in a processor's caches.
+    /// One for each cell. A run touches no more of an array of truth values, which so stays in a processor's caches.
     summaries: Vec<Summary>,
     /// The other values, as far as the last cell that has held one. It has room for all cells.
     cells: Vec<Value>,
@@ -86,6 +86,9 @@ impl Store {
             }
             self.cells[address] = v;
             self.holds_tuples |= v.tuple().is_ok();
+        } else if let Some(cell) = self.roots().get_mut(address) {
+            // A tuple that it held would otherwise stay alive.
+            *cell = v;
         }
         Ok(())
     }

@@ -44,8 +44,15 @@ impl Tuples {
     }
 
     /// How many cells can be filled before the next collection.
-    pub fn room(&self) -> usize {
+    #[inline(always)]
+    fn room(&self) -> usize {
         self.cells.len() - self.used
+    }
+
+    /// Whether a collection is due before the next step. One after it would move the tuples that describe that step.
+    #[inline(always)]
+    pub fn is_low(&self) -> bool {
+        self.room() < SPARE && self.used > 0
     }
 
     /// `[v₁, …, vₙ]`.

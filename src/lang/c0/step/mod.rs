@@ -69,6 +69,7 @@ impl Rewrite<'_> {
             (Value, Returning) if self.has_caller() => self.given(Action::Return(at.last)).leave().by(Rule::Return),
             (Value, Returning) => self.given(Action::Finish).leave().by(Rule::ReturnFinal),
 
+            // `Finish` holds if the value is a result (`State::is_result`), and ends the run in `value(c)`.
             (Value, Empty) => self.given(Action::Finish).leave().by(Rule::Final),
 
             _ => self.step_implied(control, top),

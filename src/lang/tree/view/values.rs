@@ -4,10 +4,14 @@ use super::Effect;
 use crate::lang::tree::code::Place;
 use crate::lang::tree::state::State;
 use crate::lang::tree::value::{Kind, Pointer, Value};
+use crate::machine::{Halt, Io};
 use crate::view::{Detail, Part, Role, Shape, View};
 
 static MEMORY: Part = Part { key: "memory", symbol: "M", shape: Shape::Map };
 static LOG: Part = Part { key: "log", symbol: "L", shape: Shape::List };
+
+/// The text of a value may take this much, whatever the limit of memory.
+const SHORT_TEXT: usize = 1 << 20;
 
 /// What a [`Place`] holds.
 #[derive(Clone)]
@@ -52,9 +56,22 @@ impl Held {
     }
 }
 
-/// A value as `Print` and the end of a run write it.
-pub fn printed(state: &State<'_>, v: Value) -> String {
-    View::text_of(Detail::Full, |view| value(state, v, view))
+/// A value as `Print` and the end of a run write it. Tuples that share their elements can spell out to 2⁶⁰ of them, so
+/// the text gets more room by stages, each within the limits.
+pub fn printed(state: &State<'_>, v: Value, io: &dyn Io) -> Result<String, Halt> {
+    let Ok(packed) = v.tuple() else { return Ok(text(state, v)) };
+    let mut most = SHORT_TEXT;
+    loop {
+        let text = View::text_of(Detail::Full, |view| tuple_within(most, state, state.tuples.elements(packed), view));
+        if text.len() <= most {
+            return Ok(text);
+        } else if most >= state.memory.available() / 2 {
+            return Err(Halt::OutOfMemory);
+        } else if io.is_late() {
+            return Err(Halt::Interrupted);
+        }
+        most = most.saturating_mul(4).min(state.memory.available() / 2);
+    }
 }
 
 /// A value for a sentence.
@@ -70,8 +87,11 @@ pub fn value(state: &State<'_>, v: Value, view: &mut View) {
 }
 
 fn tuple(state: &State<'_>, elements: &[Value], view: &mut View) {
-    // Tuples that share their elements can spell out to 2⁶⁰ of them. Any other value fits this, so it is never cut.
-    let most = view.detail().width().min((1 << 20) + 2 * state.memory.used());
+    // In full, only a tuple that shares its elements is ever cut.
+    tuple_within(view.detail().width().min(SHORT_TEXT + 2 * state.memory.used()), state, elements, view);
+}
+
+fn tuple_within(most: usize, state: &State<'_>, elements: &[Value], view: &mut View) {
     view.put("[");
     view.bounded(most, |view| {
         // Tuples can nest as deep as a loop runs long.
