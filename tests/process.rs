@@ -111,6 +111,30 @@ fn under_ulimit_tests_run_on_as_many_threads_as_fit() {
 }
 
 #[test]
+fn a_long_trace_is_the_same_under_ulimit_where_it_has_no_second_thread() {
+    let program = r#"#use <conio>
+        #use <string>
+        int main() {
+            string long = "x";
+            for (int i = 0; i < 13; i++) long = string_join(long, long);
+            for (int i = 0; i < 200; i++) { printint(i); if (i == 100) println(long); }
+            return 0;
+        }"#;
+    let numbers = |range: std::ops::Range<i32>| range.map(|i| i.to_string()).collect::<String>();
+    let printed = format!("{}{}\n{}", numbers(0..101), "x".repeat(1 << 13), numbers(101..200));
+    let [_, json] = ["text", "json"].map(|format| {
+        let args = ["--lang", "c0", "--trace", "--format", format, "-e", program];
+        let threaded = support::semrun(&args);
+        assert_eq!(threaded.exits(0), &finish(under_ulimit().args(args), b""));
+        threaded
+    });
+    let lines = json.json_lines();
+    let steps: Vec<u64> = lines.iter().filter_map(|line| line["step"].as_u64()).collect();
+    assert!(steps.len() > 4000 && steps.iter().copied().eq(0..steps.len() as u64));
+    assert_eq!(lines.iter().filter_map(|line| line["output"].as_str()).collect::<String>(), printed);
+}
+
+#[test]
 fn a_junit_report_needs_no_folder_for_temporary_files() {
     let folder = Folder::with(&[("a.l1", "//test return 1\nint main() { return 1; }")]);
     let mut command = command();

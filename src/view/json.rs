@@ -6,21 +6,21 @@ use std::time::Duration;
 
 use serde_json::{Map, Value, json};
 
-use super::{Detail, Node, Recorder, Role, Shape, Step, Subject, View};
-use crate::machine::{Outcome, Rule, Run};
+use super::trace::{Described, End, Writer};
+use super::{Node, Role, Shape, View};
+use crate::lang::Language;
+use crate::machine::Rule;
 use crate::source::{Diagnostic, Position, Rejection, Sources};
 
 /// The version of the trace format.
 pub const FORMAT: u32 = 1;
 
-/// How many congruence rules a line names, short of `--full`.
-const LONGEST_VIA: usize = 64;
 /// How much output of unshown steps is kept for the next line.
 const MOST_UNSHOWN_OUTPUT: usize = 64 << 20;
 
-pub struct Trace<'a> {
-    subject: Subject<'a>,
-    view: View,
+/// A trace, with a line for each step.
+pub struct Lines {
+    language: &'static Language,
     line: Line,
     /// Each rule's name as an element of an array, with its comma.
     quoted_rules: Vec<String>,
@@ -29,20 +29,20 @@ pub struct Trace<'a> {
 
 /// What steps that are not shown have printed, until there is a place to put it.
 #[derive(Default)]
-pub struct UnshownOutput {
+struct UnshownOutput {
     kept: Vec<u8>,
     dropped: usize,
 }
 
 impl UnshownOutput {
-    pub fn add(&mut self, output: &[u8]) {
+    fn add(&mut self, output: &[u8]) {
         let (kept, dropped) = output.split_at(output.len().min(MOST_UNSHOWN_OUTPUT - self.kept.len()));
         self.kept.extend_from_slice(kept);
         self.dropped += dropped.len();
     }
 
     /// The output so far, if there is any.
-    pub fn take(&mut self) -> Option<String> {
+    fn take(&mut self) -> Option<String> {
         if self.kept.is_empty() {
             return None;
         }
@@ -158,59 +158,49 @@ fn ascii(key: &str) -> Cow<'_, str> {
         .collect()
 }
 
-impl<'a> Trace<'a> {
-    pub fn new(subject: Subject<'a>, detail: Detail) -> Self {
-        let quoted_rules = subject.language.rules.iter().map(|rule| format!("\"{}\",", rule.name)).collect();
-        Self {
-            subject,
-            view: View::new(detail),
-            line: Line::default(),
-            quoted_rules,
-            unshown: UnshownOutput::default(),
-        }
+impl Lines {
+    pub fn new(language: &'static Language) -> Self {
+        let quoted_rules = language.rules.iter().map(|rule| format!("\"{}\",", rule.name)).collect();
+        Self { language, line: Line::default(), quoted_rules, unshown: UnshownOutput::default() }
     }
 
-    fn add_via(&mut self, step: &Step<'_, '_>) {
-        let most = if self.view.detail() == Detail::Full { usize::MAX } else { LONGEST_VIA };
-        let omitted = step.via.levels().saturating_sub(most);
+    fn add_via(&mut self, step: &Described) {
         self.line.raw(",\"via\":[");
-        for rule in step.via.rules().skip(omitted) {
+        for rule in &step.via {
             self.line.raw(&self.quoted_rules[rule.index()]);
         }
         self.line.0.pop_if(|last| *last == b',');
         self.line.raw("]");
-        if omitted > 0 {
-            self.line.raw(",\"via_omitted\":").number(omitted);
+        if step.via_omitted > 0 {
+            self.line.raw(",\"via_omitted\":").number(step.via_omitted);
         }
     }
 }
 
-impl Recorder for Trace<'_> {
-    fn start(&mut self, run: &dyn Run<'_>, _: u64, out: &mut dyn Write) -> io::Result<()> {
-        run.view(&mut self.view);
-        self.line.raw("{\"format\":").number(FORMAT).raw(",\"lang\":").string(self.subject.language.name);
-        self.line.raw(",\"step\":0").state(&self.view);
+impl Writer for Lines {
+    const NAMES_VIA: bool = true;
+
+    fn start(&mut self, state: &View, _: u64, out: &mut dyn Write) -> io::Result<()> {
+        self.line.raw("{\"format\":").number(FORMAT).raw(",\"lang\":").string(self.language.name);
+        self.line.raw(",\"step\":0").state(state);
         self.line.finish(out)
     }
 
-    fn step(&mut self, step: &Step<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
-        let file = self.subject.sources.file_of(step.span);
-        let Position { line, column } = file.position(step.span.start);
-        self.line.raw("{\"step\":").number(step.run.steps()).raw(",\"rule\":\"").raw(step.rule.name);
-        self.line.raw("\",\"line\":").number(line).raw(",\"column\":").number(column);
-        if file.is_further() {
-            self.line.raw(",\"file\":").string(&file.name);
+    fn step(&mut self, step: &Described, output: &[u8], out: &mut dyn Write) -> io::Result<()> {
+        self.line.raw("{\"step\":").number(step.number).raw(",\"rule\":\"").raw(step.rule.name);
+        self.line.raw("\",\"line\":").number(step.position.line).raw(",\"column\":").number(step.position.column);
+        if !step.file.is_empty() {
+            self.line.raw(",\"file\":").string(&step.file);
         }
-        if self.subject.language.has_congruence_rules {
+        if self.language.has_congruence_rules {
             self.add_via(step);
         }
-        step.run.view(&mut self.view);
-        self.line.state(&self.view);
+        self.line.state(&step.state);
         if let Some(unshown) = self.unshown.take() {
             self.line.raw(",\"unshown_output\":").string(&unshown);
         }
-        if !step.output.is_empty() {
-            self.line.raw(",\"output\":").string(&String::from_utf8_lossy(step.output));
+        if !output.is_empty() {
+            self.line.raw(",\"output\":").string(&String::from_utf8_lossy(output));
         }
         self.line.finish(out)
     }
@@ -220,21 +210,15 @@ impl Recorder for Trace<'_> {
         Ok(())
     }
 
-    fn end(
-        &mut self,
-        run: &dyn Run<'_>,
-        outcome: &Outcome,
-        why: Option<&Diagnostic>,
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
-        let mut end = end(run, outcome, why, self.subject.sources);
+    fn end(&mut self, ended: &End<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
+        let mut end = end(ended);
         end.extend(self.unshown.take().map(|output| ("unshown_output".into(), output.into())));
         writeln!(out, "{}", Value::Object(end))
     }
 }
 
 /// The keys of a trace's last line.
-pub fn end(run: &dyn Run<'_>, outcome: &Outcome, why: Option<&Diagnostic>, sources: &Sources) -> Map<String, Value> {
+pub(super) fn end(&End { run, outcome, why, sources }: &End<'_, '_>) -> Map<String, Value> {
     let mut end = Map::from_iter([("outcome".into(), outcome.name().into())]);
     match why {
         Some(why) => add_message(&mut end, why, sources),

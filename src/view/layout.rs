@@ -12,18 +12,34 @@ pub const STRONG: Style = Style::new().bold();
 /// The columns that text takes in a terminal.
 #[inline]
 pub fn width(text: &str) -> usize {
-    if text.is_ascii() {
-        text.len()
-    } else if text.chars().all(is_notation) {
-        text.chars().count()
-    } else {
-        text.width()
+    let (mut rest, mut columns) = (text, 0);
+    loop {
+        let ascii = ascii_length(rest.as_bytes());
+        let mut others = rest[ascii..].chars();
+        match others.next() {
+            None => return columns + ascii,
+            Some(c) if is_notation(c) => (rest, columns) = (others.as_str(), columns + ascii + 1),
+            Some(_) => return text.width(),
+        }
     }
+}
+
+/// How many bytes at the start are ASCII. A trace asks this of all its text, so it looks at eight at a time.
+#[inline]
+fn ascii_length(bytes: &[u8]) -> usize {
+    let (words, tail) = bytes.as_chunks::<8>();
+    for (index, &word) in words.iter().enumerate() {
+        let high_bits = u64::from_le_bytes(word) & u64::from_le_bytes([0x80; 8]);
+        if high_bits != 0 {
+            return 8 * index + high_bits.trailing_zeros() as usize / 8;
+        }
+    }
+    8 * words.len() + tail.iter().take_while(|byte| byte.is_ascii()).count()
 }
 
 /// Whether a character is one of those that rules are written in. Each takes one column, whatever stands beside it.
 fn is_notation(c: char) -> bool {
-    matches!(c, ..'\u{AD}' | 'Α'..='ϵ' | '‐'..='‧' | '⁰'..='ₜ' | '℀'..='⋿' | '─'..='◯' | '⟠'..='⟿')
+    matches!(c, '\u{80}'..='¬' | '®'..='ɏ' | 'Α'..='ϵ' | '‐'..='‧' | '⁰'..='ₜ' | '℀'..='⋿' | '─'..='◯' | '⟠'..='⟿')
 }
 
 pub fn styled(text: &str, style: Style, color: bool) -> String {
@@ -74,7 +90,7 @@ mod tests {
 
     #[test]
     fn notation_is_one_column_wide() {
-        let notation: String = (' '..='\u{3000}').filter(|&c| is_notation(c)).collect();
+        let notation: String = ('\u{80}'..='\u{3000}').filter(|&c| is_notation(c)).collect();
         assert!(notation.chars().all(|c| c.to_string().width() == 1));
         assert_eq!(notation.width(), notation.chars().count());
     }

@@ -9,6 +9,7 @@ mod notation;
 pub mod proof;
 mod state;
 pub mod text;
+mod trace;
 
 use std::io::{self, Write};
 
@@ -19,6 +20,7 @@ use crate::machine::{Chain, Outcome, Rule, Run};
 use crate::source::text::grouped;
 use crate::source::{Diagnostic, Sources, Span};
 use derivation::Derivations;
+use trace::Trace;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -96,9 +98,9 @@ impl Options {
         let detail = self.detail(Detail::Line);
         let derivations = |renderer| Box::new(Derivations::new(subject.language.rules, self, renderer));
         match (self.format, self.shows_derivations()) {
-            (Format::Text, false) => Box::new(text::Trace::new(subject, detail, screen)),
+            (Format::Text, false) => Box::new(Trace::new(subject, detail, text::Table::new(detail, screen))),
             (Format::Text, true) => derivations(Box::new(derivation::Text::new(subject, detail, screen))),
-            (Format::Json, false) => Box::new(json::Trace::new(subject, detail)),
+            (Format::Json, false) => Box::new(Trace::new(subject, detail, json::Lines::new(subject.language))),
             (Format::Json, true) => derivations(Box::new(derivation::Json::new(subject, detail))),
             (Format::Latex, false) => Box::new(latex::Trace::new(subject, self)),
             (Format::Latex, true) => derivations(Box::new(latex::Trees::new(subject, self))),

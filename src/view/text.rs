@@ -8,7 +8,8 @@ use std::time::Duration;
 use anstyle::Style;
 
 use super::layout::{self, CHANGED, QUIET, RULE, STRONG, inference, styled, width};
-use super::{Detail, Recorder, Role, Screen, Step, Subject, View};
+use super::trace::{Described, End, Writer};
+use super::{Detail, Role, Screen, View};
 use crate::machine::rule::Form;
 use crate::machine::{Ending, Outcome, Rule, Run};
 use crate::source::Diagnostic;
@@ -28,10 +29,9 @@ const LINE: usize = 2;
 const STATE: usize = 4;
 
 /// A table with a row for each step: its number, rule and line, what it changed, and the state in columns.
-pub struct Trace<'a> {
-    subject: Subject<'a>,
+pub struct Table {
+    detail: Detail,
     color: bool,
-    view: View,
     /// The text of the batch's cells.
     text: String,
     /// Each cell's bytes in `text` and its width.
@@ -49,12 +49,11 @@ enum Row {
     Output(String),
 }
 
-impl<'a> Trace<'a> {
-    pub fn new(subject: Subject<'a>, detail: Detail, screen: Screen) -> Self {
+impl Table {
+    pub fn new(detail: Detail, screen: Screen) -> Self {
         Self {
-            subject,
+            detail,
             color: screen.color,
-            view: View::new(detail),
             text: String::new(),
             cells: Vec::new(),
             rows: Vec::new(),
@@ -65,10 +64,10 @@ impl<'a> Trace<'a> {
         }
     }
 
-    fn add_cell(&mut self, style: Option<Style>, write: impl FnOnce(&mut String, &View)) {
+    fn add_cell(&mut self, style: Option<Style>, write: impl FnOnce(&mut String)) {
         let style = style.filter(|_| self.color);
         let start = self.text.len();
-        write(&mut self.text, &self.view);
+        write(&mut self.text);
         let cell_width = width(&self.text[start..]);
         if let Some(style) = style {
             let cell = self.text.split_off(start);
@@ -88,40 +87,37 @@ impl<'a> Trace<'a> {
         self.rows.push(Row::Cells(first..self.cells.len()));
     }
 
-    fn add_row(&mut self, run: &dyn Run<'_>, step: Option<&Step<'_, '_>>) {
+    fn add_row(&mut self, state: &View, step: Option<&Described>) {
         if !std::mem::replace(&mut self.has_heading, true) {
             for heading in HEADINGS {
-                self.add_cell(Some(QUIET), |text, _| text.push_str(heading));
+                self.add_cell(Some(QUIET), |text| text.push_str(heading));
             }
             self.end_row(0);
         }
-        run.view(&mut self.view);
-        let (first, sources) = (self.cells.len(), self.subject.sources);
-        self.add_cell(Some(QUIET), |text, _| text.push_str(itoa::Buffer::new().format(run.steps())));
-        self.add_cell(Some(RULE), |text, _| step.into_iter().for_each(|step| step.rule.write_label(text)));
-        self.add_cell(Some(QUIET), |text, _| {
+        let (first, number) = (self.cells.len(), step.map_or(0, |step| step.number));
+        self.add_cell(Some(QUIET), |text| text.push_str(itoa::Buffer::new().format(number)));
+        self.add_cell(Some(RULE), |text| step.into_iter().for_each(|step| step.rule.write_label(text)));
+        self.add_cell(Some(QUIET), |text| {
             let Some(step) = step else { return };
-            let file = sources.file_of(step.span);
-            if file.is_further() {
-                text.extend([&printable(&file.name), ":"]);
+            if !step.file.is_empty() {
+                text.extend([&printable(&step.file), ":"]);
             }
-            text.push_str(itoa::Buffer::new().format(file.line_of(step.span.start)));
+            text.push_str(itoa::Buffer::new().format(step.position.line));
         });
-        self.add_cell(Some(CHANGED), write_changes);
+        self.add_cell(Some(CHANGED), |text| write_changes(text, state));
         let mut start = 0;
-        for column in 0..=self.view.column_starts().len() {
-            let end = self.view.column_starts().get(column).copied().unwrap_or(self.view.text().len());
-            self.add_state_cell(start..end);
+        for &end in state.column_starts().iter().chain([&state.text().len()]) {
+            self.add_state_cell(state, start..end);
             start = end;
         }
         self.end_row(first);
     }
 
-    fn add_state_cell(&mut self, bytes: Range<usize>) {
+    fn add_state_cell(&mut self, state: &View, bytes: Range<usize>) {
         let start = self.text.len();
-        let plain = &self.view.text()[bytes.clone()];
+        let plain = &state.text()[bytes.clone()];
         match self.color {
-            true => self.text.push_str(&highlighted(&self.view, bytes)),
+            true => self.text.push_str(&highlighted(state, bytes)),
             false => self.text.push_str(plain),
         }
         self.cells.push((start..self.text.len(), width(plain)));
@@ -189,22 +185,24 @@ pub fn highlighted(view: &View, bytes: Range<usize>) -> String {
     text + &view.text()[next..bytes.end]
 }
 
-impl Recorder for Trace<'_> {
-    fn start(&mut self, run: &dyn Run<'_>, first_shown: u64, _: &mut dyn Write) -> io::Result<()> {
+impl Writer for Table {
+    const NAMES_VIA: bool = false;
+
+    fn start(&mut self, state: &View, first_shown: u64, _: &mut dyn Write) -> io::Result<()> {
         if first_shown == 0 {
-            self.add_row(run, None);
+            self.add_row(state, None);
         }
         Ok(())
     }
 
-    fn step(&mut self, step: &Step<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
+    fn step(&mut self, step: &Described, output: &[u8], out: &mut dyn Write) -> io::Result<()> {
         if !self.unshown.is_empty() {
             self.end_unshown_output();
             self.flush(out)?;
         }
-        self.add_row(step.run, Some(step));
-        if !step.output.is_empty() {
-            self.add_output(step.output, if self.view.detail() == Detail::Full { usize::MAX } else { LONGEST_OUTPUT });
+        self.add_row(&step.state, Some(step));
+        if !output.is_empty() {
+            self.add_output(output, if self.detail == Detail::Full { usize::MAX } else { LONGEST_OUTPUT });
         }
         if self.rows.len() >= BATCH { self.flush(out) } else { Ok(()) }
     }
@@ -237,16 +235,10 @@ impl Recorder for Trace<'_> {
         result
     }
 
-    fn end(
-        &mut self,
-        run: &dyn Run<'_>,
-        outcome: &Outcome,
-        why: Option<&Diagnostic>,
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
+    fn end(&mut self, end: &End<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
         self.end_unshown_output();
         self.flush(out)?;
-        writeln!(out, "{}", styled(&last_line(run, outcome, why, self.view.detail()), STRONG, self.color))
+        writeln!(out, "{}", styled(&last_line(end.run, end.outcome, end.why, self.detail), STRONG, self.color))
     }
 }
 

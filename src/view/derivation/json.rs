@@ -7,6 +7,7 @@ use serde_json::{Map, Value, json};
 use super::{Conclusion, Derivation, Heading, Renderer};
 use crate::machine::{Outcome, Run};
 use crate::source::{Diagnostic, Position};
+use crate::view::trace::{End, Trace};
 use crate::view::{Detail, Recorder, Subject, json};
 
 /// Output waits for the next line, until there is this much of it. Then it gets a line of its own.
@@ -56,7 +57,7 @@ fn node(tree: &Derivation) -> Value {
 
 impl Renderer for Json<'_> {
     fn start(&mut self, run: &dyn Run<'_>, out: &mut dyn Write) -> io::Result<()> {
-        json::Trace::new(self.subject, self.detail).start(run, 0, out)
+        Trace::new(self.subject, self.detail, json::Lines::new(self.subject.language)).start(run, 0, out)
     }
 
     fn tree(
@@ -92,6 +93,6 @@ impl Renderer for Json<'_> {
         why: Option<&Diagnostic>,
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        self.write(json::end(run, outcome, why, self.subject.sources), out)
+        self.write(json::end(&End { run, outcome, why, sources: self.subject.sources }), out)
     }
 }
