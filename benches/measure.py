@@ -23,8 +23,11 @@ class Result:
 class Meter:
     rounds: int
     counts_instructions: bool
+    output: Path
+    """The file that a command may write. It is removed first, or a run would pay for freeing the last one's."""
 
     def once(self, command: Command) -> Result:
+        self.output.unlink(missing_ok=True)
         if self.counts_instructions:
             counter = ["valgrind", "--tool=cachegrind", "--cache-sim=no", "--cachegrind-out-file=/dev/null"]
             done = run([*counter, *command])
