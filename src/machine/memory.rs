@@ -46,6 +46,18 @@ impl Memory {
         if items.capacity() - items.len() >= more { Ok(()) } else { self.grow(items, more) }
     }
 
+    /// Makes a store at least `len` items long.
+    #[inline(always)]
+    pub fn lengthen<T: Copy>(&mut self, items: &mut Vec<T>, len: usize, item: T) -> Result<(), Halt> {
+        if items.len() >= len { Ok(()) } else { self.resize(items, len, item) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn resize<T: Copy>(&mut self, items: &mut Vec<T>, len: usize, item: T) -> Result<(), Halt> {
+        self.reserve(items, len - items.len()).map(|()| items.resize(len, item))
+    }
+
     #[cold]
     #[inline(never)]
     fn grow<T>(&mut self, items: &mut Vec<T>, more: usize) -> Result<(), Halt> {

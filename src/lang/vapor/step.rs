@@ -9,7 +9,8 @@ use crate::lang::vapor_common::extension;
 use crate::lang::vapor_common::heap::Roots;
 use crate::lang::vapor_common::operand::{Binary, Operand};
 use crate::lang::vapor_common::program::Operator;
-use crate::lang::vapor_common::state::Core;
+use crate::lang::vapor_common::stack::Stack;
+use crate::lang::vapor_common::state::{Core, STOPPED};
 use crate::lang::vapor_common::value::Pair::{Integers, Others};
 use crate::lang::vapor_common::value::Value::{self, Address, Int};
 use crate::lang::vapor_common::value::{Pair, Word};
@@ -18,43 +19,48 @@ use crate::machine::{Halt, Io, Limits};
 /// (G, H, E, b), and the states that wait in the conclusions of (14).
 #[derive(Clone)]
 pub struct State<'p> {
-    instrs: &'p [Instr],
+    pub(super) instrs: &'p [Instr],
     functions: &'p [Function],
     pub(super) core: Core<'p>,
     /// The environments of all active calls. E is the last, from `e` on.
-    pub(super) environments: Vec<Word>,
+    pub(super) environments: Stack<Word>,
     pub(super) e: usize,
-    pub(super) callers: Vec<Caller>,
+    pub(super) callers: Stack<Caller>,
 }
 
 /// `(E, id = call … b′)`, waiting for the premise of (14).
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Caller {
     pub e: usize,
     pub pc: u32,
     id: u32,
 }
 
-type Step = Result<Rule, Halt>;
+/// The rule that fired, and the label that it goes to unless it goes on to b′.
+type Step = Result<(Rule, Option<u32>), Halt>;
 const STUCK: Halt = Halt::NoRule;
 
 impl<'p> State<'p> {
     pub fn new(program: &'p Program, limits: &Limits) -> Self {
-        let environments = program.code.functions[program.linked.entry.unwrap_or(0) as usize].variables.to_vec();
+        let environments = Stack::new(&program.code.functions[program.linked.entry.unwrap_or(0) as usize].variables);
         Self {
             instrs: &program.code.instrs,
             functions: &program.code.functions,
             core: Core::new(&program.linked, limits),
             environments,
             e: 0,
-            callers: Vec::new(),
+            callers: Stack::new(&[]),
         }
     }
 
     /// `used` gives E*(o) for an operand that a rule computes with, rather than just copies.
     #[inline(always)]
-    pub(super) fn fire(&mut self, io: &mut dyn Io, used: impl Fn(&mut Self, Operand, &mut dyn Io) -> Word) -> Step {
-        let Some(instr) = self.instrs.get(self.core.pc as usize) else { return Err(self.core.why_stopped()) };
+    pub(super) fn fire(
+        &mut self,
+        instr: &Instr,
+        io: &mut dyn Io,
+        used: impl Fn(&mut Self, Operand, &mut dyn Io) -> Word,
+    ) -> Step {
         match *instr {
             Instr::Assign { id, o } => self.copy(Rule::R1, id, self.value(o)),
 
@@ -131,7 +137,7 @@ impl<'p> State<'p> {
             Instr::Error { s } => {
                 let Value::Text(s) = used(self, s, io).value() else { return Err(STUCK) };
                 self.core.fail(s, io);
-                Ok(Rule::R17)
+                self.jump(Rule::R17, STOPPED)
             }
             Instr::Goto { l } => self.jump(Rule::R18, l),
 
@@ -162,13 +168,12 @@ impl<'p> State<'p> {
             return Err(STUCK);
         }
         self.core.check_depth(self.callers.len() + 1, io)?;
-        self.core.memory.reserve(&mut self.callers, 1)?;
-        self.core.memory.reserve(&mut self.environments, function.variables.len())?;
+        self.callers.reserve(1, &mut self.core.memory)?;
+        self.environments.reserve(function.variables.len(), &mut self.core.memory)?;
         let e_init = self.environments.len();
-        self.environments.extend_from_slice(&function.variables);
-        let environments = &mut self.environments[..];
-        for (id, o) in arguments.iter().enumerate() {
-            environments[e_init + id] = environments[self.e + o.index as usize];
+        self.environments.add(function.variables.len()).copy_from_slice(&function.variables);
+        for (id, &o) in arguments.iter().enumerate() {
+            self.environments.set(e_init + id, self.value(o));
         }
         self.callers.push(Caller { e: self.e, pc: self.core.pc, id });
         self.e = e_init;
@@ -184,8 +189,9 @@ impl<'p> State<'p> {
         };
         let caller = self.callers.pop().ok_or(Halt::NoRule)?;
         self.environments.truncate(self.e);
-        (self.e, self.core.pc) = (caller.e, caller.pc);
-        self.copy(rule, caller.id, v)
+        self.e = caller.e;
+        self.environments.set(self.e + caller.id as usize, v);
+        self.jump(rule, caller.pc + 1)
     }
 
     #[inline(always)]
@@ -197,7 +203,7 @@ impl<'p> State<'p> {
     /// E*(o), to be copied.
     #[inline(always)]
     pub(super) fn value(&self, o: Operand) -> Word {
-        self.environments[self.e + o.index as usize]
+        self.environments.at(self.e + o.index as usize)
     }
 
     /// Steps to (G, H, E·[id ↦ v], b′).
@@ -209,20 +215,19 @@ impl<'p> State<'p> {
     /// The same, for a value that the rule has not looked at.
     #[inline(always)]
     fn copy(&mut self, rule: Rule, id: u32, v: Word) -> Step {
-        self.environments[self.e + id as usize] = v;
+        self.environments.set(self.e + id as usize, v);
         self.next(rule)
     }
 
     /// Steps to (G, H, E, b′).
     #[inline(always)]
-    fn next(&mut self, rule: Rule) -> Step {
-        self.jump(rule, self.core.pc + 1)
+    fn next(&self, rule: Rule) -> Step {
+        Ok((rule, None))
     }
 
     /// Steps to (G, H, E, G(l)).
     #[inline(always)]
-    fn jump(&mut self, rule: Rule, l: u32) -> Step {
-        self.core.pc = l;
-        Ok(rule)
+    fn jump(&self, rule: Rule, l: u32) -> Step {
+        Ok((rule, Some(l)))
     }
 }

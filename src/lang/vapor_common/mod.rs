@@ -10,6 +10,7 @@ pub mod link;
 pub mod operand;
 pub mod program;
 pub mod show;
+pub mod stack;
 pub mod state;
 mod stuck;
 pub mod syntax;

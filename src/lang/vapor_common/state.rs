@@ -14,6 +14,8 @@ use crate::source::Diagnostic;
 pub const JAR_DEPTH: usize = 128;
 /// The most live heap that vapor.jar allows.
 pub const JAR_HEAP_BYTES: usize = 1 << 20;
+/// Where a machine is once it has stopped.
+pub const STOPPED: u32 = u32::MAX;
 
 /// What tools that know these two languages can ask of either machine.
 pub trait VaporMachine<'p>: Machine<Focus = Focus> {
@@ -47,7 +49,7 @@ pub struct Core<'p> {
     pub program: &'p Linked,
     pub heap: Heap,
     pub memory: Memory,
-    /// b, as the index of its first statement. It is out of range once the machine has stopped.
+    /// b, as the index of its first statement.
     pub pc: u32,
     stopped: Option<(u32, Halt)>,
     max_depth: usize,
@@ -94,7 +96,7 @@ impl<'p> Core<'p> {
     /// Makes every further step give `halt`. The steppers notice through their bounds check on `pc`.
     #[cold]
     pub fn stop(&mut self, halt: Halt) {
-        self.stopped = Some((std::mem::replace(&mut self.pc, u32::MAX), halt));
+        self.stopped = Some((std::mem::replace(&mut self.pc, STOPPED), halt));
     }
 
     #[cold]
@@ -113,11 +115,13 @@ impl<'p> Core<'p> {
     }
 
     /// The value `v` of an operand that a rule is about to compute with, rather than just copy.
+    #[inline(always)]
     pub fn used(&mut self, o: Operand, v: Word, io: &mut dyn Io) -> Word {
-        if v != Word::UNWRITTEN || self.program.standard.is_jar() {
-            return v;
-        }
-        let id = o.index;
+        if v != Word::UNWRITTEN || self.program.standard.is_jar() { v } else { self.read_unwritten(o.index, io) }
+    }
+
+    #[cold]
+    fn read_unwritten(&mut self, id: u32, io: &mut dyn Io) -> Word {
         self.warn(Hazard::Unwritten(id), io, |core| {
             let name = core.program.id_name(core.pc, id);
             Diagnostic::warning(format!(
@@ -270,26 +274,46 @@ pub fn ending<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Ending {
     }
 }
 
-/// The methods of `Machine` that are the same for both languages. The state has a `core` and its `callers`.
+/// The methods of `Machine` that are the same for both languages. The state has `instrs`, a `core` and `callers`.
 macro_rules! shared_machine_methods {
     (rules: $rules:expr, call: $call:expr, join: $join:expr) => {
         type Rule = Rule;
         type Focus = Focus;
 
-        /// A word that nobody wrote is read as 0 only once no rule has applied, which keeps it out of the run loop.
         #[inline(always)]
         fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
-            #[cold]
+            let Some(instr) = self.instrs.get(self.core.pc as usize) else { return Err(self.core.why_stopped()) };
+            let (rule, l) = self.fire(instr, io, |state, o, io| state.core.used(o, state.value(o), io))?;
+            self.core.pc = l.unwrap_or_else(|| self.core.pc + 1);
+            Ok(rule)
+        }
+
+        fn advance(&mut self, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+            /// Keeps b in a register, and finds no rule for a word that nobody wrote: that is left to `step`.
             #[inline(never)]
-            fn with_zeros(state: &mut State<'_>, io: &mut dyn Io) -> Result<Rule, Halt> {
-                state.fire(io, |state, o, io| state.core.used(o, state.value(o), io))
+            fn hurry(state: &mut State<'_>, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+                let (instrs, mut pc) = (state.instrs, state.core.pc as usize);
+                while fuel > 0 {
+                    let Some(instr) = instrs.get(pc) else { return (fuel, Err(Halt::NoRule)) };
+                    match state.fire(instr, io, |state, o, _| state.value(o)) {
+                        Ok((_, l)) => pc = l.map_or(pc + 1, |l| l as usize),
+                        Err(halt) => return (fuel, Err(halt)),
+                    }
+                    state.core.pc = pc as u32;
+                    fuel -= 1;
+                }
+                (0, Ok(()))
             }
-            self.fire(
-                io,
-                #[inline(always)]
-                |state, o, _| state.value(o),
-            )
-            .or_else(|halt| if halt == Halt::NoRule { with_zeros(self, io) } else { Err(halt) })
+            loop {
+                fuel = match hurry(self, fuel, io) {
+                    (left, Err(Halt::NoRule)) => left,
+                    ended => return ended,
+                };
+                match self.step(io) {
+                    Ok(_) => fuel -= 1,
+                    Err(halt) => return (fuel, Err(halt)),
+                }
+            }
         }
 
         fn is_final(&self) -> bool {

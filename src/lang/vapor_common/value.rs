@@ -27,7 +27,7 @@ impl Value {
 }
 
 /// A value as the machines keep it: its kind in the upper half, and its number or offset in the lower.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Word(u64);
 
 /// The kinds. Each block is a kind of its own, from `FIRST_BLOCK` on.

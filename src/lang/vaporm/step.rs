@@ -11,7 +11,8 @@ use crate::lang::vapor_common::extension;
 use crate::lang::vapor_common::heap::Roots;
 use crate::lang::vapor_common::operand::{Binary, Operand};
 use crate::lang::vapor_common::program::{Operator, REGISTERS, Region};
-use crate::lang::vapor_common::state::Core;
+use crate::lang::vapor_common::stack::Stack;
+use crate::lang::vapor_common::state::{Core, STOPPED};
 use crate::lang::vapor_common::value::Pair::{Integers, Others};
 use crate::lang::vapor_common::value::Value::{self, Address, Int};
 use crate::lang::vapor_common::value::{Pair, Word};
@@ -20,19 +21,19 @@ use crate::machine::{Halt, Io, Limits};
 /// (G, H, R, S, b), and the states that wait in the conclusions of (39).
 #[derive(Clone)]
 pub struct State<'p> {
-    instrs: &'p [Instr],
+    pub(super) instrs: &'p [Instr],
     functions: &'p [Function],
     pub(super) core: Core<'p>,
     /// R, with the constants behind it.
     pub(super) r: Vec<Word>,
     /// The words of all tuples of S, from the bottom.
-    pub(super) s: Vec<Word>,
+    pub(super) s: Stack<Word>,
     pub(super) top: Top,
-    pub(super) callers: Vec<Caller>,
+    pub(super) callers: Stack<Caller>,
 }
 
 /// A state that waits at a `call` for the premise of (39). Its t_out is the callee's t_in.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Caller {
     pub pc: u32,
     /// The size of its t_local.
@@ -48,7 +49,8 @@ pub(super) struct Top {
     pub t_out: usize,
 }
 
-type Step = Result<Rule, Halt>;
+/// The rule that fired, and the label that it goes to unless it goes on to b′.
+type Step = Result<(Rule, Option<u32>), Halt>;
 const STUCK: Halt = Halt::NoRule;
 
 impl<'p> State<'p> {
@@ -60,9 +62,9 @@ impl<'p> State<'p> {
             functions: &code.functions,
             core,
             r,
-            s: Vec::new(),
+            s: Stack::new(&[]),
             top: Top::default(),
-            callers: Vec::new(),
+            callers: Stack::new(&[]),
         };
         if let Err(halt) = state.push_tuples(&code.functions[program.linked.entry.unwrap_or(0) as usize]) {
             state.core.stop(halt);
@@ -72,8 +74,12 @@ impl<'p> State<'p> {
 
     /// `used` gives R*(o) for an operand that a rule computes with, rather than just copies.
     #[inline(always)]
-    pub(super) fn fire(&mut self, io: &mut dyn Io, used: impl Fn(&mut Self, Operand, &mut dyn Io) -> Word) -> Step {
-        let Some(instr) = self.instrs.get(self.core.pc as usize) else { return Err(self.core.why_stopped()) };
+    pub(super) fn fire(
+        &mut self,
+        instr: &Instr,
+        io: &mut dyn Io,
+        used: impl Fn(&mut Self, Operand, &mut dyn Io) -> Word,
+    ) -> Step {
         match *instr {
             Instr::Assign { id, o } => self.copy(Rule::R20, id, self.value(o)),
 
@@ -111,9 +117,9 @@ impl<'p> State<'p> {
                 let v = self.core.heap.word(l, c1.wrapping_add(c)).ok_or(STUCK)?;
                 self.copy(if base.is_papers_reference(c1, c) { Rule::R29 } else { Rule::LoadAny }, id, v)
             }
-            Instr::LoadIn { id, c } => self.copy(Rule::R30, id, self.s[self.index(Region::In, c)?]),
-            Instr::LoadOut { id, c } => self.copy(Rule::R31, id, self.s[self.index(Region::Out, c)?]),
-            Instr::LoadLocal { id, c } => self.copy(Rule::R32, id, self.s[self.index(Region::Local, c)?]),
+            Instr::LoadIn { id, c } => self.copy(Rule::R30, id, self.s.at(self.index(Region::In, c)?)),
+            Instr::LoadOut { id, c } => self.copy(Rule::R31, id, self.s.at(self.index(Region::Out, c)?)),
+            Instr::LoadLocal { id, c } => self.copy(Rule::R32, id, self.s.at(self.index(Region::Local, c)?)),
 
             Instr::Store { base, c, o } => {
                 let (l, c1) = used(self, base, io).address().ok_or(STUCK)?;
@@ -157,7 +163,7 @@ impl<'p> State<'p> {
             Instr::Error { s } => {
                 let Value::Text(s) = used(self, s, io).value() else { return Err(STUCK) };
                 self.core.fail(s, io);
-                Ok(Rule::R42)
+                self.jump(Rule::R42, STOPPED)
             }
             Instr::Goto { l } => self.jump(Rule::R43, l),
 
@@ -184,7 +190,7 @@ impl<'p> State<'p> {
     #[inline(always)]
     fn store_slot(&mut self, rule: Rule, region: Region, c: u32, o: Operand) -> Step {
         let index = self.index(region, c)?;
-        self.s[index] = self.value(o);
+        self.s.set(index, self.value(o));
         self.next(if o.is_id { rule } else { Rule::StoreSlotAny })
     }
 
@@ -192,11 +198,11 @@ impl<'p> State<'p> {
     #[inline(always)]
     fn enter_call(&mut self, l: u32, io: &mut dyn Io) -> Step {
         let function = &self.functions[l as usize];
-        if function.c1 > self.tuple(Region::Out).len() {
+        if self.top.t_out + function.c1 > self.s.len() {
             self.core.call_with_short_out(io)?;
         }
         self.core.check_depth(self.callers.len() + 1, io)?;
-        self.core.memory.reserve(&mut self.callers, 1)?;
+        self.callers.reserve(1, &mut self.core.memory)?;
         let caller = Caller { pc: self.core.pc, c3: (self.top.t_out - self.top.t_local) as u32, t_in: self.top.t_in };
         self.push_tuples(function)?;
         self.callers.push(caller);
@@ -206,9 +212,9 @@ impl<'p> State<'p> {
     /// S ⊙ inittuple(c₃) ⊙ inittuple(c₂). The old t_out is the new t_in.
     #[inline(always)]
     fn push_tuples(&mut self, function: &Function) -> Result<(), Halt> {
-        self.core.memory.reserve(&mut self.s, function.c3 + function.c2)?;
+        self.s.reserve(function.c3 + function.c2, &mut self.core.memory)?;
         self.top = Top { t_in: self.top.t_out, t_local: self.s.len(), t_out: self.s.len() + function.c3 };
-        self.s.extend((0..function.c3 + function.c2).map(|_| Word::UNWRITTEN));
+        self.s.add(function.c3 + function.c2).fill(Word::UNWRITTEN);
         Ok(())
     }
 
@@ -265,14 +271,13 @@ impl<'p> State<'p> {
 
     /// Steps to (G, H, R, S, b′).
     #[inline(always)]
-    fn next(&mut self, rule: Rule) -> Step {
-        self.jump(rule, self.core.pc + 1)
+    fn next(&self, rule: Rule) -> Step {
+        Ok((rule, None))
     }
 
     /// Steps to (G, H, R, S, G(l)).
     #[inline(always)]
-    fn jump(&mut self, rule: Rule, l: u32) -> Step {
-        self.core.pc = l;
-        Ok(rule)
+    fn jump(&self, rule: Rule, l: u32) -> Step {
+        Ok((rule, Some(l)))
     }
 }
