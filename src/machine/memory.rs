@@ -48,14 +48,14 @@ impl Memory {
 
     /// Makes a store at least `len` items long.
     #[inline(always)]
-    pub fn lengthen<T: Copy>(&mut self, items: &mut Vec<T>, len: usize, item: T) -> Result<(), Halt> {
-        if items.len() >= len { Ok(()) } else { self.resize(items, len, item) }
+    pub fn lengthen<T: Default>(&mut self, items: &mut Vec<T>, len: usize) -> Result<(), Halt> {
+        if items.len() >= len { Ok(()) } else { self.resize(items, len) }
     }
 
     #[cold]
     #[inline(never)]
-    fn resize<T: Copy>(&mut self, items: &mut Vec<T>, len: usize, item: T) -> Result<(), Halt> {
-        self.reserve(items, len - items.len()).map(|()| items.resize(len, item))
+    fn resize<T: Default>(&mut self, items: &mut Vec<T>, len: usize) -> Result<(), Halt> {
+        self.reserve(items, len - items.len()).map(|()| items.resize_with(len, T::default))
     }
 
     #[cold]

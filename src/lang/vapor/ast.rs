@@ -1,8 +1,9 @@
 //! Vapor's abstract syntax (section 3.1), with names as indices. A label is the index of its block's first instruction.
 
 use crate::lang::vapor_common::Linked;
-use crate::lang::vapor_common::operand::{Binary, Constants, Operand};
+use crate::lang::vapor_common::operand::{Binary, Callee, Constants, Operand};
 use crate::lang::vapor_common::program::{Action, Operator, Statement};
+use crate::lang::vapor_common::stack::Padded;
 use crate::lang::vapor_common::value::Word;
 
 pub struct Code {
@@ -16,7 +17,7 @@ pub struct Function {
     /// f.
     pub parameters: usize,
     /// Room for the parameters, then initmap(a), with the constants behind it.
-    pub variables: Box<[Word]>,
+    pub variables: Padded<Word>,
 }
 
 #[repr(u8)]
@@ -30,7 +31,7 @@ pub enum Instr {
     Load { id: u32, base: Operand, c: i32 },
     Store { base: Operand, c: i32, o: Operand },
     If0 { o: Operand, l: u32 },
-    Call { id: u32, o: Operand, arguments: Box<[Operand]> },
+    Call { id: u32, o: Callee, arguments: Box<[Operand]> },
     HeapAllocZ { id: u32, o: Operand },
     PrintIntS { id: u32, o: Operand },
     Error { s: Operand },
@@ -50,7 +51,7 @@ pub fn lower(program: &Linked) -> Code {
         let mut constants = Constants::behind(function.variables.len());
         instrs.extend(function.statements.clone().map(|pc| instr(program, program.statement(pc), &mut constants)));
         let variables = function.variables.values().copied().map(Word::of);
-        let variables = variables.chain(constants.into_words()).collect();
+        let variables = Padded::new(variables.chain(constants.into_words()).collect());
         Function { body: function.statements.start, parameters: function.parameters, variables }
     });
     Code { functions: functions.collect(), instrs }
@@ -74,7 +75,7 @@ fn instr(program: &Linked, statement: &Statement, constants: &mut Constants) -> 
         Action::GotoComputed => Instr::GotoComputed { o },
         Action::Call => Instr::Call {
             id,
-            o,
+            o: Callee::of(program.operands(statement)[0], o),
             arguments: program.operands(statement)[1..].iter().map(|&o| constants.operand(o)).collect(),
         },
         Action::Return => Instr::Ret { o: (!statement.operands.is_empty()).then_some(o) },

@@ -42,7 +42,8 @@ const STUCK: Halt = Halt::NoRule;
 
 impl<'p> State<'p> {
     pub fn new(program: &'p Program, limits: &Limits) -> Self {
-        let environments = Stack::new(&program.code.functions[program.linked.entry.unwrap_or(0) as usize].variables);
+        let environments =
+            Stack::new(&program.code.functions[program.linked.entry.unwrap_or(0) as usize].variables.items);
         Self {
             instrs: &program.code.instrs,
             functions: &program.code.functions,
@@ -114,7 +115,7 @@ impl<'p> State<'p> {
                 }
             },
 
-            Instr::Call { id, o, ref arguments } => match used(self, o, io).function() {
+            Instr::Call { id, o, ref arguments } => match o.function(|o| used(self, o, io)) {
                 Some(l) => self.enter_call(id, l, arguments, io),
                 _ => Err(STUCK),
             },
@@ -169,9 +170,8 @@ impl<'p> State<'p> {
         }
         self.core.check_depth(self.callers.len() + 1, io)?;
         self.callers.reserve(1, &mut self.core.memory)?;
-        self.environments.reserve(function.variables.len(), &mut self.core.memory)?;
         let e_init = self.environments.len();
-        self.environments.add(function.variables.len()).copy_from_slice(&function.variables);
+        self.environments.push_all(&function.variables, &mut self.core.memory)?;
         for (id, &o) in arguments.iter().enumerate() {
             self.environments.set(e_init + id, self.value(o));
         }

@@ -21,6 +21,31 @@ impl Operand {
     }
 }
 
+/// The o of `call o`. A label stands in the instruction, so that the next one can be fetched without waiting for a load.
+#[derive(Clone, Copy, Debug)]
+pub enum Callee {
+    Label(u32),
+    Other(Operand),
+}
+
+impl Callee {
+    pub fn of(written: program::Operand, o: Operand) -> Self {
+        match written {
+            program::Operand::Constant(word) if let Some(l) = word.function() => Self::Label(l),
+            _ => Self::Other(o),
+        }
+    }
+
+    /// The function that it stands for.
+    #[inline(always)]
+    pub fn function(self, value: impl FnOnce(Operand) -> Word) -> Option<u32> {
+        match self {
+            Self::Label(l) => Some(l),
+            Self::Other(o) => value(o).function(),
+        }
+    }
+}
+
 /// The operands of `id = op(o1 o2)`.
 #[derive(Clone, Copy, Debug)]
 pub struct Binary {

@@ -11,6 +11,18 @@ pub struct Stack<T> {
     len: usize,
 }
 
+/// Items that are pushed together again and again.
+pub struct Padded<T> {
+    pub items: Vec<T>,
+    first: [T; 12],
+}
+
+impl<T: Copy + Default> Padded<T> {
+    pub fn new(items: Vec<T>) -> Self {
+        Self { first: std::array::from_fn(|index| items.get(index).copied().unwrap_or_default()), items }
+    }
+}
+
 impl<T: Copy + Default> Stack<T> {
     pub fn new(items: &[T]) -> Self {
         Self { room: items.to_vec(), len: items.len() }
@@ -18,15 +30,38 @@ impl<T: Copy + Default> Stack<T> {
 
     #[inline(always)]
     pub fn reserve(&mut self, more: usize, memory: &mut Memory) -> Result<(), Halt> {
-        memory.lengthen(&mut self.room, self.len + more, T::default())
+        memory.lengthen(&mut self.room, self.len + more)
     }
 
-    /// Adds items for which there is room, and gives them to be written.
     #[inline(always)]
-    pub fn add(&mut self, more: usize) -> &mut [T] {
-        let start = self.len;
-        self.len += more;
-        &mut self.room[start..self.len]
+    pub fn push_all(&mut self, padded: &Padded<T>, memory: &mut Memory) -> Result<(), Halt> {
+        match self.spare(padded.items.len()) {
+            Some(spare) => *spare = padded.first,
+            None => self.room_for(padded.items.len(), memory)?.copy_from_slice(&padded.items),
+        }
+        self.len += padded.items.len();
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn push_many(&mut self, item: T, count: usize, memory: &mut Memory) -> Result<(), Halt> {
+        match self.spare::<4>(count) {
+            Some(spare) => *spare = [item; _],
+            None => self.room_for(count, memory)?.fill(item),
+        }
+        self.len += count;
+        Ok(())
+    }
+
+    /// Room for `N` items, if that is enough and at hand. Writing a fixed number takes no loop and no call.
+    #[inline(always)]
+    fn spare<const N: usize>(&mut self, needed: usize) -> Option<&mut [T; N]> {
+        self.room.get_mut(self.len..)?.first_chunk_mut().filter(|_| needed <= N)
+    }
+
+    #[inline(always)]
+    fn room_for(&mut self, more: usize, memory: &mut Memory) -> Result<&mut [T], Halt> {
+        self.reserve(more, memory).map(|()| &mut self.room[self.len..][..more])
     }
 
     /// Adds an item for which there is room.

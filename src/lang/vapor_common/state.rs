@@ -288,34 +288,6 @@ macro_rules! shared_machine_methods {
             Ok(rule)
         }
 
-        fn advance(&mut self, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-            /// Keeps b in a register, and finds no rule for a word that nobody wrote: that is left to `step`.
-            #[inline(never)]
-            fn hurry(state: &mut State<'_>, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-                let (instrs, mut pc) = (state.instrs, state.core.pc as usize);
-                while fuel > 0 {
-                    let Some(instr) = instrs.get(pc) else { return (fuel, Err(Halt::NoRule)) };
-                    match state.fire(instr, io, |state, o, _| state.value(o)) {
-                        Ok((_, l)) => pc = l.map_or(pc + 1, |l| l as usize),
-                        Err(halt) => return (fuel, Err(halt)),
-                    }
-                    state.core.pc = pc as u32;
-                    fuel -= 1;
-                }
-                (0, Ok(()))
-            }
-            loop {
-                fuel = match hurry(self, fuel, io) {
-                    (left, Err(Halt::NoRule)) => left,
-                    ended => return ended,
-                };
-                match self.step(io) {
-                    Ok(_) => fuel -= 1,
-                    Err(halt) => return (fuel, Err(halt)),
-                }
-            }
-        }
-
         fn is_final(&self) -> bool {
             self.core.is_final(self.depth())
         }

@@ -99,6 +99,11 @@ impl Pair {
     #[inline(always)]
     pub fn of(v1: Word, v2: Word) -> Self {
         const { assert!(INT == 0) };
-        if (v1.0 | v2.0) >> 32 == 0 { Self::Integers(v1.0 as i32, v2.0 as i32) } else { Self::Others(v1, v2) }
+        if (v1.0 | v2.0) >> 32 == 0 {
+            Self::Integers(v1.0 as i32, v2.0 as i32)
+        } else {
+            std::hint::cold_path();
+            Self::Others(v1, v2)
+        }
     }
 }

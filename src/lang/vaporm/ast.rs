@@ -1,7 +1,7 @@
 //! Vapor-M's abstract syntax (section 4.1), with names as indices. A label is the index of its block's first instruction.
 
 use crate::lang::vapor_common::Linked;
-use crate::lang::vapor_common::operand::{Binary, Constants, Operand};
+use crate::lang::vapor_common::operand::{Binary, Callee, Constants, Operand};
 use crate::lang::vapor_common::program::{Action, Operator, REGISTERS, Region, Statement};
 use crate::lang::vapor_common::value::Word;
 
@@ -73,7 +73,7 @@ pub enum Instr {
     },
     /// vapor.jar parses constants as arguments, though no function can take them.
     Call {
-        o: Operand,
+        o: Callee,
         has_arguments: bool,
     },
     HeapAllocZ {
@@ -139,7 +139,10 @@ fn instr(program: &Linked, statement: &Statement, constants: &mut Constants) -> 
         Action::Branch { if_zero: false, to } => Instr::If { o, l: to },
         Action::Goto(l) => Instr::Goto { l },
         Action::GotoComputed => Instr::GotoComputed { o },
-        Action::Call => Instr::Call { o, has_arguments: statement.operands.len() > 1 },
+        Action::Call => Instr::Call {
+            o: Callee::of(program.operands(statement)[0], o),
+            has_arguments: statement.operands.len() > 1,
+        },
         Action::Return => Instr::Ret,
         Action::Allocate => Instr::HeapAllocZ { id, o },
         Action::Print => Instr::PrintIntS { id, o },

@@ -140,7 +140,7 @@ impl<'p> State<'p> {
                 }
             },
 
-            Instr::Call { o, has_arguments } => match used(self, o, io).function() {
+            Instr::Call { o, has_arguments } => match o.function(|o| used(self, o, io)) {
                 Some(l) if !has_arguments => self.enter_call(l, io),
                 _ => Err(STUCK),
             },
@@ -212,9 +212,9 @@ impl<'p> State<'p> {
     /// S ⊙ inittuple(c₃) ⊙ inittuple(c₂). The old t_out is the new t_in.
     #[inline(always)]
     fn push_tuples(&mut self, function: &Function) -> Result<(), Halt> {
-        self.s.reserve(function.c3 + function.c2, &mut self.core.memory)?;
-        self.top = Top { t_in: self.top.t_out, t_local: self.s.len(), t_out: self.s.len() + function.c3 };
-        self.s.add(function.c3 + function.c2).fill(Word::UNWRITTEN);
+        let t_local = self.s.len();
+        self.s.push_many(Word::UNWRITTEN, function.c3 + function.c2, &mut self.core.memory)?;
+        self.top = Top { t_in: self.top.t_out, t_local, t_out: t_local + function.c3 };
         Ok(())
     }
 
