@@ -1,6 +1,7 @@
 //! Vapor: section 3 of the paper.
 
 mod ast;
+mod chain;
 pub mod generate;
 mod rules;
 mod show;

@@ -3,9 +3,7 @@
 use std::ops::Range;
 
 use super::State;
-use super::ast::Instr;
 use super::rules::{RULES, Rule};
-use crate::lang::vapor_common::advance::advance;
 use crate::lang::vapor_common::program::Action;
 use crate::lang::vapor_common::show;
 use crate::lang::vapor_common::state::{Core, Focus, VaporMachine, shared_machine_methods};
@@ -45,10 +43,6 @@ impl State<'_> {
 
 impl Machine for State<'_> {
     shared_machine_methods!(rules: RULES, call: Rule::R14, join: Rule::R19);
-    advance! {
-        Assign Add Sub MulS Eq LtS Load Store
-        If0 Call Ret HeapAllocZ PrintIntS Error Goto If Lt GotoComputed DebugPrint
-    }
 
     fn view(&self, fired: Option<&Fired<Self>>, view: &mut View) {
         let last = fired.map(|fired| &fired.focus);

@@ -3,7 +3,7 @@
 //! Text is parsed into [`syntax`], and [`link`] resolves its names into a [`Linked`] program. Each language lowers that
 //! into its own AST for its own stepper, and keeps it for everything that describes a state.
 
-pub mod advance;
+pub mod chain;
 pub mod extension;
 pub mod heap;
 pub mod lexer;

@@ -56,7 +56,11 @@ impl<T: Copy + Default> Stack<T> {
     /// Room for `N` items, if that is enough and at hand. Writing a fixed number takes no loop and no call.
     #[inline(always)]
     fn spare<const N: usize>(&mut self, needed: usize) -> Option<&mut [T; N]> {
-        self.room.get_mut(self.len..)?.first_chunk_mut().filter(|_| needed <= N)
+        if needed > N || self.len + N > self.room.len() {
+            std::hint::cold_path();
+            return None;
+        }
+        self.room.get_mut(self.len..self.len + N)?.try_into().ok()
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 mod ast;
 mod cell;
+mod chain;
 mod conventions;
 mod rules;
 mod show;

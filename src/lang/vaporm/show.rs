@@ -3,10 +3,8 @@
 use std::ops::Range;
 
 use super::State;
-use super::ast::Instr;
 use super::rules::{RULES, Rule};
 use super::step::Top;
-use crate::lang::vapor_common::advance::advance;
 use crate::lang::vapor_common::program::{Action, REGISTERS, Region};
 use crate::lang::vapor_common::show;
 use crate::lang::vapor_common::state::{Core, Focus, VaporMachine, shared_machine_methods};
@@ -115,10 +113,6 @@ impl State<'_> {
 
 impl Machine for State<'_> {
     shared_machine_methods!(rules: RULES, call: Rule::R39, join: Rule::R44);
-    advance! {
-        Assign Add Sub MulS Eq LtS Load LoadIn LoadOut LoadLocal Store StoreIn StoreOut StoreLocal
-        If0 Call Ret HeapAllocZ PrintIntS Error Goto If Lt GotoComputed DebugPrint
-    }
 
     fn view(&self, fired: Option<&Fired<Self>>, view: &mut View) {
         let last = fired.map(|fired| &fired.focus);

@@ -1,0 +1,9 @@
+//! Many steps at once.
+
+use super::State;
+use super::ast::Instr;
+
+crate::lang::vapor_common::chain::links! {
+    Assign Add Sub MulS Eq LtS Load Store
+    If0 Call Ret HeapAllocZ PrintIntS Error Goto If Lt GotoComputed DebugPrint
+}
