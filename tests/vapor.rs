@@ -168,3 +168,35 @@ fn a_program_in_the_other_language_is_recognised() {
     folder.semrun(&["--lang", "vapor", "a.txt"]).exits(3).says(&["looks like Vapor-M", "--lang vapor-m"]);
     folder.semrun(&["a.txt"]).exits(2).says(&["unknown extension .txt", "--lang vapor-m"]);
 }
+
+#[test]
+fn a_plain_run_stops_after_any_step_of_a_long_run() {
+    // Step 1 sets the counter, and round i prints i at step 3i. The first round adds to a word that nobody wrote.
+    let body = |i: &str, j: &str| format!("{j} = 1\nagain:\n{i} = Add({i} {j})\nPrintIntS({i})\ngoto :again");
+    for most in [510, 511, 512, 513, 514, 515, 1024, 1025, 1026] {
+        let options = ["--max-steps", &most.to_string()];
+        let printed: String = (1..=most / 3).map(|i| format!("{i}\n")).collect();
+        let place = format!(":{}:1", [6, 4, 5][most % 3]);
+        for ran in [vapor(&body("i", "j"), &options), vaporm(&body("$t0", "$t1"), &options)] {
+            ran.exits(5).prints(&printed).says(&[&format!("after {} steps", grouped(most)), &place]);
+        }
+    }
+}
+
+fn grouped(n: usize) -> String {
+    if n < 1000 { n.to_string() } else { format!("{},{:03}", n / 1000, n % 1000) }
+}
+
+#[test]
+fn a_frame_of_any_size_starts_afresh_where_another_call_has_been() {
+    for size in 1..20 {
+        let lines = |line: &dyn Fn(usize) -> String| (0..size).map(line).collect::<String>();
+        let zeros = "0\n".repeat(2 * size);
+        let body = lines(&|i| format!("PrintIntS(x{i})\nx{i} = 7\n"));
+        let calls = format!("call :Wide()\ncall :G()\ncall :G()\nret\nfunc G()\n{body}ret\nfunc Wide()\n");
+        vapor(&(calls + &(0..40).map(|i| format!("y{i} = 9\n")).collect::<String>()), &[]).exits(0).prints(&zeros);
+        let body = lines(&|i| format!("$t0 = local[{i}]\nPrintIntS($t0)\nlocal[{i}] = 7\n"));
+        let calls = format!("call :Wide\ncall :G\ncall :G\nret\nfunc G [in 0, out 0, local {size}]\n{body}ret\n");
+        vaporm(&(calls + "func Wide [in 0, out 0, local 40]\nlocal[0] = 9"), &[]).exits(0).prints(&zeros);
+    }
+}
