@@ -70,9 +70,8 @@ impl Supervisor {
     /// Takes one step that the run remembers.
     pub fn step(&self, run: &mut dyn Run<'_>, io: &mut dyn Io) -> Result<(RuleId, Span), Stop> {
         self.fuel(run)?;
-        if run.steps().is_multiple_of(64) {
-            self.look_around(run, io)?;
-        }
+        // Showing one step can take a second, so none goes unchecked.
+        self.look_around(run, io)?;
         run.step(&mut Supervised { io, supervisor: self }).map_err(|halt| self.stop(halt, run))
     }
 
@@ -153,5 +152,27 @@ impl Io for Supervised<'_> {
 
     fn is_late(&self) -> bool {
         self.supervisor.interruption().is_some()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::machine::Silent;
+    use crate::runner::{Input, LanguageOptions, load};
+
+    #[test]
+    fn the_clock_is_looked_at_before_every_single_step() {
+        let input = Input::Text { name: "a.vapor", text: "func Main()\nl: goto :l\n" };
+        let Ok(loaded) = load(input, &LanguageOptions::default(), false) else { panic!("rejected") };
+        let mut run = loaded.program.start(&Limits::default());
+        let late = Supervisor::new(Limits { timeout: Some(Duration::ZERO), ..Limits::default() });
+        for _ in 0..3 {
+            let timed_out = Stop::Over(Outcome::Limit(Limit::Time(Duration::ZERO)));
+            assert_eq!(late.step(run.as_mut(), &mut Silent).err(), Some(timed_out));
+            Supervisor::new(Limits::default()).step(run.as_mut(), &mut Silent).unwrap();
+        }
     }
 }
