@@ -104,6 +104,13 @@ fn under_ulimit_a_term_that_is_used_often_still_fits() {
 }
 
 #[test]
+fn under_ulimit_a_page_with_full_states_of_a_deep_recursion_fits() {
+    let program = format!("fn f(n) do [\"{}\", f(n)] end\nf(1)", "x".repeat(1000));
+    let options = ["--lang", "spark", "--format", "html", "--full", "--max-steps", "500", "-e", &program];
+    finish(under_ulimit().args(options), b"").exits(5).says(&["--max-steps"]).shows(&["</html>"]);
+}
+
+#[test]
 fn under_ulimit_tests_run_on_as_many_threads_as_fit() {
     let folder = Folder::with(&[]);
     (0..64).for_each(|n| folder.write(&format!("{n}.l1"), "//test return 1\nint main() { return 1; }"));

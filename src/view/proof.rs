@@ -1,14 +1,19 @@
 //! Every judgment of a stretch of a run, each with its steps, for those who move through the run: the page and the
 //! debugger. `derivation` instead outlines a whole run for print, and leaves out the middle of what is long.
 
+use std::rc::Rc;
+
 use super::{Detail, Options, View};
 use crate::machine::{Deriver, Rule, RuleId, Run};
 
+/// After so many bytes, states are brief even under `--full`: a deep recursion repeats its whole term in every judgment.
+const MOST_FULL_TEXT: usize = 16 << 20;
+
 pub struct Judgment {
-    left: String,
+    left: Rc<str>,
     relation: &'static str,
     /// `None` if the run ended, or was no longer followed, before it had a result.
-    right: Option<String>,
+    right: Option<Rc<str>>,
     pub rule: Option<RuleId>,
     pub conditions: Vec<String>,
     /// Indices into [`Proof::judgments`].
@@ -34,6 +39,7 @@ pub struct Proof {
     pub roots: Vec<usize>,
     rules: &'static [Rule],
     view: View,
+    bytes: usize,
     /// The judgments without a result, outermost first.
     path: Vec<usize>,
     /// How many in `path` are not continued.
@@ -53,6 +59,7 @@ impl Proof {
             roots: Vec::new(),
             rules,
             view: View::new(options.detail(Detail::Brief)),
+            bytes: 0,
             path: Vec::new(),
             open: 0,
             unkept: 0,
@@ -90,10 +97,14 @@ impl Proof {
         }
     }
 
-    fn text(&mut self, describe: &dyn Fn(&mut View)) -> String {
+    fn text(&mut self, describe: &dyn Fn(&mut View)) -> Rc<str> {
+        if self.bytes > MOST_FULL_TEXT && self.view.detail() != Detail::Brief {
+            self.view = View::new(Detail::Brief);
+        }
         self.view.clear();
         describe(&mut self.view);
-        self.view.text().to_owned()
+        self.bytes += self.view.text().len();
+        self.view.text().into()
     }
 
     /// Where the judgment that is opened next belongs.
