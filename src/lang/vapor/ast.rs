@@ -1,6 +1,6 @@
 //! Vapor's abstract syntax (section 3.1), with names as indices. A label is the index of its block's first instruction.
 
-use super::chain::Link;
+use super::relay::Leg;
 use crate::lang::vapor_common::Linked;
 use crate::lang::vapor_common::operand::{Binary, Callee, Constants, Operand};
 use crate::lang::vapor_common::program::{Action, Operator, Statement};
@@ -8,7 +8,7 @@ use crate::lang::vapor_common::stack::Padded;
 use crate::lang::vapor_common::value::Word;
 
 pub struct Code {
-    pub links: Vec<Link>,
+    pub legs: Vec<Leg>,
     pub functions: Vec<Function>,
 }
 
@@ -47,17 +47,17 @@ pub enum Instr {
 }
 
 pub fn lower(program: &Linked) -> Code {
-    let mut links = Vec::with_capacity(program.statements.len());
+    let mut legs = Vec::with_capacity(program.statements.len());
     let functions = program.functions.iter().map(|function| {
         let mut constants = Constants::behind(function.variables.len());
-        links.extend(
-            function.statements.clone().map(|pc| instr(program, program.statement(pc), &mut constants)).map(Link::new),
+        legs.extend(
+            function.statements.clone().map(|pc| instr(program, program.statement(pc), &mut constants)).map(Leg::new),
         );
         let variables = function.variables.values().copied().map(Word::of);
         let variables = Padded::new(variables.chain(constants.into_words()).collect());
         Function { body: function.statements.start, parameters: function.parameters, variables }
     });
-    Code { functions: functions.collect(), links }
+    Code { functions: functions.collect(), legs }
 }
 
 fn instr(program: &Linked, statement: &Statement, constants: &mut Constants) -> Instr {

@@ -1,8 +1,8 @@
 //! Vapor: section 3 of the paper.
 
 mod ast;
-mod chain;
 pub mod generate;
+mod relay;
 mod rules;
 mod show;
 mod step;

@@ -4,7 +4,7 @@
 
 use super::Program;
 use super::ast::{Function, Instr};
-use super::chain::Link;
+use super::relay::Leg;
 use super::rules::Rule;
 use crate::lang::vapor_common::extension;
 use crate::lang::vapor_common::heap::Roots;
@@ -20,7 +20,7 @@ use crate::machine::{Halt, Io, Limits};
 /// (G, H, E, b), and the states that wait in the conclusions of (14).
 #[derive(Clone)]
 pub struct State<'p> {
-    pub(super) links: &'p [Link],
+    pub(super) legs: &'p [Leg],
     functions: &'p [Function],
     pub(super) core: Core<'p>,
     /// The environments of all active calls. E is the last, from `e` on.
@@ -46,7 +46,7 @@ impl<'p> State<'p> {
         let environments =
             Stack::new(&program.code.functions[program.linked.entry.unwrap_or(0) as usize].variables.items);
         Self {
-            links: &program.code.links,
+            legs: &program.code.legs,
             functions: &program.code.functions,
             core: Core::new(&program.linked, limits),
             environments,

@@ -3,13 +3,13 @@
 //! Text is parsed into [`syntax`], and [`link`] resolves its names into a [`Linked`] program. Each language lowers that
 //! into its own AST for its own stepper, and keeps it for everything that describes a state.
 
-pub mod chain;
 pub mod extension;
 pub mod heap;
 pub mod lexer;
 pub mod link;
 pub mod operand;
 pub mod program;
+pub mod relay;
 pub mod show;
 pub mod stack;
 pub mod state;

@@ -274,7 +274,7 @@ pub fn ending<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Ending {
     }
 }
 
-/// The methods of `Machine` that are the same for both languages. The state has `links`, a `core` and `callers`.
+/// The methods of `Machine` that are the same for both languages. The state has `legs`, a `core` and `callers`.
 macro_rules! shared_machine_methods {
     (rules: $rules:expr, call: $call:expr, join: $join:expr) => {
         type Rule = Rule;
@@ -282,14 +282,14 @@ macro_rules! shared_machine_methods {
 
         #[inline(always)]
         fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
-            let Some(link) = self.links.get(self.core.pc as usize) else { return Err(self.core.why_stopped()) };
-            let (rule, l) = self.fire(&link.instr, io, |state, o, io| state.core.used(o, state.value(o), io))?;
+            let Some(leg) = self.legs.get(self.core.pc as usize) else { return Err(self.core.why_stopped()) };
+            let (rule, l) = self.fire(&leg.instr, io, |state, o, io| state.core.used(o, state.value(o), io))?;
             self.core.pc = l.unwrap_or_else(|| self.core.pc + 1);
             Ok(rule)
         }
 
         fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-            super::chain::advance(self, fuel, io)
+            super::relay::advance(self, fuel, io)
         }
 
         fn is_final(&self) -> bool {

@@ -1,13 +1,13 @@
 //! Vapor-M's abstract syntax (section 4.1), with names as indices. A label is the index of its block's first instruction.
 
-use super::chain::Link;
+use super::relay::Leg;
 use crate::lang::vapor_common::Linked;
 use crate::lang::vapor_common::operand::{Binary, Callee, Constants, Operand};
 use crate::lang::vapor_common::program::{Action, Operator, REGISTERS, Region, Statement};
 use crate::lang::vapor_common::value::Word;
 
 pub struct Code {
-    pub links: Vec<Link>,
+    pub legs: Vec<Leg>,
     pub functions: Vec<Function>,
     /// The first R, with the constants behind it.
     pub r: Vec<Word>,
@@ -113,9 +113,9 @@ pub fn lower(program: &Linked) -> Code {
         Function { body: function.statements.start, c1, c2, c3 }
     });
     let mut constants = Constants::behind(REGISTERS.len());
-    let links = program.statements.iter().map(|each| instr(program, each, &mut constants)).map(Link::new).collect();
+    let legs = program.statements.iter().map(|each| instr(program, each, &mut constants)).map(Leg::new).collect();
     let r = REGISTERS.iter().map(|_| Word::UNWRITTEN).chain(constants.into_words()).collect();
-    Code { links, functions: functions.collect(), r }
+    Code { legs, functions: functions.collect(), r }
 }
 
 fn instr(program: &Linked, statement: &Statement, constants: &mut Constants) -> Instr {

@@ -2,8 +2,8 @@
 
 mod ast;
 mod cell;
-mod chain;
 mod conventions;
+mod relay;
 mod rules;
 mod show;
 mod step;

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::Program;
 use super::ast::{Function, Instr};
-use super::chain::Link;
+use super::relay::Leg;
 use super::rules::Rule;
 use crate::lang::vapor_common::extension;
 use crate::lang::vapor_common::heap::Roots;
@@ -22,7 +22,7 @@ use crate::machine::{Halt, Io, Limits};
 /// (G, H, R, S, b), and the states that wait in the conclusions of (39).
 #[derive(Clone)]
 pub struct State<'p> {
-    pub(super) links: &'p [Link],
+    pub(super) legs: &'p [Leg],
     functions: &'p [Function],
     pub(super) core: Core<'p>,
     /// R, with the constants behind it.
@@ -59,7 +59,7 @@ impl<'p> State<'p> {
         let (code, core) = (&program.code, Core::new(&program.linked, limits));
         let r = code.r.clone();
         let mut state = Self {
-            links: &code.links,
+            legs: &code.legs,
             functions: &code.functions,
             core,
             r,

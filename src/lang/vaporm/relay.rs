@@ -3,7 +3,7 @@
 use super::State;
 use super::ast::Instr;
 
-crate::lang::vapor_common::chain::links! {
-    Assign Add Sub MulS Eq LtS Load Store
+crate::lang::vapor_common::relay::legs! {
+    Assign Add Sub MulS Eq LtS Load LoadIn LoadOut LoadLocal Store StoreIn StoreOut StoreLocal
     If0 Call Ret HeapAllocZ PrintIntS Error Goto If Lt GotoComputed DebugPrint
 }

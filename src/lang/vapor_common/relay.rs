@@ -1,47 +1,47 @@
-//! Many steps at once, for both machines.
+//! Many steps at once, as a relay, for both machines.
 //!
 //! A loop around one `match` spends half its time on that one jump. So each kind of instruction gets a function of its
 //! own, in which the compiler keeps just its arm of `fire`, and which ends by calling the next instruction's.
 
 use crate::machine::{Halt, Io};
 
-/// The calls along a chain become jumps where the compiler optimises. This bounds the host stack where it does not.
+/// The calls of a relay become jumps where the compiler optimises. This bounds the host stack where it does not.
 pub const LONGEST: u64 = 512;
 
 /// What is handed along. Only the fuel that is left comes back, as a call that returns a pair does not become a jump.
-pub struct Chain<'i> {
+pub struct Baton<'i> {
     pub io: &'i mut dyn Io,
-    /// Why it broke, if it did.
+    /// Why the relay ended early, if it did.
     pub halt: Halt,
 }
 
-/// Defines `Link` and `advance` for a language's `State`, given the variants of its `Instr`.
-macro_rules! links {
+/// Defines `Leg` and `advance` for a language's `State`, given the variants of its `Instr`.
+macro_rules! legs {
     ($($kind:ident)*) => {
-        use $crate::lang::vapor_common::chain::{Chain, LONGEST};
+        use $crate::lang::vapor_common::relay::{Baton, LONGEST};
         use $crate::machine::{Halt, Io, Machine};
 
         /// An instruction, and the function that runs it and goes on.
-        pub struct Link {
+        pub struct Leg {
             pub instr: Instr,
-            run: fn(&mut State<'_>, usize, u64, &mut Chain<'_>, &Link) -> u64,
+            run: fn(&mut State<'_>, usize, u64, &mut Baton<'_>, &Leg) -> u64,
         }
 
-        impl Link {
+        impl Leg {
             pub fn new(instr: Instr) -> Self {
                 match instr {
-                    $(Instr::$kind { .. } => Self { instr, run: |state, pc, fuel, chain, link| {
-                        let Instr::$kind { .. } = link.instr else { return fuel };
+                    $(Instr::$kind { .. } => Self { instr, run: |state, pc, fuel, baton, leg| {
+                        let Instr::$kind { .. } = leg.instr else { return fuel };
                         // A word that nobody wrote finds no rule here: that is left to `step`.
-                        match state.fire(&link.instr, chain.io, |state, o, _| state.value(o)) {
-                            Ok((_, None)) => go_to(state, pc + 1, fuel - 1, chain),
+                        match state.fire(&leg.instr, baton.io, |state, o, _| state.value(o)) {
+                            Ok((_, None)) => go_to(state, pc + 1, fuel - 1, baton),
                             Ok((_, Some(l))) => {
                                 // This keeps `if0` a branch, which is predicted, where a conditional move would wait.
                                 std::hint::cold_path();
-                                go_to(state, l as usize, fuel - 1, chain)
+                                go_to(state, l as usize, fuel - 1, baton)
                             }
                             Err(halt) => {
-                                chain.halt = halt;
+                                baton.halt = halt;
                                 fuel
                             }
                         }
@@ -51,18 +51,18 @@ macro_rules! links {
         }
 
         #[inline(always)]
-        fn go_to(state: &mut State<'_>, pc: usize, fuel: u64, chain: &mut Chain<'_>) -> u64 {
+        fn go_to(state: &mut State<'_>, pc: usize, fuel: u64, baton: &mut Baton<'_>) -> u64 {
             state.core.pc = pc as u32;
-            let Some(link) = state.links.get(pc).filter(|_| fuel > 0) else { return fuel };
-            (link.run)(state, pc, fuel, chain, link)
+            let Some(leg) = state.legs.get(pc).filter(|_| fuel > 0) else { return fuel };
+            (leg.run)(state, pc, fuel, baton, leg)
         }
 
         pub fn advance(state: &mut State<'_>, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
             while fuel > 0 {
-                let (length, mut chain) = (fuel.min(LONGEST), Chain { io, halt: Halt::NoRule });
-                let left = go_to(state, state.core.pc as usize, length, &mut chain);
+                let (length, mut baton) = (fuel.min(LONGEST), Baton { io, halt: Halt::NoRule });
+                let left = go_to(state, state.core.pc as usize, length, &mut baton);
                 fuel -= length - left;
-                match chain.halt {
+                match baton.halt {
                     _ if left == 0 => {}
                     Halt::NoRule => match state.step(io) {
                         Ok(_) => fuel -= 1,
@@ -75,4 +75,4 @@ macro_rules! links {
         }
     };
 }
-pub(crate) use links;
+pub(crate) use legs;
