@@ -9,6 +9,7 @@ use super::syntax::{Names, Symbol};
 use super::table::Table;
 use super::types::{Ty, Types};
 use super::value::{Sort, Value};
+use super::view::Memo;
 use crate::source::Diagnostic;
 
 pub type TermId = Id<Term>;
@@ -146,6 +147,7 @@ pub struct Program {
     pub has_heap: bool,
     pub surroundings: Surroundings,
     pub warnings: Vec<Diagnostic>,
+    pub shown: Memo,
 }
 
 impl Program {

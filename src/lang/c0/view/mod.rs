@@ -3,6 +3,7 @@
 mod conditions;
 mod ending;
 mod heap;
+mod memo;
 pub mod places;
 mod state;
 mod stuck;
@@ -10,6 +11,7 @@ mod term;
 
 pub use conditions::conditions;
 pub use ending::ending;
+pub use memo::Memo;
 pub use state::state;
 
 use super::continuation::Frame;

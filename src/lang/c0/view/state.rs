@@ -5,7 +5,7 @@
 
 use super::Change;
 use super::heap::{Contents, cell_of, is_terse};
-use super::term::{Printer, value};
+use super::term::{Printer, is_statement, value};
 use crate::lang::c0::continuation::Frame;
 use crate::lang::c0::heap::Heap;
 use crate::lang::c0::program::{Slot, Term};
@@ -61,12 +61,6 @@ fn room(view: &View, share: usize) -> usize {
         Detail::Line => (LINE.saturating_sub(view.text().len()) / share).max(LEAST_ROOM),
         detail => detail.width(),
     }
-}
-
-fn is_statement(term: Term) -> bool {
-    use Term::*;
-    matches!(term, Nop | Seq(..) | Assign(..) | Decl(..) | If(..) | While(..) | Return(_) | Assert(_) | Effect(_))
-        || matches!(term, Store(..) | Contract(..) | Error(_))
 }
 
 /// The cell that the last step wrote, or else the one that the next is about.

@@ -136,6 +136,10 @@ impl<'a> Printer<'a> {
             Part::Term(term) if view.detail() == Detail::Full => {
                 nesting::deeper(|| self.term(view, program.terms[term]))
             }
+            Part::Term(term) if view.detail() == Detail::Line && is_statement(program.terms[term]) => {
+                let room = self.limit.saturating_sub(view.text().len());
+                program.shown.put(view, term, room, |view| self.term(view, program.terms[term]))
+            }
             Part::Term(term) => self.term(view, program.terms[term]),
             Part::Value(v) => value(self.state, view, v),
             Part::Place(d, ty) => heap::destination(self.state, view, d, ty),
@@ -241,6 +245,12 @@ impl<'a> Printer<'a> {
             None => self.apply(view, "store", &[d, e]),
         }
     }
+}
+
+pub fn is_statement(term: Term) -> bool {
+    use Term::*;
+    matches!(term, Nop | Seq(..) | Assign(..) | Decl(..) | If(..) | While(..) | Return(_) | Assert(_) | Effect(_))
+        || matches!(term, Store(..) | Contract(..) | Error(_))
 }
 
 pub fn value(state: &State<'_>, view: &mut View, v: Value) {
