@@ -5,7 +5,6 @@ use std::ops::Deref;
 use crate::machine::{Halt, Memory};
 
 /// A stack that keeps its room when it shrinks, so that a call is a few plain stores.
-#[derive(Clone)]
 pub struct Stack<T> {
     room: Vec<T>,
     len: usize,
@@ -104,6 +103,13 @@ impl<T: Copy + Default> Stack<T> {
     pub fn set(&mut self, index: usize, item: T) {
         debug_assert!(index < self.len);
         self.room[index] = item;
+    }
+}
+
+/// A snapshot needs only the items, not the room that the deepest call has left.
+impl<T: Copy + Default> Clone for Stack<T> {
+    fn clone(&self) -> Self {
+        Self::new(self)
     }
 }
 
