@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use super::options::LanguageArgs;
 use super::terminal::Terminal;
 use super::{Exit, Failure, program};
-use crate::runner::{self, Input, LanguageOptions};
+use crate::runner::{self, Input};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -24,14 +25,14 @@ pub struct Args {
     text: Option<String>,
 
     #[command(flatten)]
-    language: LanguageOptions,
+    language: LanguageArgs,
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     let inputs = args.files.chunks(1).map(Input::Files).chain(args.text.as_deref().map(Input::Fragment));
     let mut worst = Exit::Success;
     for input in inputs {
-        match runner::load(input, &args.language, true) {
+        match runner::load(input, &args.language.options(), true) {
             Ok(loaded) => terminal.streams(None).report(loaded.program.warnings(), &loaded.sources)?,
             Err(refused) => worst = worst.max(program::report(&refused, terminal)?),
         }

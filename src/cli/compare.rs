@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
+use super::options::RunArgs;
 use super::terminal::{self, Terminal};
 use super::{Exit, Failure, program};
-use crate::compare::compare;
-use crate::runner::{self, Input, RunOptions};
+use crate::runner::{self, Input};
+use crate::tools::compare::compare;
 
 const EXAMPLES: &str = "\
 It exits 0 if output and ending agree, 1 if they differ, and 5 if both reach a limit first.
@@ -28,11 +29,12 @@ pub struct Args {
     second: PathBuf,
 
     #[command(flatten)]
-    options: RunOptions,
+    options: RunArgs,
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
-    let RunOptions { language, limits } = &args.options;
+    let RunArgs { language, limits } = &args.options;
+    let language = &language.options();
     let load = |path| runner::load(Input::Files(std::slice::from_ref(path)), language, false);
     let programs = match load(&args.first).and_then(|first| Ok([first, load(&args.second)?])) {
         Ok(programs) => programs,

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::program::{self, ProgramArgs};
 use super::terminal::{self, Terminal};
 use super::{Exit, Failure};
-use crate::debugger::{self, Prompt, World};
+use crate::tools::debug::{self, Prompt, World};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -44,7 +44,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     streams.report(loaded.program.warnings(), &loaded.sources)?;
     terminal::catch_interrupts();
     let world = World::new(&mut streams, &loaded.sources, is_interactive || args.input.is_some());
-    debugger::debug(&loaded, args.program.options.limits.limits(), world, prompt, terminal.screen())?;
+    debug::debug(&loaded, args.program.options.limits.limits(), world, prompt, terminal.screen())?;
     Ok(Exit::Success)
 }
 

@@ -6,18 +6,19 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::generate::{Programs, fault};
+use super::r#gen::{Programs, fault};
+use super::options::LimitArgs;
 use super::progress::Progress;
 use super::terminal::{self, Terminal};
 use super::{Exit, Failure};
-use crate::generate::{self, Behaviour, Unfit};
-use crate::golden::{self, Entry};
-use crate::hunt::{self, Command, Difference};
 use crate::lang;
-use crate::machine::{Limits, interrupt_flag};
-use crate::runner::{LimitOptions, ignore_closed_pipe};
+use crate::machine::Limits;
+use crate::runner::{ignore_closed_pipe, interrupt_flag};
 use crate::source::Sources;
 use crate::source::text::{counted, grouped, printable};
+use crate::tools::r#gen::{self, Behaviour, Unfit};
+use crate::tools::hunt::{self, Command, Difference};
+use crate::tools::test::{self, Entry};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -47,7 +48,7 @@ pub struct Args {
     count: Option<u64>,
 
     /// End the command, and all that it started, after this long on one program
-    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = LimitOptions::parse_seconds)]
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = LimitArgs::parse_seconds)]
     timeout: Duration,
 
     /// Run the command at most N times while shrinking; 0 keeps the program as it is
@@ -191,8 +192,8 @@ impl Args {
         let (name, mut sources) = (path.display().to_string(), Sources::default());
         let decoded = sources.read(path, name.clone()).map_err(|error| Failure::Usage(error.to_string()))?;
         let text = std::fs::read_to_string(path).unwrap_or_else(|_| decoded.text.clone());
-        let limits = Limits { timeout: Some(self.timeout), ..LimitOptions::default().limits() };
-        Ok((name, generate::observe(self.programs.generator(), &text, limits).map(|behaviour| (text, behaviour))))
+        let limits = Limits { timeout: Some(self.timeout), ..LimitArgs::default().limits() };
+        Ok((name, r#gen::observe(self.programs.generator(), &text, limits).map(|behaviour| (text, behaviour))))
     }
 
     fn cannot_run(&self, cause: &io::Error) -> Failure {
@@ -203,7 +204,7 @@ impl Args {
 /// The files under `folder` that are in the language, in order.
 fn programs_in(folder: &Path, name: &str) -> Result<Vec<PathBuf>, Failure> {
     let mut files = Vec::new();
-    for Entry { path, problem } in golden::programs(folder, lang::by_name(name)) {
+    for Entry { path, problem } in test::programs(folder, lang::by_name(name)) {
         if let Some(problem) = problem {
             return Err(Failure::Usage(format!("--from {}: {problem}", path.display())));
         }

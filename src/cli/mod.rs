@@ -1,17 +1,20 @@
 //! The command line: arguments, exit codes, and one file for each command.
 
 mod check;
+mod comment;
 mod compare;
 mod completions;
 mod debug;
 mod failure;
-mod generate;
+mod r#gen;
 mod hunt;
+mod options;
 mod program;
 mod progress;
 mod rules;
 mod run;
-pub mod terminal;
+mod show;
+mod terminal;
 mod test;
 mod vapor_jar;
 
@@ -62,7 +65,7 @@ enum Command {
     Rules(rules::Args),
     Debug(debug::Args),
     #[command(name = "gen")]
-    Generate(generate::Args),
+    Generate(r#gen::Args),
     Hunt(hunt::Args),
     Compare(compare::Args),
     VaporJar(vapor_jar::Args),
@@ -80,7 +83,7 @@ pub fn main() -> ExitCode {
         Command::Check(args) => check::main(&args, terminal),
         Command::Debug(args) => debug::main(&args, terminal),
         Command::Rules(args) => rules::main(&args, terminal),
-        Command::Generate(args) => generate::main(&args, terminal),
+        Command::Generate(args) => r#gen::main(&args, terminal),
         Command::Hunt(args) => hunt::main(&args, terminal),
         Command::Compare(args) => compare::main(&args, terminal),
         Command::VaporJar(args) => vapor_jar::main(&args, terminal),

@@ -4,8 +4,9 @@ use std::io;
 use std::path::PathBuf;
 
 use super::Exit;
+use super::options::RunArgs;
 use super::terminal::Terminal;
-use crate::runner::{self, Input, Loaded, Refused, RunOptions, ignore_closed_pipe};
+use crate::runner::{self, Input, Loaded, Refused, ignore_closed_pipe};
 
 #[derive(Debug, clap::Args)]
 pub struct ProgramArgs {
@@ -18,13 +19,13 @@ pub struct ProgramArgs {
     text: Option<String>,
 
     #[command(flatten)]
-    pub options: RunOptions,
+    pub options: RunArgs,
 }
 
 impl ProgramArgs {
     pub fn load(&self) -> Result<Loaded, Box<Refused>> {
         let input = self.text.as_deref().map_or(Input::Files(&self.files), Input::Fragment);
-        runner::load(input, &self.options.language, false)
+        runner::load(input, &self.options.language.options(), false)
     }
 }
 

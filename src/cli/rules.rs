@@ -2,12 +2,13 @@
 
 use std::io::Write;
 
+use super::options::LanguageArgs;
+use super::show::format_parser;
 use super::terminal::Terminal;
 use super::{Exit, Failure};
 use crate::lang;
 use crate::machine::rule;
-use crate::runner::LanguageOptions;
-use crate::view::{self, Format};
+use crate::render::{self, Format};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -21,14 +22,14 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The language
-    #[arg(long, value_name = "L", ignore_case = true, value_parser = LanguageOptions::name_parser())]
+    #[arg(long, value_name = "L", ignore_case = true, value_parser = LanguageArgs::name_parser())]
     lang: String,
 
     /// The one rule to show
     rule: Option<String>,
 
     /// The format of the rules
-    #[arg(long, value_enum, default_value_t, default_value_if("fragment", "true", "latex"))]
+    #[arg(long, value_parser = format_parser(), default_value = "text", default_value_if("fragment", "true", "latex"))]
     format: Format,
 
     /// Write LaTeX to go inside a document of your own
@@ -46,7 +47,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
         }
     };
     let mut stdout = terminal.stdout();
-    view::write_rules(language, rules, args.format, args.fragment, terminal.screen(), &mut stdout)?;
+    render::write_rules(language, rules, args.format, args.fragment, terminal.screen(), &mut stdout)?;
     stdout.flush()?;
     Ok(Exit::Success)
 }

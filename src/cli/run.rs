@@ -5,11 +5,12 @@ use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 
 use super::program::{self, ProgramArgs};
+use super::show::ShowArgs;
 use super::terminal::{self, BUFFER_BYTES, Terminal};
 use super::{Exit, Failure};
+use crate::render::{self, Format};
 use crate::runner::{self, Plan, TraceTo};
 use crate::source::Sources;
-use crate::view::{self, Format};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,7 +26,7 @@ pub struct Args {
     program: ProgramArgs,
 
     #[command(flatten)]
-    show: view::Options,
+    show: ShowArgs,
 
     /// Write the trace to FILE and leave stdout to the program
     #[arg(short = 'o', long = "output", value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
@@ -33,11 +34,12 @@ pub struct Args {
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
+    let show = args.show.options();
     let loaded = match args.program.load() {
         Ok(loaded) => loaded,
         Err(refused) => {
-            if args.show.shows_steps() && args.show.format == Format::Json && args.output.is_none() {
-                view::json::write_rejection(&refused.rejection, &refused.sources, &mut std::io::stdout())?;
+            if show.shows_steps() && show.format == Format::Json && args.output.is_none() {
+                render::json::write_rejection(&refused.rejection, &refused.sources, &mut std::io::stdout())?;
             }
             return Ok(program::report(&refused, terminal)?);
         }
@@ -45,11 +47,11 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     let mut file = args.output.as_deref().map(|path| create(path, &loaded.sources)).transpose()?;
     let trace_to = match &mut file {
         Some(file) => TraceTo::Writer(file),
-        None if args.show.shows_steps() => TraceTo::Stdout(terminal.screen()),
+        None if show.shows_steps() => TraceTo::Stdout(terminal.screen()),
         None => TraceTo::Nowhere,
     };
     let limits = args.program.options.limits.limits();
-    let plan = Plan { limits, show: &args.show, trace_to, counts_rules: false };
+    let plan = Plan { limits, show: &show, trace_to, counts_rules: false };
     terminal::catch_interrupts();
     let report = runner::execute(&loaded, plan, &mut terminal.streams(limits.timeout))?;
     // The process is about to end, which frees a large program faster than dropping it.

@@ -8,9 +8,8 @@ use clap::ColorChoice;
 use signal_hook::consts::SIGINT;
 
 use super::Exit;
-use crate::machine::interrupt_flag;
-use crate::runner::Streams;
-use crate::view::Screen;
+use crate::render::Screen;
+use crate::runner::{Streams, interrupt_flag};
 
 pub const BUFFER_BYTES: usize = 64 << 10;
 

@@ -7,13 +7,14 @@ use std::sync::atomic::Ordering;
 
 use indicatif::ProgressBar;
 
+use super::comment;
+use super::options::RunArgs;
 use super::terminal::{self, Terminal};
 use super::{Exit, Failure, progress};
-use crate::golden::report::{Json, Junit, Report, Text, Totals};
-use crate::golden::{self, Coverage, Entry, Selection, Settings, Tested, Verdict};
 use crate::lang;
-use crate::machine::interrupt_flag;
-use crate::runner::RunOptions;
+use crate::runner::interrupt_flag;
+use crate::tools::test::report::{Json, Junit, Report, Text, Totals};
+use crate::tools::test::{self, Coverage, Entry, Selection, Settings, Shard, Tested, Verdict};
 
 const EXAMPLES: &str = "\
 Beside a program a.vapor:
@@ -50,8 +51,13 @@ pub struct Args {
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
 
-    #[command(flatten)]
-    selection: Selection,
+    /// Run only the tests whose path has PATTERN in it; `*` stands for any text
+    #[arg(long = "filter", value_name = "PATTERN")]
+    filters: Vec<String>,
+
+    /// Run the Kth of N parts of the suite, counting from 1
+    #[arg(long, value_name = "K/N")]
+    shard: Option<Shard>,
 
     /// List how often each rule fired, and which never did
     #[arg(long)]
@@ -70,7 +76,7 @@ pub struct Args {
     verbose: bool,
 
     #[command(flatten)]
-    options: RunOptions,
+    options: RunArgs,
 }
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -80,8 +86,8 @@ enum ReportFormat {
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
-    let suite =
-        golden::find(&args.paths, args.options.language.lang.as_deref().and_then(lang::by_name), &args.selection);
+    let selection = Selection { filters: &args.filters, shard: args.shard };
+    let suite = test::find(&args.paths, args.options.language.lang.as_deref().and_then(lang::by_name), &selection);
     let mut reports: Vec<Box<dyn Report>> = Vec::new();
     if let Some(path) = &args.junit {
         reports.push(Box::new(junit(path)?));
@@ -108,8 +114,8 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
 }
 
 fn run(args: &Args, suite: &[Entry], reports: &mut [Box<dyn Report>], progress: &ProgressBar) -> io::Result<Totals> {
-    let options = args.options.clone();
-    let settings = Settings { options, blesses: args.bless, adds_traces: args.trace, counts_rules: args.coverage };
+    let options_of = &|text: &str, folder: &Path| comment::test_options(text, folder, &args.options);
+    let settings = Settings { options_of, blesses: args.bless, adds_traces: args.trace, counts_rules: args.coverage };
     let (mut totals, mut coverage) = (Totals::default(), Coverage::default());
     let finished = |tested: &Tested| {
         totals.count(&tested.verdict);
@@ -120,7 +126,7 @@ fn run(args: &Args, suite: &[Entry], reports: &mut [Box<dyn Report>], progress: 
         progress.inc(1);
     };
     let report = |tested: Tested| reports.iter_mut().try_for_each(|report| report.test(&tested));
-    let ran = golden::run(suite, &settings, args.jobs.map(NonZeroUsize::get), finished, report);
+    let ran = test::run(suite, &settings, args.jobs.map(NonZeroUsize::get), finished, report);
     progress.finish_and_clear();
     ran?;
     // Ctrl-C leaves tests unrun.

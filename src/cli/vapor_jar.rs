@@ -4,7 +4,7 @@ use std::ffi::OsString;
 
 use super::terminal::Terminal;
 use super::{Exit, Failure};
-use crate::vapor_jar::{self, HELP};
+use crate::tools::vapor_jar::{self, HELP};
 
 /// Take the place of `java -jar vapor.jar` in a grading script
 #[derive(Debug, clap::Args)]

@@ -28,14 +28,9 @@ pub trait Io {
         Ok(Vec::new())
     }
 
-    /// A regular file's bytes, cut at `most`, or `None` if it cannot be read.
-    fn read_file(&mut self, path: &Path, most: usize) -> Option<Rc<[u8]>> {
-        use std::io::Read;
-        // Opening a pipe or a device could block for ever.
-        let file = path.is_file().then(|| std::fs::File::open(path).ok())??;
-        let mut bytes = Vec::new();
-        file.take(most as u64).read_to_end(&mut bytes).ok()?;
-        Some(bytes.into())
+    /// A regular file's bytes, cut at `most`, or `None` if it cannot be read or lies outside `root`.
+    fn read_file(&mut self, _path: &Path, _root: Option<&Path>, _most: usize) -> Option<Rc<[u8]>> {
+        None
     }
 
     fn is_broken(&self) -> bool {
@@ -43,7 +38,7 @@ pub trait Io {
     }
 
     /// Whether the time-out or Ctrl-C has come. A step that takes long asks, and gives up with [`Halt::Interrupted`].
-    fn is_late(&self) -> bool {
+    fn should_stop(&self) -> bool {
         false
     }
 }
@@ -109,8 +104,8 @@ impl<I: Io> Io for Replay<I> {
         Ok(self.lines[self.lines_read - 1].clone())
     }
 
-    fn read_file(&mut self, path: &Path, most: usize) -> Option<Rc<[u8]>> {
-        self.files.entry(path.to_owned()).or_insert_with(|| self.world.read_file(path, most)).clone()
+    fn read_file(&mut self, path: &Path, root: Option<&Path>, most: usize) -> Option<Rc<[u8]>> {
+        self.files.entry(path.to_owned()).or_insert_with(|| self.world.read_file(path, root, most)).clone()
     }
 
     fn is_broken(&self) -> bool {

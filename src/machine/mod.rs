@@ -2,30 +2,35 @@
 
 mod chain;
 mod io;
+mod language;
 mod limits;
 mod memory;
+mod options;
 mod outcome;
 pub mod rule;
 mod run;
-mod supervisor;
+mod view;
 
 pub use chain::Chain;
 pub use io::{Io, Replay, Silent};
+pub use language::{Language, Program, Request};
 pub use limits::{Limit, Limits};
 pub use memory::Memory;
-pub use outcome::{Ending, Outcome, Stuck, call_stack};
+pub use options::{AsPrinted, Binding, Constant, Options};
+pub use outcome::{Ending, ErrorKind, Outcome, Stuck, call_stack};
 pub use rule::{Rule, RuleId};
-pub use run::{Observer, Run, Tally, drive, start, start_watched};
-pub use supervisor::{Stop, Supervisor, interrupt_flag};
+pub use run::{Observer, RuleCounts, Run, drive, start, start_watched};
+pub use view::{Detail, Node, Part, Picked, Role, Shape, View};
 
 use crate::source::Span;
-use crate::view::View;
 
 /// Why `step` fired no rule. The state is as it was.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Halt {
-    /// The state is final or stuck; [`Machine::ending`] says which.
-    NoRule,
+    /// The state is a value, or an error that the language defines.
+    Final,
+    /// The state is not final, and no rule applies to it.
+    Stuck,
     /// The rule would pass `--max-depth`.
     TooDeep,
     /// The rule would pass `--max-memory`.
@@ -33,7 +38,7 @@ pub enum Halt {
     /// The rule would make an integer larger than [`Limits::max_integer`].
     IntegerTooLarge,
     /// Recent steps were slow, so the clock should be looked at. The next `step` goes on.
-    Pause,
+    CheckClock,
     /// Ctrl-C or the time-out came while the rule waited for input.
     Interrupted,
 }
@@ -41,7 +46,7 @@ pub enum Halt {
 /// A step that has been taken: its rule, and what the machine had in focus just before.
 pub struct Fired<M: Machine> {
     pub rule: M::Rule,
-    pub focus: M::Focus,
+    pub redex: M::Redex,
 }
 
 /// A state of a semantics. It is plain data, so `Clone` is a snapshot.
@@ -53,7 +58,7 @@ pub trait Machine: Clone {
     type Rule: Copy + Into<RuleId>;
 
     /// The little that must be kept from before a step in order to describe it afterwards.
-    type Focus: Clone;
+    type Redex: Clone;
 
     /// Fires exactly one rule. Mark it `#[inline(always)]`: the run loop is built around it.
     fn step(&mut self, io: &mut dyn Io) -> Result<Self::Rule, Halt>;
@@ -67,13 +72,13 @@ pub trait Machine: Clone {
     /// Whether the state is a value or an error that the language defines.
     fn is_final(&self) -> bool;
 
-    /// What the state means, once it is final or `step` has said [`Halt::NoRule`].
+    /// What the state means, once it is final or stuck.
     fn ending(&self) -> Ending;
 
     /// The bytes that the state takes, which is about what a snapshot costs.
     fn memory_used(&self) -> usize;
 
-    fn focus(&self) -> Self::Focus;
+    fn redex(&self) -> Self::Redex;
 
     /// The source that the next step works on.
     fn span(&self) -> Span;

@@ -11,12 +11,43 @@ use crate::source::{Diagnostic, Sources, Span};
 pub enum Ending {
     /// A normal end, with the value to print if the language shows one.
     Value(Option<String>),
-    /// An error that the language defines. `kind` is its short name there: `arith`, `Error`, `throw`.
+    /// An error that the language defines.
     Error {
-        kind: &'static str,
+        kind: ErrorKind,
         diagnostic: Diagnostic,
     },
     Stuck(Stuck),
+}
+
+/// The errors that the languages define.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum ErrorKind {
+    /// C0's `exception(arith)`.
+    Arith,
+    /// C0's `exception(abort)`.
+    Abort,
+    /// C0's `exception(mem)`.
+    Mem,
+    /// C0's `error(s)`.
+    ErrorCall,
+    /// Vapor's `Error(s)`.
+    VaporError,
+    /// Spark's uncaught `throw`.
+    Throw,
+}
+
+impl ErrorKind {
+    /// Its short name in its language's document.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Arith => "arith",
+            Self::Abort => "abort",
+            Self::Mem => "mem",
+            Self::ErrorCall => "error",
+            Self::VaporError => "Error",
+            Self::Throw => "throw",
+        }
+    }
 }
 
 /// Why no rule applies. It reads: rule `rule` needs `needs`, but `found`.
@@ -95,7 +126,7 @@ impl Outcome {
 }
 
 /// The longest cycle of mutually recursive calls that is folded.
-const LONGEST_CYCLE: usize = 8;
+const MAX_CYCLE: usize = 8;
 /// How many lines are kept at each end of a stack that does not fold.
 const LINES_AT_EACH_END: usize = 12;
 
@@ -114,7 +145,7 @@ pub fn call_stack(run: &dyn Run<'_>, sources: &Sources) -> String {
         }
         let repeats =
             |period: usize| (next + period..depth).take_while(|&i| frame(i) == frame(i - period)).count() / period;
-        let cycle = (1..=LONGEST_CYCLE).map(|period| (period, repeats(period))).find(|&(_, repeats)| repeats >= 2);
+        let cycle = (1..=MAX_CYCLE).map(|period| (period, repeats(period))).find(|&(_, repeats)| repeats >= 2);
         let (period, repeats) = cycle.unwrap_or((1, 0));
         text.extend((next..next + period).map(frame).map(describe));
         if repeats > 0 {

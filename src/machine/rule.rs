@@ -57,6 +57,11 @@ pub struct Rule {
 }
 
 impl Rule {
+    /// Whether a user means this rule by `name`, which may be in any letter case and in parentheses.
+    pub fn is_called(&self, name: &str) -> bool {
+        self.name.eq_ignore_ascii_case(name.trim_start_matches('(').trim_end_matches(')'))
+    }
+
     /// The name as a label beside a bar or in a sentence: a number stands in parentheses.
     pub fn label(&self) -> String {
         let mut label = String::new();
@@ -74,8 +79,8 @@ impl Rule {
 /// The error lists the names that there are.
 pub fn find(rules: &[Rule], name: &str) -> Result<RuleId, String> {
     let name = name.trim_start_matches('(').trim_end_matches(')');
-    let index = rules.iter().position(|rule| rule.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
-        let rows = crate::view::layout::rows(rules.iter().map(|rule| rule.name), "  ", 100);
+    let index = rules.iter().position(|rule| rule.is_called(name)).ok_or_else(|| {
+        let rows = crate::source::layout::rows(rules.iter().map(|rule| rule.name), "  ", 100);
         format!("this language has no rule `{name}`; its rules are\n{}", rows.join("\n"))
     })?;
     Ok(RuleId(index as u8))

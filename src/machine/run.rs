@@ -1,8 +1,7 @@
 //! The run loop, and a machine of any language as the tools see it.
 
-use super::{Chain, Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place, Rule, RuleId};
+use super::{Chain, Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place, Rule, RuleId, View};
 use crate::source::Span;
-use crate::view::View;
 
 /// A machine part-way through a program that lives for `'p`. See [`Machine`] for the methods of the same names.
 pub trait Run<'p> {
@@ -10,7 +9,7 @@ pub trait Run<'p> {
     fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> Result<(), Halt>;
 
     /// Like `advance`, and counts the rules.
-    fn advance_counting(&mut self, fuel: u64, io: &mut dyn Io, tally: &mut Tally) -> Result<(), Halt>;
+    fn advance_counting(&mut self, fuel: u64, io: &mut dyn Io, rule_counts: &mut RuleCounts) -> Result<(), Halt>;
 
     /// Takes one step and remembers it, for the methods that describe the last step. Returns its rule and source.
     fn step(&mut self, io: &mut dyn Io) -> Result<(RuleId, Span), Halt>;
@@ -91,13 +90,13 @@ impl<M: Machine, A: Observer<M>, B: Observer<M>> Observer<M> for (&mut A, &mut B
 
 /// How often each rule has fired, congruence rules included.
 #[derive(Clone, Debug)]
-pub struct Tally {
+pub struct RuleCounts {
     pub counts: Vec<u64>,
     /// The congruence rules of the step that is being taken.
     pub chain: Chain,
 }
 
-impl Tally {
+impl RuleCounts {
     pub fn new(rules: &[Rule]) -> Self {
         Self { counts: vec![0; rules.len()], chain: Chain::default() }
     }
@@ -112,7 +111,7 @@ impl Tally {
     }
 }
 
-impl<M: Machine> Observer<M> for Tally {
+impl<M: Machine> Observer<M> for RuleCounts {
     #[inline(always)]
     fn before(&mut self, machine: &M, _: &mut dyn Io) {
         machine.via(&mut self.chain);
@@ -172,7 +171,7 @@ impl<M: Machine, W: Observer<M>> Running<M, W> {
             self.steps += fuel - left;
             self.last = None;
         }
-        if result == Err(Halt::Pause) { Ok(()) } else { result }
+        if result == Err(Halt::CheckClock) { Ok(()) } else { result }
     }
 
     fn fired(&self) -> Option<&Fired<M>> {
@@ -186,17 +185,17 @@ impl<'p, M: Machine + 'p, W: Observer<M> + Clone + 'p> Run<'p> for Running<M, W>
         self.count(fuel, driven)
     }
 
-    fn advance_counting(&mut self, fuel: u64, io: &mut dyn Io, tally: &mut Tally) -> Result<(), Halt> {
-        self.drive(fuel, io, tally)
+    fn advance_counting(&mut self, fuel: u64, io: &mut dyn Io, rule_counts: &mut RuleCounts) -> Result<(), Halt> {
+        self.drive(fuel, io, rule_counts)
     }
 
     fn step(&mut self, io: &mut dyn Io) -> Result<(RuleId, Span), Halt> {
         loop {
-            let (focus, span) = (self.machine.focus(), self.machine.span());
+            let (redex, span) = (self.machine.redex(), self.machine.span());
             let mut last = LastRule(None);
             self.drive(1, io, &mut last)?;
             if let Some(rule) = last.0 {
-                self.last = Some((Fired { rule, focus }, span));
+                self.last = Some((Fired { rule, redex }, span));
                 return Ok((rule.into(), span));
             }
         }
@@ -212,7 +211,7 @@ impl<'p, M: Machine + 'p, W: Observer<M> + Clone + 'p> Run<'p> for Running<M, W>
 
     fn snapshot(&self) -> Box<dyn Run<'p> + 'p> {
         let last =
-            self.last.as_ref().map(|(fired, span)| (Fired { rule: fired.rule, focus: fired.focus.clone() }, *span));
+            self.last.as_ref().map(|(fired, span)| (Fired { rule: fired.rule, redex: fired.redex.clone() }, *span));
         Box::new(Self { machine: self.machine.clone(), watcher: self.watcher.clone(), last, ..*self })
     }
 

@@ -1,9 +1,12 @@
 //! A program's stdin, stdout and stderr.
 
+use std::fs::File;
 use std::io::{self, BufRead, Read, Write};
+use std::path::Path;
+use std::rc::Rc;
 
 use crate::machine::{Halt, Io};
-use crate::source::{Diagnostic, Severity, Sources};
+use crate::source::{Diagnostic, Severity, Sources, host};
 
 /// The three streams of a run: those of the process, or a test's buffers.
 pub struct Streams<'a> {
@@ -45,7 +48,7 @@ pub struct Console<'a, 's> {
 }
 
 /// How many run-time warnings are shown.
-const MOST_WARNINGS: usize = 50;
+const MAX_WARNINGS: usize = 50;
 
 impl<'a, 's> Console<'a, 's> {
     pub fn new(streams: &'a mut Streams<'s>, sources: &'a Sources) -> Self {
@@ -80,8 +83,8 @@ impl Io for Console<'_, '_> {
         self.has_failed |= warning.severity == Severity::Error;
         self.warnings += 1;
         let warning = match self.warnings {
-            ..=MOST_WARNINGS => warning,
-            count if count == MOST_WARNINGS + 1 => Diagnostic::warning("further warnings are not shown"),
+            ..=MAX_WARNINGS => warning,
+            count if count == MAX_WARNINGS + 1 => Diagnostic::warning("further warnings are not shown"),
             _ => return,
         };
         let result = self.streams.report(&[warning], self.sources);
@@ -102,6 +105,14 @@ impl Io for Console<'_, '_> {
             // A closed or unreadable stdin is at its end.
             _ => Ok(line),
         }
+    }
+
+    fn read_file(&mut self, path: &Path, root: Option<&Path>, most: usize) -> Option<Rc<[u8]>> {
+        // Only a regular file is found. Opening a pipe or a device could block for ever.
+        let file = File::open(host::find_file(path, root)?).ok()?;
+        let mut bytes = Vec::new();
+        file.take(most as u64).read_to_end(&mut bytes).ok()?;
+        Some(bytes.into())
     }
 
     fn is_broken(&self) -> bool {

@@ -3,11 +3,11 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::LanguageOptions;
-use crate::lang::{self, LANGUAGES, Language, Program, Request};
+use crate::lang::{self, LANGUAGES};
+use crate::machine::{Language, Options, Program, Request};
+use crate::render::Subject;
 use crate::source::text::one_of;
 use crate::source::{Diagnostic, Rejection, SourceFile, Sources};
-use crate::view::Subject;
 
 /// Where a program's text comes from.
 #[derive(Clone, Copy, Debug)]
@@ -20,6 +20,14 @@ pub enum Input<'a> {
     Fragment(&'a str),
     /// A whole program that is in no file.
     Text { name: &'a str, text: &'a str },
+}
+
+/// Which language a program is in, and what it means there.
+#[derive(Clone, Debug, Default)]
+pub struct LanguageOptions {
+    /// The name given to `--lang`, in lower case.
+    pub lang: Option<String>,
+    pub semantics: Options,
 }
 
 pub struct Loaded {
@@ -143,8 +151,8 @@ fn binary_file(file: &SourceFile) -> Diagnostic {
 
 /// A language that takes the file, if the file is small enough to try them all.
 fn likely_language(file: &SourceFile, except: Option<&Language>) -> Option<&'static Language> {
-    const LARGEST_TRIED: usize = 1 << 20;
-    let options = lang::Options::default();
+    const MAX_TRIED: usize = 1 << 20;
+    let options = Options::default();
     let request = Request { named: None, is_fragment: false, is_check: false, options: &options };
     let takes_it = |language: &&Language| {
         let mut sources = Sources::sealed();
@@ -152,5 +160,5 @@ fn likely_language(file: &SourceFile, except: Option<&Language>) -> Option<&'sta
         (language.load)(&mut sources, &request).is_ok()
     };
     let others = LANGUAGES.iter().copied().filter(|other| except.is_none_or(|except| except.name != other.name));
-    others.filter(|_| file.text.len() <= LARGEST_TRIED && !file.text.trim().is_empty()).find(takes_it)
+    others.filter(|_| file.text.len() <= MAX_TRIED && !file.text.trim().is_empty()).find(takes_it)
 }

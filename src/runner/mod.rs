@@ -5,20 +5,20 @@ mod exit;
 mod load;
 #[cfg(test)]
 mod mutations;
-mod options;
 mod record;
+mod supervisor;
 
 use std::io::{self, Write};
 use std::time::Instant;
 
 pub use console::{Console, Streams, ignore_closed_pipe};
 pub use exit::Exit;
-pub use load::{Input, Loaded, Refused, load};
-pub use options::{LanguageOptions, LimitOptions, RunOptions};
+pub use load::{Input, LanguageOptions, Loaded, Refused, load};
+pub use supervisor::{Stop, Supervisor, interrupt_flag};
 
-use crate::machine::{Io, Limits, Outcome, Stop, Supervisor, Tally};
+use crate::machine::{Io, Limits, Outcome, RuleCounts};
+use crate::render::{self, Format, Screen};
 use crate::source::Diagnostic;
-use crate::view::{self, Format, Screen};
 
 /// Where the steps of a run are written.
 pub enum TraceTo<'a> {
@@ -32,7 +32,7 @@ pub enum TraceTo<'a> {
 /// How to run a program, and what to show of the run.
 pub struct Plan<'a> {
     pub limits: Limits,
-    pub show: &'a view::Options,
+    pub show: &'a render::Options,
     pub trace_to: TraceTo<'a>,
     /// Count the rules even without `--stats`.
     pub counts_rules: bool,
@@ -49,7 +49,7 @@ pub struct Report {
 pub fn execute(loaded: &Loaded, plan: Plan<'_>, streams: &mut Streams<'_>) -> io::Result<Report> {
     let (started, rules) = (Instant::now(), loaded.language.rules);
     let Plan { limits, show, trace_to, counts_rules } = plan;
-    let mut tally = (counts_rules || show.stats).then(|| Tally::new(rules));
+    let mut rule_counts = (counts_rules || show.stats).then(|| RuleCounts::new(rules));
     let shows_value = !matches!(trace_to, TraceTo::Stdout(_));
     streams.report(loaded.program.warnings(), &loaded.sources)?;
 
@@ -57,12 +57,12 @@ pub fn execute(loaded: &Loaded, plan: Plan<'_>, streams: &mut Streams<'_>) -> io
     let (run, outcome) = match trace_to {
         TraceTo::Nowhere => {
             let mut run = loaded.program.start(&limits);
-            match Supervisor::new(limits).finish(run.as_mut(), &mut console, tally.as_mut()) {
+            match Supervisor::new(limits).finish(run.as_mut(), &mut console, rule_counts.as_mut()) {
                 Stop::Over(outcome) => (run, outcome),
                 Stop::BrokenOutput => return Err(console.take_failure()),
             }
         }
-        _ => record::record(loaded, limits, show, trace_to, &mut console, tally.as_mut())?,
+        _ => record::record(loaded, limits, show, trace_to, &mut console, rule_counts.as_mut())?,
     };
     if let Some(value) = outcome.value().filter(|_| shows_value) {
         // As with cc0, nothing parts it from output that ends within a line.
@@ -77,9 +77,10 @@ pub fn execute(loaded: &Loaded, plan: Plan<'_>, streams: &mut Streams<'_>) -> io
     let exit = if console.has_failed && outcome != Outcome::Interrupted { Exit::Error } else { Exit::from(&outcome) };
     let why: Option<Diagnostic> = outcome.diagnostic(run.as_ref(), &loaded.sources);
     streams.report(why.as_slice(), &loaded.sources)?;
-    if let Some(tally) = tally.as_ref().filter(|_| show.stats) {
-        let write_stats = if show.format == Format::Json { view::json::write_stats } else { view::text::write_stats };
-        write_stats(rules, &tally.counts, run.steps(), started.elapsed(), &mut streams.stderr)?;
+    if let Some(rule_counts) = rule_counts.as_ref().filter(|_| show.stats) {
+        let write_stats =
+            if show.format == Format::Json { render::json::write_stats } else { render::text::write_stats };
+        write_stats(rules, &rule_counts.counts, run.steps(), started.elapsed(), &mut streams.stderr)?;
     }
-    Ok(Report { outcome, exit, counts: tally.map(|tally| tally.counts) })
+    Ok(Report { outcome, exit, counts: rule_counts.map(|rule_counts| rule_counts.counts) })
 }

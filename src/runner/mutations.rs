@@ -8,9 +8,9 @@ use rand_chacha::rand_core::{Rng, SeedableRng};
 
 use super::{Input, LanguageOptions, Plan, Streams, TraceTo, execute, load};
 use crate::lang::LANGUAGES;
-use crate::machine::Limits;
+use crate::machine::{AsPrinted, Limits};
+use crate::render::{self, Format, Screen};
 use crate::source::Diagnostic;
-use crate::view::{self, Format, Screen};
 
 const MUTANTS_PER_LANGUAGE: u64 = 600;
 const ODD_WORDS: [&str; 10] =
@@ -56,9 +56,11 @@ fn a_damaged_program_is_rejected_with_a_place_or_runs_alike_however_it_is_shown(
             let text = &mutate(text, &mut below);
             let mut options = LanguageOptions::default();
             let semantics = &mut options.semantics;
-            [semantics.strict, semantics.as_printed, semantics.conventions] =
-                [below(8) == 0, below(4) == 0, below(2) == 0];
-            [semantics.c0.unchecked, semantics.c0.runs_contracts] = [below(2) == 0, below(2) == 0];
+            semantics.strict = below(8) == 0;
+            semantics.as_printed = if below(4) == 0 { AsPrinted::All } else { AsPrinted::None };
+            semantics.conventions = below(2) == 0;
+            semantics.unchecked = below(2) == 0;
+            semantics.runs_contracts = below(2) == 0;
             let loaded = match load(Input::Text { name, text }, &options, false) {
                 Ok(loaded) => loaded,
                 Err(refused) => {
@@ -68,7 +70,8 @@ fn a_damaged_program_is_rejected_with_a_place_or_runs_alike_however_it_is_shown(
                 }
             };
             let format = [Format::Text, Format::Json, Format::Latex, Format::Html][below(4)];
-            let show = &view::Options { format, derivation: below(2) == 0, full: below(4) == 0, ..Default::default() };
+            let show =
+                &render::Options { format, derivation: below(2) == 0, full: below(4) == 0, ..Default::default() };
             let [plain, shown] = [TraceTo::Nowhere, TraceTo::Stdout(Screen::PLAIN)].map(|trace_to| {
                 let (stdin, stdout, stderr) = (Box::new(io::empty()), Box::new(io::sink()), Box::new(io::sink()));
                 let streams = &mut Streams { stdin, stdout, stderr, colors_stderr: false };

@@ -1,21 +1,24 @@
 //! Runs a program for a recorder: at full speed outside the steps that are shown, and one by one inside.
 
 use std::io::{self, Write};
+use std::path::Path;
+use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
 use super::{Console, Loaded, TraceTo};
-use crate::machine::{Chain, Halt, Io, Limits, Outcome, Replay, Run, Stop, Supervisor, Tally, interrupt_flag};
+use crate::machine::{Chain, Halt, Io, Limits, Outcome, Replay, RuleCounts, Run};
+use crate::render::{self, Recorder, Screen, Step};
+use crate::runner::{Stop, Supervisor, interrupt_flag};
 use crate::source::Diagnostic;
-use crate::view::{self, Recorder, Screen, Step};
 
 /// Returns the last state and how the run ended.
 pub fn record<'p>(
     loaded: &'p Loaded,
     mut limits: Limits,
-    show: &view::Options,
+    show: &render::Options,
     trace_to: TraceTo<'_>,
     console: &mut Console<'_, '_>,
-    tally: Option<&mut Tally>,
+    rule_counts: Option<&mut RuleCounts>,
 ) -> io::Result<(Box<dyn Run<'p> + 'p>, Outcome)> {
     let (screen, writer) = match trace_to {
         TraceTo::Writer(writer) => (Screen::PLAIN, Some(writer)),
@@ -28,7 +31,7 @@ pub fn record<'p>(
     let mut first_outcome = None;
 
     // Where the end must be known in advance the run is repeated, which costs less than describing every step.
-    let is_rehearsed = io.world.recorder.needs_rehearsal(loaded.program.start(&limits).as_ref());
+    let is_rehearsed = io.world.recorder.needs_dry_run(loaded.program.start(&limits).as_ref());
     let rehearsals = [(show.last.is_some(), false), (is_rehearsed, true)];
     for (_, is_watched) in rehearsals.into_iter().filter(|(is_needed, _)| *is_needed) {
         io.muted = true;
@@ -47,7 +50,7 @@ pub fn record<'p>(
     }
 
     let mut run = loaded.program.start(&limits);
-    let stop = watch(run.as_mut(), limits, first_shown, &mut io, tally);
+    let stop = watch(run.as_mut(), limits, first_shown, &mut io, rule_counts);
     let outcome = match (io.world.outcome(stop)?, first_outcome) {
         (Outcome::Interrupted, _) => Outcome::Interrupted,
         (outcome, first) => first.unwrap_or(outcome),
@@ -63,7 +66,7 @@ fn watch(
     limits: Limits,
     first_shown: u64,
     io: &mut Replay<Recording<'_, '_, '_, '_, '_>>,
-    mut tally: Option<&mut Tally>,
+    mut rule_counts: Option<&mut RuleCounts>,
 ) -> Stop {
     let supervisor = Supervisor::new(limits);
     io.world.write(|recorder, out| recorder.start(run, first_shown, out));
@@ -71,12 +74,12 @@ fn watch(
     while !io.world.recorder.is_full() {
         let next_shown = first_shown.max(io.world.recorder.next_shown());
         if next_shown > run.steps() + 1 {
-            if let Err(stop) = supervisor.advance_to(next_shown - 1, run, io, tally.as_deref_mut()) {
+            if let Err(stop) = supervisor.advance_to(next_shown - 1, run, io, rule_counts.as_deref_mut()) {
                 return stop;
             }
             own_chain = Chain::default();
         }
-        run.via(tally.as_deref_mut().map_or(&mut own_chain, |tally| &mut tally.chain));
+        run.via(rule_counts.as_deref_mut().map_or(&mut own_chain, |rule_counts| &mut rule_counts.chain));
         if !run.is_final() {
             io.world.recorder.before_step(run);
         }
@@ -87,15 +90,15 @@ fn watch(
             Ok(last_step) => last_step,
             Err(stop) => return stop,
         };
-        tally.iter_mut().for_each(|tally| tally.count(rule));
+        rule_counts.iter_mut().for_each(|rule_counts| rule_counts.count(rule));
         let mut output = std::mem::take(&mut io.world.output);
-        let via = tally.as_ref().map_or(&own_chain, |tally| &tally.chain);
+        let via = rule_counts.as_ref().map_or(&own_chain, |rule_counts| &rule_counts.chain);
         let step = Step { run, rule: &run.rules()[rule.index()], span, via, output: &output };
         io.world.write(|recorder, out| recorder.step(&step, out));
         output.clear();
         io.world.output = output;
     }
-    supervisor.finish(run, io, tally)
+    supervisor.finish(run, io, rule_counts)
 }
 
 /// The world of a recorded run: what the program prints goes to the recorder.
@@ -162,6 +165,10 @@ impl Io for Recording<'_, '_, '_, '_, '_> {
     fn read_line(&mut self, most: usize) -> Result<Vec<u8>, Halt> {
         self.catch_up();
         self.console.read_line(most)
+    }
+
+    fn read_file(&mut self, path: &Path, root: Option<&Path>, most: usize) -> Option<Rc<[u8]>> {
+        self.console.read_file(path, root, most)
     }
 
     fn is_broken(&self) -> bool {

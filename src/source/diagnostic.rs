@@ -9,10 +9,10 @@ use super::text::{clipped, counted, printable};
 use super::{Sources, Span};
 
 /// How many diagnostics of one program are shown before the rest are only counted.
-const MOST_SHOWN: usize = 50;
+const MAX_SHOWN: usize = 50;
 
 /// Messages quote names and values, which may be as long as the program.
-const LONGEST_LINE: usize = 400;
+const MAX_LINE: usize = 400;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
@@ -86,7 +86,7 @@ impl Diagnostic {
 
     /// Several diagnostics, cut short with a count.
     pub fn render_all(all: &[Diagnostic], sources: &Sources, color: bool) -> String {
-        let (shown, others) = all.split_at(all.len().min(MOST_SHOWN));
+        let (shown, others) = all.split_at(all.len().min(MAX_SHOWN));
         let mut text: String = shown.iter().map(|each| each.render(sources, color)).collect();
         if let Some(other) = others.first() {
             let noun = if other.severity == Severity::Error { "more error" } else { "more warning" };
@@ -97,7 +97,7 @@ impl Diagnostic {
 }
 
 fn tidy(text: &str) -> String {
-    let lines: Vec<_> = text.lines().map(|line| printable(&clipped(line, LONGEST_LINE)).into_owned()).collect();
+    let lines: Vec<_> = text.lines().map(|line| printable(&clipped(line, MAX_LINE)).into_owned()).collect();
     lines.join("\n")
 }
 

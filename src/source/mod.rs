@@ -1,10 +1,13 @@
 //! Source text: decoding, spans, and diagnostics that point into it.
 
+#[allow(dead_code, unused_imports)]
+pub mod arena;
 mod decode;
 mod diagnostic;
 mod excerpt;
 pub mod host;
 pub mod id;
+pub mod layout;
 pub mod nesting;
 pub mod syntax;
 pub mod text;
@@ -58,7 +61,7 @@ pub enum ReadError {
     #[error(
         "limit reached: with {name} the program has more than {} of source{}",
         text::size(*.most),
-        host::lowered(*.most < MAX_SOURCE_BYTES)
+        host::clamp_note(*.most < MAX_SOURCE_BYTES)
     )]
     TooLarge { name: String, most: usize },
 }
@@ -200,13 +203,23 @@ impl Sources {
         }
     }
 
+    /// The real path of a regular file, unless that lies outside `root`, which is a real path itself.
+    pub fn find_file(&self, path: &Path, root: Option<&Path>) -> Option<PathBuf> {
+        if self.is_sealed { None } else { host::find_file(path, root) }
+    }
+
+    /// The real path of a folder.
+    pub fn find_folder(&self, path: &Path) -> Option<PathBuf> {
+        path.canonicalize().ok().filter(|real| !self.is_sealed && real.is_dir())
+    }
+
     pub fn read_from(
         &mut self,
         reader: impl Read,
         name: String,
         path: Option<PathBuf>,
     ) -> Result<&SourceFile, ReadError> {
-        let most = host::affordable(MAX_SOURCE_BYTES, LOADED_BYTES_PER_BYTE);
+        let most = host::clamp_to_address_space(MAX_SOURCE_BYTES, LOADED_BYTES_PER_BYTE);
         let room = most - self.bytes_read;
         let mut bytes = Vec::new();
         if let Err(cause) = reader.take(room as u64 + 1).read_to_end(&mut bytes) {

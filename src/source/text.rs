@@ -55,6 +55,18 @@ pub fn size(bytes: usize) -> String {
     }
 }
 
+/// Reads `512`, `64k`, `1.5G` or `2GiB`. The units are powers of 1024.
+pub fn parse_size(text: &str) -> Result<usize, &'static str> {
+    let text = text.to_ascii_uppercase();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(unit);
+    let power = ["", "K", "M", "G", "T"].iter().position(|&each| each == unit);
+    match (number.trim().parse::<f64>(), power) {
+        (Ok(number), Some(power)) if number > 0.0 => Ok((number * 1024f64.powi(power as i32)) as usize),
+        _ => Err("expected a size such as 500K, 64M or 2G"),
+    }
+}
+
 /// `a`, `a or b`, `a, b or c`.
 pub fn one_of<T: AsRef<str>>(choices: &[T]) -> String {
     let choices: Vec<&str> = choices.iter().map(AsRef::as_ref).collect();
@@ -72,6 +84,13 @@ mod tests {
     #[test]
     fn escape_sequences_become_text() {
         assert_eq!(printable("\x1b[2J\u{9b}\u{202E}\tok\n"), "␛[2J\u{FFFD}\u{FFFD}\tok\n");
+    }
+
+    #[test]
+    fn sizes_take_the_usual_units() {
+        let sizes = ["512", "64k", "1.5M", "2GiB", "3gb"].map(parse_size);
+        assert_eq!(sizes, [512, 64 << 10, 3 << 19, 2 << 30, 3 << 30].map(Ok));
+        assert!(["", "M", "-1G", "2X", "0"].iter().all(|size| parse_size(size).is_err()));
     }
 
     #[test]

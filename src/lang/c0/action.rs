@@ -120,7 +120,7 @@ pub enum Fault {
 }
 
 impl Fault {
-    pub const STUCK: Self = Self::Halt(Halt::NoRule);
+    pub const STUCK: Self = Self::Halt(Halt::Stuck);
 }
 
 /// No rule takes these values. Like the next, it keeps its branch off the path of a step.

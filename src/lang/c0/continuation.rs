@@ -1,10 +1,10 @@
 //! Continuations K, without the values in their frames.
 
-use super::arena::Id;
 use super::operand::Operand;
 use super::operator::{BinOp, UnOp};
 use super::program::{AccessId, CallId, Slot, TermId};
 use super::syntax::ast::Contract;
+use crate::lang::c0::arena::Id;
 
 /// A frame φ. Each is a term with a hole, but for the first, the statement and `discard`.
 #[derive(Clone, Copy, Debug)]

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 
 use super::check::{Role, Unit};
-use super::library::{self, Library, Surroundings};
+use super::library::{self, Host, Library};
 use super::syntax::ast::Item;
 use super::syntax::lexer::leading_directives;
 use super::syntax::{self, Level, Names};
@@ -15,7 +15,7 @@ use crate::source::{Diagnostic, Rejection, SourceFile, Sources, Span, nesting};
 /// The files of a program, each after all that it uses.
 pub struct Files<'a> {
     sources: &'a mut Sources,
-    surroundings: &'a Surroundings,
+    host: &'a Host,
     level: Level,
     /// The real paths of the files that have been begun. A second use of one is ignored, which also ends a cycle.
     begun: FxHashSet<PathBuf>,
@@ -32,9 +32,9 @@ enum Use {
 }
 
 impl<'a> Files<'a> {
-    pub fn new(sources: &'a mut Sources, surroundings: &'a Surroundings, level: Level) -> Self {
+    pub fn new(sources: &'a mut Sources, host: &'a Host, level: Level) -> Self {
         let (begun, libraries, units, names, warnings) = Default::default();
-        Self { sources, surroundings, level, begun, libraries, units, names, warnings }
+        Self { sources, host, level, begun, libraries, units, names, warnings }
     }
 
     /// Adds what `-l` names, or else the header of an L3 or L4 program.
@@ -43,7 +43,7 @@ impl<'a> Files<'a> {
         for path in given {
             if is_header(path) {
                 let name = path.display().to_string();
-                let real = self.reach(&self.surroundings.folder.join(path), &name).map_err(Rejection::Usage)?;
+                let real = self.reach(&self.host.folder.join(path), &name).map_err(Rejection::Usage)?;
                 self.add_file(&real, name, Role::Header)?;
             } else {
                 self.add_library(library::named(&path.to_string_lossy()).map_err(Rejection::Usage)?)?;
@@ -54,7 +54,8 @@ impl<'a> Files<'a> {
         }
         let program = &self.sources.files()[0];
         let beside = |extension| Some((program.path.as_ref()?.with_extension(extension), extension));
-        match ["h0", "H0"].into_iter().filter_map(beside).find(|(path, _)| path.is_file()) {
+        match ["h0", "H0"].into_iter().filter_map(beside).find(|(path, _)| self.sources.find_file(path, None).is_some())
+        {
             Some((path, extension)) => {
                 let name = Path::new(&program.name).with_extension(extension).display().to_string();
                 self.reach(&path, &name)?;
@@ -66,14 +67,14 @@ impl<'a> Files<'a> {
 
     /// Adds a file that is among the sources already.
     pub fn add_source(&mut self, index: usize, role: Role) -> Result<(), Rejection> {
-        let real = self.sources.files()[index].path.as_ref().and_then(|path| path.canonicalize().ok());
+        let real = self.sources.files()[index].path.as_ref().and_then(|path| self.sources.find_file(path, None));
         if real.is_some_and(|real| !self.begun.insert(real)) {
             return Ok(());
         }
         let level = if let Role::Library(_) = role { Level::C0 } else { self.level };
         let directives = leading_directives(&self.sources.files()[index], level);
         for &span in &directives {
-            nesting::deeper(|| self.obey(span, index))?;
+            nesting::ensure_stack(|| self.obey(span, index))?;
         }
         let ast = syntax::parse(&self.sources.files()[index], level, &mut self.names)?;
         for &(ref item, span) in &ast.items[directives.len()..] {
@@ -120,15 +121,17 @@ impl<'a> Files<'a> {
     /// The path and the name of a file that another refers to.
     fn beside(&self, user: &SourceFile, relative: &Path) -> (PathBuf, String) {
         let sibling = |file: &Path| file.parent().unwrap_or(Path::new("")).join(relative);
-        let path = user.path.as_deref().map_or_else(|| self.surroundings.folder.join(relative), sibling);
+        let path = user.path.as_deref().map_or_else(|| self.host.folder.join(relative), sibling);
         (path, sibling(Path::new(&user.name)).display().to_string())
     }
 
     /// The real path of a file that the program may read.
     fn reach(&self, path: &Path, name: &str) -> Result<PathBuf, Diagnostic> {
         // One message for both, so that a program cannot learn what exists outside the root.
-        let place = if self.surroundings.root.is_some() { " inside the folder of --root" } else { "" };
-        self.surroundings.reach(path).ok_or_else(|| Diagnostic::error(format!("there is no file {name}{place}")))
+        let place = if self.host.root.is_some() { " inside the folder of --root" } else { "" };
+        self.sources
+            .find_file(path, self.host.root.as_deref())
+            .ok_or_else(|| Diagnostic::error(format!("there is no file {name}{place}")))
     }
 
     /// Reads a `#` line. One that is no `#use` only gets a warning.

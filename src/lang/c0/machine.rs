@@ -6,17 +6,16 @@ use super::rules::Rule;
 use super::state::State;
 use super::table;
 use super::view::{self, Focus};
-use crate::machine::{self, Ending, Fired, Halt, Io, Machine, Place};
+use crate::machine::{self, Ending, Fired, Halt, Io, Machine, Place, View};
 use crate::source::Span;
-use crate::view::View;
 
 impl Machine for State<'_> {
     type Rule = Rule;
-    type Focus = Focus;
+    type Redex = Focus;
 
     #[inline(always)]
     fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
-        self.steps::<false>(1, io).1?.ok_or(Halt::NoRule)
+        self.steps::<false>(1, io).1?.ok_or(Halt::Stuck)
     }
 
     fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
@@ -41,7 +40,7 @@ impl Machine for State<'_> {
         self.memory.used()
     }
 
-    fn focus(&self) -> Focus {
+    fn redex(&self) -> Focus {
         Focus { control: self.control(), frame: self.top(), held: self.first_held() }
     }
 

@@ -9,20 +9,18 @@ mod arena;
 mod check;
 mod continuation;
 mod files;
-pub mod generate;
 mod heap;
 mod library;
 mod machine;
 mod operand;
-mod operator;
-mod options;
+pub mod operator;
 mod program;
 mod rules;
 mod state;
 mod step;
 mod stepper;
 mod strings;
-mod syntax;
+pub mod syntax;
 mod table;
 mod types;
 mod value;
@@ -30,14 +28,11 @@ mod view;
 
 use std::path::Path;
 
-pub use options::Options;
-
-use super::{Language, Request};
-use crate::machine::{Limits, Run};
+use crate::machine::{Language, Limits, Request, Run};
 use crate::source::{Diagnostic, Rejection, Sources};
 use check::{Role, Settings};
 use files::Files;
-use library::Surroundings;
+use library::Host;
 use program::Program;
 use state::State;
 use syntax::Level;
@@ -54,11 +49,11 @@ pub static LANGUAGE: Language = Language {
     load,
 };
 
-fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn super::Program>, Rejection> {
-    let options = &request.options.c0;
-    let surroundings = Surroundings::new(options, &request.options.arguments).map_err(Rejection::Usage)?;
+fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn crate::machine::Program>, Rejection> {
+    let options = request.options;
+    let host = Host::new(options, sources).map_err(Rejection::Usage)?;
     let (given, level) = (sources.files().len(), level(sources, request));
-    let mut files = Files::new(sources, &surroundings, level);
+    let mut files = Files::new(sources, &host, level);
     files.add_headers(&options.libraries)?;
     for index in 0..given {
         let is_fragment = (request.is_fragment || options.snippet) && index + 1 == given;
@@ -74,7 +69,7 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn super::P
     let Files { units, names, warnings, .. } = files;
     let program = check::program(&units, names, settings)?;
     drop(units);
-    Ok(Box::new(Program { surroundings, warnings, table: Table::new(&program)?, ..program }))
+    Ok(Box::new(Program { host, warnings, table: Table::new(&program)?, ..program }))
 }
 
 /// The level that `--lang` names, or else the extension; `--strict` allows L3 at most.
@@ -85,7 +80,7 @@ fn level(sources: &Sources, request: &Request<'_>) -> Level {
     if request.options.strict { level.min(Level::L3) } else { level }
 }
 
-impl super::Program for Program {
+impl crate::machine::Program for Program {
     fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
         crate::machine::start(State::new(self, limits), rules::RULES)
     }

@@ -1,7 +1,6 @@
 //! The elaborated program: the expressions e and statements s of the notes, with every name resolved.
 
-use super::arena::{Arena, Id};
-use super::library::{Native, Surroundings};
+use super::library::{Host, Native};
 use super::operator::{BinOp, UnOp};
 use super::strings::Strings;
 use super::syntax::ast::Contract;
@@ -10,6 +9,8 @@ use super::table::Table;
 use super::types::{Ty, Types};
 use super::value::{Sort, Value};
 use super::view::Memo;
+use crate::lang::c0::arena::{Arena, Id};
+use crate::machine::ErrorKind;
 use crate::source::Diagnostic;
 
 pub type TermId = Id<Term>;
@@ -76,13 +77,17 @@ pub enum Exception {
 }
 
 impl Exception {
-    pub fn name(self) -> &'static str {
+    pub fn kind(self) -> ErrorKind {
         match self {
-            Self::Arith => "arith",
-            Self::Abort => "abort",
-            Self::Mem => "mem",
-            Self::Error => "error",
+            Self::Arith => ErrorKind::Arith,
+            Self::Abort => ErrorKind::Abort,
+            Self::Mem => ErrorKind::Mem,
+            Self::Error => ErrorKind::ErrorCall,
         }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.kind().name()
     }
 }
 
@@ -145,7 +150,7 @@ pub struct Program {
     pub environment: Vec<Value>,
     /// Whether states have an H.
     pub has_heap: bool,
-    pub surroundings: Surroundings,
+    pub host: Host,
     pub warnings: Vec<Diagnostic>,
     pub shown: Memo,
 }

@@ -35,7 +35,7 @@ impl State<'_> {
     #[inline(always)]
     pub fn steps<const IS_LONG: bool>(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<Option<Rule>, Halt>) {
         if self.end.is_some() {
-            return (fuel, Err(Halt::NoRule));
+            return (fuel, Err(Halt::Stuck));
         }
         let (table, most) = (&self.program.table, fuel.min(1 << 30));
         let (ahead, end) = (table.actions_from(self.row).iter(), self.row + most as usize);
@@ -71,9 +71,11 @@ impl State<'_> {
                 (rule, Term::Raised(exception, v))
             }
             (_, Action::Finish, Some(rule), _) if self.is_result(v) => (rule, Term::Finished(v)),
-            (Fault::Halt(Halt::Pause), Action::Call(f, c1), ..) => return self.make_room(f, c1).and(Err(Halt::Pause)),
+            (Fault::Halt(Halt::CheckClock), Action::Call(f, c1), ..) => {
+                return self.make_room(f, c1).and(Err(Halt::CheckClock));
+            }
             (Fault::Halt(halt), ..) => return Err(halt),
-            _ => return Err(Halt::NoRule),
+            _ => return Err(Halt::Stuck),
         };
         self.end = Some(end);
         Ok(rule)
@@ -178,7 +180,7 @@ impl Stepper<'_, '_> {
         if slots.len() < layout.slots as usize || stack.len() == stack.capacity() || stack.len() >= self.state.max_depth
         {
             // The slots cannot grow while they are borrowed, so `settle` makes the room.
-            return Err(Halt::Pause.into());
+            return Err(Halt::CheckClock.into());
         }
         stack.push(Caller { base: self.state.base, row: row + 1 });
         slots[layout.parameters as usize..layout.variables as usize].iter().for_each(|x| x.set(Word::UNBOUND));

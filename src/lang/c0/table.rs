@@ -9,12 +9,12 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::action::Action;
-use super::arena::Id;
 use super::continuation::{Continuation, ContinuationId, Frame};
 use super::operand::Operand;
 use super::program::{Body, Exception, FunctionId, Program, Slot, Term, TermId};
 use super::rules::Rule;
 use super::step::rewrite::{Control, Next, Rewrite, Transition};
+use crate::lang::c0::arena::Id;
 use crate::source::text::grouped;
 use crate::source::{Diagnostic, Rejection, host};
 
@@ -83,7 +83,7 @@ impl Table {
         let mut builder = Builder {
             program,
             table: Self { layouts: vec![Layout::default(); functions], ..Self::default() },
-            most_rows: host::affordable(usual_rows, BYTES_PER_ROW),
+            most_rows: host::clamp_to_address_space(usual_rows, BYTES_PER_ROW),
             called: IndexSet::from_iter([Program::START.index()]),
             function: Program::START,
             receivers: Vec::new(),
@@ -93,7 +93,7 @@ impl Table {
         let mut done = 0;
         while let Some(&index) = builder.called.get_index(done) {
             builder.table.layouts[index] = builder.function(Id::new(index)).ok_or_else(|| {
-                let (rows, why) = (grouped(builder.most_rows as u64), host::lowered(builder.most_rows < usual_rows));
+                let (rows, why) = (grouped(builder.most_rows as u64), host::clamp_note(builder.most_rows < usual_rows));
                 let error =
                     Diagnostic::error(format!("limit reached: the elaborated program has over {rows} parts{why}"));
                 Rejection::Limit(error.at(program.functions.span(Id::new(index)), "too large here"))

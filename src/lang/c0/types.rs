@@ -123,8 +123,8 @@ impl Types {
 
     /// Spells a type, piece by piece. Past a few levels of `*` and `[]` the inside is left out.
     pub fn spell(&self, ty: Ty, names: &Names, put: &mut dyn FnMut(&str)) {
-        const MOST_LEVELS: usize = 24;
-        self.spell_levels(ty, MOST_LEVELS, names, put);
+        const MAX_LEVELS: usize = 24;
+        self.spell_levels(ty, MAX_LEVELS, names, put);
     }
 
     fn spell_levels(&self, ty: Ty, levels: usize, names: &Names, put: &mut dyn FnMut(&str)) {

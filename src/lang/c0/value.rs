@@ -27,15 +27,7 @@ impl From<bool> for Value {
     }
 }
 
-impl Value {
-    pub fn as_bool(self) -> Option<bool> {
-        match self {
-            Self::True => Some(true),
-            Self::False => Some(false),
-            _ => None,
-        }
-    }
-}
+impl Value {}
 
 /// What a cell holds. A cell is a bare number, and 0 is the default value of every sort.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,7 +10,7 @@ use crate::source::text::{clipped, grouped, one_of};
 use crate::source::{Diagnostic, Span};
 
 /// Reading a longer integer would take many seconds.
-const MOST_DIGITS: usize = 5_000_000;
+const MAX_DIGITS: usize = 5_000_000;
 
 pub struct Builder {
     pub ast: Ast,
@@ -40,8 +40,8 @@ impl Builder {
         if let Ok(small) = i64::from_str_radix(digits.text, digits.radix) {
             return Value::Int(small);
         }
-        if digits.text.len() > MOST_DIGITS {
-            let message = format!("limit reached: an integer has more than {} digits", grouped(MOST_DIGITS as u64));
+        if digits.text.len() > MAX_DIGITS {
+            let message = format!("limit reached: an integer has more than {} digits", grouped(MAX_DIGITS as u64));
             self.limit.get_or_insert(Diagnostic::error(message).at(span, "too long"));
             return Value::Nil;
         }

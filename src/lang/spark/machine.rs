@@ -4,13 +4,12 @@ use super::code::{Address, THROWING};
 use super::rules::Rule;
 use super::state::State;
 use super::view::{self, Focus, derivation, places};
-use crate::machine::{Chain, Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place, drive};
+use crate::machine::{Chain, Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place, View, drive};
 use crate::source::Span;
-use crate::view::View;
 
 impl Machine for State<'_> {
     type Rule = Rule;
-    type Focus = Focus;
+    type Redex = Focus;
 
     #[inline(always)]
     fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
@@ -47,7 +46,7 @@ impl Machine for State<'_> {
         self.bytes()
     }
 
-    fn focus(&self) -> Focus {
+    fn redex(&self) -> Focus {
         Focus::of(self)
     }
 

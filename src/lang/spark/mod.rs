@@ -20,8 +20,7 @@ mod table;
 mod value;
 mod view;
 
-use super::Language;
-use crate::machine::{Limits, Run};
+use crate::machine::{Language, Limits, Run};
 
 pub static LANGUAGE: Language = Language {
     name: "spark",
@@ -34,7 +33,7 @@ pub static LANGUAGE: Language = Language {
     load: |sources, request| Ok(Box::new(lower::lower(parse::parse(&sources.files()[0])?, request.options)?)),
 };
 
-impl super::Program for code::Program {
+impl crate::machine::Program for code::Program {
     fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
         crate::machine::start(state::State::new(self, limits), rules::RULES)
     }

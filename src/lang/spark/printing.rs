@@ -52,7 +52,7 @@ impl<'a> Printer<'a> {
     }
 
     fn look_at_clock(&self) -> Result<(), Halt> {
-        if self.io.is_late() { Err(Halt::Interrupted) } else { Ok(()) }
+        if self.io.should_stop() { Err(Halt::Interrupted) } else { Ok(()) }
     }
 
     /// Writes a list, up to the element that takes the text past `most` bytes. One within itself is `[...]`.

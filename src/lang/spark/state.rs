@@ -208,7 +208,7 @@ impl<'p> State<'p> {
     pub fn pace(&mut self, bytes: usize) -> Result<(), Halt> {
         if self.work > WORK_BETWEEN_PAUSES {
             self.work = 0;
-            return Err(Halt::Pause);
+            return Err(Halt::CheckClock);
         }
         self.note_work(bytes);
         Ok(())

@@ -5,9 +5,9 @@
 
 use super::ast::{Ast, Binary, Callee, Expr, ExprId, Function, Root, Unary};
 use super::types::{BOOL, INT, NIL, Type, TypeId, Types};
+use crate::machine::{Detail, View};
 use crate::source::text::{clipped, counted};
 use crate::source::{Diagnostic, Rejection, host};
-use crate::view::{Detail, View};
 
 /// Every function that is called by name exists. A run needs this too.
 pub fn calls(ast: &Ast, uses: &[u32]) -> Result<(), Rejection> {
@@ -23,7 +23,8 @@ pub fn calls(ast: &Ast, uses: &[u32]) -> Result<(), Rejection> {
 
 pub fn types(ast: &Ast, root: &Root, uses: &[u32]) -> Result<(), Rejection> {
     let (typings, errors) = Default::default();
-    let mut checker = Checker { ast, types: ast.types.clone(), typings, fuel: host::affordable(FUEL, 4), errors };
+    let mut checker =
+        Checker { ast, types: ast.types.clone(), typings, fuel: host::clamp_to_address_space(FUEL, 4), errors };
     for e in ast.ids() {
         let typing = if uses[e.index()] > 0 { checker.typing(e) } else { Typing::default() };
         checker.typings.push(typing);

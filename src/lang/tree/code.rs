@@ -27,7 +27,7 @@ pub struct Slots {
 }
 
 /// The most elements of a spread tuple, which keeps the cost of a step bounded.
-pub const MOST_SPREAD: usize = 16;
+pub const MAX_SPREAD: usize = 16;
 
 /// Counts half steps: 2r is just before the step of row r, and 2r + 1 is that step.
 pub type Time = u32;

@@ -11,14 +11,14 @@ use crate::source::text::grouped;
 use crate::source::{Diagnostic, Rejection, host};
 
 /// A shared term of up to so many nodes is laid out again at each use.
-const LARGEST_COPIED: u8 = 64;
+const MAX_COPIED_SIZE: u8 = 64;
 /// How many actions and sites a program may have, and about what one takes while its list grows.
-const MOST_PARTS: usize = 1 << 26;
+const MAX_PARTS: usize = 1 << 26;
 const BYTES_PER_PART: usize = 200;
 /// A term that nests deeper becomes a unit, so that laying out never recurses far.
 const DEEPEST: u32 = 200;
 /// How often a unit is laid out in the hope that its tuples can stay spread, before all of them are packed.
-const MOST_ATTEMPTS: u32 = 4;
+const MAX_ATTEMPTS: u32 = 4;
 
 pub struct Layout<'a> {
     pub ast: &'a Ast,
@@ -42,12 +42,12 @@ pub struct Layout<'a> {
 
 /// `uses` is [`Ast::uses`]. Every function that is called exists.
 pub fn lay_out(ast: &Ast, root: &Root, uses: &[u32], is_as_printed: bool) -> Result<Code, Rejection> {
-    let most_parts = host::affordable(MOST_PARTS, BYTES_PER_PART);
+    let most_parts = host::clamp_to_address_space(MAX_PARTS, BYTES_PER_PART);
     let attempt = |is_compact, most_parts| {
         let layout = Layout {
             ast,
             is_as_printed,
-            is_shared: shared(ast, uses, if is_compact { 1 } else { LARGEST_COPIED }),
+            is_shared: shared(ast, uses, if is_compact { 1 } else { MAX_COPIED_SIZE }),
             is_compact,
             most_parts,
             code: Code::default(),
@@ -64,7 +64,7 @@ pub fn lay_out(ast: &Ast, root: &Root, uses: &[u32], is_as_printed: bool) -> Res
     // Copies and spread tuples are faster, but may not make the code far larger than the program.
     let in_proportion = (1 << 20) + 4 * uses.iter().map(|&uses| uses as usize).sum::<usize>();
     attempt(false, in_proportion.min(most_parts)).or_else(|| attempt(true, most_parts)).ok_or_else(|| {
-        let (parts, why) = (grouped(most_parts as u64), host::lowered(most_parts < MOST_PARTS));
+        let (parts, why) = (grouped(most_parts as u64), host::clamp_note(most_parts < MAX_PARTS));
         Rejection::Limit(Diagnostic::error(format!("limit reached: the program has over {parts} parts{why}")))
     })
 }
@@ -286,7 +286,7 @@ impl Layout<'_> {
     }
 
     pub fn may_spread(&self) -> bool {
-        !self.is_compact && self.attempt < MOST_ATTEMPTS && !self.unspread.contains(&self.current().e)
+        !self.is_compact && self.attempt < MAX_ATTEMPTS && !self.unspread.contains(&self.current().e)
     }
 
     /// Asks for another attempt, since the current judgment should have packed its tuple.

@@ -3,13 +3,12 @@
 use super::rules::Rule;
 use super::state::State;
 use super::view::{self, Focus, judgments, places};
-use crate::machine::{Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place, Silent};
+use crate::machine::{Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place, Silent, View};
 use crate::source::Span;
-use crate::view::View;
 
 impl Machine for State<'_> {
     type Rule = Rule;
-    type Focus = Focus;
+    type Redex = Focus;
 
     #[inline(always)]
     fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
@@ -35,7 +34,7 @@ impl Machine for State<'_> {
         self.memory.used()
     }
 
-    fn focus(&self) -> Focus {
+    fn redex(&self) -> Focus {
         Focus::of(self)
     }
 

@@ -23,8 +23,7 @@ mod view;
 
 use std::cell::OnceCell;
 
-use super::{Language, Request};
-use crate::machine::{Limits, Run};
+use crate::machine::{Language, Limits, Request, Run};
 use crate::source::{Rejection, Sources};
 use argument::Argument;
 use ast::{Ast, Root};
@@ -50,7 +49,7 @@ struct Program {
     widths: OnceCell<Vec<view::Width>>,
 }
 
-fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn super::Program>, Rejection> {
+fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn crate::machine::Program>, Rejection> {
     let options = request.options;
     let argument = Argument::new(&options.arguments).map_err(Rejection::Usage)?;
     let (ast, root) = syntax::parse(&sources.files()[0], options.strict)?;
@@ -59,11 +58,18 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn super::P
     if request.is_check {
         check::types(&ast, &root, &uses)?;
     }
-    let code = layout::lay_out(&ast, &root, &uses, options.as_printed)?;
-    Ok(Box::new(Program { ast, root, code, argument, is_as_printed: options.as_printed, widths: OnceCell::new() }))
+    let code = layout::lay_out(&ast, &root, &uses, options.as_printed.is_any())?;
+    Ok(Box::new(Program {
+        ast,
+        root,
+        code,
+        argument,
+        is_as_printed: options.as_printed.is_any(),
+        widths: OnceCell::new(),
+    }))
 }
 
-impl super::Program for Program {
+impl crate::machine::Program for Program {
     fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
         crate::machine::start(state::State::new(self, limits), rules::RULES)
     }

@@ -11,7 +11,7 @@ use super::view;
 use crate::machine::{Halt, Io, Limits, Memory, Silent};
 
 /// Cells and slots are numbered in 32 bits.
-const MOST_MEMORY: u64 = 32 << 30;
+const MAX_MEMORY: u64 = 32 << 30;
 
 #[derive(Clone)]
 pub struct State<'p> {
@@ -69,7 +69,7 @@ impl<'p> State<'p> {
             m: Store::default(),
             l: Log::default(),
             effects: 0,
-            memory: Memory::new((limits.max_memory as u64).min(MOST_MEMORY) as usize),
+            memory: Memory::new((limits.max_memory as u64).min(MAX_MEMORY) as usize),
             max_depth: limits.max_depth.try_into().unwrap_or(u32::MAX),
             shortage: None,
             withheld: 0,
@@ -113,14 +113,14 @@ impl<'p> State<'p> {
     pub fn take_step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
         let rule = self.next_rule();
         self.take_steps(1, io).1?;
-        rule.ok_or(Halt::NoRule)
+        rule.ok_or(Halt::Stuck)
     }
 
     /// Takes up to `fuel` steps, and gives the fuel that is left. Then it goes on to the judgment that concludes next,
     /// so that this can be shown. If something stands in the way, the next step meets it again.
     pub fn take_steps(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
         if fuel > 0 && self.tuples.is_low() && self.next_rule().is_some() {
-            return (fuel, self.make_room(Shortage::Tuples(Full(0))).and(Err(Halt::Pause)));
+            return (fuel, self.make_room(Shortage::Tuples(Full(0))).and(Err(Halt::CheckClock)));
         }
         let mut left = fuel.min(1 << 29) as usize;
         let mut unused = fuel - left as u64;

@@ -4,7 +4,7 @@
 //! [`Place`] where that value will lie, and what a rule computes is an [`Op`] that `stepper` does in the run.
 
 use super::ast::{Binary, Expr, ExprId, Order, Unary};
-use super::code::{Loop, MOST_SPREAD, Op, Place, Target};
+use super::code::{Loop, MAX_SPREAD, Op, Place, Target};
 use super::layout::Layout;
 use super::rules::Rule;
 
@@ -167,7 +167,7 @@ impl Layout<'_> {
     /// Concludes with `v₁ ++ v₂`.
     fn concat(&mut self, rule: Rule, v1: Place, v2: Place) -> Place {
         let v = match self.elements(v1).zip(self.elements(v2)).map(|(v1, v2)| [v1, v2].concat()) {
-            Some(both) if both.len() <= MOST_SPREAD => self.spread(&both),
+            Some(both) if both.len() <= MAX_SPREAD => self.spread(&both),
             _ => self.compute(Op::Concat, &[v1, v2]),
         };
         self.by(rule, v)

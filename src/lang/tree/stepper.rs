@@ -51,7 +51,7 @@ impl<'p> Stepper<'_, 'p> {
                 Op::Add => v1().int()?.wrapping_add(v2().int()?).into(),
                 Op::Sub => v1().int()?.wrapping_sub(v2().int()?).into(),
                 Op::Mul => v1().int()?.wrapping_mul(v2().int()?).into(),
-                Op::Div if v2().int()? == 0 => return Err(Halt::NoRule),
+                Op::Div if v2().int()? == 0 => return Err(Halt::Stuck),
                 Op::Div => v1().int()?.wrapping_div(v2().int()?).into(),
                 Op::LessThan => (v1().int()? < v2().int()?).into(),
                 Op::GreaterThan => (v1().int()? > v2().int()?).into(),
@@ -67,7 +67,7 @@ impl<'p> Stepper<'_, 'p> {
                     Value::EMPTY
                 }
                 Op::Alloc => {
-                    let n = v1().int()?.try_into().or(Err(Halt::NoRule))?;
+                    let n = v1().int()?.try_into().or(Err(Halt::Stuck))?;
                     let p = self.state.m.allocate(n, &mut self.state.memory)?;
                     self.state.effects += 1;
                     p.into()
@@ -111,7 +111,7 @@ impl<'p> Stepper<'_, 'p> {
                 Op::Case { first, count } => {
                     let case = v1().int()?.wrapping_sub(first.into()) as u64;
                     if case >= count.into() {
-                        return Err(Halt::NoRule);
+                        return Err(Halt::Stuck);
                     }
                     self.ahead = self.ahead.as_slice()[case as usize..].iter();
                     continue;
@@ -132,7 +132,7 @@ impl<'p> Stepper<'_, 'p> {
                     self.leave(action)?;
                     continue;
                 }
-                Op::End => return Err(Halt::NoRule),
+                Op::End => return Err(Halt::Stuck),
             };
             self.set(action.result, v);
         }
@@ -161,7 +161,7 @@ impl<'p> Stepper<'_, 'p> {
             [pred, rest @ ..] if is_flat => {
                 Ok((pred.bool()?, Tuple { start: result.start + 1, len: rest.len() }.into()))
             }
-            _ => Err(Halt::NoRule),
+            _ => Err(Halt::Stuck),
         }
     }
 
@@ -187,7 +187,7 @@ impl<'p> Stepper<'_, 'p> {
     /// A unit's first slot is where the one that entered it looks for its value.
     #[inline(always)]
     fn leave(&mut self, action: &Action) -> Result<(), Halt> {
-        let outer = self.state.waiting.pop().ok_or(Halt::NoRule)?;
+        let outer = self.state.waiting.pop().ok_or(Halt::Stuck)?;
         let entered_at = std::mem::replace(&mut self.state.unit, outer).entered_at;
         self.set(0, self.get(action.operands[0]));
         self.slots = &self.all_slots[outer.base as usize..];
@@ -212,7 +212,7 @@ impl<'p> Stepper<'_, 'p> {
     #[inline(always)]
     fn pause(&mut self, shortage: Shortage) -> Halt {
         self.state.shortage = Some(shortage);
-        Halt::Pause
+        Halt::CheckClock
     }
 
     #[inline(always)]

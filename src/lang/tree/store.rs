@@ -65,14 +65,14 @@ impl Store {
         if (p.offset as u64) < u64::from(end - start) {
             Ok(start as usize + p.offset as usize)
         } else {
-            Err(Halt::NoRule)
+            Err(Halt::Stuck)
         }
     }
 
     /// `M[p]`.
     #[inline(always)]
     pub fn load(&self, p: Pointer) -> Result<Value, Halt> {
-        self.cell(p).filter(|&v| v != Value::UNWRITTEN).ok_or(Halt::NoRule)
+        self.cell(p).filter(|&v| v != Value::UNWRITTEN).ok_or(Halt::Stuck)
     }
 
     /// `M[p → v]`.
@@ -102,7 +102,7 @@ impl Store {
 /// How many entries of L can still be shown. No rule reads L, and stdout has all of it.
 const ENTRIES_KEPT: usize = 1000;
 /// How much of an entry is kept.
-const LONGEST_ENTRY: usize = 1000;
+const MAX_ENTRY: usize = 1000;
 
 /// L, as the text that was printed.
 #[derive(Clone, Debug, Default)]
@@ -117,7 +117,7 @@ impl Log {
         let oldest = if self.latest.len() == ENTRIES_KEPT { self.latest.pop_front() } else { None };
         let mut entry = oldest.unwrap_or_default();
         entry.clear();
-        entry.push_str(&crate::source::text::clipped(text, LONGEST_ENTRY));
+        entry.push_str(&crate::source::text::clipped(text, MAX_ENTRY));
         self.latest.push_back(entry);
         self.entries += 1;
     }

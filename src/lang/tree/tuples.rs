@@ -3,7 +3,7 @@
 //! Tuples never change, so they can overlap. New elements go at the end of one store; `v₁ ++ v₂` then usually finds its
 //! operands side by side and copies nothing. A cell only ever refers to cells before it.
 
-use super::code::MOST_SPREAD;
+use super::code::MAX_SPREAD;
 use super::value::{Tuple, Value};
 use crate::machine::{Halt, Memory};
 
@@ -11,7 +11,7 @@ use crate::machine::{Halt, Memory};
 const NURSERY: usize = 1024;
 
 /// Room for the tuples that are packed between two steps: the operands of a rule, a unit's value and the α of another.
-pub const SPARE: usize = 4 * MOST_SPREAD;
+pub const SPARE: usize = 4 * MAX_SPREAD;
 
 #[derive(Clone, Debug, Default)]
 pub struct Tuples {
@@ -40,7 +40,7 @@ impl Tuples {
 
     #[inline(always)]
     pub fn get(&self, tuple: Tuple, index: u64) -> Result<Value, Halt> {
-        if index < tuple.len as u64 { Ok(self.cells[tuple.start + index as usize]) } else { Err(Halt::NoRule) }
+        if index < tuple.len as u64 { Ok(self.cells[tuple.start + index as usize]) } else { Err(Halt::Stuck) }
     }
 
     /// How many cells can be filled before the next collection.

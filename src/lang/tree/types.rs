@@ -3,8 +3,8 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use crate::source::nesting::deeper;
-use crate::view::View;
+use crate::machine::View;
+use crate::source::nesting::ensure_stack;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TypeId(u32);
@@ -67,14 +67,14 @@ impl Types {
             Type::Bool => view.put("BoolT"),
             Type::Pointer(target) => {
                 view.put("(PointerT ");
-                deeper(|| self.write(target, view));
+                ensure_stack(|| self.write(target, view));
                 view.put(")");
             }
             Type::Nil | Type::Cons(..) => {
                 view.put("(TupleT");
                 for element in self.elements(t).take(view.room()) {
                     view.put(" ");
-                    deeper(|| self.write(element, view));
+                    ensure_stack(|| self.write(element, view));
                 }
                 view.put(")");
             }

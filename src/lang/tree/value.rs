@@ -54,7 +54,7 @@ const POINTER: u32 = 3;
 const TUPLE: u32 = 4;
 
 /// A rule that needs a value of one kind does not apply to another, so each of `int`, `bool`, `pointer` and `tuple`
-/// fails with [`Halt::NoRule`].
+/// fails with [`Halt::Stuck`].
 impl Value {
     pub const UNWRITTEN: Self = Self { head: 0, word: 0 };
     /// `[]`.
@@ -62,7 +62,7 @@ impl Value {
 
     #[inline(always)]
     fn tagged<T>(self, tag: u32, contents: T) -> Result<T, Halt> {
-        if self.head as u32 == tag { Ok(contents) } else { Err(Halt::NoRule) }
+        if self.head as u32 == tag { Ok(contents) } else { Err(Halt::Stuck) }
     }
 
     #[inline(always)]

@@ -1,7 +1,6 @@
 //! Vapor: section 3 of the paper.
 
 mod ast;
-pub mod generate;
 mod relay;
 mod rules;
 mod show;
@@ -10,11 +9,10 @@ mod step;
 pub use step::State;
 
 use super::vapor_common::{Dialect, Linked, Standard, link, syntax};
-use super::{Language, Request};
-use crate::machine::{self, Limits, Run};
+use crate::machine::{self, Language, Limits, Request, Run};
 use crate::source::{Diagnostic, Rejection, SourceFile, Sources};
 
-lalrpop_util::lalrpop_mod!(grammar, "/vapor.rs");
+lalrpop_util::lalrpop_mod!(pub grammar, "/vapor.rs");
 
 pub static LANGUAGE: Language = Language {
     name: "vapor",
@@ -42,7 +40,7 @@ impl Program {
     }
 }
 
-impl super::Program for Program {
+impl crate::machine::Program for Program {
     fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
         machine::start(State::new(self, limits), rules::RULES)
     }

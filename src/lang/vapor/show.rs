@@ -6,10 +6,9 @@ use super::State;
 use super::rules::{RULES, Rule};
 use crate::lang::vapor_common::program::Action;
 use crate::lang::vapor_common::show;
-use crate::lang::vapor_common::state::{Core, Focus, VaporMachine, shared_machine_methods};
+use crate::lang::vapor_common::state::{Core, Redex, VaporMachine, shared_machine_methods};
 use crate::lang::vapor_common::value::Word;
-use crate::machine::{Fired, Halt, Io, Machine, Place};
-use crate::view::{Part, Shape, View};
+use crate::machine::{Fired, Halt, Io, Machine, Part, Place, Shape, View};
 
 static ENVIRONMENT: Part = Part { key: "env", symbol: "E", shape: Shape::Map };
 
@@ -30,7 +29,7 @@ impl<'p> VaporMachine<'p> for State<'p> {
 
 impl State<'_> {
     /// The variables of E that the last step wrote: its target, or after a call the parameters.
-    fn written_variables(&self, last: Option<&Focus>) -> Range<usize> {
+    fn written_variables(&self, last: Option<&Redex>) -> Range<usize> {
         let program = self.core.program;
         match last {
             Some(last) if program.statement(last.pc).action == Action::Call => {
@@ -45,7 +44,7 @@ impl Machine for State<'_> {
     shared_machine_methods!(rules: RULES, call: Rule::R14, join: Rule::R19);
 
     fn view(&self, fired: Option<&Fired<Self>>, view: &mut View) {
-        let last = fired.map(|fired| &fired.focus);
+        let last = fired.map(|fired| &fired.redex);
         show::globals_and_heap(self, show::written(self, last), view);
         view.part(&ENVIRONMENT, |view| show::variables(self, self.written_variables(last), view));
         view.put(", ");
@@ -72,9 +71,9 @@ impl Machine for State<'_> {
     fn wrote(&self, fired: &Fired<Self>, place: Place) -> bool {
         match place {
             Place::Local { depth, slot } => {
-                depth == self.depth() && self.written_variables(Some(&fired.focus)).contains(&slot)
+                depth == self.depth() && self.written_variables(Some(&fired.redex)).contains(&slot)
             }
-            Place::Global { region, slot } => show::wrote_heap(show::written(self, Some(&fired.focus)), region, slot),
+            Place::Global { region, slot } => show::wrote_heap(show::written(self, Some(&fired.redex)), region, slot),
         }
     }
 }

@@ -39,7 +39,7 @@ pub(super) struct Caller {
 
 /// The rule that fired, and the label that it goes to unless it goes on to b′.
 type Step = Result<(Rule, Option<u32>), Halt>;
-const STUCK: Halt = Halt::NoRule;
+const STUCK: Halt = Halt::Stuck;
 
 impl<'p> State<'p> {
     pub fn new(program: &'p Program, limits: &Limits) -> Self {
@@ -188,7 +188,7 @@ impl<'p> State<'p> {
             Some(o) => (Rule::R14, self.value(o)),
             None => self.core.allow_extension().map(|()| (Rule::ReturnNothing, Word::UNWRITTEN))?,
         };
-        let caller = self.callers.pop().ok_or(Halt::NoRule)?;
+        let caller = self.callers.pop().ok_or(Halt::Stuck)?;
         self.environments.truncate(self.e);
         self.e = caller.e;
         self.environments.set(self.e + caller.id as usize, v);

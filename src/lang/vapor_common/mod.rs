@@ -19,7 +19,7 @@ pub mod value;
 
 pub use program::Linked;
 
-use crate::lang::Options;
+use crate::machine::Options;
 
 /// Which of the two languages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +48,7 @@ pub enum Standard {
 
 impl Standard {
     pub fn of(options: &Options) -> Self {
-        let as_printed = options.as_printed;
+        let as_printed = options.as_printed.is_any();
         if options.strict { Self::Paper { as_printed } } else { Self::Both { as_printed } }
     }
 

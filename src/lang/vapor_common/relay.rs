@@ -59,12 +59,12 @@ macro_rules! legs {
 
         pub fn advance(state: &mut State<'_>, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
             while fuel > 0 {
-                let (length, mut baton) = (fuel.min(LONGEST), Baton { io, halt: Halt::NoRule });
+                let (length, mut baton) = (fuel.min(LONGEST), Baton { io, halt: Halt::Stuck });
                 let left = go_to(state, state.core.pc as usize, length, &mut baton);
                 fuel -= length - left;
                 match baton.halt {
                     _ if left == 0 => {}
-                    Halt::NoRule => match state.step(io) {
+                    Halt::Stuck => match state.step(io) {
                         Ok(_) => fuel -= 1,
                         Err(halt) => return (fuel, Err(halt)),
                     },

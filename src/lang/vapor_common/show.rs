@@ -3,12 +3,11 @@
 use std::ops::Range;
 
 use super::program::{Action, Operand, Operator, Statement};
-use super::state::{Core, Focus, VaporMachine};
+use super::state::{Core, Redex, VaporMachine};
 use super::value::Value::{self, Address, Int};
 use super::value::Word;
-use crate::machine::{Deriver, Fired, Place, RuleId};
+use crate::machine::{Deriver, Detail, Fired, Part, Picked, Place, Role, RuleId, Shape, View};
 use crate::source::text::visible;
-use crate::view::{Detail, Part, Picked, Role, Shape, View};
 
 static GLOBALS: Part = Part { key: "globals", symbol: "G", shape: Shape::Map };
 static HEAP: Part = Part { key: "heap", symbol: "H", shape: Shape::Map };
@@ -100,7 +99,7 @@ impl Written {
     }
 }
 
-pub fn written<'p>(machine: &impl VaporMachine<'p>, last: Option<&Focus>) -> Written {
+pub fn written<'p>(machine: &impl VaporMachine<'p>, last: Option<&Redex>) -> Written {
     let (core, Some(last)) = (machine.core(), last) else { return Written::default() };
     let statement = core.program.statement(last.pc);
     let id = match statement.action {
@@ -142,7 +141,7 @@ fn block<'p>(machine: &impl VaporMachine<'p>, l: u32, written: Written, view: &m
 
 /// The block and word that the next step loads or stores.
 fn next_word<'p>(machine: &impl VaporMachine<'p>) -> Option<(u32, usize)> {
-    match (machine.core().statement().action, machine.focus().values[0]) {
+    match (machine.core().statement().action, machine.redex().values[0]) {
         (Action::Load(c) | Action::Store(c), Address(l, c1)) => Some((l, c1.wrapping_add(c).max(0) as usize / 4)),
         _ => None,
     }
@@ -273,7 +272,7 @@ fn quote(core: &Core<'_>, statement: &Statement, view: &mut View) {
 }
 
 /// The side conditions of the step that has just been taken from `last`.
-pub fn conditions<'p>(machine: &impl VaporMachine<'p>, last: &Focus) -> Vec<String> {
+pub fn conditions<'p>(machine: &impl VaporMachine<'p>, last: &Redex) -> Vec<String> {
     let core = machine.core();
     let (program, statement) = (core.program, core.program.statement(last.pc));
     let lookup = program.dialect.pick("E*", "R*");
@@ -354,8 +353,8 @@ pub fn derive_before<'p>(machine: &impl VaporMachine<'p>, call: RuleId, join: Ru
 }
 
 pub fn derive_after<'p, M: VaporMachine<'p>>(machine: &M, fired: &Fired<M>, deriver: &mut dyn Deriver) {
-    let conditions = || conditions(machine, &fired.focus);
-    match machine.core().program.statement(fired.focus.pc).action {
+    let conditions = || conditions(machine, &fired.redex);
+    match machine.core().program.statement(fired.redex.pc).action {
         Action::Call => {}
         Action::Error => deriver.close(fired.rule.into(), &|view| view.put("stop"), &conditions),
         _ => deriver.close(fired.rule.into(), &|view| machine.view(Some(fired), view), &conditions),

@@ -7,7 +7,7 @@ use super::operand::Operand;
 use super::program::{Action, Operator, Region, Statement};
 use super::value::{Pair, Value, Word};
 use super::{Linked, Standard, extension, show, stuck};
-use crate::machine::{Ending, Frame, Halt, Io, Limits, Machine, Memory, Rule};
+use crate::machine::{Ending, ErrorKind, Frame, Halt, Io, Limits, Machine, Memory, Rule};
 use crate::source::Diagnostic;
 
 /// The most activations that vapor.jar allows.
@@ -18,7 +18,7 @@ pub const JAR_HEAP_BYTES: usize = 1 << 20;
 pub const STOPPED: u32 = u32::MAX;
 
 /// What tools that know these two languages can ask of either machine.
-pub trait VaporMachine<'p>: Machine<Focus = Focus> {
+pub trait VaporMachine<'p>: Machine<Redex = Redex> {
     fn core(&self) -> &Core<'p>;
 
     /// E or R, as an active call sees it. Calls count from the outermost.
@@ -39,7 +39,7 @@ pub trait VaporMachine<'p>: Machine<Focus = Focus> {
 
 /// The statement that a step works on, and the values of its first two operands.
 #[derive(Clone, Copy, Debug)]
-pub struct Focus {
+pub struct Redex {
     pub pc: u32,
     pub values: [Value; 2],
 }
@@ -101,17 +101,17 @@ impl<'p> Core<'p> {
 
     #[cold]
     pub fn why_stopped(&self) -> Halt {
-        self.stopped.map_or(Halt::NoRule, |(_, halt)| halt)
+        self.stopped.map_or(Halt::Stuck, |(_, halt)| halt)
     }
 
     pub fn has_failed(&self) -> bool {
-        matches!(self.stopped, Some((_, Halt::NoRule)))
+        matches!(self.stopped, Some((_, Halt::Stuck)))
     }
 
     /// The guard of an extension rule that `--strict` cannot exclude before the run.
     #[inline(always)]
     pub fn allow_extension(&self) -> Result<(), Halt> {
-        if self.program.standard.is_strict() { Err(Halt::NoRule) } else { Ok(()) }
+        if self.program.standard.is_strict() { Err(Halt::Stuck) } else { Ok(()) }
     }
 
     /// The value `v` of an operand that a rule is about to compute with, rather than just copy.
@@ -161,7 +161,7 @@ impl<'p> Core<'p> {
     #[cold]
     pub fn call_with_short_out(&mut self, io: &mut dyn Io) -> Result<(), Halt> {
         if self.program.standard.is_jar() {
-            return Err(Halt::NoRule);
+            return Err(Halt::Stuck);
         }
         let message = "warning: the callee's `in` is larger than the caller's `out`, which is a fault in vapor.jar";
         self.warn(Hazard::ShortOut, io, |_| Diagnostic::warning(message));
@@ -188,16 +188,16 @@ impl<'p> Core<'p> {
         self.allow_extension()?;
         // Only vapor.jar compares with its undefined value; here that is still to be read as 0.
         if matches!(operands, Pair::Others(_, Word::UNWRITTEN)) && !self.program.standard.is_jar() {
-            return Err(Halt::NoRule);
+            return Err(Halt::Stuck);
         }
-        extension::operate(op, operands).map(|(rule, v)| (rule.into(), v)).ok_or(Halt::NoRule)
+        extension::operate(op, operands).map(|(rule, v)| (rule.into(), v)).ok_or(Halt::Stuck)
     }
 
     /// Stores v in the word at c′+c of block l. As printed, (11) and (33) test c′+c but store at c.
     #[inline(always)]
     pub fn store(&mut self, (l, c1): (u32, i32), c: i32, v: Word) -> Result<(), Halt> {
         let offset = self.stored_offset((l, c1), c);
-        *self.heap.word_mut(l, offset).ok_or(Halt::NoRule)? = v;
+        *self.heap.word_mut(l, offset).ok_or(Halt::Stuck)? = v;
         Ok(())
     }
 
@@ -213,7 +213,7 @@ impl<'p> Core<'p> {
     pub fn computed_target(&self, v: Word) -> Result<u32, Halt> {
         match v.value() {
             Value::Code(to) if self.program.function_at(self.pc).statements.contains(&to) => Ok(to),
-            _ => Err(Halt::NoRule),
+            _ => Err(Halt::Stuck),
         }
     }
 
@@ -228,7 +228,7 @@ impl<'p> Core<'p> {
         if !self.program.standard.is_jar() {
             io.print(format!("{}\n", self.program.texts[text as usize]).as_bytes());
         }
-        self.stop(Halt::NoRule);
+        self.stop(Halt::Stuck);
     }
 
     #[cold]
@@ -237,8 +237,8 @@ impl<'p> Core<'p> {
         io.print(format!("{}\n", show::as_jar(self, operands, variables)).as_bytes());
     }
 
-    pub fn focus(&self, variables: &[Word]) -> Focus {
-        Focus {
+    pub fn redex(&self, variables: &[Word]) -> Redex {
+        Redex {
             pc: self.at(),
             values: [0, 1].map(|index| self.program.operand(self.statement(), index).value_in(variables)),
         }
@@ -255,7 +255,7 @@ impl<'p> Core<'p> {
 
     /// The text of the `Error` that stopped the machine.
     pub fn error_text(&self, variables: &[Word]) -> Option<&'p str> {
-        match self.focus(variables).values {
+        match self.redex(variables).values {
             [Value::Text(text), _] if self.has_failed() => Some(&self.program.texts[text as usize]),
             _ => None,
         }
@@ -267,7 +267,7 @@ pub fn ending<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Ending {
     match core.error_text(machine.variables()) {
         Some(text) => {
             let diagnostic = Diagnostic::error(format!("error: the program stopped with Error(\"{text}\")"));
-            Ending::Error { kind: "Error", diagnostic: diagnostic.at(core.statement().span, "") }
+            Ending::Error { kind: ErrorKind::VaporError, diagnostic: diagnostic.at(core.statement().span, "") }
         }
         None if machine.is_final() => Ending::Value(None),
         None => Ending::Stuck(stuck::explain(machine, rules)),
@@ -278,7 +278,7 @@ pub fn ending<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Ending {
 macro_rules! shared_machine_methods {
     (rules: $rules:expr, call: $call:expr, join: $join:expr) => {
         type Rule = Rule;
-        type Focus = Focus;
+        type Redex = Redex;
 
         #[inline(always)]
         fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
@@ -304,8 +304,8 @@ macro_rules! shared_machine_methods {
             self.core.memory.used()
         }
 
-        fn focus(&self) -> Focus {
-            self.core.focus(self.variables())
+        fn redex(&self) -> Redex {
+            self.core.redex(self.variables())
         }
 
         fn span(&self) -> $crate::source::Span {
@@ -321,7 +321,7 @@ macro_rules! shared_machine_methods {
         }
 
         fn conditions(&self, fired: &Fired<Self>) -> Vec<String> {
-            show::conditions(self, &fired.focus)
+            show::conditions(self, &fired.redex)
         }
 
         fn derive_before(&self, deriver: &mut dyn $crate::machine::Deriver) {

@@ -12,7 +12,7 @@ pub fn explain<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Stuck {
     let core = machine.core();
     let (statement, is_jar) = (core.statement(), core.program.standard.is_jar());
     let as_used = |v: Value| if v == Value::Unwritten && !is_jar { Int(0) } else { v };
-    let at = At { core, statement, values: core.focus(machine.variables()).values.map(as_used) };
+    let at = At { core, statement, values: core.redex(machine.variables()).values.map(as_used) };
     let reason = match statement.action {
         Action::Operate(op) => at.operator(op),
         Action::Load(c) => at.memory(at.rule("10", "29"), c),

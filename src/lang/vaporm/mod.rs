@@ -13,8 +13,7 @@ use conventions::Conventions;
 pub use step::State;
 
 use super::vapor_common::{Dialect, Linked, Standard, link, syntax};
-use super::{Language, Request};
-use crate::machine::{self, Limits, Run};
+use crate::machine::{self, Language, Limits, Request, Run};
 use crate::source::{Diagnostic, Rejection, SourceFile, Sources};
 
 lalrpop_util::lalrpop_mod!(grammar, "/vaporm.rs");
@@ -47,7 +46,7 @@ impl Program {
     }
 }
 
-impl super::Program for Program {
+impl crate::machine::Program for Program {
     fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
         match self.checks_conventions {
             true => machine::start_watched(State::new(self, limits), rules::RULES, Conventions::default()),

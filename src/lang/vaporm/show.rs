@@ -7,10 +7,9 @@ use super::rules::{RULES, Rule};
 use super::step::Top;
 use crate::lang::vapor_common::program::{Action, REGISTERS, Region};
 use crate::lang::vapor_common::show;
-use crate::lang::vapor_common::state::{Core, Focus, VaporMachine, shared_machine_methods};
+use crate::lang::vapor_common::state::{Core, Redex, VaporMachine, shared_machine_methods};
 use crate::lang::vapor_common::value::{Value, Word};
-use crate::machine::{Fired, Halt, Io, Machine, Place};
-use crate::view::{Detail, Part, Role, Shape, View};
+use crate::machine::{Detail, Fired, Halt, Io, Machine, Part, Place, Role, Shape, View};
 
 static REGISTER_FILE: Part = Part { key: "registers", symbol: "R", shape: Shape::Map };
 static STACK: Part = Part { key: "stack", symbol: "S", shape: Shape::Map };
@@ -38,7 +37,7 @@ impl<'p> VaporMachine<'p> for State<'p> {
 
 impl State<'_> {
     /// The word of S that the last step wrote.
-    fn written_slot(&self, last: Option<&Focus>) -> Option<usize> {
+    fn written_slot(&self, last: Option<&Redex>) -> Option<usize> {
         let Action::StoreSlot(region, c) = self.core.program.statement(last?.pc).action else { return None };
         self.index(region, c).ok()
     }
@@ -115,7 +114,7 @@ impl Machine for State<'_> {
     shared_machine_methods!(rules: RULES, call: Rule::R39, join: Rule::R44);
 
     fn view(&self, fired: Option<&Fired<Self>>, view: &mut View) {
-        let last = fired.map(|fired| &fired.focus);
+        let last = fired.map(|fired| &fired.redex);
         let written = show::written(self, last);
         show::globals_and_heap(self, written, view);
         view.part(&REGISTER_FILE, |view| show::variables(self, written.ids(), view));
@@ -141,9 +140,9 @@ impl Machine for State<'_> {
     }
 
     fn wrote(&self, fired: &Fired<Self>, place: Place) -> bool {
-        let written = show::written(self, Some(&fired.focus));
+        let written = show::written(self, Some(&fired.redex));
         match place {
-            Place::Local { slot, .. } => self.written_slot(Some(&fired.focus)) == Some(slot),
+            Place::Local { slot, .. } => self.written_slot(Some(&fired.redex)) == Some(slot),
             Place::Global { region: REGISTER_REGION, slot } => written.ids().contains(&(slot as usize)),
             Place::Global { region, slot } => show::wrote_heap(written, region, slot),
         }

@@ -52,7 +52,7 @@ pub(super) struct Top {
 
 /// The rule that fired, and the label that it goes to unless it goes on to b′.
 type Step = Result<(Rule, Option<u32>), Halt>;
-const STUCK: Halt = Halt::NoRule;
+const STUCK: Halt = Halt::Stuck;
 
 impl<'p> State<'p> {
     pub fn new(program: &'p Program, limits: &Limits) -> Self {
@@ -222,7 +222,7 @@ impl<'p> State<'p> {
     /// (39), from the right of its premise to the right of its conclusion.
     #[inline(always)]
     fn leave_call(&mut self) -> Step {
-        let Caller { pc, c3, t_in } = self.callers.pop().ok_or(Halt::NoRule)?;
+        let Caller { pc, c3, t_in } = self.callers.pop().ok_or(Halt::Stuck)?;
         self.s.truncate(self.top.t_local);
         self.top = Top { t_in, t_local: self.top.t_in - c3 as usize, t_out: self.top.t_in };
         self.jump(Rule::R39, pc + 1)

@@ -219,9 +219,9 @@ impl Checker<'_> {
     }
 
     pub(super) fn signature(&self, name: Symbol, parameters: &[Ty], result: Ty) -> String {
-        const MOST_SHOWN: usize = 20;
-        let mut shown: Vec<_> = parameters.iter().take(MOST_SHOWN).map(|&ty| self.program.type_name(ty)).collect();
-        shown.extend((parameters.len() > MOST_SHOWN).then(|| "…".to_owned()));
+        const MAX_SHOWN: usize = 20;
+        let mut shown: Vec<_> = parameters.iter().take(MAX_SHOWN).map(|&ty| self.program.type_name(ty)).collect();
+        shown.extend((parameters.len() > MAX_SHOWN).then(|| "…".to_owned()));
         format!("{} {}({})", self.program.type_name(result), self.name(name), shown.join(", "))
     }
 

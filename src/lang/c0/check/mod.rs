@@ -18,16 +18,17 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::library::{Formatter, Library};
-use super::options::Binding;
 use super::program::{Body, Call, Function, FunctionId, Program, Term, TermId};
 use super::syntax::ast::{Ast, Contract, Item, Name};
 use super::syntax::{Names, Symbol};
 use super::types::Ty;
+use super::value::Value;
+use crate::machine::{Binding, Constant};
 use crate::source::{Diagnostic, Rejection, Span, nesting};
 use locals::Locals;
 
 /// More errors than this are not even counted, so that they cannot fill the memory.
-const MOST_ERRORS: usize = 100_000;
+const MAX_ERRORS: usize = 100_000;
 
 /// A parsed file of the program.
 pub struct Unit {
@@ -158,12 +159,15 @@ impl<'a> Checker<'a> {
         self.begin_function(Ty::UNKNOWN, None);
         for Binding { name, value } in self.settings.environment {
             let name = Name { symbol: self.program.names.intern(name), span: Span::default() };
-            let ty = if value.as_bool().is_some() { Ty::BOOL } else { Ty::INT };
+            let (ty, value) = match *value {
+                Constant::Int(c) => (Ty::INT, Value::Int(c)),
+                Constant::Bool(truth) => (Ty::BOOL, truth.into()),
+            };
             // Of two values for one name, the last counts.
             let slot = self.locals.declare(name, ty, true) as usize;
             match self.program.environment.get_mut(slot) {
-                Some(earlier) => *earlier = *value,
-                None => self.program.environment.push(*value),
+                Some(earlier) => *earlier = value,
+                None => self.program.environment.push(value),
             }
         }
         let (body, result) = self.fragment();
@@ -234,7 +238,7 @@ impl Checker<'_> {
     }
 
     fn error(&mut self, error: Diagnostic) {
-        if self.errors.len() < MOST_ERRORS {
+        if self.errors.len() < MAX_ERRORS {
             self.errors.push(error);
         }
     }
@@ -257,7 +261,7 @@ impl Checker<'_> {
             return None;
         }
         self.depth += levels;
-        let result = nesting::deeper(|| pass(self));
+        let result = nesting::ensure_stack(|| pass(self));
         self.depth -= levels;
         Some(result)
     }

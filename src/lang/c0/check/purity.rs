@@ -130,7 +130,7 @@ impl<'p> Graph<'p> {
 
     /// Adds the flows of a term, and gives the node of its value.
     fn add(&mut self, term: TermId) -> Node {
-        nesting::deeper(|| self.add_by_form(term)).unwrap_or(FRESH)
+        nesting::ensure_stack(|| self.add_by_form(term)).unwrap_or(FRESH)
     }
 
     fn add_by_form(&mut self, id: TermId) -> Option<Node> {

@@ -31,7 +31,7 @@ fn register(call: &mut Invocation<'_, '_>, ty: Ty) -> Outcome {
 
 fn parse_arguments(call: &mut Invocation<'_, '_>) -> Outcome {
     let program = call.state.program;
-    let (mut arguments, mut others) = (program.surroundings.arguments.iter(), Vec::new());
+    let (mut arguments, mut others) = (program.host.arguments.iter(), Vec::new());
     while let Some(argument) = arguments.next() {
         let is_named = |option: &&Registered| call.state.strings.get(option.name) == argument.as_bytes();
         let Some(&Registered { ty, cell, .. }) = call.state.libraries.options.iter().rfind(is_named) else {
@@ -47,7 +47,7 @@ fn parse_arguments(call: &mut Invocation<'_, '_>) -> Outcome {
         call.write(cell, ty, value)?;
     }
 
-    let definition = program.types.definition(program.types.content(call.result)).ok_or(Halt::NoRule)?;
+    let definition = program.types.definition(program.types.content(call.result)).ok_or(Halt::Stuck)?;
     let (argc, argv) = (definition.fields[0], definition.fields[1]);
     let array = call.array(argv.ty, others.len(), |call, index| call.string(others[index]))?;
     let block = call.block()?;

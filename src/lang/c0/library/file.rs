@@ -35,11 +35,11 @@ impl Open {
 
 fn read(call: &mut Invocation<'_, '_>) -> Outcome {
     /// No system opens a longer path.
-    const LONGEST_PATH: usize = 1 << 15;
-    let (surroundings, room) = (&call.state.program.surroundings, call.room_to_read());
-    let path = str::from_utf8(call.text(0)).ok().filter(|path| path.len() <= LONGEST_PATH);
-    let real = path.and_then(|path| surroundings.reach(&surroundings.folder.join(path)));
-    let Some(bytes) = real.and_then(|real| call.io.read_file(&real, room)) else { return Ok(Value::Pointer(NULL)) };
+    const MAX_PATH: usize = 1 << 15;
+    let (host, room) = (&call.state.program.host, call.room_to_read());
+    let path = str::from_utf8(call.text(0)).ok().filter(|path| path.len() <= MAX_PATH).map(str::to_owned);
+    let bytes = path.and_then(|path| call.io.read_file(&host.folder.join(path), host.root.as_deref(), room));
+    let Some(bytes) = bytes else { return Ok(Value::Pointer(NULL)) };
     if bytes.len() >= room {
         return Err(Halt::OutOfMemory.into());
     }

@@ -11,18 +11,17 @@ mod parse;
 mod string;
 
 use std::cell::Cell;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::action::Fault;
 use super::heap::Heap;
-use super::options::Options;
 use super::program::{Body, Exception, FunctionId};
 use super::state::State;
 use super::types::Ty;
 use super::value::{Address, Sort, Value, Word};
-use crate::machine::{Halt, Io};
-use crate::source::Diagnostic;
+use crate::machine::{Halt, Io, Options};
 use crate::source::text::{clipped, one_of};
+use crate::source::{Diagnostic, Sources};
 
 pub struct Library {
     pub name: &'static str,
@@ -109,7 +108,7 @@ pub fn with_hint(error: Diagnostic, name: &str) -> Diagnostic {
 
 /// What a program can see of the world outside, besides its input.
 #[derive(Debug, Default)]
-pub struct Surroundings {
+pub struct Host {
     pub arguments: Vec<String>,
     /// What relative paths start from.
     pub folder: PathBuf,
@@ -117,20 +116,14 @@ pub struct Surroundings {
     pub root: Option<PathBuf>,
 }
 
-impl Surroundings {
-    pub fn new(options: &Options, arguments: &[String]) -> Result<Self, Diagnostic> {
+impl Host {
+    pub fn new(options: &Options, sources: &Sources) -> Result<Self, Diagnostic> {
         let real_folder = |root: &PathBuf| {
-            let real = root.canonicalize().ok().filter(|real| real.is_dir());
+            let real = sources.find_folder(root);
             real.ok_or_else(|| Diagnostic::error(format!("--root {} is not a folder", root.display())))
         };
         let root = options.root.as_ref().map(real_folder).transpose()?;
-        Ok(Self { arguments: arguments.to_vec(), folder: options.folder.clone(), root })
-    }
-
-    /// The real path of a regular file, after `..` and symbolic links, unless that lies outside the root.
-    pub fn reach(&self, path: &Path) -> Option<PathBuf> {
-        let real = path.canonicalize().ok()?;
-        (self.root.as_ref().is_none_or(|root| real.starts_with(root)) && real.is_file()).then_some(real)
+        Ok(Self { arguments: options.arguments.clone(), folder: options.folder.clone(), root })
     }
 }
 
@@ -188,7 +181,7 @@ impl State<'_> {
         };
         if self.libraries.work > WORK_BETWEEN_PAUSES {
             self.libraries.work = 0;
-            return Err(Halt::Pause.into());
+            return Err(Halt::CheckClock.into());
         }
         for (v, &ty) in arguments.iter().map(Cell::get).zip(&f.parameters) {
             self.libraries.work += self.size_as(v, ty).ok_or(Fault::STUCK)?;
@@ -244,7 +237,7 @@ impl Invocation<'_, '_> {
     /// Writes to a cell that holds values of type `ty`.
     fn write(&mut self, cell: Address, ty: Ty, v: Value) -> Result<(), Failure> {
         let sort = self.state.program.types.sort(ty);
-        sort.and_then(|sort| self.state.heap.store(cell, sort, v.into())).ok_or(Halt::NoRule.into())
+        sort.and_then(|sort| self.state.heap.store(cell, sort, v.into())).ok_or(Halt::Stuck.into())
     }
 
     /// The result: a pointer to this value, or NULL.

@@ -7,10 +7,9 @@ use crate::lang::c0::program::{CallId, Term};
 use crate::lang::c0::rules::Rule;
 use crate::lang::c0::state::State;
 use crate::lang::c0::value::{Value, Word};
-use crate::machine::Fired;
-use crate::view::{Detail, View};
+use crate::machine::{Detail, Fired, View};
 
-pub fn conditions(state: &State<'_>, &Fired { rule, focus }: &Fired<State<'_>>) -> Vec<String> {
+pub fn conditions(state: &State<'_>, &Fired { rule, redex: focus }: &Fired<State<'_>>) -> Vec<String> {
     let text = |v| value_text(state, v);
     let [given, result] = [focus.control, state.control()].map(|term| match term {
         Term::Value(v) => text(v),

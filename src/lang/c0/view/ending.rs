@@ -13,19 +13,18 @@ use crate::lang::c0::program::{CallId, Exception, Term};
 use crate::lang::c0::state::State;
 use crate::lang::c0::syntax::ast::Contract;
 use crate::lang::c0::value::{NULL, Value};
-use crate::machine::{Ending, Machine};
+use crate::machine::{Detail, Ending, Machine, View};
 use crate::source::Diagnostic;
-use crate::view::{Detail, View};
 
 /// How many variables of a failed assertion or contract are shown.
-const MOST_VARIABLES: usize = 8;
+const MAX_VARIABLES: usize = 8;
 
 pub fn ending(state: &State<'_>) -> Ending {
     let in_full = |describe: &dyn Fn(&mut View)| Ending::Value(Some(View::text_of(Detail::Full, describe)));
     match state.control() {
         Term::Finished(Value::Nothing) => Ending::Value(None),
         Term::Finished(c) => in_full(&|view| value(state, view, c)),
-        Term::Raised(exception, v) => Ending::Error { kind: exception.name(), diagnostic: raised(state, exception, v) },
+        Term::Raised(exception, v) => Ending::Error { kind: exception.kind(), diagnostic: raised(state, exception, v) },
         _ if state.is_final() => in_full(&|view| environment(state, 0, Change::Nothing, view)),
         _ => Ending::Stuck(stuck(state)),
     }
@@ -120,7 +119,7 @@ fn original_call(state: &State<'_>) -> Option<CallId> {
 /// Says that the condition in the top frame is false, with the values of its variables.
 fn falsehood(state: &State<'_>) -> String {
     let (mut variables, mut next) = (IndexSet::new(), vec![state.k().origin]);
-    while let Some(term) = next.pop().filter(|_| variables.len() < MOST_VARIABLES) {
+    while let Some(term) = next.pop().filter(|_| variables.len() < MAX_VARIABLES) {
         match state.program.terms[term] {
             Term::Var(x) => _ = variables.insert(x),
             term => next.extend(state.program.subterms(term).rev()),

@@ -6,11 +6,11 @@ use crate::lang::c0::heap::Heap;
 use crate::lang::c0::state::State;
 use crate::lang::c0::types::{Field, Shape, Struct, Ty};
 use crate::lang::c0::value::{Address, NULL, Value};
+use crate::machine::{Detail, Role, View};
 use crate::source::nesting;
-use crate::view::{Detail, Role, View};
 
 /// How many structs within structs are spelled out, unless the state is shown in full.
-const MOST_LEVELS: usize = 3;
+const MAX_LEVELS: usize = 3;
 
 fn name(view: &mut View, index: usize) {
     view.put("@");
@@ -120,7 +120,7 @@ impl<'a> Contents<'a> {
         }
         let Some(definition) = program.types.definition(ty) else { return view.put("{…}") };
         let wanted = self.wanted.checked_sub(a).filter(|&offset| offset < definition.size);
-        let most_levels = if wanted.is_some() { MOST_LEVELS } else { 2 };
+        let most_levels = if wanted.is_some() { MAX_LEVELS } else { 2 };
         if definition.size == 0 || level >= most_levels && view.detail() != Detail::Full {
             return view.put(if definition.size == 0 { "{}" } else { "{…}" });
         }
@@ -129,7 +129,7 @@ impl<'a> Contents<'a> {
         view.put("{");
         view.some_of(total, shown, ", ", |view, at| {
             let Some((&name, &Field { ty, offset, .. })) = definition.fields.get_index(at) else { return };
-            let contents = |view: &mut View| nesting::deeper(|| self.cells(view, a + offset, ty, level + 1));
+            let contents = |view: &mut View| nesting::ensure_stack(|| self.cells(view, a + offset, ty, level + 1));
             view.entry(None, |view| view.name(program.names.text(name)), contents);
         });
         view.put("}");

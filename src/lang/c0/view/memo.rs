@@ -5,10 +5,10 @@ use std::cell::RefCell;
 use rustc_hash::FxHashMap;
 
 use crate::lang::c0::program::TermId;
-use crate::view::View;
+use crate::machine::View;
 
 /// With so many texts it starts again.
-const MOST_TEXTS: usize = 4096;
+const MAX_TEXTS: usize = 4096;
 
 /// The text for each statement and the room that it had.
 #[derive(Debug, Default)]
@@ -24,7 +24,7 @@ impl Memo {
         let start = view.text().len();
         print(view);
         let mut texts = self.0.borrow_mut();
-        if texts.len() >= MOST_TEXTS {
+        if texts.len() >= MAX_TEXTS {
             texts.clear();
         }
         texts.insert(key, view.text()[start..].to_owned());

@@ -44,7 +44,7 @@ enum Change {
 
 impl Change {
     fn of(state: &State<'_>, fired: Option<&Fired<State<'_>>>) -> Self {
-        let Some(&Fired { rule, focus }) = fired else { return Self::Nothing };
+        let Some(&Fired { rule, redex: focus }) = fired else { return Self::Nothing };
         match (rule, focus.control, focus.frame) {
             (Rule::Decl, Term::Decl(x, ..), _) | (Rule::Assign, _, Frame::AssignTo(x)) => Self::Variable(x),
             (Rule::Call, ..) => Self::Parameters,

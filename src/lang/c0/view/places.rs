@@ -9,8 +9,7 @@ use crate::lang::c0::heap::Heap;
 use crate::lang::c0::state::State;
 use crate::lang::c0::types::{Shape, Ty};
 use crate::lang::c0::value::{Address, Value};
-use crate::machine::{Fired, Place};
-use crate::view::{Detail, View};
+use crate::machine::{Detail, Fired, Place, View};
 
 pub fn find(state: &State<'_>, text: &str) -> Option<Place> {
     let text: String = text.split_whitespace().collect();

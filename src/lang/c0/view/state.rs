@@ -11,8 +11,7 @@ use crate::lang::c0::heap::Heap;
 use crate::lang::c0::program::{Slot, Term};
 use crate::lang::c0::state::State;
 use crate::lang::c0::value::{Address, NULL, Value, Word};
-use crate::machine::Fired;
-use crate::view::{Detail, Part, Role, Shape, View};
+use crate::machine::{Detail, Fired, Part, Role, Shape, View};
 
 static HEAP: Part = Part { key: "heap", symbol: "H", shape: Shape::Map };
 static STACK: Part = Part { key: "stack", symbol: "S", shape: Shape::List };

@@ -7,8 +7,8 @@ use crate::lang::c0::state::State;
 use crate::lang::c0::syntax::lexer::ESCAPES;
 use crate::lang::c0::types::Ty;
 use crate::lang::c0::value::{NULL, Value, Word};
+use crate::machine::{Detail, View};
 use crate::source::nesting;
-use crate::view::{Detail, View};
 
 /// Prints the terms of one function.
 #[derive(Clone, Copy)]
@@ -134,7 +134,7 @@ impl<'a> Printer<'a> {
         match part {
             // Only a state that is shown in full can be deep.
             Part::Term(term) if view.detail() == Detail::Full => {
-                nesting::deeper(|| self.term(view, program.terms[term]))
+                nesting::ensure_stack(|| self.term(view, program.terms[term]))
             }
             Part::Term(term) if view.detail() == Detail::Line && is_statement(program.terms[term]) => {
                 let room = self.limit.saturating_sub(view.text().len());

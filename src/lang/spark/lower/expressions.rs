@@ -14,7 +14,7 @@ impl Lowering<'_> {
         let nests = usize::from(self.nests_without_brackets(term));
         self.nesting += nests;
         match nesting::check(self.nesting, self.ast.span(term)) {
-            Ok(()) => nesting::deeper(|| self.expression_kind(term, target)),
+            Ok(()) => nesting::ensure_stack(|| self.expression_kind(term, target)),
             Err(limit) => _ = self.limit.get_or_insert(limit),
         }
         self.nesting -= nests;

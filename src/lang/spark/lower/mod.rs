@@ -9,7 +9,7 @@ use super::code::*;
 use super::rules::Rule;
 use super::table::{Id, Table};
 use super::value::{Value, first_environment};
-use crate::lang::Options;
+use crate::machine::Options;
 use crate::source::{Diagnostic, Rejection};
 use names::{Meaning, Open};
 
@@ -86,7 +86,7 @@ impl<'a> Lowering<'a> {
             outer_names: Table::default(),
             landings: Vec::new(),
             is_strict: options.strict,
-            is_as_printed: options.as_printed,
+            is_as_printed: options.as_printed.is_any(),
         };
         for value in first_environment().map(|(_, value)| value).chain([Value::Unbound]) {
             program.literals.add(value);

@@ -10,7 +10,7 @@ use crate::source::{Diagnostic, nesting};
 
 impl Lowering<'_> {
     pub(super) fn statement(&mut self, term: TermId) {
-        nesting::deeper(|| self.statement_kind(term));
+        nesting::ensure_stack(|| self.statement_kind(term));
     }
 
     fn statement_kind(&mut self, term: TermId) {

@@ -12,14 +12,14 @@ use super::rules::RULES;
 use super::state::State;
 use super::value::{Value, first_environment};
 use super::{lower, parse};
-use crate::lang::Options;
-use crate::machine::{Chain, Deriver, Ending, Fired, Halt, Io, Limits, Machine, RuleId};
+use crate::machine::{
+    AsPrinted, Chain, Deriver, Detail, Ending, Fired, Halt, Io, Limits, Machine, Options, RuleId, View,
+};
 use crate::source::{Diagnostic, Sources};
-use crate::view::{Detail, View};
 use step::{Stepped, Stepper};
 use term::{Bound, Environment, Reader, S, V};
 
-const MOST_STEPS: usize = 400;
+const MAX_STEPS: usize = 400;
 
 /// All that can be seen of a run.
 #[derive(Debug, Default, PartialEq)]
@@ -52,7 +52,7 @@ fn by_rewriting(program: &Program) -> Record {
     }
     let mut s = Reader { ast: &program.ast, is_as_printed: program.is_as_printed }.term(program.ast.root);
     let (mut stepper, mut record) = (Stepper::new(program.is_as_printed), Record::default());
-    while record.derivations.len() < MOST_STEPS {
+    while record.derivations.len() < MAX_STEPS {
         let outcome = match s {
             S::Skip => "nil".to_owned(),
             S::Value(v) => stepper.world.text(&v),
@@ -102,8 +102,8 @@ impl Deriver for Drawing {
 fn by_machine(program: &Program, watched: bool) -> Record {
     let (mut state, mut chain, mut record) =
         (State::new(program, &Limits::default()), Chain::default(), Record::default());
-    while record.derivations.len() < MOST_STEPS {
-        let (focus, was_final, mut drawing) = (state.focus(), state.is_final(), Drawing::default());
+    while record.derivations.len() < MAX_STEPS {
+        let (focus, was_final, mut drawing) = (state.redex(), state.is_final(), Drawing::default());
         state.via(&mut chain);
         if watched && !was_final {
             state.derive_before(&mut drawing);
@@ -111,9 +111,9 @@ fn by_machine(program: &Program, watched: bool) -> Record {
         state.next_collection = 0;
         let rule = match state.step(&mut record) {
             Ok(rule) => rule,
-            Err(Halt::Pause) => continue,
+            Err(Halt::CheckClock) => continue,
             Err(halt) => {
-                assert_eq!((halt, was_final), (Halt::NoRule, !matches!(state.ending(), Ending::Stuck(_))));
+                assert_eq!((halt, was_final), (Halt::Stuck, !matches!(state.ending(), Ending::Stuck(_))));
                 record.outcome = Some(match state.ending() {
                     Ending::Value(value) => value.unwrap_or("nil".to_owned()),
                     Ending::Error { .. } => {
@@ -129,7 +129,7 @@ fn by_machine(program: &Program, watched: bool) -> Record {
         };
         let derivation = names(chain.rules().chain([rule.into()]));
         if watched {
-            let fired = Fired { rule, focus };
+            let fired = Fired { rule, redex: focus };
             state.derive_after(&fired, &mut drawing);
             assert_eq!((drawing.open, names(drawing.rules.into_iter().rev())), (0, derivation.clone()));
             for detail in [Detail::Line, Detail::Screen, Detail::Full] {
@@ -150,7 +150,11 @@ fn both_steppers_fire_the_same_rules_on_random_programs() {
     for (seed, as_printed) in (0..seeds).flat_map(|seed| [(seed, false), (seed, true)]) {
         let text = random::program(seed);
         let ast = parse::parse(Sources::default().add_text("random.spark", &text)).expect(&text);
-        let program = lower::lower(ast, &Options { as_printed, ..Options::default() }).expect(&text);
+        let program = lower::lower(
+            ast,
+            &Options { as_printed: if as_printed { AsPrinted::All } else { AsPrinted::None }, ..Options::default() },
+        )
+        .expect(&text);
         let (real, naive) = (by_machine(&program, seed % 8 == 0), by_rewriting(&program));
         let context = format!("seed {seed}, as printed {as_printed}:\n{text}");
         for (step, (real, naive)) in (1..).zip(real.derivations.iter().zip(&naive.derivations)) {

@@ -1,6 +1,6 @@
 //! Random programs. They reuse a few names everywhere, and are mostly well typed, so that they run for a while.
 
-use crate::generate::Random;
+use crate::tools::r#gen::Random;
 
 const PRELUDE: &str =
     "let a = 1; let b = 2; let x = 3; let xs = [4, 5, 6]; fn f(x) do x + a end; fn g(x) do x - 1 end\n";

@@ -35,7 +35,7 @@ impl From<Halt> for Fault {
     }
 }
 
-const STUCK: Fault = Fault::Halt(Halt::NoRule);
+const STUCK: Fault = Fault::Halt(Halt::Stuck);
 
 impl State<'_> {
     /// Rewrites `at`, the redex at `pc`. The caller moves `pc`.
@@ -57,7 +57,7 @@ impl State<'_> {
                         let v = self.builtin(f, row.start + 1..row.end, io);
                         self.give_or_throw(at, v, Rule::ECallBuiltin)
                     }
-                    _ => Err(Halt::NoRule),
+                    _ => Err(Halt::Stuck),
                 }
             }
             Op::Let(v) => self.declare(at, v, true, Rule::StLet),
@@ -74,7 +74,7 @@ impl State<'_> {
                 (Form::Statement, Value::False) => then(Rule::StIfFalse, at.otherwise),
                 (Form::Expression, Value::True) => self.take_arm(at.next, Rule::EIfTrue),
                 (Form::Expression, Value::False) => self.take_arm(at.otherwise, Rule::EIfFalse),
-                _ => Err(Halt::NoRule),
+                _ => Err(Halt::Stuck),
             },
             Op::Case(form, v, p) => match (form, self.matches(self.operand(v), p)?) {
                 (Form::Expression, true) => self.take_arm(at.next, Rule::EMatchCase),
@@ -87,7 +87,7 @@ impl State<'_> {
                 (Form::Expression, Value::False) => then(Rule::EMatchIfFalse, at.otherwise),
                 (Form::Statement, Value::True) => then(Rule::StMatchIfTrue, at.next),
                 (Form::Statement, Value::False) => then(Rule::StMatchIfFalse, at.otherwise),
-                _ => Err(Halt::NoRule),
+                _ => Err(Halt::Stuck),
             },
             Op::Exhausted(Form::Expression) => self.throw(Type::MatchFailure, Rule::EMatchExhausted),
             Op::Exhausted(Form::Statement) => then(Rule::StMatchExhausted, at.next),
@@ -105,7 +105,7 @@ impl State<'_> {
                 let v = self.closure(routine)?;
                 self.give(at, v, Rule::EClosure)
             }
-            Op::FnValue(_, v) if self.operand(v).type_of() != Type::Fn => Err(Halt::NoRule),
+            Op::FnValue(_, v) if self.operand(v).type_of() != Type::Fn => Err(Halt::Stuck),
             Op::FnValue(true, v) => self.define_reserved(at, self.operand(v), Rule::StFnDefValue),
             Op::FnValue(false, v) => self.declare(at, v, false, Rule::StFnDefValue),
             Op::CallExit(Some(v)) => self.leave_call(self.operand(v), Rule::ECallExit),
@@ -122,9 +122,9 @@ impl State<'_> {
             },
             // The limits hold for the text of the result too. A list that shares its parts is far smaller than its text.
             Op::End(Some(v)) if matches!(self.operand(v), Value::List(_) | Value::Big(_) | Value::Range(_)) => {
-                Err(self.text_of(&[self.operand(v)], io).err().unwrap_or(Halt::NoRule))
+                Err(self.text_of(&[self.operand(v)], io).err().unwrap_or(Halt::Stuck))
             }
-            Op::End(_) | Op::Literal(_) => Err(Halt::NoRule),
+            Op::End(_) | Op::Literal(_) => Err(Halt::Stuck),
         }
     }
 
@@ -147,7 +147,7 @@ impl State<'_> {
     fn fault(&mut self, fault: Fault) -> Stepped {
         match fault {
             Fault::Halt(halt) => Err(halt),
-            _ if self.program.is_strict => Err(Halt::NoRule),
+            _ if self.program.is_strict => Err(Halt::Stuck),
             Fault::DivisionByZero => self.throw(Type::DivisionByZero, Rule::EDivisionByZero),
             Fault::IndexOutOfRange => self.throw(Type::IndexOutOfRange, Rule::EIndexOutOfRange),
         }
@@ -177,7 +177,7 @@ impl State<'_> {
     fn e_call(&mut self, f: Handle<Closure>, base: usize, n: usize) -> Stepped {
         let routine = &self.program.routines[self.store[f].routine];
         if routine.parameters as usize != n {
-            return Err(Halt::NoRule);
+            return Err(Halt::Stuck);
         }
         if self.calls.len() >= self.limits.max_depth {
             return Err(Halt::TooDeep);
@@ -194,7 +194,7 @@ impl State<'_> {
 
     #[inline(always)]
     fn leave_call(&mut self, v: Value, rule: Rule) -> Stepped {
-        let call = self.calls.pop().ok_or(Halt::NoRule)?;
+        let call = self.calls.pop().ok_or(Halt::Stuck)?;
         self.base = call.base;
         self.give(&self.code[call.site.index()], v, rule)
     }
@@ -211,14 +211,14 @@ impl State<'_> {
     fn st_assign(&mut self, at: &Instruction, binding: Value, v: Value) -> Stepped {
         match binding {
             Value::Variable(l) if self.store[l].is_var => self.store[l].value = v,
-            _ => return Err(Halt::NoRule),
+            _ => return Err(Halt::Stuck),
         }
         then(Rule::StAssign, at.next)
     }
 
     /// `declare` for a function, whose ℓ was chosen before its closure was made.
     fn define_reserved(&mut self, at: &Instruction, v: Value, rule: Rule) -> Stepped {
-        let Value::Variable(l) = self.slot(at.target) else { return Err(Halt::NoRule) };
+        let Value::Variable(l) = self.slot(at.target) else { return Err(Halt::Stuck) };
         self.store.define(l, v, false, self.pc);
         then(rule, at.next)
     }
@@ -236,7 +236,7 @@ impl State<'_> {
             self.leak(f, l, true);
         }
         if routine.captures.iter().any(|&x| self.store.read(self.binding(x)).is_none()) {
-            return Err(Halt::NoRule);
+            return Err(Halt::Stuck);
         }
         let mut bindings = Vec::with_capacity(size);
         for &x in &routine.captures {
@@ -263,12 +263,12 @@ impl State<'_> {
 
     #[inline(always)]
     fn e_var(&mut self, at: &Instruction, binding: Value) -> Stepped {
-        let v = self.store.read(binding).ok_or(Halt::NoRule)?;
+        let v = self.store.read(binding).ok_or(Halt::Stuck)?;
         self.give(at, v, Rule::EVar)
     }
 
     fn e_address_of(&mut self, at: &Instruction, binding: Value) -> Stepped {
-        let l = match (binding, self.store.read(binding).ok_or(Halt::NoRule)?) {
+        let l = match (binding, self.store.read(binding).ok_or(Halt::Stuck)?) {
             (Value::Variable(l), _) => Value::Ref(l),
             (_, v) => self.fresh_constant(v)?,
         };

@@ -39,13 +39,13 @@ impl<'p> State<'p> {
 
     #[inline(never)]
     pub(super) fn pass_throw(&mut self) -> Stepped {
-        let thrown = self.thrown().ok_or(Halt::NoRule)?;
+        let thrown = self.thrown().ok_or(Halt::Stuck)?;
         match (thrown.is_error, thrown.context.map(|hole| &self.program.holes[hole])) {
             (false, None | Some(Hole { rule: Rule::ETryElse, .. })) => {
                 self.go_on_throwing(Thrown { is_error: true, ..thrown }, Rule::StThrow)
             }
             (true, _) => {
-                let (hole, caught) = self.nearest_fallback(thrown).ok_or(Halt::NoRule)?;
+                let (hole, caught) = self.nearest_fallback(thrown).ok_or(Halt::Stuck)?;
                 self.drop_left_calls(caught);
                 self.take_arm(self.program.landings[hole.spot.part as usize], Rule::ETryElseThrow)
             }

@@ -8,8 +8,7 @@ use crate::lang::spark::context::{Content, Level, Position};
 use crate::lang::spark::rules::Rule;
 use crate::lang::spark::state::State;
 use crate::lang::spark::value::Value;
-use crate::machine::{Deriver, Fired};
-use crate::view::View;
+use crate::machine::{Deriver, Fired, View};
 
 /// Outermost first.
 fn levels<'p>(state: &State<'p>, position: &Position) -> Vec<Level<'p>> {
@@ -36,7 +35,7 @@ pub fn open(state: &State<'_>, deriver: &mut dyn Deriver) {
 }
 
 pub fn close(state: &State<'_>, fired: &Fired<State<'_>>, deriver: &mut dyn Deriver) {
-    let (before, now) = (fired.focus.position, state.position());
+    let (before, now) = (fired.redex.position, state.position());
     let (mut old, new) = (levels(state, &before), levels(state, &now));
     old.truncate(before.level);
     // Unless the machine is still in the hole that had the redex, that hole holds a value now.
@@ -71,7 +70,7 @@ fn side(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut View, wh
 
 /// The side conditions of a step, with its values.
 pub fn conditions(state: &State<'_>, fired: &Fired<State<'_>>) -> Vec<String> {
-    let (program, Focus { pc, position, operands: (operands, count), .. }) = (state.program, fired.focus);
+    let (program, Focus { pc, position, operands: (operands, count), .. }) = (state.program, fired.redex);
     let (at, spot) = (program.code[pc], program.site(pc).spot);
     let [v1, v2, v3] = operands.map(|v| text(state, v));
     let result = || text(state, state.slot(at.target));

@@ -8,10 +8,9 @@ use crate::lang::spark::rules::Rule;
 use crate::lang::spark::state::{State, Thrown};
 use crate::lang::spark::store::Location;
 use crate::lang::spark::value::{Builtin, Type, Value};
-use crate::machine::{Ending, Silent, Stuck};
+use crate::machine::{Detail, Ending, ErrorKind, Silent, Stuck, View};
 use crate::source::text::{clipped, counted};
 use crate::source::{Diagnostic, Span};
-use crate::view::{Detail, View};
 
 /// How much of a list a message quotes.
 const QUOTED: usize = 200;
@@ -23,7 +22,7 @@ pub fn ending(state: &State<'_>) -> Ending {
             let text = |v| state.store.text(&[v], state.limits.max_memory / 2, &Silent);
             Ending::Value(value.map(|v| text(v).unwrap_or_else(|_| "…".to_owned())))
         }
-        Op::Throwing => Ending::Error { kind: "throw", diagnostic: uncaught(state, state.thrown) },
+        Op::Throwing => Ending::Error { kind: ErrorKind::Throw, diagnostic: uncaught(state, state.thrown) },
         op => Ending::Stuck(stuck(state, op)),
     }
 }

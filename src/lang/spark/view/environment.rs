@@ -10,8 +10,7 @@ use crate::lang::spark::rules::Rule;
 use crate::lang::spark::state::State;
 use crate::lang::spark::table::Id;
 use crate::lang::spark::value::{FIRST_NAMES, Value};
-use crate::machine::Fired;
-use crate::view::Detail;
+use crate::machine::{Detail, Fired};
 
 /// How many bindings are looked through for each that is shown, since many may be shadowed.
 const SEARCHED: usize = 8;
@@ -51,7 +50,7 @@ fn count(state: &State<'_>, position: &Position) -> usize {
 /// What the last step bound, if it is still in scope.
 pub fn added(state: &State<'_>, fired: Option<&Fired<State<'_>>>, position: &Position, detail: Detail) -> Vec<Named> {
     let Some(fired) = fired else { return Vec::new() };
-    let (program, before) = (state.program, fired.focus.position);
+    let (program, before) = (state.program, fired.redex.position);
     let name_of = |term| match program.ast.kind(term) {
         Kind::Match(matching) => matching.name,
         &Kind::Declare(_, x, _) | &Kind::FnDef(x, _) => Some(x),
@@ -80,7 +79,7 @@ pub fn added(state: &State<'_>, fired: Option<&Fired<State<'_>>>, position: &Pos
             match later.find(|(index, each)| each.name.span == x.span || *index == SEARCHED)? {
                 // So many can have been bound later only as the functions next to it.
                 (SEARCHED, _) => matches!(fired.rule, Rule::StFnDef | Rule::StFnDefValue)
-                    .then(|| state.slot(program.code[fired.focus.pc].target)),
+                    .then(|| state.slot(program.code[fired.redex.pc].target)),
                 (_, own) => Some(state.binding_at(position.base, own.home)),
             }
         }

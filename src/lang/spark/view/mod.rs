@@ -13,9 +13,8 @@ use super::context::{Content, Level, Position};
 use super::rules::Rule;
 use super::state::State;
 use super::value::{Builtin, Value};
-use crate::machine::Fired;
+use crate::machine::{Detail, Fired, Part, Shape, View};
 use crate::source::Span;
-use crate::view::{Detail, Part, Shape, View};
 use term::Subterm;
 
 static TERM: Part = Part { key: "term", symbol: "S", shape: Shape::Term };
@@ -76,7 +75,7 @@ fn in_row(state: &State<'_>, row: Row, index: u32) -> Value {
 
 /// The location or list that a step assigned, with the index of the element.
 fn written(state: &State<'_>, fired: &Fired<State<'_>>) -> Option<(Value, Option<usize>)> {
-    match (fired.rule, fired.focus.operands.0) {
+    match (fired.rule, fired.redex.operands.0) {
         (Rule::StAssign, [Value::Variable(l), ..]) => Some((Value::Ref(l), None)),
         (Rule::ECallBuiltin, [Value::Builtin(Builtin::Store), l, _]) => Some((l, None)),
         (Rule::ECallBuiltin, [Value::Builtin(Builtin::Push), Value::List(list), _]) => {

@@ -10,8 +10,7 @@ use crate::lang::spark::state::State;
 use crate::lang::spark::store::Handle;
 use crate::lang::spark::table::Id;
 use crate::lang::spark::value::Value;
-use crate::machine::{Fired, Place};
-use crate::view::{Detail, View};
+use crate::machine::{Detail, Fired, Place, View};
 
 pub fn find(state: &State<'_>, name: &str) -> Option<Place> {
     let (store, depth) = (&state.store, state.position().depth);
@@ -91,6 +90,6 @@ pub fn read(state: &State<'_>, place: Place) -> Option<String> {
 }
 
 pub fn wrote(state: &State<'_>, fired: &Fired<State<'_>>, place: Place) -> bool {
-    let made = state.store.made_since(fired.focus.locations_made).map(Value::Ref);
+    let made = state.store.made_since(fired.redex.locations_made).map(Value::Ref);
     made.chain(written(state, fired).map(|(object, _)| object)).any(|object| global(state, object) == Some(place))
 }

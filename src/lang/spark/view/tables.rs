@@ -9,8 +9,7 @@ use crate::lang::spark::rules::Rule;
 use crate::lang::spark::state::State;
 use crate::lang::spark::store::{Handle, List};
 use crate::lang::spark::value::Value;
-use crate::machine::Fired;
-use crate::view::{Detail, Part, Role, Shape, View};
+use crate::machine::{Detail, Fired, Part, Role, Shape, View};
 
 static ENVIRONMENT: Part = Part { key: "environment", symbol: "ρ", shape: Shape::Map };
 static STORAGE: Part = Part { key: "storage", symbol: "σ", shape: Shape::Map };
@@ -72,7 +71,7 @@ fn as_updates(
     names: &[Named],
     stored: &[Stored],
 ) {
-    let is_replaced = fired.is_some_and(|Fired { rule, focus }| match state.program.is_as_printed {
+    let is_replaced = fired.is_some_and(|Fired { rule, redex: focus }| match state.program.is_as_printed {
         true => *rule == Rule::ECall,
         false => {
             let mut scopes = state.program.in_scope(position.scope).take(Detail::Screen.entries());
@@ -100,9 +99,9 @@ fn changes(state: &State<'_>, fired: Option<&Fired<State<'_>>>) -> Vec<Stored> {
     let mut stored = Vec::new();
     let Some(fired) = fired else { return stored };
     let new = |object| Stored { object, is_new: true, is_written: false, index: None };
-    stored.extend(state.store.made_since(fired.focus.locations_made).map(|l| new(Value::Ref(l))));
-    if state.store.lists_made > fired.focus.lists_made {
-        stored.push(new(state.slot(state.program.code[fired.focus.pc].target)));
+    stored.extend(state.store.made_since(fired.redex.locations_made).map(|l| new(Value::Ref(l))));
+    if state.store.lists_made > fired.redex.lists_made {
+        stored.push(new(state.slot(state.program.code[fired.redex.pc].target)));
     }
     stored.extend(written(state, fired).map(|(object, index)| Stored {
         object,

@@ -7,10 +7,9 @@ use crate::lang::spark::rules::Rule;
 use crate::lang::spark::state::State;
 use crate::lang::spark::store::Location;
 use crate::lang::spark::value::Value;
-use crate::machine::Silent;
+use crate::machine::{Detail, Role, Silent, View};
 use crate::source::nesting;
 use crate::source::text::counted;
-use crate::view::{Detail, Role, View};
 
 /// How tightly a term binds. The binary operators lie between these.
 const LOOSE: u8 = 0;
@@ -21,7 +20,7 @@ const POSTFIX: u8 = 13;
 const WIDTH_ON_A_LINE: usize = 44;
 
 /// A longer integer is only measured, since its digits take long to find.
-const MOST_BITS: u64 = 1024;
+const MAX_BITS: u64 = 1024;
 
 pub fn location(state: &State<'_>, view: &mut View, l: Location) {
     let number = state.store[l].number;
@@ -45,7 +44,7 @@ pub fn value(state: &State<'_>, view: &mut View, v: Value) {
             view.number(store[list].number);
         }),
         Value::String(text) => view.quoted(store[text].text.chars()),
-        Value::Big(big) if store[big].bits() > MOST_BITS && view.detail() != Detail::Full => {
+        Value::Big(big) if store[big].bits() > MAX_BITS && view.detail() != Detail::Full => {
             view.put(&format!("<integer of {}>", counted(store[big].bits(), "bit")));
         }
         Value::Range(range) => {
@@ -211,7 +210,7 @@ impl<'a> Printer<'a> {
             self.put("(");
         }
         match self.view.detail() {
-            Detail::Full => nesting::deeper(|| self.kind(term, progress)),
+            Detail::Full => nesting::ensure_stack(|| self.kind(term, progress)),
             _ => self.kind(term, progress),
         }
         if own < tightness {

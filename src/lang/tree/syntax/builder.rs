@@ -45,7 +45,7 @@ pub struct Word<'s> {
 }
 
 /// A term that is at most this long, on one line, is underlined whole.
-const LONGEST_UNDERLINED: usize = 72;
+const MAX_UNDERLINED: usize = 72;
 
 pub struct Builder<'s> {
     pub(super) ast: Ast,
@@ -95,7 +95,7 @@ impl<'s> Builder<'s> {
         bytes: Range<usize>,
     ) -> Result<Operand<'s>, Diagnostic> {
         let text = &self.file.text.as_bytes()[bytes.start - self.file.base..bytes.end - self.file.base];
-        let is_short = text.len() <= LONGEST_UNDERLINED && !text.contains(&b'\n');
+        let is_short = text.len() <= MAX_UNDERLINED && !text.contains(&b'\n');
         let span = Span::new(bytes.start, if is_short { bytes.end } else { head.span.end as usize });
         Ok(Operand { item: self.construct(head, all, span)?, span })
     }
@@ -126,7 +126,7 @@ impl<'s> Builder<'s> {
 
     /// Whether switches have more branches than a file could spell out, which takes a long list that many share.
     pub fn is_too_large(&self) -> bool {
-        self.ast.switches.len() > host::affordable(MAX_SOURCE_BYTES / 2, 128)
+        self.ast.switches.len() > host::clamp_to_address_space(MAX_SOURCE_BYTES / 2, 128)
     }
 
     /// Without a last expression, the file runs what it defined last, as eggcc's `(let PROG …)` expects.

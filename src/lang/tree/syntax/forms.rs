@@ -25,7 +25,7 @@ const USAGE: &[(&str, &[&str])] = &[
 ];
 
 /// The most operands of a constructor that takes a fixed number.
-const MOST_OPERANDS: usize = 4;
+const MAX_OPERANDS: usize = 4;
 
 impl<'s> Builder<'s> {
     /// The term `(head operands)`, which stands at `span`.
@@ -36,7 +36,7 @@ impl<'s> Builder<'s> {
         span: Span,
     ) -> Result<Item<'s>, Diagnostic> {
         use Item::{Expr as E, Number, Text, Truth, Type as T};
-        let mut items = [Item::Scope; MOST_OPERANDS + 1];
+        let mut items = [Item::Scope; MAX_OPERANDS + 1];
         items.iter_mut().zip(all).for_each(|(item, operand)| *item = operand.item);
         let expr = match (head.text, &items[..all.len().min(items.len())]) {
             ("IntT", []) => return Ok(T(INT)),
@@ -172,7 +172,7 @@ impl<'s> Builder<'s> {
         };
         let spelled = |usage: &&str| format!("`({})`", format!("{name} {usage}").trim_end());
         let usages = one_of(&usages.iter().map(spelled).collect::<Vec<_>>());
-        let sorts: Vec<&str> = all.iter().take(MOST_OPERANDS + 1).map(|operand| operand.item.sort()).collect();
+        let sorts: Vec<&str> = all.iter().take(MAX_OPERANDS + 1).map(|operand| operand.item.sort()).collect();
         let found = if sorts.is_empty() { "no operands".to_owned() } else { sorts.join(", ") };
         let error = Diagnostic::error(format!("syntax error: expected {usages}")).at(span, format!("this has {found}"));
         let hint = all.iter().find_map(|operand| match operand.item {

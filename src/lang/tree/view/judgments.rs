@@ -7,8 +7,7 @@ use crate::lang::tree::ast::{Binary, Expr, Order, Unary};
 use crate::lang::tree::code::{Loop, Op, Position, Site};
 use crate::lang::tree::rules::Rule;
 use crate::lang::tree::state::{Activation, State};
-use crate::machine::{Deriver, Fired};
-use crate::view::{Part, Role, Shape, View};
+use crate::machine::{Deriver, Fired, Part, Role, Shape, View};
 
 static EXPR: Part = Part { key: "expr", symbol: "e", shape: Shape::Term };
 static ARG: Part = Part { key: "arg", symbol: "α", shape: Shape::Term };
@@ -165,7 +164,7 @@ fn write_right(state: &State<'_>, v: &Held, fired: Option<&Fired<State<'_>>>, vi
     view.put("⟨");
     view.part(&VALUE, |view| v.write(state, view));
     view.put(", ");
-    let alpha = fired.map_or(v, |fired| &fired.focus.alpha);
+    let alpha = fired.map_or(v, |fired| &fired.redex.alpha);
     sigma(state, Effect::of(state, fired), &[v, alpha], view);
     view.put("⟩");
 }
@@ -174,7 +173,7 @@ fn write_right(state: &State<'_>, v: &Held, fired: Option<&Fired<State<'_>>>, vi
 /// is not kept, so once it has premises that stands as a letter.
 pub fn state(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut View) {
     let (focus, v) = match (fired, state.result()) {
-        (Some(Fired { rule, focus }), _) if *rule != Rule::DoWhileTrue => (focus, focus.value(state)),
+        (Some(Fired { rule, redex: focus }), _) if *rule != Rule::DoWhileTrue => (focus, focus.value(state)),
         (_, Some(v)) => (&Focus::of(state), Held::Whole(v)),
         _ => {
             let judgment = beginning(state).last().unwrap_or_else(|| Judgment::next(state));
@@ -203,14 +202,14 @@ pub fn derive_before(state: &State<'_>, deriver: &mut dyn Deriver) {
 }
 
 /// How many of the judgments that began before `--from` are shown.
-const MOST_EARLIER: usize = 1 << 16;
+const MAX_EARLIER: usize = 1 << 16;
 
 /// Opens the judgments around `new`, for a derivation that starts in the middle of a run.
 fn open_earlier(state: &State<'_>, new: Option<Judgment>, deriver: &mut dyn Deriver) {
     let parent = |judgment: &Judgment| judgment.parent(state).map(|(parent, _)| parent);
     let earlier = std::iter::successors(new.map_or(Some(Judgment::next(state)), |new| parent(&new)), parent);
-    let innermost: Vec<Judgment> = earlier.clone().take(MOST_EARLIER).collect();
-    earlier.skip(MOST_EARLIER).for_each(|_| deriver.open("⇓", &|view| view.put("…")));
+    let innermost: Vec<Judgment> = earlier.clone().take(MAX_EARLIER).collect();
+    earlier.skip(MAX_EARLIER).for_each(|_| deriver.open("⇓", &|view| view.put("…")));
     for judgment in innermost.iter().rev() {
         judgment.open(state, deriver, &|view| {
             judgment.write_start(state, &judgment.alpha(state), view);
@@ -220,16 +219,16 @@ fn open_earlier(state: &State<'_>, new: Option<Judgment>, deriver: &mut dyn Deri
 }
 
 pub fn derive_after(state: &State<'_>, fired: &Fired<State<'_>>, deriver: &mut dyn Deriver) {
-    let site = fired.focus.judgment.site;
+    let site = fired.redex.judgment.site;
     match fired.rule {
         Rule::DoWhileTrue => deriver.continue_as(fired.rule.into()),
         rule => {
-            let right = |view: &mut View| write_right(state, &fired.focus.value(state), Some(fired), view);
+            let right = |view: &mut View| write_right(state, &fired.redex.value(state), Some(fired), view);
             deriver.close(rule.into(), &right, &|| conditions(state, fired));
             // A condition that has been derived decides the rule of its `If`.
             if let Position::First = site.position
                 && let Expr::If(_) = state.program.ast[state.program.code.sites[site.parent as usize].e]
-                && let Some(Ok(c)) = fired.focus.value(state).whole().map(|c| c.bool())
+                && let Some(Ok(c)) = fired.redex.value(state).whole().map(|c| c.bool())
             {
                 deriver.expect(if c { Rule::IfTrue } else { Rule::IfFalse }.into());
             }

@@ -14,8 +14,7 @@ use super::code::{Op, Place, Position};
 use super::rules::Rule;
 use super::state::State;
 use super::value::{Pointer, Value};
-use crate::machine::Fired;
-use crate::view::{Detail, View};
+use crate::machine::{Detail, Fired, View};
 use judgments::Judgment;
 use values::Held;
 
@@ -56,7 +55,7 @@ enum Effect {
 
 impl Effect {
     fn of(state: &State<'_>, fired: Option<&Fired<State<'_>>>) -> Self {
-        let Some(Fired { rule, focus }) = fired else { return Self::None };
+        let Some(Fired { rule, redex: focus }) = fired else { return Self::None };
         match (rule, focus.premises.map(Value::pointer)) {
             (Rule::Load, [_, Ok(p)]) => Self::Loaded(p),
             (Rule::Store, [Ok(p), _]) => Self::Stored(p),
@@ -69,15 +68,15 @@ impl Effect {
 
 /// What a judgment does not show by itself: how σ changed, and what was read from it.
 pub fn conditions(state: &State<'_>, fired: &Fired<State<'_>>) -> Vec<String> {
-    let [v1, v2] = fired.focus.premises.map(|v| move || values::text(state, v));
-    let result = || fired.focus.value(state).text(state);
+    let [v1, v2] = fired.redex.premises.map(|v| move || values::text(state, v));
+    let result = || fired.redex.value(state).text(state);
     let sigma = || View::text_of(Detail::Line, |view| values::numbered_sigma(state, view));
     match fired.rule {
         Rule::Print => vec![format!("{} = (M, L ++ {})", sigma(), v2())],
         Rule::Load => vec![format!("M[{}] = {}", v2(), result())],
         Rule::Store => vec![format!("{} = (M[{} → {}], L)", sigma(), v1(), v2())],
         Rule::Alloc => {
-            let cells = crate::source::text::counted(fired.focus.premises[1].int().unwrap_or(0) as u64, "cell");
+            let cells = crate::source::text::counted(fired.redex.premises[1].int().unwrap_or(0) as u64, "cell");
             vec![format!("{} = (M[{} → {cells}], L)", sigma(), result())]
         }
         Rule::Div => vec![format!("{} ≠ 0", v2())],

@@ -6,8 +6,7 @@ use crate::lang::tree::ast::{Expr, Root};
 use crate::lang::tree::rules::Rule;
 use crate::lang::tree::state::State;
 use crate::lang::tree::value::Pointer;
-use crate::machine::{Fired, Frame, Machine, Place};
-use crate::view::{Detail, View};
+use crate::machine::{Detail, Fired, Frame, Machine, Place, View};
 
 /// α has this slot, and its element i has slot i + 1.
 const WHOLE_ALPHA: usize = 0;
@@ -92,7 +91,7 @@ pub fn wrote(state: &State<'_>, fired: &Fired<State<'_>>, place: Place) -> bool 
     match (place, Effect::of(state, Some(fired))) {
         // A loop has gone round, or the value that the step gave has become the α of a `Let`, a call or a loop.
         (Place::Local { depth, .. }, _) if depth == state.depth() => {
-            fired.rule == Rule::DoWhileTrue || fired.focus.binds
+            fired.rule == Rule::DoWhileTrue || fired.redex.binds
         }
         (LOG, effect) => effect == Effect::Printed,
         (Place::Global { region, slot }, Effect::Stored(Pointer { block, offset })) => {

@@ -4,8 +4,8 @@
 
 use crate::lang::tree::Program;
 use crate::lang::tree::ast::{Ast, Expr, ExprId};
-use crate::source::nesting::deeper;
-use crate::view::{Detail, View};
+use crate::machine::{Detail, View};
+use crate::source::nesting::ensure_stack;
 
 /// Enough for two or three levels of a term, and narrow enough for a column of a trace.
 const ROOM_IN_A_LINE: usize = 50;
@@ -126,7 +126,7 @@ impl Printer<'_> {
                 view.put("(");
                 // What fits needs no sharing out.
                 let room = if room >= whole.into() && whole < u16::MAX { usize::MAX } else { room - 2 };
-                deeper(|| self.term(e, room, view));
+                ensure_stack(|| self.term(e, room, view));
                 view.put(")");
             }
         }

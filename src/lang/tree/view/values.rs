@@ -4,8 +4,7 @@ use super::Effect;
 use crate::lang::tree::code::Place;
 use crate::lang::tree::state::State;
 use crate::lang::tree::value::{Kind, Pointer, Value};
-use crate::machine::{Halt, Io};
-use crate::view::{Detail, Part, Role, Shape, View};
+use crate::machine::{Detail, Halt, Io, Part, Role, Shape, View};
 
 static MEMORY: Part = Part { key: "memory", symbol: "M", shape: Shape::Map };
 static LOG: Part = Part { key: "log", symbol: "L", shape: Shape::List };
@@ -67,7 +66,7 @@ pub fn printed(state: &State<'_>, v: Value, io: &dyn Io) -> Result<String, Halt>
             return Ok(text);
         } else if most >= state.memory.available() / 2 {
             return Err(Halt::OutOfMemory);
-        } else if io.is_late() {
+        } else if io.should_stop() {
             return Err(Halt::Interrupted);
         }
         most = most.saturating_mul(4).min(state.memory.available() / 2);

@@ -1,0 +1,167 @@
+//! The options that say how a program runs. Every command that runs one takes them.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use crate::lang;
+use crate::lang::c0::syntax::lexer::integer;
+use crate::machine::{AsPrinted, Binding, Constant, Limits, Options};
+use crate::runner::LanguageOptions;
+use crate::source::host;
+use crate::source::text::parse_size;
+
+#[derive(Clone, Debug, Default, clap::Args)]
+pub struct RunArgs {
+    #[command(flatten)]
+    pub language: LanguageArgs,
+    #[command(flatten)]
+    pub limits: LimitArgs,
+}
+
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Language")]
+pub struct LanguageArgs {
+    /// The language; without this the file's extension decides
+    #[arg(long, value_name = "L", ignore_case = true, value_parser = LanguageArgs::name_parser())]
+    pub lang: Option<String>,
+
+    /// Allow no extension: only the document's own language
+    #[arg(long)]
+    strict: bool,
+
+    /// Run repaired rules in their printed form, where that form can run: all of them, or those named
+    #[arg(long, value_name = "RULE,…", num_args = 0..=1, require_equals = true, value_delimiter = ',')]
+    as_printed: Option<Vec<String>>,
+
+    /// Vapor-M: report each breach of the calling convention, and exit 1
+    #[arg(long)]
+    conventions: bool,
+
+    /// C0: an argument for the library args. Tree IR: the value of α, such as '[1, true]'
+    #[arg(short = 'a', long = "arg", value_name = "ARG", allow_hyphen_values = true)]
+    arguments: Vec<String>,
+
+    #[command(flatten)]
+    pub c0: C0Args,
+}
+
+// Those options that cc0 has are spelled as it spells them.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "C0")]
+pub struct C0Args {
+    /// Run contracts
+    #[arg(short = 'd', long = "dyn-check")]
+    runs_contracts: bool,
+
+    /// Load a library such as conio, or take FILE.h0 as the header
+    #[arg(short = 'l', long = "library", value_name = "LIB")]
+    pub libraries: Vec<PathBuf>,
+
+    /// Let contracts call functions that write to the heap
+    #[arg(long)]
+    no_purity_check: bool,
+
+    /// Skip the type, initialisation and return checks, so that the machine can get stuck
+    #[arg(long)]
+    unchecked: bool,
+
+    /// Read the file as -e reads its text, so that it may hold statements or an expression
+    #[arg(long)]
+    snippet: bool,
+
+    /// Give the statements or the expression of -e these variables, such as x=1,b=true
+    #[arg(long = "env", value_name = "X=V", value_delimiter = ',', value_parser = parse_binding)]
+    environment: Vec<Binding>,
+
+    /// Let #use, headers and file_read reach nothing outside DIR
+    #[arg(long, value_name = "DIR")]
+    pub root: Option<PathBuf>,
+}
+
+fn parse_binding(text: &str) -> Result<Binding, &'static str> {
+    const FORM: &str = "expected a name, `=`, and an integer, true or false";
+    let is_word = |text: &str| !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+    let is_number = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
+    let (name, value) = text.split_once('=').map(|(name, value)| (name.trim(), value.trim())).ok_or(FORM)?;
+    if !is_word(name) || is_number(name) {
+        return Err(FORM);
+    }
+    let (sign, digits) = value.strip_prefix('-').map_or((1, value), |digits| (-1, digits));
+    let value = match value.parse::<bool>() {
+        Ok(truth) => Constant::Bool(truth),
+        Err(_) if is_word(digits) && is_number(digits) => Constant::Int(integer(digits)?.wrapping_mul(sign)),
+        Err(_) => return Err(FORM),
+    };
+    Ok(Binding { name: name.to_owned(), value })
+}
+
+impl LanguageArgs {
+    pub fn options(&self) -> LanguageOptions {
+        let semantics = Options {
+            strict: self.strict,
+            as_printed: match &self.as_printed {
+                None => AsPrinted::None,
+                Some(names) if names.is_empty() => AsPrinted::All,
+                Some(names) => AsPrinted::Only(names.clone()),
+            },
+            conventions: self.conventions,
+            arguments: self.arguments.clone(),
+            environment: self.c0.environment.clone(),
+            runs_contracts: self.c0.runs_contracts,
+            libraries: self.c0.libraries.clone(),
+            no_purity_check: self.c0.no_purity_check,
+            unchecked: self.c0.unchecked,
+            snippet: self.c0.snippet,
+            root: self.c0.root.clone(),
+            folder: PathBuf::new(),
+        };
+        LanguageOptions { lang: self.lang.clone(), semantics }
+    }
+
+    /// Takes the name of a language in any letter case, and gives it in lower case.
+    pub fn name_parser() -> impl TypedValueParser<Value = String> {
+        PossibleValuesParser::new(lang::names()).map(|name| name.to_ascii_lowercase())
+    }
+}
+
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(next_help_heading = "Limits")]
+pub struct LimitArgs {
+    /// Stop a run that needs more than N steps [default: none]
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
+
+    /// Stop a run that takes longer than this
+    #[arg(long, value_name = "SECONDS", value_parser = LimitArgs::parse_seconds)]
+    pub timeout: Option<Duration>,
+
+    /// Allow N calls to be active at once [default: 1000000]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub max_depth: Option<u32>,
+
+    /// Allow the program this much memory, such as 500K, 64M or 8G [default: 2G]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub max_memory: Option<usize>,
+}
+
+impl LimitArgs {
+    pub fn limits(&self) -> Limits {
+        let default = Limits::default();
+        Limits {
+            max_steps: self.max_steps,
+            timeout: self.timeout,
+            max_depth: self.max_depth.map_or(default.max_depth, |depth| depth as usize),
+            // A store that grows is copied, and the program itself takes room too.
+            max_memory: host::clamp_to_address_space(self.max_memory.unwrap_or(default.max_memory), 3),
+        }
+    }
+
+    pub fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+        let seconds = text.parse().ok().filter(|&seconds| seconds > 0.0);
+        seconds
+            .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+            .ok_or("expected a positive number of seconds")
+    }
+}

@@ -1,0 +1,62 @@
+//! The options that say what to show of a run.
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use crate::render::{self, Format};
+
+#[derive(Clone, Debug, Default, clap::Args)]
+#[group(id = "showing")]
+#[command(next_help_heading = "Seeing a run")]
+pub struct ShowArgs {
+    /// Print every step: its number, its rule and the state it leads to
+    #[arg(long)]
+    pub trace: bool,
+
+    /// Print derivation trees instead: each rule with its premises
+    #[arg(long)]
+    pub derivation: bool,
+
+    /// Show N levels of a derivation, counted from its conclusion
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    pub depth: Option<u32>,
+
+    /// Show steps from N on
+    #[arg(long, value_name = "N")]
+    pub from: Option<u64>,
+
+    /// Show only the N steps before the end
+    #[arg(long, value_name = "N")]
+    pub last: Option<u64>,
+
+    /// Never abbreviate a state
+    #[arg(long)]
+    pub full: bool,
+
+    /// The format of traces, derivations and --stats
+    #[arg(long, value_parser = format_parser(), default_value = "text", default_value_if("fragment", "true", "latex"))]
+    pub format: Format,
+
+    /// Write LaTeX to go inside a document of your own
+    #[arg(long)]
+    pub fragment: bool,
+
+    /// Print the steps, the time and a count for each rule on stderr
+    #[arg(long)]
+    pub stats: bool,
+}
+
+impl ShowArgs {
+    pub fn options(&self) -> render::Options {
+        let Self { trace, derivation, depth, from, last, full, format, fragment, stats } = *self;
+        render::Options { trace, derivation, depth, from, last, full, format, fragment, stats }
+    }
+}
+
+pub fn format_parser() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(["text", "json", "latex", "html"]).map(|name| match name.as_str() {
+        "json" => Format::Json,
+        "latex" => Format::Latex,
+        "html" => Format::Html,
+        _ => Format::Text,
+    })
+}

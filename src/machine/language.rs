@@ -1,0 +1,51 @@
+//! A language as the tools see it: how to load its programs, and how to start one.
+
+use super::{Limits, Options, Rule, Run};
+use crate::source::{Diagnostic, Rejection, Sources};
+
+pub struct Language {
+    /// Its name for `--lang` and in JSON.
+    pub name: &'static str,
+    /// Its name in a sentence.
+    pub title: &'static str,
+    /// Other names for `--lang`.
+    pub aliases: &'static [&'static str],
+    pub extensions: &'static [&'static str],
+    pub rules: &'static [Rule],
+    /// Whether a step has congruence rules above it.
+    pub has_congruence_rules: bool,
+    /// Whether several files can make one program.
+    pub joins_files: bool,
+    pub load: Load,
+}
+
+/// Parses and checks the files in `Sources`. That is also the loader through which it reads any that they refer to.
+pub type Load = fn(&mut Sources, &Request<'_>) -> Result<Box<dyn Program>, Rejection>;
+
+/// What a program is loaded for, and how.
+#[derive(Clone, Copy, Debug)]
+pub struct Request<'a> {
+    /// The name given to `--lang`, in lower case.
+    pub named: Option<&'a str>,
+    /// The text is from `-e`, so it may be less than a whole program.
+    pub is_fragment: bool,
+    /// `semrun check`: nothing will run, and every static rule applies.
+    pub is_check: bool,
+    pub options: &'a Options,
+}
+
+/// A program that is ready to run.
+pub trait Program {
+    /// Its first state. The machine itself keeps to `max_depth` and `max_memory`.
+    fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_>;
+
+    fn warnings(&self) -> &[Diagnostic] {
+        &[]
+    }
+}
+
+impl Language {
+    pub fn names(&self) -> impl Iterator<Item = &'static str> + use<> {
+        std::iter::once(self.name).chain(self.aliases.iter().copied())
+    }
+}

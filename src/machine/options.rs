@@ -1,0 +1,68 @@
+//! The options that decide what a program means. A language ignores those of the others.
+
+use std::path::PathBuf;
+
+use super::Rule;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Allow no extension.
+    pub strict: bool,
+    pub as_printed: AsPrinted,
+    /// Vapor-M: report each breach of the calling convention.
+    pub conventions: bool,
+    /// C0: the arguments of the library `args`. Tree IR: the value of α.
+    pub arguments: Vec<String>,
+    /// The variables of `--env`.
+    pub environment: Vec<Binding>,
+
+    // The rest is C0's.
+    pub runs_contracts: bool,
+    pub libraries: Vec<PathBuf>,
+    pub no_purity_check: bool,
+    /// Skip the type, initialisation and return checks.
+    pub unchecked: bool,
+    /// The file may hold statements or an expression.
+    pub snippet: bool,
+    /// The folder outside which the program may read nothing.
+    pub root: Option<PathBuf>,
+    /// What relative paths start from, if not the working directory.
+    pub folder: PathBuf,
+}
+
+/// Which repaired rules run in their printed form.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum AsPrinted {
+    #[default]
+    None,
+    All,
+    /// The rules with these names, in any letter case.
+    Only(Vec<String>),
+}
+
+impl AsPrinted {
+    pub fn includes(&self, rule: &Rule) -> bool {
+        match self {
+            Self::None => false,
+            Self::All => true,
+            Self::Only(names) => names.iter().any(|name| rule.is_called(name)),
+        }
+    }
+
+    pub fn is_any(&self) -> bool {
+        *self != Self::None
+    }
+}
+
+/// One `x=v` of `--env`.
+#[derive(Clone, Debug)]
+pub struct Binding {
+    pub name: String,
+    pub value: Constant,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Constant {
+    Int(i32),
+    Bool(bool),
+}

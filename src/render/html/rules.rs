@@ -1,0 +1,57 @@
+//! Rules as inference rules in HTML.
+
+use std::io::{self, Write};
+
+use super::{escaped, write_head};
+use crate::machine::rule::Form;
+use crate::machine::{Language, Rule};
+use crate::render::notation::{Piece, schema};
+
+pub fn write_rules(language: &Language, rules: &[Rule], out: &mut dyn Write) -> io::Result<()> {
+    let title = format!("The rules of {}", language.title);
+    write_head(&title, out)?;
+    writeln!(out, "<body class=\"catalogue\">\n<h1>{}</h1>", escaped(&title))?;
+    rules.iter().try_for_each(|rule| writeln!(out, "{}", article(rule)))?;
+    writeln!(out, "</body>\n</html>")
+}
+
+/// A rule with its origin, its note, and its printed form if that differs.
+pub fn article(rule: &Rule) -> String {
+    let (name, label, origin) = (escaped(rule.name), escaped(&rule.label()), rule.origin.name());
+    let code_or_not = |(index, stretch): (usize, &str)| match index % 2 {
+        0 => escaped(stretch),
+        _ => format!("<code>{}</code>", escaped(stretch)),
+    };
+    let note: String = rule.note.split('`').enumerate().map(code_or_not).collect();
+    let printed = |form| format!("<details><summary>As printed</summary>{}</details>", inference(form, &label));
+    format!(
+        "<article class=\"rule\" id=\"rule-{name}\"><p><b>{label}</b> <span class=\"origin\">{origin}</span> {note}</p>{}{}</article>",
+        inference(rule.form, &label),
+        rule.printed.map(printed).unwrap_or_default(),
+    )
+}
+
+fn inference(Form { premises, conclusion }: Form, label: &str) -> String {
+    let premise = |text: &&str| format!("<span data-text=\"{}\">{}</span>", escaped(text), formula(&schema(text)));
+    let premises: String = premises.iter().map(premise).collect();
+    format!(
+        "<div class=\"inference schema\"><div class=\"premises\">{premises}</div><div class=\"conclusion\">{}</div>\
+         <span class=\"label\">{label}</span></div>",
+        formula(&schema(conclusion))
+    )
+}
+
+fn formula(pieces: &[Piece<'_>]) -> String {
+    let one = |piece: &Piece<'_>| match *piece {
+        Piece::Variable(word) => format!("<var>{}</var>", escaped(word)),
+        Piece::Symbol(letter @ 'α'..='ω') => format!("<var>{letter}</var>"),
+        Piece::Keyword(word) => format!("<span class=\"keyword\">{}</span>", escaped(word)),
+        Piece::English(text) | Piece::Number(text) | Piece::Quoted(text) => escaped(text),
+        Piece::Below(ref inner) => format!("<sub>{}</sub>", formula(inner)),
+        Piece::Above(ref inner) => format!("<sup>{}</sup>", formula(inner)),
+        Piece::Space(1) => " ".to_owned(),
+        Piece::Space(_) => "&emsp;".to_owned(),
+        Piece::Symbol(c) => escaped(c.encode_utf8(&mut [0; 4])),
+    };
+    pieces.iter().map(one).collect()
+}

@@ -1,0 +1,241 @@
+//! Gathers a run, and at its end writes the page.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use super::data::{Terms, to_json};
+use super::source::Spans;
+use super::{rules, write_head, write_script};
+use crate::machine::{Detail, Ending, Outcome, Run, View};
+use crate::render::layout::width;
+use crate::render::proof::{Judgment, Proof, step_arrow};
+use crate::render::text::last_line;
+use crate::render::{Options, Recorder, Step, Subject, left_out};
+use crate::source::Diagnostic;
+use crate::source::text::{clipped, counted, grouped, printable};
+
+/// What a page holds: so many steps, or as many as have so many bytes of states.
+const MAX_STEPS: usize = 100_000;
+const MAX_TERM_BYTES: usize = 32 << 20;
+const MAX_JUDGMENTS: usize = 150_000;
+const MAX_OUTPUT_BYTES: usize = 1 << 20;
+const WIDEST_LINE: usize = 125;
+/// How many of the active calls, and of the congruence rules above a step, are named.
+const INNERMAX_CALLS: usize = 5;
+const INNERMAX_VIA: usize = 12;
+
+/// A state with the step that led to it; see `Row` in `page/data.js`.
+type Row = [i64; 8];
+const NONE: i64 = -1;
+
+pub struct Page<'a> {
+    subject: Subject<'a>,
+    screen: View,
+    line: View,
+    arrow: Option<&'static str>,
+    terms: Terms,
+    spans: Spans,
+    /// The number of the step that led to the first row.
+    first: u64,
+    rows: Vec<Row>,
+    /// The state before the first row, if that is not step 0.
+    before_first: Option<usize>,
+    proof: Proof,
+    /// Whether the page opens with the derivation.
+    is_for_derivation: bool,
+    /// What was printed by the time of each row, beyond the row before. Later output belongs to no row.
+    output: Vec<(usize, String)>,
+    output_bytes: usize,
+}
+
+impl<'a> Page<'a> {
+    pub fn new(subject: Subject<'a>, options: &Options) -> Self {
+        Self {
+            subject,
+            screen: View::new(options.detail(Detail::Screen)),
+            line: View::new(Detail::Line),
+            arrow: None,
+            terms: Terms::default(),
+            spans: Spans::default(),
+            first: 0,
+            rows: Vec::new(),
+            before_first: None,
+            proof: Proof::new(subject.language.rules, options, MAX_JUDGMENTS),
+            is_for_derivation: options.shows_derivations(),
+            output: Vec::new(),
+            output_bytes: 0,
+        }
+    }
+
+    fn line_of(&mut self, run: &dyn Run<'_>) -> usize {
+        run.view(&mut self.line);
+        // Once states are too long to stand below a bar, they stay brief, so that neighbours can be compared.
+        if self.line.detail() == Detail::Line && width(self.line.text()) > WIDEST_LINE {
+            self.line = View::new(Detail::Brief);
+            run.view(&mut self.line);
+        }
+        self.terms.node(&self.line.root())
+    }
+
+    fn texts(&mut self, texts: impl IntoIterator<Item = String>) -> usize {
+        let members: Vec<usize> = texts.into_iter().map(|text| self.terms.text(&printable(&text))).collect();
+        self.terms.group(members)
+    }
+
+    fn add_row(&mut self, run: &dyn Run<'_>, step: Option<&Step<'_, '_>>) {
+        if self.rows.is_empty() {
+            self.first = run.steps();
+        }
+        let (depth, rules) = (run.depth(), run.rules());
+        let outer = depth.saturating_sub(INNERMAX_CALLS);
+        let calls = (outer..depth).map(|call| clipped(run.frame(call).function, 40).into_owned());
+        let calls = (outer > 0).then(|| counted(outer as u64, "more call")).into_iter().chain(calls);
+        let via = step.into_iter().flat_map(|step| step.via.rules().rev().take(INNERMAX_VIA));
+        run.view(&mut self.screen);
+        let row = [
+            run.last_step().map_or(NONE, |(rule, _)| rule.0.into()),
+            run.last_step().map_or(NONE, |(_, span)| self.spans.add(span) as i64),
+            if run.is_final() { NONE } else { self.spans.add(run.span()) as i64 },
+            self.terms.node(&self.screen.root()) as i64,
+            self.line_of(run) as i64,
+            self.texts(run.conditions()) as i64,
+            self.texts(calls) as i64,
+            self.texts(via.map(|rule| rules[rule.index()].label())) as i64,
+        ];
+        self.rows.push(row);
+    }
+
+    /// Adds to what the next row has printed.
+    fn add_output(&mut self, output: &[u8]) {
+        let kept = &output[..output.len().min(MAX_OUTPUT_BYTES.saturating_sub(self.output_bytes))];
+        self.output_bytes += output.len();
+        let text = printable(&String::from_utf8_lossy(kept)).into_owned();
+        match self.output.last_mut() {
+            _ if text.is_empty() => {}
+            Some((row, earlier)) if *row == self.rows.len() => earlier.push_str(&text),
+            _ => self.output.push((self.rows.len(), text)),
+        }
+    }
+
+    fn notices(&self, run: &dyn Run<'_>) -> Vec<String> {
+        let last = self.first + self.rows.len() as u64 - 1;
+        let late_start =
+            format!("The steps before {} are left out, as `--from` or `--last` asked.", grouped(self.first));
+        let dropped = self.output_bytes.saturating_sub(MAX_OUTPUT_BYTES) as u64;
+        let notices = [
+            (self.first > 0).then_some(late_start),
+            left_out(last, run.steps()),
+            (dropped > 0).then(|| format!("The last {} of output are left out.", counted(dropped, "byte"))),
+        ];
+        notices.into_iter().flatten().collect()
+    }
+
+    fn ending(&mut self, run: &dyn Run<'_>, outcome: &Outcome, why: Option<&Diagnostic>) -> Value {
+        let labels = why.iter().flat_map(|why| &why.labels);
+        let labels: Vec<_> = labels.map(|(span, label)| (self.spans.add(*span), printable(label))).collect();
+        let stuck = match outcome {
+            Outcome::Ended(Ending::Stuck(stuck)) => json!({ "rule": stuck.rule.0, "needs": stuck.needs }),
+            _ => Value::Null,
+        };
+        json!({
+            "outcome": outcome.name(),
+            "steps": run.steps(),
+            "summary": last_line(run, outcome, why, Detail::Screen),
+            "labels": labels,
+            "help": why.and_then(|why| why.help.as_deref()).map(printable),
+            "notes": why.iter().flat_map(|why| &why.notes).map(|note| printable(note)).collect::<Vec<_>>(),
+            "stuck": stuck,
+        })
+    }
+
+    /// Nothing, where each step is an axiom: the rule already shows that.
+    fn derivation(&mut self) -> Value {
+        let proof = std::mem::take(&mut self.proof.judgments);
+        if !self.is_for_derivation && proof.iter().all(|judgment| judgment.premises.is_empty()) {
+            return Value::Null;
+        }
+        let one = |judgment: Judgment| {
+            let sides = self.texts(judgment.sides().map(str::to_owned));
+            let Judgment { rule, conditions, premises, is_pruned, steps: [first, last], .. } = judgment;
+            let rule = rule.map_or(NONE, |rule| rule.0.into());
+            (rule, sides, self.texts(conditions), first, last, premises, u8::from(is_pruned))
+        };
+        let judgments: Vec<_> = proof.into_iter().map(one).collect();
+        json!({ "judgments": judgments, "roots": self.proof.roots, "isAsked": self.is_for_derivation })
+    }
+}
+
+impl Recorder for Page<'_> {
+    fn start(&mut self, run: &dyn Run<'_>, first_shown: u64, _: &mut dyn Write) -> io::Result<()> {
+        self.arrow = step_arrow(run);
+        if first_shown == 0 {
+            self.add_row(run, None);
+        }
+        Ok(())
+    }
+
+    fn before_step(&mut self, run: &dyn Run<'_>) {
+        if self.rows.is_empty() {
+            self.before_first = Some(self.line_of(run));
+        }
+        self.proof.before_step(run);
+    }
+
+    fn step(&mut self, step: &Step<'_, '_>, _: &mut dyn Write) -> io::Result<()> {
+        self.add_output(step.output);
+        self.add_row(step.run, Some(step));
+        self.proof.after_step(step.run);
+        Ok(())
+    }
+
+    fn unshown_output(&mut self, output: &[u8], _: &mut dyn Write) -> io::Result<()> {
+        self.add_output(output);
+        Ok(())
+    }
+
+    fn end(
+        &mut self,
+        run: &dyn Run<'_>,
+        outcome: &Outcome,
+        why: Option<&Diagnostic>,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        // `--from` lay beyond the end.
+        if self.rows.is_empty() {
+            self.before_first = None;
+            self.add_row(run, None);
+        }
+        self.proof.end(run);
+        let Subject { language, sources } = self.subject;
+        let name = printable(self.subject.file_name());
+        let (ending, derivation) = (self.ending(run, outcome, why), self.derivation());
+        let data = json!({
+            "name": name,
+            "language": language.title,
+            "arrow": self.arrow,
+            "first": self.first,
+            "beforeFirst": self.before_first,
+            "output": self.output,
+            "notices": self.notices(run),
+            "ending": ending,
+            "derivation": derivation,
+            "spans": self.spans.positions(sources),
+            "files": self.spans.files(sources),
+        });
+
+        write_head(&format!("{name} · semrun"), out)?;
+        writeln!(out, "<body class=\"run\">\n{}<template id=\"catalogue\">", include_str!("page/body.html"))?;
+        language.rules.iter().try_for_each(|rule| writeln!(out, "{}", rules::article(rule)))?;
+        write!(out, "</template>\n<script type=\"application/json\" id=\"data\">")?;
+        write!(out, "{{\"run\":{},\"rows\":{},\"terms\":", to_json(&data), to_json(&self.rows))?;
+        self.terms.write(out)?;
+        writeln!(out, "}}</script>")?;
+        write_script(out)?;
+        writeln!(out, "</body>\n</html>")
+    }
+
+    fn is_full(&self) -> bool {
+        self.rows.len() > MAX_STEPS || self.terms.bytes() > MAX_TERM_BYTES
+    }
+}

@@ -1,0 +1,147 @@
+//! Traces, derivations and rules as LaTeX for pdflatex: a whole document, or a fragment for the user's own.
+
+mod derivation;
+mod figure;
+mod math;
+mod trace;
+
+use std::io::{self, Write};
+
+use super::notation::schema;
+use super::text::last_line;
+use super::{Options, Subject, left_out};
+use crate::machine::rule::Form;
+use crate::machine::{Detail, Language, Outcome, Rule, Run};
+use crate::source::Diagnostic;
+use crate::source::text::{clipped, counted};
+pub use derivation::Trees;
+use figure::{Figure, Inference, PAGE_WIDTH};
+use math::{Formula, prose, text};
+pub use trace::Trace;
+
+const PACKAGES: &str = r"\usepackage{amsmath,amssymb,mathpartir}";
+const PREAMBLE: &str = r"\documentclass{article}
+\usepackage[a4paper,margin=15mm,includefoot]{geometry}
+\usepackage[T1]{fontenc}
+\usepackage{lmodern}
+\setlength{\parindent}{0pt}
+\setlength{\parskip}{\medskipamount}
+\raggedright";
+
+/// How much of a program's output is shown, and how much on a line.
+const MAX_PRINTED_BYTES: usize = 4000;
+const MAX_PRINTED_LINE: usize = 100;
+
+pub fn write_rules(
+    language: &'static Language,
+    rules: &[Rule],
+    is_fragment: bool,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let document = Document { language, name: "", is_fragment };
+    document.begin(&format!("The rules of {}", text(language.title)), out)?;
+    for rule in rules {
+        let label = rule.label();
+        let draw = |Form { premises, conclusion }: Form| {
+            let mut above = Inference::new(PAGE_WIDTH, &label, false);
+            let figure = |each: &str, room| Figure::of(&[Formula::new(&schema(each))], room);
+            premises.iter().for_each(|premise| above.add(figure(premise, above.room())));
+            let conclusion = figure(conclusion, above.room());
+            format!("\\begin{{mathpar}}\n{}\n\\end{{mathpar}}\n", above.conclude(conclusion).math.code)
+        };
+        // A fragment is the rule alone, for the user to put words to.
+        if is_fragment {
+            write!(out, "{}", draw(rule.form))?;
+            continue;
+        }
+        let heading = format!(r"\textbf{{{}}}\quad\emph{{{}}}\quad", text(&label), rule.origin.name());
+        let printed = rule.printed.map(|form| format!("As printed:\n{}", draw(form))).unwrap_or_default();
+        let entry = format!("{heading} {}\n{}{printed}", prose(rule.note), draw(rule.form));
+        writeln!(out, "\\begin{{minipage}}{{\\linewidth}}\n{entry}\\end{{minipage}}\\medskip\n")?;
+    }
+    document.end(out)
+}
+
+/// What stands around the mathematics.
+struct Document<'a> {
+    language: &'static Language,
+    /// That of the program's file.
+    name: &'a str,
+    is_fragment: bool,
+}
+
+impl<'a> Document<'a> {
+    fn new(subject: Subject<'a>, options: &Options) -> Self {
+        Self { language: subject.language, name: subject.file_name(), is_fragment: options.fragment }
+    }
+
+    fn begin(&self, title: &str, out: &mut dyn Write) -> io::Result<()> {
+        match self.is_fragment {
+            true => writeln!(out, "% Needs {PACKAGES}"),
+            false => writeln!(out, "{PREAMBLE}\n{PACKAGES}\n\\begin{{document}}\n\\section*{{{title}}}\n\\small"),
+        }
+    }
+
+    fn end(&self, out: &mut dyn Write) -> io::Result<()> {
+        if self.is_fragment { Ok(()) } else { writeln!(out, "\\end{{document}}") }
+    }
+
+    fn begin_run(&self, out: &mut dyn Write) -> io::Result<()> {
+        let name =
+            if self.name == "-e" { String::new() } else { format!(r": \texttt{{{}}}", text(&clipped(self.name, 60))) };
+        self.begin(&format!("{}{name}", text(self.language.title)), out)
+    }
+
+    /// `last_shown` is the step at which the document was full, if it was.
+    fn end_run(
+        &self,
+        run: &dyn Run<'_>,
+        outcome: &Outcome,
+        why: Option<&Diagnostic>,
+        last_shown: Option<u64>,
+        printed: &Printed,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        if let Some(notice) = last_shown.and_then(|last| left_out(last, run.steps())) {
+            writeln!(out, "\n\\emph{{{}}}", prose(&notice))?;
+        }
+        // A fragment says nothing that its last state already shows.
+        if !self.is_fragment || why.is_some() {
+            writeln!(out, "\n{}", prose(&last_line(run, outcome, why, Detail::Line).replacen("after", "After", 1)))?;
+        }
+        if !self.is_fragment {
+            printed.write(out)?;
+        }
+        self.end(out)
+    }
+}
+
+/// The start of what a program prints.
+#[derive(Default)]
+struct Printed {
+    kept: Vec<u8>,
+    dropped: u64,
+}
+
+impl Printed {
+    fn add(&mut self, output: &[u8]) {
+        let (kept, dropped) = output.split_at(output.len().min(MAX_PRINTED_BYTES - self.kept.len()));
+        self.kept.extend_from_slice(kept);
+        self.dropped += dropped.len() as u64;
+    }
+
+    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        if self.kept.is_empty() {
+            return Ok(());
+        }
+        writeln!(out, "\n\\subsection*{{Output}}\n{{\\ttfamily\\setlength{{\\parskip}}{{0pt}}")?;
+        for line in String::from_utf8_lossy(&self.kept).lines() {
+            let chars: Vec<char> = line.chars().chain(line.is_empty().then_some(' ')).collect();
+            for row in chars.chunks(MAX_PRINTED_LINE) {
+                writeln!(out, "\\mbox{{{}}}\\par", text(&String::from_iter(row)).replace(' ', r"\ "))?;
+            }
+        }
+        writeln!(out, "}}")?;
+        if self.dropped > 0 { writeln!(out, "\\emph{{and {}}}", counted(self.dropped, "more byte")) } else { Ok(()) }
+    }
+}

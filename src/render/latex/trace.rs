@@ -1,0 +1,127 @@
+//! A trace as the C0 notes set one: a state a line, each after an arrow, here with the step's number and rule.
+
+use std::io::{self, Write};
+
+use super::figure::PAGE_WIDTH;
+use super::math::{Formula, text, words_width};
+use super::{Document, Printed};
+use crate::machine::{Detail, Outcome, Run, View};
+use crate::render::notation::Keywords;
+use crate::render::proof::step_arrow;
+use crate::render::{Options, Recorder, Step, Subject};
+use crate::source::Diagnostic;
+
+/// How many steps a document has, unless `--last` asks for more.
+const MAX_STEPS: u64 = 2000;
+/// TeX holds an alignment in memory, so a long trace is several.
+const BATCH: usize = 100;
+/// The ems of the step's number and the arrow.
+const MARGIN: f32 = 6.0;
+
+struct Row {
+    number: u64,
+    label: String,
+    /// The state before and after its first column mark.
+    state: [Formula; 2],
+}
+
+pub struct Trace<'a> {
+    document: Document<'a>,
+    keywords: Keywords,
+    view: View,
+    arrow: String,
+    rows: Vec<Row>,
+    /// How many more steps are shown.
+    room: u64,
+    last_shown: u64,
+    printed: Printed,
+}
+
+impl<'a> Trace<'a> {
+    pub fn new(subject: Subject<'a>, options: &Options) -> Self {
+        Self {
+            keywords: Keywords::of(subject.language.rules),
+            document: Document::new(subject, options),
+            view: View::new(options.detail(Detail::Line)),
+            arrow: String::new(),
+            rows: Vec::new(),
+            room: MAX_STEPS.max(options.last.unwrap_or(0)),
+            last_shown: 0,
+            printed: Printed::default(),
+        }
+    }
+
+    fn add_row(&mut self, run: &dyn Run<'_>, label: String) {
+        run.view(&mut self.view);
+        let halves = self.view.text().split_at(self.view.column_starts().first().copied().unwrap_or(0));
+        let state = <[&str; 2]>::from(halves).map(|half| Formula::new(&self.keywords.state(half)));
+        self.rows.push(Row { number: run.steps(), label, state });
+        self.last_shown = run.steps();
+    }
+
+    fn write_rows(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        if self.rows.is_empty() {
+            return Ok(());
+        }
+        let widest = |width: &dyn Fn(&Row) -> f32| self.rows.iter().map(width).fold(0.0, f32::max);
+        let room = PAGE_WIDTH - MARGIN - widest(&|row| words_width(&row.label));
+        let [left, right] = [0, 1].map(|half| widest(&|row| row.state[half].width()));
+        // The halves get a column each, unless that would leave the right one too narrow.
+        let left = Some(left).filter(|left| left + right <= room || *left <= room / 2.5);
+        let mut lines = Vec::new();
+        for Row { number, label, state: [before, after] } in self.rows.drain(..) {
+            let (before, after) = match left {
+                Some(left) => (before.whole().code, after.lines(room - left)),
+                None => (String::new(), before.followed_by(after).lines(room - 2.0)),
+            };
+            let arrow = if number > 0 { &self.arrow[..] } else { "" };
+            let (first, label) = (&after[0].code, text(&label));
+            lines.push(format!(
+                r"{{\scriptstyle {number}}}\quad & {arrow}\quad && {before} && {first} && \quad\text{{\footnotesize {label}}}"
+            ));
+            lines.extend(after[1..].iter().map(|line| format!(r"& && && \qquad {}", line.code)));
+        }
+        for batch in lines.chunks(4 * BATCH) {
+            let body = batch.join(" \\\\\n");
+            writeln!(out, "{{\\allowdisplaybreaks\\begin{{alignat*}}{{4}}\n{body}\n\\end{{alignat*}}}}")?;
+        }
+        Ok(())
+    }
+}
+
+impl Recorder for Trace<'_> {
+    fn start(&mut self, run: &dyn Run<'_>, first_shown: u64, out: &mut dyn Write) -> io::Result<()> {
+        self.arrow = Formula::new(&self.keywords.state(step_arrow(run).unwrap_or_default())).whole().code;
+        if first_shown == 0 {
+            self.add_row(run, String::new());
+        }
+        self.document.begin_run(out)
+    }
+
+    fn step(&mut self, step: &Step<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
+        self.add_row(step.run, step.rule.label());
+        self.printed.add(step.output);
+        self.room -= 1;
+        if self.rows.len() >= BATCH { self.write_rows(out) } else { Ok(()) }
+    }
+
+    fn unshown_output(&mut self, output: &[u8], _: &mut dyn Write) -> io::Result<()> {
+        self.printed.add(output);
+        Ok(())
+    }
+
+    fn end(
+        &mut self,
+        run: &dyn Run<'_>,
+        outcome: &Outcome,
+        why: Option<&Diagnostic>,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        self.write_rows(out)?;
+        self.document.end_run(run, outcome, why, self.is_full().then_some(self.last_shown), &self.printed, out)
+    }
+
+    fn is_full(&self) -> bool {
+        self.room == 0
+    }
+}

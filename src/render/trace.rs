@@ -1,0 +1,218 @@
+//! Records a text or JSON trace. Describing states and writing them down take about as long as each other, so a long
+//! trace has a second thread for the writing.
+
+use std::cell::OnceCell;
+use std::io::{self, Write};
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+use super::{Recorder, Step, Subject};
+use crate::machine::{Detail, Outcome, Rule, RuleId, Run, View};
+use crate::source::{Diagnostic, Position, Sources, host};
+
+/// How many steps go to the second thread at once. Waking it costs as much as some dozens.
+const BATCH: usize = 512;
+/// A step that prints more is written at once, so that a batch stays small.
+const MAX_OUTPUT: usize = 4096;
+/// How many congruence rules are named, short of `--full`.
+const MAX_VIA: usize = 64;
+/// The room under `ulimit -v` beside which a thread's stack and heap do not matter.
+const AMPLE_ROOM: usize = 1 << 30;
+
+/// All that a trace says of a step, apart from the machine that took it.
+pub struct Described {
+    pub number: u64,
+    pub rule: &'static Rule,
+    pub position: Position,
+    /// The name of its file, or nothing in the program's first.
+    pub file: String,
+    /// The innermost congruence rules above it, and how many others there are.
+    pub via: Vec<RuleId>,
+    pub via_omitted: usize,
+    pub state: View,
+    /// What it printed, unless that is long.
+    output: Vec<u8>,
+}
+
+/// Writes a trace in one format. See [`Recorder`] for the methods of the same names.
+pub trait Writer: Send + 'static {
+    /// Whether it reads `via`.
+    const NAMES_VIA: bool;
+
+    fn start(&mut self, state: &View, first_shown: u64, out: &mut dyn Write) -> io::Result<()>;
+    fn step(&mut self, step: &Described, output: &[u8], out: &mut dyn Write) -> io::Result<()>;
+    fn unshown_output(&mut self, output: &[u8], out: &mut dyn Write) -> io::Result<()>;
+    fn flush(&mut self, _out: &mut dyn Write) -> io::Result<()> {
+        Ok(())
+    }
+    fn end(&mut self, end: &End<'_, '_>, out: &mut dyn Write) -> io::Result<()>;
+}
+
+/// How a run ended.
+pub struct End<'a, 'p> {
+    pub run: &'a dyn Run<'p>,
+    pub outcome: &'a Outcome,
+    pub why: Option<&'a Diagnostic>,
+    pub sources: &'a Sources,
+}
+
+/// Steps that wait to be written. Those from `len` on are kept for their buffers.
+#[derive(Default)]
+struct Batch {
+    steps: Vec<Described>,
+    len: usize,
+}
+
+impl Batch {
+    fn write(&mut self, writer: &mut impl Writer, out: &mut dyn Write) -> io::Result<()> {
+        self.steps[..std::mem::take(&mut self.len)].iter().try_for_each(|step| writer.step(step, &step.output, out))
+    }
+}
+
+/// What goes back and forth between the threads.
+struct Job<W> {
+    writer: W,
+    batch: Batch,
+    written: Vec<u8>,
+}
+
+/// The second thread, which ends when this is dropped.
+struct Helper<W> {
+    to_do: Sender<Job<W>>,
+    done: Receiver<Job<W>>,
+}
+
+impl<W: Writer> Helper<W> {
+    fn spawn() -> Option<Self> {
+        if host::clamp_to_address_space(1, AMPLE_ROOM) == 0 || std::thread::available_parallelism().ok()?.get() < 2 {
+            return None;
+        }
+        let ((to_do, jobs), (finished, done)) = (channel::<Job<W>>(), channel());
+        let work = move || {
+            for mut job in jobs {
+                // Writing to a Vec cannot fail, and sending only if nobody waits for the job any more.
+                let _ = job.batch.write(&mut job.writer, &mut job.written);
+                let _ = finished.send(job);
+            }
+        };
+        std::thread::Builder::new().spawn(work).ok().map(|_| Self { to_do, done })
+    }
+}
+
+pub struct Trace<'a, W> {
+    subject: Subject<'a>,
+    detail: Detail,
+    batch: Batch,
+    /// `None` while the helper has it.
+    job: Option<Job<W>>,
+    /// Set by the first full batch, to `None` if there can be no helper.
+    helper: OnceCell<Option<Helper<W>>>,
+    spare: Vec<u8>,
+}
+
+impl<'a, W: Writer> Trace<'a, W> {
+    pub fn new(subject: Subject<'a>, detail: Detail, writer: W) -> Self {
+        let job = Some(Job { writer, batch: Batch::default(), written: Vec::new() });
+        Self { subject, detail, batch: Batch::default(), job, helper: OnceCell::new(), spare: Vec::new() }
+    }
+
+    /// Describes a step just past the end of the batch.
+    fn describe(&mut self, step: &Step<'_, '_>) -> &mut Described {
+        if self.batch.len == self.batch.steps.len() {
+            self.batch.steps.push(Described::blank(step.rule, self.detail));
+        }
+        let (described, file) = (&mut self.batch.steps[self.batch.len], self.subject.sources.file_of(step.span));
+        (described.number, described.rule) = (step.run.steps(), step.rule);
+        described.position = file.position(step.span.start);
+        described.file.clear();
+        if file.is_further() {
+            described.file.push_str(&file.name);
+        }
+        if W::NAMES_VIA {
+            let most = if self.detail == Detail::Full { usize::MAX } else { MAX_VIA };
+            described.via_omitted = step.via.levels().saturating_sub(most);
+            described.via.clear();
+            described.via.extend(step.via.rules().skip(described.via_omitted));
+        }
+        step.run.view(&mut described.state);
+        described
+    }
+
+    /// Waits for the helper, and leaves what it has written in `spare`.
+    fn take_job(&mut self) -> Job<W> {
+        let job = self.job.take().or_else(|| self.helper.get()?.as_ref()?.done.recv().ok());
+        let mut job = job.expect("the helper gives back each job");
+        self.spare.clear();
+        std::mem::swap(&mut self.spare, &mut job.written);
+        job
+    }
+
+    fn pass_batch(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        if self.helper.get_or_init(Helper::spawn).is_none() {
+            return self.caught_up(out, |_, _, _| Ok(()));
+        }
+        let mut job = self.take_job();
+        std::mem::swap(&mut self.batch, &mut job.batch);
+        if let Some(Some(helper)) = self.helper.get() {
+            let _ = helper.to_do.send(job);
+        }
+        out.write_all(&self.spare)
+    }
+
+    /// Writes all steps so far, and then lets `write` go on.
+    fn caught_up(
+        &mut self,
+        out: &mut dyn Write,
+        write: impl FnOnce(&mut W, &[Described], &mut dyn Write) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let job = self.take_job();
+        let writer = &mut self.job.insert(job).writer;
+        out.write_all(&self.spare).and(self.batch.write(writer, out))?;
+        write(writer, &self.batch.steps, out)
+    }
+}
+
+impl Described {
+    fn blank(rule: &'static Rule, detail: Detail) -> Self {
+        let (position, state) = (Position { line: 0, column: 0 }, View::new(detail));
+        let (file, via, output) = Default::default();
+        Self { number: 0, rule, position, file, via, via_omitted: 0, state, output }
+    }
+}
+
+impl<W: Writer> Recorder for Trace<'_, W> {
+    fn start(&mut self, run: &dyn Run<'_>, first_shown: u64, out: &mut dyn Write) -> io::Result<()> {
+        let mut state = View::new(self.detail);
+        run.view(&mut state);
+        self.caught_up(out, |writer, _, out| writer.start(&state, first_shown, out))
+    }
+
+    fn step(&mut self, step: &Step<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
+        let (index, is_large) = (self.batch.len, self.detail == Detail::Full || step.output.len() > MAX_OUTPUT);
+        let described = self.describe(step);
+        if is_large {
+            return self.caught_up(out, |writer, steps, out| writer.step(&steps[index], step.output, out));
+        }
+        step.output.clone_into(&mut described.output);
+        self.batch.len += 1;
+        if self.batch.len == BATCH { self.pass_batch(out) } else { Ok(()) }
+    }
+
+    fn unshown_output(&mut self, output: &[u8], out: &mut dyn Write) -> io::Result<()> {
+        self.caught_up(out, |writer, _, out| writer.unshown_output(output, out))
+    }
+
+    fn flush(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        self.caught_up(out, |writer, _, out| writer.flush(out))
+    }
+
+    fn end(
+        &mut self,
+        run: &dyn Run<'_>,
+        outcome: &Outcome,
+        why: Option<&Diagnostic>,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let end = End { run, outcome, why, sources: self.subject.sources };
+        self.caught_up(out, |writer, _, out| writer.end(&end, out))
+    }
+}

@@ -1,0 +1,178 @@
+//! Holds a run to its limits, a slice of steps at a time, so that the run loop itself checks nothing.
+
+use std::path::Path;
+use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
+use std::time::Instant;
+
+use crate::machine::{Halt, Io, Limit, Limits, Outcome, RuleCounts, RuleId, Run};
+use crate::source::{Diagnostic, Span};
+
+/// The steps between two looks at the clock, at Ctrl-C and at the output.
+const SLICE: u64 = 2048;
+
+/// Set by Ctrl-C, where a command has asked for that. Every supervised run stops while it is set.
+pub fn interrupt_flag() -> &'static Arc<AtomicBool> {
+    static FLAG: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
+    &FLAG
+}
+
+/// Why a run went no further.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Stop {
+    Over(Outcome),
+    /// Its output has nowhere to go.
+    BrokenOutput,
+}
+
+pub struct Supervisor {
+    limits: Limits,
+    started: Instant,
+}
+
+impl Supervisor {
+    /// Starts the clock.
+    pub fn new(limits: Limits) -> Self {
+        Self { limits, started: Instant::now() }
+    }
+
+    /// Runs to the end at full speed.
+    pub fn finish(&self, run: &mut dyn Run<'_>, io: &mut dyn Io, mut rule_counts: Option<&mut RuleCounts>) -> Stop {
+        loop {
+            if let Err(stop) = self.advance_to(u64::MAX, run, io, rule_counts.as_deref_mut()) {
+                return stop;
+            }
+        }
+    }
+
+    /// Runs at full speed until `steps` steps have been taken in all.
+    pub fn advance_to(
+        &self,
+        steps: u64,
+        run: &mut dyn Run<'_>,
+        io: &mut dyn Io,
+        mut rule_counts: Option<&mut RuleCounts>,
+    ) -> Result<(), Stop> {
+        while run.steps() < steps {
+            let fuel = self.fuel(run)?.min(steps - run.steps());
+            self.check_limits(run, io)?;
+            let io = &mut Supervised { io, supervisor: self };
+            match rule_counts.as_deref_mut() {
+                Some(rule_counts) => run.advance_counting(fuel, io, rule_counts),
+                None => run.advance(fuel, io),
+            }
+            .map_err(|halt| self.stop(halt, run))?;
+        }
+        Ok(())
+    }
+
+    /// Takes one step that the run remembers.
+    pub fn step(&self, run: &mut dyn Run<'_>, io: &mut dyn Io) -> Result<(RuleId, Span), Stop> {
+        self.fuel(run)?;
+        // Showing one step can take a second, so none goes unchecked.
+        self.check_limits(run, io)?;
+        run.step(&mut Supervised { io, supervisor: self }).map_err(|halt| self.stop(halt, run))
+    }
+
+    /// How many steps the next slice may take.
+    fn fuel(&self, run: &dyn Run<'_>) -> Result<u64, Stop> {
+        match self.limits.max_steps {
+            Some(most) if run.steps() < most => Ok(SLICE.min(most - run.steps())),
+            // A run of exactly the allowed length passes.
+            Some(_) if run.is_final() => Err(self.stop(Halt::Final, run)),
+            Some(most) => Err(Stop::Over(Outcome::Limit(Limit::Steps(most)))),
+            None => Ok(SLICE),
+        }
+    }
+
+    fn check_limits(&self, run: &dyn Run<'_>, io: &dyn Io) -> Result<(), Stop> {
+        if io.is_broken() {
+            return Err(Stop::BrokenOutput);
+        }
+        match self.interruption() {
+            Some(outcome) if !run.is_final() => Err(Stop::Over(outcome)),
+            _ => Ok(()),
+        }
+    }
+
+    fn interruption(&self) -> Option<Outcome> {
+        if interrupt_flag().load(Ordering::Relaxed) {
+            return Some(Outcome::Interrupted);
+        }
+        let timeout = self.limits.timeout.filter(|&timeout| self.started.elapsed() >= timeout)?;
+        Some(Outcome::Limit(Limit::Time(timeout)))
+    }
+
+    fn stop(&self, halt: Halt, run: &dyn Run<'_>) -> Stop {
+        Stop::Over(match halt {
+            Halt::Final | Halt::Stuck => Outcome::Ended(run.ending()),
+            Halt::TooDeep => Outcome::Limit(Limit::Depth(self.limits.max_depth)),
+            Halt::OutOfMemory => Outcome::Limit(Limit::Memory(self.limits.max_memory)),
+            Halt::IntegerTooLarge => Outcome::Limit(Limit::Integer(self.limits.max_integer())),
+            Halt::Interrupted | Halt::CheckClock => self.interruption().unwrap_or(Outcome::Interrupted),
+        })
+    }
+}
+
+/// A run's world, with the supervisor's clock in it.
+struct Supervised<'a> {
+    io: &'a mut dyn Io,
+    supervisor: &'a Supervisor,
+}
+
+impl Io for Supervised<'_> {
+    fn print(&mut self, bytes: &[u8]) {
+        self.io.print(bytes);
+    }
+
+    fn print_error(&mut self, bytes: &[u8]) {
+        self.io.print_error(bytes);
+    }
+
+    fn warn(&mut self, warning: Diagnostic) {
+        self.io.warn(warning);
+    }
+
+    fn flush(&mut self) {
+        self.io.flush();
+    }
+
+    fn read_line(&mut self, most: usize) -> Result<Vec<u8>, Halt> {
+        self.io.read_line(most)
+    }
+
+    fn read_file(&mut self, path: &Path, root: Option<&Path>, most: usize) -> Option<Rc<[u8]>> {
+        self.io.read_file(path, root, most)
+    }
+
+    fn is_broken(&self) -> bool {
+        self.io.is_broken()
+    }
+
+    fn should_stop(&self) -> bool {
+        self.supervisor.interruption().is_some()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::machine::Silent;
+    use crate::runner::{Input, LanguageOptions, load};
+
+    #[test]
+    fn the_clock_is_looked_at_before_every_single_step() {
+        let input = Input::Text { name: "a.vapor", text: "func Main()\nl: goto :l\n" };
+        let Ok(loaded) = load(input, &LanguageOptions::default(), false) else { panic!("rejected") };
+        let mut run = loaded.program.start(&Limits::default());
+        let late = Supervisor::new(Limits { timeout: Some(Duration::ZERO), ..Limits::default() });
+        for _ in 0..3 {
+            let timed_out = Stop::Over(Outcome::Limit(Limit::Time(Duration::ZERO)));
+            assert_eq!(late.step(run.as_mut(), &mut Silent).err(), Some(timed_out));
+            Supervisor::new(Limits::default()).step(run.as_mut(), &mut Silent).unwrap();
+        }
+    }
+}

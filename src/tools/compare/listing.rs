@@ -1,0 +1,51 @@
+//! Source lines with remarks, in aligned columns.
+
+use std::fmt::Write;
+
+use crate::render::layout::{STRONG, styled, width};
+use crate::source::text::{clipped, printable};
+use crate::source::{Sources, Span};
+
+const MAX_STATEMENT: usize = 60;
+const MAX_REMARK: usize = 300;
+
+#[derive(Default)]
+pub struct Listing {
+    lines: Vec<Line>,
+}
+
+enum Line {
+    Heading(String),
+    Row { place: String, statement: String, remark: String },
+}
+
+impl Listing {
+    pub fn heading(&mut self, heading: impl Into<String>) {
+        self.lines.push(Line::Heading(heading.into()));
+    }
+
+    pub fn row(&mut self, sources: &Sources, span: Span, remark: &str) {
+        let tidy = |text: &str, most| printable(&clipped(text.lines().next().unwrap_or(""), most)).into_owned();
+        let (place, statement) = (tidy(&sources.place(span), usize::MAX), tidy(sources.text(span), MAX_STATEMENT));
+        self.lines.push(Line::Row { place, statement, remark: tidy(remark, MAX_REMARK) });
+    }
+
+    pub fn render(&self, color: bool) -> String {
+        let widths = self.lines.iter().map(|line| match line {
+            Line::Heading(_) => (0, 0),
+            Line::Row { place, statement, .. } => (width(place), width(statement)),
+        });
+        let (left, middle) = widths.fold((0, 0), |(left, middle), row| (row.0.max(left), row.1.max(middle)));
+        let mut text = String::new();
+        for line in &self.lines {
+            let line = match line {
+                Line::Heading(heading) => {
+                    format!("{}{}", if text.is_empty() { "" } else { "\n" }, styled(&printable(heading), STRONG, color))
+                }
+                Line::Row { place, statement, remark } => format!("  {place:left$}  {statement:middle$}  {remark}"),
+            };
+            let _ = writeln!(text, "{}", line.trim_end());
+        }
+        text
+    }
+}

@@ -1,0 +1,188 @@
+//! The commands that leave the run where it is: they show something, or set where it will stop.
+
+use super::points::{Line, Trigger, Variable, is_mentioned};
+use super::show::{LeadUp, view_of};
+use super::{Session, command};
+use crate::machine::{Detail, RuleId, call_stack, rule};
+use crate::render::proof::Proof;
+use crate::render::{self};
+use crate::runner::Stop;
+use crate::source::text::{clipped, printable};
+
+/// How many lines `list` shows.
+const LISTED_LINES: usize = 10;
+/// How far back `rule` looks for the premises of a big step.
+const DERIVED_STEPS: u64 = 10_000;
+
+impl Session<'_, '_, '_> {
+    pub(super) fn add_breakpoint(&mut self, argument: &str) -> Result<(), String> {
+        let (run, sources) = (self.timeline.run(), self.painter.sources);
+        let asked = Line::parse(argument, run.span(), sources).transpose()?;
+        let moved = asked.as_ref().and_then(|line| line.moved_to_code(sources));
+        let notice = asked.as_ref().filter(|_| moved.is_some()).map(|line| {
+            format!(
+                "{} has no code, so the breakpoint is on the next line that has",
+                self.painter.line_name(line.span())
+            )
+        });
+        let line = if argument.is_empty() { Some(Line::of(run.span(), sources)) } else { moved.or(asked) };
+        let (trigger, subject) = match (line, argument.split_once(char::is_whitespace)) {
+            (Some(line), _) => {
+                let subject = self.painter.line_name(line.span());
+                (Trigger::Line(line), subject)
+            }
+            (None, Some(("rule", name))) => {
+                let id = rule::find(run.rules(), name.trim())?;
+                let rule = &run.rules()[id.index()];
+                if !rule.is_step {
+                    return Err(format!("rule {} only joins steps, and never fires", rule.label()));
+                }
+                (Trigger::Rule(id), format!("rule {}", rule.label()))
+            }
+            (None, None) if is_mentioned(argument, sources) => {
+                // A Vapor program refers to its function f as :f.
+                let name = argument.trim_start_matches(':');
+                (Trigger::Function(name.to_owned()), format!("function {name}"))
+            }
+            _ => {
+                let name = clipped(argument, 80);
+                return Err(format!(
+                    "the program has no function `{name}`; `break` takes LINE, FUNCTION or `rule NAME`"
+                ));
+            }
+        };
+        let point = self.points.add(trigger, subject).to_string();
+        if let Some(notice) = notice {
+            self.say(&notice);
+        }
+        self.say(&point);
+        Ok(())
+    }
+
+    pub(super) fn add_watch(&mut self, name: &str) -> Result<(), String> {
+        let variable = match self.variable(name) {
+            Err(_) if is_mentioned(name, self.painter.sources) => None,
+            found => Some(found?),
+        };
+        let pending = if variable.is_none() { ", from when the name first means something" } else { "" };
+        let point = self.points.add(Trigger::Watch { name: name.to_owned(), variable, value: None }, name.to_owned());
+        let text = format!("{point}{pending}");
+        self.say(&text);
+        Ok(())
+    }
+
+    pub(super) fn delete(&mut self, numbers: &str) -> Result<(), String> {
+        let numbers: Vec<u64> = match numbers {
+            "" => self.points.all.iter().map(|point| point.number).collect(),
+            _ => numbers.split_whitespace().map(command::number).collect::<Result<_, _>>()?,
+        };
+        for number in numbers {
+            let point = self.points.remove(number).ok_or(format!("there is no breakpoint or watch {number}"))?;
+            self.say(&format!("deleted {point}"));
+        }
+        Ok(())
+    }
+
+    pub(super) fn list_points(&mut self) {
+        let lines: String = self.points.all.iter().map(|point| format!("{point}\n")).collect();
+        self.say(if lines.is_empty() { "no breakpoints or watches" } else { &lines });
+    }
+
+    pub(super) fn variable(&self, name: &str) -> Result<Variable, String> {
+        let run = self.timeline.run();
+        Variable::find(run, name).ok_or_else(|| {
+            let within =
+                run.depth().checked_sub(1).map(|call| format!(" in {}", clipped(run.frame(call).function, 80)));
+            format!(
+                "`{}` means nothing{} at this step; `state` shows what does",
+                clipped(name, 80),
+                within.unwrap_or_default()
+            )
+        })
+    }
+
+    pub(super) fn print(&mut self, name: &str) -> Result<(), String> {
+        let text = match self.variable(name)?.value(self.timeline.run()) {
+            Some(value) => format!("{name} = {value}"),
+            None => format!("{name} has no value yet"),
+        };
+        self.say(&printable(&text));
+        Ok(())
+    }
+
+    pub(super) fn state(&mut self, is_full: bool) {
+        self.say(&self.painter.state(self.timeline.run(), if is_full { Detail::Full } else { Detail::Screen }));
+    }
+
+    pub(super) fn rule(&mut self, name: &str) -> Result<(), String> {
+        let run = self.timeline.run();
+        if !name.is_empty() {
+            let rule = rule::find(run.rules(), name)?;
+            self.say(&self.schema(rule));
+            return Ok(());
+        }
+        let (rule, _) = run.last_step().ok_or("no rule has fired yet; `step` fires the first")?;
+        match self.lead_up(rule) {
+            Ok(lead_up) => {
+                let instance = self.painter.instance(&lead_up, self.timeline.run(), rule);
+                self.say(&format!("{}\n{instance}", self.schema(rule)));
+            }
+            Err(stop) => self.arrive(Err(stop)),
+        }
+        Ok(())
+    }
+
+    /// Repeats what led to the last step, which fired `rule`.
+    fn lead_up(&mut self, rule: RuleId) -> Result<LeadUp, Stop> {
+        let (now, mut lead_up) = (self.timeline.now(), LeadUp::default());
+        if let Some(arrow) = self.arrow {
+            self.timeline.go_to(now - 1)?;
+            self.timeline.run().via(&mut lead_up.via);
+            lead_up.start = Some((view_of(self.timeline.run(), Detail::Line).text().to_owned(), arrow));
+            return self.timeline.go_to(now).map(|()| lead_up);
+        }
+        let first = now.saturating_sub(DERIVED_STEPS);
+        self.timeline.go_to(first)?;
+        let mut proof = Proof::new(self.timeline.run().rules(), &render::Options::default(), usize::MAX);
+        for step in first + 1..=now {
+            proof.before_step(self.timeline.run());
+            self.timeline.go_to(step)?;
+            proof.after_step(self.timeline.run());
+        }
+        proof.end(self.timeline.run());
+        if let Some(last) = proof.judgments.iter().rfind(|each| each.rule == Some(rule) && each.steps[1] == now) {
+            let earlier = (first > 0 && last.steps[0] == first + 1).then(|| "…".to_owned());
+            let premises = last.premises.iter().map(|&premise| proof.judgments[premise].sides().join(" "));
+            lead_up.premises = earlier.into_iter().chain(premises).collect();
+        }
+        Ok(lead_up)
+    }
+
+    /// A rule as `semrun rules` shows it.
+    fn schema(&self, rule: RuleId) -> String {
+        let (rule, mut text) = (&self.timeline.run().rules()[rule.index()], Vec::new());
+        // Writing to a Vec cannot fail.
+        let _ = render::text::write_rules(std::slice::from_ref(rule), self.painter.screen, &mut text);
+        String::from_utf8_lossy(&text).into_owned()
+    }
+
+    pub(super) fn backtrace(&mut self) {
+        let calls = call_stack(self.timeline.run(), self.painter.sources);
+        self.say(&printable(if calls.is_empty() { "no call is active" } else { &calls }));
+    }
+
+    pub(super) fn list(&mut self, argument: &str) -> Result<(), String> {
+        let (here, sources) = (self.timeline.run().span(), self.painter.sources);
+        let around = |line: Line| (line.span(), line.number.saturating_sub(LISTED_LINES / 2).max(1));
+        let (within, first) = match (argument, &self.listed) {
+            ("", Some(last)) => (last.span(), last.number + 1),
+            ("", None) => around(Line::of(here, sources)),
+            _ => around(Line::parse(argument, here, sources).ok_or("`list` takes LINE or FILE:LINE")??),
+        };
+        let numbers = first..=first + LISTED_LINES - 1;
+        self.listed = numbers.clone().map_while(|number| Line::new(sources.file_of(within), number)).last();
+        let listing = self.painter.listing(within, numbers, Some(here));
+        self.say(if listing.is_empty() { "the file ends here" } else { &listing });
+        Ok(())
+    }
+}

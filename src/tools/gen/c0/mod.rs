@@ -1,0 +1,87 @@
+//! Random programs of L1 to L4, and the ways to make one smaller.
+//!
+//! `write` makes text with every parenthesis in it, `print` lays a parsed program out, and `shrink` proposes edits.
+
+mod print;
+mod shrink;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod write;
+
+use crate::lang::c0::syntax::Level;
+use crate::machine::ErrorKind;
+use crate::tools::r#gen::{Behaviour, Draft, Edit, Generator, Random, Sign, Status, Stderr};
+use tree::Tree;
+
+/// The language of one of the course's labs.
+pub struct Lab {
+    name: &'static str,
+    level: Level,
+}
+
+pub static L1: Lab = Lab { name: "l1", level: Level::L1 };
+pub static L2: Lab = Lab { name: "l2", level: Level::L2 };
+pub static L3: Lab = Lab { name: "l3", level: Level::L3 };
+pub static L4: Lab = Lab { name: "l4", level: Level::L4 };
+
+impl Generator for Lab {
+    fn name(&self) -> &'static str {
+        self.name
+    }
+
+    fn draft(&self, random: &mut Random, size: usize) -> Draft {
+        write::program(random, self.level, size)
+    }
+
+    fn tidy(&self, text: &str) -> Option<String> {
+        Some(print::program(&Tree::parse(text, self.level)?))
+    }
+
+    fn with_expectation(&self, text: &str, behaviour: &Behaviour) -> Option<String> {
+        let expectation = match behaviour.error {
+            None => &format!("return {}", behaviour.stdout.trim_end()),
+            Some(ErrorKind::Arith) => "div-by-zero",
+            Some(ErrorKind::Mem) => "memerror",
+            Some(kind) => kind.name(),
+        };
+        let after_old_line = text.strip_prefix("//test").and_then(|rest| rest.split_once('\n'));
+        Some(format!("//test {expectation}\n{}", after_old_line.map_or(text, |(_, rest)| rest)))
+    }
+
+    fn error_kinds(&self) -> &'static [ErrorKind] {
+        &[ErrorKind::Arith, ErrorKind::Abort, ErrorKind::Mem]
+    }
+
+    fn signs_of(&self, kind: ErrorKind, stdout: &str) -> Vec<Sign> {
+        let sign = |status, stderr| Sign { stdout: stdout.to_owned(), status, stderr };
+        let statuses = signals(kind).iter().flat_map(|&signal| [Status::Signal(signal), Status::Exit(128 + signal)]);
+        // A compiler that fails exits with 1 too, but it says something else.
+        let as_semrun = [Stderr::With(self.error_name(kind)), Stderr::Empty].map(|it| sign(Status::Exit(1), it));
+        statuses.map(|status| sign(status, Stderr::Anything)).chain(as_semrun).collect()
+    }
+
+    fn error_name(&self, kind: ErrorKind) -> String {
+        format!("exception({})", kind.name())
+    }
+
+    fn edits(&self, text: &str, pass: usize) -> Option<Vec<Edit>> {
+        Some(shrink::PASSES.get(pass)?(&Tree::parse(text, self.level)?, self))
+    }
+
+    fn weight(&self, text: &str) -> Option<usize> {
+        Some(shrink::weight(&Tree::parse(text, self.level)?))
+    }
+}
+
+/// The signals by which compiled programs show an exception. For memory the course has one, and cc0 another.
+fn signals(kind: ErrorKind) -> &'static [i32] {
+    use signal_hook::consts::signal;
+    match kind {
+        ErrorKind::Arith => &[signal::SIGFPE],
+        ErrorKind::Abort => &[signal::SIGABRT],
+        #[cfg(unix)]
+        ErrorKind::Mem => &[signal::SIGUSR2, signal::SIGSEGV],
+        _ => &[],
+    }
+}

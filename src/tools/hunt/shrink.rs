@@ -1,0 +1,125 @@
+//! Makes a program smaller while it stays valid, still ends, and still shows the difference.
+
+use std::hash::{BuildHasher, RandomState};
+use std::io;
+use std::sync::atomic::Ordering;
+
+use rustc_hash::FxHashSet;
+
+use super::verdict::{Symptom, symptom};
+use super::{Difference, Implementation, compare};
+use crate::machine::Limits;
+use crate::runner::interrupt_flag;
+use crate::source::Sources;
+use crate::tools::r#gen::{Edit, Generator, observe};
+
+/// Shrinks until no edit helps, or `goes_on`, which is asked before each run of the implementation, says no.
+/// After an error too, `smallest` is the best so far.
+pub fn shrink(
+    generator: &dyn Generator,
+    implementation: &mut dyn Implementation,
+    smallest: &mut Difference,
+    goes_on: &mut dyn FnMut(&Difference) -> bool,
+) -> io::Result<()> {
+    // Edits refer to the text as the parser sees it, with no byte-order mark or CR.
+    let text = Sources::sealed().add_text("", &smallest.text).text.clone();
+    let Some(weight) = generator.weight(&text) else { return Ok(()) };
+    let mut shrinker = Shrinker {
+        generator,
+        implementation,
+        symptom: symptom(generator, &smallest.seen),
+        // An edit can make a loop endless, so a candidate gets little more time than the original took.
+        limits: Limits { max_steps: Some(2 * smallest.expected.steps + 10_000), ..Limits::default() },
+        keeps_layout: false,
+        hasher: RandomState::new(),
+        tried: FxHashSet::default(),
+        is_stopped: false,
+        text,
+        weight,
+        smallest,
+        goes_on,
+    };
+    shrinker.run()
+}
+
+struct Shrinker<'a> {
+    generator: &'a dyn Generator,
+    implementation: &'a mut dyn Implementation,
+    goes_on: &'a mut dyn FnMut(&Difference) -> bool,
+    smallest: &'a mut Difference,
+    /// The text of `smallest`, as edits see it, and its weight.
+    text: String,
+    weight: usize,
+    symptom: Symptom,
+    limits: Limits,
+    /// Whether the difference lies in how the program is written, so that printing it again would lose it.
+    keeps_layout: bool,
+    hasher: RandomState,
+    tried: FxHashSet<u64>,
+    is_stopped: bool,
+}
+
+impl Shrinker<'_> {
+    fn run(&mut self) -> io::Result<()> {
+        let tidied = self.generator.tidy(&self.text).unwrap_or_else(|| self.text.clone());
+        self.keeps_layout = !self.adopt_if_different(tidied, self.weight)?;
+        while self.round()? && !self.is_stopped {}
+        Ok(())
+    }
+
+    /// Goes through every pass once, and says whether that helped.
+    fn round(&mut self) -> io::Result<bool> {
+        let (mut pass, mut next, mut has_helped) = (0, 0, false);
+        while let Some(edits) = self.generator.edits(&self.text, pass).filter(|_| !self.is_stopped) {
+            match self.first_that_helps(edits.get(next..).unwrap_or_default())? {
+                // The edits before this one have failed, and would most likely fail again.
+                Some(failed) => (next, has_helped) = (next + failed, true),
+                None => (pass, next) = (pass + 1, 0),
+            }
+        }
+        Ok(has_helped)
+    }
+
+    fn first_that_helps(&mut self, edits: &[Edit]) -> io::Result<Option<usize>> {
+        for (index, edit) in edits.iter().enumerate() {
+            if !self.is_stopped && self.attempt(edit.apply(&self.text))? {
+                return Ok(Some(index));
+            }
+        }
+        Ok(None)
+    }
+
+    fn attempt(&mut self, edited: String) -> io::Result<bool> {
+        if interrupt_flag().load(Ordering::Relaxed) {
+            return Err(io::ErrorKind::Interrupted.into());
+        }
+        let laid_out = match self.keeps_layout {
+            true => Some(edited.lines().filter(|line| !line.trim().is_empty()).flat_map(|line| [line, "\n"]).collect()),
+            false => self.generator.tidy(&edited),
+        };
+        let Some((weight, text)) = laid_out.and_then(|text| Some((self.generator.weight(&text)?, text))) else {
+            return Ok(false);
+        };
+        // No text has endlessly many below it in this order, so shrinking ends.
+        let is_smaller = (weight, text.len(), &text) < (self.weight, self.text.len(), &self.text);
+        Ok(is_smaller && self.tried.insert(self.hasher.hash_one(&text)) && self.adopt_if_different(text, weight)?)
+    }
+
+    fn adopt_if_different(&mut self, text: String, weight: usize) -> io::Result<bool> {
+        let expected = match observe(self.generator, &text, self.limits) {
+            Ok(expected) if !expected.has_warnings || self.smallest.expected.has_warnings => expected,
+            _ => return Ok(false),
+        };
+        self.is_stopped = !(self.goes_on)(self.smallest);
+        if self.is_stopped {
+            return Ok(false);
+        }
+        let test = self.generator.with_expectation(&text, &expected).unwrap_or_else(|| text.clone());
+        let difference = compare(self.generator, self.implementation, test, expected)?;
+        let Some(difference) = difference.filter(|it| symptom(self.generator, &it.seen) == self.symptom) else {
+            return Ok(false);
+        };
+        (*self.smallest, self.text, self.weight) = (difference, text, weight);
+        Ok(true)
+    }
+}

@@ -1,0 +1,66 @@
+//! `semrun test`: runs a suite of programs, and holds each to its golden files or its `//test` line.
+
+mod capture;
+mod case;
+mod coverage;
+mod diff;
+mod directive;
+mod files;
+pub mod report;
+mod suite;
+mod trial;
+mod verdict;
+
+use std::collections::BTreeMap;
+use std::io;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc;
+
+use rayon::iter::{ParallelBridge, ParallelIterator};
+
+pub use case::{Settings, TestOptions, Tested};
+pub use coverage::Coverage;
+pub use suite::{Entry, Selection, Shard, find, programs};
+pub use verdict::{Blessed, Verdict};
+
+use crate::runner::interrupt_flag;
+use crate::source::host;
+
+/// What a main thread usually has.
+const STACK_BYTES: usize = 8 << 20;
+/// The address space that a thread takes: its stack, and the heap that glibc sets aside for it.
+const THREAD_BYTES: usize = STACK_BYTES + (128 << 20);
+
+/// Runs the tests on `jobs` threads, or on all cores. `finished` hears of each as it ends, and `report` gets them in
+/// the suite's order. Ctrl-C or an error of `report` leaves the rest unrun.
+pub fn run(
+    suite: &[Entry],
+    settings: &Settings<'_>,
+    jobs: Option<usize>,
+    mut finished: impl FnMut(&Tested),
+    mut report: impl FnMut(Tested) -> io::Result<()>,
+) -> io::Result<()> {
+    let jobs = jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    let threads = host::clamp_to_address_space(jobs.min(suite.len()), THREAD_BYTES).max(1);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES);
+    let pool = pool.build().map_err(io::Error::other)?;
+    let is_abandoned = AtomicBool::new(false);
+    let goes_on = || !is_abandoned.load(Ordering::Relaxed) && !interrupt_flag().load(Ordering::Relaxed);
+    let (sender, results) = mpsc::channel();
+    pool.in_place_scope(|scope| {
+        scope.spawn(|_| {
+            let tests = suite.iter().enumerate().take_while(|_| goes_on()).par_bridge();
+            tests.for_each_with(sender, |sender, (index, entry)| _ = sender.send((index, case::test(entry, settings))));
+        });
+        let (mut early, mut next) = (BTreeMap::new(), 0);
+        for (index, tested) in results {
+            finished(&tested);
+            early.insert(index, tested);
+            while let Some(tested) = early.remove(&next) {
+                report(tested).inspect_err(|_| is_abandoned.store(true, Ordering::Relaxed))?;
+                next += 1;
+            }
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,107 @@
+//! Runs a test's program, and keeps what it wrote.
+
+use std::io::{self, Write};
+
+use super::capture::Capture;
+use super::case::Case;
+use super::directive::Directive;
+use super::files::{Golden, MAX_GOLDEN_BYTES};
+use crate::machine::{Language, Limit, Outcome};
+use crate::render::{self, Screen};
+use crate::runner::{self, Exit, Input, Loaded, Plan, Streams, TraceTo};
+use crate::source::{Diagnostic, Rejection};
+
+/// How much is kept of a stream beyond what it is compared with.
+const SPARE_BYTES: usize = 64 << 10;
+
+pub struct Trial {
+    pub end: End,
+    pub stdout: Capture,
+    pub stderr: Capture,
+    pub trace: Capture,
+    pub counts: Option<(&'static Language, Vec<u64>)>,
+}
+
+/// How far a program got.
+pub enum End {
+    Refused(Exit),
+    /// It passed the static rules, and no more was asked.
+    Accepted,
+    Ran(Outcome, Exit),
+    /// It wrote more than could be expected, and was stopped.
+    Overflowed,
+}
+
+impl End {
+    /// Whether every run of the program ends so.
+    pub fn is_repeatable(&self) -> bool {
+        !matches!(self, Self::Overflowed | Self::Ran(Outcome::Interrupted | Outcome::Limit(Limit::Time(_)), _))
+    }
+}
+
+impl Trial {
+    /// The error says why the program cannot be tried.
+    pub fn of(case: &Case<'_>) -> Result<Self, String> {
+        let capture = |golden: &Golden, is_added: bool| match &golden.text {
+            None if !(case.blesses && is_added) => Capture::glimpsed(SPARE_BYTES),
+            // The run may end its lines in CRLF.
+            Some(text) if !case.blesses => Capture::compared(2 * text.len() + SPARE_BYTES),
+            _ => Capture::compared(MAX_GOLDEN_BYTES),
+        };
+        let mut trial = Self {
+            end: End::Accepted,
+            stdout: capture(&case.goldens.out, true),
+            stderr: capture(&case.goldens.err, false),
+            trace: capture(&case.goldens.trace, case.settings.adds_traces),
+            counts: None,
+        };
+        let has_goldens =
+            [&case.goldens.out, &case.goldens.exit, &case.goldens.trace].iter().any(|it| it.text.is_some());
+        let only_static = case.directive.as_ref().filter(|directive| directive.needs_no_run() && !has_goldens);
+        let is_check = only_static.is_some_and(Directive::allows_acceptance);
+        match runner::load(Input::Portable(case.path), &case.options.language, is_check) {
+            Ok(loaded) if only_static.is_none() => trial.run(case, &loaded),
+            Ok(loaded) => {
+                trial.write_errors(&Diagnostic::render_all(loaded.program.warnings(), &loaded.sources, false))
+            }
+            Err(refused) => {
+                if let Rejection::Usage(cause) = &refused.rejection {
+                    return Err(cause.message.clone());
+                }
+                trial.write_errors(&Diagnostic::render_all(refused.rejection.diagnostics(), &refused.sources, false));
+                trial.end = End::Refused(Exit::from(&refused.rejection));
+            }
+        }
+        Ok(trial)
+    }
+
+    fn write_errors(&mut self, text: &str) {
+        // Too much of it shows in the diff.
+        let _ = self.stderr.write_all(text.as_bytes());
+    }
+
+    fn run(&mut self, case: &Case<'_>, loaded: &Loaded) {
+        let (limits, show) = (case.options.limits, &case.options.show);
+        let trace_to = if show.shows_steps() { TraceTo::Stdout(Screen::PLAIN) } else { TraceTo::Nowhere };
+        let plan = Plan { limits, show, trace_to, counts_rules: case.settings.counts_rules };
+        let report = runner::execute(loaded, plan, &mut streams(case, &mut self.stdout, &mut self.stderr));
+        self.end = report.map_or(End::Overflowed, |report| {
+            self.counts = report.counts.map(|counts| (loaded.language, counts));
+            End::Ran(report.outcome, report.exit)
+        });
+        if self.trace.is_compared && self.end.is_repeatable() {
+            let show = &render::Options { trace: show.trace || !show.shows_steps(), ..show.clone() };
+            let plan = Plan { limits, show, trace_to: TraceTo::Writer(&mut self.trace), counts_rules: false };
+            let report = runner::execute(loaded, plan, &mut streams(case, io::sink(), io::sink()));
+            let end = report.map_or(End::Overflowed, |report| End::Ran(report.outcome, report.exit));
+            if !end.is_repeatable() {
+                self.end = end;
+            }
+        }
+    }
+}
+
+fn streams<'s>(case: &'s Case<'_>, stdout: impl Write + 's, stderr: impl Write + 's) -> Streams<'s> {
+    let stdin = Box::new(case.goldens.input.text.as_deref().unwrap_or_default().as_bytes());
+    Streams { stdin, stdout: Box::new(stdout), stderr: Box::new(stderr), colors_stderr: false }
+}

@@ -1,0 +1,111 @@
+//! vapor.jar's command line. clap cannot read it: long options have one dash, and scripts see its exit codes.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use crate::lang::vapor_common::state::{JAR_DEPTH, JAR_HEAP_BYTES};
+use crate::source::text::parse_size;
+
+pub const HELP: &str = "\
+Usage: semrun vapor-jar run [OPTIONS] FILE
+       semrun vapor-jar parse [-mips] [-allow-debug-print] FILE
+
+Takes the place of `java -jar vapor.jar`.
+
+Options:
+  -mips                               The program is Vapor-M
+  -allow-debug-print                  Accept the built-in DebugPrint
+  -stats                              Count the instructions, and print the table on stderr
+  -no-stack-trace-on-explicit-error   Print only the text of an Error
+  -max-stack=N                        Allow N activations [default: 128]
+  -max-heap=SIZE                      Allow this much live heap, such as 16b, 32k or 4m [default: 1m]
+
+Exit codes:
+  0 the program ran, even into an Error or a fault   1 it could not be run   2 it was rejected
+
+Examples:
+  semrun vapor-jar run prog.vapor
+  semrun vapor-jar run -mips -max-stack=1000 prog.vaporm
+";
+
+pub enum Request {
+    Help,
+    Load(Arguments),
+}
+
+#[derive(Debug, Default)]
+pub struct Arguments {
+    /// `run`, and not only `parse`.
+    pub runs: bool,
+    pub file: PathBuf,
+    pub is_mips: bool,
+    pub allows_debug_print: bool,
+    pub shows_stats: bool,
+    pub hides_trace: bool,
+    pub max_stack: usize,
+    pub max_heap: usize,
+}
+
+/// The error is what to print.
+pub fn parse(words: &[OsString]) -> Result<Request, String> {
+    let Some((command, rest)) = words.split_first() else { return Ok(Request::Help) };
+    let runs = match &*command.to_string_lossy() {
+        "help" | "--help" | "-h" => return Ok(Request::Help),
+        "run" => true,
+        "parse" => false,
+        other => return Err(format!("Unrecognized sub-command \"{other}\"\n")),
+    };
+    let mut arguments = Arguments { runs, max_stack: JAR_DEPTH, max_heap: JAR_HEAP_BYTES, ..Arguments::default() };
+    arguments.read(rest).map_err(|message| format!("{message}\nRun \"vapor help\" for more information.\n"))?;
+    Ok(Request::Load(arguments))
+}
+
+impl Arguments {
+    fn read(&mut self, words: &[OsString]) -> Result<(), String> {
+        let (mut files, mut seen, mut words) = (Vec::new(), Vec::new(), words.iter());
+        while let Some(word) = words.next() {
+            let text = word.to_string_lossy();
+            let (name, value) = text.split_once('=').map_or((&*text, None), |(name, value)| (name, Some(value)));
+            if text == "--" {
+                files.extend(words.by_ref());
+            } else if !text.starts_with('-') {
+                files.push(word);
+            } else if seen.iter().any(|each| each == name) {
+                return Err(format!("Duplicate use of option \"{name}\"."));
+            } else {
+                self.set(name, value)?;
+                seen.push(name.to_owned());
+            }
+        }
+        match files[..] {
+            [] => return Err("Expecting a path to a Vapor program file.".to_owned()),
+            [file] => self.file = file.into(),
+            _ => {
+                let files: Vec<_> = files.iter().map(|file| file.to_string_lossy()).collect();
+                return Err(format!("Found too many non-option arguments: {}", files.join(" ")));
+            }
+        }
+        Ok(())
+    }
+
+    fn set(&mut self, name: &str, value: Option<&str>) -> Result<(), String> {
+        let given = || value.ok_or(format!("Option \"{name}\" expects an argument (\"{name}=...)."));
+        let bad = |expected: &str| format!("Option \"{name}\" expects {expected}.");
+        let flag = || value.map_or(Ok(true), |_| Err(bad("no argument")));
+        match (name, self.runs) {
+            ("-mips", _) => self.is_mips = flag()?,
+            ("-allow-debug-print", _) => self.allows_debug_print = flag()?,
+            ("-stats", true) => self.shows_stats = flag()?,
+            ("-no-stack-trace-on-explicit-error", true) => self.hides_trace = flag()?,
+            ("-max-stack", true) => {
+                let activations = given()?.parse().ok().filter(|&activations| activations > 0);
+                self.max_stack = activations.ok_or_else(|| bad("a positive number"))?;
+            }
+            ("-max-heap", true) => {
+                self.max_heap = parse_size(given()?).map_err(|_| bad("a size such as 16b, 32k or 4m"))?;
+            }
+            _ => return Err(format!("Unrecognized option \"{name}\".")),
+        }
+        Ok(())
+    }
+}
