@@ -194,7 +194,7 @@ fn junit_keeps_text_as_text() {
         Folder::with(&[("a&b.vapor", FAILS), ("a&b.out", "\x1b]]>\n"), ("c.l1", &c0("return 0", "return 0;"))]);
     folder.semrun(&["test", ".", "--junit", "out/r.xml"]).exits(1);
     let xml = folder.read("out/r.xml");
-    for part in [r#"tests="2" failures="1""#, r#"name="./a&amp;b.vapor""#, "-␛]]&gt;", "+&lt;no&gt; &amp;"] {
+    for part in [r#"tests="2""#, r#"failures="1""#, r#"name="./a&amp;b.vapor""#, "-␛]]&gt;", "+&lt;no&gt; &amp;"] {
         assert!(xml.contains(part), "{part} is not in {xml}");
     }
     folder.semrun(&["test", "--junit", "c.l1", "."]).exits(2).says(&["would overwrite a program"]);

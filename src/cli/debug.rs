@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::program::{self, ProgramArgs};
 use super::terminal::{self, Terminal};
 use super::{Exit, Failure};
-use crate::tools::debug::{self, Prompt, World};
+use crate::tools::debug::{self, DebuggerIo, Prompt};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -43,8 +43,8 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     }
     streams.report(loaded.program.warnings(), &loaded.sources)?;
     terminal::catch_interrupts();
-    let world = World::new(&mut streams, &loaded.sources, is_interactive || args.input.is_some());
-    debug::debug(&loaded, args.program.options.limits.limits(), world, prompt, terminal.screen())?;
+    let debugger_io = DebuggerIo::new(&mut streams, &loaded.sources, is_interactive || args.input.is_some());
+    debug::debug(&loaded, args.program.options.limits.limits(), debugger_io, prompt, terminal.screen())?;
     Ok(Exit::Success)
 }
 

@@ -153,8 +153,7 @@ impl LimitArgs {
             max_steps: self.max_steps,
             timeout: self.timeout,
             max_depth: self.max_depth.map_or(default.max_depth, |depth| depth as usize),
-            // A store that grows is copied, and the program itself takes room too.
-            max_memory: host::clamp_to_address_space(self.max_memory.unwrap_or(default.max_memory), 3),
+            max_memory: host::max_state_bytes(self.max_memory.unwrap_or(default.max_memory)),
         }
     }
 

@@ -4,6 +4,8 @@ use std::io::{self, BufReader, BufWriter, IsTerminal, Read, Write};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use anstream::AutoStream;
+use anstream::stream::RawStream;
 use clap::ColorChoice;
 use signal_hook::consts::SIGINT;
 
@@ -23,19 +25,22 @@ impl Terminal {
         Self { color }
     }
 
-    fn colors(self, stream: &impl IsTerminal) -> bool {
-        let is_unwanted = || {
-            std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
-                || std::env::var_os("TERM").is_some_and(|term| term == "dumb")
+    /// `auto` goes by the stream, `NO_COLOR`, `CLICOLOR` and `CLICOLOR_FORCE`.
+    fn colors(self, stream: impl RawStream) -> bool {
+        let choice = match self.color {
+            ColorChoice::Auto => AutoStream::choice(&stream),
+            ColorChoice::Always => anstream::ColorChoice::Always,
+            ColorChoice::Never => anstream::ColorChoice::Never,
         };
-        self.color == ColorChoice::Always || self.color == ColorChoice::Auto && stream.is_terminal() && !is_unwanted()
+        // Making the stream switches a Windows console to ANSI codes. One that is too old for them gets no colour.
+        AutoStream::new(stream, choice).current_choice() == anstream::ColorChoice::AlwaysAnsi
     }
 
     /// What stdout can show. `COLUMNS` sets the width of a pipe too.
     pub fn screen(self) -> Screen {
         let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
         let measured = || terminal_size::terminal_size_of(io::stdout()).map(|(width, _)| width.0.into());
-        Screen { color: self.colors(&io::stdout()), width: asked.or_else(measured).unwrap_or(Screen::PLAIN.width) }
+        Screen { color: self.colors(io::stdout()), width: asked.or_else(measured).unwrap_or(Screen::PLAIN.width) }
     }
 
     /// A person sees each line at once; anything else gets large blocks. The caller flushes.
@@ -48,10 +53,10 @@ impl Terminal {
     pub fn streams(self, timeout: Option<Duration>) -> Streams<'static> {
         let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         Streams {
-            stdin: Box::new(BufReader::new(PatientStdin { deadline })),
+            stdin: Box::new(BufReader::new(InterruptibleStdin { deadline })),
             stdout: self.stdout(),
             stderr: Box::new(io::stderr()),
-            colors_stderr: self.colors(&io::stderr()),
+            colors_stderr: self.colors(io::stderr()),
         }
     }
 }
@@ -67,11 +72,11 @@ pub fn catch_interrupts() {
     let _ = signal_hook::flag::register(SIGINT, Arc::clone(interrupt_flag()));
 }
 
-struct PatientStdin {
+struct InterruptibleStdin {
     deadline: Option<Instant>,
 }
 
-impl Read for PatientStdin {
+impl Read for InterruptibleStdin {
     /// Waits in short polls, since the system restarts a plain read after Ctrl-C.
     #[cfg(unix)]
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {

@@ -22,14 +22,14 @@ pub trait Io {
 
     fn flush(&mut self) {}
 
-    /// The next line of stdin with its newline, cut at `most` bytes; empty at the end. Output is flushed first.
+    /// The next line of stdin with its newline, cut at `max` bytes; empty at the end. Output is flushed first.
     /// The error is [`Halt::Interrupted`], which `step` passes on with its state unchanged.
-    fn read_line(&mut self, _most: usize) -> Result<Vec<u8>, Halt> {
+    fn read_line(&mut self, _max: usize) -> Result<Vec<u8>, Halt> {
         Ok(Vec::new())
     }
 
-    /// A regular file's bytes, cut at `most`, or `None` if it cannot be read or lies outside `root`.
-    fn read_file(&mut self, _path: &Path, _root: Option<&Path>, _most: usize) -> Option<Rc<[u8]>> {
+    /// A regular file's bytes, cut at `max`, or `None` if it cannot be read or lies outside `root`.
+    fn read_file(&mut self, _path: &Path, _root: Option<&Path>, _max: usize) -> Option<Rc<[u8]>> {
         None
     }
 
@@ -43,7 +43,7 @@ pub trait Io {
     }
 }
 
-/// A world with no input that drops all output.
+/// Has no input, and drops all output.
 pub struct Silent;
 
 impl Io for Silent {
@@ -54,8 +54,8 @@ impl Io for Silent {
 
 /// Remembers a run's input, so that the run can be repeated from any point without reading anything twice.
 pub struct Replay<I> {
-    pub world: I,
-    /// While set, output and warnings are dropped: the world has seen them already.
+    pub inner: I,
+    /// While set, output and warnings are dropped: they have been shown already.
     pub muted: bool,
     /// How many lines the run has read. Set it back when going back to a snapshot.
     pub lines_read: usize,
@@ -64,51 +64,51 @@ pub struct Replay<I> {
 }
 
 impl<I: Io> Replay<I> {
-    pub fn new(world: I) -> Self {
-        Self { world, muted: false, lines_read: 0, lines: Vec::new(), files: IndexMap::new() }
+    pub fn new(inner: I) -> Self {
+        Self { inner, muted: false, lines_read: 0, lines: Vec::new(), files: IndexMap::new() }
     }
 }
 
 impl<I: Io> Io for Replay<I> {
     fn print(&mut self, bytes: &[u8]) {
         if !self.muted {
-            self.world.print(bytes);
+            self.inner.print(bytes);
         }
     }
 
     fn print_error(&mut self, bytes: &[u8]) {
         if !self.muted {
-            self.world.print_error(bytes);
+            self.inner.print_error(bytes);
         }
     }
 
     fn warn(&mut self, warning: Diagnostic) {
         if !self.muted {
-            self.world.warn(warning);
+            self.inner.warn(warning);
         }
     }
 
     fn flush(&mut self) {
-        self.world.flush();
+        self.inner.flush();
     }
 
-    fn read_line(&mut self, most: usize) -> Result<Vec<u8>, Halt> {
+    fn read_line(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
         if self.lines_read == self.lines.len() {
             // The end of input is final, even in a terminal: a repeated run must meet it at the same read.
             if self.lines.last().is_some_and(Vec::is_empty) {
                 return Ok(Vec::new());
             }
-            self.lines.push(self.world.read_line(most)?);
+            self.lines.push(self.inner.read_line(max)?);
         }
         self.lines_read += 1;
         Ok(self.lines[self.lines_read - 1].clone())
     }
 
-    fn read_file(&mut self, path: &Path, root: Option<&Path>, most: usize) -> Option<Rc<[u8]>> {
-        self.files.entry(path.to_owned()).or_insert_with(|| self.world.read_file(path, root, most)).clone()
+    fn read_file(&mut self, path: &Path, root: Option<&Path>, max: usize) -> Option<Rc<[u8]>> {
+        self.files.entry(path.to_owned()).or_insert_with(|| self.inner.read_file(path, root, max)).clone()
     }
 
     fn is_broken(&self) -> bool {
-        self.world.is_broken()
+        self.inner.is_broken()
     }
 }

@@ -287,9 +287,9 @@ impl View {
 
     /// As many consecutive indices below `total` as the detail allows, with `index` among them.
     pub fn window(&self, total: usize, index: usize) -> Range<usize> {
-        let most = self.detail.entries().min(total);
-        let start = index.saturating_sub(most / 2).min(total - most);
-        start..start + most
+        let max = self.detail.entries().min(total);
+        let start = index.saturating_sub(max / 2).min(total - max);
+        start..start + max
     }
 
     /// As many ascending indices below `total` as the detail allows: those in `wanted` first, then the lowest.
@@ -305,13 +305,13 @@ impl View {
     /// The same, with none but those in `wanted`. It is not for `Detail::Full`.
     #[inline]
     pub fn pick_only(&self, total: usize, wanted: impl Iterator<Item = usize>) -> Picked {
-        let (mut indices, mut count, most) = ([0; MAX_PICKED], 0, self.detail.entries().min(MAX_PICKED));
+        let (mut indices, mut count, max) = ([0; MAX_PICKED], 0, self.detail.entries().min(MAX_PICKED));
         let _ = wanted.filter(|&index| index < total).try_for_each(|index| {
             if indices[..count].iter().all(|&each| each != index) {
                 indices[count] = index;
                 count += 1;
             }
-            (count < most).then_some(())
+            (count < max).then_some(())
         });
         indices[..count].sort_unstable();
         Picked { indices: Some(indices), positions: 0..count }

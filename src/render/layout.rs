@@ -15,8 +15,8 @@ pub fn styled(text: &str, style: Style, color: bool) -> String {
 }
 
 /// An inference rule: its premises centred over a bar, the label beside the bar, and the conclusion below.
-pub fn inference(premises: &[&str], conclusion: &str, label: &str, most: usize) -> String {
-    let above = rows(premises.iter().copied(), "    ", most.max(width(conclusion)));
+pub fn inference(premises: &[&str], conclusion: &str, label: &str, max: usize) -> String {
+    let above = rows(premises.iter().copied(), "    ", max.max(width(conclusion)));
     let bar = above.iter().map(|row| width(row)).fold(width(conclusion), usize::max);
     let centred = |row: &str| format!("{}{row}\n", " ".repeat((bar - width(row)) / 2));
     let above: String = above.iter().map(|row| centred(row)).collect();

@@ -6,7 +6,6 @@ pub mod json;
 mod latex;
 pub mod layout;
 mod notation;
-pub mod proof;
 pub mod text;
 mod trace;
 

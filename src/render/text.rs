@@ -123,9 +123,9 @@ impl Table {
         self.cells.push((start..self.text.len(), width(plain)));
     }
 
-    fn add_output(&mut self, output: &[u8], most: usize) {
+    fn add_output(&mut self, output: &[u8], max: usize) {
         let output = String::from_utf8_lossy(output);
-        let lines = clipped(&output, most);
+        let lines = clipped(&output, max);
         self.rows.extend(lines.lines().map(|line| Row::Output(printable(line).into_owned())));
     }
 
@@ -254,16 +254,16 @@ pub fn last_line(run: &dyn Run<'_>, outcome: &Outcome, why: Option<&Diagnostic>,
 }
 
 pub fn write_rules(rules: &[Rule], screen: Screen, out: &mut dyn Write) -> io::Result<()> {
-    let most = screen.width.clamp(40, 100) - 16;
+    let max = screen.width.clamp(40, 100) - 16;
     for (index, rule) in rules.iter().enumerate() {
         let label = styled(&rule.label(), RULE, screen.color);
         let draw = |form: Form| -> String {
-            let figure = inference(form.premises, form.conclusion, &label, most);
+            let figure = inference(form.premises, form.conclusion, &label, max);
             figure.lines().map(|line| format!("    {line}\n")).collect()
         };
         let gap = if index > 0 { "\n" } else { "" };
         writeln!(out, "{gap}{label}  {}", styled(rule.origin.name(), QUIET, screen.color))?;
-        for line in layout::wrapped(rule.note, most + 12) {
+        for line in layout::wrapped(rule.note, max + 12) {
             writeln!(out, "  {line}")?;
         }
         write!(out, "\n{}", draw(rule.form))?;

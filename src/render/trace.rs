@@ -15,8 +15,6 @@ const BATCH: usize = 512;
 const MAX_OUTPUT: usize = 4096;
 /// How many congruence rules are named, short of `--full`.
 const MAX_VIA: usize = 64;
-/// The room under `ulimit -v` beside which a thread's stack and heap do not matter.
-const AMPLE_ROOM: usize = 1 << 30;
 
 /// All that a trace says of a step, apart from the machine that took it.
 pub struct Described {
@@ -76,14 +74,14 @@ struct Job<W> {
 }
 
 /// The second thread, which ends when this is dropped.
-struct Helper<W> {
+struct WriterThread<W> {
     to_do: Sender<Job<W>>,
     done: Receiver<Job<W>>,
 }
 
-impl<W: Writer> Helper<W> {
+impl<W: Writer> WriterThread<W> {
     fn spawn() -> Option<Self> {
-        if host::clamp_to_address_space(1, AMPLE_ROOM) == 0 || std::thread::available_parallelism().ok()?.get() < 2 {
+        if !host::has_room_for_a_thread() || std::thread::available_parallelism().ok()?.get() < 2 {
             return None;
         }
         let ((to_do, jobs), (finished, done)) = (channel::<Job<W>>(), channel());
@@ -102,17 +100,17 @@ pub struct Trace<'a, W> {
     subject: Subject<'a>,
     detail: Detail,
     batch: Batch,
-    /// `None` while the helper has it.
+    /// `None` while the writer thread has it.
     job: Option<Job<W>>,
-    /// Set by the first full batch, to `None` if there can be no helper.
-    helper: OnceCell<Option<Helper<W>>>,
+    /// Set by the first full batch, to `None` if there can be no thread.
+    thread: OnceCell<Option<WriterThread<W>>>,
     spare: Vec<u8>,
 }
 
 impl<'a, W: Writer> Trace<'a, W> {
     pub fn new(subject: Subject<'a>, detail: Detail, writer: W) -> Self {
         let job = Some(Job { writer, batch: Batch::default(), written: Vec::new() });
-        Self { subject, detail, batch: Batch::default(), job, helper: OnceCell::new(), spare: Vec::new() }
+        Self { subject, detail, batch: Batch::default(), job, thread: OnceCell::new(), spare: Vec::new() }
     }
 
     /// Describes a step just past the end of the batch.
@@ -128,8 +126,8 @@ impl<'a, W: Writer> Trace<'a, W> {
             described.file.push_str(&file.name);
         }
         if W::NAMES_VIA {
-            let most = if self.detail == Detail::Full { usize::MAX } else { MAX_VIA };
-            described.via_omitted = step.via.levels().saturating_sub(most);
+            let max = if self.detail == Detail::Full { usize::MAX } else { MAX_VIA };
+            described.via_omitted = step.via.levels().saturating_sub(max);
             described.via.clear();
             described.via.extend(step.via.rules().skip(described.via_omitted));
         }
@@ -137,29 +135,29 @@ impl<'a, W: Writer> Trace<'a, W> {
         described
     }
 
-    /// Waits for the helper, and leaves what it has written in `spare`.
+    /// Waits for the thread, and leaves what it has written in `spare`.
     fn take_job(&mut self) -> Job<W> {
-        let job = self.job.take().or_else(|| self.helper.get()?.as_ref()?.done.recv().ok());
-        let mut job = job.expect("the helper gives back each job");
+        let job = self.job.take().or_else(|| self.thread.get()?.as_ref()?.done.recv().ok());
+        let mut job = job.expect("the thread gives back each job");
         self.spare.clear();
         std::mem::swap(&mut self.spare, &mut job.written);
         job
     }
 
     fn pass_batch(&mut self, out: &mut dyn Write) -> io::Result<()> {
-        if self.helper.get_or_init(Helper::spawn).is_none() {
-            return self.caught_up(out, |_, _, _| Ok(()));
+        if self.thread.get_or_init(WriterThread::spawn).is_none() {
+            return self.flush_and(out, |_, _, _| Ok(()));
         }
         let mut job = self.take_job();
         std::mem::swap(&mut self.batch, &mut job.batch);
-        if let Some(Some(helper)) = self.helper.get() {
-            let _ = helper.to_do.send(job);
+        if let Some(Some(thread)) = self.thread.get() {
+            let _ = thread.to_do.send(job);
         }
         out.write_all(&self.spare)
     }
 
     /// Writes all steps so far, and then lets `write` go on.
-    fn caught_up(
+    fn flush_and(
         &mut self,
         out: &mut dyn Write,
         write: impl FnOnce(&mut W, &[Described], &mut dyn Write) -> io::Result<()>,
@@ -183,14 +181,14 @@ impl<W: Writer> Recorder for Trace<'_, W> {
     fn start(&mut self, run: &dyn Run<'_>, first_shown: u64, out: &mut dyn Write) -> io::Result<()> {
         let mut state = View::new(self.detail);
         run.view(&mut state);
-        self.caught_up(out, |writer, _, out| writer.start(&state, first_shown, out))
+        self.flush_and(out, |writer, _, out| writer.start(&state, first_shown, out))
     }
 
     fn step(&mut self, step: &Step<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
         let (index, is_large) = (self.batch.len, self.detail == Detail::Full || step.output.len() > MAX_OUTPUT);
         let described = self.describe(step);
         if is_large {
-            return self.caught_up(out, |writer, steps, out| writer.step(&steps[index], step.output, out));
+            return self.flush_and(out, |writer, steps, out| writer.step(&steps[index], step.output, out));
         }
         step.output.clone_into(&mut described.output);
         self.batch.len += 1;
@@ -198,11 +196,11 @@ impl<W: Writer> Recorder for Trace<'_, W> {
     }
 
     fn unshown_output(&mut self, output: &[u8], out: &mut dyn Write) -> io::Result<()> {
-        self.caught_up(out, |writer, _, out| writer.unshown_output(output, out))
+        self.flush_and(out, |writer, _, out| writer.unshown_output(output, out))
     }
 
     fn flush(&mut self, out: &mut dyn Write) -> io::Result<()> {
-        self.caught_up(out, |writer, _, out| writer.flush(out))
+        self.flush_and(out, |writer, _, out| writer.flush(out))
     }
 
     fn end(
@@ -213,6 +211,6 @@ impl<W: Writer> Recorder for Trace<'_, W> {
         out: &mut dyn Write,
     ) -> io::Result<()> {
         let end = End { run, outcome, why, sources: self.subject.sources };
-        self.caught_up(out, |writer, _, out| writer.end(&end, out))
+        self.flush_and(out, |writer, _, out| writer.end(&end, out))
     }
 }

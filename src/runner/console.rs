@@ -41,8 +41,8 @@ pub fn ignore_closed_pipe(written: io::Result<()>) -> io::Result<()> {
 pub struct Console<'a, 's> {
     pub streams: &'a mut Streams<'s>,
     sources: &'a Sources,
-    /// Whether an error has been reported that did not stop the run.
-    pub has_failed: bool,
+    /// The first error that was reported and did not stop the run.
+    pub first_error: Option<Diagnostic>,
     warnings: usize,
     failure: Option<io::Error>,
 }
@@ -52,7 +52,7 @@ const MAX_WARNINGS: usize = 50;
 
 impl<'a, 's> Console<'a, 's> {
     pub fn new(streams: &'a mut Streams<'s>, sources: &'a Sources) -> Self {
-        Self { streams, sources, has_failed: false, warnings: 0, failure: None }
+        Self { streams, sources, first_error: None, warnings: 0, failure: None }
     }
 
     /// Keeps the first failure of a stream, which stops the run.
@@ -80,7 +80,9 @@ impl Io for Console<'_, '_> {
     }
 
     fn warn(&mut self, warning: Diagnostic) {
-        self.has_failed |= warning.severity == Severity::Error;
+        if warning.severity == Severity::Error && self.first_error.is_none() {
+            self.first_error = Some(warning.clone());
+        }
         self.warnings += 1;
         let warning = match self.warnings {
             ..=MAX_WARNINGS => warning,
@@ -96,10 +98,10 @@ impl Io for Console<'_, '_> {
         self.note(result);
     }
 
-    fn read_line(&mut self, most: usize) -> Result<Vec<u8>, Halt> {
+    fn read_line(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
         self.flush();
         let mut line = Vec::new();
-        match self.streams.stdin.by_ref().take(most as u64).read_until(b'\n', &mut line) {
+        match self.streams.stdin.by_ref().take(max as u64).read_until(b'\n', &mut line) {
             Err(error) if error.kind() == io::ErrorKind::TimedOut => Err(Halt::Interrupted),
             Err(error) if error.kind() == io::ErrorKind::OutOfMemory => Err(Halt::OutOfMemory),
             // A closed or unreadable stdin is at its end.
@@ -107,11 +109,11 @@ impl Io for Console<'_, '_> {
         }
     }
 
-    fn read_file(&mut self, path: &Path, root: Option<&Path>, most: usize) -> Option<Rc<[u8]>> {
+    fn read_file(&mut self, path: &Path, root: Option<&Path>, max: usize) -> Option<Rc<[u8]>> {
         // Only a regular file is found. Opening a pipe or a device could block for ever.
         let file = File::open(host::find_file(path, root)?).ok()?;
         let mut bytes = Vec::new();
-        file.take(most as u64).read_to_end(&mut bytes).ok()?;
+        file.take(max as u64).read_to_end(&mut bytes).ok()?;
         Some(bytes.into())
     }
 

@@ -41,6 +41,8 @@ pub struct Plan<'a> {
 pub struct Report {
     pub outcome: Outcome,
     pub exit: Exit,
+    /// The first error that did not stop the run, and the one that did.
+    pub errors: Vec<Diagnostic>,
     /// How often each rule of the catalogue fired, if the plan counts them.
     pub counts: Option<Vec<u64>>,
 }
@@ -74,7 +76,9 @@ pub fn execute(loaded: &Loaded, plan: Plan<'_>, streams: &mut Streams<'_>) -> io
         return Err(console.take_failure());
     }
 
-    let exit = if console.has_failed && outcome != Outcome::Interrupted { Exit::Error } else { Exit::from(&outcome) };
+    let first_error = console.first_error;
+    let exit =
+        if first_error.is_some() && outcome != Outcome::Interrupted { Exit::Error } else { Exit::from(&outcome) };
     let why: Option<Diagnostic> = outcome.diagnostic(run.as_ref(), &loaded.sources);
     streams.report(why.as_slice(), &loaded.sources)?;
     if let Some(rule_counts) = rule_counts.as_ref().filter(|_| show.stats) {
@@ -82,5 +86,10 @@ pub fn execute(loaded: &Loaded, plan: Plan<'_>, streams: &mut Streams<'_>) -> io
             if show.format == Format::Json { render::json::write_stats } else { render::text::write_stats };
         write_stats(rules, &rule_counts.counts, run.steps(), started.elapsed(), &mut streams.stderr)?;
     }
-    Ok(Report { outcome, exit, counts: rule_counts.map(|rule_counts| rule_counts.counts) })
+    Ok(Report {
+        outcome,
+        exit,
+        errors: first_error.into_iter().chain(why).collect(),
+        counts: rule_counts.map(|rule_counts| rule_counts.counts),
+    })
 }

@@ -31,7 +31,7 @@ pub fn record<'p>(
     let mut first_outcome = None;
 
     // Where the end must be known in advance the run is repeated, which costs less than describing every step.
-    let is_rehearsed = io.world.recorder.needs_dry_run(loaded.program.start(&limits).as_ref());
+    let is_rehearsed = io.inner.recorder.needs_dry_run(loaded.program.start(&limits).as_ref());
     let rehearsals = [(show.last.is_some(), false), (is_rehearsed, true)];
     for (_, is_watched) in rehearsals.into_iter().filter(|(is_needed, _)| *is_needed) {
         io.muted = true;
@@ -40,7 +40,7 @@ pub fn record<'p>(
             true => watch(run.as_mut(), limits, first_shown, &mut io, None),
             false => Supervisor::new(limits).finish(run.as_mut(), &mut io, None),
         };
-        first_outcome.get_or_insert(io.world.outcome(stop)?);
+        first_outcome.get_or_insert(io.inner.outcome(stop)?);
         first_shown = first_shown.max(show.last.map_or(0, |last| (run.steps() + 1).saturating_sub(last)));
         // The repeat ends at the same step, whatever the clock says then. One more step lets it meet a stuck state.
         let is_cut_short = !matches!(first_outcome, Some(Outcome::Ended(_)));
@@ -51,12 +51,12 @@ pub fn record<'p>(
 
     let mut run = loaded.program.start(&limits);
     let stop = watch(run.as_mut(), limits, first_shown, &mut io, rule_counts);
-    let outcome = match (io.world.outcome(stop)?, first_outcome) {
+    let outcome = match (io.inner.outcome(stop)?, first_outcome) {
         (Outcome::Interrupted, _) => Outcome::Interrupted,
         (outcome, first) => first.unwrap_or(outcome),
     };
     let why = outcome.diagnostic(run.as_ref(), &loaded.sources);
-    io.world.write(|recorder, out| recorder.end(run.as_ref(), &outcome, why.as_ref(), out));
+    io.inner.write(|recorder, out| recorder.end(run.as_ref(), &outcome, why.as_ref(), out));
     io.flush();
     Ok((run, outcome))
 }
@@ -69,10 +69,10 @@ fn watch(
     mut rule_counts: Option<&mut RuleCounts>,
 ) -> Stop {
     let supervisor = Supervisor::new(limits);
-    io.world.write(|recorder, out| recorder.start(run, first_shown, out));
+    io.inner.write(|recorder, out| recorder.start(run, first_shown, out));
     let mut own_chain = Chain::default();
-    while !io.world.recorder.is_full() {
-        let next_shown = first_shown.max(io.world.recorder.next_shown());
+    while !io.inner.recorder.is_full() {
+        let next_shown = first_shown.max(io.inner.recorder.next_shown());
         if next_shown > run.steps() + 1 {
             if let Err(stop) = supervisor.advance_to(next_shown - 1, run, io, rule_counts.as_deref_mut()) {
                 return stop;
@@ -81,22 +81,22 @@ fn watch(
         }
         run.via(rule_counts.as_deref_mut().map_or(&mut own_chain, |rule_counts| &mut rule_counts.chain));
         if !run.is_final() {
-            io.world.recorder.before_step(run);
+            io.inner.recorder.before_step(run);
         }
-        io.world.is_shown = true;
+        io.inner.is_shown = true;
         let stepped = supervisor.step(run, io);
-        io.world.is_shown = false;
+        io.inner.is_shown = false;
         let (rule, span) = match stepped {
             Ok(last_step) => last_step,
             Err(stop) => return stop,
         };
         rule_counts.iter_mut().for_each(|rule_counts| rule_counts.count(rule));
-        let mut output = std::mem::take(&mut io.world.output);
+        let mut output = std::mem::take(&mut io.inner.output);
         let via = rule_counts.as_ref().map_or(&own_chain, |rule_counts| &rule_counts.chain);
         let step = Step { run, rule: &run.rules()[rule.index()], span, via, output: &output };
-        io.world.write(|recorder, out| recorder.step(&step, out));
+        io.inner.write(|recorder, out| recorder.step(&step, out));
         output.clear();
-        io.world.output = output;
+        io.inner.output = output;
     }
     supervisor.finish(run, io, rule_counts)
 }
@@ -162,13 +162,13 @@ impl Io for Recording<'_, '_, '_, '_, '_> {
         self.console.flush();
     }
 
-    fn read_line(&mut self, most: usize) -> Result<Vec<u8>, Halt> {
+    fn read_line(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
         self.catch_up();
-        self.console.read_line(most)
+        self.console.read_line(max)
     }
 
-    fn read_file(&mut self, path: &Path, root: Option<&Path>, most: usize) -> Option<Rc<[u8]>> {
-        self.console.read_file(path, root, most)
+    fn read_file(&mut self, path: &Path, root: Option<&Path>, max: usize) -> Option<Rc<[u8]>> {
+        self.console.read_file(path, root, max)
     }
 
     fn is_broken(&self) -> bool {

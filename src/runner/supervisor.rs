@@ -78,10 +78,10 @@ impl Supervisor {
     /// How many steps the next slice may take.
     fn fuel(&self, run: &dyn Run<'_>) -> Result<u64, Stop> {
         match self.limits.max_steps {
-            Some(most) if run.steps() < most => Ok(SLICE.min(most - run.steps())),
+            Some(max) if run.steps() < max => Ok(SLICE.min(max - run.steps())),
             // A run of exactly the allowed length passes.
             Some(_) if run.is_final() => Err(self.stop(Halt::Final, run)),
-            Some(most) => Err(Stop::Over(Outcome::Limit(Limit::Steps(most)))),
+            Some(max) => Err(Stop::Over(Outcome::Limit(Limit::Steps(max)))),
             None => Ok(SLICE),
         }
     }
@@ -138,12 +138,12 @@ impl Io for Supervised<'_> {
         self.io.flush();
     }
 
-    fn read_line(&mut self, most: usize) -> Result<Vec<u8>, Halt> {
-        self.io.read_line(most)
+    fn read_line(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
+        self.io.read_line(max)
     }
 
-    fn read_file(&mut self, path: &Path, root: Option<&Path>, most: usize) -> Option<Rc<[u8]>> {
-        self.io.read_file(path, root, most)
+    fn read_file(&mut self, path: &Path, root: Option<&Path>, max: usize) -> Option<Rc<[u8]>> {
+        self.io.read_file(path, root, max)
     }
 
     fn is_broken(&self) -> bool {

@@ -1,5 +1,7 @@
 //! Turns a file, as people save it, into UTF-8 with LF line ends.
 
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
 /// What was unusual about how a file was saved. Other tools may refuse these.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Saved {
@@ -12,10 +14,10 @@ pub struct Saved {
 pub fn decode(bytes: Vec<u8>) -> (String, Saved) {
     let mut saved = Saved::default();
     let mut text = match utf16_order(&bytes) {
-        Some(unit) => {
+        Some(encoding) => {
             saved.utf16 = true;
-            let units = bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]]));
-            char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+            // An editor that does not know UTF-16 may have added a newline of one byte.
+            encoding.decode_without_bom_handling(&bytes[..bytes.len() & !1]).0.into_owned()
         }
         None => String::from_utf8(bytes).unwrap_or_else(|error| with_windows_1252(error.as_bytes())),
     };
@@ -30,29 +32,21 @@ pub fn decode(bytes: Vec<u8>) -> (String, Saved) {
     (text, saved)
 }
 
-/// How to read a code unit, if the file is UTF-16: it has the mark, or starts with ASCII spread over pairs of bytes.
-fn utf16_order(bytes: &[u8]) -> Option<fn([u8; 2]) -> u16> {
+/// The byte order of a file in UTF-16: it has the mark, or starts with ASCII spread over pairs of bytes.
+fn utf16_order(bytes: &[u8]) -> Option<&'static Encoding> {
     match bytes {
-        [0xFF, 0xFE, ..] | [9..=126, 0, 9..=126, 0, ..] => Some(u16::from_le_bytes),
-        [0xFE, 0xFF, ..] | [0, 9..=126, 0, 9..=126, ..] => Some(u16::from_be_bytes),
+        [0xFF, 0xFE, ..] | [9..=126, 0, 9..=126, 0, ..] => Some(UTF_16LE),
+        [0xFE, 0xFF, ..] | [0, 9..=126, 0, 9..=126, ..] => Some(UTF_16BE),
         _ => None,
     }
 }
 
-/// Keeps what is valid UTF-8 and reads each other byte as Latin-1, with the quotes and dashes that Windows adds.
+/// Keeps what is valid UTF-8, and reads each other byte as Windows-1252.
 fn with_windows_1252(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
-        text.extend(chunk.invalid().iter().map(|&byte| match byte {
-            0x91 => '‘',
-            0x92 => '’',
-            0x93 => '“',
-            0x94 => '”',
-            0x96 => '–',
-            0x97 => '—',
-            _ => char::from(byte),
-        }));
+        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
     }
     text
 }
@@ -73,6 +67,11 @@ mod tests {
         for saved in [&little[..], &big, "\u{FEFF}a é\nb\n".as_bytes(), b"a \xE9\r\nb\r\n", "a é\rb\r".as_bytes()] {
             assert_eq!(text(saved), clean);
         }
+    }
+
+    #[test]
+    fn windows_1252_has_its_own_characters_where_latin_1_has_controls() {
+        assert_eq!(text(b"\x80 \x85 \x99 \x93a\x94"), "€ … ™ “a”");
     }
 
     #[test]

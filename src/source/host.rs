@@ -9,6 +9,43 @@ use std::sync::LazyLock;
 /// What the binary, its libraries and its first stack take.
 const BASELINE: usize = 40 << 20;
 
+/// The most source that one program may have, over all its files.
+pub const MAX_SOURCE_BYTES: usize = 64 << 20;
+/// How deep a program may nest.
+pub const MAX_NESTING: usize = 100_000;
+
+pub fn max_source_bytes() -> usize {
+    // Loading takes up to 160 bytes for each, in the densest programs.
+    clamp_to_address_space(MAX_SOURCE_BYTES, 160)
+}
+
+pub fn max_nesting() -> usize {
+    // That is the stack that a level takes in a recursive pass.
+    clamp_to_address_space(MAX_NESTING, 6 << 10)
+}
+
+/// How large a machine's state may grow.
+pub fn max_state_bytes(wanted: usize) -> usize {
+    // A store that grows is copied, and the program itself takes room too.
+    clamp_to_address_space(wanted, 3)
+}
+
+/// How much the debugger's snapshots may take, beside the state itself.
+pub fn max_snapshot_bytes(wanted: usize) -> usize {
+    clamp_to_address_space(wanted, 4)
+}
+
+/// How many threads may run tests.
+pub fn max_test_threads(wanted: usize) -> usize {
+    // Each has a stack of 8 MiB, and glibc sets aside 128 MiB for its heap.
+    clamp_to_address_space(wanted, 136 << 20).max(1)
+}
+
+/// Whether there is so much room that one more thread does not matter.
+pub fn has_room_for_a_thread() -> bool {
+    clamp_to_address_space(1, 1 << 30) == 1
+}
+
 /// `usual`, or as many things of `bytes_each` as `ulimit -v` leaves room for, if that is fewer.
 pub fn clamp_to_address_space(usual: usize, bytes_each: usize) -> usize {
     static ADDRESS_SPACE: LazyLock<Option<usize>> = LazyLock::new(address_space);

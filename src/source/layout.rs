@@ -35,17 +35,17 @@ fn is_notation(c: char) -> bool {
     matches!(c, '\u{80}'..='¬' | '®'..='ɏ' | 'Α'..='ϵ' | '‐'..='‧' | '⁰'..='ₜ' | '℀'..='⋿' | '─'..='◯' | '⟠'..='⟿')
 }
 
-/// Breaks a paragraph at blanks into lines of at most `most` columns.
-pub fn wrapped(paragraph: &str, most: usize) -> Vec<String> {
-    rows(paragraph.split(' '), " ", most)
+/// Breaks a paragraph at blanks into lines of at most `max` columns.
+pub fn wrapped(paragraph: &str, max: usize) -> Vec<String> {
+    rows(paragraph.split(' '), " ", max)
 }
 
-/// Sets pieces side by side, in as few rows of at most `most` columns as their order allows.
-pub fn rows<'a>(pieces: impl IntoIterator<Item = &'a str>, gap: &str, most: usize) -> Vec<String> {
+/// Sets pieces side by side, in as few rows of at most `max` columns as their order allows.
+pub fn rows<'a>(pieces: impl IntoIterator<Item = &'a str>, gap: &str, max: usize) -> Vec<String> {
     let mut rows: Vec<String> = Vec::new();
     for piece in pieces {
         match rows.last_mut() {
-            Some(row) if width(row) + gap.len() + width(piece) <= most => row.extend([gap, piece]),
+            Some(row) if width(row) + gap.len() + width(piece) <= max => row.extend([gap, piece]),
             _ => rows.push(piece.to_owned()),
         }
     }

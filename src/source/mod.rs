@@ -2,6 +2,7 @@
 
 #[allow(dead_code, unused_imports)]
 pub mod arena;
+mod buffer;
 mod decode;
 mod diagnostic;
 mod excerpt;
@@ -17,14 +18,10 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+pub use buffer::BoundedBuffer;
 pub use decode::{Saved, decode};
 pub use diagnostic::{Diagnostic, Rejection, Severity};
-
-/// The most source that one program may have, over all its files.
-pub const MAX_SOURCE_BYTES: usize = 64 << 20;
-
-/// The most memory that loading takes for a byte of source, in the densest programs.
-const LOADED_BYTES_PER_BYTE: usize = 160;
+pub use host::MAX_SOURCE_BYTES;
 
 /// A range of bytes. Offsets run on from one file of a program to the next, so a span also names its file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -60,10 +57,10 @@ pub enum ReadError {
     Folder { name: String },
     #[error(
         "limit reached: with {name} the program has more than {} of source{}",
-        text::size(*.most),
-        host::clamp_note(*.most < MAX_SOURCE_BYTES)
+        text::size(*.max),
+        host::clamp_note(*.max < MAX_SOURCE_BYTES)
     )]
-    TooLarge { name: String, most: usize },
+    TooLarge { name: String, max: usize },
 }
 
 /// One decoded file. Its text is UTF-8 and its lines end in LF, however it was saved.
@@ -203,6 +200,12 @@ impl Sources {
         }
     }
 
+    /// How much source a program may have here. Under `ulimit -v` it is less than usual, and so must be any other
+    /// bound on what loading builds.
+    pub fn max_bytes(&self) -> usize {
+        host::max_source_bytes()
+    }
+
     /// The real path of a regular file, unless that lies outside `root`, which is a real path itself.
     pub fn find_file(&self, path: &Path, root: Option<&Path>) -> Option<PathBuf> {
         if self.is_sealed { None } else { host::find_file(path, root) }
@@ -219,14 +222,14 @@ impl Sources {
         name: String,
         path: Option<PathBuf>,
     ) -> Result<&SourceFile, ReadError> {
-        let most = host::clamp_to_address_space(MAX_SOURCE_BYTES, LOADED_BYTES_PER_BYTE);
-        let room = most - self.bytes_read;
+        let max = self.max_bytes();
+        let room = max - self.bytes_read;
         let mut bytes = Vec::new();
         if let Err(cause) = reader.take(room as u64 + 1).read_to_end(&mut bytes) {
             return Err(ReadError::Unreadable { name, cause });
         }
         if bytes.len() > room {
-            return Err(ReadError::TooLarge { name, most });
+            return Err(ReadError::TooLarge { name, max });
         }
         self.bytes_read += bytes.len();
         Ok(self.push(name, path, bytes))

@@ -3,16 +3,12 @@
 //! Trees live in flat arenas, so dropping one never recurses. The first pass over a tree calls [`check`] with the
 //! nesting it has reached; every recursive pass wraps its recursion in [`ensure_stack`].
 
+pub use super::host::MAX_NESTING;
 use super::text::grouped;
 use super::{Diagnostic, Rejection, Span, host};
 
-/// How deep a program may nest.
-pub const MAX_NESTING: usize = 100_000;
-
-/// Levels allowed on top of that, for the function, statement and leaves around a nest of exactly that depth.
+/// Levels allowed on top of the limit, for the function, statement and leaves around a nest of exactly that depth.
 const EXTRA_LEVELS: usize = 100;
-
-const STACK_BYTES_PER_LEVEL: usize = 6 << 10;
 
 /// Runs `pass`, on a fresh piece of stack if the current one is nearly used up.
 #[inline]
@@ -22,11 +18,11 @@ pub fn ensure_stack<T>(pass: impl FnOnce() -> T) -> T {
 
 /// Refuses a construct that stands `depth` levels deep, if that is too deep.
 pub fn check(depth: usize, span: Span) -> Result<(), Rejection> {
-    let most = host::clamp_to_address_space(MAX_NESTING, STACK_BYTES_PER_LEVEL);
-    if depth <= most + EXTRA_LEVELS {
+    let max = host::max_nesting();
+    if depth <= max + EXTRA_LEVELS {
         return Ok(());
     }
-    let (levels, why) = (grouped(most as u64), host::clamp_note(most < MAX_NESTING));
+    let (levels, why) = (grouped(max as u64), host::clamp_note(max < MAX_NESTING));
     let message = format!("limit reached: the program nests more than {levels} levels deep{why}");
     Err(Rejection::Limit(Diagnostic::error(message).at(span, "too deep here")))
 }

@@ -26,9 +26,9 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     text.chars().map(|c| if keep(c) { c } else { visible(c) }).collect()
 }
 
-/// At most `most` characters of the text, with `…` for the rest.
-pub fn clipped(text: &str, most: usize) -> Cow<'_, str> {
-    match text.char_indices().nth(most) {
+/// At most `max` characters of the text, with `…` for the rest.
+pub fn clipped(text: &str, max: usize) -> Cow<'_, str> {
+    match text.char_indices().nth(max) {
         Some((cut, _)) => Cow::Owned(format!("{}…", &text[..cut])),
         None => Cow::Borrowed(text),
     }

@@ -1,16 +1,19 @@
 //! Derivation trees, for any language.
 //!
-//! A machine says which judgments each step opens and concludes. `sketch` keeps a bounded outline of them, `recorder`
-//! fills in the text of those that are kept, and a [`Renderer`] writes the result.
+//! A machine says which judgments each step opens and concludes. `builder` makes a bounded `outline` of them, and `texts`
+//! describes those that it keeps. `recorder` joins the two for a [`Renderer`], and `indexed` for the page and the debugger.
 
+mod builder;
+mod indexed;
 mod json;
+mod outline;
 mod recorder;
-mod shape;
-mod sketch;
 mod text;
+mod texts;
 
 use std::io::{self, Write};
 
+pub use indexed::{IndexedJudgment, Indexer, step_arrow};
 pub use json::Json;
 pub use recorder::Derivations;
 pub use text::Text;
@@ -44,11 +47,11 @@ pub struct Judgment {
     pub rule: Option<&'static Rule>,
     pub conditions: Vec<String>,
     /// The premise that failed, in the innermost judgment of a stuck run.
-    pub failure: Option<Failure>,
+    pub failure: Option<FailedPremise>,
 }
 
 #[derive(Debug)]
-pub struct Failure {
+pub struct FailedPremise {
     pub needs: String,
     pub found: String,
 }
@@ -82,7 +85,7 @@ impl Judgment {
     }
 }
 
-impl Failure {
+impl FailedPremise {
     pub fn text(&self) -> String {
         format!("stuck: needs {}, but {}", self.needs, self.found)
     }

@@ -68,7 +68,7 @@ impl Renderer for Text<'_> {
         }
         match Figure::of(tree, self.screen.width) {
             Some(figure) => figure.write(self.screen.color, out)?,
-            None => Outline { screen: self.screen, guides: Vec::new(), out }.write(tree)?,
+            None => IndentedTree { screen: self.screen, guides: Vec::new(), out }.write(tree)?,
         }
         self.output(output, out)?;
         self.follows_output = true;
@@ -102,12 +102,12 @@ fn label(judgment: &Judgment) -> String {
 }
 
 /// A judgment on one line, or else with its result on a line of its own.
-fn judgment_rows(judgment: &Judgment, most: usize) -> Vec<String> {
-    rows([judgment.left.as_str(), &judgment.result()], " ", most)
+fn judgment_rows(judgment: &Judgment, max: usize) -> Vec<String> {
+    rows([judgment.left.as_str(), &judgment.result()], " ", max)
 }
 
-fn failure_rows(judgment: &Judgment, most: usize) -> Vec<String> {
-    judgment.failure.as_ref().map_or_else(Vec::new, |failure| wrapped(&format!("✗ {}", failure.text()), most))
+fn failure_rows(judgment: &Judgment, max: usize) -> Vec<String> {
+    judgment.failure.as_ref().map_or_else(Vec::new, |failure| wrapped(&format!("✗ {}", failure.text()), max))
 }
 
 /// A tree as on paper.
@@ -128,12 +128,12 @@ struct Piece {
 }
 
 impl Figure {
-    /// Nothing if it would be wider than `most`.
-    fn of(tree: &Derivation, most: usize) -> Option<Self> {
+    /// Nothing if it would be wider than `max`.
+    fn of(tree: &Derivation, max: usize) -> Option<Self> {
         let mut above = Self::default();
         for premise in &tree.premises {
-            above.add_beside(Self::of(premise, most)?);
-            if above.width > most {
+            above.add_beside(Self::of(premise, max)?);
+            if above.width > max {
                 return None;
             }
         }
@@ -141,7 +141,7 @@ impl Figure {
             Conclusion::Omitted(omitted) => above.over(Self::lines(vec![format!("⋮ {}", omitted.text())], QUIET), None),
             Conclusion::Judgment(judgment) => {
                 let label = label(judgment);
-                let room = most.saturating_sub(width(&label) + 1);
+                let room = max.saturating_sub(width(&label) + 1);
                 let conclusion = Self::lines(judgment_rows(judgment, room), Style::new());
                 let conditions = rows(judgment.conditions.iter().map(String::as_str), "   ", conclusion.width);
                 above.add_beside(Self::lines(conditions, Style::new()));
@@ -150,7 +150,7 @@ impl Figure {
                 above.over(conclusion, Some(label))
             }
         };
-        (figure.width <= most).then_some(figure)
+        (figure.width <= max).then_some(figure)
     }
 
     /// Lines that are centred on each other.
@@ -216,14 +216,14 @@ impl Figure {
 }
 
 /// A tree with each conclusion first, and its premises indented below it.
-struct Outline<'o> {
+struct IndentedTree<'o> {
     screen: Screen,
     /// For each level around the current one, whether more premises follow there.
     guides: Vec<bool>,
     out: &'o mut dyn Write,
 }
 
-impl Outline<'_> {
+impl IndentedTree<'_> {
     fn write(&mut self, tree: &Derivation) -> io::Result<()> {
         let judgment = match &tree.conclusion {
             Conclusion::Judgment(judgment) => judgment,
@@ -260,8 +260,8 @@ impl Outline<'_> {
     /// The guides before an entry's first line, or before its others. They take at most a third of the screen: beyond
     /// that they start again from the left, after the number of levels that they skip.
     fn margin(&self, is_first_line: bool) -> String {
-        let most = self.screen.width / 6;
-        let skipped = self.guides.len().saturating_sub(1) / most * most;
+        let max = self.screen.width / 6;
+        let skipped = self.guides.len().saturating_sub(1) / max * max;
         let mut margin = if skipped > 0 { format!("+{skipped} ") } else { String::new() };
         for (level, &more_follows) in self.guides.iter().enumerate().skip(skipped) {
             margin.push_str(match (is_first_line && level + 1 == self.guides.len(), more_follows) {

@@ -7,6 +7,7 @@ use rustc_hash::FxBuildHasher;
 use serde::Serialize;
 
 use crate::machine::{Node, Role, Shape};
+use crate::source::text::printable;
 
 /// Texts and marked stretches of views, each kept once. From step to step most of a state stays the same.
 #[derive(Default)]
@@ -20,12 +21,18 @@ impl Terms {
         self.bytes
     }
 
-    pub fn text(&mut self, text: &str) -> usize {
+    fn text(&mut self, text: &str) -> usize {
         self.add(to_json(text))
     }
 
+    /// A group of texts, each made printable.
+    pub fn texts(&mut self, texts: impl IntoIterator<Item = impl AsRef<str>>) -> usize {
+        let members: Vec<usize> = texts.into_iter().map(|text| self.text(&printable(text.as_ref()))).collect();
+        self.group(members)
+    }
+
     /// A term that only holds others.
-    pub fn group(&mut self, members: impl IntoIterator<Item = usize>) -> usize {
+    fn group(&mut self, members: impl IntoIterator<Item = usize>) -> usize {
         self.marked("\"group\",0", members)
     }
 

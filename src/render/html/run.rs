@@ -8,22 +8,21 @@ use super::data::{Terms, to_json};
 use super::source::Spans;
 use super::{rules, write_head, write_script};
 use crate::machine::{Detail, Ending, Outcome, Run, View};
+use crate::render::derivation::{IndexedJudgment, Indexer, step_arrow};
 use crate::render::layout::width;
-use crate::render::proof::{Judgment, Proof, step_arrow};
 use crate::render::text::last_line;
 use crate::render::{Options, Recorder, Step, Subject, left_out};
-use crate::source::Diagnostic;
 use crate::source::text::{clipped, counted, grouped, printable};
+use crate::source::{BoundedBuffer, Diagnostic};
 
 /// What a page holds: so many steps, or as many as have so many bytes of states.
 const MAX_STEPS: usize = 100_000;
 const MAX_TERM_BYTES: usize = 32 << 20;
-const MAX_JUDGMENTS: usize = 150_000;
 const MAX_OUTPUT_BYTES: usize = 1 << 20;
 const WIDEST_LINE: usize = 125;
 /// How many of the active calls, and of the congruence rules above a step, are named.
-const INNERMAX_CALLS: usize = 5;
-const INNERMAX_VIA: usize = 12;
+const INNERMOST_CALLS: usize = 5;
+const INNERMOST_VIA: usize = 12;
 
 /// A state with the step that led to it; see `Row` in `page/data.js`.
 type Row = [i64; 8];
@@ -41,16 +40,17 @@ pub struct Page<'a> {
     rows: Vec<Row>,
     /// The state before the first row, if that is not step 0.
     before_first: Option<usize>,
-    proof: Proof,
+    indexer: Indexer,
     /// Whether the page opens with the derivation.
     is_for_derivation: bool,
     /// What was printed by the time of each row, beyond the row before. Later output belongs to no row.
     output: Vec<(usize, String)>,
-    output_bytes: usize,
+    printed: BoundedBuffer,
 }
 
 impl<'a> Page<'a> {
     pub fn new(subject: Subject<'a>, options: &Options) -> Self {
+        let max_levels = options.depth.map_or(usize::MAX, |depth| depth as usize);
         Self {
             subject,
             screen: View::new(options.detail(Detail::Screen)),
@@ -61,10 +61,10 @@ impl<'a> Page<'a> {
             first: 0,
             rows: Vec::new(),
             before_first: None,
-            proof: Proof::new(subject.language.rules, options, MAX_JUDGMENTS),
+            indexer: Indexer::new(subject.language.rules, options.detail(Detail::Brief), max_levels),
             is_for_derivation: options.shows_derivations(),
             output: Vec::new(),
-            output_bytes: 0,
+            printed: BoundedBuffer::new(MAX_OUTPUT_BYTES),
         }
     }
 
@@ -78,20 +78,15 @@ impl<'a> Page<'a> {
         self.terms.node(&self.line.root())
     }
 
-    fn texts(&mut self, texts: impl IntoIterator<Item = String>) -> usize {
-        let members: Vec<usize> = texts.into_iter().map(|text| self.terms.text(&printable(&text))).collect();
-        self.terms.group(members)
-    }
-
     fn add_row(&mut self, run: &dyn Run<'_>, step: Option<&Step<'_, '_>>) {
         if self.rows.is_empty() {
             self.first = run.steps();
         }
         let (depth, rules) = (run.depth(), run.rules());
-        let outer = depth.saturating_sub(INNERMAX_CALLS);
+        let outer = depth.saturating_sub(INNERMOST_CALLS);
         let calls = (outer..depth).map(|call| clipped(run.frame(call).function, 40).into_owned());
         let calls = (outer > 0).then(|| counted(outer as u64, "more call")).into_iter().chain(calls);
-        let via = step.into_iter().flat_map(|step| step.via.rules().rev().take(INNERMAX_VIA));
+        let via = step.into_iter().flat_map(|step| step.via.rules().rev().take(INNERMOST_VIA));
         run.view(&mut self.screen);
         let row = [
             run.last_step().map_or(NONE, |(rule, _)| rule.0.into()),
@@ -99,17 +94,16 @@ impl<'a> Page<'a> {
             if run.is_final() { NONE } else { self.spans.add(run.span()) as i64 },
             self.terms.node(&self.screen.root()) as i64,
             self.line_of(run) as i64,
-            self.texts(run.conditions()) as i64,
-            self.texts(calls) as i64,
-            self.texts(via.map(|rule| rules[rule.index()].label())) as i64,
+            self.terms.texts(run.conditions()) as i64,
+            self.terms.texts(calls) as i64,
+            self.terms.texts(via.map(|rule| rules[rule.index()].label())) as i64,
         ];
         self.rows.push(row);
     }
 
     /// Adds to what the next row has printed.
     fn add_output(&mut self, output: &[u8]) {
-        let kept = &output[..output.len().min(MAX_OUTPUT_BYTES.saturating_sub(self.output_bytes))];
-        self.output_bytes += output.len();
+        let kept = self.printed.push(output);
         let text = printable(&String::from_utf8_lossy(kept)).into_owned();
         match self.output.last_mut() {
             _ if text.is_empty() => {}
@@ -122,7 +116,7 @@ impl<'a> Page<'a> {
         let last = self.first + self.rows.len() as u64 - 1;
         let late_start =
             format!("The steps before {} are left out, as `--from` or `--last` asked.", grouped(self.first));
-        let dropped = self.output_bytes.saturating_sub(MAX_OUTPUT_BYTES) as u64;
+        let dropped = self.printed.dropped();
         let notices = [
             (self.first > 0).then_some(late_start),
             left_out(last, run.steps()),
@@ -150,19 +144,19 @@ impl<'a> Page<'a> {
     }
 
     /// Nothing, where each step is an axiom: the rule already shows that.
-    fn derivation(&mut self) -> Value {
-        let proof = std::mem::take(&mut self.proof.judgments);
-        if !self.is_for_derivation && proof.iter().all(|judgment| judgment.premises.is_empty()) {
+    fn derivation(&mut self, run: &dyn Run<'_>) -> Value {
+        let all = self.indexer.finish(run);
+        if !self.is_for_derivation && all.judgments.iter().all(|judgment| judgment.premises.is_empty()) {
             return Value::Null;
         }
-        let one = |judgment: Judgment| {
-            let sides = self.texts(judgment.sides().map(str::to_owned));
-            let Judgment { rule, conditions, premises, is_pruned, steps: [first, last], .. } = judgment;
+        let one = |judgment: IndexedJudgment| {
+            let sides = self.terms.texts(judgment.sides());
+            let IndexedJudgment { rule, conditions, premises, is_pruned, steps: [first, last], .. } = judgment;
             let rule = rule.map_or(NONE, |rule| rule.0.into());
-            (rule, sides, self.texts(conditions), first, last, premises, u8::from(is_pruned))
+            (rule, sides, self.terms.texts(conditions), first, last, premises, u8::from(is_pruned))
         };
-        let judgments: Vec<_> = proof.into_iter().map(one).collect();
-        json!({ "judgments": judgments, "roots": self.proof.roots, "isAsked": self.is_for_derivation })
+        let judgments: Vec<_> = all.judgments.into_iter().map(one).collect();
+        json!({ "judgments": judgments, "roots": all.roots, "isAsked": self.is_for_derivation })
     }
 }
 
@@ -179,13 +173,13 @@ impl Recorder for Page<'_> {
         if self.rows.is_empty() {
             self.before_first = Some(self.line_of(run));
         }
-        self.proof.before_step(run);
+        self.indexer.before_step(run);
     }
 
     fn step(&mut self, step: &Step<'_, '_>, _: &mut dyn Write) -> io::Result<()> {
         self.add_output(step.output);
         self.add_row(step.run, Some(step));
-        self.proof.after_step(step.run);
+        self.indexer.after_step(step.run);
         Ok(())
     }
 
@@ -206,10 +200,9 @@ impl Recorder for Page<'_> {
             self.before_first = None;
             self.add_row(run, None);
         }
-        self.proof.end(run);
         let Subject { language, sources } = self.subject;
         let name = printable(self.subject.file_name());
-        let (ending, derivation) = (self.ending(run, outcome, why), self.derivation());
+        let (ending, derivation) = (self.ending(run, outcome, why), self.derivation(run));
         let data = json!({
             "name": name,
             "language": language.title,

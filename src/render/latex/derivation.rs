@@ -5,12 +5,12 @@ use std::io::{self, Write};
 
 use super::figure::{Figure, GAP, Inference, PAGE_WIDTH, label_width};
 use super::math::Formula;
-use super::{Document, Printed};
+use super::{Document, MAX_PRINTED_BYTES};
 use crate::machine::{Outcome, Rule, Run};
-use crate::render::derivation::{Conclusion, Derivation, Failure, Heading, Judgment, Renderer};
+use crate::render::derivation::{Conclusion, Derivation, FailedPremise, Heading, Judgment, Renderer};
 use crate::render::notation::{Keywords, english};
 use crate::render::{Options, Subject};
-use crate::source::Diagnostic;
+use crate::source::{BoundedBuffer, Diagnostic};
 
 /// After so many judgments, a document takes the trees of no more steps.
 const MAX_JUDGMENTS: usize = 1000;
@@ -27,7 +27,7 @@ const MAX_LEVELS: usize = 12;
 pub struct Trees<'a> {
     document: Document<'a>,
     keywords: Keywords,
-    printed: Printed,
+    printed: BoundedBuffer,
     /// How many judgments have been set, and how many derivations named.
     judgments: usize,
     named: usize,
@@ -38,7 +38,14 @@ pub struct Trees<'a> {
 impl<'a> Trees<'a> {
     pub fn new(subject: Subject<'a>, options: &Options) -> Self {
         let (document, keywords) = (Document::new(subject, options), Keywords::of(subject.language.rules));
-        Self { document, keywords, printed: Printed::default(), judgments: 0, named: 0, last_step: None }
+        Self {
+            document,
+            keywords,
+            printed: BoundedBuffer::new(MAX_PRINTED_BYTES),
+            judgments: 0,
+            named: 0,
+            last_step: None,
+        }
     }
 
     /// A derivation with as many of its premises as fit. The others are named, and added to `apart`.
@@ -98,14 +105,14 @@ impl<'a> Trees<'a> {
         shares
     }
 
-    /// The ems that a whole tree takes with no line broken, or some more than `most`.
-    fn need(&self, tree: Tree<'_>, most: f32) -> f32 {
+    /// The ems that a whole tree takes with no line broken, or some more than `max`.
+    fn need(&self, tree: Tree<'_>, max: f32) -> f32 {
         let label = label_width(&tree.label());
         let below: f32 = self.conclusion(tree).iter().map(Formula::width).sum();
         let mut above = self.conditions(tree).iter().map(|condition| condition.width() + GAP).sum::<f32>() - GAP;
         for premise in tree.premises {
-            if above.max(below) + label <= most {
-                above += GAP + self.need(premise.into(), most - label - above.max(0.0));
+            if above.max(below) + label <= max {
+                above += GAP + self.need(premise.into(), max - label - above.max(0.0));
             }
         }
         above.max(below) + label
@@ -113,7 +120,7 @@ impl<'a> Trees<'a> {
 
     fn conditions(&self, tree: Tree<'_>) -> Vec<Formula> {
         let Some(judgment) = tree.judgment() else { return Vec::new() };
-        let failure = judgment.failure.as_ref().map(Failure::text);
+        let failure = judgment.failure.as_ref().map(FailedPremise::text);
         judgment.conditions.iter().chain(&failure).map(|text| Formula::new(&self.keywords.condition(text))).collect()
     }
 
@@ -140,7 +147,7 @@ impl Renderer for Trees<'_> {
         output: &[u8],
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        self.printed.add(output);
+        self.printed.push(output);
         self.last_step = heading.map(|heading| heading.step);
         let mut due = VecDeque::from([(0, Tree::from(tree))]);
         while let Some((number, tree)) = due.pop_front() {
@@ -157,7 +164,7 @@ impl Renderer for Trees<'_> {
     }
 
     fn output(&mut self, output: &[u8], _: &mut dyn Write) -> io::Result<()> {
-        self.printed.add(output);
+        self.printed.push(output);
         Ok(())
     }
 

@@ -16,13 +16,13 @@ pub struct Figure {
 }
 
 impl Figure {
-    /// Formulas side by side if they fit in `most` ems, and else one below another.
-    pub fn of(formulas: &[Formula], most: f32) -> Self {
-        let lines: Vec<Math> = if formulas.iter().map(Formula::width).sum::<f32>() <= most {
+    /// Formulas side by side if they fit in `max` ems, and else one below another.
+    pub fn of(formulas: &[Formula], max: f32) -> Self {
+        let lines: Vec<Math> = if formulas.iter().map(Formula::width).sum::<f32>() <= max {
             let code: String = formulas.iter().map(|formula| formula.whole().code).collect();
             vec![Math::new(code, formulas.iter().map(Formula::width).sum())]
         } else {
-            formulas.iter().flat_map(|formula| formula.lines(most)).collect()
+            formulas.iter().flat_map(|formula| formula.lines(max)).collect()
         };
         let width = lines.iter().map(|line| line.width).fold(0.0, f32::max);
         let codes: Vec<&str> = lines.iter().map(|line| line.code.as_str()).collect();
@@ -49,11 +49,11 @@ pub struct Inference {
 }
 
 impl Inference {
-    /// For a figure of at most `most` ems.
-    pub fn new(most: f32, label: &str, overhangs: bool) -> Self {
+    /// For a figure of at most `max` ems.
+    pub fn new(max: f32, label: &str, overhangs: bool) -> Self {
         let label_width = if overhangs { 0.0 } else { label_width(label) };
         let label = format!("{}={{{}}}", if overhangs { "Right" } else { "right" }, text(label));
-        Self { rows: Vec::new(), label, label_width, room: most - label_width }
+        Self { rows: Vec::new(), label, label_width, room: max - label_width }
     }
 
     /// The ems that a row of premises or the conclusion may take.

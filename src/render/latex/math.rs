@@ -105,12 +105,12 @@ impl Formula {
         self.lines(f32::INFINITY).pop().unwrap_or_default()
     }
 
-    /// At least one line, and each at most `most` ems wide where that can be.
-    pub fn lines(&self, most: f32) -> Vec<Math> {
+    /// At least one line, and each at most `max` ems wide where that can be.
+    pub fn lines(&self, max: f32) -> Vec<Math> {
         let mut lines: Vec<Math> = Vec::new();
         for stretch in &self.0 {
             match lines.last_mut() {
-                Some(line) if line.width + stretch.width <= most || stretch.code.is_empty() => line.add(stretch),
+                Some(line) if line.width + stretch.width <= max || stretch.code.is_empty() => line.add(stretch),
                 _ => lines.push(stretch.clone()),
             }
         }

@@ -12,8 +12,8 @@ use super::text::last_line;
 use super::{Options, Subject, left_out};
 use crate::machine::rule::Form;
 use crate::machine::{Detail, Language, Outcome, Rule, Run};
-use crate::source::Diagnostic;
 use crate::source::text::{clipped, counted};
+use crate::source::{BoundedBuffer, Diagnostic};
 pub use derivation::Trees;
 use figure::{Figure, Inference, PAGE_WIDTH};
 use math::{Formula, prose, text};
@@ -99,7 +99,7 @@ impl<'a> Document<'a> {
         outcome: &Outcome,
         why: Option<&Diagnostic>,
         last_shown: Option<u64>,
-        printed: &Printed,
+        printed: &BoundedBuffer,
         out: &mut dyn Write,
     ) -> io::Result<()> {
         if let Some(notice) = last_shown.and_then(|last| left_out(last, run.steps())) {
@@ -110,38 +110,26 @@ impl<'a> Document<'a> {
             writeln!(out, "\n{}", prose(&last_line(run, outcome, why, Detail::Line).replacen("after", "After", 1)))?;
         }
         if !self.is_fragment {
-            printed.write(out)?;
+            write_output(printed, out)?;
         }
         self.end(out)
     }
 }
 
-/// The start of what a program prints.
-#[derive(Default)]
-struct Printed {
-    kept: Vec<u8>,
-    dropped: u64,
-}
-
-impl Printed {
-    fn add(&mut self, output: &[u8]) {
-        let (kept, dropped) = output.split_at(output.len().min(MAX_PRINTED_BYTES - self.kept.len()));
-        self.kept.extend_from_slice(kept);
-        self.dropped += dropped.len() as u64;
+fn write_output(printed: &BoundedBuffer, out: &mut dyn Write) -> io::Result<()> {
+    if printed.bytes().is_empty() {
+        return Ok(());
     }
-
-    fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        if self.kept.is_empty() {
-            return Ok(());
+    writeln!(out, "\n\\subsection*{{Output}}\n{{\\ttfamily\\setlength{{\\parskip}}{{0pt}}")?;
+    for line in String::from_utf8_lossy(printed.bytes()).lines() {
+        let chars: Vec<char> = if line.is_empty() { vec![' '] } else { line.chars().collect() };
+        for row in chars.chunks(MAX_PRINTED_LINE) {
+            writeln!(out, "\\mbox{{{}}}\\par", text(&String::from_iter(row)).replace(' ', r"\ "))?;
         }
-        writeln!(out, "\n\\subsection*{{Output}}\n{{\\ttfamily\\setlength{{\\parskip}}{{0pt}}")?;
-        for line in String::from_utf8_lossy(&self.kept).lines() {
-            let chars: Vec<char> = line.chars().chain(line.is_empty().then_some(' ')).collect();
-            for row in chars.chunks(MAX_PRINTED_LINE) {
-                writeln!(out, "\\mbox{{{}}}\\par", text(&String::from_iter(row)).replace(' ', r"\ "))?;
-            }
-        }
-        writeln!(out, "}}")?;
-        if self.dropped > 0 { writeln!(out, "\\emph{{and {}}}", counted(self.dropped, "more byte")) } else { Ok(()) }
     }
+    writeln!(out, "}}")?;
+    if printed.dropped() > 0 {
+        writeln!(out, "\\emph{{and {}}}", counted(printed.dropped(), "more byte"))?;
+    }
+    Ok(())
 }

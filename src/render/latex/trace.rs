@@ -4,12 +4,12 @@ use std::io::{self, Write};
 
 use super::figure::PAGE_WIDTH;
 use super::math::{Formula, text, words_width};
-use super::{Document, Printed};
+use super::{Document, MAX_PRINTED_BYTES};
 use crate::machine::{Detail, Outcome, Run, View};
+use crate::render::derivation::step_arrow;
 use crate::render::notation::Keywords;
-use crate::render::proof::step_arrow;
 use crate::render::{Options, Recorder, Step, Subject};
-use crate::source::Diagnostic;
+use crate::source::{BoundedBuffer, Diagnostic};
 
 /// How many steps a document has, unless `--last` asks for more.
 const MAX_STEPS: u64 = 2000;
@@ -34,7 +34,7 @@ pub struct Trace<'a> {
     /// How many more steps are shown.
     room: u64,
     last_shown: u64,
-    printed: Printed,
+    printed: BoundedBuffer,
 }
 
 impl<'a> Trace<'a> {
@@ -47,7 +47,7 @@ impl<'a> Trace<'a> {
             rows: Vec::new(),
             room: MAX_STEPS.max(options.last.unwrap_or(0)),
             last_shown: 0,
-            printed: Printed::default(),
+            printed: BoundedBuffer::new(MAX_PRINTED_BYTES),
         }
     }
 
@@ -100,13 +100,13 @@ impl Recorder for Trace<'_> {
 
     fn step(&mut self, step: &Step<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
         self.add_row(step.run, step.rule.label());
-        self.printed.add(step.output);
+        self.printed.push(step.output);
         self.room -= 1;
         if self.rows.len() >= BATCH { self.write_rows(out) } else { Ok(()) }
     }
 
     fn unshown_output(&mut self, output: &[u8], _: &mut dyn Write) -> io::Result<()> {
-        self.printed.add(output);
+        self.printed.push(output);
         Ok(())
     }
 

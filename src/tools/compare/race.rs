@@ -137,8 +137,8 @@ impl<'p, 'c, 'a, 's> Race<'p, 'c, 'a, 's> {
             _ => None,
         };
         (racer.lines_read, racer.time) = (self.io.lines_read, racer.time + started.elapsed());
-        racer.errors.append(&mut self.io.world.errors);
-        racer.ahead.extend(self.io.world.printed.drain(..));
+        racer.errors.append(&mut self.io.inner.errors);
+        racer.ahead.extend(self.io.inner.printed.drain(..));
         // A value is output too, as in `semrun run`.
         if let Some(value) = racer.outcome.as_ref().and_then(Outcome::value) {
             racer.ahead.extend(value.bytes().chain([b'\n']));
@@ -175,7 +175,7 @@ impl<'p, 'c, 'a, 's> Race<'p, 'c, 'a, 's> {
             let fuel = racer.matched_steps.saturating_sub(run.steps()).clamp(1, TURN);
             span = run.span();
             run.advance(fuel, &mut self.io).ok()?;
-            printed += std::mem::take(&mut self.io.world.printed).len() as u64;
+            printed += std::mem::take(&mut self.io.inner.printed).len() as u64;
         }
         Some((String::from_utf8_lossy(&line).into_owned(), span))
     }

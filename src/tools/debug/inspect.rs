@@ -1,11 +1,11 @@
 //! The commands that leave the run where it is: they show something, or set where it will stop.
 
 use super::points::{Line, Trigger, Variable, is_mentioned};
-use super::show::{LeadUp, view_of};
+use super::printer::{StepContext, view_of};
 use super::{Session, command};
 use crate::machine::{Detail, RuleId, call_stack, rule};
-use crate::render::proof::Proof;
-use crate::render::{self};
+use crate::render;
+use crate::render::derivation::Indexer;
 use crate::runner::Stop;
 use crate::source::text::{clipped, printable};
 
@@ -16,19 +16,19 @@ const DERIVED_STEPS: u64 = 10_000;
 
 impl Session<'_, '_, '_> {
     pub(super) fn add_breakpoint(&mut self, argument: &str) -> Result<(), String> {
-        let (run, sources) = (self.timeline.run(), self.painter.sources);
+        let (run, sources) = (self.timeline.run(), self.printer.sources);
         let asked = Line::parse(argument, run.span(), sources).transpose()?;
         let moved = asked.as_ref().and_then(|line| line.moved_to_code(sources));
         let notice = asked.as_ref().filter(|_| moved.is_some()).map(|line| {
             format!(
                 "{} has no code, so the breakpoint is on the next line that has",
-                self.painter.line_name(line.span())
+                self.printer.line_name(line.span())
             )
         });
         let line = if argument.is_empty() { Some(Line::of(run.span(), sources)) } else { moved.or(asked) };
         let (trigger, subject) = match (line, argument.split_once(char::is_whitespace)) {
             (Some(line), _) => {
-                let subject = self.painter.line_name(line.span());
+                let subject = self.printer.line_name(line.span());
                 (Trigger::Line(line), subject)
             }
             (None, Some(("rule", name))) => {
@@ -61,7 +61,7 @@ impl Session<'_, '_, '_> {
 
     pub(super) fn add_watch(&mut self, name: &str) -> Result<(), String> {
         let variable = match self.variable(name) {
-            Err(_) if is_mentioned(name, self.painter.sources) => None,
+            Err(_) if is_mentioned(name, self.printer.sources) => None,
             found => Some(found?),
         };
         let pending = if variable.is_none() { ", from when the name first means something" } else { "" };
@@ -111,7 +111,7 @@ impl Session<'_, '_, '_> {
     }
 
     pub(super) fn state(&mut self, is_full: bool) {
-        self.say(&self.painter.state(self.timeline.run(), if is_full { Detail::Full } else { Detail::Screen }));
+        self.say(&self.printer.state(self.timeline.run(), if is_full { Detail::Full } else { Detail::Screen }));
     }
 
     pub(super) fn rule(&mut self, name: &str) -> Result<(), String> {
@@ -122,57 +122,57 @@ impl Session<'_, '_, '_> {
             return Ok(());
         }
         let (rule, _) = run.last_step().ok_or("no rule has fired yet; `step` fires the first")?;
-        match self.lead_up(rule) {
-            Ok(lead_up) => {
-                let instance = self.painter.instance(&lead_up, self.timeline.run(), rule);
+        match self.step_context(rule) {
+            Ok(context) => {
+                let instance = self.printer.instance(&context, self.timeline.run(), rule);
                 self.say(&format!("{}\n{instance}", self.schema(rule)));
             }
-            Err(stop) => self.arrive(Err(stop)),
+            Err(stop) => self.report_stop(Err(stop)),
         }
         Ok(())
     }
 
     /// Repeats what led to the last step, which fired `rule`.
-    fn lead_up(&mut self, rule: RuleId) -> Result<LeadUp, Stop> {
-        let (now, mut lead_up) = (self.timeline.now(), LeadUp::default());
+    fn step_context(&mut self, rule: RuleId) -> Result<StepContext, Stop> {
+        let (now, mut context) = (self.timeline.now(), StepContext::default());
         if let Some(arrow) = self.arrow {
             self.timeline.go_to(now - 1)?;
-            self.timeline.run().via(&mut lead_up.via);
-            lead_up.start = Some((view_of(self.timeline.run(), Detail::Line).text().to_owned(), arrow));
-            return self.timeline.go_to(now).map(|()| lead_up);
+            self.timeline.run().via(&mut context.via);
+            context.start = Some((view_of(self.timeline.run(), Detail::Line).text().to_owned(), arrow));
+            return self.timeline.go_to(now).map(|()| context);
         }
         let first = now.saturating_sub(DERIVED_STEPS);
         self.timeline.go_to(first)?;
-        let mut proof = Proof::new(self.timeline.run().rules(), &render::Options::default(), usize::MAX);
+        let mut indexer = Indexer::new(self.timeline.run().rules(), Detail::Brief, usize::MAX);
         for step in first + 1..=now {
-            proof.before_step(self.timeline.run());
+            indexer.before_step(self.timeline.run());
             self.timeline.go_to(step)?;
-            proof.after_step(self.timeline.run());
+            indexer.after_step(self.timeline.run());
         }
-        proof.end(self.timeline.run());
-        if let Some(last) = proof.judgments.iter().rfind(|each| each.rule == Some(rule) && each.steps[1] == now) {
+        let judgments = indexer.finish(self.timeline.run()).judgments;
+        if let Some(last) = judgments.iter().rfind(|each| each.rule == Some(rule) && each.steps[1] == now) {
             let earlier = (first > 0 && last.steps[0] == first + 1).then(|| "…".to_owned());
-            let premises = last.premises.iter().map(|&premise| proof.judgments[premise].sides().join(" "));
-            lead_up.premises = earlier.into_iter().chain(premises).collect();
+            let premises = last.premises.iter().map(|&premise| judgments[premise].sides().join(" "));
+            context.premises = earlier.into_iter().chain(premises).collect();
         }
-        Ok(lead_up)
+        Ok(context)
     }
 
     /// A rule as `semrun rules` shows it.
     fn schema(&self, rule: RuleId) -> String {
         let (rule, mut text) = (&self.timeline.run().rules()[rule.index()], Vec::new());
         // Writing to a Vec cannot fail.
-        let _ = render::text::write_rules(std::slice::from_ref(rule), self.painter.screen, &mut text);
+        let _ = render::text::write_rules(std::slice::from_ref(rule), self.printer.screen, &mut text);
         String::from_utf8_lossy(&text).into_owned()
     }
 
     pub(super) fn backtrace(&mut self) {
-        let calls = call_stack(self.timeline.run(), self.painter.sources);
+        let calls = call_stack(self.timeline.run(), self.printer.sources);
         self.say(&printable(if calls.is_empty() { "no call is active" } else { &calls }));
     }
 
     pub(super) fn list(&mut self, argument: &str) -> Result<(), String> {
-        let (here, sources) = (self.timeline.run().span(), self.painter.sources);
+        let (here, sources) = (self.timeline.run().span(), self.printer.sources);
         let around = |line: Line| (line.span(), line.number.saturating_sub(LISTED_LINES / 2).max(1));
         let (within, first) = match (argument, &self.listed) {
             ("", Some(last)) => (last.span(), last.number + 1),
@@ -181,7 +181,7 @@ impl Session<'_, '_, '_> {
         };
         let numbers = first..=first + LISTED_LINES - 1;
         self.listed = numbers.clone().map_while(|number| Line::new(sources.file_of(within), number)).last();
-        let listing = self.painter.listing(within, numbers, Some(here));
+        let listing = self.printer.listing(within, numbers, Some(here));
         self.say(if listing.is_empty() { "the file ends here" } else { &listing });
         Ok(())
     }

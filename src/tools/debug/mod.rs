@@ -2,33 +2,31 @@
 
 mod command;
 mod inspect;
-mod lookout;
+mod io;
 mod points;
+mod printer;
 mod prompt;
-mod show;
 mod snapshots;
+mod stop_conditions;
 mod timeline;
 mod travel;
-mod world;
 
-use std::io;
-
+pub use self::io::DebuggerIo;
 pub use prompt::Prompt;
-pub use world::World;
 
 use crate::machine::Limits;
 use crate::render::Screen;
-use crate::render::proof::step_arrow;
+use crate::render::derivation::step_arrow;
 use crate::runner::{Loaded, Stop};
 use command::{Command, Verb};
 use points::{Line, Points, Variable};
-use show::Painter;
+use printer::Printer;
 use timeline::Timeline;
 
 struct Session<'p, 'a, 's> {
     timeline: Timeline<'p, 'a, 's>,
     points: Points,
-    painter: Painter<'p>,
+    printer: Printer<'p>,
     /// What stands between a state and the next, unless the rules are big-step.
     arrow: Option<&'static str>,
     /// The name that `last-write` has just followed here. Asked again, it looks for the write before.
@@ -37,56 +35,56 @@ struct Session<'p, 'a, 's> {
     listed: Option<Line>,
 }
 
-/// Obeys commands until `quit` or their end. The error is that of a stream.
+/// Executes commands until `quit` or their end. The error is that of a stream.
 pub fn debug(
     loaded: &Loaded,
     limits: Limits,
-    world: World<'_, '_>,
+    debugger_io: DebuggerIo<'_, '_>,
     mut prompt: Prompt,
     screen: Screen,
-) -> io::Result<()> {
-    let timeline = Timeline::new(loaded.program.as_ref(), limits, world);
+) -> std::io::Result<()> {
+    let timeline = Timeline::new(loaded.program.as_ref(), limits, debugger_io);
     let mut session = Session {
         arrow: step_arrow(timeline.run()),
         timeline,
         points: Points::default(),
-        painter: Painter { sources: &loaded.sources, screen },
+        printer: Printer { sources: &loaded.sources, screen },
         followed: None,
         listed: None,
     };
     if let Prompt::Editing(_) = prompt {
         session.say(&format!("Debugging a {} program. `help` lists the commands.", loaded.language.title));
     }
-    session.arrive(Ok(Vec::new()));
+    session.report_stop(Ok(Vec::new()));
     let mut repeated = String::new();
     loop {
-        session.timeline.world().catch_up()?;
-        let Some(typed) = prompt.read(session.timeline.world()) else { return Ok(()) };
+        session.timeline.io().flush_checked()?;
+        let Some(typed) = prompt.read(session.timeline.io()) else { return Ok(()) };
         let earlier = std::mem::take(&mut repeated);
         let line = if typed.trim().is_empty() { &earlier } else { typed.trim() };
         if line.is_empty() || line.starts_with('#') {
             continue;
         }
         let result = match Command::parse(line) {
-            Ok((command, _)) if command.verb == Verb::Quit => return session.timeline.world().catch_up(),
+            Ok((command, _)) if command.verb == Verb::Quit => return session.timeline.io().flush_checked(),
             Ok((command, argument)) => {
                 if command.repeats() {
                     // A repeated `list` goes on from where it ended.
                     repeated = if command.verb == Verb::List { command.name } else { line }.to_owned();
                 }
-                session.obey(command, argument)
+                session.execute(command, argument)
             }
             Err(message) => Err(message),
         };
         if let Err(message) = result {
-            session.timeline.world().complain(&message);
+            session.timeline.io().say_error(&message);
         }
     }
 }
 
 impl Session<'_, '_, '_> {
     /// The error says what is wrong with the command.
-    fn obey(&mut self, command: &Command, argument: &str) -> Result<(), String> {
+    fn execute(&mut self, command: &Command, argument: &str) -> Result<(), String> {
         self.timeline.begin_command();
         match (command.verb, argument) {
             (Verb::Step, _) => self.forwards(command::count(argument)?),
@@ -120,9 +118,9 @@ impl Session<'_, '_, '_> {
     }
 
     fn say(&mut self, text: &str) {
-        self.timeline.world().say(text);
+        self.timeline.io().say(text);
     }
 }
 
 /// How a move through the run came out.
-type Moved = Result<Vec<lookout::Hit>, Stop>;
+type Moved = Result<Vec<stop_conditions::Hit>, Stop>;

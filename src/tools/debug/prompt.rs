@@ -7,7 +7,7 @@ use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{Behavior, CompletionType, Config, Context, Editor};
 
-use super::World;
+use super::DebuggerIo;
 use super::command::COMMANDS;
 use crate::machine::Rule;
 use crate::source::text::{clipped, printable};
@@ -32,13 +32,13 @@ impl Prompt {
     }
 
     /// The next line, or `None` at the end of the commands.
-    pub(super) fn read(&mut self, world: &mut World<'_, '_>) -> Option<String> {
+    pub(super) fn read(&mut self, debugger_io: &mut DebuggerIo<'_, '_>) -> Option<String> {
         match self {
             Self::Editing(editor) => loop {
                 match editor.readline(PROMPT) {
                     Err(ReadlineError::Interrupted) => {}
                     Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
-                        world.say("That line is not UTF-8.");
+                        debugger_io.say("That line is not UTF-8.");
                     }
                     line => return line.ok(),
                 }
@@ -47,7 +47,7 @@ impl Prompt {
                 let mut line = Vec::new();
                 pipe.take(MAX_COMMAND).read_until(b'\n', &mut line).ok().filter(|&read| read > 0)?;
                 let line = String::from_utf8_lossy(&line).trim_start_matches('\u{FEFF}').trim().to_owned();
-                world.say(format!("{PROMPT}{}", printable(&clipped(&line, 200))).trim_end());
+                debugger_io.say(format!("{PROMPT}{}", printable(&clipped(&line, 200))).trim_end());
                 Some(line)
             }
         }

@@ -25,7 +25,7 @@ impl<'p> Snapshots<'p> {
 
     pub fn add(&mut self, run: &dyn Run<'p>, lines_read: usize) {
         let (present, bytes) = (run.steps(), run.memory_used());
-        let budget = host::clamp_to_address_space(USUAL_BYTES.max(bytes.saturating_mul(2)), 4);
+        let budget = host::max_snapshot_bytes(USUAL_BYTES.max(bytes.saturating_mul(2)));
         if bytes > budget || self.0.get(self.count_before(present)).is_some_and(|next| next.run.steps() == present) {
             return;
         }

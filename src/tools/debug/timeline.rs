@@ -3,9 +3,9 @@
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use super::World;
-use super::lookout::{Hit, Lookout};
+use super::DebuggerIo;
 use super::snapshots::Snapshots;
+use super::stop_conditions::{Hit, StopConditions};
 use crate::machine::{Limit, Limits, Outcome, Program, Replay, Run};
 use crate::runner::{Stop, Supervisor, interrupt_flag};
 
@@ -22,8 +22,8 @@ pub struct Timeline<'p, 'a, 's> {
     run: Box<dyn Run<'p> + 'p>,
     /// Whether `run` stems from a snapshot.
     is_copy: bool,
-    io: Replay<World<'a, 's>>,
-    /// The most steps ever taken. The world has seen their output.
+    io: Replay<DebuggerIo<'a, 's>>,
+    /// The most steps ever taken. Their output has been shown.
     furthest: u64,
     /// How the run ends after `furthest` steps, once that is known.
     outcome: Option<Outcome>,
@@ -35,14 +35,14 @@ pub struct Timeline<'p, 'a, 's> {
 }
 
 impl<'p, 'a, 's> Timeline<'p, 'a, 's> {
-    pub fn new(program: &'p dyn Program, limits: Limits, world: World<'a, 's>) -> Self {
+    pub fn new(program: &'p dyn Program, limits: Limits, debugger_io: DebuggerIo<'a, 's>) -> Self {
         Self {
             program,
             limits,
             supervisor: Supervisor::new(limits),
             run: program.start(&limits),
             is_copy: false,
-            io: Replay::new(world),
+            io: Replay::new(debugger_io),
             furthest: 0,
             outcome: None,
             snapshots: Snapshots::default(),
@@ -60,8 +60,8 @@ impl<'p, 'a, 's> Timeline<'p, 'a, 's> {
         self.run.steps()
     }
 
-    pub fn world(&mut self) -> &mut World<'a, 's> {
-        &mut self.io.world
+    pub fn io(&mut self) -> &mut DebuggerIo<'a, 's> {
+        &mut self.io.inner
     }
 
     /// Forgets an earlier Ctrl-C, and gives the next command the whole of `--timeout`.
@@ -90,25 +90,30 @@ impl<'p, 'a, 's> Timeline<'p, 'a, 's> {
         self.step()
     }
 
-    /// Goes on to the first step that `lookout` stops at, or else to step `last`.
-    pub fn search_forwards(&mut self, last: u64, lookout: &mut Lookout<'_>) -> Result<Vec<Hit>, Stop> {
-        if lookout.is_idle() {
+    /// Goes on to the first step that `conditions` stops at, or else to step `last`.
+    pub fn search_forwards(&mut self, last: u64, conditions: &mut StopConditions<'_>) -> Result<Vec<Hit>, Stop> {
+        if conditions.is_idle() {
             return self.go_to(last).map(|()| Vec::new());
         }
-        lookout.begin(self.run());
-        self.next_hits(last, lookout)
+        conditions.begin(self.run());
+        self.next_hits(last, conditions)
     }
 
-    /// Goes to the latest step in `first..=last` that `lookout` stops at, or else to step `first`.
-    pub fn search_backwards(&mut self, first: u64, mut last: u64, lookout: &mut Lookout<'_>) -> Result<Vec<Hit>, Stop> {
+    /// Goes to the latest step in `first..=last` that `conditions` stops at, or else to step `first`.
+    pub fn search_backwards(
+        &mut self,
+        first: u64,
+        mut last: u64,
+        conditions: &mut StopConditions<'_>,
+    ) -> Result<Vec<Hit>, Stop> {
         let mut latest = (first, Vec::new());
-        while !lookout.is_idle() && latest.1.is_empty() && last >= first.max(1) {
+        while !conditions.is_idle() && latest.1.is_empty() && last >= first.max(1) {
             self.rewind_before(last);
             self.advance_to(first.saturating_sub(1))?;
             let start = self.now();
-            lookout.begin(self.run());
+            conditions.begin(self.run());
             while self.now() < last {
-                let mut hits = self.next_hits(last, lookout)?;
+                let mut hits = self.next_hits(last, conditions)?;
                 // In this direction, a watched variable comes back where its call returns.
                 hits.retain(|hit| !matches!(hit, Hit::Gone(_)));
                 if !hits.is_empty() {
@@ -120,11 +125,11 @@ impl<'p, 'a, 's> Timeline<'p, 'a, 's> {
         self.go_to(latest.0).map(|()| latest.1)
     }
 
-    fn next_hits(&mut self, last: u64, lookout: &mut Lookout<'_>) -> Result<Vec<Hit>, Stop> {
+    fn next_hits(&mut self, last: u64, conditions: &mut StopConditions<'_>) -> Result<Vec<Hit>, Stop> {
         let mut hits = Vec::new();
         while hits.is_empty() && self.now() < last {
             self.step()?;
-            lookout.after_step(self.run(), &mut hits);
+            conditions.after_step(self.run(), &mut hits);
         }
         Ok(hits)
     }
@@ -147,7 +152,7 @@ impl<'p, 'a, 's> Timeline<'p, 'a, 's> {
     #[inline]
     fn attempt(
         &mut self,
-        take: impl Fn(&Supervisor, &mut dyn Run<'p>, &mut Replay<World<'a, 's>>) -> Result<(), Stop>,
+        take: impl Fn(&Supervisor, &mut dyn Run<'p>, &mut Replay<DebuggerIo<'a, 's>>) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         loop {
             self.io.muted = self.now() < self.furthest;

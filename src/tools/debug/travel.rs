@@ -1,7 +1,7 @@
 //! The commands that move through the run, and what is shown where they stop.
 
-use super::lookout::{Goal, Hit, Lookout};
 use super::points::{Line, Point, Trigger, Variable};
+use super::stop_conditions::{Goal, Hit, StopConditions};
 use super::{Moved, Session};
 use crate::machine::{Detail, Limit, Outcome};
 use crate::render::layout::STRONG;
@@ -14,55 +14,55 @@ impl Session<'_, '_, '_> {
         let start = self.timeline.now();
         let moved = self.search_forwards(steps, None);
         if matches!(moved, Err(Stop::Over(Outcome::Ended(_)))) && self.timeline.now() > start {
-            self.mention_unmet();
+            self.report_unhit_breakpoints();
         }
-        self.arrive(moved);
+        self.report_stop(moved);
     }
 
     pub(super) fn backwards(&mut self, steps: u64) {
         let now = self.timeline.now();
-        let mut lookout = Lookout::new(&mut self.points.all, None);
+        let mut conditions = StopConditions::new(&mut self.points.all, None);
         let moved = match now.checked_sub(1).filter(|_| steps > 0) {
-            Some(last) => self.timeline.search_backwards(now.saturating_sub(steps), last, &mut lookout),
+            Some(last) => self.timeline.search_backwards(now.saturating_sub(steps), last, &mut conditions),
             None => Ok(Vec::new()),
         };
         if steps > now && self.timeline.now() == 0 {
             self.say("the run starts here");
         }
-        self.arrive(moved);
+        self.report_stop(moved);
     }
 
     pub(super) fn next(&mut self, lines: u64) {
         let mut moved = Ok(Vec::new());
         for _ in 0..lines {
             let run = self.timeline.run();
-            let (depth, line) = (run.depth(), Line::of(run.span(), self.painter.sources));
+            let (depth, line) = (run.depth(), Line::of(run.span(), self.printer.sources));
             let goal = Goal::Leave { depth, line };
             moved = self.search_forwards(u64::MAX, Some(goal));
             if !matches!(moved.as_deref(), Ok([Hit::Goal])) {
                 break;
             }
         }
-        self.arrive(moved);
+        self.report_stop(moved);
     }
 
     pub(super) fn finish(&mut self) {
         let depth = self.timeline.run().depth();
         let moved = self.search_forwards(u64::MAX, (depth > 0).then_some(Goal::Return { depth }));
-        self.arrive(moved);
+        self.report_stop(moved);
     }
 
     pub(super) fn go_to(&mut self, step: u64) {
         let moved = self.timeline.go_to(step).map(|()| Vec::new());
-        self.arrive(moved);
+        self.report_stop(moved);
     }
 
     pub(super) fn run(&mut self) {
         let moved = self.timeline.go_to(0).and_then(|()| {
-            let hits = Lookout::new(&mut self.points.all, None).at_start(self.timeline.run());
+            let hits = StopConditions::new(&mut self.points.all, None).at_start(self.timeline.run());
             if hits.is_empty() { self.search_forwards(u64::MAX, None) } else { Ok(hits) }
         });
-        self.arrive(moved);
+        self.report_stop(moved);
     }
 
     pub(super) fn last_write(&mut self, name: &str) -> Result<(), String> {
@@ -71,16 +71,16 @@ impl Session<'_, '_, '_> {
             Some((_, variable)) => (variable, now.saturating_sub(1)),
             None => (self.variable(name)?, now),
         };
-        let mut lookout = Lookout::new(&mut [], Some(Goal::Write(variable.clone())));
+        let mut conditions = StopConditions::new(&mut [], Some(Goal::Write(variable.clone())));
         // One step back, the variable's call may not have begun.
         let moved = self.timeline.go_to(last).and_then(|()| match variable.is_live(self.timeline.run()) {
-            true => self.timeline.search_backwards(0, last, &mut lookout),
+            true => self.timeline.search_backwards(0, last, &mut conditions),
             false => Ok(Vec::new()),
         });
         match moved {
             Ok(hits) if hits.is_empty() || !variable.was_written(self.timeline.run()) => {
                 if let Err(stop) = self.timeline.go_to(now) {
-                    self.arrive(Err(stop));
+                    self.report_stop(Err(stop));
                 }
                 self.say(&format!(
                     "no {}step has written {}",
@@ -88,33 +88,33 @@ impl Session<'_, '_, '_> {
                     printable(name)
                 ));
             }
-            Ok(_) => self.arrive_at_write(name, variable),
-            Err(stop) => self.arrive(Err(stop)),
+            Ok(_) => self.report_write(name, variable),
+            Err(stop) => self.report_stop(Err(stop)),
         }
         Ok(())
     }
 
-    fn arrive_at_write(&mut self, name: &str, variable: Variable) {
+    fn report_write(&mut self, name: &str, variable: Variable) {
         let run = self.timeline.run();
         let value = variable.value(run).map(|value| format!(" = {value}")).unwrap_or_default();
         let written = run.last_step().map(|(_, span)| span);
         self.say(&printable(&format!("last write: {name}{value}")));
         if let Some(span) = written {
-            let number = Line::of(span, self.painter.sources).number;
-            let line = self.painter.listing(span, number..=number, None);
+            let number = Line::of(span, self.printer.sources).number;
+            let line = self.printer.listing(span, number..=number, None);
             self.say(&line);
         }
-        self.arrive(Ok(Vec::new()));
+        self.report_stop(Ok(Vec::new()));
         self.followed = Some((name.to_owned(), variable));
     }
 
     fn search_forwards(&mut self, steps: u64, goal: Option<Goal>) -> Moved {
         let last = self.timeline.now().saturating_add(steps);
-        self.timeline.search_forwards(last, &mut Lookout::new(&mut self.points.all, goal))
+        self.timeline.search_forwards(last, &mut StopConditions::new(&mut self.points.all, goal))
     }
 
     /// Shows why the run has stopped, and where.
-    pub(super) fn arrive(&mut self, moved: Moved) {
+    pub(super) fn report_stop(&mut self, moved: Moved) {
         (self.followed, self.listed) = (None, None);
         let (hits, mut outcome) = match self.timeline.settle().and(moved) {
             Ok(hits) => (hits, None),
@@ -128,16 +128,16 @@ impl Session<'_, '_, '_> {
             Some(_) => self.say("\ninterrupted"),
             None => {}
         }
-        let (run, painter) = (self.timeline.run(), self.painter);
+        let (run, printer) = (self.timeline.run(), self.printer);
         let outcome = outcome.or_else(|| run.is_final().then(|| Outcome::Ended(run.ending())));
         let rest = match &outcome {
-            None => painter.next_source(run.span()),
-            Some(outcome) => match outcome.diagnostic(run, painter.sources) {
-                Some(why) => why.render(painter.sources, painter.screen.color),
-                None => painter.styled(&last_line(run, outcome, None, Detail::Screen), STRONG),
+            None => printer.next_source(run.span()),
+            Some(outcome) => match outcome.diagnostic(run, printer.sources) {
+                Some(why) => why.render(printer.sources, printer.screen.color),
+                None => printer.styled(&last_line(run, outcome, None, Detail::Screen), STRONG),
             },
         };
-        self.say(&format!("{}\n{rest}", painter.step(run)));
+        self.say(&format!("{}\n{rest}", printer.step(run)));
     }
 
     fn explain(&mut self, hit: Hit) {
@@ -158,8 +158,8 @@ impl Session<'_, '_, '_> {
     }
 
     /// A line may never run, and a name may be no function's. Only the run can tell.
-    fn mention_unmet(&mut self) {
-        let unmet = self.points.all.iter().filter(|point| !point.was_hit);
+    fn report_unhit_breakpoints(&mut self) {
+        let unhit = self.points.all.iter().filter(|point| !point.was_hit);
         let note = |point: &Point| match point.trigger {
             Trigger::Line(_) => {
                 Some(format!("{point}, was not met: since it was set, no step has begun on that line\n"))
@@ -167,7 +167,7 @@ impl Session<'_, '_, '_> {
             Trigger::Function(_) => Some(format!("{point}, was not met: since it was set, no step has called it\n")),
             _ => None,
         };
-        let notes: String = unmet.filter_map(note).collect();
+        let notes: String = unhit.filter_map(note).collect();
         if !notes.is_empty() {
             self.say(&notes);
         }

@@ -1,21 +1,12 @@
-//! One test: what it expects, and what became of it.
+//! One test: what it expects, and how it runs.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::path::Path;
 
 use super::directive::Directive;
-use super::files::{Goldens, read_start};
-use super::trial::Trial;
-use super::{Blessed, Entry, Verdict};
-use crate::machine::{Language, Limits};
+use super::files::Goldens;
+use crate::machine::Limits;
 use crate::render;
 use crate::runner::LanguageOptions;
-use crate::source::decode;
-use crate::source::text::clipped;
-
-/// How much of a program is searched for its `//test` line and its options.
-const HEAD_BYTES: usize = 64 << 10;
 
 /// How one test runs.
 pub struct TestOptions {
@@ -44,52 +35,4 @@ pub struct Case<'a> {
     pub goldens: Goldens,
     pub directive: Option<Directive>,
     pub blesses: bool,
-}
-
-pub struct Tested {
-    pub path: PathBuf,
-    pub verdict: Verdict,
-    pub time: Duration,
-    pub blessed: Vec<Blessed>,
-    /// The language, and how often each of its rules fired.
-    pub counts: Option<(&'static Language, Vec<u64>)>,
-}
-
-pub fn test(entry: &Entry, settings: &Settings<'_>) -> Tested {
-    let (started, path) = (Instant::now(), entry.path.clone());
-    let mut tested = Tested { path, verdict: Verdict::Passed, time: Duration::ZERO, blessed: Vec::new(), counts: None };
-    let judged = match &entry.problem {
-        Some(problem) => Err(problem.clone()),
-        None => catch_unwind(AssertUnwindSafe(|| judge(&entry.path, settings, &mut tested)))
-            .unwrap_or_else(|_| Err("semrun itself failed on this program, which is a bug in semrun".to_owned())),
-    };
-    tested.verdict = judged.unwrap_or_else(|message| Verdict::Failed { message, detail: String::new() });
-    tested.time = started.elapsed();
-    tested
-}
-
-/// The error says why the test could not be tried.
-fn judge(path: &Path, settings: &Settings<'_>, tested: &mut Tested) -> Result<Verdict, String> {
-    let (start, _) = decode(read_start(path, HEAD_BYTES).map_err(|cause| format!("cannot read it: {cause}"))?);
-    let options = (settings.options_of)(&start, path.parent().unwrap_or(path))?;
-    if options.skip {
-        return Ok(Verdict::Skipped("its comment says --skip".to_owned()));
-    }
-    let goldens = Goldens::beside(path, settings.blesses)?;
-    let directive = match (Directive::find(&start), &goldens.out.text) {
-        (Some(Ok(directive)), _) if !directive.is_for_other_implementations() => Some(directive),
-        (_, Some(_)) => None,
-        (Some(Ok(other)), None) => return Ok(Verdict::Skipped(format!("`{}` is for other tools", other.line))),
-        (Some(Err(nonsense)), None) => return Err(clipped(&nonsense, 200).into_owned()),
-        (None, None) if settings.blesses => None,
-        (None, None) => {
-            let out = goldens.out.name();
-            return Err(format!("no expectation: there is no {out} and no `//test` line; --bless writes the file"));
-        }
-    };
-    let blesses = settings.blesses && (directive.is_none() || goldens.out.text.is_some());
-    let case = Case { path, settings, options, goldens, directive, blesses };
-    let mut trial = Trial::of(&case)?;
-    tested.counts = trial.counts.take();
-    Verdict::of(&case, trial, &mut tested.blessed)
 }

@@ -6,7 +6,7 @@ use crate::machine::{Ending, ErrorKind, Limit, Outcome};
 const TRAITS: [&str; 4] = ["safe", "lib", "typecheck", "gc"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Behaviour {
+enum Expectation {
     Rejected,
     /// It is not run, since it need not end.
     Accepted,
@@ -23,7 +23,7 @@ enum Behaviour {
 pub struct Directive {
     pub line: String,
     /// What applies to semrun. Each must hold, in one of its alternatives.
-    demands: Vec<Vec<Behaviour>>,
+    demands: Vec<Vec<Expectation>>,
 }
 
 impl Directive {
@@ -34,7 +34,7 @@ impl Directive {
         let mut demands = Vec::new();
         for (index, spec) in specs.split(';').enumerate() {
             let (condition, behaviours) = spec.rsplit_once("=>").unwrap_or(("safe", spec));
-            match behaviours.split("||").map(Behaviour::parse).collect() {
+            match behaviours.split("||").map(Expectation::parse).collect() {
                 Some(alternatives) => demands.extend(condition.split("=>").all(holds).then_some(alternatives)),
                 // The course ignores whatever follows `return 5;`.
                 None if index > 0 && !spec.contains("=>") => {}
@@ -50,30 +50,30 @@ impl Directive {
 
     /// Whether only the static rules are at stake.
     pub fn needs_no_run(&self) -> bool {
-        self.demands.iter().flatten().all(|it| matches!(it, Behaviour::Rejected | Behaviour::Accepted))
+        self.demands.iter().flatten().all(|it| matches!(it, Expectation::Rejected | Expectation::Accepted))
     }
 
     pub fn allows_rejection(&self) -> bool {
-        self.allows(|behaviour| behaviour == Behaviour::Rejected)
+        self.allows(|expectation| expectation == Expectation::Rejected)
     }
 
     pub fn allows_acceptance(&self) -> bool {
-        self.allows(|behaviour| behaviour != Behaviour::Rejected)
+        self.allows(|expectation| expectation != Expectation::Rejected)
     }
 
     pub fn allows_outcome(&self, outcome: &Outcome) -> bool {
-        self.allows(|behaviour| match (behaviour, outcome) {
-            (Behaviour::Accepted, _) | (Behaviour::Returns(None), Outcome::Ended(Ending::Value(_))) => true,
-            (Behaviour::Returns(Some(value)), _) => outcome.value() == Some(&value.to_string()),
-            (Behaviour::Raises(expected), Outcome::Ended(Ending::Error { kind, .. })) => expected == *kind,
-            (Behaviour::Crashes, Outcome::Ended(Ending::Error { kind, .. })) => *kind == ErrorKind::Mem,
-            (Behaviour::Crashes, Outcome::Limit(limit)) => matches!(limit, Limit::Depth(_) | Limit::Memory(_)),
-            (Behaviour::Loops, Outcome::Limit(limit)) => matches!(limit, Limit::Steps(_) | Limit::Time(_)),
+        self.allows(|expectation| match (expectation, outcome) {
+            (Expectation::Accepted, _) | (Expectation::Returns(None), Outcome::Ended(Ending::Value(_))) => true,
+            (Expectation::Returns(Some(value)), _) => outcome.value() == Some(&value.to_string()),
+            (Expectation::Raises(expected), Outcome::Ended(Ending::Error { kind, .. })) => expected == *kind,
+            (Expectation::Crashes, Outcome::Ended(Ending::Error { kind, .. })) => *kind == ErrorKind::Mem,
+            (Expectation::Crashes, Outcome::Limit(limit)) => matches!(limit, Limit::Depth(_) | Limit::Memory(_)),
+            (Expectation::Loops, Outcome::Limit(limit)) => matches!(limit, Limit::Steps(_) | Limit::Time(_)),
             _ => false,
         })
     }
 
-    fn allows(&self, happened: impl Fn(Behaviour) -> bool) -> bool {
+    fn allows(&self, happened: impl Fn(Expectation) -> bool) -> bool {
         self.demands.iter().all(|alternatives| alternatives.iter().copied().any(&happened))
     }
 }
@@ -87,7 +87,7 @@ fn holds(condition: &str) -> bool {
     words.split(|&word| word == "or").any(|all| all.concat().split(',').all(word_holds))
 }
 
-impl Behaviour {
+impl Expectation {
     fn parse(text: &str) -> Option<Self> {
         let mut words = text.split_whitespace();
         Some(match words.next()? {
@@ -117,10 +117,10 @@ fn leading_integer(text: &str) -> Option<i32> {
 
 #[cfg(test)]
 mod tests {
-    use super::Behaviour::*;
+    use super::Expectation::*;
     use super::*;
 
-    fn demands(text: &str) -> Vec<Vec<Behaviour>> {
+    fn demands(text: &str) -> Vec<Vec<Expectation>> {
         Directive::find(text).unwrap().unwrap().demands
     }
 

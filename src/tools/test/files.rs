@@ -58,13 +58,13 @@ fn has_namesake(program: &Path) -> bool {
     others.filter(|other| other != program).any(|other| other.exists())
 }
 
-/// The first `most` bytes of a regular file. Opening a pipe or a device could block for ever.
-pub fn read_start(path: &Path, most: usize) -> io::Result<Vec<u8>> {
+/// The first `max` bytes of a regular file. Opening a pipe or a device could block for ever.
+pub fn read_start(path: &Path, max: usize) -> io::Result<Vec<u8>> {
     if !fs::metadata(path)?.is_file() {
         return Err(io::Error::other("it is not a regular file"));
     }
     let mut bytes = Vec::new();
-    File::open(path)?.take(most as u64).read_to_end(&mut bytes)?;
+    File::open(path)?.take(max as u64).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 

@@ -1,14 +1,14 @@
 //! `semrun test`: runs a suite of programs, and holds each to its golden files or its `//test` line.
 
-mod capture;
 mod case;
 mod coverage;
 mod diff;
 mod directive;
 mod files;
+mod judge;
 pub mod report;
+mod run;
 mod suite;
-mod trial;
 mod verdict;
 
 use std::collections::BTreeMap;
@@ -18,18 +18,17 @@ use std::sync::mpsc;
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
-pub use case::{Settings, TestOptions, Tested};
+pub use case::{Settings, TestOptions};
 pub use coverage::Coverage;
+pub use judge::Tested;
 pub use suite::{Entry, Selection, Shard, find, programs};
-pub use verdict::{Blessed, Verdict};
+pub use verdict::Verdict;
 
 use crate::runner::interrupt_flag;
 use crate::source::host;
 
 /// What a main thread usually has.
 const STACK_BYTES: usize = 8 << 20;
-/// The address space that a thread takes: its stack, and the heap that glibc sets aside for it.
-const THREAD_BYTES: usize = STACK_BYTES + (128 << 20);
 
 /// Runs the tests on `jobs` threads, or on all cores. `finished` hears of each as it ends, and `report` gets them in
 /// the suite's order. Ctrl-C or an error of `report` leaves the rest unrun.
@@ -41,7 +40,7 @@ pub fn run(
     mut report: impl FnMut(Tested) -> io::Result<()>,
 ) -> io::Result<()> {
     let jobs = jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-    let threads = host::clamp_to_address_space(jobs.min(suite.len()), THREAD_BYTES).max(1);
+    let threads = host::max_test_threads(jobs.min(suite.len()));
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES);
     let pool = pool.build().map_err(io::Error::other)?;
     let is_abandoned = AtomicBool::new(false);
@@ -50,7 +49,8 @@ pub fn run(
     pool.in_place_scope(|scope| {
         scope.spawn(|_| {
             let tests = suite.iter().enumerate().take_while(|_| goes_on()).par_bridge();
-            tests.for_each_with(sender, |sender, (index, entry)| _ = sender.send((index, case::test(entry, settings))));
+            tests
+                .for_each_with(sender, |sender, (index, entry)| _ = sender.send((index, judge::test(entry, settings))));
         });
         let (mut early, mut next) = (BTreeMap::new(), 0);
         for (index, tested) in results {

@@ -3,17 +3,16 @@
 use std::io;
 use std::path::PathBuf;
 
-use super::capture::Capture;
 use super::case::Case;
 use super::diff;
 use super::files::{Golden, MAX_GOLDEN_BYTES};
-use super::trial::{End, Trial};
+use super::run::{Capture, End, TestRun};
 use crate::machine::{Ending, Outcome};
 use crate::runner::Exit;
 use crate::source::decode;
 use crate::source::text::{clipped, size};
 
-/// How many lines of stderr explain a wrong ending.
+/// How many lines of its errors explain a wrong ending.
 const LINES_OF_CAUSE: usize = 20;
 
 #[derive(Debug, PartialEq, Eq)]
@@ -32,16 +31,16 @@ pub struct Blessed {
 
 impl Verdict {
     /// The error says why there can be no verdict.
-    pub fn of(case: &Case<'_>, trial: Trial, blessed: &mut Vec<Blessed>) -> Result<Self, String> {
-        if matches!(trial.end, End::Ran(Outcome::Interrupted, _)) {
+    pub fn of(case: &Case<'_>, run: TestRun, blessed: &mut Vec<Blessed>) -> Result<Self, String> {
+        if matches!(run.end, End::Ran(Outcome::Interrupted, _)) {
             return Ok(Self::Skipped("interrupted".to_owned()));
         }
-        let mut messages = Vec::from_iter(wrong_ending(case, &trial.end)?);
-        let mut detail = if messages.is_empty() { String::new() } else { cause(&trial) };
+        let mut messages = Vec::from_iter(wrong_ending(case, &run.end)?);
+        let mut detail = if messages.is_empty() { String::new() } else { cause(&run) };
         if !case.blesses {
-            compare(case, &trial, &mut messages, &mut detail);
+            compare(case, &run, &mut messages, &mut detail);
         } else if messages.is_empty() {
-            bless(case, &trial, blessed)?;
+            bless(case, &run, blessed)?;
         }
         Ok(if messages.is_empty() { Self::Passed } else { Self::Failed { message: messages.join("; "), detail } })
     }
@@ -88,39 +87,34 @@ fn wrong_ending(case: &Case<'_>, end: &End) -> Result<Option<String>, String> {
     Ok((expected != actual).then(|| format!("exit code {actual}, expected {expected}: {happened}")))
 }
 
-/// The first error on the program's stderr.
-fn cause(trial: &Trial) -> String {
-    let stderr = String::from_utf8_lossy(&trial.stderr.bytes);
-    let lines = stderr.lines().skip_while(|line| !line.starts_with("  × ")).take(LINES_OF_CAUSE);
-    lines.map(|line| format!("{}\n", clipped(line, 300))).collect()
+fn cause(run: &TestRun) -> String {
+    run.errors.lines().take(LINES_OF_CAUSE).map(|line| format!("{}\n", clipped(line, 300))).collect()
 }
 
 /// What was written, as it would be read from a golden file, if that differs from `golden`.
 fn differing(capture: &Capture, golden: &Golden) -> Option<String> {
-    let (actual, _) = decode(capture.bytes.clone());
+    let (actual, _) = decode(capture.buffer.bytes().to_vec());
     (golden.text.as_ref() != Some(&actual)).then_some(actual)
 }
 
-fn compare(case: &Case<'_>, trial: &Trial, messages: &mut Vec<String>, detail: &mut String) {
+fn compare(case: &Case<'_>, run: &TestRun, messages: &mut Vec<String>, detail: &mut String) {
     let goldens = &case.goldens;
-    for (stream, capture, golden) in [("stdout", &trial.stdout, &goldens.out), ("stderr", &trial.stderr, &goldens.err)]
-    {
+    for (stream, capture, golden) in [("stdout", &run.stdout, &goldens.out), ("stderr", &run.stderr, &goldens.err)] {
         if let (Some(expected), Some(actual)) = (&golden.text, differing(capture, golden)) {
             messages.push(format!("{stream} differs"));
             *detail += &diff::of_text(&golden.name(), expected, &actual);
         }
     }
     // A run that was cut short has no trace, and has failed already.
-    let is_traced = messages.is_empty() || !trial.trace.bytes.is_empty();
-    if is_traced && let (Some(expected), Some(actual)) = (&goldens.trace.text, differing(&trial.trace, &goldens.trace))
-    {
+    let is_traced = messages.is_empty() || !run.trace.buffer.bytes().is_empty();
+    if is_traced && let (Some(expected), Some(actual)) = (&goldens.trace.text, differing(&run.trace, &goldens.trace)) {
         let (step, diff) = diff::of_trace(&goldens.trace.name(), expected, &actual);
         messages.push(step.map_or("the trace differs".to_owned(), |step| format!("the trace differs at step {step}")));
         *detail += &diff;
     }
 }
 
-fn bless(case: &Case<'_>, trial: &Trial, blessed: &mut Vec<Blessed>) -> Result<(), String> {
+fn bless(case: &Case<'_>, run: &TestRun, blessed: &mut Vec<Blessed>) -> Result<(), String> {
     let goldens = &case.goldens;
     let mut change = |golden: &Golden, bytes: Option<&[u8]>| {
         let (verb, result): (_, io::Result<()>) = match bytes {
@@ -131,14 +125,12 @@ fn bless(case: &Case<'_>, trial: &Trial, blessed: &mut Vec<Blessed>) -> Result<(
         blessed.push(Blessed { verb, path: golden.path.clone() });
         Ok::<_, String>(())
     };
-    for (capture, golden) in
-        [(&trial.stdout, &goldens.out), (&trial.stderr, &goldens.err), (&trial.trace, &goldens.trace)]
-    {
+    for (capture, golden) in [(&run.stdout, &goldens.out), (&run.stderr, &goldens.err), (&run.trace, &goldens.trace)] {
         if capture.is_compared && differing(capture, golden).is_some() {
-            change(golden, Some(&capture.bytes))?;
+            change(golden, Some(capture.buffer.bytes()))?;
         }
     }
-    let exit = exit_code(&trial.end);
+    let exit = exit_code(&run.end);
     let is_said_by_directive = case.directive.is_some() && goldens.exit.text.is_none();
     if goldens.expected_exit() != Ok(exit) && !is_said_by_directive {
         change(&goldens.exit, Some(format!("{exit}\n").as_bytes()).filter(|_| exit != 0))?;

@@ -1,4 +1,4 @@
-//! The reports of a suite. Each is written as the tests end, and keeps little of them.
+//! The reports of a suite.
 
 mod json;
 mod junit;

@@ -2,20 +2,48 @@
 
 use std::io::{self, Write};
 
-use super::capture::Capture;
 use super::case::Case;
 use super::directive::Directive;
 use super::files::{Golden, MAX_GOLDEN_BYTES};
 use crate::machine::{Language, Limit, Outcome};
 use crate::render::{self, Screen};
 use crate::runner::{self, Exit, Input, Loaded, Plan, Streams, TraceTo};
-use crate::source::{Diagnostic, Rejection};
+use crate::source::{BoundedBuffer, Diagnostic, Rejection};
 
 /// How much is kept of a stream beyond what it is compared with.
 const SPARE_BYTES: usize = 64 << 10;
 
-pub struct Trial {
+/// One stream of a test.
+pub struct Capture {
+    pub buffer: BoundedBuffer,
+    pub is_compared: bool,
+}
+
+impl Capture {
+    fn compared(capacity: usize) -> Self {
+        Self { buffer: BoundedBuffer::new(capacity), is_compared: true }
+    }
+}
+
+impl Write for Capture {
+    /// A run that writes too much to a stream that is compared cannot pass, so it is stopped.
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.buffer.push(bytes);
+        if self.is_compared && self.buffer.dropped() > 0 {
+            return Err(io::ErrorKind::FileTooLarge.into());
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+pub struct TestRun {
     pub end: End,
+    /// The errors that were reported, drawn for a person.
+    pub errors: String,
     pub stdout: Capture,
     pub stderr: Capture,
     pub trace: Capture,
@@ -39,17 +67,18 @@ impl End {
     }
 }
 
-impl Trial {
+impl TestRun {
     /// The error says why the program cannot be tried.
     pub fn of(case: &Case<'_>) -> Result<Self, String> {
         let capture = |golden: &Golden, is_added: bool| match &golden.text {
-            None if !(case.blesses && is_added) => Capture::glimpsed(SPARE_BYTES),
+            None if !(case.blesses && is_added) => Capture { buffer: BoundedBuffer::new(0), is_compared: false },
             // The run may end its lines in CRLF.
             Some(text) if !case.blesses => Capture::compared(2 * text.len() + SPARE_BYTES),
             _ => Capture::compared(MAX_GOLDEN_BYTES),
         };
-        let mut trial = Self {
+        let mut run = Self {
             end: End::Accepted,
+            errors: String::new(),
             stdout: capture(&case.goldens.out, true),
             stderr: capture(&case.goldens.err, false),
             trace: capture(&case.goldens.trace, case.settings.adds_traces),
@@ -60,19 +89,18 @@ impl Trial {
         let only_static = case.directive.as_ref().filter(|directive| directive.needs_no_run() && !has_goldens);
         let is_check = only_static.is_some_and(Directive::allows_acceptance);
         match runner::load(Input::Portable(case.path), &case.options.language, is_check) {
-            Ok(loaded) if only_static.is_none() => trial.run(case, &loaded),
-            Ok(loaded) => {
-                trial.write_errors(&Diagnostic::render_all(loaded.program.warnings(), &loaded.sources, false))
-            }
+            Ok(loaded) if only_static.is_none() => run.execute(case, &loaded),
+            Ok(loaded) => run.write_errors(&Diagnostic::render_all(loaded.program.warnings(), &loaded.sources, false)),
             Err(refused) => {
                 if let Rejection::Usage(cause) = &refused.rejection {
                     return Err(cause.message.clone());
                 }
-                trial.write_errors(&Diagnostic::render_all(refused.rejection.diagnostics(), &refused.sources, false));
-                trial.end = End::Refused(Exit::from(&refused.rejection));
+                run.errors = Diagnostic::render_all(refused.rejection.diagnostics(), &refused.sources, false);
+                run.write_errors(&run.errors.clone());
+                run.end = End::Refused(Exit::from(&refused.rejection));
             }
         }
-        Ok(trial)
+        Ok(run)
     }
 
     fn write_errors(&mut self, text: &str) {
@@ -80,12 +108,13 @@ impl Trial {
         let _ = self.stderr.write_all(text.as_bytes());
     }
 
-    fn run(&mut self, case: &Case<'_>, loaded: &Loaded) {
+    fn execute(&mut self, case: &Case<'_>, loaded: &Loaded) {
         let (limits, show) = (case.options.limits, &case.options.show);
         let trace_to = if show.shows_steps() { TraceTo::Stdout(Screen::PLAIN) } else { TraceTo::Nowhere };
         let plan = Plan { limits, show, trace_to, counts_rules: case.settings.counts_rules };
         let report = runner::execute(loaded, plan, &mut streams(case, &mut self.stdout, &mut self.stderr));
         self.end = report.map_or(End::Overflowed, |report| {
+            self.errors = Diagnostic::render_all(&report.errors, &loaded.sources, false);
             self.counts = report.counts.map(|counts| (loaded.language, counts));
             End::Ran(report.outcome, report.exit)
         });

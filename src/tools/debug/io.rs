@@ -1,7 +1,6 @@
 //! The streams that the program and the debugger share.
 
 use std::io;
-
 use std::path::Path;
 use std::rc::Rc;
 
@@ -11,14 +10,14 @@ use crate::source::text::printable;
 use crate::source::{Diagnostic, Sources};
 
 /// What the program prints is only shown: it cannot command the terminal in which it is being debugged.
-pub struct World<'a, 's> {
+pub struct DebuggerIo<'a, 's> {
     console: Console<'a, 's>,
     /// The program has no stdin, and the user has not been told so yet.
     lacks_input: bool,
     is_mid_line: bool,
 }
 
-impl<'a, 's> World<'a, 's> {
+impl<'a, 's> DebuggerIo<'a, 's> {
     pub fn new(streams: &'a mut Streams<'s>, sources: &'a Sources, has_input: bool) -> Self {
         Self { console: Console::new(streams, sources), lacks_input: !has_input, is_mid_line: false }
     }
@@ -29,18 +28,18 @@ impl<'a, 's> World<'a, 's> {
         self.console.print(format!("{start}{}\n", text.trim_end_matches('\n')).as_bytes());
     }
 
-    pub fn complain(&mut self, message: &str) {
+    pub fn say_error(&mut self, message: &str) {
         self.print_error(format!("error: {message}\n").as_bytes());
     }
 
     /// Writes out all that was said. The error is that of a stream.
-    pub fn catch_up(&mut self) -> io::Result<()> {
+    pub fn flush_checked(&mut self) -> io::Result<()> {
         self.flush();
         if self.is_broken() { Err(self.console.take_failure()) } else { Ok(()) }
     }
 }
 
-impl Io for World<'_, '_> {
+impl Io for DebuggerIo<'_, '_> {
     fn print(&mut self, bytes: &[u8]) {
         self.is_mid_line = bytes.last().map_or(self.is_mid_line, |&last| last != b'\n');
         self.console.print(printable(&String::from_utf8_lossy(bytes)).as_bytes());
@@ -58,15 +57,15 @@ impl Io for World<'_, '_> {
         self.console.flush();
     }
 
-    fn read_line(&mut self, most: usize) -> Result<Vec<u8>, Halt> {
+    fn read_line(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
         if std::mem::take(&mut self.lacks_input) {
             self.warn(Diagnostic::warning("the program's stdin is empty").help("give it one with --input FILE"));
         }
-        self.console.read_line(most)
+        self.console.read_line(max)
     }
 
-    fn read_file(&mut self, path: &Path, root: Option<&Path>, most: usize) -> Option<Rc<[u8]>> {
-        self.console.read_file(path, root, most)
+    fn read_file(&mut self, path: &Path, root: Option<&Path>, max: usize) -> Option<Rc<[u8]>> {
+        self.console.read_file(path, root, max)
     }
 
     fn is_broken(&self) -> bool {

@@ -1,9 +1,9 @@
-//! Follows a run and keeps the shape of its derivation, in bounded memory however long or deep the run is.
+//! Follows a run and builds the outline of its derivation, in bounded memory however long or deep the run is.
 
 use std::collections::VecDeque;
 
 use super::Unit;
-use super::shape::{Ends, Event, Kind, Shape, thin};
+use super::outline::{Ends, Event, Kind, Outline, thin};
 use crate::machine::{Deriver, Rule, RuleId, View};
 
 /// How much of a derivation is kept.
@@ -33,6 +33,12 @@ impl Budget {
         steps: Ends { first: 5_000, last: 20 },
         levels: Ends { first: 400, last: 50 },
     };
+
+    /// Leaves out nothing of a derivation with at most so many judgments.
+    pub fn everything(judgments: usize) -> Self {
+        let all = Ends { first: judgments, last: 1 };
+        Self { judgments: usize::MAX / 8, rounds: all, steps: all, levels: all }
+    }
 }
 
 /// Of so many open judgments between the outer and the inner ones it is still known when they began. A run that comes
@@ -45,18 +51,18 @@ struct Open {
     expected: Option<RuleId>,
     /// How many judgments there were before it.
     ordinal: u64,
-    premises: Vec<Shape>,
+    premises: Vec<Outline>,
     /// The earlier rounds of its loop.
-    rounds: Vec<Shape>,
+    rounds: Vec<Outline>,
 }
 
 impl Open {
-    fn new(opened: Event, ordinal: u64, rounds: Vec<Shape>) -> Self {
+    fn new(opened: Event, ordinal: u64, rounds: Vec<Outline>) -> Self {
         Self { opened, expected: None, ordinal, premises: Vec::new(), rounds }
     }
 }
 
-pub struct Sketch {
+pub struct Builder {
     rules: &'static [Rule],
     budget: Budget,
     now: Event,
@@ -67,16 +73,28 @@ pub struct Sketch {
     remembered: VecDeque<Event>,
     inner: VecDeque<Open>,
     /// The tree that was concluded above the most hidden levels, and how many those were.
-    summit: Option<(usize, Shape)>,
+    highest: Option<(usize, Outline)>,
     /// The rounds of a loop whose next round is about to be opened.
-    rounds: Vec<Shape>,
-    root: Option<Shape>,
+    rounds: Vec<Outline>,
+    root: Option<Outline>,
 }
 
-impl Sketch {
+impl Builder {
     pub fn new(rules: &'static [Rule], budget: Budget) -> Self {
         let (now, outer, remembered, inner, rounds) = Default::default();
-        Self { rules, budget, now, judgments: 0, outer, hidden: 0, remembered, inner, summit: None, rounds, root: None }
+        Self {
+            rules,
+            budget,
+            now,
+            judgments: 0,
+            outer,
+            hidden: 0,
+            remembered,
+            inner,
+            highest: None,
+            rounds,
+            root: None,
+        }
     }
 
     /// Returns the step's first event.
@@ -93,33 +111,35 @@ impl Sketch {
     /// The events of all that is kept so far.
     pub fn events(&mut self) -> Vec<Event> {
         let mut events: Vec<Event> = self.outer.iter().chain(&self.inner).map(|open| open.opened).collect();
-        self.kept().iter().for_each(|shape| shape.add_events(&mut events));
+        self.kept().iter().for_each(|outline| outline.add_events(&mut events));
         events
     }
 
     /// Hands over the tree, with the judgments that are still open, and starts afresh.
-    pub fn take(&mut self) -> Option<Shape> {
+    pub fn take(&mut self) -> Option<Outline> {
         if let Some(last) = self.rounds.pop() {
             let rounds = std::mem::take(&mut self.rounds);
             self.add(nest(rounds, last, None));
         }
         if self.inner.is_empty() {
-            self.recall();
+            self.unhide_innermost();
         }
-        self.summit = None;
+        self.highest = None;
         while self.open_judgments() > 0 {
             if let Some(open) = self.pop() {
-                let (rounds, shape) = self.shape(open, None, None);
-                self.add(nest(rounds, shape, None));
+                let (rounds, outline) = self.outline(open, None, None);
+                self.add(nest(rounds, outline, None));
             }
         }
         let mut root = self.root.take()?;
-        thin(vec![&mut root], self.budget.judgments);
+        if root.size > self.budget.judgments as u64 {
+            thin(vec![&mut root], self.budget.judgments);
+        }
         Some(root)
     }
 
     /// Brings back the innermost hidden judgment, since the run has ended in it.
-    fn recall(&mut self) {
+    fn unhide_innermost(&mut self) {
         if let Some(opened) = self.remembered.pop_back() {
             self.hidden -= 1;
             self.inner.push_back(Open::new(opened, self.judgments - 1, Vec::new()));
@@ -132,9 +152,10 @@ impl Sketch {
         event
     }
 
-    fn kept(&mut self) -> Vec<&mut Shape> {
+    fn kept(&mut self) -> Vec<&mut Outline> {
         let open = self.outer.iter_mut().chain(&mut self.inner);
-        let others = self.rounds.iter_mut().chain(&mut self.root).chain(self.summit.as_mut().map(|(_, shape)| shape));
+        let others =
+            self.rounds.iter_mut().chain(&mut self.root).chain(self.highest.as_mut().map(|(_, outline)| outline));
         open.flat_map(|open| open.premises.iter_mut().chain(&mut open.rounds)).chain(others).collect()
     }
 
@@ -152,41 +173,41 @@ impl Sketch {
         }
         self.hidden -= 1;
         self.remembered.pop_back();
-        if let Some((levels, summit)) = self.summit.take_if(|_| self.hidden == 0) {
-            self.add(Shape::after_levels(levels as u64, summit));
+        if let Some((levels, highest)) = self.highest.take_if(|_| self.hidden == 0) {
+            self.add(Outline::after_levels(levels as u64, highest));
         }
         None
     }
 
     /// A judgment that is no longer open, and the earlier rounds of its loop.
     #[inline]
-    fn shape(&self, open: Open, closed: Option<Event>, rule: Option<RuleId>) -> (Vec<Shape>, Shape) {
+    fn outline(&self, open: Open, closed: Option<Event>, rule: Option<RuleId>) -> (Vec<Outline>, Outline) {
         let Open { opened, expected, ordinal, premises, rounds } = open;
         let is_continued = closed.is_none() && rule.is_some();
         let kind = Kind::Judgment { opened, closed, rule: rule.or(expected), is_continued };
-        (rounds, Shape { kind, premises, size: self.judgments - ordinal })
+        (rounds, Outline { kind, premises, size: self.judgments - ordinal })
     }
 
     /// Makes a tree a premise of the innermost open judgment.
     #[inline]
-    fn add(&mut self, shape: Shape) {
+    fn add(&mut self, outline: Outline) {
         if self.inner.is_empty() && self.hidden > 0 {
-            if self.summit.as_ref().is_none_or(|(levels, _)| *levels < self.hidden) {
-                self.summit = Some((self.hidden, shape));
+            if self.highest.as_ref().is_none_or(|(levels, _)| *levels < self.hidden) {
+                self.highest = Some((self.hidden, outline));
             }
             return;
         }
         let steps = self.budget.steps;
         match self.innermost() {
-            Some(parent) => steps.push(&mut parent.premises, shape, Unit::Step),
-            None => self.root = Some(shape),
+            Some(parent) => steps.push(&mut parent.premises, outline, Unit::Step),
+            None => self.root = Some(outline),
         }
     }
 }
 
 /// Makes each round of a loop the last premise of the one before. They all end with `last`.
 #[inline]
-fn nest(rounds: Vec<Shape>, last: Shape, end: Option<Event>) -> Shape {
+fn nest(rounds: Vec<Outline>, last: Outline, end: Option<Event>) -> Outline {
     rounds.into_iter().rfold(last, |later, mut round| {
         if let Kind::Judgment { closed, .. } = &mut round.kind {
             *closed = end;
@@ -197,7 +218,7 @@ fn nest(rounds: Vec<Shape>, last: Shape, end: Option<Event>) -> Shape {
     })
 }
 
-impl Deriver for Sketch {
+impl Deriver for Builder {
     fn open(&mut self, _: &'static str, _: &dyn Fn(&mut View)) {
         let (opened, rounds) = (self.event(), std::mem::take(&mut self.rounds));
         let open = Open::new(opened, self.judgments, rounds);
@@ -215,9 +236,9 @@ impl Deriver for Sketch {
             }
         }
         // Looking at all that is kept only now and then costs a constant time for each judgment.
-        let most = self.budget.judgments;
-        if self.judgments.is_multiple_of(8 * most as u64) {
-            thin(self.kept(), 2 * most);
+        let max = self.budget.judgments;
+        if self.judgments.is_multiple_of(8 * max as u64) {
+            thin(self.kept(), 2 * max);
         }
     }
 
@@ -232,15 +253,18 @@ impl Deriver for Sketch {
         let Some(mut open) = self.pop() else { return };
         if open.premises.len() < 2 && !self.rules[rule.index()].is_step {
             self.judgments -= 1;
-            return open.premises.pop().into_iter().for_each(|only| self.add(only));
+            if let Some(only) = open.premises.pop() {
+                self.add(only);
+            }
+            return;
         }
-        let (rounds, shape) = self.shape(open, closed, Some(rule));
-        self.add(nest(rounds, shape, closed));
+        let (rounds, outline) = self.outline(open, closed, Some(rule));
+        self.add(nest(rounds, outline, closed));
     }
 
     fn continue_as(&mut self, rule: RuleId) {
         if let Some(open) = self.pop() {
-            let (mut rounds, round) = self.shape(open, None, Some(rule));
+            let (mut rounds, round) = self.outline(open, None, Some(rule));
             self.budget.rounds.push(&mut rounds, round, Unit::Round);
             self.rounds = rounds;
         }

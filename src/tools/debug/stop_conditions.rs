@@ -29,15 +29,15 @@ pub enum Hit {
 
 /// Where a run is.
 #[derive(Clone, Copy, Default)]
-struct Spot {
+struct Position {
     depth: usize,
     span: Span,
     /// Where the call below the innermost waits.
     caller: Option<Span>,
 }
 
-impl Spot {
-    fn of(run: &dyn Run<'_>, previous: Option<Spot>) -> Self {
+impl Position {
+    fn of(run: &dyn Run<'_>, previous: Option<Position>) -> Self {
         let depth = run.depth();
         let caller = match previous {
             Some(previous) if previous.depth == depth => previous.caller,
@@ -47,7 +47,7 @@ impl Spot {
     }
 
     /// Whether the innermost call has just come to the line. Returning into the middle of it does not count.
-    fn arrives(self, line: &Line, before: Spot) -> bool {
+    fn arrives(self, line: &Line, before: Position) -> bool {
         let earlier = match before.depth.checked_sub(self.depth) {
             Some(0) => Some(before.span),
             Some(1) => before.caller,
@@ -60,22 +60,22 @@ impl Spot {
         line.has(self.span)
     }
 
-    fn enters(self, depth: usize, before: Spot) -> bool {
+    fn enters(self, depth: usize, before: Position) -> bool {
         before.depth < depth && depth <= self.depth
     }
 }
 
-pub struct Lookout<'a> {
+pub struct StopConditions<'a> {
     points: &'a mut [Point],
     goal: Option<Goal>,
-    spot: Spot,
+    position: Position,
     /// The congruence rules of the next step, if a breakpoint is on a rule.
     chain: Option<Chain>,
 }
 
-impl<'a> Lookout<'a> {
+impl<'a> StopConditions<'a> {
     pub fn new(points: &'a mut [Point], goal: Option<Goal>) -> Self {
-        Self { points, goal, spot: Spot::default(), chain: None }
+        Self { points, goal, position: Position::default(), chain: None }
     }
 
     /// Whether it stops nowhere, so that the run can go at full speed.
@@ -85,7 +85,7 @@ impl<'a> Lookout<'a> {
 
     /// Starts to follow the run from its present state.
     pub fn begin(&mut self, run: &dyn Run<'_>) {
-        self.spot = Spot::of(run, None);
+        self.position = Position::of(run, None);
         for point in self.points.iter_mut() {
             match &mut point.trigger {
                 Trigger::Rule(_) => run.via(self.chain.insert(Chain::default())),
@@ -107,8 +107,8 @@ impl<'a> Lookout<'a> {
 
     /// Adds the reasons to stop after the step that the run has just taken.
     pub fn after_step(&mut self, run: &dyn Run<'_>, hits: &mut Vec<Hit>) {
-        let (before, now) = (self.spot, Spot::of(run, Some(self.spot)));
-        self.spot = now;
+        let (before, now) = (self.position, Position::of(run, Some(self.position)));
+        self.position = now;
         let is_at_goal = self.goal.as_ref().is_some_and(|goal| match goal {
             // Nobody wants to step over the call that is the whole program.
             Goal::Leave { depth: 0, .. } if run.steps() == 1 && now.depth > 0 => true,
@@ -156,7 +156,7 @@ fn watch(
     variable: &Variable,
     value: &mut Option<String>,
     run: &dyn Run<'_>,
-    [before, now]: [Spot; 2],
+    [before, now]: [Position; 2],
 ) -> Option<Hit> {
     if before.enters(variable.depth(), now) {
         return value.take().map(|_| Hit::Gone(number));

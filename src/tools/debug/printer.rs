@@ -18,12 +18,12 @@ const MAX_CHANGES: usize = 200;
 const MAX_VIA: usize = 12;
 
 #[derive(Clone, Copy)]
-pub struct Painter<'a> {
+pub struct Printer<'a> {
     pub sources: &'a Sources,
     pub screen: Screen,
 }
 
-impl Painter<'_> {
+impl Printer<'_> {
     pub fn styled(self, text: &str, style: anstyle::Style) -> String {
         styled(text, style, self.screen.color)
     }
@@ -116,27 +116,27 @@ impl Painter<'_> {
     }
 
     /// The last step of `run` as an instance of its rule.
-    pub fn instance(self, lead_up: &LeadUp, run: &dyn Run<'_>, rule: RuleId) -> String {
-        let (rules, most) = (run.rules(), self.screen.width.clamp(40, 140) - 20);
+    pub fn instance(self, context: &StepContext, run: &dyn Run<'_>, rule: RuleId) -> String {
+        let (rules, max) = (run.rules(), self.screen.width.clamp(40, 140) - 20);
         let after = view_of(run, Detail::Line);
-        let sides = match &lead_up.start {
+        let sides = match &context.start {
             Some((before, arrow)) => vec![before.clone(), format!("{arrow} {}", after.text())],
             None => vec![after.text().to_owned()],
         };
         let conclusion = match sides.join(" ") {
-            whole if width(&whole) <= most => vec![whole],
-            _ => sides.iter().flat_map(|side| layout::wrapped(side, most)).collect(),
+            whole if width(&whole) <= max => vec![whole],
+            _ => sides.iter().flat_map(|side| layout::wrapped(side, max)).collect(),
         };
         let conditions = run.conditions();
-        let premises: Vec<_> = lead_up.premises.iter().chain(&conditions).map(|premise| printable(premise)).collect();
-        let above = layout::rows(premises.iter().map(AsRef::as_ref), "    ", most);
+        let premises: Vec<_> = context.premises.iter().chain(&conditions).map(|premise| printable(premise)).collect();
+        let above = layout::rows(premises.iter().map(AsRef::as_ref), "    ", max);
         let bar = above.iter().chain(&conclusion).map(|row| width(row)).max().unwrap_or(0);
         let centred = |row: &String| format!("    {}{row}\n", " ".repeat((bar - width(row)) / 2));
         let mut text = format!("  At step {}:\n\n", run.steps());
         text.extend(above.iter().map(centred));
         text += &format!("    {} {}\n", "─".repeat(bar), self.styled(&rules[rule.index()].label(), RULE));
         text.extend(conclusion.iter().map(centred));
-        let via = lead_up.via.rules().rev().take(MAX_VIA + 1);
+        let via = context.via.rules().rev().take(MAX_VIA + 1);
         let via: Vec<String> = via.map(|rule| rules[rule.index()].label()).collect();
         if !via.is_empty() {
             let more = if via.len() > MAX_VIA { ", …" } else { "" };
@@ -152,7 +152,7 @@ impl Painter<'_> {
 
 /// What `rule` shows of the run before a step.
 #[derive(Default)]
-pub struct LeadUp {
+pub struct StepContext {
     /// For a small step, the state that it left and its arrow.
     pub start: Option<(String, &'static str)>,
     pub via: Chain,

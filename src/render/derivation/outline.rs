@@ -13,9 +13,9 @@ pub struct Event {
     pub open: u32,
 }
 
-pub struct Shape {
+pub struct Outline {
     pub kind: Kind,
-    pub premises: Vec<Shape>,
+    pub premises: Vec<Outline>,
     /// How many judgments it stands for, itself and those that are left out included.
     pub size: u64,
 }
@@ -32,16 +32,29 @@ pub enum Kind {
     Omitted(Omitted),
 }
 
-impl Shape {
+/// A long loop nests too deeply to be dropped by recursion.
+impl Drop for Outline {
+    fn drop(&mut self) {
+        while let Some(mut premise) = self.premises.pop() {
+            self.premises.append(&mut premise.premises);
+        }
+    }
+}
+
+impl Outline {
     pub fn omitted(count: u64, unit: Unit, size: u64) -> Self {
         Self { kind: Kind::Omitted(Omitted { count, unit }), premises: Vec::new(), size }
     }
 
     /// `inner`, with so many levels left out below it.
-    pub fn after_levels(levels: u64, inner: Shape) -> Self {
+    pub fn after_levels(levels: u64, inner: Outline) -> Self {
         match levels {
             0 => inner,
-            _ => Self { size: levels + inner.size, premises: vec![inner], ..Self::omitted(levels, Unit::Level, 0) },
+            _ => Self {
+                kind: Kind::Omitted(Omitted { count: levels, unit: Unit::Level }),
+                size: levels + inner.size,
+                premises: vec![inner],
+            },
         }
     }
 
@@ -108,14 +121,14 @@ impl Shape {
     }
 }
 
-/// Leaves out the highest levels of the trees until they have at most `most` judgments, or only their roots.
-pub fn thin(trees: Vec<&mut Shape>, most: usize) {
+/// Leaves out the highest levels of the trees until they have at most `max` judgments, or only their roots.
+pub fn thin(trees: Vec<&mut Outline>, max: usize) {
     let mut counts = Vec::new();
     trees.iter().for_each(|tree| tree.count_levels(0, &mut counts));
     let mut total = 0;
     let too_many = |count: &usize| {
         total += count;
-        total > most
+        total > max
     };
     if let Some(levels) = counts.iter().position(too_many) {
         trees.into_iter().for_each(|tree| tree.keep_levels(levels.max(1)));
@@ -132,13 +145,15 @@ pub struct Ends {
 impl Ends {
     /// Adds to a sequence whose middle is only counted.
     #[inline]
-    pub fn push(self, sequence: &mut Vec<Shape>, shape: Shape, unit: Unit) {
-        sequence.push(shape);
+    pub fn push(self, sequence: &mut Vec<Outline>, outline: Outline, unit: Unit) {
+        // Most judgments have one premise, and a Vec would make room for four.
+        sequence.reserve_exact(usize::from(sequence.is_empty()));
+        sequence.push(outline);
         // What stands for the middle takes a place too, so it never stands for just one.
         if sequence.len() > self.first + 1 + self.last {
             let (dropped, middle) = (sequence.remove(self.first + 1), &mut sequence[self.first]);
             let count = if let Kind::Omitted(omitted) = middle.kind { omitted.count } else { 1 };
-            *middle = Shape::omitted(count + 1, unit, middle.size + dropped.size);
+            *middle = Outline::omitted(count + 1, unit, middle.size + dropped.size);
         }
     }
 }
