@@ -8,7 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use super::terminal::Terminal;
 use super::{Exit, Failure};
 use crate::source::text::counted;
-use crate::tools::r#gen::{GENERATORS, Generated, Generator, Recipe, USUAL_SIZE, Unfit};
+use crate::tools::r#gen::{DEFAULT_SIZE, GENERATORS, Generated, Generator, Parameters, SkipReason};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -44,7 +44,7 @@ pub struct Programs {
     seed: u64,
 
     /// About how many statements a program has
-    #[arg(long, value_name = "N", default_value_t = USUAL_SIZE)]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_SIZE)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..=10_000))]
     size: u32,
 
@@ -65,9 +65,9 @@ impl Programs {
         GENERATORS[self.language]
     }
 
-    /// The recipe of the program with this index, counted from 0.
-    pub fn recipe(&self, index: u64) -> Recipe<'static> {
-        Recipe {
+    /// The parameters of the program with this index, counted from 0.
+    pub fn parameters(&self, index: u64) -> Parameters<'static> {
+        Parameters {
             generator: self.generator(),
             seed: self.seed.wrapping_add(index),
             size: self.size,
@@ -76,13 +76,13 @@ impl Programs {
     }
 }
 
-fn program(recipe: Recipe<'_>) -> Result<Generated, Failure> {
-    recipe.generate().map_err(|unfit| fault(recipe, &unfit))
+fn program(parameters: Parameters<'_>) -> Result<Generated, Failure> {
+    parameters.generate().map_err(|reason| fault(parameters, &reason))
 }
 
 /// The generator has written a program that it should not have.
-pub fn fault(recipe: Recipe<'_>, unfit: &Unfit) -> Failure {
-    Failure::Usage(format!("`{recipe}` gives no program, since {unfit}"))
+pub fn fault(parameters: Parameters<'_>, reason: &SkipReason) -> Failure {
+    Failure::Usage(format!("`{parameters}` gives no program, since {reason}"))
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
@@ -90,15 +90,15 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     let names_a_program = |path: &Path| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension));
     let mut stdout = terminal.stdout();
     match (&args.output, args.count) {
-        (None, _) => stdout.write_all(program(programs.recipe(0))?.text.as_bytes())?,
+        (None, _) => stdout.write_all(program(programs.parameters(0))?.text.as_bytes())?,
         (Some(file), None) if names_a_program(file) && !file.is_dir() => {
-            write_test(file, &program(programs.recipe(0))?)?;
+            write_test(file, &program(programs.parameters(0))?)?;
         }
         (Some(folder), count) => {
             let count = count.unwrap_or(1);
             std::fs::create_dir_all(folder).map_err(Failure::writing(folder))?;
-            for recipe in (0..count).map(|index| programs.recipe(index)) {
-                write_test(&folder.join(format!("seed-{:04}.{extension}", recipe.seed)), &program(recipe)?)?;
+            for parameters in (0..count).map(|index| programs.parameters(index)) {
+                write_test(&folder.join(format!("seed-{:04}.{extension}", parameters.seed)), &program(parameters)?)?;
             }
             writeln!(stdout, "wrote {} to {}", counted(count, "program"), folder.display())?;
         }

@@ -16,7 +16,7 @@ use crate::machine::Limits;
 use crate::runner::{ignore_closed_pipe, interrupt_flag};
 use crate::source::Sources;
 use crate::source::text::{counted, grouped, printable};
-use crate::tools::r#gen::{self, Behaviour, Unfit};
+use crate::tools::r#gen::{self, Behaviour, SkipReason};
 use crate::tools::hunt::{self, Command, Difference};
 use crate::tools::test::{self, Entry};
 
@@ -102,7 +102,7 @@ enum Searched {
 }
 
 /// Where a program comes from, and its text and behaviour if it has one.
-type Case = (String, Result<(String, Behaviour), Unfit>);
+type Case = (String, Result<(String, Behaviour), SkipReason>);
 
 impl Hunt<'_> {
     fn search(&mut self, files: Option<&[PathBuf]>) -> Result<Searched, Failure> {
@@ -122,10 +122,10 @@ impl Hunt<'_> {
                         Err(cause) => return Err(args.cannot_run(&cause)),
                     }
                 }
-                Err(Unfit::Interrupted) => return Ok(Searched::Interrupted),
-                Err(unfit) => {
+                Err(SkipReason::Interrupted) => return Ok(Searched::Interrupted),
+                Err(reason) => {
                     self.skipped += 1;
-                    progress.say(&format!("skipped {origin}, since {unfit}"));
+                    progress.say(&format!("skipped {origin}, since {reason}"));
                 }
             }
             progress.advance(format!("{} of {}, no difference", grouped(index + 1), counted(count, "program")));
@@ -180,10 +180,10 @@ impl Hunt<'_> {
 
 impl Args {
     fn generated(&self, index: u64) -> Result<Case, Failure> {
-        let recipe = self.programs.recipe(index);
-        match recipe.generate() {
-            Err(unfit) if !matches!(unfit, Unfit::Interrupted) => Err(fault(recipe, &unfit)),
-            program => Ok((recipe.to_string(), program.map(|it| (it.text, it.behaviour)))),
+        let parameters = self.programs.parameters(index);
+        match parameters.generate() {
+            Err(reason) if !matches!(reason, SkipReason::Interrupted) => Err(fault(parameters, &reason)),
+            program => Ok((parameters.to_string(), program.map(|it| (it.text, it.behaviour)))),
         }
     }
 
@@ -193,7 +193,7 @@ impl Args {
         let decoded = sources.read(path, name.clone()).map_err(|error| Failure::Usage(error.to_string()))?;
         let text = std::fs::read_to_string(path).unwrap_or_else(|_| decoded.text.clone());
         let limits = Limits { timeout: Some(self.timeout), ..LimitArgs::default().limits() };
-        Ok((name, r#gen::observe(self.programs.generator(), &text, limits).map(|behaviour| (text, behaviour))))
+        Ok((name, r#gen::observe(self.programs.generator().name(), &text, limits).map(|behaviour| (text, behaviour))))
     }
 
     fn cannot_run(&self, cause: &io::Error) -> Failure {

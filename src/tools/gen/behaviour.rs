@@ -1,6 +1,5 @@
 //! What the semantics makes of a program's text.
 
-use super::Generator;
 use crate::machine::{Ending, ErrorKind, Io, Limit, Limits, Outcome, Run, Silent};
 use crate::runner::{self, Input, LanguageOptions, Loaded, Stop, Supervisor};
 use crate::source::Diagnostic;
@@ -20,7 +19,7 @@ pub struct Behaviour {
 
 /// Why a program has no behaviour to compare with.
 #[derive(Debug, thiserror::Error)]
-pub enum Unfit {
+pub enum SkipReason {
     #[error("it is rejected: {0}")]
     Rejected(String),
     #[error("it gets stuck")]
@@ -28,55 +27,55 @@ pub enum Unfit {
     #[error("{0}")]
     Limit(Limit),
     #[error("it prints too much")]
-    Verbose,
+    TooMuchOutput,
     #[error("interrupted")]
     Interrupted,
 }
 
-pub fn load(generator: &dyn Generator, text: &str) -> Result<Loaded, Unfit> {
-    let options = LanguageOptions { lang: Some(generator.name().to_owned()), ..LanguageOptions::default() };
+pub fn load(language: &str, text: &str) -> Result<Loaded, SkipReason> {
+    let options = LanguageOptions { lang: Some(language.to_owned()), ..LanguageOptions::default() };
     runner::load(Input::Text { name: "the program", text }, &options, false).map_err(|refused| {
-        Unfit::Rejected(refused.rejection.diagnostics().first().map(|it| it.message.clone()).unwrap_or_default())
+        SkipReason::Rejected(refused.rejection.diagnostics().first().map(|it| it.message.clone()).unwrap_or_default())
     })
 }
 
 /// Runs a program with no input.
-pub fn observe(generator: &dyn Generator, text: &str, limits: Limits) -> Result<Behaviour, Unfit> {
-    let loaded = load(generator, text)?;
-    let mut seen = Seen { stdout: Vec::new(), has_warnings: !loaded.program.warnings().is_empty() };
+pub fn observe(language: &str, text: &str, limits: Limits) -> Result<Behaviour, SkipReason> {
+    let loaded = load(language, text)?;
+    let mut collector = Collector { stdout: Vec::new(), has_warnings: !loaded.program.warnings().is_empty() };
     let mut run = loaded.program.start(&limits);
-    let Stop::Over(outcome) = Supervisor::new(limits).finish(run.as_mut(), &mut seen, None) else {
-        return Err(Unfit::Verbose);
+    let Stop::Over(outcome) = Supervisor::new(limits).finish(run.as_mut(), &mut collector, None) else {
+        return Err(SkipReason::TooMuchOutput);
     };
-    let mut stdout = String::from_utf8_lossy(&seen.stdout).into_owned();
+    let mut stdout = String::from_utf8_lossy(&collector.stdout).into_owned();
     stdout.extend(outcome.value().map(|value| format!("{value}\n")));
     let error = match outcome {
         Outcome::Ended(Ending::Value(_)) => None,
         Outcome::Ended(Ending::Error { kind, .. }) => Some(kind),
-        Outcome::Ended(Ending::Stuck(_)) => return Err(Unfit::Stuck),
-        Outcome::Limit(limit) => return Err(Unfit::Limit(limit)),
-        Outcome::Interrupted => return Err(Unfit::Interrupted),
+        Outcome::Ended(Ending::Stuck(_)) => return Err(SkipReason::Stuck),
+        Outcome::Limit(limit) => return Err(SkipReason::Limit(limit)),
+        Outcome::Interrupted => return Err(SkipReason::Interrupted),
     };
-    Ok(Behaviour { stdout, error, has_warnings: seen.has_warnings, steps: run.steps() })
+    Ok(Behaviour { stdout, error, has_warnings: collector.has_warnings, steps: run.steps() })
 }
 
-/// Shows `look` each state of the start of a run, so that a variable can be replaced by a value that it has.
-pub fn watch(generator: &dyn Generator, text: &str, mut look: impl FnMut(&dyn Run<'_>)) {
-    const STEPS_WATCHED: u64 = 100_000;
-    let Ok(loaded) = load(generator, text) else { return };
+/// Shows `visit` each state of the start of a run, so that a variable can be replaced by a value that it has.
+pub fn visit_states(language: &str, text: &str, mut visit: impl FnMut(&dyn Run<'_>)) {
+    const MAX_STEPS: u64 = 100_000;
+    let Ok(loaded) = load(language, text) else { return };
     let mut run = loaded.program.start(&Limits::default());
-    look(run.as_ref());
-    while run.steps() < STEPS_WATCHED && run.advance(1, &mut Silent).is_ok() {
-        look(run.as_ref());
+    visit(run.as_ref());
+    while run.steps() < MAX_STEPS && run.advance(1, &mut Silent).is_ok() {
+        visit(run.as_ref());
     }
 }
 
-struct Seen {
+struct Collector {
     stdout: Vec<u8>,
     has_warnings: bool,
 }
 
-impl Io for Seen {
+impl Io for Collector {
     fn print(&mut self, bytes: &[u8]) {
         self.stdout.extend_from_slice(bytes);
     }

@@ -3,13 +3,14 @@
 use std::collections::BTreeSet;
 
 use super::behaviour::load;
+use super::edit::chunks;
 use super::*;
-use crate::machine::{Detail, Ending, Io, RuleCounts, Run, Silent, View};
+use crate::machine::{Detail, Ending, Io, Limits, RuleCounts, Run, Silent, View};
 use crate::runner::Supervisor;
 use crate::source::Diagnostic;
 
 fn programs(generator: &dyn Generator, count: u64) -> impl Iterator<Item = Generated> {
-    (1..=count).map(move |seed| Recipe::usual(generator, seed).program())
+    (1..=count).map(move |seed| Parameters::usual(generator, seed).program())
 }
 
 /// The rules that no program of a generator's language can fire.
@@ -34,7 +35,7 @@ fn a_thousand_seeds_fire_every_rule_within_reach() {
         let (mut rule_counts, mut programs) = (RuleCounts::new(rules), programs(generator, 1000));
         while let Some(unfired) = (0..rules.len()).filter(is_wanted).find(|&index| rule_counts.counts[index] == 0) {
             let program = programs.next().unwrap_or_else(|| panic!("{}: {}", generator.name(), rules[unfired].name));
-            let loaded = load(generator, &program.text).unwrap();
+            let loaded = load(generator.name(), &program.text).unwrap();
             let mut run = loaded.program.start(&Limits::default());
             Supervisor::new(Limits::default()).finish(run.as_mut(), &mut Silent, Some(&mut rule_counts));
         }
@@ -57,7 +58,7 @@ fn most_programs_end_normally_and_the_others_in_every_kind_of_error() {
 fn every_size_gives_a_program() {
     for &generator in GENERATORS {
         for (seed, size) in (0..40).map(|seed| (seed, 1 + seed as u32 % 8)).chain([(u64::MAX, 1000)]) {
-            let program = Recipe { size, ..Recipe::usual(generator, seed) }.program();
+            let program = Parameters { size, ..Parameters::usual(generator, seed) }.program();
             assert!(program.text.lines().count() >= size as usize);
         }
     }
@@ -70,12 +71,12 @@ fn a_checked_c0_program_never_gets_stuck() {
     let limits = Limits { max_steps: Some(20_000), max_memory: 1 << 20, ..Limits::default() };
     for &generator in GENERATORS.iter().filter(|generator| generator.name() != "vapor") {
         for seed in 0..12 {
-            let text = Recipe { size: 12, ..Recipe::usual(generator, seed) }.program().text;
+            let text = Parameters { size: 12, ..Parameters::usual(generator, seed) }.program().text;
             for edits in (0..).map_while(|pass| generator.edits(&text, pass)) {
                 for mutant in (0..4).filter_map(|_| random.pick_any(&edits)).map(|edit| edit.apply(&text)) {
-                    match observe(generator, &mutant, limits) {
-                        Err(Unfit::Stuck) => panic!("stuck:\n{mutant}"),
-                        Err(Unfit::Rejected(_)) => rejected += 1,
+                    match observe(generator.name(), &mutant, limits) {
+                        Err(SkipReason::Stuck) => panic!("stuck:\n{mutant}"),
+                        Err(SkipReason::Rejected(_)) => rejected += 1,
                         _ => accepted += 1,
                     }
                 }
@@ -107,7 +108,7 @@ fn a_traced_run_a_plain_run_and_a_replay_agree() {
     let (mut random, mut view) = (Random::new(0), View::new(Detail::Line));
     for &generator in GENERATORS {
         for program in programs(generator, 8) {
-            let loaded = load(generator, &program.text).unwrap();
+            let loaded = load(generator.name(), &program.text).unwrap();
             let plain = finish(loaded.program.start(&Limits::default()).as_mut(), Printed::default());
 
             let (mut run, mut printed) = (loaded.program.start(&Limits::default()), Printed::default());
@@ -135,15 +136,15 @@ fn a_traced_run_a_plain_run_and_a_replay_agree() {
 fn printing_a_program_and_parsing_it_again_changes_nothing() {
     for &generator in GENERATORS {
         let meaning = |text: &str| {
-            let loaded = load(generator, text).unwrap();
+            let loaded = load(generator.name(), text).unwrap();
             let mut run = loaded.program.start(&Limits::default());
             let rules: Vec<_> = std::iter::from_fn(|| Some(run.step(&mut Silent).ok()?.0)).collect();
-            (rules, observe(generator, text, Limits::default()).unwrap())
+            (rules, observe(generator.name(), text, Limits::default()).unwrap())
         };
         for seed in 0..40 {
             let draft = generator.draft(&mut Random::new(seed), 20).text;
-            let printed = generator.tidy(&draft).unwrap();
-            assert_eq!(generator.tidy(&printed).unwrap(), printed);
+            let printed = generator.reformat(&draft).unwrap();
+            assert_eq!(generator.reformat(&printed).unwrap(), printed);
             assert!(meaning(&printed) == meaning(&draft), "{draft}\n{printed}");
         }
     }

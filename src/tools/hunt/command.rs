@@ -5,7 +5,7 @@ use std::io;
 use std::path::{self, MAIN_SEPARATOR, Path};
 use std::time::Duration;
 
-use super::{Implementation, Seen, process};
+use super::{Implementation, ProcessOutput, process};
 
 /// Where the program's path goes.
 const PLACEHOLDER: &str = "{}";
@@ -79,7 +79,7 @@ fn scratch_folder() -> io::Result<tempfile::TempDir> {
 }
 
 impl Implementation for Command {
-    fn run(&mut self, text: &str, expected_bytes: usize) -> io::Result<Seen> {
+    fn run(&mut self, text: &str, expected_bytes: usize) -> io::Result<ProcessOutput> {
         let no_folder = |cause| io::Error::other(format!("no scratch folder can be made: {cause}"));
         // A new folder each time, or a compiler that fails would run the a.out of the program before.
         let scratch = scratch_folder().map_err(no_folder)?;

@@ -1,6 +1,6 @@
 //! The two results of a difference, in words.
 
-use super::{Difference, End};
+use super::{Difference, ProcessEnd};
 use crate::source::text::{clipped, counted};
 use crate::tools::r#gen::{Generator, Status};
 
@@ -52,17 +52,17 @@ fn printed(stdout: &str, shared_lines: usize) -> String {
     }
 }
 
-fn end(end: End) -> String {
+fn end(end: ProcessEnd) -> String {
     let name = signal_hook::low_level::signal_name;
     match end {
-        End::By(Status::Exit(code)) => match code.checked_sub(128).and_then(name) {
+        ProcessEnd::By(Status::Exit(code)) => match code.checked_sub(128).and_then(name) {
             Some(signal) => format!("exits with {code}, as a shell does for {signal}"),
             None => format!("exits with {code}"),
         },
-        End::By(Status::Signal(signal)) => {
+        ProcessEnd::By(Status::Signal(signal)) => {
             format!("dies of {}", name(signal).map_or_else(|| format!("signal {signal}"), str::to_owned))
         }
-        End::TimedOut(timeout) => format!("is still running after {} s (--timeout)", timeout.as_secs_f64()),
-        End::Flooded => "is stopped for printing too much".to_owned(),
+        ProcessEnd::TimedOut(timeout) => format!("is still running after {} s (--timeout)", timeout.as_secs_f64()),
+        ProcessEnd::Flooded => "is stopped for printing too much".to_owned(),
     }
 }

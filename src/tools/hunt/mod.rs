@@ -1,5 +1,7 @@
 //! Tests another implementation against the semantics, and shrinks a program on which the two differ.
 
+#[cfg(test)]
+mod c0_tests;
 mod command;
 mod describe;
 mod process;
@@ -11,14 +13,14 @@ use std::io;
 pub use command::{Command, why_not_run};
 pub use describe::{annotated, results, stderr_start};
 pub use shrink::shrink;
-pub use verdict::{End, Seen};
+pub use verdict::{ProcessEnd, ProcessOutput};
 
 use crate::tools::r#gen::{Behaviour, Generator};
 
 /// The implementation that is tested.
 pub trait Implementation {
     /// Runs a program that should print `expected_bytes`. Ctrl-C is the error `Interrupted`.
-    fn run(&mut self, text: &str, expected_bytes: usize) -> io::Result<Seen>;
+    fn run(&mut self, text: &str, expected_bytes: usize) -> io::Result<ProcessOutput>;
 }
 
 /// A program on which the implementation and the semantics disagree.
@@ -26,7 +28,7 @@ pub trait Implementation {
 pub struct Difference {
     pub text: String,
     pub expected: Behaviour,
-    pub seen: Seen,
+    pub seen: ProcessOutput,
 }
 
 /// Runs one program on the implementation.

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::time::{Duration, Instant};
 
-use super::{End, Seen};
+use super::{ProcessEnd, ProcessOutput};
 use crate::runner::interrupt_flag;
 use crate::tools::r#gen::Status;
 
@@ -18,7 +18,7 @@ const MAX_NAP: Duration = Duration::from_millis(20);
 /// How long to wait for the end of output, which a daemon that the command started may hold open for ever.
 const PATIENCE: Duration = Duration::from_secs(1);
 
-pub fn run(mut command: Command, timeout: Duration, most_stdout: usize) -> io::Result<Seen> {
+pub fn run(mut command: Command, timeout: Duration, most_stdout: usize) -> io::Result<ProcessOutput> {
     command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child = family::spawn(&mut command)?;
     let mut output = Output::of(&mut child, most_stdout);
@@ -28,7 +28,7 @@ pub fn run(mut command: Command, timeout: Duration, most_stdout: usize) -> io::R
     let (cut_short, ended) = (cut_short?, Instant::now());
     while ended.elapsed() < PATIENCE && output.receive(MAX_NAP) {}
     let [stdout, stderr] = output.kept.map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-    Ok(Seen { stdout, stderr, end: cut_short.unwrap_or(End::By(status_of(status))) })
+    Ok(ProcessOutput { stdout, stderr, end: cut_short.unwrap_or(ProcessEnd::By(status_of(status))) })
 }
 
 /// Waits for the process to exit, or says why it must be stopped.
@@ -38,9 +38,9 @@ fn wait(child: &mut Child, output: &mut Output, timeout: Duration) -> io::Result
         if interrupt_flag().load(Ordering::Relaxed) {
             return Err(io::ErrorKind::Interrupted.into());
         } else if started.elapsed() >= timeout {
-            return Ok(Some(End::TimedOut(timeout)));
+            return Ok(Some(ProcessEnd::TimedOut(timeout)));
         } else if output.kept[STDOUT].len() >= output.most[STDOUT] {
-            return Ok(Some(End::Flooded));
+            return Ok(Some(ProcessEnd::Flooded));
         } else if !output.receive(MAX_NAP) {
             // A process exits a moment after its streams close.
             std::thread::sleep(MAX_NAP.min(started.elapsed() / 50));

@@ -61,7 +61,7 @@ struct Shrinker<'a> {
 
 impl Shrinker<'_> {
     fn run(&mut self) -> io::Result<()> {
-        let tidied = self.generator.tidy(&self.text).unwrap_or_else(|| self.text.clone());
+        let tidied = self.generator.reformat(&self.text).unwrap_or_else(|| self.text.clone());
         self.keeps_layout = !self.adopt_if_different(tidied, self.weight)?;
         while self.round()? && !self.is_stopped {}
         Ok(())
@@ -95,7 +95,7 @@ impl Shrinker<'_> {
         }
         let laid_out = match self.keeps_layout {
             true => Some(edited.lines().filter(|line| !line.trim().is_empty()).flat_map(|line| [line, "\n"]).collect()),
-            false => self.generator.tidy(&edited),
+            false => self.generator.reformat(&edited),
         };
         let Some((weight, text)) = laid_out.and_then(|text| Some((self.generator.weight(&text)?, text))) else {
             return Ok(false);
@@ -106,7 +106,7 @@ impl Shrinker<'_> {
     }
 
     fn adopt_if_different(&mut self, text: String, weight: usize) -> io::Result<bool> {
-        let expected = match observe(self.generator, &text, self.limits) {
+        let expected = match observe(self.generator.name(), &text, self.limits) {
             Ok(expected) if !expected.has_warnings || self.smallest.expected.has_warnings => expected,
             _ => return Ok(false),
         };

@@ -2,31 +2,35 @@
 
 use std::time::Duration;
 
-use crate::tools::r#gen::{Behaviour, Generator, Sign, Status, Stderr};
+use crate::tools::r#gen::{Behaviour, ExpectedExit, ExpectedStderr, Generator, Status};
 
 /// What an implementation did with one program.
 #[derive(Clone, Debug)]
-pub struct Seen {
+pub struct ProcessOutput {
     pub stdout: String,
     pub stderr: String,
-    pub end: End,
+    pub end: ProcessEnd,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum End {
+pub enum ProcessEnd {
     By(Status),
     TimedOut(Duration),
     /// It was stopped for printing far more than the program does.
     Flooded,
 }
 
-pub fn agrees(generator: &dyn Generator, expected: &Behaviour, seen: &Seen) -> bool {
+pub fn agrees(generator: &dyn Generator, expected: &Behaviour, seen: &ProcessOutput) -> bool {
     let signs = match expected.error {
-        None => vec![Sign { stdout: expected.stdout.clone(), status: Status::Exit(0), stderr: Stderr::Anything }],
-        Some(kind) => generator.signs_of(kind, &expected.stdout),
+        None => vec![ExpectedExit {
+            stdout: expected.stdout.clone(),
+            status: Status::Exit(0),
+            stderr: ExpectedStderr::Anything,
+        }],
+        Some(kind) => generator.expected_exits(kind, &expected.stdout),
     };
-    let shows = |sign: &Sign| {
-        seen.end == End::By(sign.status)
+    let shows = |sign: &ExpectedExit| {
+        seen.end == ProcessEnd::By(sign.status)
             && seen.stdout.lines().eq(sign.stdout.lines())
             && sign.stderr.admits(&seen.stderr)
     };
@@ -39,13 +43,13 @@ pub fn agrees(generator: &dyn Generator, expected: &Behaviour, seen: &Seen) -> b
 pub enum Symptom {
     /// It ended as some program could, but not as this one does.
     WrongResult,
-    Other(End),
+    Other(ProcessEnd),
 }
 
-pub fn symptom(generator: &dyn Generator, seen: &Seen) -> Symptom {
-    let mut signs = generator.error_kinds().iter().flat_map(|&kind| generator.signs_of(kind, ""));
-    let is_like = |sign: Sign| seen.end == End::By(sign.status) && sign.stderr.admits(&seen.stderr);
-    if seen.end == End::By(Status::Exit(0)) || signs.any(is_like) {
+pub fn symptom(generator: &dyn Generator, seen: &ProcessOutput) -> Symptom {
+    let mut signs = generator.error_kinds().iter().flat_map(|&kind| generator.expected_exits(kind, ""));
+    let is_like = |sign: ExpectedExit| seen.end == ProcessEnd::By(sign.status) && sign.stderr.admits(&seen.stderr);
+    if seen.end == ProcessEnd::By(Status::Exit(0)) || signs.any(is_like) {
         Symptom::WrongResult
     } else {
         Symptom::Other(seen.end)

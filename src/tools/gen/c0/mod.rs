@@ -4,28 +4,29 @@
 
 mod print;
 mod shrink;
-#[cfg(test)]
-mod tests;
-mod tree;
+pub mod tree;
 mod write;
 
 use crate::lang::c0::syntax::Level;
 use crate::machine::ErrorKind;
-use crate::tools::r#gen::{Behaviour, Draft, Edit, Generator, Random, Sign, Status, Stderr};
+use crate::tools::r#gen::behaviour::Behaviour;
+use crate::tools::r#gen::edit::Edit;
+use crate::tools::r#gen::generator::{Draft, ExpectedExit, ExpectedStderr, Generator, Status};
+use crate::tools::r#gen::random::Random;
 use tree::Tree;
 
-/// The language of one of the course's labs.
-pub struct Lab {
+/// The generator of one level.
+pub struct C0Generator {
     name: &'static str,
     level: Level,
 }
 
-pub static L1: Lab = Lab { name: "l1", level: Level::L1 };
-pub static L2: Lab = Lab { name: "l2", level: Level::L2 };
-pub static L3: Lab = Lab { name: "l3", level: Level::L3 };
-pub static L4: Lab = Lab { name: "l4", level: Level::L4 };
+pub static L1: C0Generator = C0Generator { name: "l1", level: Level::L1 };
+pub static L2: C0Generator = C0Generator { name: "l2", level: Level::L2 };
+pub static L3: C0Generator = C0Generator { name: "l3", level: Level::L3 };
+pub static L4: C0Generator = C0Generator { name: "l4", level: Level::L4 };
 
-impl Generator for Lab {
+impl Generator for C0Generator {
     fn name(&self) -> &'static str {
         self.name
     }
@@ -34,7 +35,7 @@ impl Generator for Lab {
         write::program(random, self.level, size)
     }
 
-    fn tidy(&self, text: &str) -> Option<String> {
+    fn reformat(&self, text: &str) -> Option<String> {
         Some(print::program(&Tree::parse(text, self.level)?))
     }
 
@@ -53,12 +54,13 @@ impl Generator for Lab {
         &[ErrorKind::Arith, ErrorKind::Abort, ErrorKind::Mem]
     }
 
-    fn signs_of(&self, kind: ErrorKind, stdout: &str) -> Vec<Sign> {
-        let sign = |status, stderr| Sign { stdout: stdout.to_owned(), status, stderr };
+    fn expected_exits(&self, kind: ErrorKind, stdout: &str) -> Vec<ExpectedExit> {
+        let exit = |status, stderr| ExpectedExit { stdout: stdout.to_owned(), status, stderr };
         let statuses = signals(kind).iter().flat_map(|&signal| [Status::Signal(signal), Status::Exit(128 + signal)]);
         // A compiler that fails exits with 1 too, but it says something else.
-        let as_semrun = [Stderr::With(self.error_name(kind)), Stderr::Empty].map(|it| sign(Status::Exit(1), it));
-        statuses.map(|status| sign(status, Stderr::Anything)).chain(as_semrun).collect()
+        let as_semrun =
+            [ExpectedStderr::With(self.error_name(kind)), ExpectedStderr::Empty].map(|it| exit(Status::Exit(1), it));
+        statuses.map(|status| exit(status, ExpectedStderr::Anything)).chain(as_semrun).collect()
     }
 
     fn error_name(&self, kind: ErrorKind) -> String {
@@ -66,7 +68,7 @@ impl Generator for Lab {
     }
 
     fn edits(&self, text: &str, pass: usize) -> Option<Vec<Edit>> {
-        Some(shrink::PASSES.get(pass)?(&Tree::parse(text, self.level)?, self))
+        Some(shrink::PASSES.get(pass)?(&Tree::parse(text, self.level)?, self.name))
     }
 
     fn weight(&self, text: &str) -> Option<usize> {
@@ -75,7 +77,7 @@ impl Generator for Lab {
 }
 
 /// The signals by which compiled programs show an exception. For memory the course has one, and cc0 another.
-fn signals(kind: ErrorKind) -> &'static [i32] {
+pub fn signals(kind: ErrorKind) -> &'static [i32] {
     use signal_hook::consts::signal;
     match kind {
         ErrorKind::Arith => &[signal::SIGFPE],

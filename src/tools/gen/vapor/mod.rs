@@ -8,14 +8,16 @@ use crate::lang::vapor::grammar::ProgramParser;
 use crate::lang::vapor_common::syntax::{self, Declaration};
 use crate::machine::ErrorKind;
 use crate::source::Sources;
-use crate::tools::r#gen::{Draft, Edit, Generator, Random, Sign, Status, Stderr};
+use crate::tools::r#gen::edit::Edit;
+use crate::tools::r#gen::generator::{Draft, ExpectedExit, ExpectedStderr, Generator, Status};
+use crate::tools::r#gen::random::Random;
 
 /// What vapor.jar writes on stderr before the message of an `Error`.
 const JAR_HEADING: &str = "--- Error (Explicit) ---\n";
 
-pub struct Vapor;
+pub struct VaporGenerator;
 
-impl Generator for Vapor {
+impl Generator for VaporGenerator {
     fn name(&self) -> &'static str {
         crate::lang::vapor::LANGUAGE.name
     }
@@ -24,7 +26,7 @@ impl Generator for Vapor {
         write::program(random, size)
     }
 
-    fn tidy(&self, text: &str) -> Option<String> {
+    fn reformat(&self, text: &str) -> Option<String> {
         parsed(text, print::program)
     }
 
@@ -33,14 +35,14 @@ impl Generator for Vapor {
     }
 
     /// As semrun shows it; as vapor.jar does; and as the course's grader sees that, with stderr joined to stdout.
-    fn signs_of(&self, _kind: ErrorKind, stdout: &str) -> Vec<Sign> {
+    fn expected_exits(&self, _kind: ErrorKind, stdout: &str) -> Vec<ExpectedExit> {
         let (before, message) =
             stdout.split_at(stdout[..stdout.len().saturating_sub(1)].rfind('\n').map_or(0, |at| at + 1));
-        let sign = |stdout, exit, stderr| Sign { stdout, status: Status::Exit(exit), stderr };
+        let exit = |stdout, code, stderr| ExpectedExit { stdout, status: Status::Exit(code), stderr };
         vec![
-            sign(stdout.to_owned(), 1, Stderr::Anything),
-            sign(before.to_owned(), 0, Stderr::With(format!("{JAR_HEADING}{message}"))),
-            sign(format!("{before}{JAR_HEADING}{message}"), 0, Stderr::Anything),
+            exit(stdout.to_owned(), 1, ExpectedStderr::Anything),
+            exit(before.to_owned(), 0, ExpectedStderr::With(format!("{JAR_HEADING}{message}"))),
+            exit(format!("{before}{JAR_HEADING}{message}"), 0, ExpectedStderr::Anything),
         ]
     }
 

@@ -3,10 +3,11 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::{Vapor, print};
+use super::print;
 use crate::lang::vapor_common::syntax::{Action, Declaration, Function, Line, Operand, Statement};
 use crate::source::Span;
-use crate::tools::r#gen::{Edit, chunks, watch};
+use crate::tools::r#gen::behaviour::visit_states;
+use crate::tools::r#gen::edit::{Edit, chunks};
 
 type Program<'a, 's> = &'a [Declaration<'s>];
 
@@ -89,7 +90,7 @@ fn simplify_statements(program: Program<'_, '_>, _: &str) -> Vec<Edit> {
 fn use_values(program: Program<'_, '_>, text: &str) -> Vec<Edit> {
     let by_span: FxHashMap<Span, &Statement<'_>> = statements(program).map(|it| (it.span, it)).collect();
     let mut values: FxHashMap<Span, IndexSet<String>> = FxHashMap::default();
-    watch(&Vapor, text, |run| {
+    visit_states(crate::lang::vapor::LANGUAGE.name, text, |run| {
         for operand in by_span.get(&run.span()).into_iter().flat_map(|statement| &statement.operands) {
             let Operand::Name(x) = operand else { continue };
             let seen = values.entry(x.span).or_default();

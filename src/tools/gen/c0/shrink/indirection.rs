@@ -2,12 +2,12 @@
 
 use indexmap::IndexMap;
 
-use super::{Lab, Tree, is_short};
+use super::{Tree, is_short};
 use crate::lang::c0::syntax::ast::{Expr, Item, Stmt, Type};
-use crate::tools::r#gen::Edit;
+use crate::tools::r#gen::edit::Edit;
 
 /// Replaces a struct of one field by that field.
-pub fn unwrap_structs(tree: &Tree, _: &Lab) -> Vec<Edit> {
+pub fn unwrap_structs(tree: &Tree, _: &str) -> Vec<Edit> {
     let mut edits = Vec::new();
     for (item, definition) in &tree.ast.items {
         let Item::Struct(name, fields) = item else { continue };
@@ -29,7 +29,7 @@ pub fn unwrap_structs(tree: &Tree, _: &Lab) -> Vec<Edit> {
 }
 
 /// Gives all variables of a type `τ*` or `τ[]` the type τ, where τ is itself a pointer or an array.
-pub fn unwrap_references(tree: &Tree, _: &Lab) -> Vec<Edit> {
+pub fn unwrap_references(tree: &Tree, _: &str) -> Vec<Edit> {
     let (types, span) = (&tree.ast.types, |e| tree.ast.exprs.span(e));
     let locals = tree.statements().filter_map(|(s, _)| if let Stmt::Declare(x, _) = s { Some(x) } else { None });
     let mut by_type = IndexMap::<_, Vec<_>>::new();

@@ -2,14 +2,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Lab, Tree, VALUES_TRIED, as_main, contains, is_short, statements_of, variables_in};
+use super::{Tree, VALUES_TRIED, as_main, contains, is_short, statements_of, variables_in};
 use crate::lang::c0::syntax::Symbol;
 use crate::lang::c0::syntax::ast::{Expr, ExprId, Function, Item, Stmt, StmtId, Type};
 use crate::source::Span;
-use crate::tools::r#gen::Edit;
+use crate::tools::r#gen::edit::Edit;
 
 /// Replaces a variable by its initialiser, and a type's name by its definition.
-pub fn inline_names(tree: &Tree, _: &Lab) -> Vec<Edit> {
+pub fn inline_names(tree: &Tree, _: &str) -> Vec<Edit> {
     let mut edits = Vec::new();
     for (s, declaration) in tree.statements().filter(|&(_, span)| is_short(span)) {
         let Stmt::Declare(x, Some(e)) = *s else { continue };
@@ -29,7 +29,7 @@ pub fn inline_names(tree: &Tree, _: &Lab) -> Vec<Edit> {
 }
 
 /// Makes a function's body that of `main`, with the arguments of a call as its variables.
-pub fn make_main(tree: &Tree, _: &Lab) -> Vec<Edit> {
+pub fn make_main(tree: &Tree, _: &str) -> Vec<Edit> {
     let mut edits = Vec::new();
     for (function, definition) in tree.functions().filter(|(function, _)| function.name.symbol != Symbol::MAIN) {
         let Some(body) = function.body.map(|body| tree.text(tree.ast.stmts.span(body))) else { continue };
@@ -47,7 +47,7 @@ pub fn make_main(tree: &Tree, _: &Lab) -> Vec<Edit> {
 }
 
 /// Moves a declaration down to the next statement of its block that assigns the variable.
-pub fn merge_assignments(tree: &Tree, _: &Lab) -> Vec<Edit> {
+pub fn merge_assignments(tree: &Tree, _: &str) -> Vec<Edit> {
     let (statements, span, mut edits) = (&tree.ast.stmts, |e| tree.ast.exprs.span(e), Vec::new());
     for rest in blocks(tree).flat_map(|all| (0..all.len()).map(|index| &all[index..])) {
         let Stmt::Declare(x, first) = statements[rest[0]] else { continue };
@@ -65,7 +65,7 @@ pub fn merge_assignments(tree: &Tree, _: &Lab) -> Vec<Edit> {
 }
 
 /// Makes a function return one of its arguments, and its caller return that.
-pub fn return_an_argument(tree: &Tree, _: &Lab) -> Vec<Edit> {
+pub fn return_an_argument(tree: &Tree, _: &str) -> Vec<Edit> {
     let mut edits = Vec::new();
     for (function, _) in tree.functions() {
         let Some(body) = function.body.map(|body| tree.ast.stmts.span(body)) else { continue };
@@ -82,7 +82,7 @@ pub fn return_an_argument(tree: &Tree, _: &Lab) -> Vec<Edit> {
 }
 
 /// Drops a function. Its statements go before each statement that calls it, and its result in the place of the call.
-pub fn inline_calls(tree: &Tree, _: &Lab) -> Vec<Edit> {
+pub fn inline_calls(tree: &Tree, _: &str) -> Vec<Edit> {
     let taken: FxHashSet<&str> = tree.whole_text().split(|c: char| !c.is_alphanumeric()).collect();
     let mut edits = Vec::new();
     for (function, definition) in tree.functions() {

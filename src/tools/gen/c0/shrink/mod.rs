@@ -6,15 +6,14 @@ mod values;
 
 use rustc_hash::FxHashMap;
 
-use super::Lab;
 use super::tree::{Tree, operands};
 use crate::lang::c0::operator::UnOp;
 use crate::lang::c0::syntax::Symbol;
 use crate::lang::c0::syntax::ast::{Expr, Item, Stmt, StmtId};
 use crate::source::Span;
-use crate::tools::r#gen::{Edit, chunks};
+use crate::tools::r#gen::edit::{Edit, chunks};
 
-pub const PASSES: [fn(&Tree, &Lab) -> Vec<Edit>; 16] = [
+pub const PASSES: [fn(&Tree, &str) -> Vec<Edit>; 16] = [
     drop_declarations,
     return_sooner,
     drop_statements,
@@ -52,7 +51,7 @@ pub fn weight(tree: &Tree) -> usize {
     8 * ast.items.len() + 3 * (parameters + ast.stmts.nodes().len()) + ast.types.nodes().len() + expressions
 }
 
-fn drop_declarations(tree: &Tree, _: &Lab) -> Vec<Edit> {
+fn drop_declarations(tree: &Tree, _: &str) -> Vec<Edit> {
     let items: Vec<Span> = tree.ast.items.iter().map(|&(_, span)| span).collect();
     let mut edits: Vec<Edit> = chunks(&items).map(Edit::delete).collect();
     for (item, _) in &tree.ast.items {
@@ -66,7 +65,7 @@ fn drop_declarations(tree: &Tree, _: &Lab) -> Vec<Edit> {
 }
 
 /// Ends a function at one of its statements, with what that statement computes.
-fn return_sooner(tree: &Tree, _: &Lab) -> Vec<Edit> {
+fn return_sooner(tree: &Tree, _: &str) -> Vec<Edit> {
     let mut edits = Vec::new();
     for body in tree.functions().rev().filter_map(|(function, _)| function.body) {
         let all = statements_of(tree, body);
@@ -89,7 +88,7 @@ fn return_sooner(tree: &Tree, _: &Lab) -> Vec<Edit> {
     edits
 }
 
-fn drop_statements(tree: &Tree, _: &Lab) -> Vec<Edit> {
+fn drop_statements(tree: &Tree, _: &str) -> Vec<Edit> {
     let mut edits = Vec::new();
     for (s, _) in tree.statements() {
         let Stmt::Block(all) = s else { continue };
@@ -100,7 +99,7 @@ fn drop_statements(tree: &Tree, _: &Lab) -> Vec<Edit> {
 }
 
 /// Replaces a statement by a part of it.
-fn unwrap_statements(tree: &Tree, _: &Lab) -> Vec<Edit> {
+fn unwrap_statements(tree: &Tree, _: &str) -> Vec<Edit> {
     let (span, mut edits) = (|s| tree.ast.stmts.span(s), Vec::new());
     for (s, whole) in tree.statements() {
         let only = |part| Edit::keep(whole, "", part, "");
@@ -124,13 +123,13 @@ fn unwrap_statements(tree: &Tree, _: &Lab) -> Vec<Edit> {
     edits
 }
 
-fn keep_operands(tree: &Tree, _: &Lab) -> Vec<Edit> {
+fn keep_operands(tree: &Tree, _: &str) -> Vec<Edit> {
     let compound = tree.expressions().filter(|(e, _)| !matches!(e, Expr::Paren(_)));
     let keeping = |whole, part| Edit::keep(whole, "(", tree.ast.exprs.span(part), ")");
     compound.flat_map(|(e, whole)| operands(e).into_iter().map(move |part| keeping(whole, part))).collect()
 }
 
-fn use_constants(tree: &Tree, _: &Lab) -> Vec<Edit> {
+fn use_constants(tree: &Tree, _: &str) -> Vec<Edit> {
     let mut edits = Vec::new();
     for (e, span) in tree.expressions() {
         let constants = match *e {
@@ -144,7 +143,7 @@ fn use_constants(tree: &Tree, _: &Lab) -> Vec<Edit> {
 }
 
 /// Takes a parameter from a function, and its argument from every call.
-fn drop_parameters(tree: &Tree, _: &Lab) -> Vec<Edit> {
+fn drop_parameters(tree: &Tree, _: &str) -> Vec<Edit> {
     let mut lists: FxHashMap<Symbol, Vec<Vec<Span>>> = FxHashMap::default();
     for (function, _) in tree.functions() {
         let spans = function.parameters.iter().map(|it| tree.ast.types.span(it.ty).to(it.name.span));

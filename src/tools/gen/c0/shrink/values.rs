@@ -3,22 +3,23 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::{Lab, Tree, VALUES_TRIED, as_main, is_short, variables_in};
+use super::{Tree, VALUES_TRIED, as_main, is_short, variables_in};
 use crate::lang::c0::syntax::ast::{Expr, Stmt};
 use crate::machine::Limits;
 use crate::source::Span;
-use crate::tools::r#gen::{Edit, observe, watch};
+use crate::tools::r#gen::behaviour::{observe, visit_states};
+use crate::tools::r#gen::edit::Edit;
 
 /// Replaces a variable by a value that it has there, and an expression without variables by its value.
-pub fn use_values(tree: &Tree, lab: &Lab) -> Vec<Edit> {
+pub fn use_values(tree: &Tree, language: &str) -> Vec<Edit> {
     let limits = Limits { max_steps: Some(100_000), ..Limits::default() };
-    let (values, mut edits) = (values_of_variables(tree, lab), Vec::new());
+    let (values, mut edits) = (values_of_variables(tree, language), Vec::new());
     for (e, span) in tree.expressions().filter(|&(_, span)| is_short(span)) {
         let found: IndexSet<String> = match e {
             Expr::Var(_) => values[&span].iter().cloned().collect(),
             Expr::Binary(..) | Expr::Unary(..) | Expr::Call(..) if variables_in(tree, span).next().is_none() => {
                 let alone = as_main(tree, &format!("return {};", tree.text(span))).apply(tree.whole_text());
-                let behaviour = observe(lab, &alone, limits).ok().filter(|it| it.error.is_none());
+                let behaviour = observe(language, &alone, limits).ok().filter(|it| it.error.is_none());
                 behaviour.map(|it| it.stdout.trim_end().to_owned()).into_iter().collect()
             }
             _ => continue,
@@ -29,8 +30,8 @@ pub fn use_values(tree: &Tree, lab: &Lab) -> Vec<Edit> {
 }
 
 /// Makes the whole program one operation, with the values that its variables had when it was evaluated.
-pub fn keep_one_expression(tree: &Tree, lab: &Lab) -> Vec<Edit> {
-    let (values, mut programs) = (values_of_variables(tree, lab), IndexSet::new());
+pub fn keep_one_expression(tree: &Tree, language: &str) -> Vec<Edit> {
+    let (values, mut programs) = (values_of_variables(tree, language), IndexSet::new());
     let updates = tree.statements().filter_map(|(s, _)| match *s {
         Stmt::Assign(d, Some(op), e) => Some(vec![(tree.ast.exprs.span(d), op.symbol()), (tree.ast.exprs.span(e), "")]),
         _ => None,
@@ -51,10 +52,10 @@ pub fn keep_one_expression(tree: &Tree, lab: &Lab) -> Vec<Edit> {
 }
 
 /// For each use of a variable, the first integers or booleans that it stands for.
-fn values_of_variables(tree: &Tree, lab: &Lab) -> FxHashMap<Span, Vec<String>> {
+fn values_of_variables(tree: &Tree, language: &str) -> FxHashMap<Span, Vec<String>> {
     let uses = tree.expressions().filter(|(e, _)| matches!(e, Expr::Var(_)));
     let mut values: FxHashMap<Span, Vec<String>> = uses.map(|(_, span)| (span, Vec::new())).collect();
-    watch(lab, tree.whole_text(), |run| {
+    visit_states(language, tree.whole_text(), |run| {
         if let Some(seen) = values.get_mut(&run.span()).filter(|seen| seen.len() < VALUES_TRIED) {
             let value = run.place(tree.text(run.span())).and_then(|place| run.read(place));
             seen.extend(value.filter(|it| it.parse::<i32>().is_ok() || it.parse::<bool>().is_ok()));

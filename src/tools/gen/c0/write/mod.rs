@@ -11,7 +11,8 @@ mod statements;
 use rustc_hash::FxHashSet;
 
 use crate::lang::c0::syntax::Level;
-use crate::tools::r#gen::{Draft, Random};
+use crate::tools::r#gen::generator::Draft;
+use crate::tools::r#gen::random::Random;
 use heap::{BOOL, INT, Shape, Ty};
 
 /// How many statements one call of a function may execute, roughly.

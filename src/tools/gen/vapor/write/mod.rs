@@ -6,7 +6,8 @@
 mod memory;
 mod statements;
 
-use crate::tools::r#gen::{Draft, Random};
+use crate::tools::r#gen::generator::Draft;
+use crate::tools::r#gen::random::Random;
 
 /// How many statements one call of a function may execute, roughly.
 const FUNCTION_BUDGET: usize = 100;

@@ -3,14 +3,15 @@
 use std::io;
 use std::time::Duration;
 
-use super::tree::operands;
-use super::*;
 use crate::lang::c0::operator::BinOp;
+use crate::lang::c0::syntax::Level;
 use crate::lang::c0::syntax::ast::{Expr, ExprId, Stmt};
 use crate::machine::Limits;
 use crate::source::Span;
-use crate::tools::r#gen::{Recipe, Unfit, observe};
-use crate::tools::hunt::{self, End, Implementation, Seen};
+use crate::tools::r#gen::c0::tree::{Tree, operands};
+use crate::tools::r#gen::c0::{C0Generator, L3, L4, signals};
+use crate::tools::r#gen::{Edit, Generator, Parameters, SkipReason, Status, observe};
+use crate::tools::hunt::{self, Implementation, ProcessEnd, ProcessOutput};
 
 #[derive(Clone, Copy)]
 enum Fault {
@@ -68,27 +69,31 @@ fn is_variable(tree: &Tree, d: ExprId) -> bool {
 }
 
 impl Implementation for Fault {
-    fn run(&mut self, text: &str, _: usize) -> io::Result<Seen> {
+    fn run(&mut self, text: &str, _: usize) -> io::Result<ProcessOutput> {
         let rewritten = self.rewrite(&Tree::parse(text, Level::L4).unwrap());
-        let behaviour = match observe(&L4, &rewritten, Limits { max_steps: Some(1_000_000), ..Limits::default() }) {
+        let behaviour = match observe("l4", &rewritten, Limits { max_steps: Some(1_000_000), ..Limits::default() }) {
             // The fault can make a loop endless.
-            Err(Unfit::Limit(_)) => {
-                return Ok(Seen { stdout: String::new(), stderr: String::new(), end: End::TimedOut(Duration::ZERO) });
+            Err(SkipReason::Limit(_)) => {
+                return Ok(ProcessOutput {
+                    stdout: String::new(),
+                    stderr: String::new(),
+                    end: ProcessEnd::TimedOut(Duration::ZERO),
+                });
             }
             behaviour => behaviour.expect(&rewritten),
         };
         let status = behaviour.error.map_or(Status::Exit(0), |kind| Status::Signal(signals(kind)[0]));
-        Ok(Seen { stdout: behaviour.stdout, stderr: String::new(), end: End::By(status) })
+        Ok(ProcessOutput { stdout: behaviour.stdout, stderr: String::new(), end: ProcessEnd::By(status) })
     }
 }
 
 /// What `hunt -o` would save.
-fn hunted(lab: &Lab, mut fault: Fault) -> String {
-    let mut programs = (1..=1000).map(|seed| Recipe::usual(lab, seed).program());
+fn hunted(generator: &C0Generator, mut fault: Fault) -> String {
+    let mut programs = (1..=1000).map(|seed| Parameters::usual(generator, seed).program());
     let mut difference =
-        programs.find_map(|it| hunt::compare(lab, &mut fault, it.text, it.behaviour).unwrap()).unwrap();
-    hunt::shrink(lab, &mut fault, &mut difference, &mut |_| true).unwrap();
-    let saved = hunt::annotated(lab, &difference);
+        programs.find_map(|it| hunt::compare(generator, &mut fault, it.text, it.behaviour).unwrap()).unwrap();
+    hunt::shrink(generator, &mut fault, &mut difference, &mut |_| true).unwrap();
+    let saved = hunt::annotated(generator, &difference);
     assert!(saved.lines().count() <= 10, "{saved}");
     saved
 }
@@ -119,6 +124,6 @@ fn a_fault_that_shows_in_the_heap_is_shrunk_as_far() {
 
 #[test]
 fn printing_keeps_the_parentheses_that_matter() {
-    let tidied = L4.tidy("int main(){ (*p)++; return (a-(b-c))+((a*b)<<(-(-c))) /* no */ +(*(q[0])).f; }").unwrap();
+    let tidied = L4.reformat("int main(){ (*p)++; return (a-(b-c))+((a*b)<<(-(-c))) /* no */ +(*(q[0])).f; }").unwrap();
     assert_eq!(tidied, "int main() { (*p)++; return a - (b - c) + (a * b << -(-c)) + (*q[0]).f; }\n");
 }

@@ -1,0 +1,70 @@
+//! Makes one program from a seed.
+
+use std::fmt;
+
+use super::behaviour::{Behaviour, SkipReason, observe};
+use super::generator::{Draft, Generator};
+use super::random::Random;
+use crate::machine::Limits;
+
+/// About how many statements a program has, unless `--size` says otherwise.
+pub const DEFAULT_SIZE: u32 = 30;
+
+pub struct Generated {
+    pub text: String,
+    pub behaviour: Behaviour,
+    /// Whether the text itself says what to expect. If not, a test needs golden files.
+    pub has_expectation: bool,
+}
+
+/// All that decides which program is generated. It is shown as the command that prints that program.
+#[derive(Clone, Copy)]
+pub struct Parameters<'g> {
+    pub generator: &'g dyn Generator,
+    pub seed: u64,
+    pub size: u32,
+    /// Whether unusual drafts are dropped.
+    pub is_plain: bool,
+}
+
+impl Parameters<'_> {
+    /// The error is a fault of the generator, or Ctrl-C.
+    pub fn generate(self) -> Result<Generated, SkipReason> {
+        let Self { generator, seed, size, is_plain } = self;
+        // Far more than any draft takes: this only turns a generator's endless loop into an error.
+        let limits = Limits { max_steps: Some(1_000_000 * u64::from(size.max(100))), ..Limits::default() };
+        let mut random = Random::new(seed);
+        loop {
+            let Draft { text, may_fail, is_unusual } = generator.draft(&mut random, size as usize);
+            let text = generator.comment(&self.to_string()) + &generator.reformat(&text).unwrap_or(text);
+            let behaviour = observe(generator.name(), &text, limits)?;
+            let fails_by_accident = behaviour.error.is_some() && !may_fail;
+            if fails_by_accident || is_plain && is_unusual {
+                continue;
+            }
+            let test = generator.with_expectation(&text, &behaviour);
+            return Ok(Generated { has_expectation: test.is_some(), text: test.unwrap_or(text), behaviour });
+        }
+    }
+}
+
+impl fmt::Display for Parameters<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "semrun gen --lang {} --seed {}", self.generator.name(), self.seed)?;
+        if self.size != DEFAULT_SIZE {
+            write!(f, " --size {}", self.size)?;
+        }
+        f.write_str(if self.is_plain { " --plain" } else { "" })
+    }
+}
+
+#[cfg(test)]
+impl<'g> Parameters<'g> {
+    pub fn usual(generator: &'g dyn Generator, seed: u64) -> Self {
+        Self { generator, seed, size: DEFAULT_SIZE, is_plain: false }
+    }
+
+    pub fn program(self) -> Generated {
+        self.generate().unwrap_or_else(|reason| panic!("{self}: {reason}"))
+    }
+}
