@@ -1,51 +1,44 @@
 //! Vapor: section 3 of the paper.
 
 mod ast;
-mod relay;
+mod check;
 mod rules;
-mod show;
+mod state;
 mod step;
+pub mod syntax;
+mod threaded;
+mod view;
 
-pub use step::State;
+pub use ast::Program;
+pub use check::load;
+use rules::{RULES, Rule};
+pub use state::State;
+pub use threaded::Threaded;
 
-use super::vapor_common::{Dialect, Linked, Standard, link, syntax};
-use crate::machine::{self, Language, Limits, Request, Run};
-use crate::source::{Diagnostic, Rejection, SourceFile, Sources};
-
-lalrpop_util::lalrpop_mod!(pub grammar, "/vapor.rs");
+use super::vapor_common::ast::Standard;
+use super::vapor_common::impl_machine;
+use crate::machine::{self, Language, Limits, Run};
+use crate::source::Diagnostic;
 
 pub static LANGUAGE: Language = Language {
     name: "vapor",
     title: "Vapor",
     aliases: &[],
     extensions: &["vapor"],
-    rules: rules::RULES,
+    rules: RULES,
     has_congruence_rules: false,
     joins_files: false,
-    load: |sources: &mut Sources, request: &Request<'_>| {
-        Ok(Box::new(Program::load(&sources.files()[0], Standard::of(request.options))?))
-    },
+    load: |sources, request| Ok(Box::new(load(&sources.files()[0], Standard::of(request.options))?)),
 };
 
-pub struct Program {
-    pub linked: Linked,
-    code: ast::Code,
-}
-
-impl Program {
-    pub fn load(file: &SourceFile, standard: Standard) -> Result<Self, Rejection> {
-        let parsed = syntax::parse(file, |tokens| grammar::ProgramParser::new().parse(tokens))?;
-        let linked = link::link(file, &parsed, Dialect::Vapor, standard)?;
-        Ok(Self { code: ast::lower(&linked), linked })
-    }
-}
-
-impl crate::machine::Program for Program {
+impl machine::Program for Program {
     fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
-        machine::start(State::new(self, limits), rules::RULES)
+        machine::start_watched(State::new(self, limits), RULES, Threaded::new(self))
     }
 
     fn warnings(&self) -> &[Diagnostic] {
         &self.linked.warnings
     }
 }
+
+impl_machine!(call: Rule::R14, join: Rule::R19);

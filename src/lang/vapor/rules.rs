@@ -1,6 +1,6 @@
 //! The catalogue of Vapor's rules.
 
-crate::lang::vapor_common::extension::catalogue_with_extensions! {
+crate::lang::vapor_common::rules::catalogue_with_extensions! {
     "E", ", ";
 
     R1 = "1", Document, "Copies an operand.",

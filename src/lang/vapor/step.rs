@@ -2,57 +2,29 @@
 //!
 //! The metavariables are the paper's; `c1` and `c2` stand for c₁ and c₂, and in a memory reference `c1` is c′.
 
-use super::Program;
-use super::ast::{Function, Instr};
-use super::relay::Leg;
+use super::ast::Instr;
 use super::rules::Rule;
-use crate::lang::vapor_common::extension;
-use crate::lang::vapor_common::heap::Roots;
-use crate::lang::vapor_common::operand::{Binary, Operand};
-use crate::lang::vapor_common::program::Operator;
-use crate::lang::vapor_common::stack::Stack;
-use crate::lang::vapor_common::state::{Core, STOPPED};
-use crate::lang::vapor_common::value::Pair::{Integers, Others};
-use crate::lang::vapor_common::value::Value::{self, Address, Int};
-use crate::lang::vapor_common::value::{Pair, Word};
-use crate::machine::{Halt, Io, Limits};
-
-/// (G, H, E, b), and the states that wait in the conclusions of (14).
-#[derive(Clone)]
-pub struct State<'p> {
-    pub(super) legs: &'p [Leg],
-    functions: &'p [Function],
-    pub(super) core: Core<'p>,
-    /// The environments of all active calls. E is the last, from `e` on.
-    pub(super) environments: Stack<Word>,
-    pub(super) e: usize,
-    pub(super) callers: Stack<Caller>,
-}
-
-/// `(E, id = call … b′)`, waiting for the premise of (14).
-#[derive(Clone, Copy, Default)]
-pub(super) struct Caller {
-    pub e: usize,
-    pub pc: u32,
-    id: u32,
-}
+use super::state::{Caller, State};
+use crate::lang::vapor_common::ast::Pair::{Integers, Others};
+use crate::lang::vapor_common::ast::Value::{self, Address, Int};
+use crate::lang::vapor_common::ast::operand::{Binary, Operand};
+use crate::lang::vapor_common::ast::{Operator, Pair, Word};
+use crate::lang::vapor_common::state::{Core, Roots, STOPPED};
+use crate::lang::vapor_common::step::is_zero;
+use crate::machine::{Halt, Io};
 
 /// The rule that fired, and the label that it goes to unless it goes on to b′.
 type Step = Result<(Rule, Option<u32>), Halt>;
 const STUCK: Halt = Halt::Stuck;
 
-impl<'p> State<'p> {
-    pub fn new(program: &'p Program, limits: &Limits) -> Self {
-        let environments =
-            Stack::new(&program.code.functions[program.linked.entry.unwrap_or(0) as usize].variables.items);
-        Self {
-            legs: &program.code.legs,
-            functions: &program.code.functions,
-            core: Core::new(&program.linked, limits),
-            environments,
-            e: 0,
-            callers: Stack::new(&[]),
-        }
+impl State<'_> {
+    /// Fires the rule for the first instruction of b.
+    #[inline(always)]
+    pub fn fire_next(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
+        let Some(instr) = self.instrs.get(self.core.pc as usize) else { return Err(self.core.why_stopped()) };
+        let (rule, l) = self.fire(instr, io, |state, o, io| state.core.used(o, state.value(o), io))?;
+        self.core.pc = l.unwrap_or_else(|| self.core.pc + 1);
+        Ok(rule)
     }
 
     /// `used` gives E*(o) for an operand that a rule computes with, rather than just copies.
@@ -111,7 +83,8 @@ impl<'p> State<'p> {
                 Word::ZERO => self.jump(Rule::R12, l),
                 v if v.integer().is_some() => self.next(Rule::R13),
                 v => {
-                    self.core.allow_extension().and(extension::is_zero(v).ok_or(STUCK))?;
+                    self.core.allow_extension()?;
+                    is_zero(v).ok_or(STUCK)?;
                     self.next(Rule::If0Address)
                 }
             },
@@ -128,7 +101,10 @@ impl<'p> State<'p> {
                     let address = self.core.allocate(c, roots, io)?;
                     self.assign(Rule::R15, id, address)
                 }
-                Some(0) => self.core.allow_extension().and_then(|()| self.assign(Rule::AllocZero, id, Int(0))),
+                Some(0) => {
+                    self.core.allow_extension()?;
+                    self.assign(Rule::AllocZero, id, Int(0))
+                }
                 _ => Err(STUCK),
             },
             Instr::PrintIntS { id, o } => {
@@ -143,10 +119,13 @@ impl<'p> State<'p> {
             }
             Instr::Goto { l } => self.jump(Rule::R18, l),
 
-            Instr::If { o, l } => match extension::is_zero(used(self, o, io)).ok_or(STUCK)? {
-                false => self.jump(Rule::IfTrue, l),
-                true => self.next(Rule::IfFalse),
-            },
+            Instr::If { o, l } => {
+                if is_zero(used(self, o, io)).ok_or(STUCK)? {
+                    self.next(Rule::IfFalse)
+                } else {
+                    self.jump(Rule::IfTrue, l)
+                }
+            }
             Instr::Lt(Binary { id, o1, o2 }) => {
                 let operands = Pair::of(used(self, o1, io), used(self, o2, io));
                 self.extension(Operator::Lt, id, operands)
@@ -181,14 +160,18 @@ impl<'p> State<'p> {
         self.jump(Rule::R14, function.body)
     }
 
-    /// (14), from the right of its premise to the right of its conclusion.
+    /// (14), from the right of its premise to the right of its conclusion. The entry's `ret` is final.
     #[inline(always)]
     fn leave_call(&mut self, o: Option<Operand>) -> Step {
         let (rule, v) = match o {
             Some(o) => (Rule::R14, self.value(o)),
-            None => self.core.allow_extension().map(|()| (Rule::ReturnNothing, Word::UNWRITTEN))?,
+            None if self.callers.is_empty() => return Err(Halt::Final),
+            None => {
+                self.core.allow_extension()?;
+                (Rule::ReturnNothing, Word::UNWRITTEN)
+            }
         };
-        let caller = self.callers.pop().ok_or(Halt::Stuck)?;
+        let caller = self.callers.pop().ok_or(Halt::Final)?;
         self.environments.truncate(self.e);
         self.e = caller.e;
         self.environments.set(self.e + caller.id as usize, v);

@@ -1,66 +1,91 @@
-//! What Vapor and Vapor-M share: tokens, labels, values, the heap, operators, and the words for a stuck state.
-//!
-//! Text is parsed into [`syntax`], and [`link`] resolves its names into a [`Linked`] program. Each language lowers that
-//! into its own AST for its own stepper, and keeps it for everything that describes a state.
+//! What Vapor and Vapor-M share, in the same rooms as a language.
 
-pub mod extension;
-pub mod heap;
-pub mod lexer;
-pub mod link;
-pub mod operand;
-pub mod program;
-pub mod relay;
-pub mod show;
-pub mod stack;
+pub mod ast;
+pub mod check;
+pub mod rules;
 pub mod state;
-mod stuck;
+pub mod step;
 pub mod syntax;
-pub mod value;
+pub mod threaded;
+pub mod view;
 
-pub use program::Linked;
+/// Implements `Machine` for a language's `State`. `$call` is its rule (14), and `$join` its rule (19).
+macro_rules! impl_machine {
+    (call: $call:expr, join: $join:expr) => {
+        use $crate::lang::vapor_common::state::Redex;
+        use $crate::lang::vapor_common::view::{self as shared, VaporMachine};
+        use $crate::machine::{Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place, View};
+        use $crate::source::Span;
 
-use crate::machine::Options;
+        impl Machine for State<'_> {
+            type Rule = Rule;
+            type Redex = Redex;
 
-/// Which of the two languages.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Dialect {
-    Vapor,
-    VaporM,
+            #[inline(always)]
+            fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
+                self.fire_next(io)
+            }
+
+            fn is_final(&self) -> bool {
+                self.core.is_final(self.depth())
+            }
+
+            fn ending(&self) -> Ending {
+                shared::ending(self, RULES)
+            }
+
+            fn memory_used(&self) -> usize {
+                self.core.memory.used()
+            }
+
+            fn redex(&self) -> Redex {
+                self.core.redex(self.variables())
+            }
+
+            fn span(&self) -> Span {
+                self.core.statement().span
+            }
+
+            fn depth(&self) -> usize {
+                self.callers.len() + 1
+            }
+
+            fn frame(&self, index: usize) -> Frame<'_> {
+                self.core.frame(self.pc_of(index))
+            }
+
+            fn view(&self, fired: Option<&Fired<Self>>, view: &mut View) {
+                self.describe(fired.map(|fired| &fired.redex), view);
+            }
+
+            fn conditions(&self, fired: &Fired<Self>) -> Vec<String> {
+                shared::conditions(self, &fired.redex)
+            }
+
+            fn place(&self, name: &str) -> Option<Place> {
+                self.find_place(name)
+            }
+
+            fn read(&self, place: Place) -> Option<String> {
+                self.read_place(place)
+            }
+
+            fn wrote(&self, fired: &Fired<Self>, place: Place) -> bool {
+                self.wrote_place(&fired.redex, place)
+            }
+
+            fn derive_before(&self, deriver: &mut dyn Deriver) {
+                shared::derive_before(self, $call.into(), $join.into(), deriver);
+            }
+
+            fn derive_after(&self, fired: &Fired<Self>, deriver: &mut dyn Deriver) {
+                shared::derive_after(self, fired, deriver);
+            }
+
+            fn derive_final(&self, deriver: &mut dyn Deriver) {
+                shared::derive_final(self, $join.into(), deriver);
+            }
+        }
+    };
 }
-
-impl Dialect {
-    /// The first for Vapor, the second for Vapor-M.
-    pub fn pick<T>(self, vapor: T, vaporm: T) -> T {
-        if self == Self::Vapor { vapor } else { vaporm }
-    }
-}
-
-/// Whose rules a program is held to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Standard {
-    /// The paper's where it speaks, else vapor.jar's, with a warning wherever vapor.jar would disagree.
-    Both { as_printed: bool },
-    /// `--strict`: the paper's alone.
-    Paper { as_printed: bool },
-    /// `semrun vapor-jar`: every such warning is vapor.jar's error.
-    Jar { allows_debug_print: bool, heap_bytes: usize },
-}
-
-impl Standard {
-    pub fn of(options: &Options) -> Self {
-        let as_printed = options.as_printed.is_any();
-        if options.strict { Self::Paper { as_printed } } else { Self::Both { as_printed } }
-    }
-
-    pub fn is_strict(self) -> bool {
-        matches!(self, Self::Paper { .. })
-    }
-
-    pub fn is_jar(self) -> bool {
-        matches!(self, Self::Jar { .. })
-    }
-
-    pub fn is_as_printed(self) -> bool {
-        matches!(self, Self::Both { as_printed: true } | Self::Paper { as_printed: true })
-    }
-}
+pub(crate) use impl_machine;

@@ -1,60 +1,58 @@
 //! Vapor-M: section 4 of the paper.
 
 mod ast;
-mod cell;
-mod conventions;
-mod relay;
+mod check;
 mod rules;
-mod show;
+mod state;
 mod step;
+pub mod syntax;
+mod threaded;
+mod view;
 
-pub use cell::{Cell, Transfer};
-use conventions::Conventions;
-pub use step::State;
+pub use ast::Program;
+pub use check::load;
+use rules::{RULES, Rule};
+pub use state::{Cell, State, Transfer};
+pub use threaded::Threaded;
+use view::conventions::Conventions;
 
-use super::vapor_common::{Dialect, Linked, Standard, link, syntax};
-use crate::machine::{self, Language, Limits, Request, Run};
-use crate::source::{Diagnostic, Rejection, SourceFile, Sources};
-
-lalrpop_util::lalrpop_mod!(grammar, "/vaporm.rs");
+use super::vapor_common::ast::Standard;
+use super::vapor_common::impl_machine;
+use crate::machine::{self, Language, Limits, Run};
+use crate::source::Diagnostic;
 
 pub static LANGUAGE: Language = Language {
     name: "vapor-m",
     title: "Vapor-M",
     aliases: &["vaporm"],
     extensions: &["vaporm"],
-    rules: rules::RULES,
+    rules: RULES,
     has_congruence_rules: false,
     joins_files: false,
-    load: |sources: &mut Sources, request: &Request<'_>| {
-        let program = Program::load(&sources.files()[0], Standard::of(request.options))?;
-        Ok(Box::new(Program { checks_conventions: request.options.conventions, ..program }))
+    load: |sources, request| {
+        let program = load(&sources.files()[0], Standard::of(request.options))?;
+        Ok(Box::new(Loaded { program, checks_conventions: request.options.conventions }))
     },
 };
 
-pub struct Program {
-    pub linked: Linked,
-    code: ast::Code,
+struct Loaded {
+    program: Program,
     checks_conventions: bool,
 }
 
-impl Program {
-    pub fn load(file: &SourceFile, standard: Standard) -> Result<Self, Rejection> {
-        let parsed = syntax::parse(file, |tokens| grammar::ProgramParser::new().parse(tokens))?;
-        let linked = link::link(file, &parsed, Dialect::VaporM, standard)?;
-        Ok(Self { code: ast::lower(&linked), linked, checks_conventions: false })
-    }
-}
-
-impl crate::machine::Program for Program {
+impl machine::Program for Loaded {
     fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
-        match self.checks_conventions {
-            true => machine::start_watched(State::new(self, limits), rules::RULES, Conventions::default()),
-            false => machine::start(State::new(self, limits), rules::RULES),
+        let state = State::new(&self.program, limits);
+        if self.checks_conventions {
+            machine::start_watched(state, RULES, Conventions::default())
+        } else {
+            machine::start_watched(state, RULES, Threaded::new(&self.program))
         }
     }
 
     fn warnings(&self) -> &[Diagnostic] {
-        &self.linked.warnings
+        &self.program.linked.warnings
     }
 }
+
+impl_machine!(call: Rule::R39, join: Rule::R44);

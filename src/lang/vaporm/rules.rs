@@ -1,6 +1,6 @@
 //! The catalogue of Vapor-M's rules.
 
-crate::lang::vapor_common::extension::catalogue_with_extensions! {
+crate::lang::vapor_common::rules::catalogue_with_extensions! {
     "R", ", S, ";
 
     R20 = "20", Document, "Copies an operand.",

@@ -2,75 +2,29 @@
 //!
 //! The metavariables are the paper's; `c1` and `c2` stand for c₁ and c₂, and in a memory reference `c1` is c′.
 
-use std::ops::Range;
-
-use super::Program;
-use super::ast::{Function, Instr};
-use super::relay::Leg;
+use super::ast::Instr;
 use super::rules::Rule;
-use crate::lang::vapor_common::extension;
-use crate::lang::vapor_common::heap::Roots;
-use crate::lang::vapor_common::operand::{Binary, Operand};
-use crate::lang::vapor_common::program::{Operator, REGISTERS, Region};
-use crate::lang::vapor_common::stack::Stack;
-use crate::lang::vapor_common::state::{Core, STOPPED};
-use crate::lang::vapor_common::value::Pair::{Integers, Others};
-use crate::lang::vapor_common::value::Value::{self, Address, Int};
-use crate::lang::vapor_common::value::{Pair, Word};
-use crate::machine::{Halt, Io, Limits};
-
-/// (G, H, R, S, b), and the states that wait in the conclusions of (39).
-#[derive(Clone)]
-pub struct State<'p> {
-    pub(super) legs: &'p [Leg],
-    functions: &'p [Function],
-    pub(super) core: Core<'p>,
-    /// R, with the constants behind it.
-    pub(super) r: Vec<Word>,
-    /// The words of all tuples of S, from the bottom.
-    pub(super) s: Stack<Word>,
-    pub(super) top: Top,
-    pub(super) callers: Stack<Caller>,
-}
-
-/// A state that waits at a `call` for the premise of (39). Its t_out is the callee's t_in.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Caller {
-    pub pc: u32,
-    /// The size of its t_local.
-    pub c3: u32,
-    pub t_in: usize,
-}
-
-/// Where t_in, t_local and t_out start in S = S′ ⊙ t_in ⊙ t_local ⊙ t_out.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Top {
-    pub t_in: usize,
-    pub t_local: usize,
-    pub t_out: usize,
-}
+use super::state::{Caller, State, Top};
+use crate::lang::vapor_common::ast::Pair::{Integers, Others};
+use crate::lang::vapor_common::ast::Value::{self, Address, Int};
+use crate::lang::vapor_common::ast::operand::{Binary, Operand};
+use crate::lang::vapor_common::ast::{Operator, Pair, REGISTERS, Region, Word};
+use crate::lang::vapor_common::state::{Core, Roots, STOPPED};
+use crate::lang::vapor_common::step::is_zero;
+use crate::machine::{Halt, Io};
 
 /// The rule that fired, and the label that it goes to unless it goes on to b′.
 type Step = Result<(Rule, Option<u32>), Halt>;
 const STUCK: Halt = Halt::Stuck;
 
-impl<'p> State<'p> {
-    pub fn new(program: &'p Program, limits: &Limits) -> Self {
-        let (code, core) = (&program.code, Core::new(&program.linked, limits));
-        let r = code.r.clone();
-        let mut state = Self {
-            legs: &code.legs,
-            functions: &code.functions,
-            core,
-            r,
-            s: Stack::new(&[]),
-            top: Top::default(),
-            callers: Stack::new(&[]),
-        };
-        if let Err(halt) = state.push_tuples(&code.functions[program.linked.entry.unwrap_or(0) as usize]) {
-            state.core.stop(halt);
-        }
-        state
+impl State<'_> {
+    /// Fires the rule for the first instruction of b.
+    #[inline(always)]
+    pub fn fire_next(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
+        let Some(instr) = self.instrs.get(self.core.pc as usize) else { return Err(self.core.why_stopped()) };
+        let (rule, l) = self.fire(instr, io, |state, o, io| state.core.used(o, state.value(o), io))?;
+        self.core.pc = l.unwrap_or_else(|| self.core.pc + 1);
+        Ok(rule)
     }
 
     /// `used` gives R*(o) for an operand that a rule computes with, rather than just copies.
@@ -136,7 +90,8 @@ impl<'p> State<'p> {
                 Word::ZERO => self.jump(Rule::R37, l),
                 v if v.integer().is_some() => self.next(Rule::R38),
                 v => {
-                    self.core.allow_extension().and(extension::is_zero(v).ok_or(STUCK))?;
+                    self.core.allow_extension()?;
+                    is_zero(v).ok_or(STUCK)?;
                     self.next(Rule::If0Address)
                 }
             },
@@ -153,7 +108,10 @@ impl<'p> State<'p> {
                     let address = self.core.allocate(c, roots, io)?;
                     self.assign(Rule::R40, id, address)
                 }
-                Some(0) => self.core.allow_extension().and_then(|()| self.assign(Rule::AllocZero, id, Int(0))),
+                Some(0) => {
+                    self.core.allow_extension()?;
+                    self.assign(Rule::AllocZero, id, Int(0))
+                }
                 _ => Err(STUCK),
             },
             Instr::PrintIntS { id, o } => {
@@ -168,10 +126,13 @@ impl<'p> State<'p> {
             }
             Instr::Goto { l } => self.jump(Rule::R43, l),
 
-            Instr::If { o, l } => match extension::is_zero(used(self, o, io)).ok_or(STUCK)? {
-                false => self.jump(Rule::IfTrue, l),
-                true => self.next(Rule::IfFalse),
-            },
+            Instr::If { o, l } => {
+                if is_zero(used(self, o, io)).ok_or(STUCK)? {
+                    self.next(Rule::IfFalse)
+                } else {
+                    self.jump(Rule::IfTrue, l)
+                }
+            }
             Instr::Lt(Binary { id, o1, o2 }) => {
                 let operands = Pair::of(used(self, o1, io), used(self, o2, io));
                 self.extension(Operator::Lt, id, operands)
@@ -210,19 +171,10 @@ impl<'p> State<'p> {
         self.jump(Rule::R39, function.body)
     }
 
-    /// S ⊙ inittuple(c₃) ⊙ inittuple(c₂). The old t_out is the new t_in.
-    #[inline(always)]
-    fn push_tuples(&mut self, function: &Function) -> Result<(), Halt> {
-        let t_local = self.s.len();
-        self.s.push_many(Word::UNWRITTEN, function.c3 + function.c2, &mut self.core.memory)?;
-        self.top = Top { t_in: self.top.t_out, t_local, t_out: t_local + function.c3 };
-        Ok(())
-    }
-
-    /// (39), from the right of its premise to the right of its conclusion.
+    /// (39), from the right of its premise to the right of its conclusion. The entry's `ret` is final.
     #[inline(always)]
     fn leave_call(&mut self) -> Step {
-        let Caller { pc, c3, t_in } = self.callers.pop().ok_or(Halt::Stuck)?;
+        let Caller { pc, c3, t_in } = self.callers.pop().ok_or(Halt::Final)?;
         self.s.truncate(self.top.t_local);
         self.top = Top { t_in, t_local: self.top.t_in - c3 as usize, t_out: self.top.t_in };
         self.jump(Rule::R39, pc + 1)
@@ -232,23 +184,6 @@ impl<'p> State<'p> {
     fn extension(&mut self, op: Operator, id: u32, operands: Pair) -> Step {
         let (rule, v) = self.core.operate(op, operands)?;
         self.assign(rule, id, v)
-    }
-
-    /// Where one of the three tuples on top of S lies.
-    #[inline(always)]
-    pub(super) fn tuple(&self, region: Region) -> Range<usize> {
-        match region {
-            Region::In => self.top.t_in..self.top.t_local,
-            Region::Local => self.top.t_local..self.top.t_out,
-            Region::Out => self.top.t_out..self.s.len(),
-        }
-    }
-
-    /// Where v_c of such a tuple lies.
-    #[inline(always)]
-    pub(super) fn index(&self, region: Region, c: u32) -> Result<usize, Halt> {
-        let Range { start, end } = self.tuple(region);
-        Some(start + c as usize).filter(|&index| index < end).ok_or(STUCK)
     }
 
     /// R*(o), to be copied.

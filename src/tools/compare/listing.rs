@@ -25,8 +25,9 @@ impl Listing {
     }
 
     pub fn row(&mut self, sources: &Sources, span: Span, remark: &str) {
-        let tidy = |text: &str, most| printable(&clipped(text.lines().next().unwrap_or(""), most)).into_owned();
-        let (place, statement) = (tidy(&sources.place(span), usize::MAX), tidy(sources.text(span), MAX_STATEMENT));
+        let tidy = |text: &str, max| printable(&clipped(text.lines().next().unwrap_or(""), max)).into_owned();
+        let place = tidy(&sources.place(span), usize::MAX);
+        let statement = tidy(sources.text(span), MAX_STATEMENT);
         self.lines.push(Line::Row { place, statement, remark: tidy(remark, MAX_REMARK) });
     }
 

@@ -1,16 +1,15 @@
 //! Runs a Vapor program and its translation in step, to the first value in which they differ.
 //!
-//! Copies and jumps are the register allocator's own business. Every other statement should have a partner that does
+//! Copies and jumps are skipped, since an allocator adds and drops them. Every other statement should have a partner that does
 //! the same with the same values. In a function that was optimised only effects are sure to have one, so there a
 //! difference counts once the next effect differs too.
 
 use rustc_hash::FxHashMap;
 
-use super::trail::{Birth, Trails};
-use crate::lang::vapor_common::Linked;
-use crate::lang::vapor_common::program::{Action, Function, Operand, Operator, Region, Statement};
-use crate::lang::vapor_common::state::{Core, VaporMachine};
-use crate::lang::vapor_common::value::Value;
+use super::provenance::{Timestamp, Tracker};
+use crate::lang::vapor_common::ast::{Action, Function, Linked, Operand, Operator, Region, Statement, Value};
+use crate::lang::vapor_common::state::Core;
+use crate::lang::vapor_common::view::VaporMachine;
 use crate::lang::vaporm::Cell;
 use crate::lang::{vapor, vaporm};
 use crate::machine::{Limits, Machine, Silent};
@@ -53,7 +52,7 @@ pub struct Mismatch {
     pub verb: &'static str,
     pub operand: Operand,
     pub expected: Value,
-    pub birth: Birth,
+    pub timestamp: Timestamp,
     pub holder: Holder,
 }
 
@@ -65,13 +64,18 @@ pub enum Holder {
 
 /// Where the two part: after so many rounds, at a wrong value or else at statements that do different things.
 #[derive(Clone, Copy)]
-pub struct Parting {
+pub struct Divergence {
     pub rounds: u64,
     pub mismatch: Option<Mismatch>,
 }
 
+enum Round {
+    Agrees,
+    Diverges(Divergence),
+}
+
 /// What is known of a function of the Vapor program before the run.
-struct Facts {
+struct FunctionInfo {
     is_statement_for_statement: bool,
     /// The parameters that it reads, if its translation takes them by the course's convention.
     passed: Vec<usize>,
@@ -80,68 +84,73 @@ struct Facts {
 pub struct Lockstep<'p> {
     pub source: vapor::State<'p>,
     pub target: vaporm::State<'p>,
-    pub trails: Trails,
-    /// The value whose homes the trails keep, as the source has it.
-    pub sought: Option<(Birth, Value)>,
-    facts: Vec<Facts>,
+    pub tracker: Tracker,
+    /// The value whose locations the tracker keep, as the source has it.
+    pub sought: Option<(Timestamp, Value)>,
+    infos: Vec<FunctionInfo>,
     /// For each active call of the source, when its variables' values were made.
-    births: Vec<Vec<Birth>>,
+    timestamps: Vec<Vec<Timestamp>>,
     fuel: [u64; 2],
-    clock: Birth,
+    clock: Timestamp,
     rounds: u64,
     /// The programs have left each other's path, until the next effect.
-    is_adrift: bool,
-    suspected: Option<Parting>,
+    is_out_of_step: bool,
+    /// A wrong value in an optimised function. It counts if the next effect differs too.
+    suspected: Option<Divergence>,
 }
 
 impl<'p> Lockstep<'p> {
     /// `fuel` is how many steps each may take.
     pub fn new(source: &'p vapor::Program, target: &'p vaporm::Program, limits: &Limits, fuel: [u64; 2]) -> Self {
-        let (from, to) = (&source.linked, &target.linked);
+        let from = &source.linked;
+        let to = &target.linked;
         let translations: FxHashMap<&str, &Function> = to.functions.iter().map(|it| (it.name.as_str(), it)).collect();
-        let facts = from.functions.iter().map(|function| {
+        let infos = from.functions.iter().map(|function| {
             let translation = translations.get(function.name.as_str());
             let shapes =
                 |program, function| statements(program, function).filter(|it| kind(it.action) != Kind::Move).map(shape);
             let on_stack = function.parameters.saturating_sub(ARGUMENT_REGISTERS.len());
             let read = statements(from, function).flat_map(|it| from.operands(it)).filter_map(|it| it.id());
             let mut passed: Vec<usize> = read.map(|id| id as usize).filter(|&id| id < function.parameters).collect();
-            passed.retain(|_| translation.is_some_and(|it| it.size(Region::In) == on_stack));
+            if translation.is_none_or(|it| it.size(Region::In) != on_stack) {
+                passed.clear();
+            }
             passed.sort_unstable();
             passed.dedup();
-            Facts {
+            FunctionInfo {
                 is_statement_for_statement: translation.is_some_and(|it| shapes(from, function).eq(shapes(to, it))),
                 passed,
             }
         });
         let source = vapor::State::new(source, limits);
         Self {
-            births: vec![vec![0; source.variables().len()]],
+            timestamps: vec![vec![0; source.variables().len()]],
             source,
             target: vaporm::State::new(target, limits),
-            trails: Trails::default(),
+            tracker: Tracker::default(),
             sought: None,
-            facts: facts.collect(),
+            infos: infos.collect(),
             fuel,
             clock: 0,
             rounds: 0,
-            is_adrift: false,
+            is_out_of_step: false,
             suspected: None,
         }
     }
 
-    pub fn find_parting(&mut self) -> Option<Parting> {
+    pub fn find_divergence(&mut self) -> Option<Divergence> {
         loop {
             match self.round() {
-                Some(None) => {}
-                found => return self.suspected.or(found.flatten()),
+                Some(Round::Agrees) => {}
+                Some(Round::Diverges(divergence)) => return self.suspected.or(Some(divergence)),
+                None => return self.suspected,
             }
         }
     }
 
-    /// Goes to the statements at which a parting was found.
-    pub fn go_to(&mut self, parting: Parting) {
-        while self.rounds < parting.rounds && self.round().is_some() {}
+    /// Goes to the statements at which a divergence was found.
+    pub fn go_to(&mut self, divergence: Divergence) {
+        while self.rounds < divergence.rounds && self.round().is_some() {}
         self.skip_moves();
     }
 
@@ -156,40 +165,53 @@ impl<'p> Lockstep<'p> {
     }
 
     /// Compares the next two statements and runs them, unless they part. `None` if one of the programs has ended.
-    fn round(&mut self) -> Option<Option<Parting>> {
+    fn round(&mut self) -> Option<Round> {
         self.skip_moves()?;
-        let (source, target) = (self.source.core().statement(), self.target.core().statement());
+        let source = self.source.core().statement();
+        let target = self.target.core().statement();
         let are_effects = [source, target].iter().all(|statement| kind(statement.action) == Kind::Effect);
-        let is_sure = are_effects || self.facts[source.function as usize].is_statement_for_statement && !self.is_adrift;
-        let are_partners = shape(source) == shape(target) && (are_effects || !self.is_adrift);
+        let is_sure =
+            are_effects || self.infos[source.function as usize].is_statement_for_statement && !self.is_out_of_step;
+        let are_partners = shape(source) == shape(target) && (are_effects || !self.is_out_of_step);
         let mismatch = if are_partners { self.mismatch(source, target) } else { None };
-        let parting = Parting { rounds: self.rounds, mismatch };
+        let divergence = Divergence { rounds: self.rounds, mismatch };
         self.rounds += 1;
         if are_partners && mismatch.is_none() {
-            self.suspected = self.suspected.filter(|_| !are_effects);
-            self.is_adrift = false;
-            // What a statement makes is born on the next tick; a constant that it passes was born before it.
-            self.clock += Birth::from(!matches!(source.action, Action::Call | Action::Return));
+            if are_effects {
+                self.suspected = None;
+            }
+            self.is_out_of_step = false;
+            // A result gets a new timestamp. A constant that is passed or returned keeps the one of the copy before.
+            self.clock += Timestamp::from(!matches!(source.action, Action::Call | Action::Return));
             self.step_source().and(self.step_target())?;
             self.clock += 1;
         } else if is_sure {
-            return Some(Some(parting));
+            return Some(Round::Diverges(divergence));
         } else {
-            self.suspected = self.suspected.or(mismatch.map(|_| parting));
-            self.is_adrift = true;
+            if mismatch.is_some() {
+                self.suspected.get_or_insert(divergence);
+            }
+            self.is_out_of_step = true;
             if kind(source.action) == Kind::Pure { self.step_source() } else { self.step_target() }?;
         }
-        Some(None)
+        Some(Round::Agrees)
     }
 
     fn mismatch(&self, source: &Statement, target: &Statement) -> Option<Mismatch> {
-        let (from, to) = (self.source.core().program, self.target.core().program);
+        let from = self.source.core().program;
+        let to = self.target.core().program;
         let check = |verb, operand: Operand, holder| {
             let expected = operand.value_in(self.source.variables());
             // A translation need not pass on what nobody wrote.
-            let is_moot = expected == Value::Unwritten && matches!(verb, "passed" | "returned" | "stored");
+            let is_exempt = expected == Value::Unwritten && matches!(verb, "passed" | "returned" | "stored");
             let agrees = self.held(holder).is_none_or(|v| same(self.source.core(), expected, self.target.core(), v));
-            (!is_moot && !agrees).then(|| Mismatch { verb, operand, expected, birth: self.birth(operand), holder })
+            (!is_exempt && !agrees).then(|| Mismatch {
+                verb,
+                operand,
+                expected,
+                timestamp: self.timestamp(operand),
+                holder,
+            })
         };
         let operand = |verb, i, j| check(verb, from.operand(source, i), Holder::Operand(to.operand(target, j)));
         let register = |name| Holder::Operand(Operand::Id(Cell::named(name).index() as u32));
@@ -197,14 +219,14 @@ impl<'p> Lockstep<'p> {
             Action::Operate(op) => {
                 let in_order = |i, j| operand("computed with", 0, i).or_else(|| operand("computed with", 1, j));
                 let commutes = matches!(op, Operator::Add | Operator::MulS | Operator::Eq);
-                in_order(0, 1).filter(|_| !commutes || in_order(1, 0).is_some())
+                if commutes && in_order(1, 0).is_none() { None } else { in_order(0, 1) }
             }
             Action::Load(_) => operand("loaded from", 0, 0),
             Action::Store(_) => operand("stored to", 0, 0).or_else(|| operand("stored", 1, 1)),
             Action::Branch { .. } => operand("branched on", 0, 0),
             Action::Call => operand("called", 0, 0).or_else(|| {
                 let Value::Function(callee) = self.source.redex().values[0] else { return None };
-                self.facts[callee as usize].passed.iter().find_map(|&index| {
+                self.infos[callee as usize].passed.iter().find_map(|&index| {
                     let on_stack = || Holder::Out((index - ARGUMENT_REGISTERS.len()) as u32);
                     let holder = ARGUMENT_REGISTERS.get(index).map_or_else(on_stack, |name| register(name));
                     check("passed", from.operand(source, 1 + index), holder)
@@ -212,7 +234,7 @@ impl<'p> Lockstep<'p> {
             }),
             Action::Return => {
                 let call = from.statement(self.source.pc_of(self.source.depth().checked_sub(2)?));
-                call.target.and_then(|_| check("returned", from.operand(source, 0), register("$v0")))
+                if call.target.is_some() { check("returned", from.operand(source, 0), register("$v0")) } else { None }
             }
             Action::Allocate => operand("allocated with", 0, 0),
             _ => operand("printed", 0, 0),
@@ -233,44 +255,47 @@ impl<'p> Lockstep<'p> {
         }
     }
 
-    fn birth(&self, operand: Operand) -> Birth {
-        operand.id().and_then(|id| Some(self.births.last()?[id as usize])).unwrap_or(self.clock)
+    fn timestamp(&self, operand: Operand) -> Timestamp {
+        operand.id().and_then(|id| Some(self.timestamps.last()?[id as usize])).unwrap_or(self.clock)
     }
 
     fn step_source(&mut self) -> Option<()> {
-        let (program, statement) = (self.source.core().program, self.source.core().statement());
-        let first = self.birth(program.operand(statement, 0));
-        let arguments = program.operands(statement).iter().skip(1).filter(|_| statement.action == Action::Call);
-        let mut arguments: Vec<Birth> = arguments.map(|&operand| self.birth(operand)).collect();
+        let program = self.source.core().program;
+        let statement = self.source.core().statement();
+        let first = self.timestamp(program.operand(statement, 0));
+        let arguments = if statement.action == Action::Call { &program.operands(statement)[1..] } else { &[] };
+        let mut arguments: Vec<Timestamp> = arguments.iter().map(|&operand| self.timestamp(operand)).collect();
         step(&mut self.source, &mut self.fuel[0])?;
-        let (target, birth) = match statement.action {
+        let (target, timestamp) = match statement.action {
             Action::Call => {
                 arguments.resize(self.source.variables().len(), 0);
-                self.births.push(arguments);
+                self.timestamps.push(arguments);
                 return Some(());
             }
             Action::Return => {
-                self.births.pop();
+                self.timestamps.pop();
                 (program.statement(self.source.core().at() - 1).target, first)
             }
             Action::Copy => (statement.target, first),
             _ => (statement.target, self.clock),
         };
         if let Some(id) = target {
-            self.births.last_mut()?[id as usize] = birth;
+            self.timestamps.last_mut()?[id as usize] = timestamp;
         }
         Some(())
     }
 
     fn step_target(&mut self) -> Option<()> {
-        let (sought, source, fuel) = (self.sought, self.source.core(), &mut self.fuel[1]);
-        let is_sought = |target: &vaporm::State<'_>, birth: Birth, v: Value| match (sought, v) {
-            // A block's index in the source means nothing at another time, but two addresses are seldom born together.
-            (Some((born, Value::Address(..))), Value::Address(..)) => born == birth,
+        let sought = self.sought;
+        let source = self.source.core();
+        let fuel = &mut self.fuel[1];
+        let is_sought = |target: &vaporm::State<'_>, timestamp: Timestamp, v: Value| match (sought, v) {
+            // A block's index in the source means nothing at another time, but two addresses are seldom made together.
+            (Some((made, Value::Address(..))), Value::Address(..)) => made == timestamp,
             (Some((_, Value::Address(..))) | None, _) => false,
-            (Some((born, expected)), _) => born == birth && same(source, expected, target.core(), v),
+            (Some((made, expected)), _) => made == timestamp && same(source, expected, target.core(), v),
         };
-        self.trails.follow(&mut self.target, self.clock, is_sought, |target| step(target, fuel))
+        self.tracker.follow(&mut self.target, self.clock, is_sought, |target| step(target, fuel))
     }
 }
 
@@ -281,7 +306,8 @@ fn step(machine: &mut impl Machine, fuel: &mut u64) -> Option<()> {
 
 /// Whether two programs' values mean the same. Blocks go by their order of allocation, and labels by their names.
 fn same(source: &Core<'_>, v1: Value, target: &Core<'_>, v2: Value) -> bool {
-    let (from, to) = (source.program, target.program);
+    let from = source.program;
+    let to = target.program;
     match (v1, v2) {
         (Value::Unwritten | Value::Int(0), Value::Unwritten | Value::Int(0)) | (Value::Code(_), Value::Code(_)) => true,
         (Value::Int(c1), Value::Int(c2)) => c1 == c2,
@@ -295,7 +321,7 @@ fn same(source: &Core<'_>, v1: Value, target: &Core<'_>, v2: Value) -> bool {
         }
         (Value::Function(f1), Value::Function(f2)) => {
             let name = &from.functions[f1 as usize].name;
-            // A translation that has renamed a function is taken at its word.
+            // If the translation has no function of that name, any function will do.
             *name == to.functions[f2 as usize].name || to.functions.iter().all(|it| it.name != *name)
         }
         (Value::Text(t1), Value::Text(t2)) => from.texts[t1 as usize] == to.texts[t2 as usize],

@@ -34,7 +34,8 @@ impl Edit {
     pub fn apply_within(&self, text: &str, part: Span) -> String {
         let mut changes: Vec<_> = self.0.iter().filter(|(span, _)| span.end <= part.end).collect();
         changes.sort_by_key(|(span, _)| span.start);
-        let (mut changed, mut done) = (String::new(), part.start as usize);
+        let mut changed = String::new();
+        let mut done = part.start as usize;
         for (span, replacement) in changes {
             if let Some(kept) = text.get(done..span.start as usize) {
                 changed.extend([kept, replacement]);

@@ -41,7 +41,8 @@ impl Random {
         let mut ticket = self.below(choices.iter().map(|(weight, _)| weight).sum());
         let mut rest = choices;
         while ticket >= rest[0].0 {
-            (ticket, rest) = (ticket - rest[0].0, &rest[1..]);
+            ticket -= rest[0].0;
+            rest = &rest[1..];
         }
         rest[0].1
     }

@@ -32,7 +32,8 @@ fn a_thousand_seeds_fire_every_rule_within_reach() {
     for &generator in GENERATORS {
         let rules = crate::lang::by_name(generator.name()).unwrap().rules;
         let is_wanted = |&index: &usize| rules[index].is_step && !is_out_of_reach(generator.name(), rules[index].name);
-        let (mut rule_counts, mut programs) = (RuleCounts::new(rules), programs(generator, 1000));
+        let mut rule_counts = RuleCounts::new(rules);
+        let mut programs = programs(generator, 1000);
         while let Some(unfired) = (0..rules.len()).filter(is_wanted).find(|&index| rule_counts.counts[index] == 0) {
             let program = programs.next().unwrap_or_else(|| panic!("{}: {}", generator.name(), rules[unfired].name));
             let loaded = load(generator.name(), &program.text).unwrap();
@@ -67,7 +68,9 @@ fn every_size_gives_a_program() {
 /// Theorem 1 of the notes. Shrinking's edits ignore types and scopes, so here it is the checker that chooses.
 #[test]
 fn a_checked_c0_program_never_gets_stuck() {
-    let (mut random, mut accepted, mut rejected) = (Random::new(0), 0, 0);
+    let mut random = Random::new(0);
+    let mut accepted = 0;
+    let mut rejected = 0;
     let limits = Limits { max_steps: Some(20_000), max_memory: 1 << 20, ..Limits::default() };
     for &generator in GENERATORS.iter().filter(|generator| generator.name() != "vapor") {
         for seed in 0..12 {
@@ -105,14 +108,17 @@ fn finish(run: &mut dyn Run<'_>, mut printed: Printed) -> (u64, Ending, Vec<u8>)
 
 #[test]
 fn a_traced_run_a_plain_run_and_a_replay_agree() {
-    let (mut random, mut view) = (Random::new(0), View::new(Detail::Line));
+    let mut random = Random::new(0);
+    let mut view = View::new(Detail::Line);
     for &generator in GENERATORS {
         for program in programs(generator, 8) {
             let loaded = load(generator.name(), &program.text).unwrap();
             let plain = finish(loaded.program.start(&Limits::default()).as_mut(), Printed::default());
 
-            let (mut run, mut printed) = (loaded.program.start(&Limits::default()), Printed::default());
-            let (pause, mut snapshot) = (random.below(plain.0 as usize) as u64, None);
+            let mut run = loaded.program.start(&Limits::default());
+            let mut printed = Printed::default();
+            let pause = random.below(plain.0 as usize) as u64;
+            let mut snapshot = None;
             loop {
                 if run.steps() == pause {
                     snapshot = Some((run.snapshot(), printed.clone()));

@@ -28,7 +28,8 @@ impl Fault {
                 && op == faulty
                 && is_variable(tree, d)
             {
-                let (d, e) = (self.expression(tree, d), self.expression(tree, e));
+                let d = self.expression(tree, d);
+                let e = self.expression(tree, e);
                 edits.push(Edit::replace(span, format!("{d} = faulty({d}, {e});")));
             }
         }
@@ -48,7 +49,8 @@ impl Fault {
     }
 
     fn expression(self, tree: &Tree, e: ExprId) -> String {
-        let (whole, parts) = (tree.ast.exprs.span(e), operands(&tree.ast.exprs[e]));
+        let whole = tree.ast.exprs.span(e);
+        let parts = operands(&tree.ast.exprs[e]);
         let mut texts: Vec<String> = parts.iter().map(|&part| self.expression(tree, part)).collect();
         let is_own = |name: Span| tree.functions().any(|(it, _)| tree.text(it.name.span) == tree.text(name));
         match (&tree.ast.exprs[e], self) {

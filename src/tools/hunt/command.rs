@@ -36,7 +36,8 @@ impl Command {
 
 /// Says that the command's program could not be started, and what most likely helps.
 pub fn why_not_run(program: &OsStr, cause: &io::Error) -> String {
-    let (program, name) = (Path::new(program), program.display());
+    let program = Path::new(program);
+    let name = program.display();
     let hint = match cause.kind() {
         io::ErrorKind::Other => String::new(),
         io::ErrorKind::NotFound if program.is_file() && program.components().count() == 1 => {
@@ -57,9 +58,10 @@ pub fn why_not_run(program: &OsStr, cause: &io::Error) -> String {
 fn anchored(argument: &OsStr) -> io::Result<OsString> {
     let path = Path::new(argument);
     let is_written_as_path = argument.to_string_lossy().contains(['.', '/', MAIN_SEPARATOR]);
-    match path.is_relative() && (path.is_file() || path.is_dir() && is_written_as_path) {
-        true => Ok(path::absolute(path)?.into()),
-        false => Ok(argument.to_owned()),
+    if path.is_relative() && (path.is_file() || path.is_dir() && is_written_as_path) {
+        Ok(path::absolute(path)?.into())
+    } else {
+        Ok(argument.to_owned())
     }
 }
 

@@ -25,14 +25,15 @@ pub fn run(mut command: Command, timeout: Duration, most_stdout: usize) -> io::R
     let cut_short = wait(&mut child, &mut output, timeout);
     family::end(&mut child);
     let status = child.wait()?;
-    let (cut_short, ended) = (cut_short?, Instant::now());
+    let cut_short = cut_short?;
+    let ended = Instant::now();
     while ended.elapsed() < PATIENCE && output.receive(MAX_NAP) {}
     let [stdout, stderr] = output.kept.map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     Ok(ProcessOutput { stdout, stderr, end: cut_short.unwrap_or(ProcessEnd::By(status_of(status))) })
 }
 
 /// Waits for the process to exit, or says why it must be stopped.
-fn wait(child: &mut Child, output: &mut Output, timeout: Duration) -> io::Result<Option<End>> {
+fn wait(child: &mut Child, output: &mut Output, timeout: Duration) -> io::Result<Option<ProcessEnd>> {
     let started = Instant::now();
     while !family::has_exited(child)? {
         if interrupt_flag().load(Ordering::Relaxed) {
@@ -124,7 +125,8 @@ mod family {
     pub fn end(child: &mut Child) {
         let leader = Pid::from_child(child);
         // Some leave the group, as timeout(1) does. Only Linux tells who they are.
-        let (mut members, mut next) = (vec![leader], 0);
+        let mut members = vec![leader];
+        let mut next = 0;
         while let Some(&parent) = members.get(next) {
             members.extend(children(parent));
             next += 1;

@@ -69,7 +69,9 @@ impl Shrinker<'_> {
 
     /// Goes through every pass once, and says whether that helped.
     fn round(&mut self) -> io::Result<bool> {
-        let (mut pass, mut next, mut has_helped) = (0, 0, false);
+        let mut pass = 0;
+        let mut next = 0;
+        let mut has_helped = false;
         while let Some(edits) = self.generator.edits(&self.text, pass).filter(|_| !self.is_stopped) {
             match self.first_that_helps(edits.get(next..).unwrap_or_default())? {
                 // The edits before this one have failed, and would most likely fail again.
@@ -93,9 +95,10 @@ impl Shrinker<'_> {
         if interrupt_flag().load(Ordering::Relaxed) {
             return Err(io::ErrorKind::Interrupted.into());
         }
-        let laid_out = match self.keeps_layout {
-            true => Some(edited.lines().filter(|line| !line.trim().is_empty()).flat_map(|line| [line, "\n"]).collect()),
-            false => self.generator.reformat(&edited),
+        let laid_out = if self.keeps_layout {
+            Some(edited.lines().filter(|line| !line.trim().is_empty()).flat_map(|line| [line, "\n"]).collect())
+        } else {
+            self.generator.reformat(&edited)
         };
         let Some((weight, text)) = laid_out.and_then(|text| Some((self.generator.weight(&text)?, text))) else {
             return Ok(false);

@@ -62,7 +62,9 @@ pub fn parse(words: &[OsString]) -> Result<Request, String> {
 
 impl Arguments {
     fn read(&mut self, words: &[OsString]) -> Result<(), String> {
-        let (mut files, mut seen, mut words) = (Vec::new(), Vec::new(), words.iter());
+        let mut files = Vec::new();
+        let mut seen = Vec::new();
+        let mut words = words.iter();
         while let Some(word) = words.next() {
             let text = word.to_string_lossy();
             let (name, value) = text.split_once('=').map_or((&*text, None), |(name, value)| (name, Some(value)));

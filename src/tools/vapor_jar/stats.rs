@@ -1,8 +1,8 @@
 //! The table of `-stats`.
 
-use crate::lang::vapor_common::Linked;
-use crate::lang::vapor_common::program::{Action, Operand, Operator, Statement};
-use crate::lang::vapor_common::state::{Core, VaporMachine};
+use crate::lang::vapor_common::ast::{Action, Linked, Operand, Operator, Statement};
+use crate::lang::vapor_common::state::Core;
+use crate::lang::vapor_common::view::VaporMachine;
 use crate::machine::{Io, Observer};
 
 /// How often each statement has run.

@@ -4,8 +4,8 @@ mod print;
 mod shrink;
 mod write;
 
-use crate::lang::vapor::grammar::ProgramParser;
-use crate::lang::vapor_common::syntax::{self, Declaration};
+use crate::lang::vapor;
+use crate::lang::vapor_common::syntax::Declaration;
 use crate::machine::ErrorKind;
 use crate::source::Sources;
 use crate::tools::r#gen::edit::Edit;
@@ -19,7 +19,7 @@ pub struct VaporGenerator;
 
 impl Generator for VaporGenerator {
     fn name(&self) -> &'static str {
-        crate::lang::vapor::LANGUAGE.name
+        vapor::LANGUAGE.name
     }
 
     fn draft(&self, random: &mut Random, size: usize) -> Draft {
@@ -58,6 +58,6 @@ impl Generator for VaporGenerator {
 
 fn parsed<T>(text: &str, then: impl FnOnce(&[Declaration<'_>]) -> T) -> Option<T> {
     let mut sources = Sources::sealed();
-    let parsed = syntax::parse(sources.add_text("", text), |tokens| ProgramParser::new().parse(tokens)).ok()?;
+    let parsed = vapor::syntax::parse(sources.add_text("", text)).ok()?;
     Some(then(&parsed.declarations))
 }

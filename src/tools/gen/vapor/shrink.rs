@@ -197,7 +197,8 @@ fn extent(declaration: &Declaration<'_>, text: &str) -> Span {
 }
 
 fn whole_lines(span: Span, text: &str) -> Span {
-    let (start, end) = (span.start as usize, span.end as usize);
+    let start = span.start as usize;
+    let end = span.end as usize;
     let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
     Span::new(line_start, text[end..].find('\n').map_or(text.len(), |at| end + at))
 }

@@ -5,7 +5,8 @@ use super::{Kind, Variable, Writer};
 impl Writer<'_> {
     pub(super) fn allocate(&mut self, kind: Kind) -> String {
         let first = if kind == Kind::Object { ":vmt".to_owned() } else { self.elements.to_string() };
-        let (name, bytes) = (self.declare(kind), 4 + 4 * self.words(kind));
+        let name = self.declare(kind);
+        let bytes = 4 + 4 * self.words(kind);
         self.emit(format!("{name} = HeapAllocZ({bytes})\n[{name}] = {first}"));
         name
     }
@@ -43,11 +44,10 @@ impl Writer<'_> {
     fn require(&mut self, condition: &str, message: &str) {
         let name = self.label("check");
         let jumps_over = self.random.percent(75);
-        self.emit(match jumps_over {
-            true => format!("if {condition} goto :{name}\nError(\"{message}\")\n{name}:"),
-            false => {
-                format!("if0 {condition} goto :{name}_bad\ngoto :{name}\n{name}_bad:\nError(\"{message}\")\n{name}:")
-            }
+        self.emit(if jumps_over {
+            format!("if {condition} goto :{name}\nError(\"{message}\")\n{name}:")
+        } else {
+            format!("if0 {condition} goto :{name}_bad\ngoto :{name}\n{name}_bad:\nError(\"{message}\")\n{name}:")
         });
     }
 
@@ -87,7 +87,9 @@ impl Writer<'_> {
     }
 
     pub(super) fn unusual_memory(&mut self) {
-        let (array, other, bytes) = (self.reference(Kind::Array), self.reference(Kind::Array), 4 * self.elements + 4);
+        let array = self.reference(Kind::Array);
+        let other = self.reference(Kind::Array);
+        let bytes = 4 * self.elements + 4;
         let value = match self.random.below(6) {
             0 => {
                 let offset = self.random.pick(&[0, 4]);

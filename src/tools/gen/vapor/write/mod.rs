@@ -70,10 +70,13 @@ enum Kind {
 }
 
 pub fn program(random: &mut Random, size: usize) -> Draft {
-    let (is_unusual, fields, elements) = (random.percent(25), random.within(1..=4), random.within(1..=6));
+    let is_unusual = random.percent(25);
+    let fields = random.within(1..=4);
+    let elements = random.within(1..=6);
     let (labels_taken, functions, body) = Default::default();
     let mut writer = Writer { random, is_unusual, fields, elements, labels_taken, functions, body };
-    let (mut left, mut functions) = (size, String::new());
+    let mut left = size;
+    let mut functions = String::new();
     for _ in 0..writer.random.within(size / 15..=size / 7 + 1) {
         let length = writer.random.within(1..=5);
         functions += &writer.function(length);
@@ -116,7 +119,8 @@ impl Writer<'_> {
 
     fn function(&mut self, length: usize) -> String {
         let name = format!("f{}", self.functions.len() + 1);
-        let (has_result, is_recursive) = (!self.is_unusual || self.random.percent(70), self.random.percent(20));
+        let has_result = !self.is_unusual || self.random.percent(70);
+        let is_recursive = self.random.percent(20);
         self.body = Body { repeats: 1, budget: FUNCTION_BUDGET, ..Body::default() };
         if is_recursive {
             self.body.variables.push(Variable { name: "depth".to_owned(), kind: Kind::Counter });
@@ -141,14 +145,16 @@ impl Writer<'_> {
         let (names, parameters): (Vec<_>, _) = parameters.into_iter().map(|it| (it.name, it.kind)).unzip();
         let text = format!("func {name}({})\n{}", names.join(" "), self.body.text);
         let activations = if is_recursive { 4 } else { 1 };
-        let (cost, call_depth) = (self.body.cost * activations, self.body.call_depth + activations);
+        let cost = self.body.cost * activations;
+        let call_depth = self.body.call_depth + activations;
         self.functions.push(Function { name, parameters, has_result, cost, call_depth, is_called: false });
         text
     }
 
     /// A call of the function by itself with its integers in another order, which tests moves between registers.
     fn recursion(&mut self, name: &str, parameters: &[Variable], has_result: bool) {
-        let (end, less) = (self.label("base"), self.temporary());
+        let end = self.label("base");
+        let less = self.temporary();
         let mut integers: Vec<&Variable> = parameters.iter().filter(|it| it.kind == Kind::Integer).collect();
         self.random.shuffle(&mut integers);
         let others =

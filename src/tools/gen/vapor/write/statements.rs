@@ -26,8 +26,8 @@ impl<'r> Writer<'r> {
     }
 
     fn simple(&mut self) {
-        let (has_room, unusual) =
-            (usize::from(self.body.variables.len() < MAX_VARIABLES), usize::from(self.is_unusual));
+        let has_room = usize::from(self.body.variables.len() < MAX_VARIABLES);
+        let unusual = usize::from(self.is_unusual);
         let forms: [(usize, Form<'r>); 11] = [
             (25, |this| {
                 let value = this.integer(2);
@@ -63,9 +63,10 @@ impl<'r> Writer<'r> {
     }
 
     pub(super) fn declare_integer(&mut self) -> String {
-        let value = match self.random.percent(60) {
-            true => self.literal(),
-            false => format!("{}({} {})", self.random.pick(&["Add", "Sub", "MulS"]), self.operand(), self.operand()),
+        let value = if self.random.percent(60) {
+            self.literal()
+        } else {
+            format!("{}({} {})", self.random.pick(&["Add", "Sub", "MulS"]), self.operand(), self.operand())
         };
         let x = self.declare(Kind::Integer);
         self.emit(format!("{x} = {value}"));
@@ -74,7 +75,8 @@ impl<'r> Writer<'r> {
 
     /// Makes some variable depend on a value.
     pub(super) fn absorb(&mut self, value: &str) {
-        let (x, op) = (self.assignable(), self.random.pick(&["Add", "Sub"]));
+        let x = self.assignable();
+        let op = self.random.pick(&["Add", "Sub"]);
         let (left, right) = if self.random.percent(50) { (x.as_str(), value) } else { (value, x.as_str()) };
         self.emit(format!("{x} = {op}({left} {right})"));
     }
@@ -88,19 +90,23 @@ impl<'r> Writer<'r> {
     }
 
     fn exchange(&mut self) {
-        let (x, y) = (self.assignable(), self.assignable());
+        let x = self.assignable();
+        let y = self.assignable();
         let t = self.compute(x.clone());
         self.emit(format!("{x} = {y}\n{y} = {t}"));
     }
 
     fn condition(&mut self) -> String {
-        let (op, left) = (self.random.pick(&["LtS", "LtS", "Lt", "Eq"]), self.operand());
+        let op = self.random.pick(&["LtS", "LtS", "Lt", "Eq"]);
+        let left = self.operand();
         let right = if self.random.percent(15) { left.clone() } else { self.operand() };
         self.compute(format!("{op}({left} {right})"))
     }
 
     fn choice(&mut self, length: usize) {
-        let (condition, branch, name) = (self.condition(), self.random.pick(&["if0", "if0", "if"]), self.label("if"));
+        let condition = self.condition();
+        let branch = self.random.pick(&["if0", "if0", "if"]);
+        let name = self.label("if");
         self.emit(format!("{branch} {condition} goto :{name}_else"));
         self.block(length.div_ceil(2));
         self.emit(format!("goto :{name}_end\n{name}_else:"));
@@ -109,7 +115,8 @@ impl<'r> Writer<'r> {
     }
 
     fn repetition(&mut self, rounds: usize, length: usize) {
-        let (outer, name) = (self.body.variables.len(), self.label("while"));
+        let outer = self.body.variables.len();
+        let name = self.label("while");
         // No later statement reads this, so only the jump back keeps it alive.
         let step = self.integer(1);
         let i = self.declare(Kind::Counter);
@@ -142,8 +149,10 @@ impl<'r> Writer<'r> {
     }
 
     fn computed_jump(&mut self) {
-        let (condition, name) = (self.condition(), self.label("jump"));
-        let (target, x) = (self.compute(format!(":{name}_a")), self.assignable());
+        let condition = self.condition();
+        let name = self.label("jump");
+        let target = self.compute(format!(":{name}_a"));
+        let x = self.assignable();
         self.emit(format!("if0 {condition} goto :{name}\n{target} = :{name}_b\n{name}:\ngoto {target}"));
         self.emit(format!("{name}_a:\n{x} = Add({x} 1)\n{name}_b:"));
     }
@@ -165,14 +174,13 @@ impl<'r> Writer<'r> {
         self.functions[index].is_called = true;
         self.body.cost += function.cost * self.body.repeats;
         self.body.call_depth = self.body.call_depth.max(function.call_depth);
-        let callee = match self.random.percent(50) {
-            true => format!(":{}", function.name),
-            false => {
-                let object = self.checked(Kind::Object);
-                let t = self.compute(format!("[{object}]"));
-                self.emit(format!("{t} = [{t}+{}]", 4 * index));
-                t
-            }
+        let callee = if self.random.percent(50) {
+            format!(":{}", function.name)
+        } else {
+            let object = self.checked(Kind::Object);
+            let t = self.compute(format!("[{object}]"));
+            self.emit(format!("{t} = [{t}+{}]", 4 * index));
+            t
         };
         let arguments = function.parameters.iter().map(|&kind| match kind {
             Kind::Counter => self.random.within(1..=3).to_string(),

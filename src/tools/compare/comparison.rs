@@ -10,13 +10,15 @@ use crate::runner::{Console, Loaded, Stop, Supervisor};
 use crate::source::{Diagnostic, Severity, Span};
 
 /// How many steps a program takes before the other has its turn.
-const TURN: u64 = 4096;
-/// How long a program without limits may go on once the other has ended: at least this, and this many times as long.
-const PATIENCE: (Duration, u32) = (Duration::from_secs(5), 20);
+const STEPS_PER_TURN: u64 = 4096;
+/// Once one program has ended, the other gets at least this long, unless a limit is given.
+const MIN_GRACE: Duration = Duration::from_secs(5);
+/// It may also take this many times as long as the one that has ended.
+const MAX_SLOWDOWN: u32 = 20;
 /// How much of a line is kept on each side of the first difference.
 const CONTEXT_BYTES: usize = 60;
 
-pub struct Racer<'p> {
+pub struct Side<'p> {
     pub loaded: &'p Loaded,
     pub run: Box<dyn Run<'p> + 'p>,
     pub outcome: Option<Outcome>,
@@ -24,7 +26,7 @@ pub struct Racer<'p> {
     pub errors: Vec<Diagnostic>,
     /// What it has printed and the other has not.
     ahead: VecDeque<u8>,
-    /// All that it printed in so many steps has been matched.
+    /// Up to this step, the other side has printed all that this one has.
     matched_steps: u64,
     lines_read: usize,
     time: Duration,
@@ -40,13 +42,13 @@ pub struct Agreed {
 }
 
 /// Gives both programs the same input, and collects what the one whose turn it is writes.
-pub struct Track<'c, 'a, 's> {
+pub struct SharedInput<'c, 'a, 's> {
     console: &'c mut Console<'a, 's>,
     printed: Vec<u8>,
     errors: Vec<Diagnostic>,
 }
 
-impl Io for Track<'_, '_, '_> {
+impl Io for SharedInput<'_, '_, '_> {
     fn print(&mut self, bytes: &[u8]) {
         self.printed.extend_from_slice(bytes);
     }
@@ -54,28 +56,30 @@ impl Io for Track<'_, '_, '_> {
     fn print_error(&mut self, _: &[u8]) {}
 
     fn warn(&mut self, report: Diagnostic) {
-        self.errors.extend((report.severity == Severity::Error).then_some(report));
+        if report.severity == Severity::Error {
+            self.errors.push(report);
+        }
     }
 
-    fn read_line(&mut self, most: usize) -> Result<Vec<u8>, Halt> {
-        self.console.read_line(most)
+    fn read_line(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
+        self.console.read_line(max)
     }
 
-    fn read_file(&mut self, path: &Path, root: Option<&Path>, most: usize) -> Option<Rc<[u8]>> {
-        self.console.read_file(path, root, most)
+    fn read_file(&mut self, path: &Path, root: Option<&Path>, max: usize) -> Option<Rc<[u8]>> {
+        self.console.read_file(path, root, max)
     }
 }
 
-pub struct Race<'p, 'c, 'a, 's> {
-    pub racers: [Racer<'p>; 2],
+pub struct Comparison<'p, 'c, 'a, 's> {
+    pub sides: [Side<'p>; 2],
     pub agreed: Agreed,
     limits: Limits,
-    io: Replay<Track<'c, 'a, 's>>,
+    io: Replay<SharedInput<'c, 'a, 's>>,
 }
 
-impl<'p, 'c, 'a, 's> Race<'p, 'c, 'a, 's> {
+impl<'p, 'c, 'a, 's> Comparison<'p, 'c, 'a, 's> {
     pub fn run(programs: &'p [Loaded; 2], limits: Limits, console: &'c mut Console<'a, 's>) -> Self {
-        let racers = programs.each_ref().map(|loaded| Racer {
+        let sides = programs.each_ref().map(|loaded| Side {
             loaded,
             run: loaded.program.start(&limits),
             outcome: None,
@@ -85,68 +89,76 @@ impl<'p, 'c, 'a, 's> Race<'p, 'c, 'a, 's> {
             lines_read: 0,
             time: Duration::ZERO,
         });
-        let io = Replay::new(Track { console, printed: Vec::new(), errors: Vec::new() });
-        let mut race = Self { racers, agreed: Agreed::default(), limits, io };
-        while let Some(index) = race.next_turn() {
-            race.take_turn(index);
-            race.match_outputs();
+        let io = Replay::new(SharedInput { console, printed: Vec::new(), errors: Vec::new() });
+        let mut comparison = Self { sides, agreed: Agreed::default(), limits, io };
+        while let Some(index) = comparison.next_turn() {
+            comparison.take_turn(index);
+            comparison.match_outputs();
         }
-        race
+        comparison
     }
 
     pub fn outputs_differ(&self) -> bool {
-        self.racers.iter().any(|racer| !racer.ahead.is_empty())
+        self.sides.iter().any(|side| !side.ahead.is_empty())
     }
 
     /// Whether they differ by more than that one has printed less.
     pub fn outputs_conflict(&self) -> bool {
-        self.racers.iter().all(|racer| !racer.ahead.is_empty())
+        self.sides.iter().all(|side| !side.ahead.is_empty())
     }
 
-    /// Only a program that is not ahead can settle anything, unless a limit has cut the other short: then it remains
-    /// to be seen whether this one ends.
+    /// The side that runs next: of those that can, the one that has taken fewer steps.
     fn next_turn(&self) -> Option<usize> {
-        let can_run = |&index: &usize| {
-            let (racer, other) = (&self.racers[index], &self.racers[1 - index]);
-            let is_alone = matches!(other.outcome, Some(Outcome::Limit(_))) && other.ahead.is_empty();
-            racer.outcome.is_none() && (racer.ahead.is_empty() || is_alone)
-        };
-        let is_interrupted = self.racers.iter().any(|racer| racer.outcome == Some(Outcome::Interrupted));
-        (0..2).filter(can_run).min_by_key(|&index| self.racers[index].run.steps()).filter(|_| !is_interrupted)
+        if self.sides.iter().any(|side| side.outcome == Some(Outcome::Interrupted)) {
+            return None;
+        }
+        (0..2).filter(|&index| self.can_run(index)).min_by_key(|&index| self.sides[index].run.steps())
+    }
+
+    /// A side that is ahead in output waits for the other. If a limit has stopped the other, it runs on, to see
+    /// whether it ends.
+    fn can_run(&self, index: usize) -> bool {
+        let side = &self.sides[index];
+        let other = &self.sides[1 - index];
+        let is_alone = matches!(other.outcome, Some(Outcome::Limit(_))) && other.ahead.is_empty();
+        side.outcome.is_none() && (side.ahead.is_empty() || is_alone)
     }
 
     fn take_turn(&mut self, index: usize) {
-        let other = &self.racers[1 - index];
+        let other = &self.sides[1 - index];
         let is_unlimited = self.limits.max_steps.is_none() && other.outcome.is_some();
-        let patience = is_unlimited.then(|| PATIENCE.0.max(Duration::from_secs((other.time * PATIENCE.1).as_secs())));
-        let (racer, started) = (&mut self.racers[index], Instant::now());
+        let grace = is_unlimited.then(|| MIN_GRACE.max(Duration::from_secs((other.time * MAX_SLOWDOWN).as_secs())));
+        let side = &mut self.sides[index];
+        let started = Instant::now();
         // Each program has its own clock, which runs only during its turns.
-        let timeout = self.limits.timeout.or(patience);
-        let left = timeout.map(|timeout| timeout.saturating_sub(racer.time));
+        let timeout = self.limits.timeout.or(grace);
+        let left = timeout.map(|timeout| timeout.saturating_sub(side.time));
         let supervisor = Supervisor::new(Limits { timeout: left, ..self.limits });
-        self.io.lines_read = racer.lines_read;
-        if racer.ahead.is_empty() {
-            racer.matched_steps = racer.run.steps();
+        self.io.lines_read = side.lines_read;
+        if side.ahead.is_empty() {
+            side.matched_steps = side.run.steps();
         }
-        // Nothing is left to match further output with.
-        racer.ahead.truncate(CONTEXT_BYTES);
-        let stop = supervisor.advance_to(racer.run.steps() + TURN, racer.run.as_mut(), &mut self.io, None);
-        racer.outcome = match (stop, timeout) {
+        // A side runs while it is ahead only if the other has stopped, so the rest of its output is not needed.
+        side.ahead.truncate(CONTEXT_BYTES);
+        let stop = supervisor.advance_to(side.run.steps() + STEPS_PER_TURN, side.run.as_mut(), &mut self.io, None);
+        side.outcome = match (stop, timeout) {
             (Err(Stop::Over(Outcome::Limit(Limit::Time(_)))), Some(all)) => Some(Outcome::Limit(Limit::Time(all))),
             (Err(Stop::Over(outcome)), _) => Some(outcome),
             _ => None,
         };
-        (racer.lines_read, racer.time) = (self.io.lines_read, racer.time + started.elapsed());
-        racer.errors.append(&mut self.io.inner.errors);
-        racer.ahead.extend(self.io.inner.printed.drain(..));
+        side.lines_read = self.io.lines_read;
+        side.time += started.elapsed();
+        side.errors.append(&mut self.io.inner.errors);
+        side.ahead.extend(self.io.inner.printed.drain(..));
         // A value is output too, as in `semrun run`.
-        if let Some(value) = racer.outcome.as_ref().and_then(Outcome::value) {
-            racer.ahead.extend(value.bytes().chain([b'\n']));
+        if let Some(value) = side.outcome.as_ref().and_then(Outcome::value) {
+            side.ahead.extend(value.bytes().chain([b'\n']));
         }
     }
 
     fn match_outputs(&mut self) {
-        let ([first, second], agreed) = (&mut self.racers, &mut self.agreed);
+        let [first, second] = &mut self.sides;
+        let agreed = &mut self.agreed;
         let same = first.ahead.iter().zip(&second.ahead).take_while(|(a, b)| a == b).count();
         second.ahead.drain(..same);
         for byte in first.ahead.drain(..same) {
@@ -163,16 +175,18 @@ impl<'p, 'c, 'a, 's> Race<'p, 'c, 'a, 's> {
 
     /// The line with a program's first output that the other lacks, and the source that printed it.
     pub fn first_unmatched(&mut self, index: usize) -> Option<(String, Span)> {
-        let racer = &self.racers[index];
-        racer.ahead.front()?;
-        let rest = racer.ahead.iter().take_while(|&&byte| byte != b'\n').take(CONTEXT_BYTES);
+        let side = &self.sides[index];
+        side.ahead.front()?;
+        let rest = side.ahead.iter().take_while(|&&byte| byte != b'\n').take(CONTEXT_BYTES);
         let line: Vec<u8> = self.agreed.last_line.iter().chain(rest).copied().collect();
         // Running again costs less than keeping the source of all output.
-        let (mut run, mut printed) = (racer.loaded.program.start(&self.limits), 0);
-        let (mut span, end) = (run.span(), racer.run.steps());
+        let mut run = side.loaded.program.start(&self.limits);
+        let mut printed = 0;
+        let mut span = run.span();
+        let end = side.run.steps();
         self.io.lines_read = 0;
         while printed <= self.agreed.bytes && run.steps() < end {
-            let fuel = racer.matched_steps.saturating_sub(run.steps()).clamp(1, TURN);
+            let fuel = side.matched_steps.saturating_sub(run.steps()).clamp(1, STEPS_PER_TURN);
             span = run.span();
             run.advance(fuel, &mut self.io).ok()?;
             printed += std::mem::take(&mut self.io.inner.printed).len() as u64;

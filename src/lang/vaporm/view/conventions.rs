@@ -4,11 +4,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::State;
-use super::cell::{Cell, Transfer};
-use crate::lang::vapor_common::program::{Action, REGISTERS};
-use crate::lang::vapor_common::show;
-use crate::lang::vapor_common::value::Value;
+use crate::lang::vapor_common::ast::{Action, REGISTERS, Value};
+use crate::lang::vapor_common::view::described;
+use crate::lang::vaporm::state::{Cell, State, Transfer};
 use crate::machine::{Io, Machine, Observer};
 use crate::source::Diagnostic;
 
@@ -28,7 +26,7 @@ pub struct Conventions {
 #[derive(Clone, Copy, Default)]
 struct Mark {
     write: Option<Write>,
-    leftover: Option<Leftover>,
+    clobbered: Option<Clobbered>,
 }
 
 #[derive(Clone, Copy)]
@@ -41,10 +39,10 @@ struct Write {
 
 /// A value that a call was free to leave in a register.
 #[derive(Clone, Copy)]
-struct Leftover {
+struct Clobbered {
     register: u32,
     call: u32,
-    /// The statement that first saved it, since when it has only been carried along.
+    /// The statement that first saved or passed it. From there on it has only been copied.
     saved_at: Option<u32>,
 }
 
@@ -65,20 +63,24 @@ impl<'p> Observer<State<'p>> for Conventions {
             return;
         }
         self.marks.resize(state.cells(), Mark::default());
-        let (pc, statement, transfer) = (state.core.at(), state.core.statement(), state.transfer());
-        let mut carried = transfer.and_then(|transfer| self.marks[transfer.from?.index()].leftover);
+        let pc = state.core.at();
+        let statement = state.core.statement();
+        let transfer = state.transfer();
+        let mut carried = transfer.and_then(|transfer| self.marks[transfer.from?.index()].clobbered);
         if self.is_use(transfer) {
             for operand in state.core.program.operands(statement) {
-                operand.id().into_iter().for_each(|id| self.check_use(state, id, io));
+                if let Some(id) = operand.id() {
+                    self.check_use(state, id, io);
+                }
             }
             carried = None;
         }
         if let Some(Transfer { to, from }) = transfer {
             let slot = from.filter(|from| matches!(from, Cell::Slot(_)));
             let saved_at = slot.and_then(|slot| Some(self.marks[slot.index()].write?.pc));
-            let leftover = carried.map(|it| Leftover { saved_at: it.saved_at.or(Some(pc)), ..it });
+            let clobbered = carried.map(|it| Clobbered { saved_at: it.saved_at.or(Some(pc)), ..it });
             self.marks[to.index()] =
-                Mark { write: Some(Write { pc, depth: state.depth() as u32, saved_at }), leftover };
+                Mark { write: Some(Write { pc, depth: state.depth() as u32, saved_at }), clobbered };
         }
         match statement.action {
             Action::Call => self.enter(state),
@@ -89,18 +91,20 @@ impl<'p> Observer<State<'p>> for Conventions {
 }
 
 impl Conventions {
-    /// Saving and restoring are no use. Nor is a copy of what has been saved or passed, until someone computes with it.
+    /// Whether the next statement uses its operands. Saving a register and restoring it do not count, and neither does
+    /// a further copy of a value that has been saved or passed.
     fn is_use(&self, transfer: Option<Transfer>) -> bool {
         let Some(Transfer { to, from: Some(from) }) = transfer else { return true };
-        is_scratch(to) && to != from && self.marks[from.index()].leftover.is_some_and(|it| it.saved_at.is_none())
+        is_scratch(to) && to != from && self.marks[from.index()].clobbered.is_some_and(|it| it.saved_at.is_none())
     }
 
     fn check_use(&mut self, state: &State<'_>, id: u32, io: &mut dyn Io) {
-        let Some(Leftover { register, call, saved_at }) = self.marks[id as usize].leftover.take() else { return };
+        let Some(Clobbered { register, call, saved_at }) = self.marks[id as usize].clobbered.take() else { return };
         if !self.reported.insert((state.core.at(), id)) {
             return;
         }
-        let (name, span) = (REGISTERS[register as usize], |pc: u32| state.core.program.statement(pc).span);
+        let name = REGISTERS[register as usize];
+        let span = |pc: u32| state.core.program.statement(pc).span;
         let mut breach = Diagnostic::error(format!(
             "calling convention: `{name}` is used after a call, which may change it"
         ))
@@ -122,9 +126,9 @@ impl Conventions {
         let pc = state.core.at();
         self.calls.push(Call { pc, found: std::array::from_fn(|id| (state.r[id].value(), self.marks[id])) });
         for (name, mark) in REGISTERS.iter().zip(&mut self.marks).skip(CALLEE_SAVED) {
-            // A leftover in `$a` may be an argument; that shows once the callee computes with it.
-            let passed = mark.leftover.filter(|_| name.starts_with("$a"));
-            mark.leftover = passed.map(|it| Leftover { saved_at: it.saved_at.or(Some(pc)), ..it });
+            // A clobbered value in `$a` may be an argument; that shows once the callee computes with it.
+            let passed = if name.starts_with("$a") { mark.clobbered } else { None };
+            mark.clobbered = passed.map(|it| Clobbered { saved_at: it.saved_at.or(Some(pc)), ..it });
         }
     }
 
@@ -135,21 +139,25 @@ impl Conventions {
                 self.marks[id] = mark;
                 continue;
             }
-            // Taking the write keeps the callers, who only pass the change on, from being blamed for it.
+            // The write is forgotten here, so that the callers are not blamed for the same change.
             let write = self.marks[id].write.take().filter(|write| write.depth as usize == state.depth());
-            if let Some(write) = write.filter(|_| self.reported.insert((state.core.at(), id as u32))) {
+            if let Some(write) = write
+                && self.reported.insert((state.core.at(), id as u32))
+            {
                 io.warn(Self::changed(state, id, value, write));
             }
         }
         for (register, _) in (0..).zip(REGISTERS).skip(CALLEE_SAVED).filter(|(_, name)| *name != "$v0") {
-            self.marks[register as usize].leftover = Some(Leftover { register, call: call.pc, saved_at: None });
+            self.marks[register as usize].clobbered = Some(Clobbered { register, call: call.pc, saved_at: None });
         }
     }
 
     fn changed(state: &State<'_>, id: usize, found: Value, write: Write) -> Diagnostic {
-        let (core, name) = (&state.core, REGISTERS[id]);
-        let (function, span) = (&core.program.function_at(core.at()).name, |pc: u32| core.program.statement(pc).span);
-        let [before, after] = [found, state.r[id].value()].map(|v| show::described(core, v));
+        let core = &state.core;
+        let name = REGISTERS[id];
+        let function = &core.program.function_at(core.at()).name;
+        let span = |pc: u32| core.program.statement(pc).span;
+        let [before, after] = [found, state.r[id].value()].map(|v| described(core, v));
         let mut breach = Diagnostic::error(format!("calling convention: `{function}` returns with `{name}` changed"))
             .at(span(write.pc), format!("`{name}` is last written here"))
             .at(state.span(), format!("returns {after} in it, but was given {before}"))

@@ -1,15 +1,14 @@
 //! Vapor-M's state as the tools see it.
 
+pub mod conventions;
+
 use std::ops::Range;
 
-use super::State;
-use super::rules::{RULES, Rule};
-use super::step::Top;
-use crate::lang::vapor_common::program::{Action, REGISTERS, Region};
-use crate::lang::vapor_common::show;
-use crate::lang::vapor_common::state::{Core, Redex, VaporMachine, shared_machine_methods};
-use crate::lang::vapor_common::value::{Value, Word};
-use crate::machine::{Detail, Fired, Halt, Io, Machine, Part, Place, Role, Shape, View};
+use super::state::{State, Top};
+use crate::lang::vapor_common::ast::{Action, REGISTERS, Region, Value, Word};
+use crate::lang::vapor_common::state::{Core, Redex};
+use crate::lang::vapor_common::view::{self as shared, VaporMachine};
+use crate::machine::{Detail, Machine, Part, Place, Role, Shape, View};
 
 static REGISTER_FILE: Part = Part { key: "registers", symbol: "R", shape: Shape::Map };
 static STACK: Part = Part { key: "stack", symbol: "S", shape: Shape::Map };
@@ -48,7 +47,7 @@ impl State<'_> {
             Action::LoadSlot(region, c) => self.index(region, c).ok(),
             _ => None,
         };
-        if written.or(read).is_none() && !show::is_roomy(view) {
+        if written.or(read).is_none() && !shared::is_detailed(view) {
             return view.mark(Role::Elided(self.s.len()), |view| view.put("S"));
         }
         let touched = [written, read];
@@ -81,8 +80,8 @@ impl State<'_> {
     ) {
         let wanted =
             touched.into_iter().flatten().filter(|index| words.contains(index)).map(|index| index - words.start);
-        let is_roomy = show::is_roomy(view);
-        let shown = view.pick(words.len(), wanted).filter(|c| is_roomy || touched.contains(&Some(words.start + c)));
+        let is_detailed = shared::is_detailed(view);
+        let shown = view.pick(words.len(), wanted).filter(|c| is_detailed || touched.contains(&Some(words.start + c)));
         view.put(" ⊙ ⟨");
         view.only(words.len(), shown, ", ", |view, c| {
             let name = |view: &mut View| {
@@ -95,7 +94,7 @@ impl State<'_> {
                     view.number(caller + 1);
                 }
             };
-            let value = |view: &mut View| show::value(&self.core, self.s[words.start + c].value(), view);
+            let value = |view: &mut View| shared::value(&self.core, self.s[words.start + c].value(), view);
             view.changed_if(touched[0] == Some(words.start + c), |view| view.entry(None, name, value));
         });
         view.put("⟩");
@@ -108,43 +107,39 @@ impl State<'_> {
         let slot = self.index(region, c.trim().parse().ok()?).ok()?;
         Some(Place::Local { depth: self.depth() - usize::from(region == Region::In), slot })
     }
-}
 
-impl Machine for State<'_> {
-    shared_machine_methods!(rules: RULES, call: Rule::R39, join: Rule::R44);
-
-    fn view(&self, fired: Option<&Fired<Self>>, view: &mut View) {
-        let last = fired.map(|fired| &fired.redex);
-        let written = show::written(self, last);
-        show::globals_and_heap(self, written, view);
-        view.part(&REGISTER_FILE, |view| show::variables(self, written.ids(), view));
+    pub fn describe(&self, last: Option<&Redex>, view: &mut View) {
+        let written = shared::written(self, last);
+        shared::globals_and_heap(self, written, view);
+        view.part(&REGISTER_FILE, |view| shared::variables(self, written.ids(), view));
         view.put(", ");
         view.part(&STACK, |view| self.stack(self.written_slot(last), view));
         view.put(", ");
-        show::rest_of_block(&self.core, view);
+        shared::rest_of_block(&self.core, view);
     }
 
-    fn place(&self, name: &str) -> Option<Place> {
+    pub fn find_place(&self, name: &str) -> Option<Place> {
         let register = self.core.program.id_named(self.core.at(), name);
         let register = register.map(|id| Place::Global { region: REGISTER_REGION, slot: id.into() });
-        register.or_else(|| self.slot_place(name)).or_else(|| show::heap_place(self, name))
+        register.or_else(|| self.slot_place(name)).or_else(|| shared::heap_place(self, name))
     }
 
-    fn read(&self, place: Place) -> Option<String> {
+    pub fn read_place(&self, place: Place) -> Option<String> {
         match place {
-            Place::Local { depth, slot } => self.s.get(slot).filter(|_| depth <= self.depth()),
+            Place::Local { depth, .. } if depth > self.depth() => None,
+            Place::Local { slot, .. } => self.s.get(slot),
             Place::Global { region: REGISTER_REGION, slot } => self.r.get(slot as usize),
-            Place::Global { region, slot } => return show::read_heap(self, region, slot),
+            Place::Global { region, slot } => return shared::read_heap(self, region, slot),
         }
-        .map(|&v| show::text(&self.core, v.value()))
+        .map(|&v| shared::text(&self.core, v.value()))
     }
 
-    fn wrote(&self, fired: &Fired<Self>, place: Place) -> bool {
-        let written = show::written(self, Some(&fired.redex));
+    pub fn wrote_place(&self, last: &Redex, place: Place) -> bool {
+        let written = shared::written(self, Some(last));
         match place {
-            Place::Local { slot, .. } => self.written_slot(Some(&fired.redex)) == Some(slot),
+            Place::Local { slot, .. } => self.written_slot(Some(last)) == Some(slot),
             Place::Global { region: REGISTER_REGION, slot } => written.ids().contains(&(slot as usize)),
-            Place::Global { region, slot } => show::wrote_heap(written, region, slot),
+            Place::Global { region, slot } => shared::wrote_heap(written, region, slot),
         }
     }
 }

@@ -2,81 +2,62 @@
 
 use std::ops::Deref;
 
+use crate::lang::vapor_common::ast::Word;
+use crate::lang::vapor_common::ast::operand::InitialWords;
 use crate::machine::{Halt, Memory};
 
-/// A stack that keeps its room when it shrinks, so that a call is a few plain stores.
+/// A stack that keeps its storage when it shrinks, so that a call is a few plain stores.
 pub struct Stack<T> {
-    room: Vec<T>,
+    slots: Vec<T>,
     len: usize,
-}
-
-/// Items that are pushed together again and again.
-pub struct Padded<T> {
-    pub items: Vec<T>,
-    first: [T; 12],
-}
-
-impl<T: Copy + Default> Padded<T> {
-    pub fn new(items: Vec<T>) -> Self {
-        Self { first: std::array::from_fn(|index| items.get(index).copied().unwrap_or_default()), items }
-    }
 }
 
 impl<T: Copy + Default> Stack<T> {
     pub fn new(items: &[T]) -> Self {
-        Self { room: items.to_vec(), len: items.len() }
+        Self { slots: items.to_vec(), len: items.len() }
     }
 
     #[inline(always)]
     pub fn reserve(&mut self, more: usize, memory: &mut Memory) -> Result<(), Halt> {
-        memory.lengthen(&mut self.room, self.len + more)
-    }
-
-    #[inline(always)]
-    pub fn push_all(&mut self, padded: &Padded<T>, memory: &mut Memory) -> Result<(), Halt> {
-        match self.spare(padded.items.len()) {
-            Some(spare) => *spare = padded.first,
-            None => self.room_for(padded.items.len(), memory)?.copy_from_slice(&padded.items),
-        }
-        self.len += padded.items.len();
-        Ok(())
+        memory.lengthen(&mut self.slots, self.len + more)
     }
 
     #[inline(always)]
     pub fn push_many(&mut self, item: T, count: usize, memory: &mut Memory) -> Result<(), Halt> {
         match self.spare::<4>(count) {
             Some(spare) => *spare = [item; _],
-            None => self.room_for(count, memory)?.fill(item),
+            None => self.slots_for(count, memory)?.fill(item),
         }
         self.len += count;
         Ok(())
     }
 
-    /// Room for `N` items, if that is enough and at hand. Writing a fixed number takes no loop and no call.
+    /// The next `N` slots, if they are enough and exist already. Writing a fixed number takes no loop and no call.
     #[inline(always)]
     fn spare<const N: usize>(&mut self, needed: usize) -> Option<&mut [T; N]> {
-        if needed > N || self.len + N > self.room.len() {
+        if needed > N || self.len + N > self.slots.len() {
             std::hint::cold_path();
             return None;
         }
-        self.room.get_mut(self.len..self.len + N)?.try_into().ok()
+        self.slots.get_mut(self.len..self.len + N)?.try_into().ok()
     }
 
     #[inline(always)]
-    fn room_for(&mut self, more: usize, memory: &mut Memory) -> Result<&mut [T], Halt> {
-        self.reserve(more, memory).map(|()| &mut self.room[self.len..][..more])
+    fn slots_for(&mut self, more: usize, memory: &mut Memory) -> Result<&mut [T], Halt> {
+        self.reserve(more, memory)?;
+        Ok(&mut self.slots[self.len..][..more])
     }
 
-    /// Adds an item for which there is room.
+    /// Adds an item after `reserve`.
     #[inline(always)]
     pub fn push(&mut self, item: T) {
-        self.room[self.len] = item;
+        self.slots[self.len] = item;
         self.len += 1;
     }
 
     #[inline(always)]
     pub fn pop(&mut self) -> Option<T> {
-        let item = *self.room.get(self.len.wrapping_sub(1))?;
+        let item = *self.slots.get(self.len.wrapping_sub(1))?;
         self.len -= 1;
         Some(item)
     }
@@ -96,17 +77,29 @@ impl<T: Copy + Default> Stack<T> {
     #[inline(always)]
     pub fn at(&self, index: usize) -> T {
         debug_assert!(index < self.len);
-        self.room[index]
+        self.slots[index]
     }
 
     #[inline(always)]
     pub fn set(&mut self, index: usize, item: T) {
         debug_assert!(index < self.len);
-        self.room[index] = item;
+        self.slots[index] = item;
     }
 }
 
-/// A snapshot needs only the items, not the room that the deepest call has left.
+impl Stack<Word> {
+    #[inline(always)]
+    pub fn push_all(&mut self, words: &InitialWords, memory: &mut Memory) -> Result<(), Halt> {
+        match self.spare(words.all.len()) {
+            Some(spare) => *spare = words.first,
+            None => self.slots_for(words.all.len(), memory)?.copy_from_slice(&words.all),
+        }
+        self.len += words.all.len();
+        Ok(())
+    }
+}
+
+/// A snapshot needs only the items, not the storage that the deepest call has left.
 impl<T: Copy + Default> Clone for Stack<T> {
     fn clone(&self) -> Self {
         Self::new(self)
@@ -118,6 +111,6 @@ impl<T> Deref for Stack<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        &self.room[..self.len]
+        &self.slots[..self.len]
     }
 }

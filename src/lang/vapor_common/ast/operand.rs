@@ -1,4 +1,5 @@
-//! Operands as the steppers read them. The constants lie behind the variables, so every operand is just an index.
+//! Operands as the steppers read them. A function's constants are stored after its variables, so every
+//! operand is an index into one array.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
@@ -61,7 +62,7 @@ pub struct Constants {
 }
 
 impl Constants {
-    pub fn behind(variables: usize) -> Self {
+    pub fn after(variables: usize) -> Self {
         Self { variables: variables as u32, words: IndexSet::default() }
     }
 
@@ -74,15 +75,28 @@ impl Constants {
         }
     }
 
-    /// A statement's target and its first two operands. No rule reads one that it lacks.
+    /// A statement's target and its first two operands. No rule reads an operand that is missing.
     pub fn binary(&mut self, program: &Linked, statement: &Statement) -> Binary {
-        let lacking = Operand { index: self.variables, is_id: false };
-        let [o1, o2] = [0, 1].map(|index| program.operands(statement).get(index).map_or(lacking, |&o| self.operand(o)));
+        let missing = Operand { index: self.variables, is_id: false };
+        let [o1, o2] = [0, 1].map(|index| program.operands(statement).get(index).map_or(missing, |&o| self.operand(o)));
         Binary { id: statement.target.unwrap_or(self.variables), o1, o2 }
     }
 
-    /// All that lies behind the variables.
+    /// All that lies after the variables.
     pub fn into_words(self) -> impl Iterator<Item = Word> {
         std::iter::once(Word::UNWRITTEN).chain(self.words)
+    }
+}
+
+/// The words that each call of a function starts with.
+pub struct InitialWords {
+    pub all: Vec<Word>,
+    /// The first of them, padded to a fixed length. Copying that takes no loop, which makes small calls fast.
+    pub first: [Word; 12],
+}
+
+impl InitialWords {
+    pub fn new(all: Vec<Word>) -> Self {
+        Self { first: std::array::from_fn(|index| all.get(index).copied().unwrap_or_default()), all }
     }
 }

@@ -3,10 +3,10 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::program::{Action, Function, Linked, Operand, Operator, Segment, Statement, register};
-use super::syntax::{self, Declaration, Name, Parsed};
-use super::value::{Value, Word};
-use super::{Dialect, Standard, lexer};
+use super::ast::{
+    Action, Dialect, Function, Linked, Operand, Operator, Segment, Standard, Statement, Value, Word, register,
+};
+use super::syntax::{self, Declaration, Name, Parsed, lexer};
 use crate::source::text::counted;
 use crate::source::{Diagnostic, Rejection, Severity, SourceFile, Span};
 
@@ -41,7 +41,7 @@ pub fn link(file: &SourceFile, parsed: &Parsed<'_>, dialect: Dialect, standard: 
     };
     let mut linker =
         Linker { program, labels: FxHashMap::default(), variables: IndexMap::default(), reports: Vec::new() };
-    for &(span, what) in &parsed.oddities {
+    for &(span, what) in &parsed.refused_by_jar {
         linker.beyond_jar(span, what, None);
     }
     linker.define_labels(&parsed.declarations);
@@ -98,7 +98,9 @@ impl<'s> Linker<'s> {
     }
 
     fn define_labels(&mut self, declarations: &[Declaration<'s>]) {
-        let (mut segments, mut functions, mut statements) = (0, 0, 0);
+        let mut segments = 0;
+        let mut functions = 0;
+        let mut statements = 0;
         for declaration in declarations {
             match declaration {
                 Declaration::Segment(segment) => {
@@ -210,7 +212,8 @@ impl<'s> Linker<'s> {
         }
         self.check_form(statement, action);
         let target = statement.target.map(|target| self.id(target));
-        let (span, function) = (statement.span, self.program.functions.len() as u32);
+        let span = statement.span;
+        let function = self.program.functions.len() as u32;
         let operands = start..self.program.operands.len() as u32;
         self.program.statements.push(Statement { span, function, action, target, operands });
     }
@@ -225,7 +228,8 @@ impl<'s> Linker<'s> {
         if let syntax::Action::LoadSlot(region, c) | syntax::Action::StoreSlot(region, c) = statement.action
             && c >= function.sizes[region as usize]
         {
-            let (region, size) = (region.name(), function.sizes[region as usize]);
+            let size = function.sizes[region as usize];
+            let region = region.name();
             let error = Diagnostic::error(format!("`{region}[{c}]` is out of range")).at(statement.span, "");
             self.reports.push(error.at(function.name.span, format!("declared with `{region} {size}`")));
         }
@@ -261,7 +265,9 @@ impl<'s> Linker<'s> {
                 .push(Diagnostic::error(format!("unknown built-in `{}`", name.text)).at(name.span, "").help(help));
             return Action::Error;
         };
-        if let Some(takes) = takes.filter(|&takes| takes != given) {
+        if let Some(takes) = takes
+            && takes != given
+        {
             self.error(
                 name.span,
                 format!("`{}` takes {}, but has {given}", name.text, counted(takes as u64, "argument")),
@@ -277,7 +283,8 @@ impl<'s> Linker<'s> {
 
     /// The forms of a statement that only vapor.jar has.
     fn check_form(&mut self, statement: &syntax::Statement<'s>, action: Action) {
-        let (has_target, is_vapor) = (statement.target.is_some(), self.program.dialect == Dialect::Vapor);
+        let has_target = statement.target.is_some();
+        let is_vapor = self.program.dialect == Dialect::Vapor;
         let what = match action {
             Action::Operate(Operator::Lt) => "`Lt`",
             Action::DebugPrint => "`DebugPrint`",
@@ -294,7 +301,8 @@ impl<'s> Linker<'s> {
 
     /// The static rules for the operand at `index` of an action.
     fn check_operand(&mut self, action: Action, index: usize, operand: &syntax::Operand<'s>, linked: Operand) {
-        let (span, is_vaporm) = (operand.span(), self.program.dialect == Dialect::VaporM);
+        let span = operand.span();
+        let is_vaporm = self.program.dialect == Dialect::VaporM;
         let constant = if let Operand::Constant(word) = linked { Some(word.value()) } else { None };
         match (action, index, constant) {
             (Action::Call, 0, Some(Value::Address(..) | Value::Code(_))) => {
@@ -400,13 +408,14 @@ impl<'s> Linker<'s> {
     }
 
     fn choose_entry(&mut self, start: Span) {
-        let (functions, standard) = (&self.program.functions, self.program.standard);
+        let functions = &self.program.functions;
+        let standard = self.program.standard;
         let main = functions.iter().position(|function| function.name == "Main");
         if standard.is_jar() {
             self.program.entry = main.map(|main| main as u32);
             return;
         }
-        let entry = main.filter(|_| !standard.is_strict()).unwrap_or(0);
+        let entry = if standard.is_strict() { 0 } else { main.unwrap_or(0) };
         let Some(function) = functions.get(entry) else {
             return self.error(start, "the program has no function to start in");
         };

@@ -1,8 +1,4 @@
-//! The rules beyond the paper. They are the same in both languages, and each does what vapor.jar does.
-
-use super::program::Operator;
-use super::value::Value::{self, Address, Code, Function, Int};
-use super::value::{Pair, Word};
+//! The catalogue of the rules beyond the paper. They are the same in both languages, and each does what vapor.jar does.
 
 /// The extension rules for operators.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,43 +7,6 @@ pub enum OperatorRule {
     SubAddress,
     EqAddress,
     Lt,
-}
-
-/// `op(v1 v2)` where none of the paper's rules applies.
-#[inline(always)]
-pub fn operate(op: Operator, operands: Pair) -> Option<(OperatorRule, Value)> {
-    let truth = |holds: bool| Int(holds.into());
-    let below = |c1: i32, c2: i32| Some((OperatorRule::Lt, truth(c1.cast_unsigned() < c2.cast_unsigned())));
-    let (v1, v2) = match operands {
-        Pair::Integers(c1, c2) => return below(c1, c2).filter(|_| op == Operator::Lt),
-        Pair::Others(v1, v2) => (v1, v2),
-    };
-    let in_one_block = || v1.address().zip(v2.address()).filter(|((l1, _), (l2, _))| l1 == l2);
-    match op {
-        Operator::Lt => in_one_block().and_then(|((_, c1), (_, c2))| below(c1, c2)),
-        Operator::Add => {
-            let ((l, c1), c2) = v1.address().zip(v2.integer()).or(v2.address().zip(v1.integer()))?;
-            Some((OperatorRule::AddAddress, Address(l, c1.wrapping_add(c2))))
-        }
-        Operator::Sub => {
-            let ((l, c1), c2) = v1.address().zip(v2.integer().or_else(|| in_one_block().map(|(_, (_, c2))| c2)))?;
-            Some((OperatorRule::SubAddress, Address(l, c1.wrapping_sub(c2))))
-        }
-        Operator::Eq => match (v1.value(), v2.value()) {
-            (Address(..), Address(..) | Int(0))
-            | (Function(_), Function(_) | Int(0))
-            | (Code(_), Code(_) | Int(0))
-            | (Int(0), _) => Some((OperatorRule::EqAddress, truth(v1 == v2))),
-            _ => None,
-        },
-        Operator::MulS | Operator::LtS => None,
-    }
-}
-
-/// Whether a branch takes the value for zero. Anything that is not an integer counts as non-zero.
-#[inline(always)]
-pub fn is_zero(v: Word) -> Option<bool> {
-    (v != Word::UNWRITTEN && v != Word::UNBOUND).then_some(v == Word::ZERO)
 }
 
 /// Declares a catalogue of the given rules followed by the shared extensions. `$e` is the language's name for its
@@ -96,10 +55,10 @@ macro_rules! catalogue_with_extensions {
                 => concat!("(G, H, ", $e, $s, "DebugPrint(o₁ … oₙ)  b′) ↦ (G, H, ", $e, $s, "b′)");
         }
 
-        impl From<$crate::lang::vapor_common::extension::OperatorRule> for Rule {
+        impl From<$crate::lang::vapor_common::rules::OperatorRule> for Rule {
             #[inline(always)]
-            fn from(rule: $crate::lang::vapor_common::extension::OperatorRule) -> Self {
-                use $crate::lang::vapor_common::extension::OperatorRule;
+            fn from(rule: $crate::lang::vapor_common::rules::OperatorRule) -> Self {
+                use $crate::lang::vapor_common::rules::OperatorRule;
                 match rule {
                     OperatorRule::AddAddress => Self::AddAddress,
                     OperatorRule::SubAddress => Self::SubAddress,

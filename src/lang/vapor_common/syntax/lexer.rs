@@ -7,7 +7,6 @@ use std::collections::VecDeque;
 
 use logos::{FilterResult, Lexer, Logos};
 
-use super::program::Region;
 use crate::source::syntax::{self, LexError, Lexed, Phrase};
 use crate::source::{Diagnostic, SourceFile, Span};
 
@@ -63,6 +62,23 @@ pub enum Token<'s> {
     Call,
     Ret,
     Region(Region),
+}
+
+/// One of Vapor-M's three kinds of stack slot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Region {
+    In,
+    Out,
+    Local,
+}
+
+impl Region {
+    /// In the order of a function's header.
+    pub const ALL: [Self; 3] = [Self::In, Self::Out, Self::Local];
+
+    pub fn name(self) -> &'static str {
+        ["in", "out", "local"][self as usize]
+    }
 }
 
 fn comment<'s>(lexer: &mut Lexer<'s, Token<'s>>, end: &str) -> FilterResult<(), LexError> {
@@ -122,7 +138,7 @@ pub struct Lines<'s, I> {
     file: &'s SourceFile,
     tokens: I,
     line: VecDeque<(usize, Token<'s>, usize)>,
-    /// Waits until the parser has seen the tokens before it.
+    /// A lexical error, held back until the parser has seen the tokens before it.
     error: Option<Diagnostic>,
     /// The last token of a last line that has no newline.
     pub unended_line: Option<Span>,
@@ -133,8 +149,15 @@ pub struct Lines<'s, I> {
 }
 
 pub fn lines(file: &SourceFile) -> Lines<'_, impl Iterator<Item = Lexed<Token<'_>>>> {
-    let (line, error, unended_line, lone_return, signed_zeros) = Default::default();
-    Lines { file, tokens: syntax::tokens(file), line, error, unended_line, lone_return, signed_zeros }
+    Lines {
+        file,
+        tokens: syntax::tokens(file),
+        line: VecDeque::new(),
+        error: None,
+        unended_line: None,
+        lone_return: None,
+        signed_zeros: Vec::new(),
+    }
 }
 
 impl<'s, I: Iterator<Item = Lexed<Token<'s>>>> Lines<'s, I> {
@@ -181,7 +204,8 @@ impl<'s, I: Iterator<Item = Lexed<Token<'s>>>> Lines<'s, I> {
         let first = usize::from(matches!(line.first(), Some((_, Token::LabelDefinition(_), _))));
         for at in first..line.len() {
             let Token::Name(word) = line[at].1 else { continue };
-            let (opener, next) = (line[first].1, line.get(at + 1).map_or(Token::Newline, |next| next.1));
+            let opener = line[first].1;
+            let next = line.get(at + 1).map_or(Token::Newline, |next| next.1);
             let is_first = at == first && !matches!(next, Token::Equals | Token::OpenParen);
             let is_assigned = at > first && line[at - 1].1 == Token::Equals;
             let is_region = (is_first || is_assigned) && next == Token::OpenBracket

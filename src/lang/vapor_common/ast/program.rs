@@ -1,11 +1,12 @@
-//! A program with every name resolved.
+//! A program with every name resolved. Each language lowers it further for its stepper; views and tools read it as it is.
 
 use std::ops::Range;
 
 use indexmap::IndexMap;
 
+use super::standard::{Dialect, Standard};
 use super::value::{Value, Word};
-use super::{Dialect, Standard};
+use crate::lang::vapor_common::syntax::Region;
 use crate::source::{Diagnostic, Span};
 
 pub const REGISTERS: [&str; 23] = [
@@ -115,22 +116,6 @@ pub enum Operator {
     Lt,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Region {
-    In,
-    Out,
-    Local,
-}
-
-impl Region {
-    /// In the order of a function's header.
-    pub const ALL: [Self; 3] = [Self::In, Self::Out, Self::Local];
-
-    pub fn name(self) -> &'static str {
-        ["in", "out", "local"][self as usize]
-    }
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operand {
     /// A variable of the function, or a register.
@@ -161,7 +146,7 @@ impl Linked {
         &self.operands[statement.operands.start as usize..statement.operands.end as usize]
     }
 
-    /// An operand of a statement. One that it lacks reads as a zero that nobody wrote.
+    /// An operand of a statement. A missing one reads as `Word::UNWRITTEN`.
     pub fn operand(&self, statement: &Statement, index: usize) -> Operand {
         self.operands(statement).get(index).copied().unwrap_or(Operand::Constant(Word::UNWRITTEN))
     }

@@ -2,8 +2,7 @@
 //!
 //! The paper never frees. Blocks that nothing can reach are reclaimed all the same, or a long run would fill memory.
 
-use super::program::Segment;
-use super::value::{Value, Word};
+use crate::lang::vapor_common::ast::{Segment, Standard, Value, Word};
 use crate::machine::{Halt, Memory};
 
 /// Below this many words there is no collection, so a trace of a small program shows the paper's H.
@@ -68,7 +67,8 @@ impl Block {
 
 impl Heap {
     pub fn new(segments: &[Segment], quota: usize) -> Self {
-        let (mut words, mut blocks) = (Vec::new(), Vec::new());
+        let mut words = Vec::new();
+        let mut blocks = Vec::new();
         for Segment { is_writable, words: values, .. } in segments {
             blocks.push(Block {
                 start: words.len(),
@@ -163,17 +163,17 @@ impl Heap {
         memory.reserve(&mut self.words, length)
     }
 
-    /// Counts a new block against the quota, and says whether it fits. A count that need not be exact is corrected
-    /// less often, or a heap that stays just below the limit would be walked for every block.
+    /// Counts a new block against the quota, and says whether it fits. Only `vapor-jar` needs the exact count. A mere
+    /// warning rounds it down, or a heap that stays just below the limit would be walked for every block.
     #[inline]
-    pub fn fits_quota(&mut self, length: usize, roots: Roots<'_>, is_exact: bool) -> bool {
+    pub fn fits_quota(&mut self, length: usize, roots: Roots<'_>, standard: Standard) -> bool {
         let is_full = |quota: &Quota| quota.counted + quota_cost(length) > quota.limit;
         if self.quota.as_ref().is_some_and(is_full) {
             self.recount(roots);
         }
         let Some(quota) = &mut self.quota else { return true };
         let fits = !is_full(quota);
-        if std::mem::take(&mut quota.is_recounted) && !is_exact {
+        if std::mem::take(&mut quota.is_recounted) && !standard.is_jar() {
             quota.counted = quota.counted.min(quota.limit / 8 * 7);
         }
         quota.counted += quota_cost(length);
@@ -186,8 +186,8 @@ impl Heap {
     fn recount(&mut self, roots: Roots<'_>) {
         let is_reached = self.reachable(roots.variables.iter());
         let live = self.live_blocks().iter().filter(|&&l| is_reached[l as usize]);
-        let (marks, counted) =
-            live.fold((0, 0), |(marks, bytes), &l| (marks + 1, bytes + quota_cost(self.words(l).len())));
+        let marks = live.clone().count() as u64;
+        let counted = live.map(|&l| quota_cost(self.words(l).len())).sum();
         if let Some(quota) = &mut self.quota {
             *quota = Quota {
                 counted,
@@ -210,9 +210,13 @@ impl Heap {
                 waiting.push(l);
             }
         };
-        roots.for_each(|root| reach(root, &mut waiting));
+        for root in roots {
+            reach(root, &mut waiting);
+        }
         while let Some(l) = waiting.pop() {
-            self.words(l).iter().for_each(|word| reach(word, &mut waiting));
+            for word in self.words(l) {
+                reach(word, &mut waiting);
+            }
         }
         is_reached
     }
@@ -221,7 +225,8 @@ impl Heap {
     fn collect(&mut self, roots: Roots<'_>) {
         let is_reached = self.reachable(roots.variables.iter().chain(roots.slots));
         let first = self.live_blocks().first().map(|&l| self.blocks[l as usize].start);
-        let (mut end, mut kept) = (first.unwrap_or(self.words.len()), 0);
+        let mut end = first.unwrap_or(self.words.len());
+        let mut kept = 0;
         for index in 0..self.in_use {
             let l = self.order[index] as usize;
             let block = &mut self.blocks[l];
@@ -252,7 +257,8 @@ mod tests {
 
     #[test]
     fn garbage_is_reclaimed_and_what_a_slot_reaches_is_kept() {
-        let (mut heap, mut memory) = (Heap::new(&[], 0), Memory::new(1 << 20));
+        let mut heap = Heap::new(&[], 0);
+        let mut memory = Memory::new(1 << 20);
         let none = Roots { variables: &[], slots: &[] };
         let [outer, inner] = [(); 2].map(|()| Word::of(heap.allocate(1, none, &mut memory).unwrap()));
         *heap.word_mut(0, 0).unwrap() = inner;

@@ -1,16 +1,31 @@
-//! Says why no rule applies, in the paper's terms and in the program's.
+//! Says how a run has ended, and why no rule applies, in the paper's terms and in the program's.
 
-use super::program::{Action, Operand, Operator, Region, Statement};
-use super::state::{Core, VaporMachine};
-use super::value::Value::{self, Address, Int};
-use super::value::{Pair, Word};
-use super::{Dialect, extension, show};
-use crate::machine::{Rule, RuleId, Stuck, rule};
+use super::inspect::VaporMachine;
+use super::values;
+use crate::lang::vapor_common::ast::Value::{self, Address, Int};
+use crate::lang::vapor_common::ast::{Action, Dialect, Operand, Operator, Pair, Region, Statement, Word};
+use crate::lang::vapor_common::state::Core;
+use crate::lang::vapor_common::step;
+use crate::machine::{Ending, ErrorKind, Rule, RuleId, Stuck, rule};
+use crate::source::Diagnostic;
 use crate::source::text::counted;
 
-pub fn explain<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Stuck {
+pub fn ending<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Ending {
     let core = machine.core();
-    let (statement, is_jar) = (core.statement(), core.program.standard.is_jar());
+    match core.error_text(machine.variables()) {
+        Some(text) => {
+            let diagnostic = Diagnostic::error(format!("error: the program stopped with Error(\"{text}\")"));
+            Ending::Error { kind: ErrorKind::VaporError, diagnostic: diagnostic.at(core.statement().span, "") }
+        }
+        None if machine.is_final() => Ending::Value(None),
+        None => Ending::Stuck(explain(machine, rules)),
+    }
+}
+
+fn explain<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Stuck {
+    let core = machine.core();
+    let statement = core.statement();
+    let is_jar = core.program.standard.is_jar();
     let as_used = |v: Value| if v == Value::Unwritten && !is_jar { Int(0) } else { v };
     let at = At { core, statement, values: core.redex(machine.variables()).values.map(as_used) };
     let reason = match statement.action {
@@ -21,7 +36,7 @@ pub fn explain<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Stuck {
         Action::StoreSlot(_, c) => at.short_in("34", c, machine),
         Action::Branch { if_zero: true, .. } => at
             .wrong_kind(at.rule("13", "38"), "o", 0, "an integer")
-            .if_extension(extension::is_zero(Word::of(at.values[0])).is_some()),
+            .if_extension(step::is_zero(Word::of(at.values[0])).is_some()),
         Action::Branch { .. } => at.wrong_kind("if-true", "o", 0, "a value"),
         Action::Call => at.call(),
         Action::Return => {
@@ -80,7 +95,7 @@ impl At<'_, '_> {
 
     /// The operand at `index`, which the rule calls `metavariable`, is not `wanted`.
     fn wrong_kind(&self, rule: &'static str, metavariable: &str, index: usize, wanted: &str) -> Reason {
-        let value = show::described(self.core, self.values[index]);
+        let value = values::described(self.core, self.values[index]);
         let subject = match self.core.program.operand(self.statement, index) {
             Operand::Id(id) => format!("`{}`", self.core.program.id_name(self.core.at(), id)),
             Operand::Constant(_) => "the operand".to_owned(),
@@ -110,16 +125,15 @@ impl At<'_, '_> {
             }
             (Operator::Add, [Address(..), _]) => self.wrong_kind(self.rule("3", "22"), "o₂", 1, "an integer"),
             (Operator::Sub | Operator::Lt, [v1 @ Address(l1, _), v2 @ Address(l2, _)]) if l1 != l2 => {
-                let found = format!("here they are {} and {}", show::text(self.core, v1), show::text(self.core, v2));
+                let found =
+                    format!("here they are {} and {}", values::text(self.core, v1), values::text(self.core, v2));
                 let rule = if op == Operator::Lt { "lt" } else { "sub-address" };
                 Reason::new(rule, "both addresses to be in one block", found, "addresses in two blocks")
             }
             (_, [Int(_), _]) => self.wrong_kind(rule, "o₂", 1, "an integer"),
             _ => self.wrong_kind(rule, "o₁", 0, "an integer"),
         };
-        reason.if_extension(
-            extension::operate(op, Pair::of(Word::of(self.values[0]), Word::of(self.values[1]))).is_some(),
-        )
+        reason.if_extension(step::operate(op, Pair::of(Word::of(self.values[0]), Word::of(self.values[1]))).is_some())
     }
 
     fn memory(&self, rule: &'static str, c: i32) -> Reason {
@@ -130,7 +144,9 @@ impl At<'_, '_> {
             let is_null = self.values[0] == Int(0);
             return if is_null { Reason { label: format!("{verb} through a null pointer"), ..reason } } else { reason };
         };
-        let (block, name, sum) = (self.core.heap.words(l), show::block_name(self.core, l), c1.wrapping_add(c));
+        let block = self.core.heap.words(l);
+        let name = values::block_name(self.core, l);
+        let sum = c1.wrapping_add(c);
         let outside = format!("{verb} at byte {sum} of {name}, which has {}", counted(block.len() as u64 * 4, "byte"));
         let n = block.len() as i64 * 4 - 4;
         match i64::from(sum) {
@@ -160,13 +176,16 @@ impl At<'_, '_> {
     }
 
     fn call(&self) -> Reason {
-        let (program, rule) = (self.core.program, self.rule("14", "39"));
+        let program = self.core.program;
+        let rule = self.rule("14", "39");
         let Value::Function(callee) = self.values[0] else {
             return self.wrong_kind(rule, "o", 0, "the label of a function");
         };
-        let (callee, given) = (&program.functions[callee as usize], self.statement.operands.len() - 1);
-        let (name, has_in, has_out) =
-            (&callee.name, callee.size(Region::In), program.function_at(self.core.at()).size(Region::Out));
+        let callee = &program.functions[callee as usize];
+        let given = self.statement.operands.len() - 1;
+        let name = &callee.name;
+        let has_in = callee.size(Region::In);
+        let has_out = program.function_at(self.core.at()).size(Region::Out);
         if program.dialect == Dialect::VaporM && given == 0 {
             let found = format!("here `{name}` has `in {has_in}` and its caller `out {has_out}`");
             return Reason::new(rule, "the callee's `in` to fit the caller's `out`", found, "too few words of `out`");

@@ -1,0 +1,70 @@
+//! Vapor's state as the tools see it.
+
+use std::ops::Range;
+
+use super::state::State;
+use crate::lang::vapor_common::ast::{Action, Word};
+use crate::lang::vapor_common::state::{Core, Redex};
+use crate::lang::vapor_common::view::{self as shared, VaporMachine};
+use crate::machine::{Machine, Part, Place, Shape, View};
+
+static ENVIRONMENT: Part = Part { key: "env", symbol: "E", shape: Shape::Map };
+
+impl<'p> VaporMachine<'p> for State<'p> {
+    fn core(&self) -> &Core<'p> {
+        &self.core
+    }
+
+    fn variables_of(&self, call: usize) -> &[Word] {
+        let start = self.callers.get(call).map_or(self.e, |caller| caller.e);
+        &self.environments[start..start + self.core.program.function_at(self.pc_of(call)).variables.len()]
+    }
+
+    fn pc_of(&self, call: usize) -> u32 {
+        self.callers.get(call).map_or(self.core.at(), |caller| caller.pc)
+    }
+}
+
+impl State<'_> {
+    /// The variables of E that the last step wrote: its target, or after a call the parameters.
+    fn written_variables(&self, last: Option<&Redex>) -> Range<usize> {
+        let program = self.core.program;
+        match last {
+            Some(last) if program.statement(last.pc).action == Action::Call => {
+                0..program.function_at(self.core.at()).parameters
+            }
+            _ => shared::written(self, last).ids(),
+        }
+    }
+
+    pub fn describe(&self, last: Option<&Redex>, view: &mut View) {
+        shared::globals_and_heap(self, shared::written(self, last), view);
+        view.part(&ENVIRONMENT, |view| shared::variables(self, self.written_variables(last), view));
+        view.put(", ");
+        shared::rest_of_block(&self.core, view);
+    }
+
+    pub fn find_place(&self, name: &str) -> Option<Place> {
+        let variable = self.core.program.id_named(self.core.at(), name);
+        variable
+            .map(|id| Place::Local { depth: self.depth(), slot: id as usize })
+            .or_else(|| shared::heap_place(self, name))
+    }
+
+    pub fn read_place(&self, place: Place) -> Option<String> {
+        match place {
+            Place::Local { depth, .. } if depth > self.depth() => None,
+            Place::Local { depth, slot } => {
+                self.variables_of(depth - 1).get(slot).map(|&v| shared::text(&self.core, v.value()))
+            }
+            Place::Global { region, slot } => shared::read_heap(self, region, slot),
+        }
+    }
+
+    pub fn wrote_place(&self, last: &Redex, place: Place) -> bool {
+        match place {
+            Place::Local { depth, slot } => depth == self.depth() && self.written_variables(Some(last)).contains(&slot),
+            Place::Global { region, slot } => shared::wrote_heap(shared::written(self, Some(last)), region, slot),
+        }
+    }
+}

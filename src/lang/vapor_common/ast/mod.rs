@@ -1,0 +1,12 @@
+//! What both abstract syntaxes are made of: a program with its names resolved, operands, and the values of constants.
+
+pub mod operand;
+mod program;
+mod standard;
+mod value;
+
+pub use program::{Action, Function, Linked, Operand, Operator, REGISTERS, Segment, Statement, register};
+pub use standard::{Dialect, Standard};
+pub use value::{Pair, Value, Word};
+
+pub use super::syntax::Region;

@@ -1,0 +1,47 @@
+//! Which language a program is in, and whose rules it is held to.
+
+use crate::machine::Options;
+
+/// Which of the two languages.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Vapor,
+    VaporM,
+}
+
+impl Dialect {
+    /// The first for Vapor, the second for Vapor-M.
+    pub fn pick<T>(self, vapor: T, vaporm: T) -> T {
+        if self == Self::Vapor { vapor } else { vaporm }
+    }
+}
+
+/// Whose rules a program is held to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standard {
+    /// The paper's where it speaks, else vapor.jar's, with a warning wherever vapor.jar would disagree.
+    Both { as_printed: bool },
+    /// `--strict`: the paper's alone.
+    Paper { as_printed: bool },
+    /// `semrun vapor-jar`: every such warning is vapor.jar's error.
+    Jar { allows_debug_print: bool, heap_bytes: usize },
+}
+
+impl Standard {
+    pub fn of(options: &Options) -> Self {
+        let as_printed = options.as_printed.is_any();
+        if options.strict { Self::Paper { as_printed } } else { Self::Both { as_printed } }
+    }
+
+    pub fn is_strict(self) -> bool {
+        matches!(self, Self::Paper { .. })
+    }
+
+    pub fn is_jar(self) -> bool {
+        matches!(self, Self::Jar { .. })
+    }
+
+    pub fn is_as_printed(self) -> bool {
+        matches!(self, Self::Both { as_printed: true } | Self::Paper { as_printed: true })
+    }
+}

@@ -1,0 +1,25 @@
+//! The questions that a view can ask of either machine.
+
+use crate::lang::vapor_common::ast::{Region, Value, Word};
+use crate::lang::vapor_common::state::{Core, Redex};
+use crate::machine::Machine;
+
+/// What tools that know these two languages can ask of either machine.
+pub trait VaporMachine<'p>: Machine<Redex = Redex> {
+    fn core(&self) -> &Core<'p>;
+
+    /// E or R, as an active call sees it. Calls count from the outermost.
+    fn variables_of(&self, call: usize) -> &[Word];
+
+    /// The statement that an active call is at.
+    fn pc_of(&self, call: usize) -> u32;
+
+    /// The index in Vapor-M's whole stack of a slot of the innermost call, and its value.
+    fn slot(&self, _region: Region, _c: u32) -> Option<(usize, Value)> {
+        None
+    }
+
+    fn variables(&self) -> &[Word] {
+        self.variables_of(self.depth() - 1)
+    }
+}

@@ -1,0 +1,40 @@
+//! The places in the heap that the debugger can name.
+
+use super::inspect::VaporMachine;
+use super::state::{Written, block};
+use super::values::{block_name, text};
+use crate::machine::{Detail, Place, View};
+
+/// A place in the heap has its block's index plus one as its region. The whole block has this slot.
+const WHOLE_BLOCK: u64 = u64::MAX;
+
+/// The place of `[p+4]`, of a segment, or of a block such as `h3`.
+pub fn heap_place<'p>(machine: &impl VaporMachine<'p>, name: &str) -> Option<Place> {
+    let core = machine.core();
+    let Some(reference) = name.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) else {
+        let l = (0..core.program.segments.len() as u32)
+            .chain(core.heap.live_blocks().iter().copied())
+            .find(|&l| block_name(core, l) == name.trim_start_matches(':'))?;
+        return Some(Place::Global { region: u64::from(l) + 1, slot: WHOLE_BLOCK });
+    };
+    let reference = reference.replace(' ', "");
+    let (base, c) = reference.split_at(reference.find(['+', '-']).unwrap_or(reference.len()));
+    let c: i32 = if c.is_empty() { 0 } else { c.parse().ok()? };
+    let (l, c1) = machine.variables()[core.program.id_named(core.at(), base)? as usize].address()?;
+    let offset = c1.wrapping_add(c);
+    core.heap.word(l, offset).map(|_| Place::Global { region: u64::from(l) + 1, slot: offset as u64 / 4 })
+}
+
+pub fn read_heap<'p>(machine: &impl VaporMachine<'p>, region: u64, slot: u64) -> Option<String> {
+    let core = machine.core();
+    let l = Some(region as u32 - 1).filter(|&l| core.heap.is_live(l))?;
+    match slot {
+        WHOLE_BLOCK => Some(View::text_of(Detail::Screen, |view| block(machine, l, Written::default(), view))),
+        _ => core.heap.words(l).get(slot as usize).map(|v| text(core, v.value())),
+    }
+}
+
+pub fn wrote_heap(written: Written, region: u64, slot: u64) -> bool {
+    let is_that_word = |word: Option<usize>| slot == WHOLE_BLOCK || word.is_none_or(|word| word as u64 == slot);
+    written.block.is_some_and(|(l, word)| u64::from(l) + 1 == region && is_that_word(word))
+}

@@ -1,9 +1,0 @@
-//! Many steps at once.
-
-use super::State;
-use super::ast::Instr;
-
-crate::lang::vapor_common::relay::legs! {
-    Assign Add Sub MulS Eq LtS Load LoadIn LoadOut LoadLocal Store StoreIn StoreOut StoreLocal
-    If0 Call Ret HeapAllocZ PrintIntS Error Goto If Lt GotoComputed DebugPrint
-}

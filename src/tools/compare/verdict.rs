@@ -1,0 +1,94 @@
+//! Says whether two programs agree, and if not, in what.
+
+use std::io::{self, Write};
+
+use super::comparison::{Comparison, Side};
+use super::explain;
+use super::listing::Listing;
+use crate::machine::{Ending, ErrorKind, Limits, Options, Outcome};
+use crate::runner::{Console, Exit, Loaded, Streams, ignore_closed_pipe};
+use crate::source::Span;
+use crate::source::text::counted;
+
+/// Writes the report on stdout.
+pub fn compare(
+    programs: &[Loaded; 2],
+    options: &Options,
+    limits: Limits,
+    streams: &mut Streams<'_>,
+    color: bool,
+) -> io::Result<Exit> {
+    let mut console = Console::new(streams, &programs[0].sources);
+    let mut listing = Listing::default();
+    let mut comparison = Comparison::run(programs, limits, &mut console);
+    let exit = verdict(&mut comparison, &mut listing);
+    let sides = comparison.sides;
+    if exit == Exit::Error {
+        explain::divergence(&sides, options, &limits, &mut listing);
+    }
+    for side in &sides {
+        streams.report(&side.errors, &side.loaded.sources)?;
+    }
+    ignore_closed_pipe(
+        streams.stdout.write_all(listing.render(color).as_bytes()).and_then(|()| streams.stdout.flush()),
+    )?;
+    let has_errors = sides.iter().any(|side| !side.errors.is_empty());
+    Ok(if exit == Exit::Success && has_errors { Exit::Error } else { exit })
+}
+
+fn verdict(comparison: &mut Comparison<'_, '_, '_, '_>, listing: &mut Listing) -> Exit {
+    let output = counted(comparison.agreed.lines, "line");
+    let outcomes = comparison.sides.each_ref().map(|side| side.outcome.as_ref());
+    let (heading, exit) = match outcomes {
+        [Some(Outcome::Interrupted), _] | [_, Some(Outcome::Interrupted)] => {
+            (format!("Interrupted. They agree for {output} of output."), Exit::Interrupted)
+        }
+        [Some(Outcome::Limit(_)), Some(Outcome::Limit(_))] if !comparison.outputs_conflict() => {
+            (format!("Neither ends within the limits. They agree for {output} of output."), Exit::Limit)
+        }
+        _ if comparison.outputs_differ() => {
+            (format!("The outputs differ in line {}.", comparison.agreed.lines + 1), Exit::Error)
+        }
+        [Some(Outcome::Ended(first)), Some(Outcome::Ended(second))]
+            if endings_agree(first, second, &comparison.sides) =>
+        {
+            let ending = match first {
+                Ending::Value(_) => "end normally",
+                Ending::Error { .. } => "end in an error",
+                Ending::Stuck(_) => "get stuck",
+            };
+            listing.heading(format!("They agree: both print the same {output} and {ending}."));
+            return Exit::Success;
+        }
+        _ => (format!("The endings differ, after the same {output} of output."), Exit::Error),
+    };
+    listing.heading(heading);
+    for index in 0..2 {
+        let printed = if exit == Exit::Error { comparison.first_unmatched(index) } else { None };
+        let side = &comparison.sides[index];
+        let (remark, span) = printed.map_or_else(|| ending(side), |(line, span)| (format!("prints {line:?}"), span));
+        listing.row(&side.loaded.sources, span, &remark);
+    }
+    exit
+}
+
+fn endings_agree(first: &Ending, second: &Ending, [a, b]: &[Side<'_>; 2]) -> bool {
+    match (first, second) {
+        (Ending::Value(_), Ending::Value(_)) | (Ending::Stuck(_), Ending::Stuck(_)) => true,
+        // Each language has its own kinds of error.
+        (Ending::Error { .. }, Ending::Error { .. }) if a.loaded.language.name != b.loaded.language.name => true,
+        (Ending::Error { kind, diagnostic }, Ending::Error { kind: other_kind, diagnostic: other }) => {
+            // These two kinds carry a value that the program chose.
+            kind == other_kind
+                && (!matches!(*kind, ErrorKind::Throw | ErrorKind::ErrorCall) || diagnostic.message == other.message)
+        }
+        _ => false,
+    }
+}
+
+fn ending(side: &Side<'_>) -> (String, Span) {
+    let why = side.outcome.as_ref().and_then(|outcome| outcome.diagnostic(side.run.as_ref(), &side.loaded.sources));
+    let span = why.as_ref().and_then(|why| why.span()).unwrap_or_else(|| side.run.span());
+    let normal = if side.outcome.is_some() { "ends normally" } else { "is still running" };
+    (why.map_or_else(|| normal.to_owned(), |why| why.message), span)
+}

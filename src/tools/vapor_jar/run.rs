@@ -1,0 +1,156 @@
+//! Runs a program, and reports its end as vapor.jar does.
+
+use std::io::{self, Write};
+
+use super::arguments::{self, Arguments, HELP, Request};
+use super::stats::Visits;
+use crate::lang::vapor_common::ast::{Action, Linked, Region, Standard, Value};
+use crate::lang::vapor_common::step::as_jar;
+use crate::lang::vapor_common::view::VaporMachine;
+use crate::lang::{vapor, vaporm};
+use crate::machine::{Ending, Halt, Io, Limits, Observer};
+use crate::runner::{Console, Exit, Streams};
+use crate::source::text::{clipped, printable};
+use crate::source::{Diagnostic, Rejection, Sources, host};
+
+/// vapor.jar's exit codes: 0 for any run that it could take to an end, also a fault.
+const RAN: Exit = Exit::Success;
+const CANNOT_RUN: Exit = Exit::Error;
+const REJECTED: Exit = Exit::Usage;
+
+/// The steps between two looks at whether the output is still read.
+const SLICE: u64 = 1 << 16;
+const MAX_ERRORS: usize = 100;
+
+pub fn main(words: &[std::ffi::OsString], streams: &mut Streams<'_>) -> io::Result<Exit> {
+    let arguments = match arguments::parse(words) {
+        Ok(Request::Help) => return finish(streams, HELP, "", RAN),
+        Ok(Request::Load(arguments)) => arguments,
+        Err(message) => return finish(streams, "", &printable(&message), CANNOT_RUN),
+    };
+    let mut sources = Sources::default();
+    let name = arguments.file.display().to_string();
+    if let Err(error) = sources.read(&arguments.file, name.clone()) {
+        return finish(streams, "", &printable(&format!("Error reading from file \"{name}\": {error}\n")), CANNOT_RUN);
+    }
+    let standard = Standard::Jar { allows_debug_print: arguments.allows_debug_print, heap_bytes: arguments.max_heap };
+    // The heap is held to its quota of live bytes, which leaves only the host's memory to bound the process.
+    let max_memory =
+        host::clamp_to_address_space(Limits::default().max_memory.max(arguments.max_heap.saturating_mul(16)), 3);
+    let limits = Limits { max_depth: arguments.max_stack, max_memory, ..Limits::default() };
+    let file = &sources.files()[0];
+    let mut jar = Jar { arguments: &arguments, sources: &sources, streams };
+    let loaded = if arguments.is_mips {
+        vaporm::load(file, standard).map(|program| {
+            jar.carry_out(&program.linked, || (vaporm::State::new(&program, &limits), vaporm::Threaded::new(&program)))
+        })
+    } else {
+        vapor::load(file, standard).map(|program| {
+            jar.carry_out(&program.linked, || (vapor::State::new(&program, &limits), vapor::Threaded::new(&program)))
+        })
+    };
+    loaded.unwrap_or_else(|rejection| finish(streams, "", &problems(&rejection, &sources), REJECTED))
+}
+
+/// Stdout is flushed first, since graders merge the two streams.
+fn finish(streams: &mut Streams<'_>, stdout: &str, stderr: &str, exit: Exit) -> io::Result<Exit> {
+    streams.stdout.write_all(stdout.as_bytes())?;
+    streams.write_error(stderr.as_bytes()).map(|()| exit)
+}
+
+/// One `LINE.COL: message` for each problem.
+fn problems(rejection: &Rejection, sources: &Sources) -> String {
+    let line = |problem: &Diagnostic| {
+        let position = problem.span().map(|span| sources.position(span));
+        let (line, column) = position.map_or((1, 1), |position| (position.line, position.column));
+        format!("{line}.{column}: {}\n", printable(&clipped(&problem.message, 400)))
+    };
+    let all = rejection.diagnostics();
+    let more = all.get(MAX_ERRORS..).filter(|more| !more.is_empty()).map(|more| format!("… and {} more\n", more.len()));
+    all.iter().take(MAX_ERRORS).map(line).chain(more).collect()
+}
+
+struct Jar<'a, 's> {
+    arguments: &'a Arguments,
+    sources: &'a Sources,
+    streams: &'a mut Streams<'s>,
+}
+
+impl Jar<'_, '_> {
+    /// Does what the subcommand asks. `start` gives the first state, and the threaded dispatch for it.
+    fn carry_out<'p, M: VaporMachine<'p>, T: Observer<M>>(
+        &mut self,
+        program: &Linked,
+        start: impl FnOnce() -> (M, T),
+    ) -> io::Result<Exit> {
+        if !self.arguments.runs {
+            return finish(self.streams, "Program parsed successfully\n", "", RAN);
+        }
+        let Some(main) = program.entry.map(|entry| &program.functions[entry as usize]) else {
+            return finish(self.streams, "", "Program has no \"Main\" function.\n", CANNOT_RUN);
+        };
+        if main.parameters + main.size(Region::In) > 0 {
+            return finish(self.streams, "", "The \"Main\" function cannot take arguments.\n", CANNOT_RUN);
+        }
+        let (mut machine, mut threaded) = start();
+        let mut visits = self.arguments.shows_stats.then(|| Visits::new(program));
+        let halt = match &mut visits {
+            Some(visits) => self.run(&mut machine, visits),
+            None => self.run(&mut machine, &mut threaded),
+        }?;
+        let (stderr, exit) = self.ending(&machine, halt, visits.as_ref());
+        finish(self.streams, "", &stderr, exit)
+    }
+
+    fn run<'p, M: VaporMachine<'p>>(&mut self, machine: &mut M, observer: &mut impl Observer<M>) -> io::Result<Halt> {
+        let mut console = Console::new(self.streams, self.sources);
+        while !console.is_broken() {
+            if let (_, Err(halt)) = observer.advance(machine, SLICE, &mut console) {
+                return if console.is_broken() { Err(console.take_failure()) } else { Ok(halt) };
+            }
+        }
+        Err(console.take_failure())
+    }
+
+    fn ending<'p>(&self, machine: &impl VaporMachine<'p>, halt: Halt, visits: Option<&Visits>) -> (String, Exit) {
+        let core = machine.core();
+        let report = |kind: &str, message: &str| format!("--- Error ({kind}) ---\n{message}\n{}", self.trace(machine));
+        let is_negative_size =
+            core.statement().action == Action::Allocate && matches!(machine.redex().values[0], Value::Int(..0));
+        if halt == Halt::TooDeep {
+            let message =
+                format!("function call stack overflow: more than {} activations (-max-stack=)", machine.depth());
+            return (report("ResourceLimit", &message), CANNOT_RUN);
+        }
+        if halt == Halt::OutOfMemory || is_negative_size {
+            return (report("ResourceLimit", "out of memory"), RAN);
+        }
+        let stderr = match (core.error_text(machine.variables()), machine.ending()) {
+            (Some(text), _) if self.arguments.hides_trace => format!("--- Error (Explicit) ---\n{text}\n"),
+            (Some(text), _) => report("Explicit", text),
+            (None, Ending::Stuck(stuck)) => {
+                let rules = core.program.dialect.pick(&vapor::LANGUAGE, &vaporm::LANGUAGE).rules;
+                let message = format!("{}: {}", stuck.labels[0].1, stuck.reason(rules));
+                report("ProgramFault", &printable(&message))
+            }
+            (None, _) => visits.map(|visits| visits.table(core)).unwrap_or_default(),
+        };
+        (stderr, RAN)
+    }
+
+    /// A line for each activation, outermost first.
+    fn trace<'p>(&self, machine: &impl VaporMachine<'p>) -> String {
+        let core = machine.core();
+        let line = |call: usize| {
+            // A caller's variables stay as they were at its call, so its operands still give the arguments.
+            let arguments = call.checked_sub(1).map(|caller| {
+                let operands = core.program.operands(core.program.statement(machine.pc_of(caller)));
+                as_jar(core, &operands[1..], machine.variables_of(caller))
+            });
+            let frame = machine.frame(call);
+            let line = self.sources.position(frame.span).line;
+            format!("  {}({}) line {line}\n", frame.function, arguments.unwrap_or_default())
+        };
+        (0..machine.depth()).map(line).collect()
+    }
+}
