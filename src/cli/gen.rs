@@ -8,7 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use super::terminal::Terminal;
 use super::{Exit, Failure};
 use crate::source::text::counted;
-use crate::tools::r#gen::{DEFAULT_SIZE, GENERATORS, Generated, Generator, Parameters, SkipReason};
+use crate::tools::r#gen::{DEFAULT_SIZE, GENERATORS, Generated, Generator, Parameters};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -65,24 +65,14 @@ impl Programs {
         GENERATORS[self.language]
     }
 
-    /// The parameters of the program with this index, counted from 0.
-    pub fn parameters(&self, index: u64) -> Parameters<'static> {
-        Parameters {
-            generator: self.generator(),
-            seed: self.seed.wrapping_add(index),
-            size: self.size,
-            is_plain: self.plain,
-        }
+    /// The parameters of the first program.
+    pub fn first(&self) -> Parameters<'static> {
+        Parameters { generator: self.generator(), seed: self.seed, size: self.size, is_plain: self.plain }
     }
 }
 
 fn program(parameters: Parameters<'_>) -> Result<Generated, Failure> {
-    parameters.generate().map_err(|reason| fault(parameters, &reason))
-}
-
-/// The generator has written a program that it should not have.
-pub fn fault(parameters: Parameters<'_>, reason: &SkipReason) -> Failure {
-    Failure::Usage(format!("`{parameters}` gives no program, since {reason}"))
+    parameters.generate().map_err(|reason| Failure::Usage(parameters.why_no_program(&reason)))
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
@@ -90,14 +80,14 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     let names_a_program = |path: &Path| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension));
     let mut stdout = terminal.stdout();
     match (&args.output, args.count) {
-        (None, _) => stdout.write_all(program(programs.parameters(0))?.text.as_bytes())?,
+        (None, _) => stdout.write_all(program(programs.first())?.text.as_bytes())?,
         (Some(file), None) if names_a_program(file) && !file.is_dir() => {
-            write_test(file, &program(programs.parameters(0))?)?;
+            write_test(file, &program(programs.first())?)?;
         }
         (Some(folder), count) => {
             let count = count.unwrap_or(1);
             std::fs::create_dir_all(folder).map_err(Failure::writing(folder))?;
-            for parameters in (0..count).map(|index| programs.parameters(index)) {
+            for parameters in (0..count).map(|index| programs.first().nth(index)) {
                 write_test(&folder.join(format!("seed-{:04}.{extension}", parameters.seed)), &program(parameters)?)?;
             }
             writeln!(stdout, "wrote {} to {}", counted(count, "program"), folder.display())?;

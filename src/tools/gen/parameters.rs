@@ -28,6 +28,16 @@ pub struct Parameters<'g> {
 }
 
 impl Parameters<'_> {
+    /// The parameters of the program that comes `index` seeds later.
+    pub fn nth(self, index: u64) -> Self {
+        Self { seed: self.seed.wrapping_add(index), ..self }
+    }
+
+    /// The message for a generator that has written a program that it should not have.
+    pub fn why_no_program(self, reason: &SkipReason) -> String {
+        format!("`{self}` gives no program, since {reason}")
+    }
+
     /// The error is a fault of the generator, or Ctrl-C.
     pub fn generate(self) -> Result<Generated, SkipReason> {
         let Self { generator, seed, size, is_plain } = self;

@@ -3,6 +3,11 @@
 use std::io;
 use std::time::Duration;
 
+use super::describe::annotated;
+use super::difference::{self, Difference, Implementation};
+use super::process::{ProcessEnd, ProcessOutput};
+use super::shrink::shrink;
+use super::verdict::judge;
 use crate::lang::c0::operator::BinOp;
 use crate::lang::c0::syntax::Level;
 use crate::lang::c0::syntax::ast::{Expr, ExprId, Stmt};
@@ -10,8 +15,7 @@ use crate::machine::Limits;
 use crate::source::Span;
 use crate::tools::r#gen::c0::tree::{Tree, operands};
 use crate::tools::r#gen::c0::{C0Generator, L3, L4, signals};
-use crate::tools::r#gen::{Edit, Generator, Parameters, SkipReason, Status, observe};
-use crate::tools::hunt::{self, Implementation, ProcessEnd, ProcessOutput};
+use crate::tools::r#gen::{Behaviour, Edit, Generator, Parameters, SkipReason, Status, observe};
 
 #[derive(Clone, Copy)]
 enum Fault {
@@ -71,31 +75,27 @@ fn is_variable(tree: &Tree, d: ExprId) -> bool {
 }
 
 impl Implementation for Fault {
-    fn run(&mut self, text: &str, _: usize) -> io::Result<ProcessOutput> {
+    fn test(&mut self, text: &str, expected: &Behaviour) -> io::Result<Option<difference::Fault>> {
         let rewritten = self.rewrite(&Tree::parse(text, Level::L4).unwrap());
-        let behaviour = match observe("l4", &rewritten, Limits { max_steps: Some(1_000_000), ..Limits::default() }) {
+        let (stdout, end) = match observe("l4", &rewritten, Limits { max_steps: Some(1_000_000), ..Limits::default() })
+        {
             // The fault can make a loop endless.
-            Err(SkipReason::Limit(_)) => {
-                return Ok(ProcessOutput {
-                    stdout: String::new(),
-                    stderr: String::new(),
-                    end: ProcessEnd::TimedOut(Duration::ZERO),
-                });
+            Err(SkipReason::Limit(_)) => (String::new(), ProcessEnd::TimedOut(Duration::ZERO)),
+            behaviour => {
+                let Behaviour { stdout, error, .. } = behaviour.expect(&rewritten);
+                (stdout, ProcessEnd::By(error.map_or(Status::Exit(0), |kind| Status::Signal(signals(kind)[0]))))
             }
-            behaviour => behaviour.expect(&rewritten),
         };
-        let status = behaviour.error.map_or(Status::Exit(0), |kind| Status::Signal(signals(kind)[0]));
-        Ok(ProcessOutput { stdout: behaviour.stdout, stderr: String::new(), end: ProcessEnd::By(status) })
+        Ok(judge(&L4, expected, ProcessOutput { stdout, stderr: String::new(), end }))
     }
 }
 
 /// What `hunt -o` would save.
 fn hunted(generator: &C0Generator, mut fault: Fault) -> String {
     let mut programs = (1..=1000).map(|seed| Parameters::usual(generator, seed).program());
-    let mut difference =
-        programs.find_map(|it| hunt::compare(generator, &mut fault, it.text, it.behaviour).unwrap()).unwrap();
-    hunt::shrink(generator, &mut fault, &mut difference, &mut |_| true).unwrap();
-    let saved = hunt::annotated(generator, &difference);
+    let mut difference = programs.find_map(|it| Difference::find(&mut fault, it.text, it.behaviour).unwrap()).unwrap();
+    shrink(generator, &mut fault, &mut difference, &mut |_| true).unwrap();
+    let saved = annotated(generator, &difference);
     assert!(saved.lines().count() <= 10, "{saved}");
     saved
 }

@@ -3,15 +3,13 @@
 use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::{self, MAIN_SEPARATOR, Path};
+use std::process::Stdio;
 use std::time::Duration;
 
-use super::{Implementation, ProcessOutput, process};
+use super::process::{self, ProcessOutput};
 
 /// Where the program's path goes.
 const PLACEHOLDER: &str = "{}";
-
-/// How much more than the program's output a command may print before it is stopped.
-const SPARE_OUTPUT: usize = 1 << 20;
 
 pub struct Command {
     program: OsString,
@@ -25,12 +23,29 @@ impl Command {
     pub fn new(program: &OsStr, arguments: &[OsString], extension: &str, timeout: Duration) -> io::Result<Self> {
         let is_path = Path::new(program).components().count() > 1;
         let program = if is_path { path::absolute(program)?.into() } else { program.to_owned() };
-        let mut arguments = arguments.iter().map(|argument| anchored(argument)).collect::<io::Result<Vec<_>>>()?;
+        let mut arguments =
+            arguments.iter().map(|argument| absolute_if_it_exists(argument)).collect::<io::Result<Vec<_>>>()?;
         if !arguments.iter().any(|argument| argument.to_str().is_some_and(|text| text.contains(PLACEHOLDER))) {
             arguments.push(PLACEHOLDER.into());
         }
         // The name is ours, not that of a file of --from, since it may be pasted into a script: sh -c 'cc {}'.
         Ok(Self { program, arguments, file_name: format!("program.{extension}"), timeout })
+    }
+
+    pub fn run(&mut self, text: &str, max_stdout: usize) -> io::Result<ProcessOutput> {
+        let no_folder = |cause| io::Error::other(format!("no scratch folder can be made: {cause}"));
+        // A new folder each time, or a compiler that fails would run the a.out of the program before.
+        let scratch = scratch_folder().map_err(no_folder)?;
+        let folder = path::absolute(scratch.path())?;
+        let path = folder.join(&self.file_name);
+        std::fs::write(&path, text).map_err(no_folder)?;
+        let mut command = std::process::Command::new(&self.program);
+        command.args(self.arguments.iter().map(|argument| with_path(argument, &path)));
+        command.current_dir(&folder).env("PWD", &folder).stdin(Stdio::null());
+        let mut output = process::run(command, self.timeout, max_stdout)?;
+        // The folder is gone by the time anyone reads this.
+        output.stderr = output.stderr.replace(&format!("{}{MAIN_SEPARATOR}", folder.display()), "");
+        Ok(output)
     }
 }
 
@@ -55,7 +70,7 @@ pub fn why_not_run(program: &OsStr, cause: &io::Error) -> String {
 }
 
 /// A folder must be written as a path, such as `./test`: a bare `test` is more likely a subcommand.
-fn anchored(argument: &OsStr) -> io::Result<OsString> {
+fn absolute_if_it_exists(argument: &OsStr) -> io::Result<OsString> {
     let path = Path::new(argument);
     let is_written_as_path = argument.to_string_lossy().contains(['.', '/', MAIN_SEPARATOR]);
     if path.is_relative() && (path.is_file() || path.is_dir() && is_written_as_path) {
@@ -78,22 +93,4 @@ fn scratch_folder() -> io::Result<tempfile::TempDir> {
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
     builder.prefix("semrun-hunt-").tempdir()
-}
-
-impl Implementation for Command {
-    fn run(&mut self, text: &str, expected_bytes: usize) -> io::Result<ProcessOutput> {
-        let no_folder = |cause| io::Error::other(format!("no scratch folder can be made: {cause}"));
-        // A new folder each time, or a compiler that fails would run the a.out of the program before.
-        let scratch = scratch_folder().map_err(no_folder)?;
-        let folder = path::absolute(scratch.path())?;
-        let path = folder.join(&self.file_name);
-        std::fs::write(&path, text).map_err(no_folder)?;
-        let mut command = std::process::Command::new(&self.program);
-        command.args(self.arguments.iter().map(|argument| with_path(argument, &path)));
-        command.current_dir(&folder).env("PWD", &folder);
-        let mut seen = process::run(command, self.timeout, expected_bytes + SPARE_OUTPUT)?;
-        // The folder is gone by the time anyone reads this.
-        seen.stderr = seen.stderr.replace(&format!("{}{MAIN_SEPARATOR}", folder.display()), "");
-        Ok(seen)
-    }
 }

@@ -6,8 +6,7 @@ use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashSet;
 
-use super::verdict::{Symptom, symptom};
-use super::{Difference, Implementation, compare};
+use super::difference::{Difference, Implementation};
 use crate::machine::Limits;
 use crate::runner::interrupt_flag;
 use crate::source::Sources;
@@ -27,7 +26,6 @@ pub fn shrink(
     let mut shrinker = Shrinker {
         generator,
         implementation,
-        symptom: symptom(generator, &smallest.seen),
         // An edit can make a loop endless, so a candidate gets little more time than the original took.
         limits: Limits { max_steps: Some(2 * smallest.expected.steps + 10_000), ..Limits::default() },
         keeps_layout: false,
@@ -50,7 +48,6 @@ struct Shrinker<'a> {
     /// The text of `smallest`, as edits see it, and its weight.
     text: String,
     weight: usize,
-    symptom: Symptom,
     limits: Limits,
     /// Whether the difference lies in how the program is written, so that printing it again would lose it.
     keeps_layout: bool,
@@ -61,8 +58,8 @@ struct Shrinker<'a> {
 
 impl Shrinker<'_> {
     fn run(&mut self) -> io::Result<()> {
-        let tidied = self.generator.reformat(&self.text).unwrap_or_else(|| self.text.clone());
-        self.keeps_layout = !self.adopt_if_different(tidied, self.weight)?;
+        let reformatted = self.generator.reformat(&self.text).unwrap_or_else(|| self.text.clone());
+        self.keeps_layout = !self.adopt_if_different(reformatted, self.weight)?;
         while self.round()? && !self.is_stopped {}
         Ok(())
     }
@@ -72,11 +69,19 @@ impl Shrinker<'_> {
         let mut pass = 0;
         let mut next = 0;
         let mut has_helped = false;
-        while let Some(edits) = self.generator.edits(&self.text, pass).filter(|_| !self.is_stopped) {
+        while !self.is_stopped
+            && let Some(edits) = self.generator.edits(&self.text, pass)
+        {
             match self.first_that_helps(edits.get(next..).unwrap_or_default())? {
                 // The edits before this one have failed, and would most likely fail again.
-                Some(failed) => (next, has_helped) = (next + failed, true),
-                None => (pass, next) = (pass + 1, 0),
+                Some(failed) => {
+                    next += failed;
+                    has_helped = true;
+                }
+                None => {
+                    pass += 1;
+                    next = 0;
+                }
             }
         }
         Ok(has_helped)
@@ -118,11 +123,13 @@ impl Shrinker<'_> {
             return Ok(false);
         }
         let test = self.generator.with_expectation(&text, &expected).unwrap_or_else(|| text.clone());
-        let difference = compare(self.generator, self.implementation, test, expected)?;
-        let Some(difference) = difference.filter(|it| symptom(self.generator, &it.seen) == self.symptom) else {
+        let difference = Difference::find(self.implementation, test, expected)?;
+        let Some(difference) = difference.filter(|it| it.fault.symptom == self.smallest.fault.symptom) else {
             return Ok(false);
         };
-        (*self.smallest, self.text, self.weight) = (difference, text, weight);
+        *self.smallest = difference;
+        self.text = text;
+        self.weight = weight;
         Ok(true)
     }
 }

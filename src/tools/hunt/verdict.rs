@@ -1,57 +1,50 @@
-//! Whether what an implementation did is what the semantics says.
+//! Whether a command that runs a program does what the semantics says.
 
-use std::time::Duration;
+use std::io;
 
+use super::command::Command;
+use super::difference::{Fault, Implementation, Symptom};
+use super::process::{ProcessEnd, ProcessOutput};
 use crate::tools::r#gen::{Behaviour, ExpectedExit, ExpectedStderr, Generator, Status};
 
-/// What an implementation did with one program.
-#[derive(Clone, Debug)]
-pub struct ProcessOutput {
-    pub stdout: String,
-    pub stderr: String,
-    pub end: ProcessEnd,
+/// How much more than the program's output a command may print before it is stopped.
+const SPARE_OUTPUT: usize = 1 << 20;
+
+/// A command that runs a program, or compiles it and runs the result.
+pub struct Interpreter {
+    pub generator: &'static dyn Generator,
+    pub command: Command,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ProcessEnd {
-    By(Status),
-    TimedOut(Duration),
-    /// It was stopped for printing far more than the program does.
-    Flooded,
+impl Implementation for Interpreter {
+    fn test(&mut self, text: &str, expected: &Behaviour) -> io::Result<Option<Fault>> {
+        let output = self.command.run(text, expected.stdout.len() + SPARE_OUTPUT)?;
+        Ok(judge(self.generator, expected, output))
+    }
 }
 
-pub fn agrees(generator: &dyn Generator, expected: &Behaviour, seen: &ProcessOutput) -> bool {
-    let signs = match expected.error {
-        None => vec![ExpectedExit {
-            stdout: expected.stdout.clone(),
-            status: Status::Exit(0),
-            stderr: ExpectedStderr::Anything,
-        }],
+pub fn judge(generator: &dyn Generator, expected: &Behaviour, output: ProcessOutput) -> Option<Fault> {
+    let normal_exit = |stdout: &str| ExpectedExit {
+        stdout: stdout.to_owned(),
+        status: Status::Exit(0),
+        stderr: ExpectedStderr::Anything,
+    };
+    let ends_as = |exit: &ExpectedExit| output.end == ProcessEnd::By(exit.status) && exit.stderr.admits(&output.stderr);
+    let right_exits = match expected.error {
+        None => vec![normal_exit(&expected.stdout)],
         Some(kind) => generator.expected_exits(kind, &expected.stdout),
     };
-    let shows = |sign: &ExpectedExit| {
-        seen.end == ProcessEnd::By(sign.status)
-            && seen.stdout.lines().eq(sign.stdout.lines())
-            && sign.stderr.admits(&seen.stderr)
-    };
-    signs.iter().any(shows)
-}
-
-/// The broad way in which an implementation went wrong. Shrinking keeps to it, so that a wrong result does not turn
-/// into the report of some other crash, nor into a wait for the time-out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Symptom {
-    /// It ended as some program could, but not as this one does.
-    WrongResult,
-    Other(ProcessEnd),
-}
-
-pub fn symptom(generator: &dyn Generator, seen: &ProcessOutput) -> Symptom {
-    let mut signs = generator.error_kinds().iter().flat_map(|&kind| generator.expected_exits(kind, ""));
-    let is_like = |sign: ExpectedExit| seen.end == ProcessEnd::By(sign.status) && sign.stderr.admits(&seen.stderr);
-    if seen.end == ProcessEnd::By(Status::Exit(0)) || signs.any(is_like) {
-        Symptom::WrongResult
-    } else {
-        Symptom::Other(seen.end)
+    if right_exits.iter().any(|exit| ends_as(exit) && output.stdout.lines().eq(exit.stdout.lines())) {
+        return None;
     }
+
+    let kinds = generator.error_kinds();
+    let mut possible_exits = kinds.iter().flat_map(|&kind| generator.expected_exits(kind, "")).chain([normal_exit("")]);
+    let symptom =
+        if possible_exits.any(|exit| ends_as(&exit)) { Symptom::WrongResult } else { Symptom::Process(output.end) };
+    let mut ending = output.end.to_string();
+    if let Some(name) = kinds.iter().map(|&kind| generator.error_name(kind)).find(|name| output.stderr.contains(name)) {
+        ending += &format!(", with {name} on stderr");
+    }
+    Some(Fault { symptom, stdout: output.stdout, ending, stderr: output.stderr })
 }

@@ -35,8 +35,7 @@ pub fn main(words: &[std::ffi::OsString], streams: &mut Streams<'_>) -> io::Resu
     }
     let standard = Standard::Jar { allows_debug_print: arguments.allows_debug_print, heap_bytes: arguments.max_heap };
     // The heap is held to its quota of live bytes, which leaves only the host's memory to bound the process.
-    let max_memory =
-        host::clamp_to_address_space(Limits::default().max_memory.max(arguments.max_heap.saturating_mul(16)), 3);
+    let max_memory = host::max_state_bytes(Limits::default().max_memory.max(arguments.max_heap.saturating_mul(16)));
     let limits = Limits { max_depth: arguments.max_stack, max_memory, ..Limits::default() };
     let file = &sources.files()[0];
     let mut jar = Jar { arguments: &arguments, sources: &sources, streams };

@@ -1,0 +1,51 @@
+//! What `semrun hunt` prints once it has found a difference.
+
+use std::io;
+
+use super::command::why_not_run;
+use super::describe::{annotated, results, stderr_start};
+use super::difference::Difference;
+use super::search::{Progress, Search};
+use super::shrink::shrink;
+use crate::source::text::{counted, grouped};
+
+/// The difference as it was found.
+pub fn announce(search: &Search<'_>, origin: &str, difference: &Difference) -> String {
+    let [expected, actual] = results(search.generator, difference);
+    let number = grouped(search.agreed + search.skipped + 1);
+    format!("program {number} differs: {origin}\n  {expected}\n  {actual}\n")
+}
+
+/// Shrinks with at most `max_runs` runs of the command, and says how far that got.
+pub fn shrink_with_progress(
+    search: &mut Search<'_>,
+    difference: &mut Difference,
+    max_runs: u64,
+    progress: &mut dyn Progress,
+) -> String {
+    let generator = search.generator;
+    let lines = |difference: &Difference| counted(annotated(generator, difference).lines().count() as u64, "line");
+    let before = lines(difference);
+    let mut runs = 0;
+    let shrunk = shrink(generator, search.implementation, difference, &mut |smallest| {
+        progress.advance(format!("shrinking: {} after {}", lines(smallest), counted(runs, "run")));
+        runs += 1;
+        runs <= max_runs
+    });
+    let why_no_further = match shrunk {
+        Ok(()) if runs > max_runs => " (stopped by --max-shrinks)".to_owned(),
+        Ok(()) => String::new(),
+        Err(cause) if cause.kind() == io::ErrorKind::Interrupted => " (interrupted)".to_owned(),
+        Err(cause) => format!(" ({})", why_not_run(search.command_name, &cause)),
+    };
+    format!("shrunk from {before} to {}{why_no_further}", lines(difference))
+}
+
+/// The shrunk program, and what the command said about it.
+pub fn report(search: &Search<'_>, difference: &Difference) -> String {
+    let mut text = annotated(search.generator, difference);
+    if !difference.fault.stderr.trim().is_empty() {
+        text += &format!("\nthe command's stderr:\n{}", stderr_start(difference));
+    }
+    text
+}
