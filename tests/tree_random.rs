@@ -1,7 +1,7 @@
 //! Seeded random tree programs, against an evaluator that follows the big-step rules word for word.
 //!
-//! The machine decides at load where each value will lie. So these programs pass tuples of all sizes through branches,
-//! loops, calls and shared terms, and now and then give a value of the wrong shape.
+//! The programs pass tuples of all sizes through branches, loops, calls and shared terms,
+//! and now and then give a value of the wrong shape.
 
 mod support;
 

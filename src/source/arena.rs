@@ -29,6 +29,10 @@ impl<T> SpannedArena<T> {
         self.spans[index_of(id)]
     }
 
+    pub fn set_span(&mut self, id: Id<T>, span: Span) {
+        self.spans[index_of(id)] = span;
+    }
+
     pub fn nodes(&self) -> &Arena<T> {
         &self.nodes
     }

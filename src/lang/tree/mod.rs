@@ -1,76 +1,123 @@
 //! eggcc's tree IR, by its big-step rules ⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩. A step concludes one judgment.
 //!
-//! `syntax` makes an `ast`, and `check` types it. `step` has the rules, which `layout` follows through the program to
-//! make its `code`. `stepper` does the actions of that code to the values of a `state`.
-//! `view` describes states and says why a run is stuck.
+//! `check` makes an `ast` of the S-expressions of `syntax`. The `state` is the stack of open judgments, and `step` has
+//! the rules. `view` describes states and says why a run is stuck. `threaded` exists only for speed.
 
-mod argument;
 mod ast;
 mod check;
-mod code;
-mod layout;
-mod machine;
 mod rules;
 mod state;
 mod step;
-mod stepper;
-mod store;
 mod syntax;
-mod tuples;
-mod types;
-mod value;
+mod threaded;
 mod view;
 
 use std::cell::OnceCell;
 
-use crate::machine::{Language, Limits, Request, Run};
-use crate::source::{Rejection, Sources};
-use argument::Argument;
-use ast::{Ast, Root};
+use crate::machine::{
+    self, Deriver, Ending, Fired, Frame, Halt, Io, Language, Limits, Machine, Place, Request, Run, Silent, View,
+};
+use crate::source::{Rejection, Sources, Span};
+use rules::{RULES, Rule};
+use state::{Argument, PrintedForms, Program, State, text};
+use view::{judgments, places};
 
 pub static LANGUAGE: Language = Language {
     name: "tree",
     title: "tree IR",
     aliases: &[],
     extensions: &["tree"],
-    rules: rules::RULES,
+    rules: RULES,
     has_congruence_rules: false,
     joins_files: false,
     load,
 };
 
-struct Program {
-    ast: Ast,
-    root: Root,
-    code: code::Code,
-    argument: Argument,
-    is_as_printed: bool,
-    /// How wide each term is when written out. Only a run that is shown needs this.
-    widths: OnceCell<Vec<view::Width>>,
-}
-
-fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn crate::machine::Program>, Rejection> {
+fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn machine::Program>, Rejection> {
     let options = request.options;
     let argument = Argument::new(&options.arguments).map_err(Rejection::Usage)?;
-    let (ast, root) = syntax::parse(&sources.files()[0], options.strict)?;
-    let uses = ast.uses(&root);
-    check::calls(&ast, &uses)?;
-    if request.is_check {
-        check::types(&ast, &root, &uses)?;
-    }
-    let code = layout::lay_out(&ast, &root, &uses, options.as_printed.is_any())?;
-    Ok(Box::new(Program {
-        ast,
-        root,
-        code,
-        argument,
-        is_as_printed: options.as_printed.is_any(),
-        widths: OnceCell::new(),
-    }))
+    let (ast, root) = check::program(sources, request)?;
+    let is_printed = |rule: Rule| options.as_printed.includes(&RULES[rule as usize]);
+    let as_printed = PrintedForms { switch: is_printed(Rule::Switch), do_while_true: is_printed(Rule::DoWhileTrue) };
+    Ok(Box::new(Program { ast, root, argument, as_printed, widths: OnceCell::new() }))
 }
 
-impl crate::machine::Program for Program {
+impl machine::Program for Program {
     fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
-        crate::machine::start(state::State::new(self, limits), rules::RULES)
+        let mut state = State::new(self, limits);
+        state.open_premises();
+        machine::start(state, RULES)
+    }
+}
+
+impl Machine for State<'_> {
+    type Rule = Rule;
+    /// The state itself keeps what the last step concluded, since that step may have moved its tuples.
+    type Redex = ();
+
+    #[inline(always)]
+    fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
+        self.take_step(io)
+    }
+
+    fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        threaded::advance(self, fuel, io)
+    }
+
+    fn is_final(&self) -> bool {
+        self.result().is_some()
+    }
+
+    fn ending(&self) -> Ending {
+        match self.result() {
+            Some(v) => Ending::Value(Some(text::printed(&self.sigma, v, &Silent).unwrap_or_else(|_| "…".to_owned()))),
+            None => Ending::Stuck(view::stuck(self)),
+        }
+    }
+
+    fn memory_used(&self) -> usize {
+        self.sigma.memory.used()
+    }
+
+    fn redex(&self) {}
+
+    fn span(&self) -> Span {
+        self.program.ast.span(self.top().e)
+    }
+
+    fn depth(&self) -> usize {
+        self.top().depth as usize
+    }
+
+    fn frame(&self, index: usize) -> Frame<'_> {
+        places::frame(self, index)
+    }
+
+    fn view(&self, fired: Option<&Fired<Self>>, view: &mut View) {
+        judgments::state(self, fired.and(self.concluded), view);
+    }
+
+    fn conditions(&self, _: &Fired<Self>) -> Vec<String> {
+        view::conditions(self)
+    }
+
+    fn place(&self, name: &str) -> Option<Place> {
+        places::find(self, name)
+    }
+
+    fn read(&self, place: Place) -> Option<String> {
+        places::read(self, place)
+    }
+
+    fn wrote(&self, _: &Fired<Self>, place: Place) -> bool {
+        places::wrote(self, place)
+    }
+
+    fn derive_before(&self, deriver: &mut dyn Deriver) {
+        judgments::derive_before(self, deriver);
+    }
+
+    fn derive_after(&self, fired: &Fired<Self>, deriver: &mut dyn Deriver) {
+        judgments::derive_after(self, fired.rule, deriver);
     }
 }

@@ -1,15 +1,13 @@
-//! From the text of a file to its syntax tree.
+//! S-expressions. What their words mean is left to a [`Build`].
 
-mod builder;
-mod forms;
 mod lexer;
 
-pub use builder::{Builder, Item, Operand, Word};
+use std::ops::Range;
+
 pub use lexer::Token;
 
 use lalrpop_util::ParseError;
 
-use super::ast::{Ast, Root};
 use crate::source::syntax::{Phrase, parse_error, tokens};
 use crate::source::{Diagnostic, Rejection, SourceFile, Span, nesting};
 
@@ -26,13 +24,40 @@ const PHRASES: &[Phrase] = &[
     ("a name or a constructor", &["word"]),
 ];
 
-pub fn parse(file: &SourceFile, is_strict: bool) -> Result<(Ast, Root), Rejection> {
-    let mut builder = Builder::new(file, is_strict);
+#[derive(Clone, Copy, Debug)]
+pub struct Word<'s> {
+    pub text: &'s str,
+    pub span: Span,
+}
+
+/// Makes terms from the leaves up, while they are parsed.
+pub trait Build<'s> {
+    type Term;
+
+    fn number(&mut self, n: i64, span: Span) -> Self::Term;
+
+    fn text(&mut self, text: &'s str, span: Span) -> Self::Term;
+
+    /// A word by itself: a name, or a constructor without operands.
+    fn word(&mut self, word: Word<'s>) -> Result<Self::Term, Diagnostic>;
+
+    /// `(head operands)`.
+    fn form(&mut self, head: Word<'s>, operands: &[Self::Term], bytes: Range<usize>) -> Result<Self::Term, Diagnostic>;
+
+    /// `(let name term)`.
+    fn define(&mut self, name: Word<'s>, term: Self::Term) -> Result<(), Diagnostic>;
+
+    /// Whether the last error was that a limit has been reached.
+    fn is_too_large(&self) -> bool;
+}
+
+/// Gives the term that follows the `let`s, if there is one.
+pub fn parse<'s, B: Build<'s>>(file: &'s SourceFile, builder: &mut B) -> Result<Option<B::Term>, Rejection> {
     let mut parentheses = Parentheses::default();
     let tokens = tokens(file).map(|token| token.and_then(|token| parentheses.count(token)));
-    let parsed = grammar::FileParser::new().parse(&mut builder, tokens);
+    let parsed = grammar::FileParser::new().parse(builder, tokens);
     match (parsed, parentheses.too_deep, parentheses.open.last()) {
-        (Ok(root), ..) => Ok(builder.finish(root)?),
+        (Ok(root), ..) => Ok(root),
         (_, Some(too_deep), _) => Err(too_deep),
         (Err(ParseError::User { error }), ..) if builder.is_too_large() => Err(Rejection::Limit(error)),
         (Err(error @ ParseError::UnrecognizedEof { .. }), _, Some(&open)) => {

@@ -2,9 +2,10 @@
 //!
 //! A term that is too wide loses its deepest parts first, so that its shape can still be seen.
 
-use crate::lang::tree::Program;
 use crate::lang::tree::ast::{Ast, Expr, ExprId};
+use crate::lang::tree::state::{Program, Width};
 use crate::machine::{Detail, View};
+use crate::source::arena::index_of;
 use crate::source::nesting::ensure_stack;
 
 /// Enough for two or three levels of a term, and narrow enough for a column of a trace.
@@ -12,18 +13,11 @@ const ROOM_IN_A_LINE: usize = 50;
 /// Even `--full` stops here: shared lists let a short file spell a term of 2⁶⁰ nodes.
 const WIDEST: usize = crate::source::MAX_SOURCE_BYTES;
 
-/// Writes `e`. With `is_again`, it is a loop past its first round, whose input is `Arg`.
-pub fn term(program: &Program, e: ExprId, is_again: bool, view: &mut View) {
+pub fn term(program: &Program, e: ExprId, view: &mut View) {
     let printer = Printer { ast: &program.ast, widths: program.widths.get_or_init(|| widths(&program.ast)) };
     let room =
         if matches!(view.detail(), Detail::Brief | Detail::Line) { ROOM_IN_A_LINE } else { view.detail().width() };
-    view.bounded(room.saturating_mul(2).min(WIDEST), |view| match program.ast[e] {
-        Expr::DoWhile([_, e_pred_out]) if is_again => {
-            view.put("DoWhile Arg ");
-            printer.operand(e_pred_out, room - "DoWhile Arg ".len(), view);
-        }
-        _ => printer.term(e, room, view),
-    });
+    view.bounded(room.saturating_mul(2).min(WIDEST), |view| printer.term(e, room, view));
 }
 
 /// What stands before the operands.
@@ -60,24 +54,15 @@ fn tail(ast: &Ast, e: ExprId, view: &mut View) {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-pub struct Width {
-    /// Of its head and tail.
-    own: u16,
-    /// Of all of it as an operand.
-    whole: u16,
-    is_named: bool,
-}
-
 fn widths(ast: &Ast) -> Vec<Width> {
-    let mut widths: Vec<Width> = Vec::with_capacity(ast.exprs.len());
+    let mut widths: Vec<Width> = Vec::with_capacity(ast.exprs.nodes().len());
     let mut view = View::new(Detail::Line);
     for e in ast.ids() {
         view.clear();
         head(ast, e, &mut view);
         tail(ast, e, &mut view);
         let (own, name) = (view.text().len(), ast.names.get(&e));
-        let operands = ast.operands(e).iter().map(|operand| 1 + usize::from(widths[operand.index()].whole));
+        let operands = ast.operands(e).iter().map(|operand| 1 + usize::from(widths[index_of(*operand)].whole));
         let parentheses = if is_word(ast[e]) { 0 } else { 2 };
         let whole = name.map_or_else(|| own + operands.sum::<usize>() + parentheses, |name| name.len());
         let [own, whole] = [own, whole].map(|width| width.try_into().unwrap_or(u16::MAX));
@@ -99,7 +84,7 @@ impl Printer<'_> {
     fn term(&self, e: ExprId, room: usize, view: &mut View) {
         head(self.ast, e, view);
         let operands = self.ast.operands(e);
-        let end = view.text().len().saturating_add(room.saturating_sub(self.widths[e.index()].own.into()));
+        let end = view.text().len().saturating_add(room.saturating_sub(self.widths[index_of(e)].own.into()));
         for (index, &operand) in operands.iter().enumerate() {
             view.put(" ");
             let (room, later) = (end.saturating_sub(view.text().len()), &operands[index + 1..]);
@@ -109,14 +94,14 @@ impl Printer<'_> {
             }
             // Later operands keep what they need, up to an equal share.
             let share = room / (later.len() + 1);
-            let kept = later.iter().take(2).map(|e| share.min(1 + usize::from(self.widths[e.index()].whole)));
+            let kept = later.iter().take(2).map(|e| share.min(1 + usize::from(self.widths[index_of(*e)].whole)));
             self.operand(operand, room - kept.sum::<usize>(), view);
         }
         tail(self.ast, e, view);
     }
 
     fn operand(&self, e: ExprId, room: usize, view: &mut View) {
-        let Width { own, whole, is_named } = self.widths[e.index()];
+        let Width { own, whole, is_named } = self.widths[index_of(e)];
         let least = usize::from(own) + 2 + 2 * self.ast.operands(e).len().min(3);
         match self.ast[e] {
             _ if is_named => view.name(&self.ast.names[&e]),

@@ -1,21 +1,18 @@
 //! Figure 1's abstract syntax. A term that `let` shares is stored once, and every term comes after its operands.
 
+pub mod types;
+
 use std::ops::Index;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::types::{TypeId, Types};
 use crate::source::Span;
+use crate::source::arena::{Arena, ArenaMap, Id, SpannedArena, id_at, index_of};
+use types::{TypeId, Types};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct ExprId(pub u32);
-
-impl ExprId {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
+pub type ExprId = Id<Expr>;
+pub type FunctionId = Id<Function>;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Expr {
@@ -23,8 +20,16 @@ pub enum Expr {
     Int(i64),
     Bool(bool),
     Empty,
-    Binary(Binary, [ExprId; 2]),
-    Unary(Unary, ExprId),
+    Add([ExprId; 2]),
+    Sub([ExprId; 2]),
+    Mul([ExprId; 2]),
+    LessThan([ExprId; 2]),
+    And([ExprId; 2]),
+    Or([ExprId; 2]),
+    Write([ExprId; 2]),
+    Not(ExprId),
+    Print(ExprId),
+    Load(ExprId),
     Get(ExprId, i64),
     Alloc(ExprId, TypeId),
     Call(Callee, ExprId),
@@ -37,30 +42,15 @@ pub enum Expr {
     },
     If([ExprId; 3]),
     Let([ExprId; 2]),
-    DoWhile([ExprId; 2]),
+    /// The input and the body, and the term `DoWhile Arg body` that later rounds evaluate.
+    DoWhile([ExprId; 2], ExprId),
     Assume(Assumption, ExprId),
-}
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Binary {
-    Add,
-    Sub,
-    Mul,
-    LessThan,
-    And,
-    Or,
-    Write,
-    PtrAdd,
-    Div,
-    Eq,
-    GreaterThan,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Unary {
-    Not,
-    Print,
-    Load,
+    // Beyond Figure 1.
+    PtrAdd([ExprId; 2]),
+    Div([ExprId; 2]),
+    Eq([ExprId; 2]),
+    GreaterThan([ExprId; 2]),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,11 +72,13 @@ pub enum Assumption {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Callee {
-    /// Figure 1's: the function itself, as an index into [`Ast::functions`].
-    Function(u32),
-    /// eggcc's: an index into [`Ast::function_names`].
-    Named(u32),
+    /// Figure 1's: the function itself.
+    Function(FunctionId),
+    /// eggcc's: one of [`Ast::function_names`].
+    Named(NameId),
 }
+
+pub type NameId = Id<Box<str>>;
 
 #[derive(Clone, Debug)]
 pub struct Function {
@@ -103,19 +95,18 @@ pub struct Function {
 pub enum Root {
     Expr(ExprId),
     /// The functions of a `Program`. The first is the entry.
-    Program(Vec<u32>),
+    Program(Vec<FunctionId>),
 }
 
 #[derive(Debug, Default)]
 pub struct Ast {
-    pub exprs: Vec<Expr>,
-    /// A short term's whole text, or a long one's constructor.
-    pub spans: Vec<Span>,
+    /// A term's span is its whole text if that is short, and otherwise its constructor.
+    pub exprs: SpannedArena<Expr>,
     pub switches: Vec<ExprId>,
-    pub functions: Vec<Function>,
+    pub functions: Arena<Function>,
     pub function_names: IndexSet<Box<str>, FxBuildHasher>,
     /// The function that each of `function_names` stands for, if there is one.
-    pub named_functions: FxHashMap<u32, u32>,
+    pub named_functions: ArenaMap<NameId, FunctionId>,
     /// The names that `let` gave.
     pub names: FxHashMap<ExprId, Box<str>>,
     pub types: Types,
@@ -124,61 +115,62 @@ pub struct Ast {
 impl Index<ExprId> for Ast {
     type Output = Expr;
 
+    #[inline(always)]
     fn index(&self, e: ExprId) -> &Expr {
-        &self.exprs[e.index()]
+        &self.exprs[e]
     }
 }
 
 impl Ast {
     pub fn span(&self, e: ExprId) -> Span {
-        self.spans[e.index()]
+        self.exprs.span(e)
     }
 
-    pub fn ids(&self) -> impl DoubleEndedIterator<Item = ExprId> + use<> {
-        (0..self.exprs.len() as u32).map(ExprId)
+    pub fn ids(&self) -> impl Iterator<Item = ExprId> + use<> {
+        (0..self.exprs.nodes().len()).map(id_at)
     }
 
     /// The expressions directly inside `e`, as they are written. A callee's body and an assumption are not among them.
     pub fn operands(&self, e: ExprId) -> &[ExprId] {
+        use Expr::*;
         match &self[e] {
-            Expr::Arg(_) | Expr::Int(_) | Expr::Bool(_) | Expr::Empty => &[],
-            Expr::Unary(_, e)
-            | Expr::Get(e, _)
-            | Expr::Alloc(e, _)
-            | Expr::Call(_, e)
-            | Expr::Single(e)
-            | Expr::Assume(_, e) => std::slice::from_ref(e),
-            Expr::Binary(_, both) | Expr::Concat(_, both) | Expr::Let(both) | Expr::DoWhile(both) => both,
-            Expr::If(all) => all,
-            Expr::Switch { start, end } => &self.switches[*start as usize..*end as usize],
+            Arg(_) | Int(_) | Bool(_) | Empty => &[],
+            Not(e) | Print(e) | Load(e) | Get(e, _) | Alloc(e, _) | Call(_, e) | Single(e) | Assume(_, e) => {
+                std::slice::from_ref(e)
+            }
+            Add(es) | Sub(es) | Mul(es) | Div(es) | LessThan(es) | GreaterThan(es) | Eq(es) | And(es) | Or(es) => es,
+            Write(es) | PtrAdd(es) | Concat(_, es) | Let(es) | DoWhile(es, _) => es,
+            If(es) => es,
+            Switch { start, end } => &self.switches[*start as usize..*end as usize],
         }
     }
 
+    #[inline]
     pub fn function(&self, callee: Callee) -> Option<&Function> {
-        let index = match callee {
-            Callee::Function(index) => index,
-            Callee::Named(name) => *self.named_functions.get(&name)?,
+        let id = match callee {
+            Callee::Function(id) => id,
+            Callee::Named(name) => *self.named_functions.get(name)?,
         };
-        Some(&self.functions[index as usize])
+        Some(&self.functions[id])
     }
 
-    /// How often each term is an operand or a body in the program. It is 0 for one that can never run.
-    pub fn uses(&self, root: &Root) -> Vec<u32> {
-        let mut uses = vec![0; self.exprs.len()];
+    /// Whether each term is an operand or a body in the program, so that it may run.
+    pub fn reachable(&self, root: &Root) -> Vec<bool> {
+        let mut is_reachable = vec![false; self.exprs.nodes().len()];
         let mut found: Vec<ExprId> = match root {
             Root::Expr(e) => vec![*e],
-            Root::Program(functions) => functions.iter().map(|&f| self.functions[f as usize].body).collect(),
+            Root::Program(functions) => functions.iter().map(|&f| self.functions[f].body).collect(),
         };
         while let Some(e) = found.pop() {
-            uses[e.index()] += 1;
-            if uses[e.index()] == 1 {
+            if !is_reachable[index_of(e)] {
+                is_reachable[index_of(e)] = true;
                 found.extend(self.operands(e));
                 if let Expr::Call(callee, _) = self[e] {
                     found.extend(self.function(callee).map(|function| function.body));
                 }
             }
         }
-        uses
+        is_reachable
     }
 }
 
@@ -196,8 +188,16 @@ impl Expr {
             Self::Int(_) => "Int",
             Self::Bool(_) => "Bool",
             Self::Empty => "Empty",
-            Self::Binary(op, _) => Binary::NAMES[op as usize].0,
-            Self::Unary(op, _) => Unary::NAMES[op as usize].0,
+            Self::Add(_) => "Add",
+            Self::Sub(_) => "Sub",
+            Self::Mul(_) => "Mul",
+            Self::LessThan(_) => "LessThan",
+            Self::And(_) => "And",
+            Self::Or(_) => "Or",
+            Self::Write(_) => "Write",
+            Self::Not(_) => "Not",
+            Self::Print(_) => "Print",
+            Self::Load(_) => "Load",
             Self::Get(..) => "Get",
             Self::Alloc(..) => "Alloc",
             Self::Call(..) => "Call",
@@ -206,32 +206,14 @@ impl Expr {
             Self::Switch { .. } => "Switch",
             Self::If(_) => "If",
             Self::Let(_) => "Let",
-            Self::DoWhile(_) => "DoWhile",
+            Self::DoWhile(..) => "DoWhile",
             Self::Assume(..) => "Assume",
+            Self::PtrAdd(_) => "PtrAdd",
+            Self::Div(_) => "Div",
+            Self::Eq(_) => "Eq",
+            Self::GreaterThan(_) => "GreaterThan",
         }
     }
-}
-
-impl Binary {
-    pub const NAMES: [(&str, Self); 12] = [
-        ("Add", Self::Add),
-        ("Sub", Self::Sub),
-        ("Mul", Self::Mul),
-        ("LessThan", Self::LessThan),
-        ("And", Self::And),
-        ("Or", Self::Or),
-        ("Write", Self::Write),
-        ("PtrAdd", Self::PtrAdd),
-        ("Div", Self::Div),
-        ("Eq", Self::Eq),
-        ("GreaterThan", Self::GreaterThan),
-        // Figure 1's Write, as the rules call it.
-        ("Store", Self::Write),
-    ];
-}
-
-impl Unary {
-    pub const NAMES: [(&str, Self); 3] = [("Not", Self::Not), ("Print", Self::Print), ("Load", Self::Load)];
 }
 
 impl Order {

@@ -3,12 +3,59 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::value::{Pointer, Value};
-use crate::machine::{Halt, Memory};
+use super::{Pointer, Tuples, Value, text};
+use crate::machine::{Halt, Io, Memory};
+
+/// σ, with the store that holds the elements of tuples.
+#[derive(Clone, Debug)]
+pub struct Sigma {
+    pub m: Heap,
+    pub l: Log,
+    /// How often (M, L) has changed: the 3 of σ₃.
+    pub changes: u64,
+    pub tuples: Tuples,
+    pub memory: Memory,
+}
+
+impl Sigma {
+    pub fn new(tuples: Tuples, memory: Memory) -> Self {
+        Self { m: Heap::default(), l: Log::default(), changes: 0, tuples, memory }
+    }
+
+    /// `M[ℓ → n cells]`, for a fresh ℓ.
+    #[cold]
+    pub fn allocate(&mut self, n: usize) -> Result<Pointer, Halt> {
+        let l = self.m.allocate(n, &mut self.memory)?;
+        self.changes += 1;
+        Ok(l)
+    }
+
+    /// `M[p → v]`, for the address of p.
+    #[inline(always)]
+    pub fn store(&mut self, address: usize, v: Value) {
+        self.m.store(address, v);
+        self.changes += 1;
+    }
+
+    /// `L ++ v`.
+    #[cold]
+    pub fn print(&mut self, v: Value, io: &mut dyn Io) -> Result<(), Halt> {
+        let mut digits = itoa::Buffer::new();
+        let text = match v.int() {
+            Some(n) => digits.format(n),
+            None => &text::printed(self, v, io)?,
+        };
+        io.print(text.as_bytes());
+        io.print(b"\n");
+        self.l.append(text);
+        self.changes += 1;
+        Ok(())
+    }
+}
 
 /// M. Nothing in it is ever freed.
 #[derive(Clone, Debug, Default)]
-pub struct Store {
+pub struct Heap {
     /// One for each cell. A run touches no more of an array of truth values, which so stays in a processor's caches.
     summaries: Vec<Summary>,
     /// The other values, as far as the last cell that has held one. It has room for all cells.
@@ -25,10 +72,8 @@ enum Summary {
     Other,
 }
 
-impl Store {
-    #[cold]
-    #[inline(never)]
-    pub fn allocate(&mut self, n: usize, memory: &mut Memory) -> Result<Pointer, Halt> {
+impl Heap {
+    fn allocate(&mut self, n: usize, memory: &mut Memory) -> Result<Pointer, Halt> {
         memory.reserve(&mut self.blocks, 1)?;
         let start = self.summaries.len();
         let unused = start - self.cells.len();
@@ -48,49 +93,41 @@ impl Store {
         self.blocks[block as usize].len()
     }
 
-    /// What a cell holds, if there is such a cell.
+    /// Which cell `p` points to, if it is within its block.
     #[inline(always)]
-    pub fn cell(&self, p: Pointer) -> Option<Value> {
-        let address = self.address(p).ok()?;
-        Some(match self.summaries[address] {
-            Summary::Unwritten => Value::UNWRITTEN,
-            Summary::Truth(b) => b.into(),
-            Summary::Other => self.cells[address],
-        })
+    pub fn address(&self, p: Pointer) -> Option<usize> {
+        let Range { start, end } = self.blocks[p.block as usize];
+        if (p.offset as u64) < u64::from(end - start) { Some(start as usize + p.offset as usize) } else { None }
     }
 
+    /// What a cell holds, if it has been written.
     #[inline(always)]
-    fn address(&self, p: Pointer) -> Result<usize, Halt> {
-        let Range { start, end } = self.blocks[p.block as usize];
-        if (p.offset as u64) < u64::from(end - start) {
-            Ok(start as usize + p.offset as usize)
-        } else {
-            Err(Halt::Stuck)
+    pub fn load(&self, address: usize) -> Option<Value> {
+        match self.summaries[address] {
+            Summary::Unwritten => None,
+            Summary::Truth(b) => Some(b.into()),
+            Summary::Other => Some(self.cells[address]),
         }
     }
 
-    /// `M[p]`.
     #[inline(always)]
-    pub fn load(&self, p: Pointer) -> Result<Value, Halt> {
-        self.cell(p).filter(|&v| v != Value::UNWRITTEN).ok_or(Halt::Stuck)
-    }
-
-    /// `M[p → v]`.
-    #[inline(always)]
-    pub fn store(&mut self, p: Pointer, v: Value) -> Result<(), Halt> {
-        let address = self.address(p)?;
+    fn store(&mut self, address: usize, v: Value) {
         self.summaries[address] = v.bool().map_or(Summary::Other, Summary::Truth);
-        if v.bool().is_err() {
+        if v.bool().is_none() {
             if address >= self.cells.len() {
-                self.cells.resize(address + 1, Value::UNWRITTEN);
+                self.lengthen(address + 1);
             }
             self.cells[address] = v;
-            self.holds_tuples |= v.tuple().is_ok();
+            self.holds_tuples |= v.tuple().is_some();
         } else if let Some(cell) = self.roots().get_mut(address) {
             // A tuple that it held would otherwise stay alive.
             *cell = v;
         }
-        Ok(())
+    }
+
+    #[inline(never)]
+    fn lengthen(&mut self, len: usize) {
+        self.cells.resize(len, Value::EMPTY);
     }
 
     /// The cells that may hold tuples.
@@ -113,7 +150,7 @@ pub struct Log {
 
 impl Log {
     /// `L ++ v`.
-    pub fn append(&mut self, text: &str) {
+    fn append(&mut self, text: &str) {
         let oldest = if self.latest.len() == ENTRIES_KEPT { self.latest.pop_front() } else { None };
         let mut entry = oldest.unwrap_or_default();
         entry.clear();

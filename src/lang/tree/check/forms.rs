@@ -1,12 +1,14 @@
 //! Each constructor, in Figure 1's spelling and in eggcc's.
 
-use super::{Builder, Item, Operand, Word};
-use crate::lang::tree::ast::{Assumption, Binary, Callee, Expr, ExprId, Function, Order, Unary};
-use crate::lang::tree::types::{BOOL, INT, NIL, Type, TypeId};
+use super::builder::{Builder, Item, Operand};
+use crate::lang::tree::ast::types::{BOOL, INT, NIL, Type, TypeId};
+use crate::lang::tree::ast::{Assumption, Callee, Expr, ExprId, Function, Order};
+use crate::lang::tree::syntax::{Build, Word};
+use crate::source::arena::{id_at, index_of};
 use crate::source::text::{clipped, one_of};
 use crate::source::{Diagnostic, Span};
 
-/// How each constructor is written, for messages. The operators are in [`Binary::NAMES`] and [`Unary::NAMES`].
+/// How each constructor is written, for messages. The operators are in [`OPERATORS`].
 #[rustfmt::skip]
 const USAGE: &[(&str, &[&str])] = &[
     ("IntT", &[""]), ("BoolT", &[""]), ("PointerT", &["type"]), ("TupleT", &["type …"]), ("Base", &["type"]),
@@ -22,6 +24,16 @@ const USAGE: &[(&str, &[&str])] = &[
     ("If", &["expr expr expr"]), ("Let", &["expr expr"]), ("DoWhile", &["expr expr"]),
     ("Assume", &["assumption expr"]), ("InContext", &["assumption expr"]),
     ("Cons", &["expr list", "function list"]), ("Nil", &[""]),
+];
+
+/// The constructors that eggcc writes as `(Bop (Add) …)` or `(Uop (Not) …)`. `Store` is the rules' name for `Write`.
+#[rustfmt::skip]
+const OPERATORS: &[(&str, Item<'static>)] = &[
+    ("Add", Item::Binary(Expr::Add)), ("Sub", Item::Binary(Expr::Sub)), ("Mul", Item::Binary(Expr::Mul)),
+    ("LessThan", Item::Binary(Expr::LessThan)), ("And", Item::Binary(Expr::And)), ("Or", Item::Binary(Expr::Or)),
+    ("Write", Item::Binary(Expr::Write)), ("Store", Item::Binary(Expr::Write)), ("PtrAdd", Item::Binary(Expr::PtrAdd)),
+    ("Div", Item::Binary(Expr::Div)), ("Eq", Item::Binary(Expr::Eq)), ("GreaterThan", Item::Binary(Expr::GreaterThan)),
+    ("Not", Item::Unary(Expr::Not)), ("Print", Item::Unary(Expr::Print)), ("Load", Item::Unary(Expr::Load)),
 ];
 
 /// The most operands of a constructor that takes a fixed number.
@@ -79,8 +91,8 @@ impl<'s> Builder<'s> {
                 return Ok(E(self.constant(e, all[0].span, span)));
             }
             ("Empty" | "empty", [] | [T(_)]) => Expr::Empty,
-            ("Bop", &[Item::Binary(op), E(e1), E(e2)]) => Expr::Binary(op, [e1, e2]),
-            ("Uop", &[Item::Unary(op), E(e)]) => Expr::Unary(op, e),
+            ("Bop", &[Item::Binary(op), E(e1), E(e2)]) => op([e1, e2]),
+            ("Uop", &[Item::Unary(op), E(e)]) => op(e),
             ("Get", &[E(e), Number(i)]) => Expr::Get(e, i),
             ("Alloc", &[E(e), T(t)]) => Expr::Alloc(e, t),
             ("Call", &[Item::Function(f), E(e)]) => Expr::Call(Callee::Function(f), e),
@@ -91,14 +103,13 @@ impl<'s> Builder<'s> {
             ("Switch", &[E(k), ..]) => self.switch(k, &all[1..], span)?,
             ("If", &[E(c), E(t), E(e)]) => Expr::If([c, t, e]),
             ("Let", &[E(i), E(o)]) => Expr::Let([i, o]),
-            ("DoWhile", &[E(e_in), E(e_pred_out)]) => Expr::DoWhile([e_in, e_pred_out]),
+            ("DoWhile", &[E(e_in), E(e_pred_out)]) => self.do_while(e_in, e_pred_out, span),
             // The figure has the assumption first, and the rule has it last.
             ("Assume" | "InContext", &[Item::Assumption(a), E(e)] | &[E(e), Item::Assumption(a)]) => Expr::Assume(a, e),
-            (name, items) => match (named(&Binary::NAMES, name), named(&Unary::NAMES, name), items) {
-                (Some(op), _, &[E(e1), E(e2)]) => Expr::Binary(op, [e1, e2]),
-                (Some(op), _, []) => return Ok(Item::Binary(op)),
-                (_, Some(op), &[E(e)]) => Expr::Unary(op, e),
-                (_, Some(op), []) => return Ok(Item::Unary(op)),
+            (name, items) => match (OPERATORS.iter().find(|(each, _)| *each == name), items) {
+                (Some(&(_, Item::Binary(op))), &[E(e1), E(e2)]) => op([e1, e2]),
+                (Some(&(_, Item::Unary(op))), &[E(e)]) => op(e),
+                (Some(&(_, operator)), []) => return Ok(operator),
                 _ => return Err(self.malformed(head, all, span)),
             },
         };
@@ -106,14 +117,14 @@ impl<'s> Builder<'s> {
             Some(what) => {
                 Err(Diagnostic::error(format!("{what} is not in Figure 1, so --strict excludes it")).at(span, ""))
             }
-            None => Ok(E(self.add(expr, span))),
+            None => Ok(E(self.ast.exprs.alloc(expr, span))),
         }
     }
 
     /// `Const` adds nothing to a literal, which takes its place in the text if it was written inside.
     fn constant(&mut self, literal: ExprId, written: Span, span: Span) -> ExprId {
         if self.ast.span(literal) == written {
-            self.ast.spans[literal.index()] = span;
+            self.ast.exprs.set_span(literal, span);
         }
         literal
     }
@@ -128,12 +139,19 @@ impl<'s> Builder<'s> {
     }
 
     fn function(&mut self, named: Option<(&str, TypeId)>, input: TypeId, body: ExprId) -> Item<'s> {
-        let (index, (name, output)) = (self.ast.functions.len() as u32, named.unzip());
-        self.ast.functions.push(Function { name: name.map(Box::from), input, output, body });
+        let (name, output) = named.unzip();
+        let id = self.ast.functions.alloc(Function { name: name.map(Box::from), input, output, body });
         if let Some(name) = name.map(|name| self.function_name(name)) {
-            self.ast.named_functions.insert(name, index);
+            self.ast.named_functions.insert(name, id);
         }
-        Item::Function(index)
+        Item::Function(id)
+    }
+
+    /// Adds `DoWhile Arg e_pred_out` too, which is its own later round. Its `Arg` stands where the input does.
+    fn do_while(&mut self, e_in: ExprId, e_pred_out: ExprId, span: Span) -> Expr {
+        let arg = self.ast.exprs.alloc(Expr::Arg(NIL), self.ast.span(e_in));
+        let later = self.ast.exprs.alloc(Expr::DoWhile([arg, e_pred_out], id_at(index_of(arg) + 1)), span);
+        Expr::DoWhile([e_in, e_pred_out], later)
     }
 
     fn switch(&mut self, k: ExprId, branches: &[Operand<'s>], span: Span) -> Result<Expr, Diagnostic> {
@@ -153,9 +171,11 @@ impl<'s> Builder<'s> {
     #[cold]
     fn malformed(&self, head: Word<'s>, all: &[Operand<'s>], span: Span) -> Diagnostic {
         let name = clipped(head.text, 80);
-        let binary = Binary::NAMES.iter().map(|(name, _)| (*name, &["expr expr"][..]));
-        let unary = Unary::NAMES.iter().map(|(name, _)| (*name, &["expr"][..]));
-        let mut known = USAGE.iter().copied().chain(binary).chain(unary);
+        let operators = OPERATORS.iter().map(|&(name, operator)| match operator {
+            Item::Binary(_) => (name, &["expr expr"][..]),
+            _ => (name, &["expr"][..]),
+        });
+        let mut known = USAGE.iter().copied().chain(operators);
         let Some((_, usages)) = known.clone().find(|(known, _)| *known == head.text) else {
             let error = Diagnostic::error(format!("syntax error: `{name}` is no constructor")).at(head.span, "");
             return match known.find(|(known, _)| known.eq_ignore_ascii_case(head.text)) {
@@ -184,14 +204,10 @@ impl<'s> Builder<'s> {
     }
 }
 
-fn named<T: Copy>(names: &[(&str, T)], name: &str) -> Option<T> {
-    names.iter().find(|(each, _)| *each == name).map(|&(_, thing)| thing)
-}
-
 /// What puts a term beyond Figure 1.
 fn extension(expr: Expr) -> Option<&'static str> {
     match expr {
-        Expr::Binary(Binary::PtrAdd | Binary::Div | Binary::Eq | Binary::GreaterThan, _) => Some(expr.constructor()),
+        Expr::PtrAdd(_) | Expr::Div(_) | Expr::Eq(_) | Expr::GreaterThan(_) => Some(expr.constructor()),
         Expr::Concat(Order::Reversed, _) => Some("Reversed"),
         Expr::Int(..0) => Some("a negative literal"),
         _ => None,

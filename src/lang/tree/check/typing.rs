@@ -1,55 +1,44 @@
-//! The static rules. The document has none, so the typing rules are eggcc's.
+//! The typing rules. The document has none, so they are eggcc's.
 //!
 //! Every `Arg` carries its type, so a term has one type wherever it is used. One pass from the leaves up types each
 //! term once, and each binder then compares its own type with what the `Arg`s below it claim.
 
-use super::ast::{Ast, Binary, Callee, Expr, ExprId, Function, Root, Unary};
-use super::types::{BOOL, INT, NIL, Type, TypeId, Types};
+use crate::lang::tree::ast::types::{BOOL, INT, NIL, Type, TypeId, Types};
+use crate::lang::tree::ast::{Ast, Expr, ExprId, Function, Root};
 use crate::machine::{Detail, View};
+use crate::source::arena::index_of;
 use crate::source::text::{clipped, counted};
-use crate::source::{Diagnostic, Rejection, host};
+use crate::source::{Diagnostic, Rejection};
 
-/// Every function that is called by name exists. A run needs this too.
-pub fn calls(ast: &Ast, uses: &[u32]) -> Result<(), Rejection> {
-    let undefined = |e: ExprId| match ast[e] {
-        Expr::Call(callee @ Callee::Named(name), _) if uses[e.index()] > 0 && ast.function(callee).is_none() => {
-            let message = format!("there is no function \"{}\"", clipped(&ast.function_names[name as usize], 80));
-            Some(Diagnostic::error(message).at(ast.span(e), "called here"))
-        }
-        _ => None,
-    };
-    verdict(ast.ids().filter_map(undefined).collect())
-}
-
-pub fn types(ast: &Ast, root: &Root, uses: &[u32]) -> Result<(), Rejection> {
-    let (typings, errors) = Default::default();
-    let mut checker =
-        Checker { ast, types: ast.types.clone(), typings, fuel: host::clamp_to_address_space(FUEL, 4), errors };
+/// Gives the type errors of the terms that `is_reachable` marks.
+pub fn errors(
+    ast: &Ast,
+    root: &Root,
+    is_reachable: &[bool],
+    max_source_bytes: usize,
+) -> Result<Vec<Diagnostic>, Rejection> {
+    let fuel = FUEL_PER_BYTE * max_source_bytes;
+    let mut checker = Checker { ast, types: ast.types.clone(), typings: Vec::new(), fuel, errors: Vec::new() };
     for e in ast.ids() {
-        let typing = if uses[e.index()] > 0 { checker.typing(e) } else { Typing::default() };
+        let typing = if is_reachable[index_of(e)] { checker.typing(e) } else { Typing::default() };
         checker.typings.push(typing);
         checker.has_fuel(e)?;
     }
-    for function in ast.functions.iter().filter(|function| uses[function.body.index()] > 0) {
+    for function in ast.functions.values().filter(|function| is_reachable[index_of(function.body)]) {
         checker.function(function);
         checker.has_fuel(function.body)?;
     }
     // Any `--arg` may be given to a bare expression, so its `Arg`s only have to agree.
     if let &Root::Expr(e) = root {
-        let first = checker.typings[e.index()].claims[0].map(|(t, _)| t);
+        let first = checker.typings[index_of(e)].claims[0].map(|(t, _)| t);
         checker.bind(e, first);
     }
-    verdict(checker.errors)
+    Ok(checker.errors)
 }
 
-fn verdict(mut errors: Vec<Diagnostic>) -> Result<(), Rejection> {
-    errors.sort_by_key(Diagnostic::span);
-    errors.dedup();
-    if errors.is_empty() { Ok(()) } else { Err(Rejection::Invalid(errors)) }
-}
-
-/// How many elements of tuple types may be looked at. Sharing lets a short file spell a type of 2⁶⁰ of them.
-const FUEL: usize = 200_000_000;
+/// How many elements of tuple types may be looked at, for each byte that a program may have. Sharing lets a short file
+/// spell a type of 2⁶⁰ of them.
+const FUEL_PER_BYTE: usize = 3;
 /// What it costs to make an element rather than look at one.
 const FUEL_TO_MAKE: usize = 40;
 
@@ -86,10 +75,11 @@ impl Checker<'_> {
     }
 
     fn typing(&mut self, e: ExprId) -> Typing {
-        let (expr, operands) = (self.ast[e], self.ast.operands(e));
+        let expr = self.ast[e];
+        let operands = self.ast.operands(e);
         let mut claims = [None; 2];
-        let under_same_alpha = if matches!(expr, Expr::Let(_) | Expr::DoWhile(_)) { &operands[..1] } else { operands };
-        for claim in under_same_alpha.iter().flat_map(|operand| self.typings[operand.index()].claims).flatten() {
+        let under_same_alpha = if matches!(expr, Expr::Let(_) | Expr::DoWhile(..)) { &operands[..1] } else { operands };
+        for claim in under_same_alpha.iter().flat_map(|operand| self.typings[index_of(*operand)].claims).flatten() {
             match claims {
                 [None, _] => claims[0] = Some(claim),
                 [Some((first, _)), None] if first != claim.0 => claims[1] = Some(claim),
@@ -119,20 +109,20 @@ impl Checker<'_> {
             Expr::Int(_) => Some(INT),
             Expr::Bool(_) => Some(BOOL),
             Expr::Empty => Some(NIL),
-            Expr::Binary(Binary::Add | Binary::Sub | Binary::Mul | Binary::Div, _) => operator(INT, INT),
-            Expr::Binary(Binary::LessThan | Binary::GreaterThan | Binary::Eq, _) => operator(INT, BOOL),
-            Expr::Binary(Binary::And | Binary::Or, _) | Expr::Unary(Unary::Not, _) => operator(BOOL, BOOL),
-            Expr::Binary(Binary::Write, [p, e]) => {
+            Expr::Add(_) | Expr::Sub(_) | Expr::Mul(_) | Expr::Div(_) => operator(INT, INT),
+            Expr::LessThan(_) | Expr::GreaterThan(_) | Expr::Eq(_) => operator(INT, BOOL),
+            Expr::And(_) | Expr::Or(_) | Expr::Not(_) => operator(BOOL, BOOL),
+            Expr::Write([p, e]) => {
                 let target = self.target(p, "the first operand of Write");
                 self.expect(e, target, || "the value that this pointer takes".into());
                 Some(NIL)
             }
-            Expr::Binary(Binary::PtrAdd, [p, n]) => {
+            Expr::PtrAdd([p, n]) => {
                 self.expect(n, Some(INT), || "the second operand of PtrAdd".into());
                 self.target(p, "the first operand of PtrAdd").and(self.type_of(p))
             }
-            Expr::Unary(Unary::Print, e) => self.element(e, "the operand of Print").and(Some(NIL)),
-            Expr::Unary(Unary::Load, e) => self.target(e, "the operand of Load"),
+            Expr::Print(e) => self.element(e, "the operand of Print").and(Some(NIL)),
+            Expr::Load(e) => self.target(e, "the operand of Load"),
             Expr::Get(e, i) => self.get(whole, e, i),
             Expr::Alloc(n, t) => {
                 self.expect(n, Some(INT), || "the size of Alloc".into());
@@ -163,7 +153,7 @@ impl Checker<'_> {
                 self.bind(o, input);
                 self.type_of(o)
             }
-            Expr::DoWhile([e_in, e_pred_out]) => {
+            Expr::DoWhile([e_in, e_pred_out], _) => {
                 let input = self.is_tuple(e_in, "the input of DoWhile").then(|| self.type_of(e_in))??;
                 self.bind(e_pred_out, Some(input));
                 let body = self.types.id(Type::Cons(BOOL, input));
@@ -178,7 +168,7 @@ impl Checker<'_> {
         if both.map(|e| self.is_tuple(e, "an operand of Concat")) != [true; 2] {
             return Shape::Unknown;
         }
-        let [left, right] = both.map(|e| match self.typings[e.index()].shape {
+        let [left, right] = both.map(|e| match self.typings[index_of(e)].shape {
             Shape::Joined(count) => count,
             shape => u32::from(shape != Shape::Known(NIL)),
         });
@@ -193,7 +183,7 @@ impl Checker<'_> {
     /// `body` runs with an α of type `alpha`.
     fn bind(&mut self, body: ExprId, alpha: Option<TypeId>) {
         let Some(alpha) = alpha else { return };
-        for (claimed, arg) in self.typings[body.index()].claims.into_iter().flatten().filter(|&(t, _)| t != alpha) {
+        for (claimed, arg) in self.typings[index_of(body)].claims.into_iter().flatten().filter(|&(t, _)| t != alpha) {
             self.report(arg, "this Arg, like the argument in force,", &self.text(alpha), claimed);
         }
     }
@@ -251,7 +241,7 @@ impl Checker<'_> {
     }
 
     fn is_tuple(&mut self, e: ExprId, role: &str) -> bool {
-        match self.typings[e.index()].shape {
+        match self.typings[index_of(e)].shape {
             Shape::Known(found) if !self.types.is_tuple(found) => {
                 self.report(e, role, "a tuple", found);
                 false
@@ -262,13 +252,14 @@ impl Checker<'_> {
 
     /// Spells out the type of `e`, from its last element to its first.
     fn type_of(&mut self, e: ExprId) -> Option<TypeId> {
-        if let Shape::Known(t) = self.typings[e.index()].shape {
+        if let Shape::Known(t) = self.typings[index_of(e)].shape {
             return Some(t);
         }
-        let (mut tuple, mut pieces) = (NIL, vec![e]);
+        let mut tuple = NIL;
+        let mut pieces = vec![e];
         while let Some(piece) = pieces.pop() {
             self.fuel = self.fuel.saturating_sub(1);
-            match self.typings[piece.index()].shape {
+            match self.typings[index_of(piece)].shape {
                 _ if self.fuel == 0 => return None,
                 Shape::Unknown => return None,
                 Shape::Joined(count) if count as usize > self.fuel / FUEL_TO_MAKE => self.fuel = 0,
@@ -281,7 +272,7 @@ impl Checker<'_> {
                 }
             }
         }
-        self.typings[e.index()].shape = Shape::Known(tuple);
+        self.typings[index_of(e)].shape = Shape::Known(tuple);
         Some(tuple)
     }
 

@@ -1,17 +1,16 @@
-//! Where the elements of a tuple live, once it is packed into one slot.
+//! Where the elements of tuples live.
 //!
 //! Tuples never change, so they can overlap. New elements go at the end of one store; `v₁ ++ v₂` then usually finds its
 //! operands side by side and copies nothing. A cell only ever refers to cells before it.
 
-use super::code::MAX_SPREAD;
 use super::value::{Tuple, Value};
 use crate::machine::{Halt, Memory};
 
 /// How many cells are filled between two collections, at least. They fit in a processor's first cache.
 const NURSERY: usize = 1024;
 
-/// Room for the tuples that are packed between two steps: the operands of a rule, a unit's value and the α of another.
-pub const SPARE: usize = 4 * MAX_SPREAD;
+/// Calls its argument on every value from which tuples can be reached.
+type ForEachRoot<'a> = &'a mut dyn FnMut(&mut dyn FnMut(&mut Value));
 
 #[derive(Clone, Debug, Default)]
 pub struct Tuples {
@@ -32,37 +31,29 @@ impl Tuples {
         Tuple { start: self.used - elements.len(), len: elements.len() }
     }
 
-    /// Nothing for a tuple from before the last collection that now lies outside the store.
     #[inline(always)]
     pub fn elements(&self, tuple: Tuple) -> &[Value] {
-        self.cells.get(tuple.cells()).unwrap_or_default()
+        &self.cells[tuple.cells()]
     }
 
+    /// vᵢ of `[v₀, …, vₙ]`, if 0 ≤ i ≤ n.
     #[inline(always)]
-    pub fn get(&self, tuple: Tuple, index: u64) -> Result<Value, Halt> {
-        if index < tuple.len as u64 { Ok(self.cells[tuple.start + index as usize]) } else { Err(Halt::Stuck) }
+    pub fn get(&self, tuple: Tuple, i: i64) -> Option<Value> {
+        if (i as u64) < tuple.len as u64 { self.cells.get(tuple.start + i as usize).copied() } else { None }
     }
 
-    /// How many cells can be filled before the next collection.
-    #[inline(always)]
-    fn room(&self) -> usize {
-        self.cells.len() - self.used
+    /// How many cells a collection may have to look at.
+    pub fn size(&self) -> usize {
+        self.cells.len()
     }
 
-    /// Whether a collection is due before the next step. One after it would move the tuples that describe that step.
+    /// `[v]`.
     #[inline(always)]
-    pub fn is_low(&self) -> bool {
-        self.room() < SPARE && self.used > 0
-    }
-
-    /// `[v₁, …, vₙ]`.
-    #[inline(always)]
-    pub fn pack(&mut self, elements: impl ExactSizeIterator<Item = Value>) -> Result<Tuple, Full> {
-        let tuple = Tuple { start: self.used, len: elements.len() };
-        let cells = self.cells.get_mut(tuple.cells()).ok_or(Full(tuple.len))?;
-        cells.iter_mut().zip(elements).for_each(|(cell, v)| *cell = v);
-        self.used = tuple.end();
-        Ok(tuple)
+    pub fn single(&mut self, v: Value) -> Result<Tuple, Full> {
+        let start = self.used;
+        *self.cells.get_mut(start).ok_or(Full(1))? = v;
+        self.used += 1;
+        Ok(Tuple { start, len: 1 })
     }
 
     /// `v₁ ++ v₂`.
@@ -80,7 +71,7 @@ impl Tuples {
     #[inline(never)]
     fn concat_by_copying(&mut self, v1: Tuple, v2: Tuple) -> Result<Tuple, Full> {
         let len = v1.len + v2.len;
-        if len + SPARE > self.room() {
+        if len > self.cells.len() - self.used {
             return Err(Full(len));
         }
         let is_v1_in_place = v1.end() == self.used;
@@ -92,32 +83,36 @@ impl Tuples {
     }
 
     /// Drops the cells that `roots` do not reach, and grows the store until `more` cells fit with some to spare.
-    pub fn make_room(&mut self, more: usize, mut roots: [&mut [Value]; 2], memory: &mut Memory) -> Result<(), Halt> {
+    pub fn make_room(&mut self, more: usize, for_each_root: ForEachRoot<'_>, memory: &mut Memory) -> Result<(), Halt> {
         let scratch = self.used * size_of::<u32>();
         memory.charge(scratch)?;
-        self.collect(&mut roots);
+        let roots = self.collect(for_each_root);
         memory.release(scratch);
         // Room in proportion to what a collection looks at keeps its cost for each cell constant.
-        let looked_at = self.used + roots.iter().map(|values| values.len()).sum::<usize>();
+        let looked_at = self.used + roots;
         let mut resize = |room: usize| {
             let missing = (self.used + room).saturating_sub(self.cells.len());
             memory.reserve(&mut self.cells, missing)?;
-            self.cells.resize(self.used + room, Value::UNWRITTEN);
+            self.cells.resize(self.used + room, Value::EMPTY);
             Ok(())
         };
         resize(more + looked_at.max(NURSERY)).or_else(|_| resize(more + looked_at / 8))
     }
 
-    /// Slides the live cells together. They keep their order, so tuples that overlap still do.
-    fn collect(&mut self, roots: &mut [&mut [Value]; 2]) {
+    /// Slides the live cells together. They keep their order, so tuples that overlap still do. Gives the number of roots.
+    fn collect(&mut self, for_each_root: ForEachRoot<'_>) -> usize {
         // At first: the length of the longest live tuple that ends with this cell.
         let mut notes = vec![0u32; self.used];
         let note = |notes: &mut [u32], v: Value| {
-            if let Ok(tuple @ Tuple { len: 1.., .. }) = v.tuple() {
+            if let Some(tuple @ Tuple { len: 1.., .. }) = v.tuple() {
                 notes[tuple.end() - 1] = notes[tuple.end() - 1].max(tuple.len as u32);
             }
         };
-        roots.iter().flat_map(|values| values.iter()).for_each(|&v| note(&mut notes, v));
+        let mut roots = 0;
+        for_each_root(&mut |v| {
+            note(&mut notes, *v);
+            roots += 1;
+        });
         let mut unseen = notes.len();
         while let Some(mut cell) = notes[..unseen].iter().rposition(|&len| len > 0) {
             let mut live = 0;
@@ -135,9 +130,9 @@ impl Tuples {
 
         // From here on, for the cells that have moved: where to.
         let moved = |notes: &[u32], v: Value| match v.tuple() {
-            Ok(Tuple { len: 0, .. }) => Value::EMPTY,
-            Ok(Tuple { start, len }) => Tuple { start: notes[start] as usize, len }.into(),
-            Err(_) => v,
+            Some(Tuple { len: 0, .. }) => Value::EMPTY,
+            Some(Tuple { start, len }) => Tuple { start: notes[start] as usize, len }.into(),
+            None => v,
         };
         let mut kept = 0;
         for cell in unseen..notes.len() {
@@ -148,7 +143,8 @@ impl Tuples {
             }
         }
         self.used = kept;
-        roots.iter_mut().flat_map(|values| values.iter_mut()).for_each(|v| *v = moved(&notes, *v));
+        for_each_root(&mut |v| *v = moved(&notes, *v));
+        roots
     }
 }
 
@@ -165,7 +161,7 @@ mod tests {
         tuples.literal(&numbers(8..9));
         let outer = tuples.literal(&[9.into(), inner.into(), 10.into()]);
         let mut roots = [Tuple { len: 2, ..outer }.into(), Tuple { start: outer.start + 1, len: 2 }.into()];
-        tuples.collect(&mut [&mut roots, &mut []]);
+        tuples.collect(&mut |visit| roots.iter_mut().for_each(visit));
 
         assert_eq!(tuples.used, 6);
         let [first, last] = roots.map(|root: Value| tuples.elements(root.tuple().unwrap()));

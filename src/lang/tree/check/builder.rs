@@ -4,10 +4,13 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::lang::tree::ast::{Assumption, Ast, Binary, Expr, ExprId, Order, Root, Unary};
-use crate::lang::tree::types::TypeId;
+use crate::lang::tree::ast::types::TypeId;
+use crate::lang::tree::ast::{Assumption, Ast, Expr, ExprId, FunctionId, NameId, Order, Root};
+use crate::lang::tree::syntax::{Build, Word};
+use crate::machine::Options;
+use crate::source::arena::{Arena, Id, id_at};
 use crate::source::text::clipped;
-use crate::source::{Diagnostic, MAX_SOURCE_BYTES, SourceFile, Span, host};
+use crate::source::{Diagnostic, SourceFile, Span};
 
 /// A term of any sort.
 #[derive(Clone, Copy, Debug)]
@@ -19,17 +22,17 @@ pub enum Item<'s> {
     Type(TypeId),
     /// eggcc's `TCons` and `TNil`, as the tuple type of their elements.
     TypeList(TypeId),
-    Binary(Binary),
-    Unary(Unary),
+    Binary(fn([ExprId; 2]) -> Expr),
+    Unary(fn(ExprId) -> Expr),
     Order(Order),
     Assumption(Assumption),
     /// The scope that some versions of eggcc give `Arg`.
     Scope,
-    Function(u32),
-    /// eggcc's `Cons` and `Nil`: an index into [`Builder::cells`].
-    List(Option<u32>),
+    Function(FunctionId),
+    /// eggcc's `Cons` and `Nil`.
+    List(Option<Id<Cons<'s>>>),
     /// The same, for the list that starts with the entry.
-    Program(u32),
+    Program(Id<Cons<'s>>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -39,9 +42,9 @@ pub struct Operand<'s> {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Word<'s> {
-    pub text: &'s str,
-    pub span: Span,
+pub struct Cons<'s> {
+    first: Operand<'s>,
+    rest: Option<Id<Cons<'s>>>,
 }
 
 /// A term that is at most this long, on one line, is underlined whole.
@@ -50,36 +53,39 @@ const MAX_UNDERLINED: usize = 72;
 pub struct Builder<'s> {
     pub(super) ast: Ast,
     pub(super) is_strict: bool,
-    /// The first element and the rest of each list.
-    cells: Vec<(Operand<'s>, Option<u32>)>,
+    lists: Arena<Cons<'s>>,
     file: &'s SourceFile,
+    max_source_bytes: usize,
     definitions: FxHashMap<&'s str, Operand<'s>>,
     last_defined: Option<Operand<'s>>,
 }
 
-impl<'s> Builder<'s> {
-    pub fn new(file: &'s SourceFile, is_strict: bool) -> Self {
-        let (ast, definitions) = Default::default();
-        Self { ast, is_strict, cells: Vec::new(), file, definitions, last_defined: None }
+impl<'s> Build<'s> for Builder<'s> {
+    type Term = Operand<'s>;
+
+    fn number(&mut self, n: i64, span: Span) -> Operand<'s> {
+        Operand { item: Item::Number(n), span }
     }
 
-    /// `(let name term)`.
-    pub fn define(&mut self, name: Word<'s>, term: Operand<'s>) -> Result<(), Diagnostic> {
+    fn text(&mut self, text: &'s str, span: Span) -> Operand<'s> {
+        Operand { item: Item::Text(text), span }
+    }
+
+    fn define(&mut self, name: Word<'s>, term: Operand<'s>) -> Result<(), Diagnostic> {
         if let Some(first) = self.definitions.insert(name.text, Operand { span: name.span, ..term }) {
             let error = Diagnostic::error(format!("`{}` is defined twice", clipped(name.text, 80)));
             return Err(error.at(name.span, "again here").at(first.span, "first here"));
         }
         match term.item {
             Item::Expr(e) => _ = self.ast.names.entry(e).or_insert_with(|| name.text.into()),
-            Item::Function(f) => _ = self.ast.functions[f as usize].name.get_or_insert_with(|| name.text.into()),
+            Item::Function(f) => _ = self.ast.functions[f].name.get_or_insert_with(|| name.text.into()),
             _ => {}
         }
         self.last_defined = Some(term);
         Ok(())
     }
 
-    /// A word by itself: a name, or a constructor without operands.
-    pub fn word(&mut self, word: Word<'s>) -> Result<Operand<'s>, Diagnostic> {
+    fn word(&mut self, word: Word<'s>) -> Result<Operand<'s>, Diagnostic> {
         let item = match self.definitions.get(word.text) {
             Some(defined) => defined.item,
             None => self.construct(word, &[], word.span)?,
@@ -87,46 +93,47 @@ impl<'s> Builder<'s> {
         Ok(Operand { item, span: word.span })
     }
 
-    /// `(head operands)`.
-    pub fn form(
-        &mut self,
-        head: Word<'s>,
-        all: &[Operand<'s>],
-        bytes: Range<usize>,
-    ) -> Result<Operand<'s>, Diagnostic> {
+    fn form(&mut self, head: Word<'s>, all: &[Operand<'s>], bytes: Range<usize>) -> Result<Operand<'s>, Diagnostic> {
         let text = &self.file.text.as_bytes()[bytes.start - self.file.base..bytes.end - self.file.base];
         let is_short = text.len() <= MAX_UNDERLINED && !text.contains(&b'\n');
         let span = Span::new(bytes.start, if is_short { bytes.end } else { head.span.end as usize });
         Ok(Operand { item: self.construct(head, all, span)?, span })
     }
 
+    /// Whether switches have more branches than a file could spell out, which takes a long list that many share.
+    fn is_too_large(&self) -> bool {
+        self.ast.switches.len() > self.max_source_bytes / 2
+    }
+}
+
+impl<'s> Builder<'s> {
+    pub fn new(file: &'s SourceFile, max_source_bytes: usize, options: &Options) -> Self {
+        Self {
+            ast: Ast::default(),
+            is_strict: options.strict,
+            lists: Arena::new(),
+            file,
+            max_source_bytes,
+            definitions: FxHashMap::default(),
+            last_defined: None,
+        }
+    }
+
     pub(super) fn is_defined(&self, name: &str) -> bool {
         self.definitions.contains_key(name)
     }
 
-    pub(super) fn add(&mut self, expr: Expr, span: Span) -> ExprId {
-        self.ast.exprs.push(expr);
-        self.ast.spans.push(span);
-        ExprId(self.ast.exprs.len() as u32 - 1)
+    pub(super) fn cons(&mut self, first: Operand<'s>, rest: Option<Id<Cons<'s>>>) -> Id<Cons<'s>> {
+        self.lists.alloc(Cons { first, rest })
     }
 
-    pub(super) fn cons(&mut self, first: Operand<'s>, rest: Option<u32>) -> u32 {
-        self.cells.push((first, rest));
-        self.cells.len() as u32 - 1
+    pub(super) fn elements(&self, list: Option<Id<Cons<'s>>>) -> impl Iterator<Item = Operand<'s>> {
+        std::iter::successors(list, |&cons| self.lists[cons].rest).map(|cons| self.lists[cons].first)
     }
 
-    pub(super) fn elements(&self, list: Option<u32>) -> impl Iterator<Item = Operand<'s>> {
-        std::iter::successors(list, |&cell| self.cells[cell as usize].1).map(|cell| self.cells[cell as usize].0)
-    }
-
-    pub(super) fn function_name(&mut self, name: &str) -> u32 {
+    pub(super) fn function_name(&mut self, name: &str) -> NameId {
         let names = &mut self.ast.function_names;
-        names.get_index_of(name).unwrap_or_else(|| names.insert_full(name.into()).0) as u32
-    }
-
-    /// Whether switches have more branches than a file could spell out, which takes a long list that many share.
-    pub fn is_too_large(&self) -> bool {
-        self.ast.switches.len() > host::clamp_to_address_space(MAX_SOURCE_BYTES / 2, 128)
+        id_at(names.get_index_of(name).unwrap_or_else(|| names.insert_full(name.into()).0))
     }
 
     /// Without a last expression, the file runs what it defined last, as eggcc's `(let PROG …)` expects.
@@ -134,25 +141,26 @@ impl<'s> Builder<'s> {
         let Some(root) = root.or(self.last_defined) else {
             return Err(Diagnostic::error(format!("{} has only comments: there is no program in it", self.file.name)));
         };
-        self.file.note_code(self.ast.spans.iter().map(|span| span.start));
+        self.file.note_code(self.ast.ids().map(|e| self.ast.span(e).start));
         let functions: Vec<Operand<'s>> = match root.item {
             Item::Expr(e) => return Ok((self.ast, Root::Expr(e))),
             Item::Function(_) => vec![root],
             Item::Program(list) => self.elements(Some(list)).collect(),
             other => return Err(other.misplaced("an expression or a Program", root.span)),
         };
-        let (mut program, mut seen) = (Vec::new(), FxHashMap::default());
+        let mut program = Vec::new();
+        let mut seen = FxHashMap::default();
         for Operand { item, span } in functions {
             let Item::Function(f) = item else { return Err(item.misplaced("a function", span)) };
             program.push(f);
-            let function = &self.ast.functions[f as usize];
+            let function = &self.ast.functions[f];
             let Some(name) = function.name.clone().filter(|_| function.output.is_some()) else { continue };
-            let index = self.function_name(&name);
-            if let Some(first) = seen.insert(index, span) {
+            let id = self.function_name(&name);
+            if let Some(first) = seen.insert(id, span) {
                 let error = Diagnostic::error(format!("the function \"{}\" is defined twice", clipped(&name, 80)));
                 return Err(error.at(span, "again here").at(first, "first here"));
             }
-            self.ast.named_functions.insert(index, f);
+            self.ast.named_functions.insert(id, f);
         }
         Ok((self.ast, Root::Program(program)))
     }

@@ -1,0 +1,43 @@
+//! From S-expressions to the abstract syntax, and the static rules.
+
+mod builder;
+mod forms;
+mod typing;
+
+use super::ast::{Ast, Callee, Expr, Root};
+use super::syntax;
+use crate::machine::Request;
+use crate::source::arena::index_of;
+use crate::source::text::clipped;
+use crate::source::{Diagnostic, Rejection, Sources};
+use builder::Builder;
+
+/// Only `semrun check` applies the typing rules.
+pub fn program(sources: &Sources, request: &Request<'_>) -> Result<(Ast, Root), Rejection> {
+    let file = &sources.files()[0];
+    let mut builder = Builder::new(file, sources.max_bytes(), request.options);
+    let last = syntax::parse(file, &mut builder)?;
+    let (ast, root) = builder.finish(last)?;
+    let is_reachable = ast.reachable(&root);
+    let mut errors = undefined_functions(&ast, &is_reachable);
+    if errors.is_empty() && request.is_check {
+        errors = typing::errors(&ast, &root, &is_reachable, sources.max_bytes())?;
+    }
+    errors.sort_by_key(Diagnostic::span);
+    errors.dedup();
+    if errors.is_empty() { Ok((ast, root)) } else { Err(Rejection::Invalid(errors)) }
+}
+
+fn undefined_functions(ast: &Ast, is_reachable: &[bool]) -> Vec<Diagnostic> {
+    let mut errors = Vec::new();
+    for e in ast.ids() {
+        if let Expr::Call(callee @ Callee::Named(name), _) = ast[e]
+            && is_reachable[index_of(e)]
+            && ast.function(callee).is_none()
+        {
+            let name = clipped(&ast.function_names[index_of(name)], 80);
+            errors.push(Diagnostic::error(format!("there is no function \"{name}\"")).at(ast.span(e), "called here"));
+        }
+    }
+    errors
+}

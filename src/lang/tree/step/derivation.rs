@@ -1,0 +1,106 @@
+//! What a rule can ask for, and why it may not conclude.
+
+use crate::lang::tree::ast::ExprId;
+use crate::lang::tree::rules::Rule;
+use crate::lang::tree::state::{Full, Judgment, Pointer, Sigma, Tuple, Value};
+use crate::machine::Halt;
+
+/// The derivation of one judgment, as its rule sees it.
+pub trait Derivation {
+    /// Names the rule, as soon as that is known.
+    fn by(&mut self, rule: Rule);
+
+    /// The next premise, ⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩.
+    fn premise(&mut self, e: ExprId, alpha: Value) -> Result<Premise, Pending>;
+
+    /// The same for a function's body, which counts towards `--max-depth`.
+    fn call(&mut self, body: ExprId, alpha: Value) -> Result<Premise, Pending>;
+
+    /// The σ that the last premise ended in.
+    fn sigma(&self) -> &Sigma;
+
+    /// The same, in order to change it. A rule asks for this only when all its premises hold.
+    fn sigma_mut(&mut self) -> Result<&mut Sigma, Pending>;
+
+    /// `L ++ v`.
+    fn print(&mut self, v: Value) -> Result<(), Pending>;
+}
+
+/// Why a rule has given no value.
+#[derive(Clone, Copy, Debug)]
+pub enum Pending {
+    /// This premise must be derived first.
+    Premise(Judgment),
+    /// The rule holds with the value of this last premise, ⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩, which takes the judgment's place. So a
+    /// loop keeps nothing of its past rounds.
+    LastPremise(ExprId, Value),
+    /// The derivation lets the rule go no further, as when it would change σ but is only being looked at.
+    Deferred,
+    Stuck(Unmet),
+    Full(Full),
+    Halt(Halt),
+}
+
+/// The premise or side condition that fails. A `name` is the rule's metavariable.
+#[derive(Clone, Copy, Debug)]
+pub enum Unmet {
+    WrongKind { name: &'static str, wanted: &'static str, premise: Premise },
+    NoBranch { i: i64, first: i64, count: usize },
+    OutOfBounds { name: &'static str, p: Pointer },
+    Unwritten(Pointer),
+    LoopResult { alpha1: Value, result: Value, pred: Option<bool> },
+    NoElement { i: i64, tuple: Tuple },
+    NegativeSize(i64),
+    ZeroDivisor { v1: i64 },
+}
+
+/// A premise that has been derived: e has the value v.
+#[derive(Clone, Copy, Debug)]
+pub struct Premise {
+    pub e: ExprId,
+    pub v: Value,
+}
+
+/// A rule that needs a value of one kind does not apply to another.
+impl Premise {
+    #[inline(always)]
+    pub fn int(self, name: &'static str) -> Result<i64, Unmet> {
+        self.v.int().ok_or(Unmet::WrongKind { name, wanted: "an integer", premise: self })
+    }
+
+    #[inline(always)]
+    pub fn bool(self, name: &'static str) -> Result<bool, Unmet> {
+        self.v.bool().ok_or(Unmet::WrongKind { name, wanted: "true or false", premise: self })
+    }
+
+    #[inline(always)]
+    pub fn pointer(self, name: &'static str) -> Result<Pointer, Unmet> {
+        self.v.pointer().ok_or(Unmet::WrongKind { name, wanted: "a pointer", premise: self })
+    }
+
+    #[inline(always)]
+    pub fn tuple(self, name: &'static str) -> Result<Tuple, Unmet> {
+        self.v.tuple().ok_or(Unmet::WrongKind { name, wanted: "a tuple", premise: self })
+    }
+}
+
+impl From<Unmet> for Pending {
+    #[inline(always)]
+    fn from(unmet: Unmet) -> Self {
+        Self::Stuck(unmet)
+    }
+}
+
+impl From<Full> for Pending {
+    #[inline(always)]
+    fn from(full: Full) -> Self {
+        Self::Full(full)
+    }
+}
+
+impl From<Halt> for Pending {
+    #[inline(always)]
+    fn from(halt: Halt) -> Self {
+        Self::Halt(halt)
+    }
+}

@@ -1,0 +1,244 @@
+//! The rules, in the document's order. `Rule::Add` is its E-Add.
+//!
+//! An arm is one rule: its pattern is the left side, `d.by` names it, each `d.premise` is a premise, and its result is
+//! the v of the right side. σ passes from one premise to the next by itself. `alpha1` stands for α′.
+//!
+//! A premise that has no value yet ends the arm at its `?`. The stepper derives that premise, and runs the arm again.
+
+mod derivation;
+mod stepper;
+
+pub use derivation::{Derivation, Pending, Premise, Unmet};
+
+use super::ast::{Expr, ExprId, Order};
+use super::rules::Rule;
+use super::state::{Pointer, Program, Sigma, Tuple, Value};
+
+/// Derives ⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩, and gives v.
+#[inline(always)]
+pub fn derive(program: &Program, e: ExprId, alpha: Value, d: &mut impl Derivation) -> Result<Value, Pending> {
+    let ast = &program.ast;
+    Ok(match ast[e] {
+        Expr::Add([e1, e2]) => {
+            d.by(Rule::Add);
+            let v1 = d.premise(e1, alpha)?;
+            let v2 = d.premise(e2, alpha)?;
+            Value::from(v1.int("v₁")?.wrapping_add(v2.int("v₂")?))
+        }
+        Expr::If([c, t, e]) => {
+            let c = d.premise(c, alpha)?;
+            if c.v != Value::from(false) {
+                d.by(Rule::IfTrue);
+                c.bool("the value of c")?;
+                d.premise(t, alpha)?.v
+            } else {
+                d.by(Rule::IfFalse);
+                d.premise(e, alpha)?.v
+            }
+        }
+        Expr::Switch { .. } => {
+            d.by(Rule::Switch);
+            let k = ast.operands(e)[0];
+            let branches = &ast.operands(e)[1..];
+            let i = d.premise(k, alpha)?.int("i")?;
+            let first = if program.as_printed.switch { 1 } else { 0 };
+            let e_i = usize::try_from(i.wrapping_sub(first)).ok().and_then(|index| branches.get(index));
+            let e_i = e_i.ok_or(Unmet::NoBranch { i, first, count: branches.len() })?;
+            d.premise(*e_i, alpha)?.v
+        }
+        Expr::Assume(_, e) => {
+            d.by(Rule::Assume);
+            d.premise(e, alpha)?.v
+        }
+        Expr::Let([i, o]) => {
+            d.by(Rule::Let);
+            let alpha1 = d.premise(i, alpha)?.v;
+            d.premise(o, alpha1)?.v
+        }
+        Expr::Print(e) => {
+            d.by(Rule::Print);
+            let v = d.premise(e, alpha)?.v;
+            d.print(v)?;
+            Value::EMPTY
+        }
+        Expr::Load(e) => {
+            d.by(Rule::Load);
+            let v = d.premise(e, alpha)?.pointer("v")?;
+            let m = &d.sigma().m;
+            let cell = m.address(v).ok_or(Unmet::OutOfBounds { name: "v", p: v })?;
+            m.load(cell).ok_or(Unmet::Unwritten(v))?
+        }
+        Expr::Write([p, e]) => {
+            d.by(Rule::Store);
+            let v_p = d.premise(p, alpha)?;
+            let v_e = d.premise(e, alpha)?.v;
+            let v_p = v_p.pointer("vₚ")?;
+            let cell = d.sigma().m.address(v_p).ok_or(Unmet::OutOfBounds { name: "vₚ", p: v_p })?;
+            d.sigma_mut()?.store(cell, v_e);
+            Value::EMPTY
+        }
+        Expr::Single(e) => {
+            d.by(Rule::Single);
+            let v = d.premise(e, alpha)?.v;
+            Value::from(d.sigma_mut()?.tuples.single(v)?)
+        }
+        Expr::Concat(Order::Sequential, [e1, e2]) => {
+            d.by(Rule::ConcatSeq);
+            let v1 = d.premise(e1, alpha)?;
+            let v2 = d.premise(e2, alpha)?;
+            concat(v1.tuple("v₁")?, v2.tuple("v₂")?, d)?
+        }
+        Expr::DoWhile([e_in, e_pred_out], do_while_arg) => {
+            let alpha1 = d.premise(e_in, alpha)?.v;
+            let result = d.premise(e_pred_out, alpha1)?.v;
+            let (pred, out) = pred_and_out(d.sigma(), alpha1, result);
+            let malformed = Unmet::LoopResult { alpha1, result, pred };
+            if pred != Some(true) {
+                d.by(Rule::DoWhileFalse);
+                out.ok_or(malformed)?
+            } else {
+                d.by(Rule::DoWhileTrue);
+                let alpha2 = out.ok_or(malformed)?;
+                let rest = if program.as_printed.do_while_true { e } else { do_while_arg };
+                return Err(Pending::LastPremise(rest, alpha2));
+            }
+        }
+
+        // The rest of Figure 1, for which the document prints no rules.
+        Expr::Arg(_) => {
+            d.by(Rule::Arg);
+            alpha
+        }
+        Expr::Int(n) => {
+            d.by(Rule::Int);
+            Value::from(n)
+        }
+        Expr::Bool(b) => {
+            d.by(Rule::Bool);
+            Value::from(b)
+        }
+        Expr::Empty => {
+            d.by(Rule::Empty);
+            Value::EMPTY
+        }
+        Expr::Sub([e1, e2]) => {
+            d.by(Rule::Sub);
+            let v1 = d.premise(e1, alpha)?;
+            let v2 = d.premise(e2, alpha)?;
+            Value::from(v1.int("v₁")?.wrapping_sub(v2.int("v₂")?))
+        }
+        Expr::Mul([e1, e2]) => {
+            d.by(Rule::Mul);
+            let v1 = d.premise(e1, alpha)?;
+            let v2 = d.premise(e2, alpha)?;
+            Value::from(v1.int("v₁")?.wrapping_mul(v2.int("v₂")?))
+        }
+        Expr::LessThan([e1, e2]) => {
+            d.by(Rule::LessThan);
+            let v1 = d.premise(e1, alpha)?;
+            let v2 = d.premise(e2, alpha)?;
+            Value::from(v1.int("v₁")? < v2.int("v₂")?)
+        }
+        Expr::And([e1, e2]) => {
+            d.by(Rule::And);
+            let v1 = d.premise(e1, alpha)?;
+            let v2 = d.premise(e2, alpha)?;
+            Value::from(v1.bool("v₁")? & v2.bool("v₂")?)
+        }
+        Expr::Or([e1, e2]) => {
+            d.by(Rule::Or);
+            let v1 = d.premise(e1, alpha)?;
+            let v2 = d.premise(e2, alpha)?;
+            Value::from(v1.bool("v₁")? | v2.bool("v₂")?)
+        }
+        Expr::Not(e) => {
+            d.by(Rule::Not);
+            Value::from(!d.premise(e, alpha)?.bool("v")?)
+        }
+        Expr::Get(e, i) => {
+            d.by(Rule::Get);
+            let tuple = d.premise(e, alpha)?.tuple("the value of e")?;
+            d.sigma().tuples.get(tuple, i).ok_or(Unmet::NoElement { i, tuple })?
+        }
+        Expr::Alloc(e, _) => {
+            d.by(Rule::Alloc);
+            let n = d.premise(e, alpha)?.int("n")?;
+            if n < 0 {
+                return Err(Unmet::NegativeSize(n).into());
+            }
+            Value::from(d.sigma_mut()?.allocate(n.try_into().unwrap_or(usize::MAX))?)
+        }
+        Expr::Call(callee, e) => {
+            d.by(Rule::Call);
+            let b = ast.function(callee).expect("`check` rejects a call of an undefined function").body;
+            let alpha1 = d.premise(e, alpha)?.v;
+            d.call(b, alpha1)?.v
+        }
+        Expr::Concat(Order::Parallel, [e1, e2]) => {
+            d.by(Rule::ConcatPar);
+            let v1 = d.premise(e1, alpha)?;
+            let v2 = d.premise(e2, alpha)?;
+            concat(v1.tuple("v₁")?, v2.tuple("v₂")?, d)?
+        }
+
+        // Extensions.
+        Expr::PtrAdd([e1, e2]) => {
+            d.by(Rule::PtrAdd);
+            let v1 = d.premise(e1, alpha)?;
+            let n = d.premise(e2, alpha)?;
+            let Pointer { block: l, offset: i } = v1.pointer("the value of e₁")?;
+            Value::from(Pointer { block: l, offset: i.wrapping_add(n.int("n")?) })
+        }
+        Expr::Div([e1, e2]) => {
+            d.by(Rule::Div);
+            let v1 = d.premise(e1, alpha)?;
+            let v2 = d.premise(e2, alpha)?;
+            match (v1.int("v₁")?, v2.int("v₂")?) {
+                (v1, 0) => return Err(Unmet::ZeroDivisor { v1 }.into()),
+                (v1, v2) => Value::from(v1.wrapping_div(v2)),
+            }
+        }
+        Expr::Eq([e1, e2]) => {
+            d.by(Rule::Eq);
+            let v1 = d.premise(e1, alpha)?;
+            let v2 = d.premise(e2, alpha)?;
+            Value::from(v1.int("v₁")? == v2.int("v₂")?)
+        }
+        Expr::GreaterThan([e1, e2]) => {
+            d.by(Rule::GreaterThan);
+            let v1 = d.premise(e1, alpha)?;
+            let v2 = d.premise(e2, alpha)?;
+            Value::from(v1.int("v₁")? > v2.int("v₂")?)
+        }
+        Expr::Concat(Order::Reversed, [e1, e2]) => {
+            d.by(Rule::ConcatRev);
+            let v2 = d.premise(e2, alpha)?;
+            let v1 = d.premise(e1, alpha)?;
+            let v2 = v2.tuple("v₂")?;
+            concat(v1.tuple("v₁")?, v2, d)?
+        }
+    })
+}
+
+/// `v₁ ++ v₂`.
+#[inline(always)]
+fn concat(v1: Tuple, v2: Tuple, d: &mut impl Derivation) -> Result<Value, Pending> {
+    Ok(d.sigma_mut()?.tuples.concat(v1, v2)?.into())
+}
+
+/// Reads the result of a loop's body as `[pred, v]`, as far as it has that form.
+///
+/// Where α′ is a tuple, eggcc's flat `[pred, o₁, …, oₙ]` means v = `[o₁, …, oₙ]`, unless o₁ is itself the one tuple left.
+#[inline(always)]
+fn pred_and_out(sigma: &Sigma, alpha1: Value, result: Value) -> (Option<bool>, Option<Value>) {
+    let Some(result) = result.tuple() else { return (None, None) };
+    let elements = sigma.tuples.elements(result);
+    let Some(pred) = elements.first().and_then(|pred| pred.bool()) else { return (None, None) };
+    let is_flat = alpha1.tuple().is_some();
+    let out = match elements {
+        &[_, v] if !is_flat || v.tuple().is_some() => Some(v),
+        _ if is_flat => Some(Tuple { start: result.start + 1, len: result.len - 1 }.into()),
+        _ => None,
+    };
+    (Some(pred), out)
+}
