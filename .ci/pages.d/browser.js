@@ -71,6 +71,14 @@ test("keys, buttons and the slider move, and the link and the output follow", as
   assert.equal(await page.getAttribute("#link", "href"), "#step=8");
 });
 
+test("the keys go on from a step that has been typed in, with or without Enter", async () => {
+  await open([FACTORIAL]);
+  await page.fill("#number", "7");
+  assert.deepEqual(await stepsAfter("Enter", "ArrowRight", "ArrowLeft", "End", "Home"), [7, 8, 7, 19, 0]);
+  await page.fill("#number", "3");
+  assert.deepEqual(await stepsAfter("l"), [6]);
+});
+
 test("a line and a rule lead to their next steps", async () => {
   await open([FACTORIAL]);
   await page.getByText("m = Sub(n 1)", { exact: true }).click();
@@ -85,6 +93,46 @@ test("a heap is boxes and arrows", async () => {
   await open([join(EXAMPLES, "vapor/shapes.vapor")], "#step=18");
   assert.deepEqual(await texts(".box .name"), ["h0", "h1", "vmt_Rectangle", "vmt_Square"]);
   assert.equal(await page.locator("svg .arrow").count(), 4);
+});
+
+test("a block has offsets, and an array or a list has indices that count what is left out", async () => {
+  await open([save("block.vapor", "func Main()\n  p = HeapAllocZ(12)\n  [p+8] = 7\n  ret\n")], "#step=2");
+  assert.deepEqual(await texts(".box .element"), ["+00", "+40", "+87"]);
+  await open(["--lang", "spark", "-e", "let xs = [5, 6]\nxs[0]"], "#step=1000");
+  assert.deepEqual(await texts(".box .element"), ["[0]5", "[1]6"]);
+  const program = "int main() { int[] A = alloc_array(int, 100); A[50] = 7; return 1 / 0; }";
+  await open([save("array.c0", program)]);
+  while ((await page.locator(".element .changed").count()) === 0 && (await step()) < 30) await page.click("#forward");
+  assert.deepEqual(await texts(".element:has(.changed)"), ["[50]7"]);
+});
+
+test("--full abbreviates nothing, at any step", async () => {
+  const program = save(
+    "deep.c0",
+    `int a_function_whose_name_is_longer_than_forty_letters(int n, int[] A) {
+       return n == 0 ? A[0] : 1 + a_function_whose_name_is_longer_than_forty_letters(n - 1, A);
+     }
+     int main() { return a_function_whose_name_is_longer_than_forty_letters(7, alloc_array(int, 40)); }`,
+  );
+  const nested = `print(${"1 + (".repeat(20)}1${")".repeat(20)})`;
+  const abbreviations = () =>
+    page.evaluate(() => {
+      const slider = /** @type {HTMLInputElement} */ (document.getElementById("slider"));
+      let count = 0;
+      for (let step = 0; step <= Number(slider.max); step++) {
+        slider.valueAsNumber = step;
+        slider.dispatchEvent(new Event("input"));
+        const panes = document.querySelectorAll(".instance, .start, #state, #calls, #via");
+        count += [...panes].filter((pane) => /…|\d more/.test(pane.textContent)).length;
+      }
+      return count;
+    });
+  for (const args of [[program], ["--lang", "spark", "-e", nested]]) {
+    await open(args);
+    assert.notEqual(await abbreviations(), 0);
+    await open([...args, "--full"]);
+    assert.equal(await abbreviations(), 0);
+  }
 });
 
 test("a derivation folds, and a judgment leads to its step", async () => {

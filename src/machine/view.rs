@@ -73,6 +73,8 @@ pub enum Role {
     Value,
     /// An element of a list, or a cell of a block.
     Item,
+    /// Holds items that lie so many bytes apart, and are known by their offsets rather than their indices.
+    Block(u32),
     /// Stands for so many entries or items that are left out.
     Elided(usize),
     /// Leads to the entry with this id.

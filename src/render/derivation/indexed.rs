@@ -47,6 +47,8 @@ pub struct Indexer {
     indexed: IndexedDerivations,
     /// The last step that was followed.
     step: u64,
+    /// The step in which the texts passed `MAX_FULL_TEXT`.
+    first_abbreviated_step: Option<u64>,
 }
 
 impl Indexer {
@@ -59,7 +61,13 @@ impl Indexer {
             max_levels,
             indexed: IndexedDerivations::default(),
             step: 0,
+            first_abbreviated_step: None,
         }
+    }
+
+    /// From this step on, judgments are brief whatever detail was asked for.
+    pub fn first_abbreviated_step(&self) -> Option<u64> {
+        self.first_abbreviated_step
     }
 
     pub fn before_step(&mut self, run: &dyn Run<'_>) {
@@ -86,6 +94,9 @@ impl Indexer {
     fn follow(&mut self, derive: impl Fn(&mut dyn Deriver)) {
         derive(&mut self.builder);
         derive(&mut self.texts);
+        if self.texts.bytes >= MAX_FULL_TEXT {
+            self.first_abbreviated_step.get_or_insert(self.step);
+        }
     }
 
     pub fn finish(&mut self, run: &dyn Run<'_>) -> IndexedDerivations {

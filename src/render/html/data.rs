@@ -57,6 +57,7 @@ impl Terms {
             Some(Role::Key) => "\"key\",0".to_owned(),
             Some(Role::Value) => "\"value\",0".to_owned(),
             Some(Role::Item) => "\"item\",0".to_owned(),
+            Some(Role::Block(bytes)) => format!("\"block\",{bytes}"),
             Some(Role::Elided(count)) => format!("\"elided\",{count}"),
             Some(Role::Pointer(id)) => format!("\"pointer\",\"{id}\""),
             Some(Role::Changed) => "\"changed\",0".to_owned(),

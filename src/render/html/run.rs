@@ -23,6 +23,7 @@ const WIDEST_LINE: usize = 125;
 /// How many of the active calls, and of the congruence rules above a step, are named.
 const INNERMOST_CALLS: usize = 5;
 const INNERMOST_VIA: usize = 12;
+const MAX_NAME: usize = 40;
 
 /// A state with the step that led to it; see `Row` in `page/data.js`.
 type Row = [i64; 8];
@@ -30,6 +31,8 @@ const NONE: i64 = -1;
 
 pub struct Page<'a> {
     subject: Subject<'a>,
+    /// `--full`: nothing is abbreviated.
+    shows_all: bool,
     screen: View,
     line: View,
     arrow: Option<&'static str>,
@@ -53,8 +56,9 @@ impl<'a> Page<'a> {
         let max_levels = options.depth.map_or(usize::MAX, |depth| depth as usize);
         Self {
             subject,
+            shows_all: options.full,
             screen: View::new(options.detail(Detail::Screen)),
-            line: View::new(Detail::Line),
+            line: View::new(options.detail(Detail::Line)),
             arrow: None,
             terms: Terms::default(),
             spans: Spans::default(),
@@ -66,6 +70,10 @@ impl<'a> Page<'a> {
             output: Vec::new(),
             printed: BoundedBuffer::new(MAX_OUTPUT_BYTES),
         }
+    }
+
+    fn unless_full(&self, max: usize) -> usize {
+        if self.shows_all { usize::MAX } else { max }
     }
 
     fn line_of(&mut self, run: &dyn Run<'_>) -> usize {
@@ -83,10 +91,12 @@ impl<'a> Page<'a> {
             self.first = run.steps();
         }
         let (depth, rules) = (run.depth(), run.rules());
-        let outer = depth.saturating_sub(INNERMOST_CALLS);
-        let calls = (outer..depth).map(|call| clipped(run.frame(call).function, 40).into_owned());
+        let outer = depth.saturating_sub(self.unless_full(INNERMOST_CALLS));
+        let max_name = self.unless_full(MAX_NAME);
+        let max_via = self.unless_full(INNERMOST_VIA);
+        let calls = (outer..depth).map(|call| clipped(run.frame(call).function, max_name).into_owned());
         let calls = (outer > 0).then(|| counted(outer as u64, "more call")).into_iter().chain(calls);
-        let via = step.into_iter().flat_map(|step| step.via.rules().rev().take(INNERMOST_VIA));
+        let via = step.into_iter().flat_map(|step| step.via.rules().rev().take(max_via));
         run.view(&mut self.screen);
         let row = [
             run.last_step().map_or(NONE, |(rule, _)| rule.0.into()),
@@ -121,6 +131,13 @@ impl<'a> Page<'a> {
             (self.first > 0).then_some(late_start),
             left_out(last, run.steps()),
             (dropped > 0).then(|| format!("The last {} of output are left out.", counted(dropped, "byte"))),
+            self.indexer.first_abbreviated_step().filter(|_| self.shows_all).map(|step| {
+                let shown = grouped(step);
+                format!(
+                    "From step {shown} on, judgments are abbreviated in spite of `--full`, to keep this small: \
+                     `--from {step}` shows them whole."
+                )
+            }),
         ];
         notices.into_iter().flatten().collect()
     }
@@ -135,7 +152,7 @@ impl<'a> Page<'a> {
         json!({
             "outcome": outcome.name(),
             "steps": run.steps(),
-            "summary": last_line(run, outcome, why, Detail::Screen),
+            "summary": last_line(run, outcome, why, self.screen.detail()),
             "labels": labels,
             "help": why.and_then(|why| why.help.as_deref()).map(printable),
             "notes": why.iter().flat_map(|why| &why.notes).map(|note| printable(note)).collect::<Vec<_>>(),
@@ -206,6 +223,7 @@ impl Recorder for Page<'_> {
         let data = json!({
             "name": name,
             "language": language.title,
+            "isFull": self.shows_all,
             "arrow": self.arrow,
             "first": self.first,
             "beforeFirst": self.before_first,
@@ -214,7 +232,7 @@ impl Recorder for Page<'_> {
             "ending": ending,
             "derivation": derivation,
             "spans": self.spans.positions(sources),
-            "files": self.spans.files(sources),
+            "files": self.spans.files(sources, self.screen.detail()),
         });
 
         write_head(&format!("{name} · semrun"), out)?;

@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 use indexmap::IndexSet;
 use serde_json::{Value, json};
 
+use crate::machine::Detail;
 use crate::source::text::{clipped, printable};
 use crate::source::{SourceFile, Sources, Span};
 
-/// Of a larger file, only the lines around the steps are shown.
+/// Of a larger file, only the lines around the steps are shown, short of `--full`.
 const WHOLE_FILE_LINES: usize = 3000;
 const WHOLE_FILE_BYTES: usize = 1 << 20;
 const CONTEXT: usize = 4;
@@ -40,17 +41,19 @@ impl Spans {
     }
 
     /// Each file's name and its numbered lines. A library that no step touches has none.
-    pub fn files(&self, sources: &Sources) -> Vec<Value> {
+    pub fn files(&self, sources: &Sources, detail: Detail) -> Vec<Value> {
         let mut touched = vec![BTreeSet::new(); sources.files().len()];
         for [file, line, ..] in self.positions(sources) {
             touched[file].extend(line.saturating_sub(CONTEXT).max(1)..=line + CONTEXT);
         }
+        let max_line = if detail == Detail::Full { usize::MAX } else { MAX_LINE };
         let one = |(file, mut numbers): (&SourceFile, BTreeSet<usize>)| {
             let count = file.text.lines().count();
-            if count <= WHOLE_FILE_LINES && file.text.len() <= WHOLE_FILE_BYTES && !numbers.is_empty() {
+            let is_small = count <= WHOLE_FILE_LINES && file.text.len() <= WHOLE_FILE_BYTES;
+            if (is_small || detail == Detail::Full) && !numbers.is_empty() {
                 numbers.extend(1..=count);
             }
-            let line = |&number| Some((number, printable(&clipped(file.line(number)?, MAX_LINE)).into_owned()));
+            let line = |&number| Some((number, printable(&clipped(file.line(number)?, max_line)).into_owned()));
             let lines: Vec<_> = numbers.range(..=count.max(1)).filter_map(line).collect();
             json!({ "name": printable(&file.name), "lines": lines })
         };

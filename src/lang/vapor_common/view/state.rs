@@ -69,7 +69,9 @@ pub fn block<'p>(machine: &impl VaporMachine<'p>, l: u32, written: Written, view
         });
         view.put("⟩");
     };
-    view.changed_if(written == Some(None), |view| view.entry(Some(l.into()), |view| label(core, l, view), tuple));
+    view.changed_if(written == Some(None), |view| {
+        view.entry(Some(l.into()), |view| label(core, l, view), |view| view.mark(Role::Block(4), tuple))
+    });
 }
 
 /// The block and word that the next step loads or stores.

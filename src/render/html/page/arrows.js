@@ -2,7 +2,7 @@
 
 const SVG = "http://www.w3.org/2000/svg";
 /** With more arrows than this to one box, such as a table of methods, they are faint until pointed at. */
-const MOST_TO_ONE = 3;
+const MAX_TO_ONE = 3;
 
 /**
  * The curve from a pointer to a box.
@@ -65,7 +65,7 @@ export function drawArrows(diagram) {
     const home = pointer.closest(".box") ?? pointer.closest(".fields") ?? pointer;
     const [path, x, y, angle] = curve(pointer.getBoundingClientRect(), home.getBoundingClientRect(), to, all, em);
     const [arrow, shaft, head] = ["g", "path", "polygon"].map((tag) => document.createElementNS(SVG, tag));
-    const isFaint = incoming.get(pointer.dataset.to) > MOST_TO_ONE && pointer.closest(".box");
+    const isFaint = incoming.get(pointer.dataset.to) > MAX_TO_ONE && pointer.closest(".box");
     arrow.classList.add("arrow", pointer.closest(".changed") ? "new" : isFaint ? "faint" : "plain");
     pointer.addEventListener("pointerenter", () => arrow.classList.add("followed"));
     pointer.addEventListener("pointerleave", () => arrow.classList.remove("followed"));

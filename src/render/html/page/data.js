@@ -35,6 +35,7 @@ import { byId } from "./dom.js";
  * @typedef {object} Run
  * @property {string} name
  * @property {string} language
+ * @property {boolean} isFull whether nothing may be abbreviated
  * @property {?string} arrow what stands between a state and the next; null if each step is a big-step judgment
  * @property {number} first the step of the first row
  * @property {?number} beforeFirst the state before the first row, on one line

@@ -4,12 +4,12 @@
  * @template {keyof HTMLElementTagNameMap} Tag
  * @param {Tag} tag
  * @param {string} className
- * @param {(Node | string)[]} children
+ * @param {(Node | string | (Node | string)[])[]} children a long list comes as an array, since a call takes only so many
  */
 export function make(tag, className, ...children) {
   const element = document.createElement(tag);
   if (className) element.className = className;
-  element.append(...children);
+  for (const child of children.flat()) element.append(child);
   return element;
 }
 

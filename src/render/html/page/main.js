@@ -9,7 +9,7 @@ import { showState } from "./state.js";
 import { textsOf } from "./terms.js";
 
 /** How much of the output so far is shown, from its end. */
-const OUTPUT_CHARS = 20_000;
+const OUTPUT_CHARS = run.isFull ? Infinity : 20_000;
 
 const [slider, stepNumber] = /** @type {HTMLInputElement[]} */ ([byId("slider"), byId("number")]);
 const ruleChoice = /** @type {HTMLSelectElement} */ (byId("rules"));
@@ -41,6 +41,10 @@ function show(index) {
 /** @param {number} step */
 function goToStep(step) {
   show(step - run.first);
+}
+
+function goToTypedStep() {
+  goToStep(stepNumber.value === "" ? run.first + current : stepNumber.valueAsNumber);
 }
 
 function showOutput() {
@@ -127,6 +131,7 @@ function followLink() {
 function setUpHeader() {
   const { outcome, steps } = run.ending;
   byId("name").textContent = run.name === "-e" ? "semrun" : run.name;
+  document.body.classList.toggle("full", run.isFull);
   byId("language").textContent = run.language;
   /** @type {Record<string, string>} */
   const ending = { value: "ends normally", error: "ends in an error", stuck: "gets stuck", limit: "reaches a limit" };
@@ -179,14 +184,16 @@ for (const pane of ["state", "derivation"]) {
   });
 }
 slider.addEventListener("input", () => goToStep(slider.valueAsNumber));
-stepNumber.addEventListener("change", () => goToStep(stepNumber.valueAsNumber));
+stepNumber.addEventListener("change", goToTypedStep);
 ruleChoice.addEventListener("change", () => seekRule(false));
 addEventListener("hashchange", followLink);
 addEventListener("resize", () => show(current));
 addEventListener("keydown", (event) => {
   const act = keys[event.key];
-  if (!act || event.target === stepNumber || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (!act || event.ctrlKey || event.metaKey || event.altKey) return;
   event.preventDefault();
+  // A step that has been typed counts as entered, so the key goes on from there.
+  if (event.target === stepNumber) goToTypedStep();
   act();
 });
 

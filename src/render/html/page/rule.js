@@ -5,12 +5,16 @@ import { concludedPremises } from "./derivation.js";
 import { byId, make, prose } from "./dom.js";
 import { inference, inline, sideConditions, textsOf } from "./terms.js";
 
+/** How many of the congruence rules above a step are named. */
+const MAX_VIA = 3;
+
 /** @param {number} index of a row */
 export function showRule(index) {
   const { rule, line, conditions, via } = rowAt(index);
   const inside = textsOf(via);
-  byId("via").textContent =
-    inside.length > 0 ? `inside ${inside.slice(0, 3).join(", in ")}${inside.length > 3 ? ", …" : ""}` : "";
+  const named = run.isFull ? inside : inside.slice(0, MAX_VIA);
+  const rest = named.length < inside.length ? ", …" : "";
+  byId("via").textContent = inside.length > 0 ? `inside ${named.join(", in ")}${rest}` : "";
   if (rule < 0) {
     const hint = make("p", "hint", "The first state. No rule has fired yet: press → to take a step.");
     byId("rule").replaceChildren(hint, make("div", "term start", inline(line)));

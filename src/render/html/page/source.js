@@ -4,7 +4,7 @@ import { run } from "./data.js";
 import { byId, make, prose, reveal } from "./dom.js";
 
 /** A span over more lines than this is marked on its first ones. */
-const MOST_MARKED_LINES = 12;
+const MAX_MARKED_LINES = 12;
 
 /** @type {Map<number, {element: HTMLElement, code: HTMLElement, text: string}>[]} */
 const sourceLines = run.files.map(() => new Map());
@@ -39,7 +39,7 @@ export function setUpSource(jump) {
  */
 function markSpan(span, className) {
   const [file, first, column, last, endColumn] = run.spans[span];
-  for (let number = first; number <= Math.min(last, first + MOST_MARKED_LINES); number++) {
+  for (let number = first; number <= Math.min(last, first + MAX_MARKED_LINES); number++) {
     const line = sourceLines[file].get(number);
     if (!line) continue;
     const chars = Array.from(line.text);

@@ -29,25 +29,64 @@ function frameOf(index) {
 function contents(index) {
   const members = outermost(index, MEMBERS);
   const isText = members.length === 0 || /[\p{L}\p{N}]/u.test(frameOf(index));
-  if (!isText) return arranged(members);
+  if (!isText) return members.some(isEntry) ? fields(members) : elements(members, index);
   const isChanged = termAt(index).children.every((child) => termAt(child).mark === "changed");
   return make("div", isChanged ? "cell changed" : "cell", inline(index, !isChanged));
 }
 
-/** @param {Found[]} members */
-function arranged(members) {
-  const hasKeys = members.some(({ index }) => termAt(index).mark === "entry");
+/** @param {Found} member */
+function isEntry({ index }) {
+  return termAt(index).mark === "entry";
+}
+
+/**
+ * @param {HTMLElement[]} parts
+ * @param {boolean} isChanged
+ */
+function markedIf(parts, isChanged) {
+  for (const part of parts) if (isChanged) part.classList.add("changed");
+  return parts;
+}
+
+/**
+ * A table of keys and values.
+ * @param {Found[]} members
+ */
+function fields(members) {
   const cells = members.flatMap(({ index, isChanged }) => {
     const { mark, argument, children } = termAt(index);
     if (mark === "elided") return argument === "0" ? [] : [more(argument)];
     const [key, , value] = children;
-    const parts = mark === "item" ? [contents(index)] : [make("div", "key", inline(key)), contents(value)];
-    for (const part of isChanged ? parts : []) part.classList.add("changed");
-    return parts;
+    return markedIf([make("div", "key", inline(key)), contents(value)], isChanged);
   });
+  return make("div", "fields", cells);
+}
+
+/**
+ * The elements of an array or a list, each with its index, or the words of a block, each with its offset.
+ * @param {Found[]} members
+ * @param {number} whole the term that holds them
+ */
+function elements(members, whole) {
+  const block = termAt(whole).children.find((child) => termAt(child).mark === "block");
+  const placeOf = (/** @type {number} */ position) =>
+    block === undefined ? `[${position}]` : `+${position * Number(termAt(block).argument)}`;
   // From cells that lie one below another, each arrow leaves without crossing the next cell.
-  const hasPointers = members.some(({ index }) => pointersIn(index).length > 0);
-  return make("div", hasKeys ? "fields" : hasPointers ? "tower" : "cells", ...cells);
+  const isTower = members.some(({ index }) => pointersIn(index).length > 0);
+  const cells = [];
+  let position = 0;
+  for (const { index, isChanged } of members) {
+    const { mark, argument } = termAt(index);
+    if (mark === "elided") {
+      if (argument !== "0") cells.push(more(argument));
+      position += Number(argument);
+      continue;
+    }
+    const parts = [make("div", "place", placeOf(position)), ...markedIf([contents(index)], isChanged)];
+    cells.push(isTower ? parts : make("div", "element", parts));
+    position++;
+  }
+  return make("div", isTower ? "fields" : "cells", cells.flat());
 }
 
 /** @param {string | number} count */
@@ -86,7 +125,7 @@ function heap(boxes, roots, columns) {
     const box = make("div", found.isChanged ? "box changed" : "box", make("div", "name", textOf(key)), contents(value));
     box.dataset.id = id;
     const targets = pointersIn(value).flatMap((target) => place(target, column + 1));
-    return [make("div", "branch", box, ...(targets.length > 0 ? [make("div", "targets", ...targets)] : []))];
+    return [make("div", "branch", box, ...(targets.length > 0 ? [make("div", "targets", targets)] : []))];
   };
   // A chain is drawn from its head, even if a variable points into its middle.
   const inner = new Set(boxes.flatMap((box) => pointersIn(box.index)));
@@ -96,17 +135,17 @@ function heap(boxes, roots, columns) {
     for (let next = overflow.shift(); next !== undefined; next = overflow.shift()) placed.push(...place(next, 0));
     return placed;
   });
-  return make("div", "targets", ...rows);
+  return make("div", "targets", rows);
 }
 
 /**
  * @param {number} part
- * @param {(Node | string)[]} children
+ * @param {(Node | string | Node[])[]} children
  */
 function titled(part, ...children) {
   const [symbol, ...key] = termAt(part).argument.split(" ");
   const title = make("h3", "", make("var", "", symbol), ` ${key.join(" ").replaceAll("_", " ")}`);
-  return make("div", "part", title, make("div", "body", ...children));
+  return make("div", "part", title, make("div", "body", children.flat()));
 }
 
 /** @param {number} state */
@@ -132,12 +171,12 @@ export function showState(state) {
       const { mark, argument } = termAt(index);
       return mark === "elided" ? more(argument) : make("div", isChanged ? "frame changed" : "frame", inline(index));
     };
-    return items.length > 0 ? titled(index, ...members.map(item)) : titled(index, make("div", "term", inline(index)));
+    return items.length > 0 ? titled(index, members.map(item)) : titled(index, make("div", "term", inline(index)));
   });
   const roots = [...maps, ...holders].flatMap(({ index }) => pointersIn(index));
   const ems = pane.clientWidth / Number.parseFloat(getComputedStyle(pane).fontSize);
   const columns = Math.max(2, Math.floor(ems / COLUMN_EMS) - stores.length + 1);
-  const variables = maps.map(({ index, members }) => titled(index, arranged(members)));
+  const variables = maps.map(({ index, members }) => titled(index, fields(members)));
   variables.push(
     ...holders.map(({ index }) => titled(index, make("div", "fields", make("div", "cell", inline(index))))),
   );

@@ -53,8 +53,8 @@ export function inline(index, marksChanges = true) {
   const { mark, argument, children } = termAt(index);
   if (mark === "text") return argument;
   const inner = children.map((child) => inline(child, marksChanges));
-  if (mark === "changed" && marksChanges) return make("mark", "changed", ...inner);
-  const element = make("span", ["pointer", "redex", "elided"].includes(mark) ? mark : "", ...inner);
+  if (mark === "changed" && marksChanges) return make("mark", "changed", inner);
+  const element = make("span", ["pointer", "redex", "elided"].includes(mark) ? mark : "", inner);
   if (mark === "pointer") element.dataset.to = argument;
   if (mark === "elided") element.title = `${grouped(Number(argument))} left out; --full shows all`;
   return element;
@@ -66,7 +66,7 @@ export function inline(index, marksChanges = true) {
  * @param {HTMLElement} label
  */
 export function inference(premises, conclusion, label) {
-  const [above, below] = [make("div", "premises", ...premises), make("div", "conclusion", ...conclusion)];
+  const [above, below] = [make("div", "premises", premises), make("div", "conclusion", conclusion)];
   return make("div", "inference", above, below, label);
 }
 
