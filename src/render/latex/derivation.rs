@@ -3,8 +3,9 @@
 use std::collections::VecDeque;
 use std::io::{self, Write};
 
-use super::figure::{Figure, GAP, Inference, PAGE_WIDTH, label_width};
+use super::figure::{Figure, GAP, Inference, label_width};
 use super::math::Formula;
+use super::paper::Paper;
 use super::{Document, MAX_PRINTED_BYTES};
 use crate::machine::{Outcome, Rule, Run};
 use crate::render::derivation::{Conclusion, Derivation, FailedPremise, Heading, Judgment, Renderer};
@@ -14,18 +15,15 @@ use crate::source::{BoundedBuffer, Diagnostic};
 
 /// After so many judgments, a document takes the trees of no more steps.
 const MAX_JUDGMENTS: usize = 1000;
-/// The lines of a figure, beyond which its premises are only named.
-const PAGE_HEIGHT: usize = 44;
 /// The lines that a premise with premises of its own is worth starting in.
-const LEAST_HEIGHT: usize = 5;
-/// A premise with fewer ems than this is set apart, unless it fits as it is.
-const LEAST_WIDTH: f32 = 28.0;
+const MIN_HEIGHT: usize = 5;
 const NAME_WIDTH: f32 = 2.0;
 /// TeX allows 255 levels of grouping, and mathpartir takes a dozen for each bar.
 const MAX_LEVELS: usize = 12;
 
 pub struct Trees<'a> {
     document: Document<'a>,
+    paper: Paper,
     keywords: Keywords,
     printed: BoundedBuffer,
     /// How many judgments have been set, and how many derivations named.
@@ -39,6 +37,7 @@ impl<'a> Trees<'a> {
     pub fn new(subject: Subject<'a>, options: &Options) -> Self {
         let (document, keywords) = (Document::new(subject, options), Keywords::of(subject.language.rules));
         Self {
+            paper: document.paper(),
             document,
             keywords,
             printed: BoundedBuffer::new(MAX_PRINTED_BYTES),
@@ -61,7 +60,7 @@ impl<'a> Trees<'a> {
         for (index, share) in self.shares(tree, width).into_iter().enumerate() {
             let premise = Tree::from(&tree.premises[index]);
             let height = room.height.saturating_sub(inference.height() + conclusion.height);
-            let is_low = height < if premise.premises.is_empty() { 3 } else { LEAST_HEIGHT };
+            let is_low = height < if premise.premises.is_empty() { 3 } else { MIN_HEIGHT };
             if is_low
                 && index > 0
                 && let Some(rest) = tree.joined_from(index)
@@ -97,7 +96,7 @@ impl<'a> Trees<'a> {
         let mut spare = width + GAP - needs.len() as f32 * (NAME_WIDTH + GAP);
         for index in narrowest_first {
             let room = spare + NAME_WIDTH;
-            if needs[index] <= room || room >= LEAST_WIDTH {
+            if needs[index] <= room || room >= self.paper.min_premise_width {
                 shares[index] = Some(room);
                 spare = room - needs[index].min(room);
             }
@@ -121,16 +120,21 @@ impl<'a> Trees<'a> {
     fn conditions(&self, tree: Tree<'_>) -> Vec<Formula> {
         let Some(judgment) = tree.judgment() else { return Vec::new() };
         let failure = judgment.failure.as_ref().map(FailedPremise::text);
-        judgment.conditions.iter().chain(&failure).map(|text| Formula::new(&self.keywords.condition(text))).collect()
+        judgment
+            .conditions
+            .iter()
+            .chain(&failure)
+            .map(|text| self.paper.formula(&self.keywords.condition(text)))
+            .collect()
     }
 
     fn conclusion(&self, tree: Tree<'_>) -> Vec<Formula> {
         match tree.conclusion {
             Conclusion::Judgment(judgment) => {
                 let sides = [tree.left.unwrap_or(&judgment.left), &format!(" {}", judgment.result())];
-                sides.map(|side| Formula::new(&self.keywords.state(side))).into()
+                sides.map(|side| self.paper.formula(&self.keywords.state(side))).into()
             }
-            Conclusion::Omitted(omitted) => vec![Formula::new(&english(&format!("⋯ {} ⋯", omitted.text())))],
+            Conclusion::Omitted(omitted) => vec![self.paper.formula(&english(&format!("⋯ {} ⋯", omitted.text())))],
         }
     }
 }
@@ -156,7 +160,7 @@ impl Renderer for Trees<'_> {
                 (0, Some(step)) => format!(r"{{\scriptstyle {step}}}\quad"),
                 _ => format!(r"{}\;{{=}}\;", name(number).math.code),
             };
-            let room = Room { width: PAGE_WIDTH - 4.0, height: PAGE_HEIGHT, level: 1, is_alone: false };
+            let room = Room { width: self.paper.width - 4.0, height: self.paper.height, level: 1, is_alone: false };
             let figure = self.figure(tree, room, &mut due).math.code;
             writeln!(out, "\\begin{{mathpar}}{title}\n{figure}\n\\end{{mathpar}}\\bigskip")?;
         }

@@ -2,8 +2,6 @@
 
 use super::math::{Formula, Math, text, words_width};
 
-/// The width of the text on a page, in ems, less a margin for the error in guessed widths.
-pub const PAGE_WIDTH: f32 = 51.5;
 /// What mathpartir puts between two premises.
 pub const GAP: f32 = 2.0;
 

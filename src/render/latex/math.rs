@@ -5,9 +5,6 @@ use std::fmt::Write;
 use crate::render::notation::Piece;
 use crate::source::text::visible;
 
-/// A word or a literal may be broken after this many characters.
-const MAX_WORD: usize = 24;
-
 /// A character's command in math mode, and its width in ems.
 #[rustfmt::skip]
 const SYMBOLS: &[(char, &str, f32)] = &[
@@ -58,15 +55,16 @@ impl Math {
 pub struct Formula(Vec<Math>);
 
 impl Formula {
-    pub fn new(pieces: &[Piece<'_>]) -> Self {
+    /// A word or a literal may be broken after `max_word` characters.
+    pub fn new(pieces: &[Piece<'_>], max_word: usize) -> Self {
         let mut formula = Self::default();
         let mut stretch = Math::default();
         // TeX refuses a second script of one kind on an atom.
         let mut scripts = String::new();
         for piece in pieces {
             let script = match piece {
-                Piece::Below(inner) => Some(('_', Self::new(inner).whole())),
-                Piece::Above(inner) => Some(('^', Self::new(inner).whole())),
+                Piece::Below(inner) => Some(('_', Self::new(inner, max_word).whole())),
+                Piece::Above(inner) => Some(('^', Self::new(inner, max_word).whole())),
                 Piece::Symbol('′') => Some(('^', Math::new(r"\prime", 0.4))),
                 Piece::Symbol('″') => Some(('^', Math::new(r"\prime\prime", 0.7))),
                 _ => None,
@@ -78,8 +76,8 @@ impl Formula {
                 continue;
             }
             scripts.clear();
-            for atom in atoms(piece) {
-                if stretch.width > MAX_WORD as f32 / 2.0 {
+            for atom in atoms(piece, max_word) {
+                if stretch.width > max_word as f32 / 2.0 {
                     formula.0.push(std::mem::take(&mut stretch));
                 }
                 stretch.add(&atom);
@@ -119,7 +117,7 @@ impl Formula {
     }
 }
 
-fn atoms(piece: &Piece<'_>) -> Vec<Math> {
+fn atoms(piece: &Piece<'_>, max_word: usize) -> Vec<Math> {
     let set = |command: &str, word: &str, width: &dyn Fn(char) -> f32| -> Vec<Math> {
         let chars: Vec<char> = word.chars().collect();
         let one = |chunk: &[char]| {
@@ -127,7 +125,7 @@ fn atoms(piece: &Piece<'_>) -> Vec<Math> {
             let escaped = if command == "texttt" { escaped.replace(' ', r"\ ") } else { escaped };
             Math::new(format!("\\{command}{{{escaped}}}"), chunk.iter().map(|&c| width(c)).sum())
         };
-        chars.chunks(MAX_WORD).map(one).collect()
+        chars.chunks(max_word).map(one).collect()
     };
     match *piece {
         Piece::Variable(letter) if letter.len() == 1 => vec![Math::new(letter, words_width(letter) + 0.08)],
@@ -136,7 +134,7 @@ fn atoms(piece: &Piece<'_>) -> Vec<Math> {
         Piece::English(word) => set("text", word, &letter_width),
         Piece::Quoted(literal) => set("texttt", literal, &|c| if c.is_ascii() { 0.53 } else { 3.5 }),
         Piece::Number(digits) => {
-            let chunks = digits.as_bytes().chunks(MAX_WORD);
+            let chunks = digits.as_bytes().chunks(max_word);
             chunks.map(|chunk| Math::new(String::from_utf8_lossy(chunk), chunk.len() as f32 * 0.5)).collect()
         }
         Piece::Space(1) => vec![Math::new(r"\;", 0.28)],
@@ -196,7 +194,7 @@ fn write_rare(code: &mut String, c: char) -> std::fmt::Result {
         return write!(code, r"\ensuremath{{{symbol}}}");
     }
     if let [below @ Piece::Below(_)] = &crate::render::notation::schema(c.encode_utf8(&mut [0; 4]))[..] {
-        return write!(code, r"\ensuremath{{{}}}", Formula::new(std::slice::from_ref(below)).whole().code);
+        return write!(code, r"\ensuremath{{{}}}", Formula::new(std::slice::from_ref(below), usize::MAX).whole().code);
     }
     // A view has put a picture in place of a control character.
     let original = ('\0'..='\x7F').find(|&control| visible(control) == c).unwrap_or(c);
@@ -219,7 +217,7 @@ mod tests {
 
     #[test]
     fn notation_becomes_math() {
-        let code = |text| Formula::new(&schema(text)).whole().code;
+        let code = |text| Formula::new(&schema(text), usize::MAX).whole().code;
         assert_eq!(code("η ⊢ e₁′ ▷ nop"), r"{\eta}\;{\vdash}\;e_{1}^{\prime}\;{\triangleright}\;\mathsf{nop}");
         assert_eq!(code("E′*(o)"), r"E^{\prime}{}^{{*}}(o)");
     }

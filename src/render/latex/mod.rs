@@ -3,6 +3,7 @@
 mod derivation;
 mod figure;
 mod math;
+mod paper;
 mod trace;
 
 use std::io::{self, Write};
@@ -15,8 +16,9 @@ use crate::machine::{Detail, Language, Outcome, Rule, Run};
 use crate::source::text::{clipped, counted};
 use crate::source::{BoundedBuffer, Diagnostic};
 pub use derivation::Trees;
-use figure::{Figure, Inference, PAGE_WIDTH};
-use math::{Formula, prose, text};
+use figure::{Figure, Inference};
+use math::{prose, text};
+use paper::Paper;
 pub use trace::Trace;
 
 const PACKAGES: &str = r"\usepackage{amsmath,amssymb,mathpartir}";
@@ -40,11 +42,12 @@ pub fn write_rules(
 ) -> io::Result<()> {
     let document = Document { language, name: "", is_fragment };
     document.begin(&format!("The rules of {}", text(language.title)), out)?;
+    let paper = document.paper();
     for rule in rules {
         let label = rule.label();
         let draw = |Form { premises, conclusion }: Form| {
-            let mut above = Inference::new(PAGE_WIDTH, &label, false);
-            let figure = |each: &str, room| Figure::of(&[Formula::new(&schema(each))], room);
+            let mut above = Inference::new(paper.width, &label, false);
+            let figure = |each: &str, room| Figure::of(&[paper.formula(&schema(each))], room);
             premises.iter().for_each(|premise| above.add(figure(premise, above.room())));
             let conclusion = figure(conclusion, above.room());
             format!("\\begin{{mathpar}}\n{}\n\\end{{mathpar}}\n", above.conclude(conclusion).math.code)
@@ -75,6 +78,10 @@ impl<'a> Document<'a> {
         Self { language: subject.language, name: subject.file_name(), is_fragment: options.fragment }
     }
 
+    fn paper(&self) -> Paper {
+        if self.is_fragment { Paper::ARTICLE } else { Paper::DOCUMENT }
+    }
+
     fn begin(&self, title: &str, out: &mut dyn Write) -> io::Result<()> {
         match self.is_fragment {
             true => writeln!(out, "% Needs {PACKAGES}"),
@@ -92,6 +99,11 @@ impl<'a> Document<'a> {
         self.begin(&format!("{}{name}", text(self.language.title)), out)
     }
 
+    /// Code cannot be hyphenated, so a justified line with some in it may reach into the margin.
+    fn write_paragraph(&self, code: &str, out: &mut dyn Write) -> io::Result<()> {
+        if self.is_fragment { writeln!(out, "\n{{\\raggedright {code}\\par}}") } else { writeln!(out, "\n{code}") }
+    }
+
     /// `last_shown` is the step at which the document was full, if it was.
     fn end_run(
         &self,
@@ -103,11 +115,12 @@ impl<'a> Document<'a> {
         out: &mut dyn Write,
     ) -> io::Result<()> {
         if let Some(notice) = last_shown.and_then(|last| left_out(last, run.steps())) {
-            writeln!(out, "\n\\emph{{{}}}", prose(&notice))?;
+            self.write_paragraph(&format!("\\emph{{{}}}", prose(&notice)), out)?;
         }
         // A fragment says nothing that its last state already shows.
         if !self.is_fragment || why.is_some() {
-            writeln!(out, "\n{}", prose(&last_line(run, outcome, why, Detail::Line).replacen("after", "After", 1)))?;
+            let ending = last_line(run, outcome, why, Detail::Line).replacen("after", "After", 1);
+            self.write_paragraph(&prose(&ending), out)?;
         }
         if !self.is_fragment {
             write_output(printed, out)?;

@@ -2,7 +2,6 @@
 
 use std::io::{self, Write};
 
-use super::figure::PAGE_WIDTH;
 use super::math::{Formula, text, words_width};
 use super::{Document, MAX_PRINTED_BYTES};
 use crate::machine::{Detail, Outcome, Run, View};
@@ -17,6 +16,8 @@ const MAX_STEPS: u64 = 2000;
 const BATCH: usize = 100;
 /// The ems of the step's number and the arrow.
 const MARGIN: f32 = 6.0;
+/// The ems of the step's number and a state's indent, where the arrow has a line of its own.
+const STACKED_MARGIN: f32 = 3.5;
 
 struct Row {
     number: u64,
@@ -54,7 +55,7 @@ impl<'a> Trace<'a> {
     fn add_row(&mut self, run: &dyn Run<'_>, label: String) {
         run.view(&mut self.view);
         let halves = self.view.text().split_at(self.view.column_starts().first().copied().unwrap_or(0));
-        let state = <[&str; 2]>::from(halves).map(|half| Formula::new(&self.keywords.state(half)));
+        let state = <[&str; 2]>::from(halves).map(|half| self.document.paper().formula(&self.keywords.state(half)));
         self.rows.push(Row { number: run.steps(), label, state });
         self.last_shown = run.steps();
     }
@@ -64,8 +65,11 @@ impl<'a> Trace<'a> {
             return Ok(());
         }
         let widest = |width: &dyn Fn(&Row) -> f32| self.rows.iter().map(width).fold(0.0, f32::max);
-        let room = PAGE_WIDTH - MARGIN - widest(&|row| words_width(&row.label));
+        let room = self.document.paper().width - MARGIN - widest(&|row| words_width(&row.label));
         let [left, right] = [0, 1].map(|half| widest(&|row| row.state[half].width()));
+        if self.document.is_fragment && left + right > room {
+            return self.write_stacked_rows(out);
+        }
         // The halves get a column each, unless that would leave the right one too narrow.
         let left = Some(left).filter(|left| left + right <= room || *left <= room / 2.5);
         let mut lines = Vec::new();
@@ -87,11 +91,33 @@ impl<'a> Trace<'a> {
         }
         Ok(())
     }
+
+    /// Where a line has no room for a state and a rule's name, each arrow gets a line with its rule's name.
+    fn write_stacked_rows(&mut self, out: &mut dyn Write) -> io::Result<()> {
+        let room = self.document.paper().width - STACKED_MARGIN;
+        let mut lines = Vec::new();
+        for Row { number, label, state: [before, after] } in self.rows.drain(..) {
+            if number > 0 {
+                let (arrow, label) = (&self.arrow, text(&label));
+                // The name must not be parted from its state by the end of a page.
+                lines.push(format!(r"{{\scriptstyle {number}}}\; & {arrow}\;\text{{\footnotesize {label}}} \\*"));
+            }
+            let state = before.followed_by(after).lines(room);
+            lines.extend(state.iter().map(|line| format!(r"& \quad {} \\", line.code)));
+        }
+        for batch in lines.chunks(4 * BATCH) {
+            let body = batch.join("\n");
+            let body = body.trim_end_matches('*').trim_end_matches(r" \\");
+            writeln!(out, "{{\\allowdisplaybreaks\\begin{{align*}}\n{body}\n\\end{{align*}}}}")?;
+        }
+        Ok(())
+    }
 }
 
 impl Recorder for Trace<'_> {
     fn start(&mut self, run: &dyn Run<'_>, first_shown: u64, out: &mut dyn Write) -> io::Result<()> {
-        self.arrow = Formula::new(&self.keywords.state(step_arrow(run).unwrap_or_default())).whole().code;
+        self.arrow =
+            self.document.paper().formula(&self.keywords.state(step_arrow(run).unwrap_or_default())).whole().code;
         if first_shown == 0 {
             self.add_row(run, String::new());
         }
