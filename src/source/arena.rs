@@ -36,6 +36,11 @@ impl<T> SpannedArena<T> {
     pub fn nodes(&self) -> &Arena<T> {
         &self.nodes
     }
+
+    /// Each node with its source, in the order in which they were added.
+    pub fn iter(&self) -> impl Iterator<Item = (&T, Span)> {
+        self.nodes.values().zip(self.spans.iter().copied())
+    }
 }
 
 impl<T> Index<Id<T>> for SpannedArena<T> {

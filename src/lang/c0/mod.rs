@@ -1,42 +1,28 @@
 //! C0 and its fragments L1 to L4, on the abstract machine of the 15-411 lecture notes on dynamic semantics.
 //!
-//! `files` and `syntax` make syntax trees, and `check` elaborates them into a `program`. `step` has the rules.
-//! `table` finds the one that applies at each point of the program, and `stepper` does that rule's `action` to the
-//! values of a `state`. `view` describes states and says why a run ended.
+//! `syntax` makes syntax trees, and `check` elaborates them into the terms of `ast`. `step` has the `rules`, which take
+//! one `state` to the next. `view` describes states and says why a run ended.
 
-mod action;
-mod arena;
+mod ast;
 mod check;
-mod continuation;
-mod files;
-mod heap;
 mod library;
-mod machine;
-mod operand;
-pub mod operator;
-mod program;
 mod rules;
 mod state;
 mod step;
-mod stepper;
-mod strings;
 pub mod syntax;
-mod table;
-mod types;
-mod value;
 mod view;
 
 use std::path::Path;
 
-use crate::machine::{Language, Limits, Request, Run};
-use crate::source::{Diagnostic, Rejection, Sources};
-use check::{Role, Settings};
-use files::Files;
-use library::Host;
-use program::Program;
+use crate::machine::{self, Ending, Fired, Halt, Io, Language, Limits, Machine, Place, Request, Run, View};
+use crate::source::{Diagnostic, Rejection, Sources, Span};
+use ast::Program;
+use check::Settings;
+use rules::Rule;
 use state::State;
 use syntax::Level;
-use table::Table;
+use syntax::files::{Files, Host, Role};
+use view::{Memo, Redex};
 
 pub static LANGUAGE: Language = Language {
     name: "c0",
@@ -49,7 +35,7 @@ pub static LANGUAGE: Language = Language {
     load,
 };
 
-fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn crate::machine::Program>, Rejection> {
+fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn machine::Program>, Rejection> {
     let options = request.options;
     let host = Host::new(options, sources).map_err(Rejection::Usage)?;
     let (given, level) = (sources.files().len(), level(sources, request));
@@ -65,11 +51,11 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn crate::m
         runs_contracts: options.runs_contracts,
         is_strict: request.options.strict,
         environment: &options.environment,
+        find_builtin: library::find,
     };
     let Files { units, names, warnings, .. } = files;
     let program = check::program(&units, names, settings)?;
-    drop(units);
-    Ok(Box::new(Program { host, warnings, table: Table::new(&program)?, ..program }))
+    Ok(Box::new(Loaded { program, host, warnings, memo: Memo::default() }))
 }
 
 /// The level that `--lang` names, or else the extension; `--strict` allows L3 at most.
@@ -80,12 +66,91 @@ fn level(sources: &Sources, request: &Request<'_>) -> Level {
     if request.options.strict { level.min(Level::L3) } else { level }
 }
 
-impl crate::machine::Program for Program {
+/// A program, with what all its runs share.
+struct Loaded {
+    program: Program,
+    host: Host,
+    warnings: Vec<Diagnostic>,
+    memo: Memo,
+}
+
+impl machine::Program for Loaded {
     fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
-        crate::machine::start(State::new(self, limits), rules::RULES)
+        let state = State::new(&self.program, &self.host, limits);
+        machine::start(C0 { state, loaded: self }, rules::RULES)
     }
 
     fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+}
+
+/// The machine as the tools see it.
+#[derive(Clone)]
+struct C0<'p> {
+    state: State<'p>,
+    loaded: &'p Loaded,
+}
+
+impl Machine for C0<'_> {
+    type Rule = Rule;
+    type Redex = Redex;
+
+    #[inline(always)]
+    fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
+        self.state.step(io)
+    }
+
+    fn is_final(&self) -> bool {
+        self.state.is_final()
+    }
+
+    fn ending(&self) -> Ending {
+        view::ending(&self.state)
+    }
+
+    fn memory_used(&self) -> usize {
+        self.state.memory.used()
+    }
+
+    fn redex(&self) -> Redex {
+        Redex::of(&self.state)
+    }
+
+    fn span(&self) -> Span {
+        self.state.span()
+    }
+
+    fn depth(&self) -> usize {
+        self.state.stack.len()
+    }
+
+    fn frame(&self, index: usize) -> machine::Frame<'_> {
+        let program = &self.loaded.program;
+        let span = match self.state.stack.get(index + 1) {
+            Some(waiting) => program.calls.span(waiting.call),
+            None => self.span(),
+        };
+        machine::Frame { function: program.names.text(self.state.function_at(index + 1).name), span }
+    }
+
+    fn view(&self, fired: Option<&Fired<Self>>, view: &mut View) {
+        view::state(&self.state, fired.map(|fired| (fired.rule, fired.redex)), &self.loaded.memo, view);
+    }
+
+    fn conditions(&self, fired: &Fired<Self>) -> Vec<String> {
+        view::conditions(&self.state, (fired.rule, fired.redex))
+    }
+
+    fn place(&self, name: &str) -> Option<Place> {
+        view::places::find(&self.state, name)
+    }
+
+    fn read(&self, place: Place) -> Option<String> {
+        view::places::read(&self.state, place)
+    }
+
+    fn wrote(&self, fired: &Fired<Self>, place: Place) -> bool {
+        view::places::wrote(&self.state, (fired.rule, fired.redex), place)
     }
 }

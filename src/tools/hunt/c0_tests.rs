@@ -8,9 +8,9 @@ use super::difference::{self, Difference, Implementation};
 use super::process::{ProcessEnd, ProcessOutput};
 use super::shrink::shrink;
 use super::verdict::judge;
-use crate::lang::c0::operator::BinOp;
 use crate::lang::c0::syntax::Level;
-use crate::lang::c0::syntax::ast::{Expr, ExprId, Stmt};
+use crate::lang::c0::syntax::operator::BinOp;
+use crate::lang::c0::syntax::tree::{Expr, ExprId, Stmt};
 use crate::machine::Limits;
 use crate::source::Span;
 use crate::tools::r#gen::c0::tree::{Tree, operands};
@@ -37,7 +37,7 @@ impl Fault {
                 edits.push(Edit::replace(span, format!("{d} = faulty({d}, {e});")));
             }
         }
-        let all = (0..tree.ast.exprs.nodes().len()).rev().map(ExprId::new);
+        let all = (0..tree.ast.exprs.nodes().len()).rev().map(crate::source::arena::id_at);
         edits.extend(all.map(|e| Edit::replace(tree.ast.exprs.span(e), self.expression(tree, e))));
         let mut prelude = String::new();
         match self {

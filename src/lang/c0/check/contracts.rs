@@ -3,11 +3,11 @@
 use super::expressions::Wanted;
 use super::statements::Piece;
 use super::{Checker, Global};
-use crate::lang::c0::program::{Slot, Term, TermId};
+use crate::lang::c0::ast::types::Ty;
+use crate::lang::c0::ast::value::Word;
+use crate::lang::c0::ast::{Slot, Term, TermId};
 use crate::lang::c0::syntax::Symbol;
-use crate::lang::c0::syntax::ast::{Clause, Contract, ExprId, Name};
-use crate::lang::c0::types::Ty;
-use crate::lang::c0::value::Value;
+use crate::lang::c0::syntax::tree::{Clause, Contract, ExprId, Name};
 use crate::source::Span;
 
 impl Checker<'_> {
@@ -72,7 +72,7 @@ impl Checker<'_> {
             _ => "`\\result` can only stand in an `@ensures`",
         };
         self.error_at(span, message, "");
-        (Term::Value(Value::Nothing), Ty::UNKNOWN)
+        (Term::Value(Word::NOTHING), Ty::UNKNOWN)
     }
 
     pub(super) fn length(&mut self, array: ExprId, span: Span) -> (Term, Ty) {

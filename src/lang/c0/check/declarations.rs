@@ -3,11 +3,11 @@
 use indexmap::IndexMap;
 
 use super::{Checker, Declared, Global, Role, also_at};
-use crate::lang::c0::library::{self, Library};
-use crate::lang::c0::program::{Body, Slot};
-use crate::lang::c0::syntax::ast::{self, Item, Name, Stmt, Type, TypeId, Typed};
+use crate::lang::c0::ast::types::{Field, Shape, Struct, Ty};
+use crate::lang::c0::ast::{Body, Slot};
+use crate::lang::c0::syntax::headers::{self, Library};
+use crate::lang::c0::syntax::tree::{self, Item, Name, Stmt, Type, TypeId, Typed};
 use crate::lang::c0::syntax::{Symbol, only_in_c1};
-use crate::lang::c0::types::{Field, Shape, Struct, Ty};
 use crate::source::{Diagnostic, Span};
 
 impl Checker<'_> {
@@ -18,13 +18,13 @@ impl Checker<'_> {
             let name = self.program.names.intern(formatter.name());
             self.globals.entry(name).or_insert(Global::Formatter(formatter));
         }
-        for (item, span) in &self.ast.items {
+        for (item, span) in &self.tree.items {
             match item {
                 Item::Typedef(typedef) => self.typedef(*typedef),
                 Item::Struct(tag, fields) => self.struct_definition(*tag, fields),
                 Item::Function(function) => self.function(function),
                 Item::Statement(s) if !is_fragment => {
-                    let message = match self.ast.stmts[*s] {
+                    let message = match self.tree.stmts[*s] {
                         Stmt::Declare(..) => "C0 has no global variables",
                         Stmt::Annotation(_) => "a function's contracts stand between its `)` and its body or `;`",
                         _ => "a statement can only stand in a function",
@@ -34,22 +34,26 @@ impl Checker<'_> {
                 Item::Directive | Item::StructDeclaration(_) | Item::Statement(_) => {}
             }
         }
-        if let Some(e) = self.ast.result.filter(|_| !is_fragment) {
-            self.error_at(self.ast.exprs.span(e), "an expression can only stand in a function", "outside any function");
+        if let Some(e) = self.tree.result.filter(|_| !is_fragment) {
+            self.error_at(
+                self.tree.exprs.span(e),
+                "an expression can only stand in a function",
+                "outside any function",
+            );
         }
     }
 
     /// A type as it may be a function's result.
     fn type_or_void(&mut self, ty: TypeId) -> Ty {
-        let span = self.ast.types.span(ty);
-        let shape = self.nested(1, span, |this| match this.ast.types[ty] {
+        let span = self.tree.types.span(ty);
+        let shape = self.nested(1, span, |this| match this.tree.types[ty] {
             Type::Int => Shape::Int,
             Type::Bool => Shape::Bool,
             Type::Char => Shape::Char,
             Type::String => Shape::String,
             Type::Void => Shape::Void,
             Type::Struct(tag) => Shape::Struct(tag),
-            Type::Pointer(to) if matches!(this.ast.types[to], Type::Void) => {
+            Type::Pointer(to) if matches!(this.tree.types[to], Type::Void) => {
                 this.error(only_in_c1("`void*` pointers", span));
                 Shape::Unknown
             }
@@ -68,7 +72,7 @@ impl Checker<'_> {
         match self.type_or_void(ty) {
             Ty::VOID => {
                 self.error_at(
-                    self.ast.types.span(ty),
+                    self.tree.types.span(ty),
                     "only a function's result can be `void`",
                     "no value has this type",
                 );
@@ -81,13 +85,13 @@ impl Checker<'_> {
     /// The type of a variable or a parameter.
     pub(super) fn small_type(&mut self, ty: TypeId) -> Ty {
         let resolved = self.ty(ty);
-        self.small(resolved, self.ast.types.span(ty))
+        self.small(resolved, self.tree.types.span(ty))
     }
 
     /// A type whose size must be known here: that of a field, or of what is allocated.
     pub(super) fn sized_type(&mut self, ty: TypeId) -> Ty {
         let resolved = self.ty(ty);
-        self.defined(resolved, self.ast.types.span(ty))
+        self.defined(resolved, self.tree.types.span(ty))
     }
 
     pub(super) fn small(&mut self, ty: Ty, span: Span) -> Ty {
@@ -162,8 +166,8 @@ impl Checker<'_> {
         self.locals.declare(name, ty, is_assigned)
     }
 
-    fn function(&mut self, function: &ast::Function) {
-        let (name, result_span) = (function.name, self.ast.types.span(function.result));
+    fn function(&mut self, function: &tree::Function) {
+        let (name, result_span) = (function.name, self.tree.types.span(function.result));
         let result = self.type_or_void(function.result);
         let result = self.small(result, result_span);
         self.begin_function(result, Some(result_span));
@@ -233,12 +237,14 @@ impl Checker<'_> {
         }
         let library = match self.role {
             Role::Library(library) => Some(library),
-            Role::Header => Some(&library::COURSE),
+            Role::Header => Some(&headers::COURSE),
             Role::Source | Role::Fragment => None,
         };
         (declared.definition, declared.is_external) = (Some(name.span), library.is_some());
-        if let Some(native) = library.and_then(|library| library.native(self.program.names.text(name.symbol))) {
-            self.program.functions[declared.own].body = Body::Native(native);
+        if let Some(library) = library
+            && let Some(builtin) = (self.settings.find_builtin)(library, self.program.names.text(name.symbol))
+        {
+            self.program.functions[declared.own].body = Body::Builtin(builtin);
         }
     }
 
@@ -248,7 +254,7 @@ impl Checker<'_> {
                 let error =
                     Diagnostic::error(format!("the function `{}` is called but never defined", self.name(name)));
                 let error = also_at(error.at(call, "called here"), declaration, "only declared here");
-                self.error(library::with_hint(error, &self.name(name)));
+                self.error(headers::with_hint(error, &self.name(name)));
             }
         }
     }

@@ -2,13 +2,13 @@
 
 use super::locals::Local;
 use super::{Checker, Global, also_at};
-use crate::lang::c0::library;
-use crate::lang::c0::operator::{BinOp, UnOp};
-use crate::lang::c0::program::{Body, Term, TermId};
+use crate::lang::c0::ast::types::Ty;
+use crate::lang::c0::ast::value::{Value, Word};
+use crate::lang::c0::ast::{Body, Term, TermId};
 use crate::lang::c0::syntax::Symbol;
-use crate::lang::c0::syntax::ast::{Contract, Expr, ExprId, Name};
-use crate::lang::c0::types::Ty;
-use crate::lang::c0::value::{NULL, Value};
+use crate::lang::c0::syntax::headers;
+use crate::lang::c0::syntax::operator::{BinOp, UnOp};
+use crate::lang::c0::syntax::tree::{Contract, Expr, ExprId, Name};
 use crate::source::text::counted;
 use crate::source::{Diagnostic, Span};
 
@@ -38,7 +38,7 @@ impl Wanted {
 impl Checker<'_> {
     pub(super) fn expect(&mut self, e: ExprId, wanted: Wanted) -> TermId {
         let (term, found) = self.value(e);
-        self.require(found, self.ast.exprs.span(e), wanted);
+        self.require(found, self.tree.exprs.span(e), wanted);
         term
     }
 
@@ -66,7 +66,7 @@ impl Checker<'_> {
         match self.value_or_void(e) {
             (term, Ty::VOID) => {
                 let error = Diagnostic::error("type error: expected a value, found `void`");
-                self.type_error(error.at(self.ast.exprs.span(e), "this call can only be a statement"));
+                self.type_error(error.at(self.tree.exprs.span(e), "this call can only be a statement"));
                 (term, Ty::UNKNOWN)
             }
             checked => checked,
@@ -75,15 +75,15 @@ impl Checker<'_> {
 
     pub(super) fn value_or_void(&mut self, e: ExprId) -> Checked {
         let (term, ty) = self.expression(e);
-        (term, self.small(ty, self.ast.exprs.span(e)))
+        (term, self.small(ty, self.tree.exprs.span(e)))
     }
 
     /// An expression of any type. One that is a struct gives its address.
     pub(super) fn expression(&mut self, e: ExprId) -> Checked {
-        let span = self.ast.exprs.span(e);
-        let levels = match self.ast.exprs[e] {
+        let span = self.tree.exprs.span(e);
+        let levels = match self.tree.exprs[e] {
             // An operator and the parentheses around it are one level.
-            Expr::Paren(inner) => matches!(self.ast.exprs[inner], Expr::Paren(_)).into(),
+            Expr::Paren(inner) => matches!(self.tree.exprs[inner], Expr::Paren(_)).into(),
             _ => 1,
         };
         self.nested(levels, span, |this| this.by_form(e, span)).unwrap_or_else(|| self.unknown(span))
@@ -91,20 +91,20 @@ impl Checker<'_> {
 
     /// Stands in for an expression that has been refused.
     pub(super) fn unknown(&mut self, span: Span) -> Checked {
-        (self.term(Term::Value(Value::Nothing), span), Ty::UNKNOWN)
+        (self.term(Term::Value(Word::NOTHING), span), Ty::UNKNOWN)
     }
 
     fn by_form(&mut self, e: ExprId, span: Span) -> Checked {
         let logical = Wanted::new(Ty::BOOL, "an operand of `!`, `&&` or `||`");
-        let (term, ty) = match self.ast.exprs[e] {
-            Expr::Int(c) => (Term::Value(Value::Int(c)), Ty::INT),
+        let (term, ty) = match self.tree.exprs[e] {
+            Expr::Int(c) => (Term::Value(Word::from(c)), Ty::INT),
             Expr::Bool(truth) => (Term::Value(truth.into()), Ty::BOOL),
-            Expr::Char(c) => (Term::Value(Value::Char(c.into())), Ty::CHAR),
+            Expr::Char(c) => (Term::Value(Value::Char(c.into()).into()), Ty::CHAR),
             Expr::String(ref parts) => {
                 let text = self.joined(parts);
-                (Term::Value(self.program.strings.literal(text.as_bytes())), Ty::STRING)
+                (Term::Value(self.program.add_string(&text)), Ty::STRING)
             }
-            Expr::Null => (Term::Value(Value::Pointer(NULL)), Ty::NULL),
+            Expr::Null => (Term::Value(Word::NULL), Ty::NULL),
             Expr::Var(name) => return self.read(name, span),
             Expr::Paren(inner) => return self.expression(inner),
             Expr::Unary(UnOp::Not, e) => (Term::Unop(UnOp::Not, self.expect(e, logical)), Ty::BOOL),
@@ -142,14 +142,14 @@ impl Checker<'_> {
         if self.program.types.fits(ty1, ty2) {
             return (term1, term2, ty2);
         }
-        let wanted = Wanted::new(ty1, second_role).because(Some(self.ast.exprs.span(e1)));
-        self.require(ty2, self.ast.exprs.span(e2), wanted);
+        let wanted = Wanted::new(ty1, second_role).because(Some(self.tree.exprs.span(e1)));
+        self.require(ty2, self.tree.exprs.span(e2), wanted);
         (term1, term2, if self.program.types.fits(ty2, ty1) { ty1 } else { Ty::UNKNOWN })
     }
 
     fn comparison(&mut self, op: BinOp, e1: ExprId, e2: ExprId) -> Term {
         let (term1, term2, ty) = self.of_one_type(e1, e2, "the other side of the comparison");
-        let span = self.ast.exprs.span(e1).to(self.ast.exprs.span(e2));
+        let span = self.tree.exprs.span(e1).to(self.tree.exprs.span(e2));
         if ty == Ty::STRING {
             let error = Diagnostic::error(format!("type error: strings cannot be compared with `{}`", op.symbol()));
             self.type_error(error.at(span, "").help("`#use <string>` has string_equal and string_compare"));
@@ -198,7 +198,7 @@ impl Checker<'_> {
             _ => {
                 let name_text = self.name(name.symbol);
                 let error = Diagnostic::error(format!("the function `{name_text}` is not declared"));
-                self.error(library::with_hint(error.at(name.span, "it must be declared before this"), &name_text));
+                self.error(headers::with_hint(error.at(name.span, "it must be declared before this"), &name_text));
                 return self.unknown(span);
             }
         };
@@ -215,7 +215,8 @@ impl Checker<'_> {
 
         let f = &self.program.functions[declared.own];
         let result = f.result;
-        self.program.has_heap |= matches!(f.body, Body::Native(_)) && self.program.types.content(result) != Ty::UNKNOWN;
+        self.program.has_heap |=
+            matches!(f.body, Body::Builtin(_)) && self.program.types.content(result) != Ty::UNKNOWN;
         if f.parameters.len() != arguments.len() {
             let signature = self.signature(name.symbol, &f.parameters, result);
             let wanted = counted(f.parameters.len() as u64, "argument");

@@ -3,10 +3,10 @@
 use super::expressions::{Checked, Wanted};
 use super::statements::Piece;
 use super::{Checker, Global};
-use crate::lang::c0::library::Formatter;
-use crate::lang::c0::program::{Term, TermId};
-use crate::lang::c0::syntax::ast::{Expr, ExprId};
-use crate::lang::c0::types::Ty;
+use crate::lang::c0::ast::types::Ty;
+use crate::lang::c0::ast::{Term, TermId};
+use crate::lang::c0::syntax::headers::Formatter;
+use crate::lang::c0::syntax::tree::{Expr, ExprId};
 use crate::source::Span;
 use crate::source::text::counted;
 
@@ -40,12 +40,12 @@ fn segments(format: &str) -> Option<Vec<Segment>> {
 impl Checker<'_> {
     /// If the expression is a call of `printf`, the statement that prints its pieces one by one.
     pub(super) fn printf(&mut self, e: ExprId) -> Option<TermId> {
-        let Expr::Call(name, ref arguments) = self.ast.exprs[self.ast.bare(e)] else { return None };
+        let Expr::Call(name, ref arguments) = self.tree.exprs[self.tree.bare(e)] else { return None };
         let is_printf = matches!(self.globals.get(&name.symbol), Some(Global::Formatter(Formatter::Printf)));
         if !is_printf || self.locals.find(name.symbol).is_some() {
             return None;
         }
-        let span = self.ast.exprs.span(e);
+        let span = self.tree.exprs.span(e);
         let mut pieces = Vec::new();
         for (e, ty) in self.formatted(arguments, span) {
             let print = match ty {
@@ -79,11 +79,11 @@ impl Checker<'_> {
 
     /// The text and the arguments of a formatter's call, in the order in which they are shown.
     fn formatted(&mut self, arguments: &[ExprId], span: Span) -> Vec<Checked> {
-        let Some(Expr::String(literals)) = arguments.first().map(|&first| &self.ast.exprs[first]) else {
+        let Some(Expr::String(literals)) = arguments.first().map(|&first| &self.tree.exprs[first]) else {
             self.error_at(span, "the first argument must be a string literal", "its format is checked before the run");
             return Vec::new();
         };
-        let format_span = self.ast.exprs.span(arguments[0]);
+        let format_span = self.tree.exprs.span(arguments[0]);
         let Some(segments) = segments(&self.joined(literals)) else {
             self.error_at(format_span, "a format knows only %d, %s, %c and %%", "this has another `%`");
             return Vec::new();
@@ -104,7 +104,7 @@ impl Checker<'_> {
     }
 
     fn text(&mut self, text: &str, span: Span) -> TermId {
-        let string = self.program.strings.literal(text.as_bytes());
+        let string = self.program.add_string(text);
         self.term(Term::Value(string), span)
     }
 

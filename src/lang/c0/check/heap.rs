@@ -2,10 +2,10 @@
 
 use super::Checker;
 use super::expressions::Wanted;
-use crate::lang::c0::operator::BinOp;
-use crate::lang::c0::program::{Access, Term, TermId};
-use crate::lang::c0::syntax::ast::{Expr, ExprId, Name, TypeId};
-use crate::lang::c0::types::{Shape, Ty};
+use crate::lang::c0::ast::types::{Shape, Ty};
+use crate::lang::c0::ast::{Access, Term, TermId};
+use crate::lang::c0::syntax::operator::BinOp;
+use crate::lang::c0::syntax::tree::{Expr, ExprId, Name, TypeId};
 use crate::source::{Diagnostic, Span};
 
 /// The operands of an expression that names a place in the heap.
@@ -25,25 +25,25 @@ impl Checker<'_> {
     pub(super) fn alloc(&mut self, ty: TypeId, span: Span) -> (Term, Ty) {
         let content = self.sized_type(ty);
         let pointer = self.program.types.intern(Shape::Pointer(content));
-        (Term::Alloc(self.program.accesses.add(self.access(pointer, content), span)), pointer)
+        (Term::Alloc(self.program.accesses.alloc(self.access(pointer, content), span)), pointer)
     }
 
     pub(super) fn alloc_array(&mut self, ty: TypeId, length: ExprId, span: Span) -> (Term, Ty) {
         let content = self.sized_type(ty);
         let array = self.program.types.intern(Shape::Array(content));
         let length = self.expect(length, Wanted::new(Ty::INT, "the length of an array"));
-        (Term::AllocArray(self.program.accesses.add(self.access(array, content), span), length), array)
+        (Term::AllocArray(self.program.accesses.alloc(self.access(array, content), span), length), array)
     }
 
     /// `*e`, `e[i]`, `e.f` or `e->f` as a value.
     pub(super) fn load(&mut self, e: ExprId) -> (Term, Ty) {
         let (path, access) = self.place(e);
-        (self.reaching(path, access, self.ast.exprs.span(e)), access.content)
+        (self.reaching(path, access, self.tree.exprs.span(e)), access.content)
     }
 
     /// An assignment to anything but a variable.
     pub(super) fn store(&mut self, d: ExprId, op: Option<BinOp>, e: Option<ExprId>, span: Span) -> TermId {
-        let d_span = self.ast.exprs.span(d);
+        let d_span = self.tree.exprs.span(d);
         if !self.is_lvalue(d) {
             let help = "the left side is a variable, or is reached from one by `*`, `[]`, `.` and `->`";
             self.error(Diagnostic::error("this cannot be assigned to").at(d_span, "not an lvalue").help(help));
@@ -60,13 +60,13 @@ impl Checker<'_> {
         };
         let ty = self.small(access.content, d_span);
         let e = self.right_side((ty, d_span), None, op, e, span);
-        let access = self.program.accesses.add(access, d_span);
+        let access = self.program.accesses.alloc(access, d_span);
         self.term(Term::Store(op, destination, e, access), span)
     }
 
     fn is_lvalue(&self, mut d: ExprId) -> bool {
         loop {
-            match self.ast.exprs[d] {
+            match self.tree.exprs[d] {
                 Expr::Var(_) => return true,
                 Expr::Paren(e) | Expr::Deref(e) | Expr::Index(e, _) | Expr::Field(e, _) | Expr::Arrow(e, _) => d = e,
                 _ => return false,
@@ -75,7 +75,7 @@ impl Checker<'_> {
     }
 
     fn reaching(&mut self, path: Path, access: Access, span: Span) -> Term {
-        let access = self.program.accesses.add(access, span);
+        let access = self.program.accesses.alloc(access, span);
         match path {
             Path::Deref(e) => Term::Deref(e, access),
             Path::Field(e) => Term::Field(e, access),
@@ -84,7 +84,7 @@ impl Checker<'_> {
     }
 
     fn place(&mut self, e: ExprId) -> (Path, Access) {
-        match self.ast.exprs[e] {
+        match self.tree.exprs[e] {
             Expr::Deref(pointer) => {
                 let (pointer, ty) = self.pointer(pointer);
                 (Path::Deref(pointer), self.access(ty, self.program.types.content(ty)))
@@ -95,11 +95,11 @@ impl Checker<'_> {
                 (Path::Index(array, index), self.access(ty, self.program.types.content(ty)))
             }
             Expr::Arrow(pointer, field) => self.field_through(pointer, field),
-            Expr::Field(whole, field) => match self.ast.exprs[self.ast.bare(whole)] {
+            Expr::Field(whole, field) => match self.tree.exprs[self.tree.bare(whole)] {
                 Expr::Deref(pointer) => self.field_through(pointer, field),
                 _ => {
                     let (term, ty) = self.expression(whole);
-                    (Path::Field(term), self.field(ty, ty, self.ast.exprs.span(whole), field))
+                    (Path::Field(term), self.field(ty, ty, self.tree.exprs.span(whole), field))
                 }
             },
             _ => unreachable!("only `*e`, `e[i]`, `e.f` and `e->f` name places"),
@@ -107,7 +107,7 @@ impl Checker<'_> {
     }
 
     fn pointer(&mut self, e: ExprId) -> (TermId, Ty) {
-        let ((term, ty), span) = (self.value(e), self.ast.exprs.span(e));
+        let ((term, ty), span) = (self.value(e), self.tree.exprs.span(e));
         match self.program.types.shape(ty) {
             Shape::Pointer(_) => return (term, ty),
             Shape::Null => {
@@ -124,14 +124,14 @@ impl Checker<'_> {
         if let Shape::Array(_) = self.program.types.shape(ty) {
             return (term, ty);
         }
-        self.mismatch(ty, self.ast.exprs.span(e), "an array", "this", None);
+        self.mismatch(ty, self.tree.exprs.span(e), "an array", "this", None);
         (term, Ty::UNKNOWN)
     }
 
     /// `e->f`, which is also what `(*e).f` becomes.
     fn field_through(&mut self, pointer: ExprId, field: Name) -> (Path, Access) {
         let (term, ty) = self.pointer(pointer);
-        (Path::Field(term), self.field(ty, self.program.types.content(ty), self.ast.exprs.span(pointer), field))
+        (Path::Field(term), self.field(ty, self.program.types.content(ty), self.tree.exprs.span(pointer), field))
     }
 
     /// A field of the struct `whole`, which is the container or is what that points to.

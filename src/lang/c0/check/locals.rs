@@ -3,10 +3,10 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use crate::lang::c0::program::Slot;
+use crate::lang::c0::ast::Slot;
+use crate::lang::c0::ast::types::Ty;
 use crate::lang::c0::syntax::Symbol;
-use crate::lang::c0::syntax::ast::Name;
-use crate::lang::c0::types::Ty;
+use crate::lang::c0::syntax::tree::Name;
 use crate::source::Span;
 
 /// A place in the source, and what to say of it.

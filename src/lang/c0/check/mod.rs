@@ -17,34 +17,19 @@ use std::borrow::Cow;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::library::{Formatter, Library};
-use super::program::{Body, Call, Function, FunctionId, Program, Term, TermId};
-use super::syntax::ast::{Ast, Contract, Item, Name};
+use super::ast::types::Ty;
+use super::ast::value::Word;
+use super::ast::{Body, Builtin, Call, Function, FunctionId, Program, Term, TermId};
+use super::syntax::files::{Role, Unit};
+use super::syntax::headers::{Formatter, Library};
+use super::syntax::tree::{Contract, Item, Name, Tree};
 use super::syntax::{Names, Symbol};
-use super::types::Ty;
-use super::value::Value;
 use crate::machine::{Binding, Constant};
 use crate::source::{Diagnostic, Rejection, Span, nesting};
 use locals::Locals;
 
 /// More errors than this are not even counted, so that they cannot fill the memory.
 const MAX_ERRORS: usize = 100_000;
-
-/// A parsed file of the program.
-pub struct Unit {
-    pub ast: Ast,
-    pub role: Role,
-}
-
-#[derive(Clone, Copy)]
-pub enum Role {
-    Source,
-    /// The text of `-e`.
-    Fragment,
-    /// It has no bodies, and its functions count as defined.
-    Header,
-    Library(&'static Library),
-}
 
 #[derive(Clone, Copy)]
 pub struct Settings<'a> {
@@ -55,20 +40,22 @@ pub struct Settings<'a> {
     /// A function of a header may not be called, since that takes an extension rule.
     pub is_strict: bool,
     pub environment: &'a [Binding],
+    /// The built-in body of a library's function.
+    pub find_builtin: fn(&Library, &str) -> Option<Builtin>,
 }
 
 /// Checks the files of a program in their order, and elaborates them.
 pub fn program(units: &[Unit], names: Names, settings: Settings<'_>) -> Result<Program, Rejection> {
-    let no_file = Ast::default();
+    let no_file = Tree::default();
     let mut checker = Checker::new(&no_file, names, settings);
     for unit in units {
-        (checker.ast, checker.role) = (&unit.ast, unit.role);
+        (checker.tree, checker.role) = (&unit.tree, unit.role);
         checker.declarations();
     }
     // The text of -e is the last unit, since it comes after all that it uses.
-    let has_statements = checker.ast.items.iter().any(|(item, _)| matches!(item, Item::Statement(_)));
+    let has_statements = checker.tree.items.iter().any(|(item, _)| matches!(item, Item::Statement(_)));
     match checker.role {
-        Role::Fragment if has_statements || checker.ast.result.is_some() => checker.start_with_fragment(),
+        Role::Fragment if has_statements || checker.tree.result.is_some() => checker.start_with_fragment(),
         _ if !settings.environment.is_empty() => {
             let error = Diagnostic::error("--env gives variables to statements or an expression after -e");
             return Err(Rejection::Usage(error.help("a whole program starts as main(), with no variables")));
@@ -101,7 +88,7 @@ struct Declared {
 
 struct Checker<'a> {
     settings: Settings<'a>,
-    ast: &'a Ast,
+    tree: &'a Tree,
     role: Role,
     program: Program,
     globals: IndexMap<Symbol, Global, FxBuildHasher>,
@@ -121,10 +108,10 @@ struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    fn new(ast: &'a Ast, names: Names, settings: Settings<'a>) -> Self {
+    fn new(tree: &'a Tree, names: Names, settings: Settings<'a>) -> Self {
         let mut checker = Self {
             settings,
-            ast,
+            tree,
             role: Role::Source,
             program: Program { names, ..Program::default() },
             globals: IndexMap::default(),
@@ -160,7 +147,7 @@ impl<'a> Checker<'a> {
         for Binding { name, value } in self.settings.environment {
             let name = Name { symbol: self.program.names.intern(name), span: Span::default() };
             let (ty, value) = match *value {
-                Constant::Int(c) => (Ty::INT, Value::Int(c)),
+                Constant::Int(c) => (Ty::INT, Word::from(c)),
                 Constant::Bool(truth) => (Ty::BOOL, truth.into()),
             };
             // Of two values for one name, the last counts.
@@ -191,11 +178,11 @@ impl<'a> Checker<'a> {
 /// Building the program.
 impl Checker<'_> {
     fn term(&mut self, term: Term, span: Span) -> TermId {
-        self.program.terms.add(term, span)
+        self.program.terms.alloc(term, span)
     }
 
     fn call_of(&mut self, function: FunctionId, arguments: impl Into<Box<[TermId]>>, span: Span) -> TermId {
-        let call = self.program.calls.add(Call { function, arguments: arguments.into() }, span);
+        let call = self.program.calls.alloc(Call { function, arguments: arguments.into() }, span);
         self.term(Term::Call(call), span)
     }
 
@@ -209,7 +196,7 @@ impl Checker<'_> {
             is_wrapper: false,
             is_in_library: false,
         };
-        self.program.functions.add(function, span)
+        self.program.functions.alloc(function, span)
     }
 
     fn begin_function(&mut self, result: Ty, span: Option<Span>) {

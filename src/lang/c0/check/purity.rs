@@ -5,9 +5,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::lang::c0::program::{AccessId, Body, FunctionId, Program, Slot, Term, TermId};
+use crate::lang::c0::ast::types::Ty;
+use crate::lang::c0::ast::{AccessId, Body, FunctionId, Program, Slot, Term, TermId};
 use crate::lang::c0::syntax::Symbol;
-use crate::lang::c0::types::Ty;
 use crate::source::{Diagnostic, Span, nesting};
 
 type Node = usize;
@@ -48,7 +48,7 @@ struct Write {
 struct Graph<'p> {
     program: &'p Program,
     edges: Vec<Vec<Node>>,
-    results: FxHashMap<usize, Node>,
+    results: FxHashMap<FunctionId, Node>,
     /// One node for all the cells of a type, or of a field.
     cells: FxHashMap<(Ty, Option<Symbol>), Node>,
     writes: Vec<Write>,
@@ -88,7 +88,7 @@ impl<'p> Graph<'p> {
     }
 
     fn result_of(&mut self, function: FunctionId) -> Node {
-        *self.results.entry(function.index()).or_insert_with(|| {
+        *self.results.entry(function).or_insert_with(|| {
             self.waiting.push(function);
             self.edges.push(Vec::new());
             self.edges.len() - 1

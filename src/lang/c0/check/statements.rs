@@ -3,13 +3,12 @@
 use super::expressions::Wanted;
 use super::locals::Remark;
 use super::{Checker, also_at};
-use crate::lang::c0::arena::Id;
-use crate::lang::c0::operator::BinOp;
-use crate::lang::c0::program::{Slot, Term, TermId};
+use crate::lang::c0::ast::types::Ty;
+use crate::lang::c0::ast::value::Word;
+use crate::lang::c0::ast::{Slot, Term, TermId};
 use crate::lang::c0::syntax::Symbol;
-use crate::lang::c0::syntax::ast::{Contract, Expr, ExprId, Item, Name, Stmt, StmtId, Typed};
-use crate::lang::c0::types::Ty;
-use crate::lang::c0::value::Value;
+use crate::lang::c0::syntax::operator::BinOp;
+use crate::lang::c0::syntax::tree::{Contract, Expr, ExprId, Item, Name, Stmt, StmtId, Typed};
 use crate::source::{Diagnostic, Span};
 
 /// A part of a block. A declaration is no term yet, since it takes in all that follows it.
@@ -24,7 +23,7 @@ type Returns = Result<(), Remark>;
 
 impl Checker<'_> {
     pub(super) fn function_body(&mut self, name: Name, mut pieces: Vec<Piece>, body: StmtId) -> TermId {
-        let end = self.ast.stmts.span(body).end;
+        let end = self.tree.stmts.span(body).end;
         let closing_brace = Span { start: end - 1, end };
         let returns = self.add_statement(body, &mut pieces);
         if self.result.0 == Ty::VOID {
@@ -40,17 +39,17 @@ impl Checker<'_> {
     /// The statements and the last expression of `-e`, and the type of their result.
     pub(super) fn fragment(&mut self) -> (TermId, Ty) {
         let mut pieces = Vec::new();
-        for (item, _) in &self.ast.items {
+        for (item, _) in &self.tree.items {
             if let Item::Statement(s) = *item {
                 let _ = self.add_item(s, &mut pieces);
             }
         }
-        let Some(e) = self.ast.result else { return (self.sequence(&pieces, Span::default()), Ty::UNKNOWN) };
+        let Some(e) = self.tree.result else { return (self.sequence(&pieces, Span::default()), Ty::UNKNOWN) };
         let (term, ty) = self.value_or_void(e);
         if pieces.is_empty() {
             return (term, ty);
         }
-        pieces.push(Piece::Run(self.term(Term::Return(term), self.ast.exprs.span(e))));
+        pieces.push(Piece::Run(self.term(Term::Return(term), self.tree.exprs.span(e))));
         (self.sequence(&pieces, Span::default()), ty)
     }
 
@@ -74,17 +73,17 @@ impl Checker<'_> {
         let (mark, mut pieces) = (self.locals.mark(), Vec::new());
         let returns = self.add_statement(s, &mut pieces);
         self.locals.close(mark);
-        (self.sequence(&pieces, self.ast.stmts.span(s)), returns)
+        (self.sequence(&pieces, self.tree.stmts.span(s)), returns)
     }
 
     /// Adds one of the statements of a block. If it is a block or a `for` itself, it stays one piece.
     fn add_item(&mut self, s: StmtId, pieces: &mut Vec<Piece>) -> Returns {
-        let levels = match self.ast.stmts[s] {
+        let levels = match self.tree.stmts[s] {
             Stmt::Block(_) => 1,
             Stmt::For { .. } => 0,
             _ => return self.add_statement(s, pieces),
         };
-        let Some((term, returns)) = self.nested(levels, self.ast.stmts.span(s), |this| this.statement(s)) else {
+        let Some((term, returns)) = self.nested(levels, self.tree.stmts.span(s), |this| this.statement(s)) else {
             return Ok(());
         };
         pieces.push(Piece::Run(term));
@@ -92,9 +91,9 @@ impl Checker<'_> {
     }
 
     fn add_statement(&mut self, s: StmtId, pieces: &mut Vec<Piece>) -> Returns {
-        let span = self.ast.stmts.span(s);
+        let span = self.tree.stmts.span(s);
         let mut returns = Err((span, "nothing is returned after this"));
-        let term = match self.ast.stmts[s] {
+        let term = match self.tree.stmts[s] {
             Stmt::Block(ref all) => {
                 for &s in all {
                     let next = self.add_item(s, pieces);
@@ -143,7 +142,7 @@ impl Checker<'_> {
     }
 
     fn add_declaration(&mut self, declared: Typed, initial: Option<ExprId>, span: Span, pieces: &mut Vec<Piece>) {
-        let (ty, ty_span) = (self.small_type(declared.ty), self.ast.types.span(declared.ty));
+        let (ty, ty_span) = (self.small_type(declared.ty), self.tree.types.span(declared.ty));
         // The variable is not yet in scope in its initialiser.
         let initial = initial.map(|e| self.expect(e, Wanted::new(ty, "the initial value").because(Some(ty_span))));
         let x = self.declare(declared.name, ty, initial.is_some());
@@ -153,9 +152,9 @@ impl Checker<'_> {
 
     /// `d = e` or `d op= e`. With no e, the right side is the 1 of `++` and `--`.
     fn assignment(&mut self, d: ExprId, op: Option<BinOp>, e: Option<ExprId>, span: Span) -> TermId {
-        let d = self.ast.bare(d);
-        let d_span = self.ast.exprs.span(d);
-        let Expr::Var(name) = self.ast.exprs[d] else { return self.store(d, op, e, span) };
+        let d = self.tree.bare(d);
+        let d_span = self.tree.exprs.span(d);
+        let Expr::Var(name) = self.tree.exprs[d] else { return self.store(d, op, e, span) };
         let Some((x, _)) = self.variable(name, d_span) else { return self.term(Term::Nop, span) };
         if let Some(ensures) = x.ensured_at {
             let message = format!("`{}` cannot be assigned, since an `@ensures` mentions it", self.name(name));
@@ -189,12 +188,12 @@ impl Checker<'_> {
         };
         match e {
             Some(e) => self.expect(e, wanted),
-            None => self.term(Term::Value(Value::Int(1)), span),
+            None => self.term(Term::Value(Word::from(1)), span),
         }
     }
 
     fn increment(&mut self, d: ExprId, op: BinOp, span: Span) -> TermId {
-        if let Expr::Deref(_) = self.ast.exprs[d] {
+        if let Expr::Deref(_) = self.tree.exprs[d] {
             let error = Diagnostic::error("`*p++` and `*p--` are not allowed, since in C they would change p");
             self.error(error.at(span, "").help("write `(*p)++` or `(*p)--`"));
         }
@@ -214,7 +213,7 @@ impl Checker<'_> {
         let mark = self.locals.mark();
         let [(s1, returns1, gain1, missed1), (s2, returns2, gain2, missed2)] = [Some(s1), s2].map(|branch| {
             let ((term, returns), missed) = match branch {
-                Some(s) => (self.statement(s), (self.ast.stmts.span(s), "this branch does not assign it")),
+                Some(s) => (self.statement(s), (self.tree.stmts.span(s), "this branch does not assign it")),
                 None => {
                     let no_else = (head, "this `if` has no `else`");
                     ((self.term(Term::Nop, head), Err(no_else)), no_else)
@@ -243,7 +242,7 @@ impl Checker<'_> {
                 let _ = this.add_statement(init, pieces);
             }
             let e = this.condition(e);
-            let (invariants, body) = match this.ast.stmts[body] {
+            let (invariants, body) = match this.tree.stmts[body] {
                 Stmt::Annotated(ref clauses, body) => (this.contracts(clauses, Contract::LoopInvariant), body),
                 _ => (Vec::new(), body),
             };
@@ -262,8 +261,8 @@ impl Checker<'_> {
     }
 
     fn add_step(&mut self, step: StmtId, round: &mut Vec<Piece>) {
-        if let Stmt::Declare(..) = self.ast.stmts[step] {
-            self.error_at(self.ast.stmts.span(step), "the step of a `for` cannot declare a variable", "");
+        if let Stmt::Declare(..) = self.tree.stmts[step] {
+            self.error_at(self.tree.stmts.span(step), "the step of a `for` cannot declare a variable", "");
         }
         let _ = self.add_statement(step, round);
     }
@@ -271,7 +270,7 @@ impl Checker<'_> {
     /// `while(e, s)` and its unfolding, which refer to each other.
     fn while_term(&mut self, e: TermId, s: TermId, span: Span) -> TermId {
         let nop = self.term(Term::Nop, span);
-        let whole = self.term(Term::While(e, s, Id::new(0)), span);
+        let whole = self.term(Term::While(e, s, nop), span);
         let again = self.term(Term::Seq(s, whole), span);
         let unfolded = self.term(Term::If(e, again, nop), span);
         self.program.terms[whole] = Term::While(e, s, unfolded);
@@ -280,7 +279,7 @@ impl Checker<'_> {
 
     /// From a statement's keyword to the end of its condition.
     fn head(&self, statement: Span, condition: ExprId) -> Span {
-        statement.to(self.ast.exprs.span(condition))
+        statement.to(self.tree.exprs.span(condition))
     }
 
     fn return_statement(&mut self, e: Option<ExprId>, span: Span) -> TermId {
@@ -312,7 +311,7 @@ impl Checker<'_> {
                 self.term(Term::Var(result), span)
             }
             (Some(e), None) => e,
-            (None, _) => self.term(Term::Value(Value::Nothing), span),
+            (None, _) => self.term(Term::Value(Word::NOTHING), span),
         };
         pieces.extend(self.postcondition.map(Piece::Run));
         pieces.push(Piece::Run(self.term(Term::Return(e), span)));

@@ -1,10 +1,10 @@
 //! `<conio>`.
 
-use super::{Invocation, Natives, Outcome};
-use crate::lang::c0::value::Value;
+use super::{Functions, Invocation, Outcome};
+use crate::lang::c0::ast::value::Value;
 use crate::machine::Halt;
 
-pub const NATIVES: Natives = &[
+pub const FUNCTIONS: Functions = &[
     ("print", |call| print_string(call, b"")),
     ("println", |call| print_string(call, b"\n")),
     ("printint", |call| print(call, itoa::Buffer::new().format(call.int(0)).as_bytes())),

@@ -1,11 +1,10 @@
 //! The functions of the 15411 header: floating point, and printing on stderr.
 
-use rustc_hash::FxHashMap;
+use super::{Functions, Invocation, Outcome};
+use crate::lang::c0::ast::value::{NULL, Value};
+use crate::lang::c0::state::libraries::Doubles;
 
-use super::{Invocation, Natives, Outcome};
-use crate::lang::c0::value::{Address, NULL, Value};
-
-pub const NATIVES: Natives = &[
+pub const FUNCTIONS: Functions = &[
     ("fadd", |call| fpt(single(call, 0) + single(call, 1))),
     ("fsub", |call| fpt(single(call, 0) - single(call, 1))),
     ("fmul", |call| fpt(single(call, 0) * single(call, 1))),
@@ -27,14 +26,6 @@ pub const NATIVES: Natives = &[
     ("print_dub", |call| print(call, general(double(call, 0)))),
 ];
 
-/// In the course's runtime a `dub` is a pointer whose bits are the number. Here each number gets one block, so that
-/// `==` still compares bits, and 0.0 gets NULL.
-#[derive(Clone, Default)]
-pub struct Doubles {
-    blocks: FxHashMap<u64, Address>,
-    numbers: FxHashMap<Address, f64>,
-}
-
 fn single(call: &Invocation<'_, '_>, index: usize) -> f32 {
     f32::from_bits(call.word(index))
 }
@@ -48,13 +39,11 @@ fn double(call: &Invocation<'_, '_>, index: usize) -> f64 {
 }
 
 fn dub(call: &mut Invocation<'_, '_>, x: f64) -> Outcome {
-    /// An entry in each of the two tables, which may be half empty.
-    const BYTES: usize = 80;
     let known = if x.to_bits() == 0 { Some(&NULL) } else { call.state.libraries.doubles.blocks.get(&x.to_bits()) };
     if let Some(&block) = known {
         return Ok(Value::Pointer(block));
     }
-    call.state.memory.charge(BYTES)?;
+    call.state.memory.charge(Doubles::BYTES_EACH)?;
     let block = call.block()?;
     call.state.libraries.doubles.blocks.insert(x.to_bits(), block);
     call.state.libraries.doubles.numbers.insert(block, x);

@@ -1,15 +1,12 @@
 //! `<file>`, which only reads.
 
-use std::rc::Rc;
-
-use rustc_hash::FxHashMap;
-
-use super::{Failure, Invocation, Natives, Outcome, needs};
-use crate::lang::c0::program::Exception;
-use crate::lang::c0::value::{Address, NULL, Value};
+use super::{Functions, Invocation, Outcome, Refusal, needs};
+use crate::lang::c0::ast::Exception;
+use crate::lang::c0::ast::value::{NULL, Value};
+use crate::lang::c0::state::libraries::OpenFile;
 use crate::machine::Halt;
 
-pub const NATIVES: Natives = &[
+pub const FUNCTIONS: Functions = &[
     ("file_read", read),
     ("file_closed", |call| Ok(unread(call)?.is_none().into())),
     ("file_close", close),
@@ -17,47 +14,31 @@ pub const NATIVES: Natives = &[
     ("file_readline", readline),
 ];
 
-/// The open files, by the address of their `file_t`.
-pub type Files = FxHashMap<Address, Open>;
-
-#[derive(Clone)]
-pub struct Open {
-    bytes: Rc<[u8]>,
-    position: usize,
-}
-
-impl Open {
-    /// What it is charged: its bytes, and its share of the table.
-    fn size(&self) -> usize {
-        self.bytes.len() + 4 * size_of::<Self>()
-    }
-}
-
 fn read(call: &mut Invocation<'_, '_>) -> Outcome {
     /// No system opens a longer path.
     const MAX_PATH: usize = 1 << 15;
-    let (host, room) = (&call.state.program.host, call.room_to_read());
+    let (host, room) = (call.state.host, call.room_to_read());
     let path = str::from_utf8(call.text(0)).ok().filter(|path| path.len() <= MAX_PATH).map(str::to_owned);
     let bytes = path.and_then(|path| call.io.read_file(&host.folder.join(path), host.root.as_deref(), room));
     let Some(bytes) = bytes else { return Ok(Value::Pointer(NULL)) };
     if bytes.len() >= room {
         return Err(Halt::OutOfMemory.into());
     }
-    let (file, handle) = (Open { bytes, position: 0 }, call.block()?);
+    let (file, handle) = (OpenFile { bytes, position: 0 }, call.block()?);
     call.state.memory.charge(file.size())?;
     call.state.libraries.files.insert(handle, file);
     Ok(Value::Pointer(handle))
 }
 
 /// What is left of the file in the first argument, unless it is closed.
-fn unread<'c>(call: &'c Invocation<'_, '_>) -> Result<Option<&'c [u8]>, Failure> {
+fn unread<'c>(call: &'c Invocation<'_, '_>) -> Result<Option<&'c [u8]>, Refusal> {
     needs(call.word(0) != NULL, "f != NULL")?;
     Ok(call.state.libraries.files.get(&call.word(0)).map(|file| &file.bytes[file.position..]))
 }
 
-fn open<'c>(call: &'c mut Invocation<'_, '_>) -> Result<&'c mut Open, Failure> {
+fn open<'c>(call: &'c mut Invocation<'_, '_>) -> Result<&'c mut OpenFile, Refusal> {
     let handle = call.word(0);
-    call.state.libraries.files.get_mut(&handle).ok_or(Failure::Raise(Exception::Abort, "an open file"))
+    call.state.libraries.files.get_mut(&handle).ok_or(Refusal::Raise(Exception::Abort, "an open file"))
 }
 
 fn close(call: &mut Invocation<'_, '_>) -> Outcome {

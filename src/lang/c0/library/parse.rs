@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Failure, Invocation, Natives, Outcome, needs};
-use crate::lang::c0::value::Value;
+use super::{Functions, Invocation, Outcome, Refusal, needs};
+use crate::lang::c0::ast::value::Value;
 
-pub const NATIVES: Natives = &[
+pub const FUNCTIONS: Functions = &[
     ("parse_bool", |call| call.boxed(str::from_utf8(call.text(0)).ok().and_then(boolean))),
     ("parse_int", |call| call.boxed(integer(call.text(0), base(call)?).map(Value::Int))),
     ("num_tokens", |call| Ok(Value::Int(tokens(call.text(0)).count() as i32))),
@@ -20,7 +20,7 @@ pub const NATIVES: Natives = &[
     }),
 ];
 
-fn base(call: &Invocation<'_, '_>) -> Result<u32, Failure> {
+fn base(call: &Invocation<'_, '_>) -> Result<u32, Refusal> {
     needs((2..=36).contains(&call.int(1)), "2 <= base <= 36").map(|()| call.word(1))
 }
 

@@ -1,10 +1,10 @@
 //! `<string>`, and the one function of `<util>` that is not written in C0.
 
-use super::{Failure, Invocation, Natives, Outcome, needs};
-use crate::lang::c0::program::Exception;
-use crate::lang::c0::value::Value;
+use super::{Functions, Invocation, Outcome, Refusal, needs};
+use crate::lang::c0::ast::Exception;
+use crate::lang::c0::ast::value::Value;
 
-pub const NATIVES: Natives = &[
+pub const FUNCTIONS: Functions = &[
     ("string_length", |call| Ok(Value::Int(call.text(0).len() as i32))),
     ("string_charat", charat),
     ("string_join", |call| Ok(call.state.strings.join(call.word(0), call.word(1), &mut call.state.memory)?)),
@@ -24,7 +24,7 @@ pub const NATIVES: Natives = &[
     ("char_chr", |call| needs(call.word(0) < 128, "0 <= n <= 127").map(|()| Value::Char(call.word(0)))),
 ];
 
-pub const UTIL_NATIVES: Natives = &[("int2hex", |call| call.string(format!("{:08X}", call.word(0))))];
+pub const UTIL_FUNCTIONS: Functions = &[("int2hex", |call| call.string(format!("{:08X}", call.word(0))))];
 
 fn charat(call: &mut Invocation<'_, '_>) -> Outcome {
     let (text, index) = (call.text(0), call.word(1) as usize);
@@ -38,12 +38,12 @@ fn sub(call: &mut Invocation<'_, '_>) -> Outcome {
     Ok(call.state.strings.part(call.word(0), start..end, &mut call.state.memory)?)
 }
 
-const UNTERMINATED: Failure = Failure::Raise(Exception::Mem, "a '\\0' before the end of the array");
+const UNTERMINATED: Refusal = Refusal::Raise(Exception::Mem, "a '\\0' before the end of the array");
 
 fn terminated(call: &mut Invocation<'_, '_>) -> Outcome {
-    let (chars, n) = (call.state.heap.elements(call.word(0)), call.int(1).max(0) as usize);
-    let found = chars.iter().take(n).any(|&c| c == 0);
-    if found || n <= chars.len() { Ok(found.into()) } else { Err(UNTERMINATED) }
+    let n = call.int(1).max(0).cast_unsigned();
+    let found = call.state.heap.elements(call.word(0)).take(n as usize).any(|c| c == 0);
+    if found || n <= call.state.heap.length(call.word(0)) { Ok(found.into()) } else { Err(UNTERMINATED) }
 }
 
 fn to_chararray(call: &mut Invocation<'_, '_>) -> Outcome {
@@ -53,8 +53,9 @@ fn to_chararray(call: &mut Invocation<'_, '_>) -> Outcome {
 }
 
 fn from_chararray(call: &mut Invocation<'_, '_>) -> Outcome {
-    let chars = call.state.heap.elements(call.word(0));
-    let length = chars.iter().position(|&c| c == 0).ok_or(UNTERMINATED)?;
-    let text: Vec<u8> = chars[..length].iter().map(|&c| c as u8).collect();
+    let text: Vec<u8> = call.state.heap.elements(call.word(0)).take_while(|&c| c != 0).map(|c| c as u8).collect();
+    if text.len() == call.state.heap.length(call.word(0)) as usize {
+        return Err(UNTERMINATED);
+    }
     call.string(text)
 }

@@ -1,90 +1,278 @@
-//! The rules of the notes, in the order of their section 7.
+//! The rules, in the order of the notes' section 7, and then those that the notes leave out.
 //!
-//! Each arm is one rule. Its pattern is the left side: what is in control, and the top frame of K. Its body builds
-//! the right side and names the rule. e are expressions, s statements and x variables. The values are left out,
-//! since the rules are matched before the run (see `table`): v is the slot of the value in control, and `at` has the
-//! places of all the rule's values. What a rule does with them is the [`Action`] that it is `given`.
-//!
-//! A left side that matches no arm is handed on: to the rest of L3, then to L4, then to C0.
+//! An arm's pattern is a rule's left side: what is in control, and the top frame of K. Its guard or inner `match` is
+//! the premise. Its body makes the right side with the moves of [`State`], and names the rule. e are expressions, s
+//! statements, x variables, c and v values, a addresses, and tau is what the types say about a use of the heap.
 
-mod c0;
-mod implied;
-pub mod l4;
-pub mod rewrite;
+mod operators;
 
-use self::rewrite::Control::{self, *};
-use self::rewrite::{Rewrite, Transition};
-use super::action::Action;
-use super::continuation::Frame::{self, *};
-use super::program::Term::{And, Assert, Assign, Binop, Call, Decl, Effect, If, Return, Seq, Var, While};
-use super::program::{Body, CallId, Exception, Slot};
+use super::ast::Exception::{self, Abort, Arith, Mem};
+use super::ast::Term::{self, *};
+use super::ast::types::Ty;
+use super::ast::value::{Address, NULL, Sort, Word};
+use super::ast::{Access, AccessId, Body, CallId, FunctionId, TermId};
+use super::library::{self, Refusal};
 use super::rules::Rule;
+use super::state::Frame::*;
+use super::state::State;
+use crate::machine::{Halt, Io};
+use operators::{binop, unop};
 
-impl Rewrite<'_> {
-    pub fn step_l3(&mut self, control: Control, top: Frame) -> Option<Transition> {
-        let (v, at) = self.places();
-        match (control, top) {
-            (Term(Binop(op, e1, e2)), _) => self.push(BinopL(op, e2)).hole(e1).by(Rule::BinopLeft),
-            (Value, BinopL(op, e2)) => self.replace(BinopR(op)).hole(e2).by(Rule::BinopRight),
-            (Value, BinopR(op)) => self.given(Action::binop(op, at)).pop().by(Rule::Binop),
-            (Refused, BinopR(_)) => self.raise(Exception::Arith).by(Rule::BinopArith),
+const TRUE: Word = Word::TRUE;
+const FALSE: Word = Word::FALSE;
 
-            (Term(And(e1, e2)), _) => self.push(AndL(e2)).hole(e1).by(Rule::AndLeft),
-            (False, AndL(_)) => self.pop().by(Rule::AndFalse),
-            (True, AndL(e2)) => self.pop().go(e2).by(Rule::AndTrue),
-
-            (Term(Var(x)), _) => self.given(Action::lookup(x, v)).give().by(Rule::Var),
-
-            (Term(Seq(s1, s2)), _) => self.push(Then(s2)).go(s1).by(Rule::Seq),
-            (Nop, Then(s)) => self.pop().go(s).by(Rule::Nop),
-
-            (Term(Assign(x, e)), _) => self.push(AssignTo(x)).hole(e).by(Rule::AssignEval),
-            (Value, AssignTo(x)) => self.given(Action::Bind(at.last, x)).pop().nop().by(Rule::Assign),
-
-            (Term(Decl(x, _, s)), _) => self.given(Action::BindNothing(x)).go(s).by(Rule::Decl),
-
-            (Term(Assert(e)), _) => self.push(Asserting).hole(e).by(Rule::AssertEval),
-            (True, Asserting) => self.pop().nop().by(Rule::AssertTrue),
-            (False, Asserting) => self.raise(Exception::Abort).by(Rule::AssertFalse),
-
-            (Term(If(e, s1, s2)), _) => self.push(Branch(s1, s2)).hole(e).by(Rule::IfEval),
-            (True, Branch(s1, _)) => self.pop().go(s1).by(Rule::IfTrue),
-            (False, Branch(_, s2)) => self.pop().go(s2).by(Rule::IfFalse),
-
-            (Term(While(_, _, unfolded)), _) => self.go(unfolded).by(Rule::While),
-
-            (Term(Effect(e)), _) => self.push(Discard).hole(e).by(Rule::ExprStmt),
-            (Value, Discard) => self.pop().nop().by(Rule::Discard),
-
-            (Term(Call(f)), _) => match self.program.calls[f].arguments.first() {
-                Some(&e1) => self.push(Argument(f, 0)).hole(e1).by(Rule::CallFirst),
-                None => self.call(f, v, Rule::CallNullary),
-            },
-            (Value, Argument(f, before)) => match self.program.calls[f].arguments.get(before as usize + 1) {
-                Some(&e) => self.replace(Argument(f, before + 1)).hole(e).by(Rule::CallNext),
-                None => self.pop().call(f, at.first, Rule::Call),
+impl State<'_> {
+    /// Fires the one rule that applies.
+    #[inline(always)]
+    #[rustfmt::skip]
+    pub fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
+        match (&self.control, &self.k.top().frame) {
+            (&Binop(op, e1, e2), _) => self.push(BinopLeft(op, e2)).go(e1).by(Rule::BinopLeft),
+            (&Value(c1), &BinopLeft(op, e2)) => self.replace(BinopRight(c1, op)).go(e2).by(Rule::BinopRight),
+            (&Value(c2), &BinopRight(c1, op)) => match binop(c1, op, c2)? {
+                Some(c) => self.pop().give(c).by(Rule::Binop),
+                None => self.raise(Arith).by(Rule::BinopArith),
             },
 
-            (Term(Return(e)), _) => self.push(Returning).hole(e).by(Rule::ReturnEval),
-            (Value, Returning) if self.has_caller() => self.given(Action::Return(at.last)).leave().by(Rule::Return),
-            (Value, Returning) => self.given(Action::Finish).leave().by(Rule::ReturnFinal),
+            (&And(e1, e2), _) => self.push(AndLeft(e2)).go(e1).by(Rule::AndLeft),
+            (&Value(FALSE), &AndLeft(_)) => self.pop().give(FALSE).by(Rule::AndFalse),
+            (&Value(TRUE), &AndLeft(e2)) => self.pop().go(e2).by(Rule::AndTrue),
 
-            // `Finish` holds if the value is a result (`State::is_result`), and ends the run in `value(c)`.
-            (Value, Empty) => self.given(Action::Finish).leave().by(Rule::Final),
+            (&Var(x), _) => self.give(self.lookup(x)).by(Rule::Var),
 
-            _ => self.step_implied(control, top),
+            (&Seq(s1, s2), _) => self.push(Then(s2)).go(s1).by(Rule::Seq),
+            (&Nop, &Then(s)) => self.pop().go(s).by(Rule::Nop),
+
+            (&Assign(x, e), _) => self.push(AssignTo(x)).go(e).by(Rule::AssignEval),
+            (&Value(c), &AssignTo(x)) => self.bind(x, c).pop().nop().by(Rule::Assign),
+
+            (&Decl(x, _, s), _) => self.bind(x, Word::NOTHING).go(s).by(Rule::Decl),
+
+            (&Assert(e), _) => self.push(Asserting).go(e).by(Rule::AssertEval),
+            (&Value(TRUE), &Asserting) => self.pop().nop().by(Rule::AssertTrue),
+            (&Value(FALSE), &Asserting) => self.raise(Abort).by(Rule::AssertFalse),
+
+            (&If(e, s1, s2), _) => self.push(Branch(s1, s2)).go(e).by(Rule::IfEval),
+            (&Value(TRUE), &Branch(s1, _)) => self.pop().go(s1).by(Rule::IfTrue),
+            (&Value(FALSE), &Branch(_, s2)) => self.pop().go(s2).by(Rule::IfFalse),
+
+            // `unfolded` is if(e, seq(s, while(e, s)), nop).
+            (&While(_e, _s, unfolded), _) => self.go(unfolded).by(Rule::While),
+
+            (&Effect(e), _) => self.push(Discard).go(e).by(Rule::ExprStmt),
+            (&Value(_), &Discard) => self.pop().nop().by(Rule::Discard),
+
+            (&Call(call), _) if let Some(e1) = self.argument(call, 0) => {
+                self.push(Argument(call, 0)).go(e1).by(Rule::CallFirst)
+            }
+            (&Value(c1), &Argument(call, kept)) if let Some(e2) = self.argument(call, kept + 1) => {
+                self.keep_argument(c1).replace(Argument(call, kept + 1)).go(e2).by(Rule::CallNext)
+            }
+            (&Value(c2), &Argument(call, kept)) if let Some((f, s)) = self.definition(call, kept + 1) => {
+                self.enter(call, f, Some(c2), s)?.by(Rule::Call)
+            }
+            (&Call(call), _) if let Some((f, s)) = self.definition(call, 0) => {
+                self.enter(call, f, None, s)?.by(Rule::CallNullary)
+            }
+
+            (&Return(e), _) => self.push(Returning).go(e).by(Rule::ReturnEval),
+            (&Value(v), &Returning) if let Some(&caller) = self.stack.last() => {
+                self.leave(caller).give(v).by(Rule::Return)
+            }
+            (&Value(c), &Returning) if self.is_result(c) => self.finish(c).by(Rule::ReturnFinal),
+
+            (&Value(c), &Empty) if self.is_result(c) => self.finish(c).by(Rule::Final),
+
+            // The operators of L3 that the notes leave out.
+
+            (&Or(e1, e2), _) => self.push(OrLeft(e2)).go(e1).by(Rule::OrLeft),
+            (&Value(TRUE), &OrLeft(_)) => self.pop().give(TRUE).by(Rule::OrTrue),
+            (&Value(FALSE), &OrLeft(e2)) => self.pop().go(e2).by(Rule::OrFalse),
+
+            (&Cond(e, e1, e2), _) => self.push(Choose(e1, e2)).go(e).by(Rule::CondEval),
+            (&Value(TRUE), &Choose(e1, _)) => self.pop().go(e1).by(Rule::CondTrue),
+            (&Value(FALSE), &Choose(_, e2)) => self.pop().go(e2).by(Rule::CondFalse),
+
+            (&Unop(op, e), _) => self.push(Operand(op)).go(e).by(Rule::UnopEval),
+            (&Value(c), &Operand(op)) if let Some(c1) = unop(op, c) => self.pop().give(c1).by(Rule::Unop),
+
+            // L4: pointers, structs and arrays.
+
+            (&Alloc(tau), _) => {
+                let a = self.alloc(tau)?;
+                self.give(a).by(Rule::Alloc)
+            }
+            (&AllocArray(tau, e), _) => self.push(Count(tau)).go(e).by(Rule::AllocArrayEval),
+            (&Value(n), &Count(tau)) if let Some(n @ 0..) = n.int() => {
+                let a = self.alloc_array(tau, n)?;
+                self.pop().give(a).by(Rule::AllocArray)
+            }
+            (&Value(n), &Count(_)) if let Some(..0) = n.int() => self.raise(Mem).by(Rule::AllocArrayNegative),
+
+            (&Deref(e, tau), _) => self.push(Pointee(tau)).go(e).by(Rule::DerefEval),
+            (&Value(a), &Pointee(tau)) if let Some(sort) = self.access(tau).sort => match self.target(a, tau)? {
+                Some(a) => self.give(self.heap.load(a, sort)).pop().by(Rule::Deref),
+                None => self.raise(Mem).by(Rule::DerefNull),
+            },
+
+            (&Field(e, f), _) => self.push(FieldOf(f)).go(e).by(Rule::FieldEval),
+            (&Value(a), &FieldOf(f)) => match (self.field(a, f)?, self.access(f).sort) {
+                (Some(a_f), Some(sort)) => self.give(self.heap.load(a_f, sort)).pop().by(Rule::Field),
+                (Some(a_f), None) => self.give(Word::address(a_f)).pop().by(Rule::FieldAddress),
+                (None, _) => self.raise(Mem).by(Rule::FieldNull),
+            },
+
+            (&Index(e1, e2, tau), _) => self.push(IndexLeft(e2, tau)).go(e1).by(Rule::IndexLeft),
+            (&Value(a), &IndexLeft(e2, tau)) => self.replace(IndexRight(a, tau)).go(e2).by(Rule::IndexRight),
+            (&Value(i), &IndexRight(a, tau)) => match (self.element(a, i, tau)?, self.access(tau).sort) {
+                (Some(a_i), Some(sort)) => self.give(self.heap.load(a_i, sort)).pop().by(Rule::Index),
+                (Some(a_i), None) => self.give(Word::address(a_i)).pop().by(Rule::IndexAddress),
+                (None, _) => self.raise(Mem).by(Rule::IndexBounds),
+            },
+
+            (&Store(op, d, e, tau), _) => self.push(StoreLeft(op, e, tau)).go(d).by(Rule::StoreLeft),
+            (&Value(a), &StoreLeft(op, e, tau)) => self.replace(StoreRight(a, op, tau)).go(e).by(Rule::StoreRight),
+            (&Value(v), &StoreRight(d, op, tau)) if let Some(sort) = self.access(tau).sort => {
+                match (self.target(d, tau)?, op) {
+                    (None, _) => self.raise(Mem).by(Rule::StoreNull),
+                    (Some(a), None) => self.store(a, sort, v)?.pop().nop().by(Rule::Store),
+                    (Some(a), Some(op)) => {
+                        let old = self.heap.load(a, sort);
+                        self.replace(StoreRight(d, None, tau)).push_another(BinopRight(old, op)).by(Rule::StoreOp)
+                    }
+                }
+            }
+
+            // C0: contracts, `error` and the libraries.
+
+            (&Contract(kind, e), _) => self.push(Checking(kind)).go(e).by(Rule::ContractEval),
+            (&Value(TRUE), &Checking(_)) => self.pop().nop().by(Rule::ContractTrue),
+            (&Value(FALSE), &Checking(_)) => self.raise(Abort).by(Rule::ContractFalse),
+
+            (&Length(e), _) => self.push(LengthOf).go(e).by(Rule::LengthEval),
+            (&Value(a), &LengthOf) if let Some(a) = a.of(Sort::Array) => {
+                self.give(Word::new(Sort::Int, self.heap.length(a))).pop().by(Rule::Length)
+            }
+
+            (&Error(e), _) => self.push(Failing).go(e).by(Rule::ErrorEval),
+            (&Value(v), &Failing) if v.of(Sort::String).is_some() => self.raise(Exception::Error).by(Rule::Error),
+
+            (&Call(call), _) | (&Value(_), &Argument(call, _)) => self.library(self.program.calls[call].function, io),
+
+            _ if self.is_final() => Err(Halt::Final),
+            _ => Err(stuck()),
         }
     }
 
-    /// The rules call and call-nullary, whose arguments start at c₁. The caller goes on with `v ▷ K` once the callee
-    /// has returned.
-    fn call(&mut self, call: CallId, c1: Slot, rule: Rule) -> Option<Transition> {
-        let (call, f) = (&self.program.calls[call], self.program.callee(call));
-        match f.body {
-            _ if f.parameters.len() != call.arguments.len() => None,
-            Body::Defined(_) => self.given(Action::Call(call.function, c1)).give().by(rule),
-            Body::Native(_) => self.library(call.function, c1),
-            Body::Missing => None,
+    /// The rules for a built-in function, with its last argument in control if it has any.
+    #[inline(never)]
+    fn library(&mut self, f: FunctionId, io: &mut dyn Io) -> Result<Rule, Halt> {
+        let mut buffer = [Word::NOTHING; library::MAX_ARGUMENTS];
+        let arguments = self.arguments(&mut buffer).ok_or_else(stuck)?;
+        match library::invoke(self, f, arguments, io) {
+            Ok(v) if arguments.is_empty() => self.give(v).by(Rule::Library),
+            Ok(v) => self.pop_call(arguments.len() as u32 - 1).give(v).by(Rule::Library),
+            Err(Refusal::Raise(exception, complaint)) => {
+                self.libraries.complaint = complaint;
+                self.raise(exception).by(Rule::LibraryFail)
+            }
+            Err(Refusal::Halt(halt)) => Err(halt),
+        }
+    }
+
+    #[inline(always)]
+    fn by(&self, rule: Rule) -> Result<Rule, Halt> {
+        Ok(rule)
+    }
+}
+
+#[cold]
+fn stuck() -> Halt {
+    Halt::Stuck
+}
+
+/// The notation of the premises. One that can be stuck is so only in a program that was not checked.
+impl<'p> State<'p> {
+    /// The argument of a call that comes after `index` others.
+    #[inline(always)]
+    fn argument(&self, call: CallId, index: u32) -> Option<TermId> {
+        self.program.calls[call].arguments.get(index as usize).copied()
+    }
+
+    /// v₁, …, vₙ of `vₙ ▷ (f(v₁, …, _), K)` or of `f() ▷ K`, if the buffer has room for them.
+    fn arguments<'b>(&self, buffer: &'b mut [Word]) -> Option<&'b [Word]> {
+        let Term::Value(last) = self.control else { return Some(&[]) };
+        let kept = self.kept_arguments();
+        *buffer.get_mut(kept.len())? = last;
+        buffer[..kept.len()].copy_from_slice(kept);
+        Some(&buffer[..=kept.len()])
+    }
+
+    /// f and s, if the function of a call is defined as f(x₁, …, xₙ){s}.
+    #[inline(always)]
+    fn definition(&self, call: CallId, n: u32) -> Option<(FunctionId, TermId)> {
+        let f = self.program.calls[call].function;
+        match self.program.functions[f].body {
+            Body::Defined(s) if self.program.functions[f].parameters.len() == n as usize => Some((f, s)),
+            _ => None,
+        }
+    }
+
+    /// Whether a run may end with this value: `nothing` is no result, unless none is wanted.
+    fn is_result(&self, c: Word) -> bool {
+        c != Word::NOTHING || self.function().result == Ty::VOID
+    }
+
+    #[inline(always)]
+    fn access(&self, tau: AccessId) -> &'p Access {
+        &self.program.accesses[tau]
+    }
+
+    /// H[a ↦ default(τ)], for a fresh a.
+    #[inline(always)]
+    fn alloc(&mut self, tau: AccessId) -> Result<Word, Halt> {
+        let tau = self.access(tau);
+        Ok(Word::new(Sort::Pointer, self.heap.alloc(tau.container, tau.size, &mut self.memory)?))
+    }
+
+    /// H[a ↦ [default(τ), …]] with n elements, for a fresh a.
+    #[inline(always)]
+    fn alloc_array(&mut self, tau: AccessId, n: i32) -> Result<Word, Halt> {
+        let tau = self.access(tau);
+        let a = self.heap.alloc_array(tau.container, n.cast_unsigned(), tau.size, &mut self.memory)?;
+        Ok(Word::new(Sort::Array, a))
+    }
+
+    /// H[a ↦ v].
+    #[inline(always)]
+    fn store(&mut self, a: Address, sort: Sort, v: Word) -> Result<&mut Self, Halt> {
+        self.heap.store(a, sort, v, &mut self.memory)?;
+        Ok(self)
+    }
+
+    /// Where a pointer or an address leads, or `None` for NULL.
+    #[inline(always)]
+    fn target(&self, a: Word, tau: AccessId) -> Result<Option<Address>, Halt> {
+        match a.of(Sort::Pointer) {
+            Some(NULL) => Ok(None),
+            Some(block) if self.heap.type_of(block) == self.access(tau).container => Ok(Some(Address::of(block))),
+            _ => a.as_address().map(Some).ok_or_else(stuck),
+        }
+    }
+
+    /// a.f, or `None` if a is NULL.
+    #[inline(always)]
+    fn field(&self, a: Word, f: AccessId) -> Result<Option<Address>, Halt> {
+        Ok(self.target(a, f)?.map(|a| a.plus(self.access(f).offset)))
+    }
+
+    /// a[i], or `None` unless 0 ≤ i < length(a).
+    #[inline(always)]
+    fn element(&self, a: Word, i: Word, tau: AccessId) -> Result<Option<Address>, Halt> {
+        let tau = self.access(tau);
+        match (a.of(Sort::Array), i.int()) {
+            (Some(a), Some(i)) if self.heap.leads_to(a, tau.container) => Ok(self.heap.element(a, i, tau.size)),
+            _ => Err(stuck()),
         }
     }
 }

@@ -1,8 +1,8 @@
 //! The languages of the course's labs. Each refuses what later ones add.
 
 use super::Symbol;
-use super::ast::{Ast, Expr, Item, Stmt, Type};
-use crate::lang::c0::operator::{BinOp, UnOp};
+use super::operator::{BinOp, UnOp};
+use super::tree::{Expr, Item, Stmt, Tree, Type};
 use crate::source::{Diagnostic, Span};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,14 +23,14 @@ impl Level {
     }
 
     /// Refuses the first construct of a file that this level lacks.
-    pub fn admit(self, ast: &Ast) -> Result<(), Diagnostic> {
+    pub fn admit(self, tree: &Tree) -> Result<(), Diagnostic> {
         if self == Self::C0 {
             return Ok(());
         }
-        let features = (ast.items.iter().map(|(item, span)| of_item(item, *span)))
-            .chain(ast.types.iter().map(|(ty, span)| (of_type(ty), span)))
-            .chain(ast.exprs.iter().map(|(e, span)| (of_expr(e), span)))
-            .chain(ast.stmts.iter().map(|(s, span)| of_stmt(ast, s, span)));
+        let features = (tree.items.iter().map(|(item, span)| of_item(item, *span)))
+            .chain(tree.types.iter().map(|(ty, span)| (of_type(ty), span)))
+            .chain(tree.exprs.iter().map(|(e, span)| (of_expr(e), span)))
+            .chain(tree.stmts.iter().map(|(s, span)| of_stmt(tree, s, span)));
         match features.filter(|((level, _), _)| *level > self).min_by_key(|(_, span)| *span) {
             Some(((level, feature), span)) => {
                 Err(Diagnostic::error(format!("{self:?} has no {feature}")).at(span, format!("this needs {level:?}")))
@@ -102,14 +102,14 @@ fn of_expr(e: &Expr) -> Feature {
     }
 }
 
-fn of_stmt(ast: &Ast, s: &Stmt, span: Span) -> (Feature, Span) {
+fn of_stmt(tree: &Tree, s: &Stmt, span: Span) -> (Feature, Span) {
     let feature = match s {
         Stmt::Declare(..) | Stmt::Return(Some(_)) => BASIC,
         Stmt::Assign(_, op, _) => op.map_or(BASIC, of_operator),
         Stmt::Block(all) => {
             let before_last = &all[..all.len().saturating_sub(1)];
-            return match before_last.iter().find(|&&s| matches!(ast.stmts[s], Stmt::Block(_))) {
-                Some(&inner) => ((Level::L2, "blocks but at the end of a block"), ast.stmts.span(inner)),
+            return match before_last.iter().find(|&&s| matches!(tree.stmts[s], Stmt::Block(_))) {
+                Some(&inner) => ((Level::L2, "blocks but at the end of a block"), tree.stmts.span(inner)),
                 None => (BASIC, span),
             };
         }

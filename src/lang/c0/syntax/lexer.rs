@@ -5,8 +5,8 @@
 
 use logos::{Filter, FilterResult, Lexer, Logos};
 
+use super::operator::BinOp;
 use super::{Level, Names, Symbol, only_in_c1};
-use crate::lang::c0::operator::BinOp;
 use crate::source::syntax::{LexError, Lexed, lex_error};
 use crate::source::{Diagnostic, SourceFile, Span};
 

@@ -1,19 +1,21 @@
 //! From the text of one file to its syntax tree.
 
-pub mod ast;
+pub mod files;
+pub mod headers;
 mod level;
 pub mod lexer;
 mod names;
+pub mod operator;
+pub mod tree;
 
 pub use level::Level;
 pub use names::{Names, Symbol};
 
-use super::library;
 use crate::source::syntax::{Phrase, parse_error};
 use crate::source::text::clipped;
 use crate::source::{Diagnostic, SourceFile, Span};
-use ast::{Ast, Item, Stmt, Type};
 use lexer::Tokens;
+use tree::{Item, Stmt, Tree, Type};
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, unused)]
@@ -48,23 +50,23 @@ const PHRASES: &[Phrase] = &[
 ];
 
 /// Parses a file and holds it to a level. `names` has the typedefs of the files before it, and gains this one's.
-pub fn parse(file: &SourceFile, level: Level, names: &mut Names) -> Result<Ast, Diagnostic> {
-    let mut ast = Ast::default();
-    let parsed = grammar::FileParser::new().parse(&mut ast, file, Tokens::new(file, level, names));
+pub fn parse(file: &SourceFile, level: Level, names: &mut Names) -> Result<Tree, Diagnostic> {
+    let mut tree = Tree::default();
+    let parsed = grammar::FileParser::new().parse(&mut tree, file, Tokens::new(file, level, names));
     parsed.map_err(|error| parse_error(file, error, PHRASES))?;
-    level.admit(&ast)?;
-    file.note_code(code(&ast));
-    Ok(ast)
+    level.admit(&tree)?;
+    file.note_code(code(&tree));
+    Ok(tree)
 }
 
 /// Where steps can begin: at statements, at expressions, and at the `}` where a void function returns.
-fn code(ast: &Ast) -> impl Iterator<Item = u32> {
-    let statements = ast.stmts.iter().filter(|(s, _)| !matches!(s, Stmt::Block(_))).map(|(_, span)| span.start);
-    let returns = ast.items.iter().filter_map(|(item, _)| match item {
-        Item::Function(f) if matches!(ast.types[f.result], Type::Void) => Some(ast.stmts.span(f.body?).end - 1),
+fn code(tree: &Tree) -> impl Iterator<Item = u32> {
+    let statements = tree.stmts.iter().filter(|(s, _)| !matches!(s, Stmt::Block(_))).map(|(_, span)| span.start);
+    let returns = tree.items.iter().filter_map(|(item, _)| match item {
+        Item::Function(f) if matches!(tree.types[f.result], Type::Void) => Some(tree.stmts.span(f.body?).end - 1),
         _ => None,
     });
-    statements.chain(ast.exprs.iter().map(|(_, span)| span.start)).chain(returns)
+    statements.chain(tree.exprs.iter().map(|(_, span)| span.start)).chain(returns)
 }
 
 pub fn only_in_c1(features: &str, span: Span) -> Diagnostic {
@@ -75,5 +77,5 @@ pub fn only_in_c1(features: &str, span: Span) -> Diagnostic {
 fn not_a_type(file: &SourceFile, span: Span) -> Diagnostic {
     let word = file.text_of(span);
     let error = Diagnostic::error(format!("`{}` is not a type", clipped(word, 80)));
-    library::with_hint(error.at(span, "no typedef before this declares it"), word)
+    headers::with_hint(error.at(span, "no typedef before this declares it"), word)
 }

@@ -1,26 +1,24 @@
 //! The side conditions of a step, with its values.
 
-use super::heap;
 use super::term::{Printer, value_text};
-use crate::lang::c0::continuation::Frame;
-use crate::lang::c0::program::{CallId, Term};
+use super::{Fired, heap};
+use crate::lang::c0::ast::value::{Sort, Word};
+use crate::lang::c0::ast::{CallId, Term};
 use crate::lang::c0::rules::Rule;
-use crate::lang::c0::state::State;
-use crate::lang::c0::value::{Value, Word};
-use crate::machine::{Detail, Fired, View};
+use crate::lang::c0::state::{Frame, State};
+use crate::machine::{Detail, View};
 
-pub fn conditions(state: &State<'_>, &Fired { rule, redex: focus }: &Fired<State<'_>>) -> Vec<String> {
-    let text = |v| value_text(state, v);
-    let [given, result] = [focus.control, state.control()].map(|term| match term {
+pub fn conditions(state: &State<'_>, (rule, redex): Fired) -> Vec<String> {
+    let text = |v: Word| value_text(state, v.value());
+    let [given, result] = [redex.control, state.control].map(|term| match term {
         Term::Value(v) => text(v),
         _ => String::new(),
     });
     let callee = |call: CallId| state.program.names.short(state.program.callee(call).name);
-    let length = || state.heap.length(Word::from(focus.held).cell());
-    match (rule, focus.control, focus.frame) {
-        (Rule::Binop, _, Frame::BinopR(op)) => vec![format!("{result} = {} {} {given}", text(focus.held), op.symbol())],
-        (Rule::BinopArith, _, Frame::BinopR(op)) => {
-            vec![format!("{} {} {given} undefined", text(focus.held), op.symbol())]
+    match (rule, redex.control, redex.frame) {
+        (Rule::Binop, _, Frame::BinopRight(c1, op)) => vec![format!("{result} = {} {} {given}", text(c1), op.symbol())],
+        (Rule::BinopArith, _, Frame::BinopRight(c1, op)) => {
+            vec![format!("{} {} {given} undefined", text(c1), op.symbol())]
         }
         (Rule::Var, Term::Var(x), _) => {
             vec![format!("η({}) = {result}", Printer::text(state, |printer, view| printer.variable(view, x)))]
@@ -32,18 +30,18 @@ pub fn conditions(state: &State<'_>, &Fired { rule, redex: focus }: &Fired<State
         (Rule::Alloc, ..) => vec![format!("{result} fresh")],
         (Rule::AllocArray, ..) => vec![format!("{given} ≥ 0"), format!("{result} fresh")],
         (Rule::AllocArrayNegative, ..) => vec![format!("{given} < 0")],
-        (Rule::Deref | Rule::Field | Rule::FieldAddress, Term::Value(Value::Pointer(_)), _) => {
+        (Rule::Deref | Rule::Field | Rule::FieldAddress, Term::Value(a), _) if a.of(Sort::Pointer).is_some() => {
             vec![format!("{given} ≠ NULL")]
         }
-        (Rule::Index | Rule::IndexAddress, _, Frame::IndexR(_)) => {
-            vec![format!("0 ≤ {given} < {}", length())]
+        (Rule::Index | Rule::IndexAddress, _, Frame::IndexRight(a, _)) => {
+            vec![format!("0 ≤ {given} < {}", state.heap.length(a.cell()))]
         }
-        (Rule::IndexBounds, _, Frame::IndexR(_)) => {
-            vec![format!("{given} < 0 or {given} ≥ {}", length())]
+        (Rule::IndexBounds, _, Frame::IndexRight(a, _)) => {
+            vec![format!("{given} < 0 or {given} ≥ {}", state.heap.length(a.cell()))]
         }
-        (Rule::Store | Rule::StoreOp, _, Frame::StoreR(_, tau)) => {
+        (Rule::Store | Rule::StoreOp, _, Frame::StoreRight(a, _, tau)) => {
             let place =
-                |view: &mut View| heap::destination(state, view, focus.held, state.program.accesses[tau].content);
+                |view: &mut View| heap::destination(state, view, a.value(), state.program.accesses[tau].content);
             vec![format!("{} ≠ NULL", View::text_of(Detail::Line, place))]
         }
         (Rule::Length, ..) => vec![format!("{result} = length({given})")],

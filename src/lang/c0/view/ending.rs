@@ -7,13 +7,12 @@ use super::heap::Contents;
 use super::state::environment;
 use super::stuck::stuck;
 use super::term::{Printer, value, value_text};
-use crate::lang::c0::continuation::Frame;
-use crate::lang::c0::operator::BinOp;
-use crate::lang::c0::program::{CallId, Exception, Term};
-use crate::lang::c0::state::State;
-use crate::lang::c0::syntax::ast::Contract;
-use crate::lang::c0::value::{NULL, Value};
-use crate::machine::{Detail, Ending, Machine, View};
+use crate::lang::c0::ast::value::{NULL, Value, Word};
+use crate::lang::c0::ast::{CallId, Exception, Term};
+use crate::lang::c0::state::{Frame, State};
+use crate::lang::c0::syntax::operator::BinOp;
+use crate::lang::c0::syntax::tree::Contract;
+use crate::machine::{Detail, Ending, View};
 use crate::source::Diagnostic;
 
 /// How many variables of a failed assertion or contract are shown.
@@ -21,10 +20,12 @@ const MAX_VARIABLES: usize = 8;
 
 pub fn ending(state: &State<'_>) -> Ending {
     let in_full = |describe: &dyn Fn(&mut View)| Ending::Value(Some(View::text_of(Detail::Full, describe)));
-    match state.control() {
-        Term::Finished(Value::Nothing) => Ending::Value(None),
-        Term::Finished(c) => in_full(&|view| value(state, view, c)),
-        Term::Raised(exception, v) => Ending::Error { kind: exception.kind(), diagnostic: raised(state, exception, v) },
+    match state.control {
+        Term::Finished(Word::NOTHING) => Ending::Value(None),
+        Term::Finished(c) => in_full(&|view| value(state, view, c.value())),
+        Term::Raised(exception, v) => {
+            Ending::Error { kind: exception.kind(), diagnostic: raised(state, exception, v.value()) }
+        }
         _ if state.is_final() => in_full(&|view| environment(state, 0, Change::Nothing, view)),
         _ => Ending::Stuck(stuck(state)),
     }
@@ -35,13 +36,14 @@ fn raised(state: &State<'_>, exception: Exception, v: Value) -> Diagnostic {
     let error = |what: &str| Diagnostic::error(format!("exception({}): {what}", exception.name()));
     let here = |what: &str, label: &str| error(what).at(state.span(), label);
     let given = value_text(state, v);
-    match (state.top(), state.first_held(), v) {
-        (Frame::BinopR(op), c1, _) => {
-            here(&undefined(op, v), &format!("this is {} {} {given}", value_text(state, c1), op.symbol()))
+    match (state.top(), v) {
+        (Frame::BinopRight(c1, op), _) => {
+            here(&undefined(op, v), &format!("this is {} {} {given}", value_text(state, c1.value()), op.symbol()))
         }
         (Frame::Asserting, ..) => here("assertion failed", &falsehood(state)),
         (Frame::Count(_), ..) => here(&format!("an array cannot have the negative length {given}"), "allocated here"),
-        (Frame::IndexR(_), Value::Array(a), _) => {
+        (Frame::IndexRight(a, _), _) => {
+            let a = a.cell();
             let length = state.heap.length(a);
             let label = match length {
                 _ if a == NULL => "this is the default array: none was ever allocated for it".to_owned(),
@@ -51,7 +53,7 @@ fn raised(state: &State<'_>, exception: Exception, v: Value) -> Diagnostic {
             here(&format!("index {given} is out of bounds for an array of length {length}"), &label)
         }
         (Frame::Checking(contract), ..) => broken(state, contract, error),
-        (Frame::Failing, _, Value::String(message)) => {
+        (Frame::Failing, Value::String(message)) => {
             const LONGEST: usize = 4096;
             let message = state.strings.get(message);
             here(&String::from_utf8_lossy(&message[..message.len().min(LONGEST)]), "the program gave up here")
@@ -59,11 +61,11 @@ fn raised(state: &State<'_>, exception: Exception, v: Value) -> Diagnostic {
         (Frame::Argument(call, _), ..) => {
             let name = state.program.names.short(state.program.callee(call).name);
             let arguments: Vec<String> =
-                state.held().iter().map(|v| value_text(state, v.value())).chain([given]).collect();
+                state.kept_arguments().iter().map(|v| value_text(state, v.value())).chain([given]).collect();
             let label = format!("this is {name}({})", arguments.join(", "));
             here(&format!("`{name}` needs {}", state.libraries.complaint), &label)
         }
-        (Frame::StoreR(..), ..) => here("NULL is dereferenced", "this writes through NULL"),
+        (Frame::StoreRight(..), ..) => here("NULL is dereferenced", "this writes through NULL"),
         _ => here("NULL is dereferenced", "the pointer is NULL"),
     }
 }
@@ -94,7 +96,7 @@ fn broken(state: &State<'_>, contract: Contract, error: impl Fn(&str) -> Diagnos
         }
         Contract::Ensures => {
             let diagnostic = at_clause(format!("the @ensures of `{name}` failed"));
-            let returning = state.tails(state.stack.len()).find_map(|k| match k.top {
+            let returning = state.k_at(state.stack.len()).0.iter().rev().find_map(|entry| match entry.frame {
                 Frame::Then(s) if matches!(program.terms[s], Term::Return(_)) => Some(program.terms.span(s)),
                 _ => None,
             });
@@ -110,15 +112,15 @@ fn broken(state: &State<'_>, contract: Contract, error: impl Fn(&str) -> Diagnos
 /// The call of the current function as the program wrote it, outside the wrappers that check its prototypes.
 fn original_call(state: &State<'_>) -> Option<CallId> {
     let is_forwarded = |depth: usize| {
-        let (caller, call) = (state.function_at(depth), state.call_at(depth));
-        caller.is_wrapper && caller.name == state.program.callee(call).name
+        let caller = state.function_at(depth);
+        caller.is_wrapper && caller.name == state.function_at(depth + 1).name
     };
-    (0..state.stack.len()).rev().find(|&depth| !is_forwarded(depth)).map(|depth| state.call_at(depth))
+    (0..state.stack.len()).rev().find(|&depth| !is_forwarded(depth)).map(|depth| state.stack[depth].call)
 }
 
 /// Says that the condition in the top frame is false, with the values of its variables.
 fn falsehood(state: &State<'_>) -> String {
-    let (mut variables, mut next) = (IndexSet::new(), vec![state.k().origin]);
+    let (mut variables, mut next) = (IndexSet::new(), vec![state.k.top().origin]);
     while let Some(term) = next.pop().filter(|_| variables.len() < MAX_VARIABLES) {
         match state.program.terms[term] {
             Term::Var(x) => _ = variables.insert(x),
@@ -127,7 +129,7 @@ fn falsehood(state: &State<'_>) -> String {
     }
     let describe = |x| {
         Printer::text(state, |printer, view| {
-            let v = state.variables()[x as usize].value();
+            let v = state.lookup(x).value();
             printer.variable(view, x);
             view.put(" = ");
             value(state, view, v);

@@ -2,25 +2,23 @@
 
 use super::Change;
 use super::term::value;
-use crate::lang::c0::heap::Heap;
+use crate::lang::c0::ast::types::{Field, Shape, Struct, Ty};
+use crate::lang::c0::ast::value::{Address, Block, NULL, Value};
 use crate::lang::c0::state::State;
-use crate::lang::c0::types::{Field, Shape, Struct, Ty};
-use crate::lang::c0::value::{Address, NULL, Value};
 use crate::machine::{Detail, Role, View};
 use crate::source::nesting;
 
 /// How many structs within structs are spelled out, unless the state is shown in full.
 const MAX_LEVELS: usize = 3;
 
-fn name(view: &mut View, index: usize) {
+fn name(view: &mut View, number: usize) {
     view.put("@");
-    view.number(index + 1);
+    view.number(number + 1);
 }
 
-pub fn pointer(state: &State<'_>, view: &mut View, block: Address) {
-    if let Some(index) = state.heap.block_around(Heap::target(block)) {
-        view.mark(Role::Pointer(index as u64), |view| name(view, index));
-    }
+pub fn pointer(state: &State<'_>, view: &mut View, block: Block) {
+    let number = state.heap.number(block);
+    view.mark(Role::Pointer(number as u64), |view| name(view, number));
 }
 
 /// The index of the field of a struct that has the cell at this offset.
@@ -30,17 +28,16 @@ fn field_at(definition: &Struct, offset: u32) -> Option<usize> {
 
 /// The place at `a` that holds a `ty`: `@2`, `@2[5]`, `@2[5].next`.
 pub fn place(state: &State<'_>, view: &mut View, a: Address, ty: Ty) {
-    let Some(index) = state.heap.block_around(a).filter(|_| a != NULL) else { return view.put("NULL") };
-    let (program, block) = (state.program, state.heap.blocks()[index]);
-    pointer(state, view, block);
-    let mut here = program.types.content(state.heap.type_of(block));
-    let mut offset = a - Heap::target(block);
-    if let Shape::Array(_) = program.types.shape(state.heap.type_of(block)) {
-        let (cells, size) = (a - Heap::first_element(block), program.types.size(here).max(1));
+    let program = state.program;
+    pointer(state, view, a.block);
+    let mut here = program.types.content(state.heap.type_of(a.block));
+    let mut offset = a.offset;
+    if let Shape::Array(_) = program.types.shape(state.heap.type_of(a.block)) {
+        let size = program.types.size(here).max(1);
         view.put("[");
-        view.number(cells / size);
+        view.number(offset / size);
         view.put("]");
-        offset = cells % size;
+        offset %= size;
     }
     view.bounded(view.detail().width(), |view| {
         while let Some(definition) = program.types.definition(here).filter(|_| here != ty && !view.is_cut())
@@ -53,10 +50,10 @@ pub fn place(state: &State<'_>, view: &mut View, a: Address, ty: Ty) {
     });
 }
 
-/// A cell of the block that a value leads to.
-pub fn cell_of(v: Value) -> Option<Address> {
+/// Where a pointer or an address leads.
+pub fn target(v: Value) -> Option<Address> {
     match v {
-        Value::Pointer(block) | Value::Array(block) if block != NULL => Some(Heap::target(block)),
+        Value::Pointer(block) if block != NULL => Some(Address::of(block)),
         Value::Address(a) => Some(a),
         _ => None,
     }
@@ -73,40 +70,42 @@ pub struct Contents<'a> {
     state: &'a State<'a>,
     change: Change,
     /// A cell to keep in sight.
-    wanted: Address,
+    wanted: Option<Address>,
 }
 
 impl<'a> Contents<'a> {
     pub fn new(state: &'a State<'a>) -> Self {
-        Self { state, change: Change::Nothing, wanted: NULL }
+        Self { state, change: Change::Nothing, wanted: None }
     }
 
-    pub(super) fn around(self, wanted: Address, change: Change) -> Self {
+    pub(super) fn around(self, wanted: Option<Address>, change: Change) -> Self {
         Self { wanted, change, ..self }
     }
 
-    /// `@n ↦ …` for the block with this index.
-    pub fn entry(self, view: &mut View, index: usize) {
-        let block = self.state.heap.blocks()[index];
+    /// `@n ↦ …` for the block with this number.
+    pub fn entry(self, view: &mut View, number: usize) {
+        let Some(block) = self.state.heap.numbered(number) else { return };
         view.changed_if(self.change == Change::Block(block), |view| {
-            view.entry(Some(index as u64), |view| name(view, index), |view| self.block(view, block));
+            view.entry(Some(number as u64), |view| name(view, number), |view| self.block(view, block));
         });
     }
 
-    pub fn block(self, view: &mut View, block: Address) {
+    pub fn block(self, view: &mut View, block: Block) {
         let (heap, types) = (&self.state.heap, &self.state.program.types);
         let content = types.content(heap.type_of(block));
         let Shape::Array(_) = types.shape(heap.type_of(block)) else {
-            return self.cells(view, Heap::target(block), content, 0);
+            return self.cells(view, Address::of(block), content, 0);
         };
-        let (first, size, length) = (Heap::first_element(block), types.size(content), heap.length(block) as usize);
-        let wanted = self.wanted.checked_sub(first).and_then(|cells| cells.checked_div(size)).map(|at| at as usize);
+        let first = Address::of(block);
+        let size = types.size(content);
+        let length = heap.length(block) as usize;
+        let wanted = self.wanted.and_then(|wanted| wanted.cells_after(first)?.checked_div(size)).map(|at| at as usize);
         let wanted = wanted.filter(|&at| at < length).unwrap_or(0);
         let is_crowded = size > 1 && is_terse(view) && length > 0;
         let shown = if is_crowded { wanted..wanted + 1 } else { view.window(length, wanted) };
         view.put("[");
         view.some_of(length, shown, ", ", |view, at| {
-            view.mark(Role::Item, |view| self.cells(view, first + at as u32 * size, content, 1));
+            view.mark(Role::Item, |view| self.cells(view, first.plus(at as u32 * size), content, 1));
         });
         view.put("]");
     }
@@ -119,7 +118,7 @@ impl<'a> Contents<'a> {
             return view.changed_if(self.change == Change::Cell(a), |view| value(self.state, view, v));
         }
         let Some(definition) = program.types.definition(ty) else { return view.put("{…}") };
-        let wanted = self.wanted.checked_sub(a).filter(|&offset| offset < definition.size);
+        let wanted = self.wanted.and_then(|wanted| wanted.cells_after(a)).filter(|&offset| offset < definition.size);
         let most_levels = if wanted.is_some() { MAX_LEVELS } else { 2 };
         if definition.size == 0 || level >= most_levels && view.detail() != Detail::Full {
             return view.put(if definition.size == 0 { "{}" } else { "{…}" });
@@ -129,7 +128,7 @@ impl<'a> Contents<'a> {
         view.put("{");
         view.some_of(total, shown, ", ", |view, at| {
             let Some((&name, &Field { ty, offset, .. })) = definition.fields.get_index(at) else { return };
-            let contents = |view: &mut View| nesting::ensure_stack(|| self.cells(view, a + offset, ty, level + 1));
+            let contents = |view: &mut View| nesting::ensure_stack(|| self.cells(view, a.plus(offset), ty, level + 1));
             view.entry(None, |view| view.name(program.names.text(name)), contents);
         });
         view.put("}");

@@ -14,21 +14,26 @@ pub use ending::ending;
 pub use memo::Memo;
 pub use state::state;
 
-use super::continuation::Frame;
-use super::program::{Slot, Term};
+use super::ast::value::{Address, Block, Value};
+use super::ast::{Slot, Term};
 use super::rules::Rule;
-use super::state::State;
-use super::value::{Address, Value};
-use crate::machine::Fired;
+use super::state::{Frame, State};
 
-/// The left side of the rule that a step fired.
+/// The left side of a rule: what is in control, and the top frame of K.
 #[derive(Clone, Copy)]
-pub struct Focus {
-    pub control: Term,
-    pub frame: Frame,
-    /// The first value in the frame.
-    pub held: Value,
+pub struct Redex {
+    control: Term,
+    frame: Frame,
 }
+
+impl Redex {
+    pub fn of(state: &State<'_>) -> Self {
+        Self { control: state.control, frame: state.top() }
+    }
+}
+
+/// The step that led to a state.
+pub type Fired = (Rule, Redex);
 
 /// What a step changed, besides the control and K.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,18 +44,18 @@ enum Change {
     Parameters,
     Cell(Address),
     /// It is new.
-    Block(Address),
+    Block(Block),
 }
 
 impl Change {
-    fn of(state: &State<'_>, fired: Option<&Fired<State<'_>>>) -> Self {
-        let Some(&Fired { rule, redex: focus }) = fired else { return Self::Nothing };
-        match (rule, focus.control, focus.frame) {
+    fn of(state: &State<'_>, fired: Option<Fired>) -> Self {
+        let Some((rule, redex)) = fired else { return Self::Nothing };
+        match (rule, redex.control, redex.frame) {
             (Rule::Decl, Term::Decl(x, ..), _) | (Rule::Assign, _, Frame::AssignTo(x)) => Self::Variable(x),
             (Rule::Call, ..) => Self::Parameters,
-            (Rule::Store, ..) => heap::cell_of(focus.held).map_or(Self::Nothing, Self::Cell),
+            (Rule::Store, _, Frame::StoreRight(a, ..)) => heap::target(a.value()).map_or(Self::Nothing, Self::Cell),
             (Rule::Alloc | Rule::AllocArray, ..) => {
-                state.heap.blocks().last().map_or(Self::Nothing, |&a| Self::Block(a))
+                state.value().and_then(Value::block).map_or(Self::Nothing, Self::Block)
             }
             _ => Self::Nothing,
         }

@@ -3,15 +3,13 @@
 //! On a line, H shows only the block that the step touches and S only its depth, and the control and K share the
 //! room that is left.
 
-use super::Change;
-use super::heap::{Contents, cell_of, is_terse};
+use super::heap::{Contents, is_terse, target};
 use super::term::{Printer, is_statement, value};
-use crate::lang::c0::continuation::Frame;
-use crate::lang::c0::heap::Heap;
-use crate::lang::c0::program::{Slot, Term};
-use crate::lang::c0::state::State;
-use crate::lang::c0::value::{Address, NULL, Value, Word};
-use crate::machine::{Detail, Fired, Part, Role, Shape, View};
+use super::{Change, Fired, Memo};
+use crate::lang::c0::ast::value::{Address, Block, NULL, Sort, Value, Word};
+use crate::lang::c0::ast::{Slot, Term};
+use crate::lang::c0::state::{Frame, State};
+use crate::machine::{Detail, Part, Role, Shape, View};
 
 static HEAP: Part = Part { key: "heap", symbol: "H", shape: Shape::Map };
 static STACK: Part = Part { key: "stack", symbol: "S", shape: Shape::List };
@@ -28,9 +26,9 @@ const LEAST_ROOM: usize = 20;
 /// How many slots around the one in use are searched for variables to show.
 const SEARCHED_SLOTS: usize = 64;
 
-pub fn state(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut View) {
-    let (depth, control, function) = (state.stack.len(), state.control(), state.function());
-    let printer = |limit| Printer::new(state, function, limit);
+pub fn state(state: &State<'_>, fired: Option<Fired>, memo: &Memo, view: &mut View) {
+    let (depth, control, function) = (state.stack.len(), state.control, state.function());
+    let printer = |limit| Printer::new(state, function, limit).with(memo);
     if let Term::Finished(_) | Term::Raised(..) = control {
         return view.part(&FINAL, |view| printer(usize::MAX).term(view, control));
     }
@@ -39,7 +37,7 @@ pub fn state(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut Vie
         view.part(&HEAP, |view| heap(state, change, view));
         view.put(" ; ");
     }
-    view.part(&STACK, |view| stack(state, view));
+    view.part(&STACK, |view| stack(state, memo, view));
     view.put(" ; ");
     view.part(&ENVIRONMENT, |view| environment(state, depth, change, view));
     view.column();
@@ -51,7 +49,7 @@ pub fn state(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut Vie
     view.part(part, |view| view.mark(Role::Redex, |view| printer(limit).term(view, control)));
     view.put(arrow);
     let room = room(view, 1);
-    view.part(&CONTINUATION, |view| continuation(state, depth, room, view));
+    view.part(&CONTINUATION, |view| continuation(state, depth, room, memo, view));
 }
 
 /// The bytes for the next term, which shares what is left of a line with so many.
@@ -62,42 +60,45 @@ fn room(view: &View, share: usize) -> usize {
     }
 }
 
-/// The cell that the last step wrote, or else the one that the next is about.
-fn cell_in_use(state: &State<'_>, change: Change) -> Option<Address> {
-    match (change, state.control(), state.top()) {
-        (Change::Cell(a), ..) => Some(a),
-        (Change::Block(block), ..) => Some(Heap::target(block)),
-        (_, Term::Value(Value::Int(i)), Frame::IndexR(tau)) => {
-            let Value::Array(a) = state.first_held() else { return None };
-            state.heap.element(a, i, state.program.accesses[tau].size).or(cell_of(Value::Array(a)))
+/// The block that the last step wrote to, or else the one that the next is about, and the cell in it if there is one.
+fn in_use(state: &State<'_>, change: Change) -> Option<(Block, Option<Address>)> {
+    let cell = |a: Address| Some((a.block, Some(a)));
+    match (change, state.value(), state.top()) {
+        (Change::Cell(a), ..) => cell(a),
+        (Change::Block(block), v, _) => Some((block, v.and_then(target))),
+        (_, Some(Value::Int(i)), Frame::IndexRight(a, tau)) => {
+            let a = a.of(Sort::Array).filter(|&a| a != NULL)?;
+            Some((a, state.heap.element(a, i, state.program.accesses[tau].size)))
         }
-        (_, Term::Value(v), Frame::FieldOf(f)) => Some(cell_of(v)?.saturating_add(state.program.accesses[f].offset)),
-        (_, Term::Value(v), Frame::Pointee(_)) => cell_of(v),
+        (_, Some(v), Frame::FieldOf(f)) => {
+            Some((v.block()?, target(v).map(|a| a.plus(state.program.accesses[f].offset))))
+        }
+        (_, Some(v), Frame::Pointee(_)) => Some((v.block()?, target(v))),
         _ => None,
     }
 }
 
 fn heap(state: &State<'_>, change: Change, view: &mut View) {
-    let total = state.heap.blocks().len();
+    let total = state.heap.count();
     if total == 0 {
         return view.put("·");
     }
-    let cell = cell_in_use(state, change);
-    let in_use = cell.and_then(|cell| state.heap.block_around(cell));
-    let contents = Contents::new(state).around(cell.unwrap_or(NULL), change);
-    let entry = |view: &mut View, index| contents.entry(view, index);
+    let (block, cell) = in_use(state, change).unzip();
+    let in_use = block.map(|block| state.heap.number(block));
+    let contents = Contents::new(state).around(cell.flatten(), change);
+    let entry = |view: &mut View, number| contents.entry(view, number);
     view.put("[");
     if is_terse(view) {
         view.some_of(total, in_use, ", ", entry);
     } else {
-        let variables = state.variables().iter().take(SEARCHED_SLOTS);
-        let named = variables.filter_map(|v| state.heap.block_around(cell_of(v.value())?));
+        let variables = state.eta_at(state.stack.len()).iter().take(SEARCHED_SLOTS);
+        let named = variables.filter_map(|v| v.value().block()).map(|block| state.heap.number(block));
         view.some_of(total, view.pick(total, in_use.into_iter().chain(named).chain((0..total).rev())), ", ", entry);
     }
     view.put("]");
 }
 
-fn stack(state: &State<'_>, view: &mut View) {
+fn stack(state: &State<'_>, memo: &Memo, view: &mut View) {
     let depth = state.stack.len();
     if depth == 0 {
         return view.put("·");
@@ -114,7 +115,7 @@ fn stack(state: &State<'_>, view: &mut View) {
             view.put("⟨");
             environment(state, caller, Change::Nothing, view);
             view.put(", ");
-            continuation(state, caller, room, view);
+            continuation(state, caller, room, memo, view);
             view.put("⟩");
         });
     });
@@ -122,7 +123,7 @@ fn stack(state: &State<'_>, view: &mut View) {
 
 /// The variable that the last step wrote, or else the one that the next is about.
 fn variable_in_use(state: &State<'_>, change: Change) -> Option<Slot> {
-    match (change, state.control(), state.top()) {
+    match (change, state.control, state.top()) {
         (Change::Variable(x), ..) | (_, Term::Var(x), _) | (_, Term::Value(_), Frame::AssignTo(x)) => Some(x),
         _ => None,
     }
@@ -131,7 +132,7 @@ fn variable_in_use(state: &State<'_>, change: Change) -> Option<Slot> {
 /// The η of the call that made `depth` calls active. Of too many variables, the newest are shown.
 pub(super) fn environment(state: &State<'_>, depth: usize, change: Change, view: &mut View) {
     let function = state.function_at(depth);
-    let slots = state.variables_at(depth);
+    let slots = state.eta_at(depth);
     let in_use = variable_in_use(state, change).filter(|_| depth == state.stack.len());
     let printer = Printer::new(state, function, usize::MAX);
     let entry = |view: &mut View, x: Slot| {
@@ -166,16 +167,20 @@ pub(super) fn environment(state: &State<'_>, depth: usize, change: Change, view:
 }
 
 /// The K of the call that made `depth` calls active, in about `room` bytes.
-fn continuation(state: &State<'_>, depth: usize, room: usize, view: &mut View) {
-    if state.k_at(depth).length == 0 {
+fn continuation(state: &State<'_>, depth: usize, room: usize, memo: &Memo, view: &mut View) {
+    let (entries, mut arguments) = state.k_at(depth);
+    if entries.is_empty() {
         return view.put("·");
     }
-    let printer = Printer::new(state, state.function_at(depth), view.text().len().saturating_add(room));
-    for (index, k) in state.tails(depth).enumerate() {
+    let printer = Printer::new(state, state.function_at(depth), view.text().len().saturating_add(room)).with(memo);
+    for (index, entry) in entries.iter().rev().enumerate() {
         view.put(if index == 0 { "" } else { ", " });
         if index > 0 && printer.is_full(view) {
-            return view.mark(Role::Elided(k.length as usize), |view| view.put("…"));
+            return view.mark(Role::Elided(entries.len() - index), |view| view.put("…"));
         }
-        view.mark(Role::Item, |view| printer.frame(view, k.top, state.held_at(depth, k)));
+        let count = if let Frame::Argument(_, count) = entry.frame { count as usize } else { 0 };
+        let (below, kept) = arguments.split_at(arguments.len() - count);
+        view.mark(Role::Item, |view| printer.frame(view, entry.frame, kept));
+        arguments = below;
     }
 }

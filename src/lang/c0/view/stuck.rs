@@ -1,13 +1,13 @@
 //! Why no rule applies. Only `--unchecked`, or a header's function that is not built in, can bring that about.
 
 use super::term::{Printer, value_text};
-use crate::lang::c0::continuation::Frame;
-use crate::lang::c0::program::{AccessId, Body, CallId, Term};
+use crate::lang::c0::ast::types::Ty;
+use crate::lang::c0::ast::value::{NULL, Sort, Value, Word};
+use crate::lang::c0::ast::{AccessId, Body, CallId, Term};
 use crate::lang::c0::rules::Rule;
-use crate::lang::c0::state::State;
-use crate::lang::c0::types::Ty;
-use crate::lang::c0::value::{NULL, Sort, Value, Word};
-use crate::machine::{Machine, Stuck};
+use crate::lang::c0::state::{Frame, State};
+use crate::lang::c0::syntax::operator::UnOp;
+use crate::machine::Stuck;
 use crate::source::text::counted;
 
 const UNCHECKED: &str = "without --unchecked, the static rules say what is wrong before the program runs";
@@ -18,14 +18,14 @@ type Reason = (Rule, String, String);
 
 pub fn stuck(state: &State<'_>) -> Stuck {
     let mut help = UNCHECKED;
-    let (rule, needs, found) = match (state.control(), state.top()) {
+    let (rule, needs, found) = match (state.control, state.top()) {
         (Term::Call(call), _) => of_call(state, call, Rule::CallNullary, &mut help),
         (Term::Value(_), Frame::Argument(call, _)) => of_call(state, call, Rule::Call, &mut help),
         (Term::Value(v), frame) => {
-            if v == Value::Nothing || state.held().contains(&Word::NOTHING) {
+            if v == Word::NOTHING || frame.value() == Some(Word::NOTHING) {
                 help = NOTHING;
             }
-            of_value(state, v, frame)
+            of_value(state, v.value(), frame)
         }
         _ => {
             let name = state.program.names.short(state.function().name);
@@ -34,9 +34,9 @@ pub fn stuck(state: &State<'_>) -> Stuck {
     };
     let label = Printer::text(state, |printer, view| {
         view.put("no rule takes ");
-        printer.term(view, state.control());
-        view.put(if let Term::Nop = state.control() { " ▶ " } else { " ▷ " });
-        printer.frame(view, state.top(), state.held());
+        printer.term(view, state.control);
+        view.put(if let Term::Nop = state.control { " ▶ " } else { " ▷ " });
+        printer.frame(view, state.top(), state.kept_arguments());
     });
     Stuck { rule: rule.into(), needs, found, labels: vec![(state.span(), label)], help: Some(help.to_owned()) }
 }
@@ -49,7 +49,7 @@ fn of_call(state: &State<'_>, call: CallId, rule: Rule, help: &mut &str) -> Reas
             let needs = format!("{} for `{name}`", counted(f.parameters.len() as u64, "argument"));
             (rule, needs, format!("the call has {given}"))
         }
-        Body::Native(_) => {
+        Body::Builtin(_) => {
             let needs = format!("the arguments and the result of `{name}` to have their declared types");
             (Rule::Library, needs, "here they do not".to_owned())
         }
@@ -61,7 +61,8 @@ fn of_call(state: &State<'_>, call: CallId, rule: Rule, help: &mut &str) -> Reas
 }
 
 fn of_value(state: &State<'_>, mut v: Value, frame: Frame) -> Reason {
-    let (accesses, held) = (&state.program.accesses, state.first_held());
+    let accesses = &state.program.accesses;
+    let held = frame.value().map_or(Value::Nothing, Word::value);
     let holds = |sort, tau: AccessId| {
         Word::from(held).of(sort).is_some_and(|block| state.heap.leads_to(block, accesses[tau].container))
     };
@@ -71,7 +72,7 @@ fn of_value(state: &State<'_>, mut v: Value, frame: Frame) -> Reason {
     };
     let truth = || "true or false".to_owned();
     let (rule, needs) = match frame {
-        Frame::BinopR(op) => {
+        Frame::BinopRight(_, op) => {
             let needs = match op {
                 _ if op.is_equality() => "two integers, booleans, characters, pointers or arrays",
                 _ if op.is_order() => "two integers or two characters",
@@ -80,27 +81,27 @@ fn of_value(state: &State<'_>, mut v: Value, frame: Frame) -> Reason {
             let found = format!("here they are {} and {}", value_text(state, held), value_text(state, v));
             return (Rule::Binop, format!("{needs} for `{}`", op.symbol()), found);
         }
-        Frame::AndL(_) => (Rule::AndTrue, truth()),
+        Frame::AndLeft(_) => (Rule::AndTrue, truth()),
         Frame::Branch(..) => (Rule::IfTrue, truth()),
         Frame::Asserting => (Rule::AssertTrue, truth()),
-        Frame::OrL(_) => (Rule::OrTrue, truth()),
+        Frame::OrLeft(_) => (Rule::OrTrue, truth()),
         Frame::Choose(..) => (Rule::CondTrue, truth()),
         Frame::Checking(_) => (Rule::ContractTrue, truth()),
-        Frame::Operand(op) if op.apply(Word::TRUE).is_some() => (Rule::Unop, truth()),
+        Frame::Operand(UnOp::Not) => (Rule::Unop, truth()),
         Frame::Operand(_) => (Rule::Unop, "an integer".to_owned()),
         Frame::Count(_) => (Rule::AllocArray, "an integer".to_owned()),
         Frame::Pointee(tau) => (Rule::Deref, a(accesses[tau].container, "an operand that is declared as a pointer")),
         Frame::FieldOf(f) => (Rule::Field, a(accesses[f].container, "an operand that is declared to have the field")),
-        Frame::IndexR(tau) if !holds(Sort::Array, tau) => {
+        Frame::IndexRight(_, tau) if !holds(Sort::Array, tau) => {
             v = held;
             (Rule::Index, a(accesses[tau].container, "an operand that is declared as an array"))
         }
-        Frame::IndexR(_) => (Rule::Index, "an integer".to_owned()),
-        Frame::StoreR(_, tau) if !holds(Sort::Pointer, tau) && !matches!(held, Value::Address(_)) => {
+        Frame::IndexRight(..) => (Rule::Index, "an integer".to_owned()),
+        Frame::StoreRight(.., tau) if !holds(Sort::Pointer, tau) && !matches!(held, Value::Address(_)) => {
             v = held;
             (Rule::Store, a(accesses[tau].container, "an operand that is declared as a pointer"))
         }
-        Frame::StoreR(.., tau) => (Rule::Store, a(accesses[tau].content, "a destination of a known type")),
+        Frame::StoreRight(.., tau) => (Rule::Store, a(accesses[tau].content, "a destination of a known type")),
         Frame::LengthOf => (Rule::Length, "an array".to_owned()),
         Frame::Failing => (Rule::Error, "a string".to_owned()),
         Frame::Returning => (Rule::ReturnFinal, "a result".to_owned()),

@@ -1,12 +1,11 @@
 //! Terms, frames and values, as the notes write them.
 
-use super::heap;
-use crate::lang::c0::continuation::Frame;
-use crate::lang::c0::program::{AccessId, CallId, Function, Slot, Term, TermId};
-use crate::lang::c0::state::State;
+use super::{Memo, heap};
+use crate::lang::c0::ast::types::Ty;
+use crate::lang::c0::ast::value::{NULL, Value, Word};
+use crate::lang::c0::ast::{AccessId, CallId, Function, Slot, Term, TermId};
+use crate::lang::c0::state::{Frame, State};
 use crate::lang::c0::syntax::lexer::ESCAPES;
-use crate::lang::c0::types::Ty;
-use crate::lang::c0::value::{NULL, Value, Word};
 use crate::machine::{Detail, View};
 use crate::source::nesting;
 
@@ -17,6 +16,7 @@ pub struct Printer<'a> {
     function: &'a Function,
     /// Once the view's text is this long, a term that has parts is shown as `…`. Brackets are still closed.
     limit: usize,
+    memo: Option<&'a Memo>,
 }
 
 /// What stands in one position of a term or a frame.
@@ -43,7 +43,11 @@ enum Binding {
 
 impl<'a> Printer<'a> {
     pub fn new(state: &'a State<'a>, function: &'a Function, limit: usize) -> Self {
-        Self { state, function, limit }
+        Self { state, function, limit, memo: None }
+    }
+
+    pub fn with(self, memo: &'a Memo) -> Self {
+        Self { memo: Some(memo), ..self }
     }
 
     /// The text that `print` gives for the innermost call, at a length that suits a message.
@@ -59,10 +63,10 @@ impl<'a> Printer<'a> {
         use Part::{Term as T, Type, Variable};
         let content = |tau: AccessId| Type(self.state.program.accesses[tau].content);
         match term {
-            Term::Value(v) => value(self.state, view, v),
+            Term::Value(v) => value(self.state, view, v.value()),
             Term::Var(x) => self.variable(view, x),
             Term::Nop => view.put("nop"),
-            Term::Finished(c) => self.apply(view, "value", &[Part::Value(c)]),
+            Term::Finished(c) => self.apply(view, "value", &[Part::Value(c.value())]),
             Term::Raised(exception, _) => self.apply(view, "exception", &[Part::Text(exception.name())]),
             _ if self.is_full(view) => view.put("…"),
             Term::Binop(op, e1, e2) => self.infix(view, T(e1), op.symbol(), T(e2)),
@@ -91,33 +95,33 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// A frame with the values that it holds.
-    pub fn frame(self, view: &mut View, frame: Frame, held: &[Word]) {
+    /// A frame. `kept` are the values in that of a call.
+    pub fn frame(self, view: &mut View, frame: Frame, kept: &[Word]) {
         use Part::Term as T;
         let content = |tau: AccessId| self.state.program.accesses[tau].content;
         match frame {
             Frame::Empty => view.put("·"),
-            Frame::BinopL(op, e2) => self.infix(view, HOLE, op.symbol(), T(e2)),
-            Frame::BinopR(op) => self.infix(view, Part::Value(held[0].value()), op.symbol(), HOLE),
-            Frame::AndL(e2) => self.infix(view, HOLE, "&&", T(e2)),
-            Frame::Argument(call, _) => self.call(view, call, Some(held)),
+            Frame::BinopLeft(op, e2) => self.infix(view, HOLE, op.symbol(), T(e2)),
+            Frame::BinopRight(c1, op) => self.infix(view, Part::Value(c1.value()), op.symbol(), HOLE),
+            Frame::AndLeft(e2) => self.infix(view, HOLE, "&&", T(e2)),
+            Frame::Argument(call, _) => self.call(view, call, Some(kept)),
             Frame::Then(s) => self.part(view, T(s)),
             Frame::AssignTo(x) => self.apply(view, "assign", &[Part::Variable(x), HOLE]),
             Frame::Branch(s1, s2) => self.apply(view, "if", &[HOLE, T(s1), T(s2)]),
             Frame::Returning => view.put("return(_)"),
             Frame::Asserting => view.put("assert(_)"),
             Frame::Discard => view.put("discard"),
-            Frame::OrL(e2) => self.infix(view, HOLE, "||", T(e2)),
+            Frame::OrLeft(e2) => self.infix(view, HOLE, "||", T(e2)),
             Frame::Choose(e1, e2) => self.conditional(view, HOLE, e1, e2),
             Frame::Operand(op) => self.prefix(view, op.symbol(), HOLE),
             Frame::Count(tau) => self.apply(view, "alloc_array", &[Part::Type(content(tau)), HOLE]),
             Frame::Pointee(_) => view.put("*_"),
             Frame::FieldOf(f) => self.field(view, HOLE, f),
-            Frame::IndexL(e2, tau) => self.index(view, HOLE, T(e2), tau),
-            Frame::IndexR(tau) => self.index(view, Part::Value(held[0].value()), HOLE, tau),
-            Frame::StoreL(op, e, _) => self.store(view, HOLE, op.map(|op| op.symbol()), T(e)),
-            Frame::StoreR(op, tau) => {
-                self.store(view, Part::Place(held[0].value(), content(tau)), op.map(|op| op.symbol()), HOLE)
+            Frame::IndexLeft(e2, tau) => self.index(view, HOLE, T(e2), tau),
+            Frame::IndexRight(a, tau) => self.index(view, Part::Value(a.value()), HOLE, tau),
+            Frame::StoreLeft(op, e, _) => self.store(view, HOLE, op.map(|op| op.symbol()), T(e)),
+            Frame::StoreRight(a, op, tau) => {
+                self.store(view, Part::Place(a.value(), content(tau)), op.map(|op| op.symbol()), HOLE)
             }
             Frame::Checking(kind) => self.apply(view, kind.keyword(), &[HOLE]),
             Frame::LengthOf => view.put("\\length(_)"),
@@ -136,9 +140,13 @@ impl<'a> Printer<'a> {
             Part::Term(term) if view.detail() == Detail::Full => {
                 nesting::ensure_stack(|| self.term(view, program.terms[term]))
             }
-            Part::Term(term) if view.detail() == Detail::Line && is_statement(program.terms[term]) => {
+            Part::Term(term)
+                if view.detail() == Detail::Line
+                    && is_statement(program.terms[term])
+                    && let Some(memo) = self.memo =>
+            {
                 let room = self.limit.saturating_sub(view.text().len());
-                program.shown.put(view, term, room, |view| self.term(view, program.terms[term]))
+                memo.put(view, term, room, |view| self.term(view, program.terms[term]))
             }
             Part::Term(term) => self.term(view, program.terms[term]),
             Part::Value(v) => value(self.state, view, v),
@@ -268,7 +276,7 @@ pub fn value(state: &State<'_>, view: &mut View, v: Value) {
             // The address is in control, and the frame that waits for it knows what is there.
             let ty = match state.top() {
                 Frame::FieldOf(f) => state.program.accesses[f].container,
-                Frame::StoreL(.., tau) => state.program.accesses[tau].content,
+                Frame::StoreLeft(.., tau) => state.program.accesses[tau].content,
                 _ => Ty::UNKNOWN,
             };
             heap::place(state, view, a, ty);

@@ -1,8 +1,8 @@
 //! Prints a program of L1 to L4 in one layout, with only the parentheses that it needs.
 
 use super::tree::Tree;
-use crate::lang::c0::operator::BinOp;
-use crate::lang::c0::syntax::ast::{Expr, ExprId, Function, Item, Stmt, StmtId, Type, TypeId, Typed};
+use crate::lang::c0::syntax::operator::BinOp;
+use crate::lang::c0::syntax::tree::{Expr, ExprId, Function, Item, Stmt, StmtId, Type, TypeId, Typed};
 use crate::source::Span;
 use crate::source::nesting::ensure_stack;
 

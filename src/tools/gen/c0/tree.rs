@@ -1,14 +1,15 @@
 //! A program's syntax tree together with its text.
 
-use crate::lang::c0::syntax::ast::{Ast, Expr, ExprId, Function, Item, Stmt, StmtId};
+use crate::lang::c0::syntax::tree::{Expr, ExprId, Function, Item, Stmt};
 use crate::lang::c0::syntax::{self, Level, Names};
+use crate::source::arena::id_at;
 use crate::source::{Sources, Span};
 
 /// The types that the course's header declares, with the level from which it does.
 const HEADER_TYPES: [(&str, Level); 2] = [("fpt", Level::L3), ("dub", Level::L4)];
 
 pub struct Tree {
-    pub ast: Ast,
+    pub ast: syntax::tree::Tree,
     sources: Sources,
 }
 
@@ -42,13 +43,13 @@ impl Tree {
     /// Each expression comes before its parts, and later ones before earlier ones.
     pub fn expressions(&self) -> impl Iterator<Item = (&Expr, Span)> {
         let all = &self.ast.exprs;
-        (0..all.nodes().len()).rev().map(ExprId::new).map(|e| (&all[e], all.span(e)))
+        (0..all.nodes().len()).rev().map(id_at).map(|e| (&all[e], all.span(e)))
     }
 
     /// In the same order.
     pub fn statements(&self) -> impl Iterator<Item = (&Stmt, Span)> {
         let all = &self.ast.stmts;
-        (0..all.nodes().len()).rev().map(StmtId::new).map(|s| (&all[s], all.span(s)))
+        (0..all.nodes().len()).rev().map(id_at).map(|s| (&all[s], all.span(s)))
     }
 }
 

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::{Tree, is_short};
-use crate::lang::c0::syntax::ast::{Expr, Item, Stmt, Type};
+use crate::lang::c0::syntax::tree::{Expr, Item, Stmt, Type};
 use crate::tools::r#gen::edit::Edit;
 
 /// Replaces a struct of one field by that field.

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Tree, VALUES_TRIED, as_main, contains, is_short, statements_of, variables_in};
 use crate::lang::c0::syntax::Symbol;
-use crate::lang::c0::syntax::ast::{Expr, ExprId, Function, Item, Stmt, StmtId, Type};
+use crate::lang::c0::syntax::tree::{Expr, ExprId, Function, Item, Stmt, StmtId, Type};
 use crate::source::Span;
 use crate::tools::r#gen::edit::Edit;
 

@@ -7,9 +7,9 @@ mod values;
 use rustc_hash::FxHashMap;
 
 use super::tree::{Tree, operands};
-use crate::lang::c0::operator::UnOp;
 use crate::lang::c0::syntax::Symbol;
-use crate::lang::c0::syntax::ast::{Expr, Item, Stmt, StmtId};
+use crate::lang::c0::syntax::operator::UnOp;
+use crate::lang::c0::syntax::tree::{Expr, Item, Stmt, StmtId};
 use crate::source::Span;
 use crate::tools::r#gen::edit::{Edit, chunks};
 
@@ -47,7 +47,7 @@ pub fn weight(tree: &Tree) -> usize {
         _ => 3,
     };
     let parameters: usize = tree.functions().map(|(function, _)| function.parameters.len()).sum();
-    let expressions: usize = ast.exprs.nodes().iter().map(of_expression).sum();
+    let expressions: usize = ast.exprs.nodes().values().map(of_expression).sum();
     8 * ast.items.len() + 3 * (parameters + ast.stmts.nodes().len()) + ast.types.nodes().len() + expressions
 }
 

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::{Tree, VALUES_TRIED, as_main, is_short, variables_in};
-use crate::lang::c0::syntax::ast::{Expr, Stmt};
+use crate::lang::c0::syntax::tree::{Expr, Stmt};
 use crate::machine::Limits;
 use crate::source::Span;
 use crate::tools::r#gen::behaviour::{observe, visit_states};

@@ -1,17 +1,15 @@
 //! The elaborated program: the expressions e and statements s of the notes, with every name resolved.
 
-use super::library::{Host, Native};
-use super::operator::{BinOp, UnOp};
-use super::strings::Strings;
-use super::syntax::ast::Contract;
+pub mod types;
+pub mod value;
+
+use super::syntax::operator::{BinOp, UnOp};
+use super::syntax::tree::Contract;
 use super::syntax::{Names, Symbol};
-use super::table::Table;
-use super::types::{Ty, Types};
-use super::value::{Sort, Value};
-use super::view::Memo;
-use crate::lang::c0::arena::{Arena, Id};
 use crate::machine::ErrorKind;
-use crate::source::Diagnostic;
+use crate::source::arena::{Id, SpannedArena, id_at};
+use types::{Ty, Types};
+use value::{FIRST_LITERAL, Sort, Word};
 
 pub type TermId = Id<Term>;
 pub type CallId = Id<Call>;
@@ -25,7 +23,7 @@ pub type Slot = u32;
 /// An expression or a statement: what stands left of ▷ or ▶.
 #[derive(Clone, Copy, Debug)]
 pub enum Term {
-    Value(Value),
+    Value(Word),
     Binop(BinOp, TermId, TermId),
     And(TermId, TermId),
     Var(Slot),
@@ -63,9 +61,9 @@ pub enum Term {
     Error(TermId),
 
     /// The final state `value(c)`. Like the next, it is in no program.
-    Finished(Value),
+    Finished(Word),
     /// The final state `exception(E)`, with the value that the top of K could not take.
-    Raised(Exception, Value),
+    Raised(Exception, Word),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -129,35 +127,44 @@ pub struct Function {
 #[derive(Clone, Copy, Debug)]
 pub enum Body {
     Defined(TermId),
-    Native(Native),
+    Builtin(Builtin),
     /// Declared only.
     Missing,
 }
 
+/// A function that is written in Rust, by its place in the tables of `library`.
+#[derive(Clone, Copy, Debug)]
+pub struct Builtin {
+    pub table: u8,
+    pub index: u8,
+}
+
 #[derive(Debug, Default)]
 pub struct Program {
-    pub terms: Arena<Term>,
-    pub calls: Arena<Call>,
-    pub accesses: Arena<Access>,
+    pub terms: SpannedArena<Term>,
+    pub calls: SpannedArena<Call>,
+    pub accesses: SpannedArena<Access>,
     /// The first is [`Program::START`].
-    pub functions: Arena<Function>,
-    pub table: Table,
+    pub functions: SpannedArena<Function>,
     pub types: Types,
     pub names: Names,
-    /// The string literals.
-    pub strings: Strings,
+    /// The string literals, from string [`FIRST_LITERAL`] on.
+    pub strings: Vec<Box<str>>,
     /// The values of `--env`, which are the first variables of the start.
-    pub environment: Vec<Value>,
+    pub environment: Vec<Word>,
     /// Whether states have an H.
     pub has_heap: bool,
-    pub host: Host,
-    pub warnings: Vec<Diagnostic>,
-    pub shown: Memo,
 }
 
 impl Program {
     /// What the machine starts on, as if it were the body of a function: `main()`, or the text of `-e`.
-    pub const START: FunctionId = Id::new(0);
+    pub const START: FunctionId = id_at(0);
+
+    /// Adds a string literal, and gives its value.
+    pub fn add_string(&mut self, text: &str) -> Word {
+        self.strings.push(text.into());
+        Word::new(Sort::String, FIRST_LITERAL + self.strings.len() as u32 - 1)
+    }
 
     pub fn type_name(&self, ty: Ty) -> String {
         let mut name = String::new();

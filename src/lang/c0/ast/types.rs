@@ -3,8 +3,8 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::syntax::{Names, Symbol};
 use super::value::Sort;
+use crate::lang::c0::syntax::{Names, Symbol};
 use crate::source::Span;
 
 /// A type's number. Equal types have equal numbers.

@@ -1,22 +1,22 @@
 //! The syntax tree of one file, as it is written.
 
 use super::Symbol;
-use crate::lang::c0::arena::{Arena, Id};
-use crate::lang::c0::operator::{BinOp, UnOp};
+use super::operator::{BinOp, UnOp};
 use crate::source::Span;
+use crate::source::arena::{Id, SpannedArena};
 
 pub type TypeId = Id<Type>;
 pub type ExprId = Id<Expr>;
 pub type StmtId = Id<Stmt>;
 
 #[derive(Debug, Default)]
-pub struct Ast {
+pub struct Tree {
     pub items: Vec<(Item, Span)>,
     /// An expression that ends the text, as in `-e '1 + 2'`.
     pub result: Option<ExprId>,
-    pub types: Arena<Type>,
-    pub exprs: Arena<Expr>,
-    pub stmts: Arena<Stmt>,
+    pub types: SpannedArena<Type>,
+    pub exprs: SpannedArena<Expr>,
+    pub stmts: SpannedArena<Stmt>,
 }
 
 #[derive(Debug)]
@@ -158,7 +158,7 @@ impl Contract {
     }
 }
 
-impl Ast {
+impl Tree {
     /// The expression inside any parentheses.
     pub fn bare(&self, mut e: ExprId) -> ExprId {
         while let Expr::Paren(inner) = self.exprs[e] {

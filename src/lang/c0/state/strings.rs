@@ -2,36 +2,34 @@
 
 use std::ops::Range;
 
-use super::value::Value;
+use crate::lang::c0::ast::value::{FIRST_LITERAL, Value};
 use crate::machine::{Halt, Memory};
 
 #[derive(Clone, Debug)]
 pub struct Strings {
     bytes: Vec<u8>,
-    /// String 0 is the empty one, and strings 1 to 255 are those of one character.
+    /// The bytes of each string.
     ranges: Vec<Range<usize>>,
 }
 
-impl Default for Strings {
-    fn default() -> Self {
-        Self { bytes: (0..=u8::MAX).collect(), ranges: (0..256).map(|c| c..c + c.min(1)).collect() }
-    }
-}
-
 impl Strings {
+    /// The strings that a run starts with, which are not charged to it.
+    pub fn new(literals: &[Box<str>]) -> Self {
+        let mut bytes: Vec<u8> = (0..=u8::MAX).collect();
+        let mut ranges: Vec<_> = (0..FIRST_LITERAL as usize).map(|c| c..c + c.min(1)).collect();
+        for text in literals {
+            ranges.push(bytes.len()..bytes.len() + text.len());
+            bytes.extend_from_slice(text.as_bytes());
+        }
+        Self { bytes, ranges }
+    }
+
     pub fn get(&self, string: u32) -> &[u8] {
         &self.bytes[self.range(string)]
     }
 
     fn range(&self, string: u32) -> Range<usize> {
         self.ranges[string as usize].clone()
-    }
-
-    /// Adds a literal of the program, which is not charged to a run.
-    pub fn literal(&mut self, text: &[u8]) -> Value {
-        self.ranges.push(self.bytes.len()..self.bytes.len() + text.len());
-        self.bytes.extend_from_slice(text);
-        Value::String(self.ranges.len() as u32 - 1)
     }
 
     pub fn add(&mut self, text: &[u8], memory: &mut Memory) -> Result<Value, Halt> {

@@ -1,10 +1,38 @@
-//! Values, and how they are kept in slots and in the heap.
+//! Values v. A [`Value`] is one to look at; a [`Word`] is the same packed into 64 bits, as a state holds it.
 
-/// The number of a cell of the heap.
-pub type Address = u32;
+/// A block of the heap, by where it lies. That is always below 2³¹.
+pub type Block = u32;
 
-/// The null pointer, and the default array. No block has this address.
-pub const NULL: Address = 0;
+/// The null pointer, and the default array.
+pub const NULL: Block = 0;
+
+/// String 0 is the empty one, and strings 1 to 255 are those of one character. A program's literals come next.
+pub const FIRST_LITERAL: u32 = 256;
+
+/// A place in a block: so many cells from the start of its contents.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Address {
+    pub block: Block,
+    pub offset: u32,
+}
+
+impl Address {
+    /// Where the contents of a block begin.
+    #[inline(always)]
+    pub fn of(block: Block) -> Self {
+        Self { block, offset: 0 }
+    }
+
+    #[inline(always)]
+    pub fn plus(self, cells: u32) -> Self {
+        Self { offset: self.offset.saturating_add(cells), ..self }
+    }
+
+    /// How many cells after `start` this is, if it is in the same block and not before it.
+    pub fn cells_after(self, start: Self) -> Option<u32> {
+        if self.block == start.block { self.offset.checked_sub(start.offset) } else { None }
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Value {
@@ -15,8 +43,8 @@ pub enum Value {
     Char(u32),
     /// The number of a string in the table of strings.
     String(u32),
-    Pointer(Address),
-    Array(Address),
+    Pointer(Block),
+    Array(Block),
     /// What `&d` gives: the place of a field or an element. No variable or cell ever holds one.
     Address(Address),
 }
@@ -27,7 +55,16 @@ impl From<bool> for Value {
     }
 }
 
-impl Value {}
+impl Value {
+    /// The block that it leads to.
+    pub fn block(self) -> Option<Block> {
+        match self {
+            Self::Pointer(block) | Self::Array(block) if block != NULL => Some(block),
+            Self::Address(a) => Some(a.block),
+            _ => None,
+        }
+    }
+}
 
 /// What a cell holds. A cell is a bare number, and 0 is the default value of every sort.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,18 +77,19 @@ pub enum Sort {
     Array,
 }
 
-/// A value in a slot: its sort in the upper half, and in the lower what a cell would hold.
+/// A value's sort in the upper half, and in the lower what a cell would hold. An address has its block above, with the
+/// top bit set, and its offset below.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Word(u64);
 
 impl Word {
     pub const FALSE: Self = Self::new(Sort::Bool, 0);
     pub const TRUE: Self = Self::new(Sort::Bool, 1);
-    // These three have no sort, since no cell holds them.
-    const ADDRESS: Self = Self::tagged(6, 0);
+    pub const NULL: Self = Self::new(Sort::Pointer, NULL);
     pub const NOTHING: Self = Self::tagged(7, 0);
     /// A variable whose declaration has not been reached, so that η has no entry for it.
     pub const UNBOUND: Self = Self::tagged(8, 0);
+    const ADDRESS_BIT: u32 = 1 << 31;
 
     #[inline(always)]
     pub const fn new(sort: Sort, cell: u32) -> Self {
@@ -65,7 +103,7 @@ impl Word {
 
     #[inline(always)]
     pub fn address(a: Address) -> Self {
-        Self::tagged(Self::ADDRESS.tag(), a)
+        Self::tagged(Self::ADDRESS_BIT | a.block, a.offset)
     }
 
     /// What a cell would hold, whatever the sort.
@@ -92,7 +130,8 @@ impl Word {
 
     #[inline(always)]
     pub fn as_address(self) -> Option<Address> {
-        (self.tag() == Self::ADDRESS.tag()).then_some(self.cell())
+        let block = self.tag().checked_sub(Self::ADDRESS_BIT)?;
+        Some(Address { block, offset: self.cell() })
     }
 
     #[inline(always)]

@@ -4,13 +4,50 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use super::check::{Role, Unit};
-use super::library::{self, Host, Library};
-use super::syntax::ast::Item;
-use super::syntax::lexer::leading_directives;
-use super::syntax::{self, Level, Names};
+use super::headers::{self, Library};
+use super::lexer::leading_directives;
+use super::tree::{Item, Tree};
+use super::{Level, Names};
+use crate::machine::Options;
 use crate::source::text::clipped;
 use crate::source::{Diagnostic, Rejection, SourceFile, Sources, Span, nesting};
+
+/// A parsed file of the program.
+pub struct Unit {
+    pub tree: Tree,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy)]
+pub enum Role {
+    Source,
+    /// The text of `-e`.
+    Fragment,
+    /// It has no bodies, and its functions count as defined.
+    Header,
+    Library(&'static Library),
+}
+
+/// What a program can see of the world outside, besides its input.
+#[derive(Debug, Default)]
+pub struct Host {
+    pub arguments: Vec<String>,
+    /// What relative paths start from.
+    pub folder: PathBuf,
+    /// The real path of `--root`.
+    pub root: Option<PathBuf>,
+}
+
+impl Host {
+    pub fn new(options: &Options, sources: &Sources) -> Result<Self, Diagnostic> {
+        let real_folder = |root: &PathBuf| {
+            let real = sources.find_folder(root);
+            real.ok_or_else(|| Diagnostic::error(format!("--root {} is not a folder", root.display())))
+        };
+        let root = options.root.as_ref().map(real_folder).transpose()?;
+        Ok(Self { arguments: options.arguments.clone(), folder: options.folder.clone(), root })
+    }
+}
 
 /// The files of a program, each after all that it uses.
 pub struct Files<'a> {
@@ -46,7 +83,7 @@ impl<'a> Files<'a> {
                 let real = self.reach(&self.host.folder.join(path), &name).map_err(Rejection::Usage)?;
                 self.add_file(&real, name, Role::Header)?;
             } else {
-                self.add_library(library::named(&path.to_string_lossy()).map_err(Rejection::Usage)?)?;
+                self.add_library(headers::named(&path.to_string_lossy()).map_err(Rejection::Usage)?)?;
             }
         }
         if given.iter().any(is_header) || !matches!(self.level, Level::L3 | Level::L4) {
@@ -61,7 +98,7 @@ impl<'a> Files<'a> {
                 self.reach(&path, &name)?;
                 self.add_file(&path, name, Role::Header)
             }
-            None => self.add_library(if self.level == Level::L3 { &library::COURSE_L3 } else { &library::COURSE }),
+            None => self.add_library(if self.level == Level::L3 { &headers::COURSE_L3 } else { &headers::COURSE }),
         }
     }
 
@@ -76,13 +113,13 @@ impl<'a> Files<'a> {
         for &span in &directives {
             nesting::ensure_stack(|| self.obey(span, index))?;
         }
-        let ast = syntax::parse(&self.sources.files()[index], level, &mut self.names)?;
-        for &(ref item, span) in &ast.items[directives.len()..] {
+        let tree = super::parse(&self.sources.files()[index], level, &mut self.names)?;
+        for &(ref item, span) in &tree.items[directives.len()..] {
             if matches!(item, Item::Directive) && self.directive(span)?.is_some() {
                 return Err(Diagnostic::error("`#use` must come before all declarations").at(span, "too late").into());
             }
         }
-        self.units.push(Unit { ast, role });
+        self.units.push(Unit { tree, role });
         Ok(())
     }
 
@@ -103,7 +140,7 @@ impl<'a> Files<'a> {
     fn obey(&mut self, span: Span, user: usize) -> Result<(), Rejection> {
         let here = |error: Diagnostic| error.at(span, "used here");
         match self.directive(span)? {
-            Some(Use::Library(name)) => self.add_library(library::named(&name).map_err(here)?),
+            Some(Use::Library(name)) => self.add_library(headers::named(&name).map_err(here)?),
             Some(Use::File(relative)) => {
                 let (path, name) = self.beside(&self.sources.files()[user], &relative);
                 if self.begun.contains(&self.reach(&path, &name).map_err(here)?) {

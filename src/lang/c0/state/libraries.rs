@@ -1,0 +1,57 @@
+//! What the libraries remember from call to call.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use crate::lang::c0::ast::types::Ty;
+use crate::lang::c0::ast::value::Block;
+
+#[derive(Clone, Default)]
+pub struct Libraries {
+    /// What the function that failed needed of its arguments.
+    pub complaint: &'static str,
+    /// The bytes of the strings and arrays that they have been given since the clock was looked at.
+    pub work: usize,
+    pub has_met_end_of_input: bool,
+    pub doubles: Doubles,
+    /// The open files, by their `file_t`.
+    pub files: FxHashMap<Block, OpenFile>,
+    pub options: Vec<RegisteredOption>,
+}
+
+/// In the course's runtime a `dub` is a pointer whose bits are the number. Here each number gets one block, so that
+/// `==` still compares bits, and 0.0 gets NULL.
+#[derive(Clone, Default)]
+pub struct Doubles {
+    pub blocks: FxHashMap<u64, Block>,
+    pub numbers: FxHashMap<Block, f64>,
+}
+
+impl Doubles {
+    /// What a number is charged: an entry in each of the two tables, which may be half empty.
+    pub const BYTES_EACH: usize = 80;
+}
+
+#[derive(Clone)]
+pub struct OpenFile {
+    pub bytes: Rc<[u8]>,
+    pub position: usize,
+}
+
+impl OpenFile {
+    /// What it is charged: its bytes, and its share of the table.
+    pub fn size(&self) -> usize {
+        self.bytes.len() + 4 * size_of::<Self>()
+    }
+}
+
+/// An option that the program has asked `<args>` for.
+#[derive(Clone, Copy)]
+pub struct RegisteredOption {
+    /// A string.
+    pub name: u32,
+    pub ty: Ty,
+    /// Where its value goes.
+    pub pointer: Block,
+}
