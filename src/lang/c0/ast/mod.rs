@@ -9,7 +9,7 @@ use super::syntax::{Names, Symbol};
 use crate::machine::ErrorKind;
 use crate::source::arena::{Id, SpannedArena, id_at};
 use types::{Ty, Types};
-use value::{FIRST_LITERAL, Sort, Word};
+use value::{Block, FIRST_LITERAL, FIRST_STATIC, Sort, Word};
 
 pub type TermId = Id<Term>;
 pub type CallId = Id<Call>;
@@ -150,6 +150,8 @@ pub struct Program {
     pub names: Names,
     /// The string literals, from string [`FIRST_LITERAL`] on.
     pub strings: Vec<Box<str>>,
+    /// The function and the pointer type of each static block, from [`FIRST_STATIC`] on.
+    pub function_pointers: Vec<(FunctionId, Ty)>,
     /// The values of `--env`, which are the first variables of the start.
     pub environment: Vec<Word>,
     /// Whether states have an H.
@@ -164,6 +166,11 @@ impl Program {
     pub fn add_string(&mut self, text: &str) -> Word {
         self.strings.push(text.into());
         Word::new(Sort::String, FIRST_LITERAL + self.strings.len() as u32 - 1)
+    }
+
+    /// The function that a pointer leads to, if it is a function pointer.
+    pub fn function_at(&self, pointer: Block) -> Option<FunctionId> {
+        self.function_pointers.get(pointer.checked_sub(FIRST_STATIC)? as usize).map(|&(f, _)| f)
     }
 
     pub fn type_name(&self, ty: Ty) -> String {

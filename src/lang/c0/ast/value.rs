@@ -6,6 +6,10 @@ pub type Block = u32;
 /// The null pointer, and the default array.
 pub const NULL: Block = 0;
 
+/// The first static block: one that the program has from the start, with a type and no contents. It is the target of
+/// a function pointer. The cells before it are all 0.
+pub const FIRST_STATIC: Block = 1024;
+
 /// String 0 is the empty one, and strings 1 to 255 are those of one character. A program's literals come next.
 pub const FIRST_LITERAL: u32 = 256;
 

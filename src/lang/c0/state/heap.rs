@@ -4,7 +4,7 @@
 //! checked cannot take a block for what it is not. An array's second cell has its length. Then come the contents.
 
 use crate::lang::c0::ast::types::Ty;
-use crate::lang::c0::ast::value::{Address, Block, NULL, Sort, Word};
+use crate::lang::c0::ast::value::{Address, Block, FIRST_STATIC, NULL, Sort, Word};
 use crate::machine::{Halt, Memory};
 
 /// Set in the first cell of an array, beside its type.
@@ -17,14 +17,14 @@ pub struct Heap {
     blocks: Vec<Block>,
 }
 
-impl Default for Heap {
-    /// At `NULL` stands the default array, which has no type and no elements.
-    fn default() -> Self {
-        Self { cells: vec![Ty::UNKNOWN.0, 0], blocks: Vec::new() }
-    }
-}
-
 impl Heap {
+    /// A heap with static blocks of these types. At `NULL` stands the default array, with no type and no elements.
+    pub fn new(statics: impl Iterator<Item = Ty>) -> Self {
+        let mut cells = vec![0; FIRST_STATIC as usize];
+        cells.extend(statics.map(|ty| ty.0));
+        Self { cells, blocks: Vec::new() }
+    }
+
     /// A fresh block with `size` cells of default values, for a pointer of type `pointer`.
     pub fn alloc(&mut self, pointer: Ty, size: u32, memory: &mut Memory) -> Result<Block, Halt> {
         self.add_block(&[pointer.0], size.into(), memory)

@@ -67,7 +67,7 @@ impl<'p> State<'p> {
         Self {
             program,
             host,
-            heap: Heap::default(),
+            heap: Heap::new(program.function_pointers.iter().map(|&(_, ty)| ty)),
             strings: Strings::new(&program.strings),
             libraries: Box::default(),
             stack: Vec::new(),

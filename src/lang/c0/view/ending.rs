@@ -133,7 +133,9 @@ fn falsehood(state: &State<'_>) -> String {
             printer.variable(view, x);
             view.put(" = ");
             value(state, view, v);
-            if let Value::Pointer(block @ 1..) | Value::Array(block @ 1..) = v {
+            if let Value::Pointer(block @ 1..) | Value::Array(block @ 1..) = v
+                && state.program.function_at(block).is_none()
+            {
                 view.put(" ↦ ");
                 Contents::new(state).block(view, block);
             }

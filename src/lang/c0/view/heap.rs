@@ -17,6 +17,10 @@ fn name(view: &mut View, number: usize) {
 }
 
 pub fn pointer(state: &State<'_>, view: &mut View, block: Block) {
+    if let Some(f) = state.program.function_at(block) {
+        view.put("&");
+        return view.name(state.program.names.text(state.program.functions[f].name));
+    }
     let number = state.heap.number(block);
     view.mark(Role::Pointer(number as u64), |view| name(view, number));
 }

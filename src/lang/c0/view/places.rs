@@ -97,6 +97,7 @@ fn variable(state: &State<'_>, name: &str) -> Option<Place> {
 
 fn pointee(state: &State<'_>, pointer: Place) -> Option<Place> {
     match content(state, pointer)? {
+        Value::Pointer(block) if state.program.function_at(block).is_some() => None,
         Value::Pointer(block @ 1..) | Value::Array(block @ 1..) => Some(whole_block(state, block)),
         _ => None,
     }

@@ -92,7 +92,9 @@ fn heap(state: &State<'_>, change: Change, view: &mut View) {
         view.some_of(total, in_use, ", ", entry);
     } else {
         let variables = state.eta_at(state.stack.len()).iter().take(SEARCHED_SLOTS);
-        let named = variables.filter_map(|v| v.value().block()).map(|block| state.heap.number(block));
+        let named =
+            variables.filter_map(|v| v.value().block()).filter(|&block| state.program.function_at(block).is_none());
+        let named = named.map(|block| state.heap.number(block));
         view.some_of(total, view.pick(total, in_use.into_iter().chain(named).chain((0..total).rev())), ", ", entry);
     }
     view.put("]");
