@@ -208,3 +208,45 @@ fn coverage_counts_the_rules_and_lists_those_that_never_fired() {
     let vapor = &report["coverage"]["vapor"];
     assert_eq!((&vapor["rules"]["16"], &vapor["never"][0], &report["passed"]), (&json!(4), &json!("1"), &json!(2)));
 }
+
+#[test]
+fn blessing_does_not_make_a_syntax_error_the_expectation() {
+    let folder = Folder::with(&[("a.spark", "print(1"), ("a.spark.out", "1\n"), ("b.spark", "print(1")]);
+    let ran = folder.semrun(&["test", "--bless", "."]);
+    ran.exits(1).shows(&["FAIL ./a.spark: not blessed: the program is now rejected", "syntax error"]);
+    ran.shows(&["wrote ./b.spark.exit (the program is rejected)"]);
+    assert_eq!(folder.read("a.spark.out"), "1\n");
+    folder.write("a.spark.exit", "3");
+    folder.semrun(&["test", "--bless", "."]).exits(0);
+}
+
+#[test]
+fn a_junit_failure_has_its_reason_in_the_body() {
+    let folder = Folder::with(&[("a.l1", &c0("return 2", "return 1;"))]);
+    folder.semrun(&["test", "--junit", "r.xml", "."]).exits(1);
+    assert!(
+        folder.read("r.xml").contains("\">expected `//test return 2`, but it returned 1"),
+        "{}",
+        folder.read("r.xml")
+    );
+}
+
+#[test]
+fn on_github_a_failure_is_an_annotation_and_output_is_no_command() {
+    let folder = Folder::with(&[
+        ("t/a,b.l1", "//test return 1\nint main() {\n  return 1 % 0;\n}"),
+        ("t/c.spark", "print(\"::error::x\")\nprint(\"##[error]y\")"),
+        ("t/c.out", "::error::x\n"),
+    ]);
+    let run = |args: &[&str]| {
+        let mut command = support::command();
+        command.current_dir(folder.path("t")).env("GITHUB_ACTIONS", "true").env("GITHUB_WORKSPACE", folder.path(""));
+        support::finish(command.args(args), b"")
+    };
+    let ran = run(&["test", "."]);
+    ran.shows(&["\n::error file=t/a%2Cb.l1,line=3,title=semrun test::expected", "1 %25 0", "file=t/c.spark,line=1"]);
+    let (commands, log): (Vec<&str>, Vec<&str>) = ran.stdout.lines().partition(|line| line.trim().starts_with("::"));
+    assert_eq!((commands.len(), log.last()), (2, Some(&"0 passed, 2 failed")));
+    assert!(!log.concat().contains("##["));
+    assert_eq!(run(&["test", "--format", "json", "."]).says(&["::error file="]).json_lines().len(), 1);
+}

@@ -20,7 +20,7 @@ fn shell(line: &str, folder: &Folder) -> support::Ran {
     let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
     let mut command = Command::new("sh");
     command.args(["-c", &format!("exec 2>&1\n{line}")]).current_dir(folder.path(""));
-    finish(command.env("PATH", path).env_remove("COLUMNS"), b"")
+    finish(support::plain_environment(command.env("PATH", path)), b"")
 }
 
 fn beside_examples() -> Folder {

@@ -152,3 +152,90 @@ fn colour_reaches_help_and_usage_errors() {
     semrun(&["test", "--no-such-option", "--color=always"]).exits(2).says(&["\x1b["]);
     assert!(!semrun(&["--help"]).stdout.contains('\x1b'));
 }
+
+const SHADOWS: &str = "// semrun: --as-printed\nlet x = 1\ndo let x = 2 end\nprint(x)\n";
+
+#[test]
+fn a_files_comment_gets_a_warning_until_it_is_applied() {
+    let folder = Folder::with(&[("a.spark", SHADOWS)]);
+    let warning = ["`semrun: --as-printed` is not applied", "a.spark:1:1", "--file-options"];
+    folder.semrun(&["a.spark"]).exits(0).prints("1\n").says(&warning);
+    for command in [&["check", "a.spark"][..], &["debug", "a.spark"], &["compare", "a.spark", "a.spark"]] {
+        folder.semrun(command).exits(0).says(&warning);
+        folder.semrun(&[command, &["--file-options"]].concat()).exits(0).says_nothing();
+    }
+    folder.semrun(&["--file-options", "a.spark"]).prints("2\n").says_nothing();
+    folder.semrun(&["--as-printed", "a.spark"]).prints("2\n").says_nothing();
+    folder.semrun_with_input(&["--file-options", "--lang", "spark", "-"], SHADOWS).prints("2\n");
+}
+
+#[test]
+fn the_command_line_wins_over_a_comment_which_loosens_nothing() {
+    let recursion = "int f(int n) { return n == 0 ? 0 : f(n - 1); }\nint main() { return f(1500000); }";
+    let folder = Folder::with(&[
+        ("a.tree", "; semrun: --arg 1 --max-steps 0\n(Arg IntT)"),
+        ("deep.c0", &format!("// semrun: --max-depth 2000000\n{recursion}")),
+        ("in/use.c0", "// semrun: --root ..\n#use \"../lib.c0\"\nint main() { return 1; }"),
+        ("lib.c0", "int f() { return 1; }"),
+        ("write.c0", "// semrun: -o lib.c0\nint main() { return 1; }"),
+    ]);
+    let run = |args: &[&str]| folder.semrun(&[&["--file-options"], args].concat());
+    run(&["a.tree"]).exits(5);
+    run(&["--max-steps", "9", "a.tree"]).prints("1\n");
+    run(&["--max-steps", "9", "--arg", "2", "a.tree"]).prints("2\n");
+    run(&["deep.c0"]).exits(5).says(&["cannot raise a limit", "1,000,000 deep"]);
+    run(&["in/use.c0"]).prints("1\n");
+    run(&["--root", "in", "in/use.c0"]).exits(3).says(&["--root"]);
+    run(&["write.c0"]).exits(2).says(&["`-o` is no option", "write.c0:1:1"]);
+}
+
+#[test]
+fn an_option_without_effect_gets_a_warning() {
+    let folder = Folder::with(&[("a.spark", "1"), ("a.out", "1\n"), ("a.l1", "int main() { return 1; }")]);
+    folder.semrun(&["-d", "a.spark"]).exits(0).prints("1\n").says(&["-d has no effect here: it is for C0"]);
+    folder.semrun(&["test", "--conventions", "."]).exits(0).says(&["--conventions has no effect"]);
+    folder.semrun(&["test", "-d", "."]).exits(0).says_nothing();
+    folder.semrun(&["check", "--unchecked", "a.l1"]).exits(0).says(&["it is for a run"]);
+    folder.semrun(&["--fragment", "--format", "json", "a.l1"]).exits(0).says(&["--format latex"]);
+    folder.semrun(&["--as-printed=E-Switch", "a.spark"]).exits(0).says(&["another language's rule"]);
+    folder.semrun(&["--as-printed=E-Nothing", "a.spark"]).exits(2).says(&["no repaired rule has this name"]);
+    folder.semrun(&["-o", "run.html", "a.l1"]).exits(0).says(&["text trace", "--format html"]);
+    folder.semrun(&["-o", "prog", "a.l1"]).exits(0).says(&["text trace", "semrun cc0"]);
+    folder.semrun(&["--trace", "-o", "steps.txt", "a.l1"]).exits(0).says_nothing();
+}
+
+#[test]
+fn a_trace_replaces_no_other_program() {
+    let folder = Folder::with(&[("a.l1", "int main() { return 1; }"), ("b.l3", "mine"), ("prog", "\x7FELF")]);
+    for (name, text) in [("b.l3", "mine"), ("prog", "\x7FELF")] {
+        folder.semrun(&["--trace", "-o", name, "a.l1"]).exits(2).says(&["would overwrite a program"]);
+        assert_eq!(folder.read(name), text);
+    }
+}
+
+#[test]
+fn a_run_that_is_stuck_after_exactly_the_allowed_steps_is_stuck() {
+    let programs = [
+        ("vapor", "func Main()\n  x = 1\n  y = [x]\n  ret\n"),
+        ("vapor-m", "func Main [in 0, out 0, local 0]\n  $t0 = 1\n  $t1 = [$t0]\n  ret\n"),
+        ("c0", "1 + true"),
+        ("tree", "(Add (Int 1) (Bool True))"),
+        ("spark", "let x = 1\nx + true"),
+    ];
+    for (language, text) in programs {
+        let run = |options: &[&str]| semrun(&[&["--lang", language, "--unchecked", "-e", text], options].concat());
+        let steps = run(&["--format", "json"]).exits(4).json_lines().last().unwrap()["steps"].as_u64().unwrap();
+        for view in [&[][..], &["--trace"], &["--last", "1"], &["--derivation"]] {
+            let limited = |steps: u64| run(&[view, &["--max-steps", &steps.to_string()]].concat());
+            assert_eq!(limited(steps), run(view), "{language} {view:?}");
+            limited(steps - 1).exits(5);
+        }
+    }
+}
+
+#[test]
+fn clicolor_reaches_traces_and_diagnostics() {
+    let args = ["--lang", "c0", "--trace", "-e", "1/0"];
+    let forced = support::finish(support::command().env("CLICOLOR_FORCE", "1").args(args), b"");
+    assert!(forced.stdout.contains('\x1b') && forced.stderr.contains('\x1b'));
+}

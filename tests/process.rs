@@ -6,6 +6,7 @@ mod support;
 
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Write};
+use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command, Stdio};
 
 use support::{Folder, command, finish};
@@ -159,4 +160,96 @@ fn a_prompt_is_flushed_before_a_read() {
     child.stdout.as_mut().unwrap().read_exact(&mut prompt).unwrap();
     child.stdin.take().unwrap().write_all(b"Ada\n").unwrap();
     assert_eq!((&prompt, &child.wait_with_output().unwrap().stdout[..]), (b"name? ", &b"Ada\n0\n"[..]));
+}
+
+const SPINS: &str = "func Main()\n  PrintIntS(1)\nl: goto :l\n";
+
+/// Sends a signal once the process has a handler for it, and gives its stdout and the signal that ended it.
+fn ended_by(signal: u32, command: &mut Command) -> (String, Option<i32>) {
+    let child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    signal_when_caught(signal, &child);
+    let output = child.wait_with_output().unwrap();
+    (String::from_utf8(output.stdout).unwrap(), output.status.signal())
+}
+
+fn signal_when_caught(signal: u32, child: &Child) {
+    let is_caught = || {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        let mask = status.lines().find_map(|line| line.strip_prefix("SigCgt:")).unwrap();
+        u64::from_str_radix(mask.trim(), 16).unwrap() & (1 << (signal - 1)) != 0
+    };
+    // Two ticks of processor time later, the run is well under way.
+    let ticks = || -> u64 {
+        let stat = std::fs::read_to_string(format!("/proc/{}/stat", child.id())).unwrap();
+        stat.split(' ').skip(13).take(2).map(|field| field.parse::<u64>().unwrap()).sum()
+    };
+    while !is_caught() {
+        std::thread::yield_now();
+    }
+    let (start, began) = (ticks(), std::time::Instant::now());
+    while ticks() < start + 2 && began.elapsed().as_secs() < 1 {
+        std::thread::yield_now();
+    }
+    assert!(Command::new("sh").args(["-c", &format!("kill -{signal} {}", child.id())]).status().unwrap().success());
+}
+
+#[test]
+fn sigterm_loses_no_output_and_still_ends_the_process() {
+    let spin = ["--lang", "vapor", "-e", SPINS];
+    assert_eq!(ended_by(15, command().args(spin)), ("1\n".to_owned(), Some(15)));
+    let (stdout, signal) = ended_by(15, command().args(spin).args(["--last", "3"]));
+    assert!(stdout.contains("output: 1\n") && stdout.contains("interrupted") && signal == Some(15), "{stdout}");
+}
+
+#[test]
+fn sigterm_ends_a_process_whose_reader_has_stopped_reading() {
+    let mut child = start(&[]);
+    signal_when_caught(15, &child);
+    assert_eq!(child.wait().unwrap().signal(), Some(15));
+}
+
+#[test]
+fn sigterm_leaves_a_whole_page_and_a_whole_report() {
+    let folder = Folder::with(&[("a.vapor", SPINS), ("a.out", "1\n"), ("page.html", "old"), ("r.xml", "old")]);
+    ended_by(15, command().current_dir(folder.path("")).args(["--format", "html", "-o", "page.html", "a.vapor"]));
+    ended_by(15, command().current_dir(folder.path("")).args(["test", "--junit", "r.xml", "a.vapor"]));
+    for (name, end) in [("page.html", "</html>"), ("r.xml", "</testsuites>")] {
+        let text = folder.read(name);
+        assert!(text == "old" || text.trim_end().ends_with(end), "{name}: {text}");
+    }
+}
+
+#[test]
+fn ctrl_c_under_last_says_what_it_waits_for() {
+    let mut command = command();
+    command.args(["--lang", "vapor", "--last", "2", "-e", SPINS]).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let child = command.spawn().unwrap();
+    signal_when_caught(2, &child);
+    let output = child.wait_with_output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("repeating the run"));
+    assert!(String::from_utf8_lossy(&output.stdout).contains("goto :l"));
+}
+
+#[test]
+fn a_closed_stdout_does_not_cut_files_short() {
+    let folder = Folder::with(&[]);
+    (0..40).for_each(|n| folder.write(&format!("{n}.vapor"), "func Main()\n  PrintIntS(1)\n  ret\n"));
+    let unread = |args: &[&str]| {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        command().current_dir(folder.path("")).args(args).stdout(writer).status().unwrap().code()
+    };
+    assert_eq!(unread(&["test", "--junit", "r.xml", "."]), Some(1));
+    assert!(folder.read("r.xml").contains(r#"failures="40""#));
+    assert_eq!(unread(&["test", "--bless", "."]), Some(0));
+    folder.semrun(&["test", "."]).exits(0).shows(&["40 passed"]);
+    assert_eq!(unread(&["--format", "html", "-o", "page.html", "1.vapor"]), Some(0));
+    assert!(folder.read("page.html").ends_with("</html>\n"));
+}
+
+#[test]
+fn under_ulimit_the_message_names_it() {
+    let options = ["--max-memory", "8G", "--lang", "spark", "-e", "let s = [1]\nwhile true do s = s + s end"];
+    let ran = finish(under_ulimit().args(options), b"");
+    assert!(!ran.exits(5).says(&["`ulimit -v`"]).stderr.contains("--max-memory"));
 }

@@ -2,10 +2,13 @@
 
 use std::path::PathBuf;
 
+use super::comment::CommentArgs;
 use super::options::LanguageArgs;
+use super::program::LoaderArgs;
 use super::terminal::Terminal;
 use super::{Exit, Failure, program};
-use crate::runner::{self, Input};
+use crate::runner::Input;
+use crate::source::Sources;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,17 +28,30 @@ pub struct Args {
     text: Option<String>,
 
     #[command(flatten)]
+    pub loader: LoaderArgs,
+
+    #[command(flatten)]
     language: LanguageArgs,
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     let inputs = args.files.chunks(1).map(Input::Files).chain(args.text.as_deref().map(Input::Fragment));
     let mut worst = Exit::Success;
+    let mut languages = Vec::new();
     for input in inputs {
-        match runner::load(input, &args.language.options(), true) {
-            Ok(loaded) => terminal.streams(None).report(loaded.program.warnings(), &loaded.sources)?,
+        let mut effective = CommentArgs::default();
+        effective.run.language = args.language.clone();
+        match args.loader.load(input, &mut effective, true, terminal) {
+            Ok(loaded) => {
+                terminal.streams(None).report(loaded.program.warnings(), &loaded.sources)?;
+                languages.push(loaded.language);
+            }
             Err(refused) => worst = worst.max(program::report(&refused, terminal)?),
         }
+    }
+    terminal.warn(&args.language.unused_by_check(), &Sources::default());
+    if worst == Exit::Success {
+        terminal.warn(&args.language.unused(&languages), &Sources::default());
     }
     Ok(worst)
 }

@@ -2,8 +2,10 @@
 
 use std::path::PathBuf;
 
+use super::comment::{CommentArgs, tighter};
 use super::options::RunArgs;
-use super::terminal::{self, Terminal};
+use super::program::LoaderArgs;
+use super::terminal::Terminal;
 use super::{Exit, Failure, program};
 use crate::runner::{self, Input};
 use crate::tools::compare::compare;
@@ -29,18 +31,28 @@ pub struct Args {
     second: PathBuf,
 
     #[command(flatten)]
+    pub loader: LoaderArgs,
+
+    #[command(flatten)]
     options: RunArgs,
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
-    let RunArgs { language, limits } = &args.options;
-    let language = &language.options();
-    let load = |path| runner::load(Input::Files(std::slice::from_ref(path)), language, false);
-    let programs = match load(&args.first).and_then(|first| Ok([first, load(&args.second)?])) {
-        Ok(programs) => programs,
+    let load = |path| {
+        let mut effective = CommentArgs { run: args.options.clone(), ..CommentArgs::default() };
+        let loaded = args.loader.load(Input::Files(std::slice::from_ref(path)), &mut effective, false, terminal);
+        loaded.map(|loaded| (loaded, effective.run))
+    };
+    let both = load(&args.first).and_then(|first| Ok([first, load(&args.second)?]));
+    let [(first, first_args), (second, second_args)] = match both {
+        Ok(both) => both,
         Err(refused) => return Ok(program::report(&refused, terminal)?),
     };
-    terminal::catch_interrupts();
+    terminal.warn(&args.options.language.unused(&[first.language, second.language]), &first.sources);
+    let programs = [first, second];
+    let language = first_args.language.options();
+    let limits = tighter(&first_args.limits, &second_args.limits);
+    runner::catch_signals();
     let mut streams = terminal.streams(limits.timeout);
     Ok(compare(&programs, &language.semantics, limits.limits(), &mut streams, terminal.screen().color)?)
 }

@@ -5,8 +5,10 @@ use std::io::{self, BufRead, BufReader, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use super::program::{self, ProgramArgs};
-use super::terminal::{self, Terminal};
+use super::show::ShowArgs;
+use super::terminal::Terminal;
 use super::{Exit, Failure};
+use crate::runner;
 use crate::tools::debug::{self, DebuggerIo, Prompt};
 
 const EXAMPLES: &str = "\
@@ -24,11 +26,11 @@ pub struct Args {
     input: Option<PathBuf>,
 
     #[command(flatten)]
-    program: ProgramArgs,
+    pub program: ProgramArgs,
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
-    let loaded = match args.program.load() {
+    let (loaded, effective) = match args.program.load(&ShowArgs::default(), terminal) {
         Ok(loaded) => loaded,
         Err(refused) => return Ok(program::report(&refused, terminal)?),
     };
@@ -42,9 +44,9 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
         streams.stdin = open(path)?;
     }
     streams.report(loaded.program.warnings(), &loaded.sources)?;
-    terminal::catch_interrupts();
+    runner::catch_signals();
     let debugger_io = DebuggerIo::new(&mut streams, &loaded.sources, is_interactive || args.input.is_some());
-    debug::debug(&loaded, args.program.options.limits.limits(), debugger_io, prompt, terminal.screen())?;
+    debug::debug(&loaded, effective.run.limits.limits(), debugger_io, prompt, terminal.screen())?;
     Ok(Exit::Success)
 }
 

@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::r#gen::Programs;
 use super::options::LimitArgs;
 use super::progress::Progress;
-use super::terminal::{self, Terminal};
+use super::terminal::Terminal;
 use super::{Exit, Failure};
 use crate::machine::Limits;
 use crate::runner::{ignore_closed_pipe, interrupt_flag};
@@ -134,18 +134,9 @@ impl hunt::Progress for Progress {
 
 /// The command is in a process group of its own, where no signal for semrun reaches it, so semrun must end it.
 fn catch_signals() {
-    terminal::catch_interrupts();
+    crate::runner::catch_signals();
     #[cfg(unix)]
-    {
-        use std::io::IsTerminal;
-
-        use signal_hook::consts::{SIGHUP, SIGQUIT, SIGTERM};
-        // A handler would undo nohup, which leaves no output on the terminal.
-        let hangup = (io::stdout().is_terminal() || io::stderr().is_terminal()).then_some(SIGHUP);
-        for signal in [SIGTERM, SIGQUIT].into_iter().chain(hangup) {
-            let _ = signal_hook::flag::register(signal, Arc::clone(interrupt_flag()));
-        }
-    }
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGQUIT, Arc::clone(interrupt_flag()));
 }
 
 /// A difference has been found even if nobody reads of it, so a closed pipe changes no exit code.

@@ -21,6 +21,7 @@ mod vapor_jar;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
+use clap::parser::ValueSource;
 use clap::{ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 pub use crate::runner::Exit;
@@ -49,7 +50,7 @@ struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
 
-    /// When to use colour; `auto` honours NO_COLOR
+    /// When to use colour; `auto` honours NO_COLOR, CLICOLOR and CLICOLOR_FORCE
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
     color: ColorChoice,
 
@@ -72,12 +73,33 @@ enum Command {
     Completions(completions::Args),
 }
 
+impl Command {
+    /// What loads the programs of a command that takes `--file-options`.
+    fn loader(&mut self) -> Option<&mut program::LoaderArgs> {
+        match self {
+            Self::Run(args) => Some(&mut args.program.loader),
+            Self::Debug(args) => Some(&mut args.program.loader),
+            Self::Check(args) => Some(&mut args.loader),
+            Self::Compare(args) => Some(&mut args.loader),
+            _ => None,
+        }
+    }
+}
+
 pub fn main() -> ExitCode {
     let words = command_first(std::env::args_os().collect());
     let matches = Cli::command().color(asked_color(&words).unwrap_or_default()).get_matches_from(words);
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let terminal = Terminal::new(cli.color);
-    let result = match cli.command.unwrap_or(Command::Run(cli.run)) {
+    let mut command = cli.command.unwrap_or(Command::Run(cli.run));
+    if let Some(loader) = command.loader() {
+        let own = matches.subcommand().map_or(&matches, |(_, own)| own);
+        let is_typed = |id: &&clap::Id| own.value_source(id.as_str()) == Some(ValueSource::CommandLine);
+        loader.typed = own.ids().filter(is_typed).cloned().collect();
+    }
+    // A hunt takes any signal as Ctrl-C, and its exit code says what it has found.
+    let ends_by_signal = !matches!(command, Command::Hunt(_));
+    let result = match command {
         Command::Run(args) => run::main(&args, terminal),
         Command::Test(args) => test::main(&args, terminal),
         Command::Check(args) => check::main(&args, terminal),
@@ -89,7 +111,11 @@ pub fn main() -> ExitCode {
         Command::VaporJar(args) => vapor_jar::main(&args, terminal),
         Command::Completions(args) => completions::main(&args, terminal),
     };
-    result.unwrap_or_else(|failure| failure.report(terminal)).into()
+    let exit = result.unwrap_or_else(|failure| failure.report(terminal));
+    if ends_by_signal {
+        crate::runner::end_if_terminating();
+    }
+    exit.into()
 }
 
 /// clap prints help and usage errors before it has read all the options.

@@ -1,18 +1,19 @@
 //! The options that say how a program runs. Every command that runs one takes them.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::lang;
 use crate::lang::c0::syntax::lexer::integer;
-use crate::machine::{AsPrinted, Binding, Constant, Limits, Options};
+use crate::machine::rule::{Origin, Rule};
+use crate::machine::{AsPrinted, Binding, Constant, Language, Limits, Options};
 use crate::runner::LanguageOptions;
-use crate::source::host;
 use crate::source::text::parse_size;
+use crate::source::{Diagnostic, host};
 
-#[derive(Clone, Debug, Default, clap::Args)]
+#[derive(Clone, Debug, Default, PartialEq, clap::Args)]
 pub struct RunArgs {
     #[command(flatten)]
     pub language: LanguageArgs,
@@ -20,7 +21,7 @@ pub struct RunArgs {
     pub limits: LimitArgs,
 }
 
-#[derive(Clone, Debug, Default, clap::Args)]
+#[derive(Clone, Debug, Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "Language")]
 pub struct LanguageArgs {
     /// The language; without this the file's extension decides
@@ -33,6 +34,7 @@ pub struct LanguageArgs {
 
     /// Run repaired rules in their printed form, where that form can run: all of them, or those named
     #[arg(long, value_name = "RULE,…", num_args = 0..=1, require_equals = true, value_delimiter = ',')]
+    #[arg(value_parser = parse_repair)]
     as_printed: Option<Vec<String>>,
 
     /// Vapor-M: report each breach of the calling convention, and exit 1
@@ -48,7 +50,7 @@ pub struct LanguageArgs {
 }
 
 // Those options that cc0 has are spelled as it spells them.
-#[derive(Clone, Debug, Default, clap::Args)]
+#[derive(Clone, Debug, Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "C0")]
 pub struct C0Args {
     /// Run contracts
@@ -78,6 +80,31 @@ pub struct C0Args {
     /// Let #use, headers and file_read reach nothing outside DIR
     #[arg(long, value_name = "DIR")]
     pub root: Option<PathBuf>,
+}
+
+impl C0Args {
+    /// Makes the paths that have been added since `before` relative to `folder`.
+    pub fn rebase_new_paths(&mut self, before: &Self, folder: &Path) {
+        for library in self.libraries.iter_mut().skip(before.libraries.len()) {
+            if library.extension().is_some() {
+                *library = folder.join(&library);
+            }
+        }
+        // A root that is already set is never moved.
+        self.root = before.root.clone().or(self.root.take().map(|root| folder.join(root)));
+    }
+}
+
+fn repairs(language: &Language) -> impl Iterator<Item = &'static Rule> + use<> {
+    language.rules.iter().filter(|rule| rule.origin == Origin::Repaired)
+}
+
+/// Takes a repaired rule of any language, since one command may run several.
+fn parse_repair(name: &str) -> Result<String, &'static str> {
+    if lang::LANGUAGES.iter().flat_map(|language| repairs(language)).any(|rule| rule.is_called(name)) {
+        return Ok(name.to_owned());
+    }
+    Err("no repaired rule has this name; `semrun rules --lang L` shows which rules are repaired")
 }
 
 fn parse_binding(text: &str) -> Result<Binding, &'static str> {
@@ -120,13 +147,53 @@ impl LanguageArgs {
         LanguageOptions { lang: self.lang.clone(), semantics }
     }
 
+    /// A warning for each option that means nothing to any of these languages.
+    pub fn unused(&self, languages: &[&Language]) -> Vec<Diagnostic> {
+        let c0 = &self.c0;
+        let users: &[(&str, bool, &[&str])] = &[
+            ("--conventions", self.conventions, &["vapor-m"]),
+            ("--arg", !self.arguments.is_empty(), &["c0", "tree"]),
+            ("--env", !c0.environment.is_empty(), &["c0", "spark"]),
+            ("-d", c0.runs_contracts, &["c0"]),
+            ("-l", !c0.libraries.is_empty(), &["c0"]),
+            ("--no-purity-check", c0.no_purity_check, &["c0"]),
+            ("--unchecked", c0.unchecked, &["c0"]),
+            ("--snippet", c0.snippet, &["c0"]),
+            ("--root", c0.root.is_some(), &["c0"]),
+        ];
+        let mut warnings = Vec::new();
+        for &(option, is_given, names) in users {
+            if is_given && !languages.iter().any(|language| names.contains(&language.name)) {
+                let titles: Vec<&str> = names.iter().filter_map(|name| Some(lang::by_name(name)?.title)).collect();
+                warnings.push(format!("{option} has no effect here: it is for {}", titles.join(" and ")));
+            }
+        }
+        let repaired: Vec<&Rule> = languages.iter().flat_map(|language| repairs(language)).collect();
+        if self.as_printed.as_ref().is_some_and(Vec::is_empty) && repaired.is_empty() {
+            warnings.push("--as-printed has no effect here: no rule of this language is repaired".to_owned());
+        }
+        for name in self.as_printed.iter().flatten() {
+            if !repaired.iter().any(|rule| rule.is_called(name)) {
+                warnings.push(format!("--as-printed={name} has no effect here: that is another language's rule"));
+            }
+        }
+        warnings.into_iter().map(Diagnostic::warning).collect()
+    }
+
+    /// A warning for each option that only a run would use.
+    pub fn unused_by_check(&self) -> Vec<Diagnostic> {
+        let options = [("--conventions", self.conventions), ("--unchecked", self.c0.unchecked)];
+        let given = options.into_iter().filter(|(_, is_given)| *is_given);
+        given.map(|(option, _)| Diagnostic::warning(format!("{option} has no effect here: it is for a run"))).collect()
+    }
+
     /// Takes the name of a language in any letter case, and gives it in lower case.
     pub fn name_parser() -> impl TypedValueParser<Value = String> {
         PossibleValuesParser::new(lang::names()).map(|name| name.to_ascii_lowercase())
     }
 }
 
-#[derive(Clone, Debug, Default, clap::Args)]
+#[derive(Clone, Debug, Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "Limits")]
 pub struct LimitArgs {
     /// Stop a run that needs more than N steps [default: none]

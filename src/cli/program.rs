@@ -1,12 +1,14 @@
-//! The arguments that name one program and say how it runs.
+//! The arguments that name one program and say how it runs, and loading it as they say.
 
 use std::io;
 use std::path::PathBuf;
 
-use super::Exit;
+use super::comment::CommentArgs;
 use super::options::RunArgs;
+use super::show::ShowArgs;
 use super::terminal::Terminal;
-use crate::runner::{self, Input, Loaded, Refused, ignore_closed_pipe};
+use crate::runner::{self, Exit, Input, Loaded, Refused, ignore_closed_pipe};
+use crate::source::{Rejection, Sources};
 
 #[derive(Debug, clap::Args)]
 pub struct ProgramArgs {
@@ -19,13 +21,54 @@ pub struct ProgramArgs {
     text: Option<String>,
 
     #[command(flatten)]
+    pub loader: LoaderArgs,
+
+    #[command(flatten)]
     pub options: RunArgs,
 }
 
 impl ProgramArgs {
-    pub fn load(&self) -> Result<Loaded, Box<Refused>> {
+    /// Gives the program and the options that hold for it, and warns of those that mean nothing to it.
+    pub fn load(&self, show: &ShowArgs, terminal: Terminal) -> Result<(Loaded, CommentArgs), Box<Refused>> {
         let input = self.text.as_deref().map_or(Input::Files(&self.files), Input::Fragment);
-        runner::load(input, &self.options.language.options(), false)
+        let mut args = CommentArgs { run: self.options.clone(), show: show.clone(), skip: false };
+        let loaded = self.loader.load(input, &mut args, false, terminal)?;
+        terminal.warn(&args.run.language.unused(&[loaded.language]), &loaded.sources);
+        Ok((loaded, args))
+    }
+}
+
+#[derive(Debug, clap::Args)]
+pub struct LoaderArgs {
+    /// Apply the options in the program's comment `semrun: OPTIONS`; the command line wins
+    #[arg(long)]
+    file_options: bool,
+
+    /// The options that were typed on the command line.
+    #[arg(skip)]
+    pub typed: Vec<clap::Id>,
+}
+
+impl LoaderArgs {
+    /// Loads a program. Its comment `semrun: OPTIONS` is added to `args`, or else gets a warning.
+    pub fn load(
+        &self,
+        input: Input<'_>,
+        args: &mut CommentArgs,
+        is_check: bool,
+        terminal: Terminal,
+    ) -> Result<Loaded, Box<Refused>> {
+        runner::load_with(input, is_check, |sources: &Sources| {
+            for file in sources.files() {
+                let warnings = if self.file_options {
+                    args.apply_file(file, &self.typed).map_err(Rejection::Usage)?
+                } else {
+                    args.unapplied(file, &self.typed)
+                };
+                terminal.warn(&warnings, sources);
+            }
+            Ok(args.run.language.options())
+        })
     }
 }
 

@@ -3,12 +3,13 @@
 use std::io::Write;
 
 use super::options::LanguageArgs;
-use super::show::format_parser;
+use super::show::{format_parser, unused_fragment};
 use super::terminal::Terminal;
 use super::{Exit, Failure};
 use crate::lang;
 use crate::machine::rule;
 use crate::render::{self, Format};
+use crate::source::Sources;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -46,6 +47,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
             std::slice::from_ref(&language.rules[rule::find(language.rules, name).map_err(Failure::Usage)?.index()])
         }
     };
+    terminal.warn(unused_fragment(args.fragment, args.format).as_slice(), &Sources::default());
     let mut stdout = terminal.stdout();
     render::write_rules(language, rules, args.format, args.fragment, terminal.screen(), &mut stdout)?;
     stdout.flush()?;

@@ -5,12 +5,12 @@ use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 
 use super::program::{self, ProgramArgs};
-use super::show::ShowArgs;
-use super::terminal::{self, BUFFER_BYTES, Terminal};
+use super::show::{ShowArgs, unused_fragment};
+use super::terminal::{BUFFER_BYTES, Terminal};
 use super::{Exit, Failure};
 use crate::render::{self, Format};
-use crate::runner::{self, Plan, TraceTo};
-use crate::source::Sources;
+use crate::runner::{self, AtomicFile, IgnoreClosedPipe, Plan, TraceTo};
+use crate::source::{Diagnostic, Sources};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,7 +23,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     #[command(flatten)]
-    program: ProgramArgs,
+    pub program: ProgramArgs,
 
     #[command(flatten)]
     show: ShowArgs,
@@ -34,36 +34,79 @@ pub struct Args {
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
-    let show = args.show.options();
-    let loaded = match args.program.load() {
+    let (loaded, effective) = match args.program.load(&args.show, terminal) {
         Ok(loaded) => loaded,
         Err(refused) => {
+            let show = args.show.options();
             if show.shows_steps() && show.format == Format::Json && args.output.is_none() {
                 render::json::write_rejection(&refused.rejection, &refused.sources, &mut std::io::stdout())?;
             }
             return Ok(program::report(&refused, terminal)?);
         }
     };
-    let mut file = args.output.as_deref().map(|path| create(path, &loaded.sources)).transpose()?;
-    let trace_to = match &mut file {
-        Some(file) => TraceTo::Writer(file),
-        None if show.shows_steps() => TraceTo::Stdout(terminal.screen()),
-        None => TraceTo::Nowhere,
+    let show = &effective.show.options();
+    let limits = effective.run.limits.limits();
+    terminal.warn(unused_fragment(show.fragment, show.format).as_slice(), &loaded.sources);
+    let mut streams = terminal.streams(limits.timeout);
+    if let Some(path) = &args.output {
+        // This comes after loading, so a rejected program destroys nothing.
+        check_output(path, &loaded.sources)?;
+        terminal.warn(surprise_in_output(path, show).as_slice(), &loaded.sources);
+        streams.stdout = Box::new(IgnoreClosedPipe(streams.stdout));
+    }
+    let mut execute = |trace_to: TraceTo<'_>| {
+        runner::catch_signals();
+        let plan = Plan { limits, show, trace_to, counts_rules: false };
+        runner::execute(&loaded, plan, &mut streams)
     };
-    let limits = args.program.options.limits.limits();
-    let plan = Plan { limits, show: &show, trace_to, counts_rules: false };
-    terminal::catch_interrupts();
-    let report = runner::execute(&loaded, plan, &mut terminal.streams(limits.timeout))?;
+    let report = match &args.output {
+        None if show.shows_steps() => execute(TraceTo::Stdout(terminal.screen()))?,
+        None => execute(TraceTo::Nowhere)?,
+        // Half a trace can be read, even while it grows. Half a document cannot.
+        Some(path) if matches!(show.format, Format::Text | Format::Json) => {
+            let file = File::create(path).map_err(Failure::writing(path))?;
+            execute(TraceTo::Writer(&mut BufWriter::with_capacity(BUFFER_BYTES, file)))?
+        }
+        Some(path) => {
+            let mut file = AtomicFile::create(path).map_err(Failure::writing(path))?;
+            let report = execute(TraceTo::Writer(&mut file))?;
+            file.commit().map_err(Failure::writing(path))?;
+            report
+        }
+    };
     // The process is about to end, which frees a large program faster than dropping it.
     std::mem::forget(loaded);
     Ok(report.exit)
 }
 
-/// Opens the file of `-o`. This comes after loading, so a rejected program destroys nothing.
-fn create(path: &Path, sources: &Sources) -> Result<BufWriter<File>, Failure> {
+fn check_output(path: &Path, sources: &Sources) -> Result<(), Failure> {
     let mut read = sources.files().iter().filter_map(|file| file.path.as_ref());
     if path.is_file() && read.any(|source| source.is_file() && same_file::is_same_file(source, path).unwrap_or(false)) {
         return Err(Failure::Usage(format!("-o {} would overwrite the program", path.display())));
     }
-    Ok(BufWriter::with_capacity(BUFFER_BYTES, File::create(path).map_err(Failure::writing(path))?))
+    if runner::is_program(path) {
+        return Err(Failure::Usage(format!("-o {} would overwrite a program with a trace", path.display())));
+    }
+    Ok(())
+}
+
+/// A warning if the name after `-o` suggests that the user expects something else in that file.
+fn surprise_in_output(path: &Path, show: &render::Options) -> Option<Diagnostic> {
+    let extension = path.extension().map(|it| it.to_string_lossy().to_ascii_lowercase());
+    let expected = match extension.as_deref() {
+        Some("html" | "htm") => "html",
+        Some("tex") => "latex",
+        Some("json" | "jsonl") => "json",
+        _ => "",
+    };
+    let warning = Diagnostic::warning(format!("-o writes a text trace to {}", path.display()));
+    if show.format != Format::Text {
+        None
+    } else if !expected.is_empty() {
+        Some(warning.help(format!("for what its name suggests, add --format {expected}")))
+    } else if !show.shows_steps() {
+        Some(warning.help("add --trace if you want that; `semrun cc0 -o` makes an executable of a C0 program"))
+    } else {
+        None
+    }
 }

@@ -3,8 +3,9 @@
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::render::{self, Format};
+use crate::source::Diagnostic;
 
-#[derive(Clone, Debug, Default, clap::Args)]
+#[derive(Clone, Debug, Default, PartialEq, clap::Args)]
 #[group(id = "showing")]
 #[command(next_help_heading = "Seeing a run")]
 pub struct ShowArgs {
@@ -50,6 +51,14 @@ impl ShowArgs {
         let Self { trace, derivation, depth, from, last, full, format, fragment, stats } = *self;
         render::Options { trace, derivation, depth, from, last, full, format, fragment, stats }
     }
+}
+
+/// A warning if `--fragment` comes with a format that has no fragments.
+pub fn unused_fragment(is_fragment: bool, format: Format) -> Option<Diagnostic> {
+    if is_fragment && format != Format::Latex {
+        return Some(Diagnostic::warning("--fragment has no effect here: it is for --format latex"));
+    }
+    None
 }
 
 pub fn format_parser() -> impl TypedValueParser<Value = Format> {

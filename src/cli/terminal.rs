@@ -1,17 +1,15 @@
-//! The process's own streams: colour, width, buffering and Ctrl-C.
+//! The process's own streams: colour, width and buffering.
 
 use std::io::{self, BufReader, BufWriter, IsTerminal, Read, Write};
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anstream::AutoStream;
 use anstream::stream::RawStream;
 use clap::ColorChoice;
-use signal_hook::consts::SIGINT;
 
-use super::Exit;
 use crate::render::Screen;
 use crate::runner::{Streams, interrupt_flag};
+use crate::source::{Diagnostic, Sources};
 
 pub const BUFFER_BYTES: usize = 64 << 10;
 
@@ -40,7 +38,15 @@ impl Terminal {
     pub fn screen(self) -> Screen {
         let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());
         let measured = || terminal_size::terminal_size_of(io::stdout()).map(|(width, _)| width.0.into());
-        Screen { color: self.colors(io::stdout()), width: asked.or_else(measured).unwrap_or(Screen::PLAIN.width) }
+        let width = asked.or_else(measured).unwrap_or(Screen::PLAIN.width);
+        Screen { color: self.colors(io::stdout()), width, is_terminal: io::stdout().is_terminal() }
+    }
+
+    /// The command goes on even if stderr is closed.
+    pub fn warn(self, warnings: &[Diagnostic], sources: &Sources) {
+        if !warnings.is_empty() {
+            let _ = self.streams(None).report(warnings, sources);
+        }
     }
 
     /// A person sees each line at once; anything else gets large blocks. The caller flushes.
@@ -59,17 +65,6 @@ impl Terminal {
             colors_stderr: self.colors(io::stderr()),
         }
     }
-}
-
-/// From now on Ctrl-C sets the interrupt flag. A second one while the flag is set ends the process.
-pub fn catch_interrupts() {
-    // Where no handler can be installed, Ctrl-C simply ends the process.
-    let _ = signal_hook::flag::register_conditional_shutdown(
-        SIGINT,
-        Exit::Interrupted as i32,
-        Arc::clone(interrupt_flag()),
-    );
-    let _ = signal_hook::flag::register(SIGINT, Arc::clone(interrupt_flag()));
 }
 
 struct InterruptibleStdin {

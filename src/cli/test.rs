@@ -9,11 +9,12 @@ use indicatif::ProgressBar;
 
 use super::comment;
 use super::options::RunArgs;
-use super::terminal::{self, Terminal};
+use super::terminal::Terminal;
 use super::{Exit, Failure, progress};
 use crate::lang;
-use crate::runner::interrupt_flag;
-use crate::tools::test::report::{Json, Junit, Report, Text, Totals};
+use crate::runner::{self, IgnoreClosedPipe, interrupt_flag};
+use crate::source::{Diagnostic, Sources};
+use crate::tools::test::report::{Github, Json, Junit, Report, Text, Totals};
 use crate::tools::test::{self, Coverage, Entry, Selection, Settings, Shard, Tested, Verdict};
 
 const EXAMPLES: &str = "\
@@ -92,18 +93,30 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     if let Some(path) = &args.junit {
         reports.push(Box::new(junit(path)?));
     }
-    let (progress, out) =
-        (progress::bar(suite.len() as u64, "{bar:40} {pos}/{len} {elapsed} {msg}"), terminal.stdout());
+    terminal.warn(&unused_options(args, &suite), &Sources::default());
+    let progress = progress::bar(suite.len() as u64, "{bar:40} {pos}/{len} {elapsed} {msg}");
+    let writes_files = args.bless || args.junit.is_some();
+    let stdout = || if writes_files { Box::new(IgnoreClosedPipe(terminal.stdout())) } else { terminal.stdout() };
+    let is_on_github = std::env::var_os("GITHUB_ACTIONS").is_some_and(|value| value == "true");
     reports.push(match args.format {
-        ReportFormat::Json => Box::new(Json::start(out)?),
+        ReportFormat::Json => Box::new(Json::start(stdout())?),
         ReportFormat::Text => Box::new(Text {
-            out,
+            out: stdout(),
             color: terminal.screen().color,
             lists_passes: args.verbose,
+            is_on_github,
             progress: progress.clone(),
         }),
     });
-    terminal::catch_interrupts();
+    if is_on_github {
+        // GitHub reads both streams, and a JSON report must stay alone on its own.
+        let out = match args.format {
+            ReportFormat::Text => stdout(),
+            ReportFormat::Json => Box::new(io::stderr()),
+        };
+        reports.push(Box::new(Github { out, workspace: std::env::var_os("GITHUB_WORKSPACE").map(PathBuf::from) }));
+    }
+    runner::catch_signals();
     match run(args, &suite, &mut reports, &progress) {
         // The reader has left, and a suite that was not finished has not passed.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(Exit::Error),
@@ -119,7 +132,9 @@ fn run(args: &Args, suite: &[Entry], reports: &mut [Box<dyn Report>], progress: 
     let (mut totals, mut coverage) = (Totals::default(), Coverage::default());
     let finished = |tested: &Tested| {
         totals.count(&tested.verdict);
-        tested.counts.iter().for_each(|(language, counts)| coverage.add(language, counts));
+        if let Some((language, counts)) = &tested.counts {
+            coverage.add(language, counts);
+        }
         if matches!(tested.verdict, Verdict::Failed { .. }) {
             progress.set_message(format!("{} failed", totals.failed));
         }
@@ -135,9 +150,17 @@ fn run(args: &Args, suite: &[Entry], reports: &mut [Box<dyn Report>], progress: 
     Ok(totals)
 }
 
+/// Warnings for the options that mean nothing to any test of the suite.
+fn unused_options(args: &Args, suite: &[Entry]) -> Vec<Diagnostic> {
+    let options = &args.options.language;
+    let named = options.lang.as_deref().and_then(lang::by_name);
+    let languages: Vec<_> = suite.iter().filter_map(|entry| named.or(lang::by_extension(&entry.path))).collect();
+    if languages.is_empty() { Vec::new() } else { options.unused(&languages) }
+}
+
 fn junit(path: &Path) -> Result<Junit, Failure> {
     // `--junit tests/*.l3` is an easy slip.
-    if path.exists() && lang::by_extension(path).is_some() {
+    if runner::is_program(path) {
         return Err(Failure::Usage(format!("--junit {} would overwrite a program", path.display())));
     }
     Junit::create(path).map_err(Failure::writing(path))

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 
 use super::Halt;
-use crate::source::Diagnostic;
+use crate::source::{BoundedBuffer, Diagnostic};
 
 /// What a program can do besides compute. It can write no file.
 ///
@@ -57,6 +57,8 @@ pub struct Replay<I> {
     pub inner: I,
     /// While set, output and warnings are dropped: they have been shown already.
     pub muted: bool,
+    /// The start of the output that was dropped, for a caller that gives it room.
+    pub muted_output: BoundedBuffer,
     /// How many lines the run has read. Set it back when going back to a snapshot.
     pub lines_read: usize,
     lines: Vec<Vec<u8>>,
@@ -65,13 +67,22 @@ pub struct Replay<I> {
 
 impl<I: Io> Replay<I> {
     pub fn new(inner: I) -> Self {
-        Self { inner, muted: false, lines_read: 0, lines: Vec::new(), files: IndexMap::new() }
+        Self {
+            inner,
+            muted: false,
+            muted_output: BoundedBuffer::new(0),
+            lines_read: 0,
+            lines: Vec::new(),
+            files: IndexMap::new(),
+        }
     }
 }
 
 impl<I: Io> Io for Replay<I> {
     fn print(&mut self, bytes: &[u8]) {
-        if !self.muted {
+        if self.muted {
+            self.muted_output.push(bytes);
+        } else {
             self.inner.print(bytes);
         }
     }

@@ -36,8 +36,17 @@ pub enum Limit {
     Time(Duration),
     #[error("calls nest more than {} deep (--max-depth)", grouped(*.0 as u64))]
     Depth(usize),
-    #[error("the run needs more than {} of memory (--max-memory)", size(*.0))]
-    Memory(usize),
+    #[error("{0}")]
+    Memory(MemoryLimit),
     #[error("an integer needs more than {}, which is its share of the memory (--max-memory)", size(*.0))]
     Integer(usize),
+}
+
+/// The bytes that a state may take, by what sets that limit.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+pub enum MemoryLimit {
+    #[error("the run needs more than {} of memory (--max-memory)", size(*.0))]
+    Option(usize),
+    #[error("the run needs more than {} of memory, which is all that `ulimit -v` leaves room for", size(*.0))]
+    AddressSpace(usize),
 }

@@ -14,7 +14,7 @@ mod view;
 pub use chain::Chain;
 pub use io::{Io, Replay, Silent};
 pub use language::{Language, Program, Request};
-pub use limits::{Limit, Limits};
+pub use limits::{Limit, Limits, MemoryLimit};
 pub use memory::Memory;
 pub use options::{AsPrinted, Binding, Constant, Options};
 pub use outcome::{Ending, ErrorKind, Outcome, Stuck, call_stack};

@@ -55,13 +55,13 @@ impl AsPrinted {
 }
 
 /// One `x=v` of `--env`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Binding {
     pub name: String,
     pub value: Constant,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Constant {
     Int(i32),
     Bool(bool),

@@ -1,6 +1,7 @@
 //! Styling text for a terminal.
 
 use anstyle::{AnsiColor, Style};
+use unicode_width::UnicodeWidthChar;
 
 pub use crate::source::layout::{rows, width, wrapped};
 
@@ -12,6 +13,35 @@ pub const STRONG: Style = Style::new().bold();
 
 pub fn styled(text: &str, style: Style, color: bool) -> String {
     if color { format!("{style}{text}{style:#}") } else { text.to_owned() }
+}
+
+/// Breaks text that may hold styles into lines of at most `max` columns: after a blank, or else within a word.
+pub fn broken_lines(text: &str, max: usize) -> Vec<&str> {
+    let mut lines = Vec::new();
+    let (mut start, mut columns) = (0, 0);
+    // The place after the line's last blank, and the columns up to there.
+    let mut after_blank = None;
+    let mut is_in_style = false;
+    for (at, c) in text.char_indices() {
+        if c == '\x1b' || is_in_style {
+            is_in_style = c != 'm';
+            continue;
+        }
+        let wide = c.width().unwrap_or(1);
+        // A blank at the end of a line is dropped, so it need not fit.
+        while c != ' ' && columns + wide > max && columns > 0 {
+            let (end, used) = after_blank.take().unwrap_or((at, columns));
+            lines.push(text[start..end].trim_end());
+            start = end;
+            columns -= used;
+        }
+        columns += wide;
+        if c == ' ' {
+            after_blank = Some((at + 1, columns));
+        }
+    }
+    lines.push(text[start..].trim_end());
+    lines
 }
 
 /// An inference rule: its premises centred over a bar, the label beside the bar, and the conclusion below.
@@ -26,6 +56,12 @@ pub fn inference(premises: &[&str], conclusion: &str, label: &str, max: usize) -
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn lines_break_after_a_blank_and_styles_take_no_room() {
+        assert_eq!(broken_lines("ab \x1b[1mcd\x1b[0m efghijkl", 6), ["ab \x1b[1mcd\x1b[0m", "efghij", "kl"]);
+        assert_eq!(broken_lines("漢字漢", 5), ["漢字", "漢"]);
+    }
 
     #[test]
     fn premises_stand_centred_over_the_bar() {

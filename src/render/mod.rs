@@ -101,11 +101,13 @@ impl<'a> Subject<'a> {
 pub struct Screen {
     pub color: bool,
     pub width: usize,
+    /// Whether a person reads it as it comes, so that a trace should fit the width.
+    pub is_terminal: bool,
 }
 
 impl Screen {
     /// A file or a pipe, which gets the same text on every machine.
-    pub const PLAIN: Self = Self { color: false, width: 120 };
+    pub const PLAIN: Self = Self { color: false, width: 120, is_terminal: false };
 }
 
 /// A step that has just been taken.

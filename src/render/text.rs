@@ -8,7 +8,7 @@ use std::time::Duration;
 use anstyle::Style;
 
 use super::Screen;
-use super::layout::{self, CHANGED, QUIET, RULE, STRONG, inference, styled, width};
+use super::layout::{self, CHANGED, QUIET, RULE, STRONG, broken_lines, inference, styled, width};
 use super::trace::{Described, End, Writer};
 use crate::machine::rule::Form;
 use crate::machine::{Detail, Ending, Outcome, Role, Rule, Run, View};
@@ -23,6 +23,11 @@ const WIDEST_COLUMN: usize = 56;
 const WIDEST_CHANGE: usize = 28;
 const MAX_OUTPUT: usize = 400;
 
+const NARROWEST_TERMINAL: usize = 20;
+/// With fewer columns left for it on a terminal, a state that does not fit goes below its step, by this indent.
+const NARROWEST_STATE: usize = 48;
+const INDENT: usize = 6;
+
 const HEADINGS: [&str; 5] = ["step", "rule", "line", "changed", "state"];
 const STEP: usize = 0;
 const LINE: usize = 2;
@@ -32,6 +37,8 @@ const STATE: usize = 4;
 pub struct Table {
     detail: Detail,
     color: bool,
+    /// The width of a terminal, which no line may pass.
+    max_width: Option<usize>,
     /// The text of the batch's cells.
     text: String,
     /// Each cell's bytes in `text` and its width.
@@ -54,6 +61,7 @@ impl Table {
         Self {
             detail,
             color: screen.color,
+            max_width: if screen.is_terminal { Some(screen.width.max(NARROWEST_TERMINAL)) } else { None },
             text: String::new(),
             cells: Vec::new(),
             rows: Vec::new(),
@@ -96,7 +104,11 @@ impl Table {
         }
         let (first, number) = (self.cells.len(), step.map_or(0, |step| step.number));
         self.add_cell(Some(QUIET), |text| text.push_str(itoa::Buffer::new().format(number)));
-        self.add_cell(Some(RULE), |text| step.into_iter().for_each(|step| step.rule.write_label(text)));
+        self.add_cell(Some(RULE), |text| {
+            if let Some(step) = step {
+                step.rule.write_label(text);
+            }
+        });
         self.add_cell(Some(QUIET), |text| {
             let Some(step) = step else { return };
             if !step.file.is_empty() {
@@ -151,7 +163,55 @@ impl Table {
             written += padding + cell;
             due += self.widths[column] + if column < STATE { 2 } else { 0 };
         }
-        self.line.push(b'\n');
+    }
+
+    fn write_rows(&mut self, rows: &[Row]) {
+        for row in rows {
+            match row {
+                Row::Cells(cells) => self.write_cells(cells.clone()),
+                Row::Output(line) => {
+                    let heading = styled("output:", STRONG, self.color);
+                    self.line.extend_from_slice(format!("{:INDENT$}{heading} {line}", "").as_bytes());
+                }
+            }
+            self.line.push(b'\n');
+        }
+    }
+
+    /// Writes the rows again if one is wider than `max`. States then lose their columns, and go on over several lines.
+    fn fit_rows(&mut self, rows: &[Row], max: usize) {
+        if String::from_utf8_lossy(&self.line).lines().all(|line| broken_lines(line, max).len() == 1) {
+            return;
+        }
+        let state_column: usize = self.widths.iter().take(STATE).map(|width| width + 2).sum();
+        let is_beside = state_column + NARROWEST_STATE <= max;
+        let mut fitted = String::new();
+        for row in rows {
+            self.line.clear();
+            let (start, rest) = match row {
+                Row::Cells(cells) => {
+                    self.write_cells(cells.start..cells.start + STATE);
+                    let state = &self.cells[cells.start + STATE..cells.end];
+                    let state: String = state.iter().map(|(bytes, _)| &self.text[bytes.clone()]).collect();
+                    (String::from_utf8_lossy(&self.line).into_owned(), state)
+                }
+                Row::Output(line) => {
+                    (String::new(), format!("{} {}", styled("output:", STRONG, self.color), line.replace('\t', "    ")))
+                }
+            };
+            let indent = if is_beside && matches!(row, Row::Cells(_)) { state_column } else { INDENT };
+            let mut lines = broken_lines(&rest, max - indent).into_iter();
+            let start_width = width(&anstream::adapter::strip_str(&start).to_string());
+            if start.is_empty() || is_beside && start_width < indent {
+                let _ = writeln!(fitted, "{start}{:1$}{2}", "", indent - start_width, lines.next().unwrap_or_default());
+            } else {
+                let _ = writeln!(fitted, "{}", broken_lines(&start, max).join("\n"));
+            }
+            for line in lines {
+                let _ = writeln!(fitted, "{:indent$}{line}", "");
+            }
+        }
+        self.line = fitted.into_bytes();
     }
 }
 
@@ -219,12 +279,11 @@ impl Writer for Table {
 
     fn flush(&mut self, out: &mut dyn Write) -> io::Result<()> {
         let mut rows = std::mem::take(&mut self.rows);
-        for row in rows.drain(..) {
-            match row {
-                Row::Cells(cells) => self.write_cells(cells),
-                Row::Output(line) => writeln!(self.line, "      {} {line}", styled("output:", STRONG, self.color))?,
-            }
+        self.write_rows(&rows);
+        if let Some(max) = self.max_width {
+            self.fit_rows(&rows, max);
         }
+        rows.clear();
         self.rows = rows;
         self.text.clear();
         self.cells.clear();
@@ -238,7 +297,11 @@ impl Writer for Table {
     fn end(&mut self, end: &End<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
         self.end_unshown_output();
         self.flush(out)?;
-        writeln!(out, "{}", styled(&last_line(end.run, end.outcome, end.why, self.detail), STRONG, self.color))
+        let mut line = last_line(end.run, end.outcome, end.why, self.detail);
+        if let Some(max) = self.max_width {
+            line = broken_lines(&line, max).join("\n");
+        }
+        writeln!(out, "{}", styled(&line, STRONG, self.color))
     }
 }
 

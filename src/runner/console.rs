@@ -37,6 +37,30 @@ pub fn ignore_closed_pipe(written: io::Result<()>) -> io::Result<()> {
     written.or_else(|error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
 }
 
+/// Drops what is written once the reader has left, for a command whose real work is a file.
+pub struct IgnoreClosedPipe(pub Box<dyn Write>);
+
+impl Write for IgnoreClosedPipe {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.0.write_all(bytes);
+        self.close_if_broken(written).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let flushed = self.0.flush();
+        self.close_if_broken(flushed)
+    }
+}
+
+impl IgnoreClosedPipe {
+    fn close_if_broken(&mut self, result: io::Result<()>) -> io::Result<()> {
+        if result.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
+            self.0 = Box::new(io::sink());
+        }
+        ignore_closed_pipe(result)
+    }
+}
+
 /// Connects a machine to streams.
 pub struct Console<'a, 's> {
     pub streams: &'a mut Streams<'s>,

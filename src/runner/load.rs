@@ -51,10 +51,23 @@ pub struct Refused {
 
 /// Loads a program to run it or, with `is_check`, only to apply every static rule.
 pub fn load(input: Input<'_>, options: &LanguageOptions, is_check: bool) -> Result<Loaded, Box<Refused>> {
+    load_with(input, is_check, |_| Ok(options.clone()))
+}
+
+/// The same, with options that depend on the program's text.
+pub fn load_with(
+    input: Input<'_>,
+    is_check: bool,
+    options_for: impl FnOnce(&Sources) -> Result<LanguageOptions, Rejection>,
+) -> Result<Loaded, Box<Refused>> {
     let mut sources = Sources::default();
     let is_fragment = matches!(input, Input::Fragment(_));
-    let request = Request { named: options.lang.as_deref(), is_fragment, is_check, options: &options.semantics };
-    match read(input, &mut sources).and_then(|()| load_sources(&mut sources, &request)) {
+    let loaded = read(input, &mut sources).and_then(|()| {
+        let options = options_for(&sources)?;
+        let request = Request { named: options.lang.as_deref(), is_fragment, is_check, options: &options.semantics };
+        load_sources(&mut sources, &request)
+    });
+    match loaded {
         Ok((language, program)) => Ok(Loaded { language, sources, program }),
         Err(rejection) => Err(Box::new(Refused { rejection, sources })),
     }

@@ -2,38 +2,34 @@
 
 mod console;
 mod exit;
+mod files;
 mod load;
 #[cfg(test)]
 mod mutations;
 mod record;
+mod signals;
 mod supervisor;
 
-use std::io::{self, Write};
+use std::io;
 use std::time::Instant;
 
-pub use console::{Console, Streams, ignore_closed_pipe};
+pub use console::{Console, IgnoreClosedPipe, Streams, ignore_closed_pipe};
 pub use exit::Exit;
-pub use load::{Input, LanguageOptions, Loaded, Refused, load};
-pub use supervisor::{Stop, Supervisor, interrupt_flag};
+pub use files::{AtomicFile, is_executable, is_program};
+pub use load::{Input, LanguageOptions, Loaded, Refused, load, load_with};
+pub use record::TraceTo;
+pub use signals::{catch_signals, end_if_terminating, interrupt_flag, is_terminating};
+pub use supervisor::{Stop, Supervisor};
 
 use crate::machine::{Io, Limits, Outcome, RuleCounts};
-use crate::render::{self, Format, Screen};
+use crate::render::{self, Format};
 use crate::source::Diagnostic;
 
-/// Where the steps of a run are written.
-pub enum TraceTo<'a> {
-    Nowhere,
-    /// In place of the program's own output.
-    Stdout(Screen),
-    /// Beside the program's own output.
-    Writer(&'a mut dyn Write),
-}
-
 /// How to run a program, and what to show of the run.
-pub struct Plan<'a> {
+pub struct Plan<'a, 'w> {
     pub limits: Limits,
     pub show: &'a render::Options,
-    pub trace_to: TraceTo<'a>,
+    pub trace_to: TraceTo<'w>,
     /// Count the rules even without `--stats`.
     pub counts_rules: bool,
 }
@@ -48,7 +44,7 @@ pub struct Report {
 }
 
 /// Runs a program and writes all that `semrun run` writes. The error is that of a stream.
-pub fn execute(loaded: &Loaded, plan: Plan<'_>, streams: &mut Streams<'_>) -> io::Result<Report> {
+pub fn execute(loaded: &Loaded, plan: Plan<'_, '_>, streams: &mut Streams<'_>) -> io::Result<Report> {
     let (started, rules) = (Instant::now(), loaded.language.rules);
     let Plan { limits, show, trace_to, counts_rules } = plan;
     let mut rule_counts = (counts_rules || show.stats).then(|| RuleCounts::new(rules));

@@ -5,11 +5,26 @@ use std::path::Path;
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
-use super::{Console, Loaded, TraceTo};
+use super::console::Console;
+use super::load::Loaded;
+use super::signals::{interrupt_flag, is_terminating};
+use super::supervisor::{Stop, Supervisor};
 use crate::machine::{Chain, Halt, Io, Limits, Outcome, Replay, RuleCounts, Run};
 use crate::render::{self, Recorder, Screen, Step};
-use crate::runner::{Stop, Supervisor, interrupt_flag};
-use crate::source::Diagnostic;
+use crate::source::text::counted;
+use crate::source::{BoundedBuffer, Diagnostic};
+
+/// How much of a dry run's output is kept, in case the process must end before the real run.
+const MAX_HELD_OUTPUT: usize = 4 << 20;
+
+/// Where the steps of a run are written.
+pub enum TraceTo<'a> {
+    Nowhere,
+    /// In place of the program's own output.
+    Stdout(Screen),
+    /// Beside the program's own output.
+    Writer(&'a mut dyn Write),
+}
 
 /// Returns the last state and how the run ended.
 pub fn record<'p>(
@@ -29,24 +44,46 @@ pub fn record<'p>(
     let mut io = Replay::new(Recording { console, writer, recorder, output: Vec::new(), is_shown: false });
     let mut first_shown = show.from.unwrap_or(0);
     let mut first_outcome = None;
+    io.muted_output = BoundedBuffer::new(MAX_HELD_OUTPUT);
 
     // Where the end must be known in advance the run is repeated, which costs less than describing every step.
-    let is_rehearsed = io.inner.recorder.needs_dry_run(loaded.program.start(&limits).as_ref());
-    let rehearsals = [(show.last.is_some(), false), (is_rehearsed, true)];
-    for (_, is_watched) in rehearsals.into_iter().filter(|(is_needed, _)| *is_needed) {
-        io.muted = true;
+    let mut dry_runs = Vec::new();
+    if show.last.is_some() {
+        dry_runs.push(DryRun::CountsSteps);
+    }
+    if io.inner.recorder.needs_dry_run(loaded.program.start(&limits).as_ref()) {
+        dry_runs.push(DryRun::IsWatched);
+    }
+    for dry_run in dry_runs {
         let mut run = loaded.program.start(&limits);
-        let stop = match is_watched {
-            true => watch(run.as_mut(), limits, first_shown, &mut io, None),
-            false => Supervisor::new(limits).finish(run.as_mut(), &mut io, None),
+        io.muted = true;
+        let stop = match dry_run {
+            DryRun::CountsSteps => Supervisor::new(limits).finish(run.as_mut(), &mut io, None),
+            DryRun::IsWatched => watch(run.as_mut(), limits, first_shown, &mut io, None),
         };
-        first_outcome.get_or_insert(io.inner.outcome(stop)?);
+        io.muted = false;
+        io.lines_read = 0;
+        let outcome = io.inner.outcome(stop)?;
+        let held_output = std::mem::replace(&mut io.muted_output, BoundedBuffer::new(MAX_HELD_OUTPUT));
+        if is_terminating() {
+            // There is no time to repeat the run, so no step is shown. Its output is not lost.
+            let first = loaded.program.start(&limits);
+            io.inner.write(|recorder, out| recorder.start(first.as_ref(), u64::MAX, out));
+            io.print(held_output.bytes());
+            io.inner.end(run.as_ref(), &outcome, loaded);
+            return Ok((run, outcome));
+        }
+        if outcome == Outcome::Interrupted {
+            let steps = counted(run.steps(), "step");
+            let notice =
+                format!("\ninterrupted after {steps}; repeating the run to show it (Ctrl-C again to give up)\n");
+            io.inner.console.print_error(notice.as_bytes());
+            interrupt_flag().store(false, Ordering::Relaxed);
+        }
         first_shown = first_shown.max(show.last.map_or(0, |last| (run.steps() + 1).saturating_sub(last)));
-        // The repeat ends at the same step, whatever the clock says then. One more step lets it meet a stuck state.
-        let is_cut_short = !matches!(first_outcome, Some(Outcome::Ended(_)));
+        // The repeat ends at the same step, whatever the clock says then. One more step lets it show a stuck one.
+        let is_cut_short = !matches!(first_outcome.get_or_insert(outcome), Outcome::Ended(_));
         limits = Limits { max_steps: Some(run.steps() + u64::from(!is_cut_short)), timeout: None, ..limits };
-        interrupt_flag().store(false, Ordering::Relaxed);
-        (io.muted, io.lines_read) = (false, 0);
     }
 
     let mut run = loaded.program.start(&limits);
@@ -55,10 +92,15 @@ pub fn record<'p>(
         (Outcome::Interrupted, _) => Outcome::Interrupted,
         (outcome, first) => first.unwrap_or(outcome),
     };
-    let why = outcome.diagnostic(run.as_ref(), &loaded.sources);
-    io.inner.write(|recorder, out| recorder.end(run.as_ref(), &outcome, why.as_ref(), out));
-    io.flush();
+    io.inner.end(run.as_ref(), &outcome, loaded);
     Ok((run, outcome))
+}
+
+/// A run whose output is held back, before the one that is shown.
+enum DryRun {
+    CountsSteps,
+    /// The recorder has asked to see the run twice.
+    IsWatched,
 }
 
 fn watch(
@@ -90,7 +132,9 @@ fn watch(
             Ok(last_step) => last_step,
             Err(stop) => return stop,
         };
-        rule_counts.iter_mut().for_each(|rule_counts| rule_counts.count(rule));
+        if let Some(rule_counts) = &mut rule_counts {
+            rule_counts.count(rule);
+        }
         let mut output = std::mem::take(&mut io.inner.output);
         let via = rule_counts.as_ref().map_or(&own_chain, |rule_counts| &rule_counts.chain);
         let step = Step { run, rule: &run.rules()[rule.index()], span, via, output: &output };
@@ -101,7 +145,7 @@ fn watch(
     supervisor.finish(run, io, rule_counts)
 }
 
-/// The world of a recorded run: what the program prints goes to the recorder.
+/// The `Io` of a recorded run: what the program prints goes to the recorder.
 struct Recording<'a, 'c, 's, 'w, 'r> {
     console: &'a mut Console<'c, 's>,
     /// Where the record goes, if not to stdout.
@@ -121,6 +165,12 @@ impl Recording<'_, '_, '_, '_, '_> {
         self.console.note(result);
     }
 
+    fn end(&mut self, run: &dyn Run<'_>, outcome: &Outcome, loaded: &Loaded) {
+        let why = outcome.diagnostic(run, &loaded.sources);
+        self.write(|recorder, out| recorder.end(run, outcome, why.as_ref(), out));
+        self.flush();
+    }
+
     fn outcome(&mut self, stop: Stop) -> io::Result<Outcome> {
         match stop {
             Stop::Over(outcome) => Ok(outcome),
@@ -129,7 +179,7 @@ impl Recording<'_, '_, '_, '_, '_> {
     }
 
     /// Keeps a trace on stdout in step with stderr and stdin. One in a file stays the same whatever those do.
-    fn catch_up(&mut self) {
+    fn flush_trace(&mut self) {
         if self.writer.is_none() {
             self.write(|recorder, out| recorder.flush(out));
         }
@@ -148,12 +198,12 @@ impl Io for Recording<'_, '_, '_, '_, '_> {
     }
 
     fn print_error(&mut self, bytes: &[u8]) {
-        self.catch_up();
+        self.flush_trace();
         self.console.print_error(bytes);
     }
 
     fn warn(&mut self, warning: Diagnostic) {
-        self.catch_up();
+        self.flush_trace();
         self.console.warn(warning);
     }
 
@@ -163,7 +213,7 @@ impl Io for Recording<'_, '_, '_, '_, '_> {
     }
 
     fn read_line(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
-        self.catch_up();
+        self.flush_trace();
         self.console.read_line(max)
     }
 

@@ -2,21 +2,17 @@
 
 use std::path::Path;
 use std::rc::Rc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock};
+use std::sync::atomic::Ordering;
 use std::time::Instant;
 
-use crate::machine::{Halt, Io, Limit, Limits, Outcome, RuleCounts, RuleId, Run};
-use crate::source::{Diagnostic, Span};
+use super::signals::interrupt_flag;
+use crate::machine::{Halt, Io, Limit, Limits, MemoryLimit, Outcome, RuleCounts, RuleId, Run, Silent};
+use crate::source::{Diagnostic, Span, host};
 
 /// The steps between two looks at the clock, at Ctrl-C and at the output.
 const SLICE: u64 = 2048;
-
-/// Set by Ctrl-C, where a command has asked for that. Every supervised run stops while it is set.
-pub fn interrupt_flag() -> &'static Arc<AtomicBool> {
-    static FLAG: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
-    &FLAG
-}
+/// The output is flushed after so many steps, so that little is lost even if the process is killed.
+const FLUSH_INTERVAL: u64 = 1 << 23;
 
 /// Why a run went no further.
 #[derive(Clone, Debug, PartialEq)]
@@ -57,6 +53,9 @@ impl Supervisor {
         while run.steps() < steps {
             let fuel = self.fuel(run)?.min(steps - run.steps());
             self.check_limits(run, io)?;
+            if run.steps() % FLUSH_INTERVAL + fuel >= FLUSH_INTERVAL {
+                io.flush();
+            }
             let io = &mut Supervised { io, supervisor: self };
             match rule_counts.as_deref_mut() {
                 Some(rule_counts) => run.advance_counting(fuel, io, rule_counts),
@@ -76,13 +75,29 @@ impl Supervisor {
     }
 
     /// How many steps the next slice may take.
-    fn fuel(&self, run: &dyn Run<'_>) -> Result<u64, Stop> {
+    fn fuel(&self, run: &mut dyn Run<'_>) -> Result<u64, Stop> {
         match self.limits.max_steps {
             Some(max) if run.steps() < max => Ok(SLICE.min(max - run.steps())),
             // A run of exactly the allowed length passes.
             Some(_) if run.is_final() => Err(self.stop(Halt::Final, run)),
+            Some(_) if self.is_stuck(run) => Err(self.stop(Halt::Stuck, run)),
             Some(max) => Err(Stop::Over(Outcome::Limit(Limit::Steps(max)))),
             None => Ok(SLICE),
+        }
+    }
+
+    /// Tries a step on a copy, which nobody sees. Only if no rule applies does the run itself try.
+    fn is_stuck(&self, run: &mut dyn Run<'_>) -> bool {
+        let io = &mut Supervised { io: &mut Silent, supervisor: self };
+        run.snapshot().step(io) == Err(Halt::Stuck) && run.step(io) == Err(Halt::Stuck)
+    }
+
+    fn memory_limit(&self) -> MemoryLimit {
+        let bytes = self.limits.max_memory;
+        if host::max_state_bytes(usize::MAX) <= bytes {
+            MemoryLimit::AddressSpace(bytes)
+        } else {
+            MemoryLimit::Option(bytes)
         }
     }
 
@@ -108,14 +123,14 @@ impl Supervisor {
         Stop::Over(match halt {
             Halt::Final | Halt::Stuck => Outcome::Ended(run.ending()),
             Halt::TooDeep => Outcome::Limit(Limit::Depth(self.limits.max_depth)),
-            Halt::OutOfMemory => Outcome::Limit(Limit::Memory(self.limits.max_memory)),
+            Halt::OutOfMemory => Outcome::Limit(Limit::Memory(self.memory_limit())),
             Halt::IntegerTooLarge => Outcome::Limit(Limit::Integer(self.limits.max_integer())),
             Halt::Interrupted | Halt::CheckClock => self.interruption().unwrap_or(Outcome::Interrupted),
         })
     }
 }
 
-/// A run's world, with the supervisor's clock in it.
+/// A run's `Io`, with the supervisor's clock in it.
 struct Supervised<'a> {
     io: &'a mut dyn Io,
     supervisor: &'a Supervisor,
@@ -160,7 +175,6 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
-    use crate::machine::Silent;
     use crate::runner::{Input, LanguageOptions, load};
 
     #[test]

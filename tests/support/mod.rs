@@ -68,7 +68,14 @@ pub fn project() -> &'static Path {
 /// The binary, in the project's folder, with nothing in the environment that changes its output.
 pub fn command() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_semrun"));
-    command.current_dir(project()).env_remove("COLUMNS").env_remove("NO_COLOR");
+    plain_environment(command.current_dir(project()));
+    command
+}
+
+pub fn plain_environment(command: &mut Command) -> &mut Command {
+    for name in ["COLUMNS", "NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE", "GITHUB_ACTIONS"] {
+        command.env_remove(name);
+    }
     command
 }
 

@@ -91,6 +91,13 @@ impl Session<'_, '_, '_> {
     pub(super) fn variable(&self, name: &str) -> Result<Variable, String> {
         let run = self.timeline.run();
         Variable::find(run, name).ok_or_else(|| {
+            let outside_brackets = name.split('[').next().unwrap_or(name).replace("->", ".");
+            if outside_brackets.trim_start_matches('*').contains(|c| "+-*/%=<>!&|,( ".contains(c)) {
+                let name = clipped(name, 80);
+                return format!(
+                    "`{name}` is an expression, but this command takes a place: one variable or cell, as `state` shows them"
+                );
+            }
             let within =
                 run.depth().checked_sub(1).map(|call| format!(" in {}", clipped(run.frame(call).function, 80)));
             format!(

@@ -17,7 +17,7 @@ pub use prompt::Prompt;
 use crate::machine::Limits;
 use crate::render::Screen;
 use crate::render::derivation::step_arrow;
-use crate::runner::{Loaded, Stop};
+use crate::runner::{Loaded, Stop, is_terminating};
 use command::{Command, Verb};
 use points::{Line, Points, Variable};
 use printer::Printer;
@@ -59,6 +59,9 @@ pub fn debug(
     let mut repeated = String::new();
     loop {
         session.timeline.io().flush_checked()?;
+        if is_terminating() {
+            return Ok(());
+        }
         let Some(typed) = prompt.read(session.timeline.io()) else { return Ok(()) };
         let earlier = std::mem::take(&mut repeated);
         let line = if typed.trim().is_empty() { &earlier } else { typed.trim() };

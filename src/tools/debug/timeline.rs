@@ -7,7 +7,7 @@ use super::DebuggerIo;
 use super::snapshots::Snapshots;
 use super::stop_conditions::{Hit, StopConditions};
 use crate::machine::{Limit, Limits, Outcome, Program, Replay, Run};
-use crate::runner::{Stop, Supervisor, interrupt_flag};
+use crate::runner::{Stop, Supervisor, interrupt_flag, is_terminating};
 
 /// The steps between two looks at whether a snapshot is due.
 const SLICE: u64 = 1024;
@@ -206,7 +206,7 @@ impl<'p, 'a, 's> Timeline<'p, 'a, 's> {
     }
 
     fn restart_clock(&mut self, limits: Limits) {
-        interrupt_flag().store(false, Ordering::Relaxed);
+        interrupt_flag().store(is_terminating(), Ordering::Relaxed);
         self.supervisor = Supervisor::new(limits);
         self.last_look = Instant::now();
     }

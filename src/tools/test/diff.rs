@@ -4,7 +4,8 @@ use std::fmt::Write;
 
 use similar::{Algorithm, ChangeTag, capture_diff_slices, group_diff_ops};
 
-use crate::source::text::clipped;
+use crate::source::syntax::look_alike;
+use crate::source::text::{clipped, visible};
 
 const CONTEXT: usize = 3;
 /// How many lines are compared, from the first that differs. This bounds the time.
@@ -46,6 +47,22 @@ pub fn of_trace(name: &str, expected: &str, actual: &str) -> (Option<u64>, Strin
     (step, unified(name, expected, actual, without_padding))
 }
 
+/// Shows the spaces at the end of a line, tabs, and characters that look like a space or like nothing.
+fn with_visible_spaces(line: &str) -> String {
+    let trailing = line.trim_end().len();
+    let mut text = String::new();
+    for (at, c) in line.char_indices() {
+        let is_blank = c.is_whitespace() || look_alike(c).is_some_and(|(_, ascii)| ascii.is_empty());
+        match c {
+            ' ' if at >= trailing => text.push('␣'),
+            _ if c.is_ascii() => text.push(visible(c)),
+            _ if is_blank => _ = write!(text, "<U+{:04X}>", u32::from(c)),
+            _ => text.push(c),
+        }
+    }
+    text
+}
+
 fn unified(name: &str, expected: &str, actual: &str, key: Key) -> String {
     let skipped = first_difference(expected, actual, key).unwrap_or(0).saturating_sub(CONTEXT);
     let [old, new] = [expected, actual].map(|text| lines(text).skip(skipped).take(WINDOW).collect::<Vec<_>>());
@@ -62,7 +79,9 @@ fn unified(name: &str, expected: &str, actual: &str, key: Key) -> String {
         shown.push(format!("@@ -{from} +{} @@", range(first.new_range().start, last.new_range().end)));
         for change in hunk.iter().flat_map(|operation| operation.iter_changes(&old, &new)) {
             let line: &str = change.value();
-            shown.push(format!("{}{}", change.tag(), clipped(line.trim_end_matches('\n'), MAX_LINE)));
+            let text = clipped(line.trim_end_matches('\n'), MAX_LINE);
+            let text = if change.tag() == ChangeTag::Equal { text.into_owned() } else { with_visible_spaces(&text) };
+            shown.push(format!("{}{text}", change.tag()));
             if !line.ends_with('\n') && change.tag() != ChangeTag::Equal {
                 shown.push("\\ No newline at end of file".to_owned());
             }
@@ -88,6 +107,12 @@ mod tests {
         let diff = of_text("a.out", &format!("{same}old\n"), &format!("{same}new"));
         let hunk = "@@ -4998,4 +4998,4 @@\n same\n same\n same\n-old\n+new\n\\ No newline at end of file\n";
         assert_eq!(diff, format!("--- a.out\n+++ this run\n{hunk}"));
+    }
+
+    #[test]
+    fn spaces_that_cannot_be_seen_are_shown() {
+        let diff = of_text("a.out", "same \na b  \n", "same \na\u{A0}b\t\u{200B}\n");
+        assert!(diff.ends_with(" same \n-a b␣␣\n+a<U+00A0>b␉<U+200B>\n"), "{diff}");
     }
 
     #[test]

@@ -1,17 +1,15 @@
 //! The golden files beside a program: reading them, and blessing them.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use crate::lang::LANGUAGES;
+use crate::runner::{AtomicFile, is_executable};
 use crate::source::decode;
 use crate::source::text::size;
 
 pub const MAX_GOLDEN_BYTES: usize = 256 << 20;
-
-/// How executables begin. A compiler's `a.out` is not the expected output of `a.c0`.
-const EXECUTABLE_MARKS: [&[u8]; 3] = [b"\x7FELF", b"\xCF\xFA\xED\xFE", b"\xCA\xFE\xBA\xBE"];
 
 #[derive(Debug)]
 pub struct Golden {
@@ -34,6 +32,7 @@ impl Goldens {
         let own = |kind: &str| Golden::read(program.with_added_extension(kind));
         let mut out = own("out")?;
         let short = program.with_extension("out");
+        // A compiler's `a.out` is not the expected output of `a.c0`.
         if out.text.is_none() && short.is_file() && !is_executable(&short) {
             let shared = Golden::read(short)?;
             // Blessing must not change what another program is held to.
@@ -46,11 +45,6 @@ impl Goldens {
         let code = self.exit.text.as_deref().map_or(Ok(0), |text| text.trim().parse());
         code.map_err(|_| format!("{} does not hold an exit code", self.exit.name()))
     }
-}
-
-fn is_executable(path: &Path) -> bool {
-    let mut mark = [0; 4];
-    File::open(path).and_then(|mut file| file.read_exact(&mut mark)).is_ok() && EXECUTABLE_MARKS.contains(&&mark[..])
 }
 
 fn has_namesake(program: &Path) -> bool {
@@ -86,13 +80,6 @@ impl Golden {
 
     /// Replaces the file in one move, so that it is never seen half written.
     pub fn write(&self, bytes: &[u8]) -> io::Result<()> {
-        let folder = self.path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        // A temporary file is private by default; this one gets the permissions of any new file.
-        let mut new = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
-        new.write_all(bytes)?;
-        if let Ok(old) = fs::metadata(&self.path) {
-            new.as_file().set_permissions(old.permissions())?;
-        }
-        new.persist(&self.path).map(drop).map_err(|failure| failure.error)
+        AtomicFile::in_place_of_link(&self.path).commit_with(bytes)
     }
 }

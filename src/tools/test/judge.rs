@@ -20,6 +20,8 @@ const HEAD_BYTES: usize = 64 << 10;
 pub struct Tested {
     pub path: PathBuf,
     pub verdict: Verdict,
+    /// The line of the program at which its first error lies, if it has one there.
+    pub line: Option<usize>,
     pub time: Duration,
     pub blessed: Vec<Blessed>,
     /// The language, and how often each of its rules fired.
@@ -28,7 +30,8 @@ pub struct Tested {
 
 pub fn test(entry: &Entry, settings: &Settings<'_>) -> Tested {
     let (started, path) = (Instant::now(), entry.path.clone());
-    let mut tested = Tested { path, verdict: Verdict::Passed, time: Duration::ZERO, blessed: Vec::new(), counts: None };
+    let mut tested =
+        Tested { path, verdict: Verdict::Passed, line: None, time: Duration::ZERO, blessed: Vec::new(), counts: None };
     let judged = match &entry.problem {
         Some(problem) => Err(problem.clone()),
         None => catch_unwind(AssertUnwindSafe(|| judge(&entry.path, settings, &mut tested)))
@@ -61,6 +64,7 @@ fn judge(path: &Path, settings: &Settings<'_>, tested: &mut Tested) -> Result<Ve
     let blesses = settings.blesses && (directive.is_none() || goldens.out.text.is_some());
     let case = Case { path, settings, options, goldens, directive, blesses };
     let mut run = TestRun::of(&case)?;
+    tested.line = run.error_line;
     tested.counts = run.counts.take();
     Verdict::of(&case, run, &mut tested.blessed)
 }

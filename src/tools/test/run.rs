@@ -8,7 +8,7 @@ use super::files::{Golden, MAX_GOLDEN_BYTES};
 use crate::machine::{Language, Limit, Outcome};
 use crate::render::{self, Screen};
 use crate::runner::{self, Exit, Input, Loaded, Plan, Streams, TraceTo};
-use crate::source::{BoundedBuffer, Diagnostic, Rejection};
+use crate::source::{BoundedBuffer, Diagnostic, Rejection, Sources};
 
 /// How much is kept of a stream beyond what it is compared with.
 const SPARE_BYTES: usize = 64 << 10;
@@ -44,6 +44,7 @@ pub struct TestRun {
     pub end: End,
     /// The errors that were reported, drawn for a person.
     pub errors: String,
+    pub error_line: Option<usize>,
     pub stdout: Capture,
     pub stderr: Capture,
     pub trace: Capture,
@@ -79,6 +80,7 @@ impl TestRun {
         let mut run = Self {
             end: End::Accepted,
             errors: String::new(),
+            error_line: None,
             stdout: capture(&case.goldens.out, true),
             stderr: capture(&case.goldens.err, false),
             trace: capture(&case.goldens.trace, case.settings.adds_traces),
@@ -95,12 +97,18 @@ impl TestRun {
                 if let Rejection::Usage(cause) = &refused.rejection {
                     return Err(cause.message.clone());
                 }
-                run.errors = Diagnostic::render_all(refused.rejection.diagnostics(), &refused.sources, false);
+                run.keep_errors(refused.rejection.diagnostics(), &refused.sources);
                 run.write_errors(&run.errors.clone());
                 run.end = End::Refused(Exit::from(&refused.rejection));
             }
         }
         Ok(run)
+    }
+
+    fn keep_errors(&mut self, errors: &[Diagnostic], sources: &Sources) {
+        self.errors = Diagnostic::render_all(errors, sources, false);
+        let span = errors.iter().find_map(Diagnostic::span).filter(|&span| !sources.file_of(span).is_further());
+        self.error_line = span.map(|span| sources.position(span).line);
     }
 
     fn write_errors(&mut self, text: &str) {
@@ -114,7 +122,7 @@ impl TestRun {
         let plan = Plan { limits, show, trace_to, counts_rules: case.settings.counts_rules };
         let report = runner::execute(loaded, plan, &mut streams(case, &mut self.stdout, &mut self.stderr));
         self.end = report.map_or(End::Overflowed, |report| {
-            self.errors = Diagnostic::render_all(&report.errors, &loaded.sources, false);
+            self.keep_errors(&report.errors, &loaded.sources);
             self.counts = report.counts.map(|counts| (loaded.language, counts));
             End::Ran(report.outcome, report.exit)
         });

@@ -27,6 +27,8 @@ pub struct Blessed {
     /// `wrote`, `updated` or `removed`.
     pub verb: &'static str,
     pub path: PathBuf,
+    /// What a reader should know of the new expectation.
+    pub remark: &'static str,
 }
 
 impl Verdict {
@@ -81,7 +83,17 @@ fn wrong_ending(case: &Case<'_>, end: &End) -> Result<Option<String>, String> {
         }
     }
     if case.blesses {
-        return Ok((!end.is_repeatable()).then(|| format!("not blessed: {happened}")));
+        if !end.is_repeatable() {
+            return Ok(Some(format!("not blessed: {happened}")));
+        }
+        // A typing mistake must not become what a test of a run expects.
+        let goldens = &case.goldens;
+        let is_rejected = matches!(end, End::Refused(Exit::Rejected));
+        if is_rejected && goldens.out.text.is_some() && goldens.expected_exit() != Ok(Exit::Rejected as u8) {
+            let exit = goldens.exit.name();
+            return Ok(Some(format!("not blessed: the program is now rejected; to expect that, write 3 into {exit}")));
+        }
+        return Ok(None);
     }
     let (expected, actual) = (case.goldens.expected_exit()?, exit_code(end));
     Ok((expected != actual).then(|| format!("exit code {actual}, expected {expected}: {happened}")))
@@ -122,7 +134,14 @@ fn bless(case: &Case<'_>, run: &TestRun, blessed: &mut Vec<Blessed>) -> Result<(
             None => ("removed", std::fs::remove_file(&golden.path)),
         };
         result.map_err(|cause| format!("cannot write {}: {cause}", golden.name()))?;
-        blessed.push(Blessed { verb, path: golden.path.clone() });
+        let remark = match run.end {
+            _ if golden.path != goldens.exit.path => "",
+            End::Refused(_) => " (the program is rejected)",
+            End::Ran(_, Exit::Stuck) => " (the program gets stuck)",
+            End::Ran(_, Exit::Limit) => " (the program reaches a limit)",
+            _ => "",
+        };
+        blessed.push(Blessed { verb, path: golden.path.clone(), remark });
         Ok::<_, String>(())
     };
     for (capture, golden) in [(&run.stdout, &goldens.out), (&run.stderr, &goldens.err), (&run.trace, &goldens.trace)] {

@@ -1,17 +1,18 @@
 //! The report as JUnit XML, which CI systems read.
 
-use std::fs::File;
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 use std::time::Instant;
 
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
 
 use super::{Coverage, Report, Tested, Totals, Verdict};
+use crate::runner::AtomicFile;
 use crate::source::text::printable;
 
 pub struct Junit {
-    out: File,
+    /// `None` once the report is written.
+    out: Option<AtomicFile>,
     cases: Vec<TestCase>,
     started: Instant,
 }
@@ -19,7 +20,7 @@ pub struct Junit {
 impl Junit {
     pub fn create(path: &Path) -> io::Result<Self> {
         path.parent().map_or(Ok(()), std::fs::create_dir_all)?;
-        Ok(Self { out: File::create(path)?, cases: Vec::new(), started: Instant::now() })
+        Ok(Self { out: Some(AtomicFile::create(path)?), cases: Vec::new(), started: Instant::now() })
     }
 }
 
@@ -57,6 +58,7 @@ impl Report for Junit {
         suite.set_time(self.started.elapsed()).add_test_cases(self.cases.drain(..));
         let mut report = quick_junit::Report::new("semrun");
         report.set_time(self.started.elapsed()).add_test_suite(suite);
-        self.out.write_all(report.to_string().map_err(io::Error::other)?.as_bytes())
+        let xml = report.to_string().map_err(io::Error::other)?;
+        self.out.take().map_or(Ok(()), |out| out.commit_with(xml.as_bytes()))
     }
 }

@@ -1,11 +1,13 @@
 //! The reports of a suite.
 
+mod github;
 mod json;
 mod junit;
 mod text;
 
 use std::io;
 
+pub use github::Github;
 pub use json::Json;
 pub use junit::Junit;
 pub use text::Text;

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use anstyle::{AnsiColor, Style};
 use indicatif::ProgressBar;
 
+use super::github::without_commands;
 use super::{Coverage, Report, Tested, Totals, Verdict};
 use crate::render::layout::{self, QUIET, STRONG, styled};
 use crate::source::text::{grouped, printable, visible};
@@ -16,6 +17,7 @@ pub struct Text {
     pub out: Box<dyn Write>,
     pub color: bool,
     pub lists_passes: bool,
+    pub is_on_github: bool,
     /// The bar on the same screen, which must make way for each line.
     pub progress: ProgressBar,
 }
@@ -59,8 +61,11 @@ impl Report for Text {
         let line =
             |word: &str, style: Style, rest: &str| format!("{} {}\n", styled(word, style, self.color), one_line(rest));
         let path = tested.path.display();
-        let mut text: String =
-            tested.blessed.iter().map(|it| line(it.verb, STRONG, &it.path.to_string_lossy())).collect();
+        let mut text: String = tested
+            .blessed
+            .iter()
+            .map(|it| line(it.verb, STRONG, &format!("{}{}", it.path.display(), it.remark)))
+            .collect();
         text += &match &tested.verdict {
             Verdict::Passed if self.lists_passes => line("pass", GOOD, &path.to_string()),
             Verdict::Passed => String::new(),
@@ -72,6 +77,9 @@ impl Report for Text {
         };
         if text.is_empty() {
             return Ok(());
+        }
+        if self.is_on_github {
+            text = without_commands(&text);
         }
         self.progress.suspend(|| self.out.write_all(text.as_bytes()).and_then(|()| self.out.flush()))
     }
