@@ -12,6 +12,7 @@ use crate::machine::Limits;
 use crate::render;
 use crate::source::text::clipped;
 use crate::source::{Diagnostic, SourceFile};
+#[cfg(not(target_family = "wasm"))]
 use crate::tools::test::TestOptions;
 
 const DEFAULT_TEST_TIMEOUT: Duration = Duration::from_secs(10);
@@ -36,6 +37,7 @@ pub struct CommentArgs {
 }
 
 /// Under `semrun test`: the options of the command line, with those of the comments in `text`, a program in `folder`.
+#[cfg(not(target_family = "wasm"))]
 pub fn test_options(text: &str, folder: &Path, given: &RunArgs) -> Result<TestOptions, String> {
     let mut args = CommentArgs { run: given.clone(), ..CommentArgs::default() };
     for comment in text.lines().take(FIRST_LINES).filter_map(comment) {

@@ -1,7 +1,10 @@
 //! Takes one program from its files to its outcome, for every command that runs programs.
 
+#[cfg(target_family = "wasm")]
+pub mod browser;
 mod console;
 mod exit;
+#[cfg(not(target_family = "wasm"))]
 mod files;
 mod load;
 #[cfg(test)]
@@ -11,14 +14,20 @@ mod signals;
 mod supervisor;
 
 use std::io;
+#[cfg(not(target_family = "wasm"))]
 use std::time::Instant;
 
+#[cfg(target_family = "wasm")]
+use browser::Instant;
 pub use console::{Console, IgnoreClosedPipe, Streams, ignore_closed_pipe};
 pub use exit::Exit;
+#[cfg(not(target_family = "wasm"))]
 pub use files::{AtomicFile, is_executable, is_program};
 pub use load::{Input, LanguageOptions, Loaded, Refused, load, load_with};
 pub use record::TraceTo;
-pub use signals::{catch_signals, end_if_terminating, interrupt_flag, is_terminating};
+#[cfg(not(target_family = "wasm"))]
+pub use signals::{catch_signals, end_if_terminating};
+pub use signals::{interrupt_flag, is_terminating};
 pub use supervisor::{Stop, Supervisor};
 
 use crate::machine::{Io, Limits, Outcome, RuleCounts};

@@ -20,6 +20,7 @@ pub fn is_terminating() -> bool {
 }
 
 /// From now on Ctrl-C, SIGTERM and SIGHUP set the interrupt flag. A second Ctrl-C while it is set ends the process.
+#[cfg(not(target_family = "wasm"))]
 pub fn catch_signals() {
     use signal_hook::consts::SIGINT;
     // Where no handler can be installed, the signal simply ends the process.
@@ -31,6 +32,7 @@ pub fn catch_signals() {
 }
 
 /// Once all is written, ends the process by the signal that asked for that, as its parent expects.
+#[cfg(not(target_family = "wasm"))]
 pub fn end_if_terminating() {
     if is_terminating() {
         let _ = signal_hook::low_level::emulate_default_handler(TERMINATION.load(Ordering::Relaxed) as i32);

@@ -3,8 +3,8 @@
 use std::path::Path;
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
-use std::time::Instant;
 
+use super::Instant;
 use super::signals::interrupt_flag;
 use crate::machine::{Halt, Io, Limit, Limits, MemoryLimit, Outcome, RuleCounts, RuleId, Run, Silent};
 use crate::source::{Diagnostic, Span, host};

@@ -1,0 +1,150 @@
+//! The command line of the playground. In WebAssembly this module takes the place of `cli`, and shares its options.
+//!
+//! There are no files: a request brings the program and its input. Each request gets a fresh instance of semrun.
+
+#[path = "../comment.rs"]
+mod comment;
+#[path = "../failure.rs"]
+mod failure;
+#[path = "../options.rs"]
+mod options;
+#[path = "../program.rs"]
+mod program;
+#[path = "../rules.rs"]
+mod rules;
+#[path = "../show.rs"]
+mod show;
+mod terminal;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::parser::ValueSource;
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser};
+
+use crate::render::{self, Format};
+use crate::runner::browser::{self, Stream};
+use crate::runner::{self, Exit, Input, Loaded, Plan, Refused, TraceTo};
+use comment::CommentArgs;
+use failure::Failure;
+use options::RunArgs;
+use program::LoaderArgs;
+use show::{ShowArgs, unused_fragment};
+use terminal::{Terminal, mark};
+
+/// The limits of a run whose options set none.
+const TIMEOUT: Duration = Duration::from_secs(5);
+const MAX_MEMORY: usize = 256 << 20;
+/// The size of the main stack is not known here, so every pass that recurses would otherwise allocate one of its own.
+const STACK_BYTES: usize = 8 << 20;
+
+/// What the playground asks for, as a JSON object with these keys.
+struct Request<'a> {
+    command: &'a str,
+    /// As they would be typed in a shell.
+    options: &'a str,
+    /// The name of the program's file, whose extension gives the language.
+    name: &'a str,
+    program: &'a str,
+    stdin: &'a str,
+}
+
+#[derive(Parser)]
+#[command(name = "semrun", version, args_override_self = true, term_width = 90)]
+enum Command {
+    Run(Args),
+    /// Load a program as `run` would, for its diagnostics
+    Check(Args),
+    Rules(rules::Args),
+}
+
+/// Run the program in the editor
+#[derive(clap::Args)]
+#[command(after_help = "In the playground, --timeout is 5 and --max-memory is 256M unless you set them.")]
+struct Args {
+    #[command(flatten)]
+    loader: LoaderArgs,
+    #[command(flatten)]
+    run: RunArgs,
+    #[command(flatten)]
+    show: ShowArgs,
+}
+
+pub fn main() -> ExitCode {
+    std::panic::set_hook(Box::new(|panic| _ = writeln!(Stream::Stderr, "This is a bug in semrun: it {panic}")));
+    let json: serde_json::Value = serde_json::from_slice(&browser::request()).unwrap_or_default();
+    let text = |key: &str| json[key].as_str().unwrap_or_default();
+    let request = Request {
+        command: text("command"),
+        options: text("options"),
+        name: text("name"),
+        program: text("program"),
+        stdin: text("stdin"),
+    };
+    stacker::grow(STACK_BYTES, || serve(&request)).unwrap_or_else(|failure| failure.report(Terminal)).into()
+}
+
+fn serve(request: &Request<'_>) -> Result<Exit, Failure> {
+    let Some(options) = shlex::split(request.options) else {
+        return Err(Failure::Usage("a quote in the options is not closed, or they end in a backslash".into()));
+    };
+    let words = ["semrun", request.command].into_iter().chain(options.iter().map(String::as_str));
+    let parsed = Command::command().try_get_matches_from(words);
+    let (command, matches) = match parsed.and_then(|matches| Ok((Command::from_arg_matches(&matches)?, matches))) {
+        Ok(parsed) => parsed,
+        Err(error) if error.use_stderr() => return Ok(write!(Stream::Stderr, "{error}").map(|()| Exit::Usage)?),
+        Err(help) => return Ok(write!(Stream::Stdout, "{help}").map(|()| Exit::Success)?),
+    };
+    match command {
+        Command::Run(args) => run(args, request, &matches),
+        Command::Check(args) => match load(args, request, &matches) {
+            Ok(_) => Ok(Exit::Success),
+            Err(refused) => Ok(Exit::from(&refused.rejection)),
+        },
+        Command::Rules(args) => rules::main(&args, Terminal),
+    }
+}
+
+/// Gives the program and the options that hold for it, and marks what loading has found.
+fn load(mut args: Args, request: &Request<'_>, matches: &ArgMatches) -> Result<(Loaded, CommentArgs), Box<Refused>> {
+    if let Some((_, own)) = matches.subcommand() {
+        let is_typed = |id: &&clap::Id| own.value_source(id.as_str()) == Some(ValueSource::CommandLine);
+        args.loader.typed = own.ids().filter(is_typed).cloned().collect();
+    }
+    args.run.limits.timeout.get_or_insert(TIMEOUT);
+    args.run.limits.max_memory.get_or_insert(MAX_MEMORY);
+    let mut effective = CommentArgs { run: args.run, show: args.show, skip: false };
+    let input = Input::Text { name: request.name, text: request.program };
+    let loaded = args.loader.load(input, &mut effective, false, Terminal);
+    let loaded = loaded.inspect_err(|refused| mark(refused.rejection.diagnostics(), &refused.sources))?;
+    Terminal.warn(&effective.run.language.unused(&[loaded.language]), &loaded.sources);
+    mark(loaded.program.warnings(), &loaded.sources);
+    Ok((loaded, effective))
+}
+
+fn run(args: Args, request: &Request<'_>, matches: &ArgMatches) -> Result<Exit, Failure> {
+    let asked = args.show.options();
+    let (loaded, effective) = match load(args, request, matches) {
+        Ok(loaded) => loaded,
+        Err(refused) => {
+            if asked.shows_steps() && asked.format == Format::Json {
+                render::json::write_rejection(&refused.rejection, &refused.sources, &mut Stream::Stdout)?;
+            }
+            return Ok(program::report(&refused, Terminal)?);
+        }
+    };
+    let show = &effective.show.options();
+    Terminal.warn(unused_fragment(show.fragment, show.format).as_slice(), &loaded.sources);
+    let mut streams = Terminal.streams(None);
+    streams.stdin = Box::new(io::Cursor::new(request.stdin.to_owned()));
+    // A page is written in very many small pieces, and each call of the worker has its cost.
+    if show.format == Format::Html {
+        streams.stdout = Box::new(io::BufWriter::new(streams.stdout));
+    }
+    let trace_to = if show.shows_steps() { TraceTo::Stdout(Terminal.screen()) } else { TraceTo::Nowhere };
+    let plan = Plan { limits: effective.run.limits.limits(), show, trace_to, counts_rules: false };
+    let report = runner::execute(&loaded, plan, &mut streams)?;
+    mark(&report.errors, &loaded.sources);
+    Ok(report.exit)
+}
