@@ -89,10 +89,44 @@ impl Read for InterruptibleStdin {
 
     #[cfg(not(unix))]
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        io::stdin().read(buffer)
+        match self.deadline {
+            Some(deadline) => read_before(deadline + GRACE, io::stdin(), buffer),
+            None => io::stdin().read(buffer),
+        }
     }
 }
 
+/// Where there is no `poll`, a thread does the waiting. It is left behind at the deadline, which ends the run.
+#[cfg(any(not(unix), test))]
+fn read_before(deadline: Instant, mut reader: impl Read + Send + 'static, buffer: &mut [u8]) -> io::Result<usize> {
+    let (sender, receiver) = std::sync::mpsc::channel();
+    let mut bytes = vec![0; buffer.len()];
+    std::thread::Builder::new().spawn(move || {
+        let count = reader.read(&mut bytes);
+        let _ = sender.send((count, bytes));
+    })?;
+    let received = receiver.recv_timeout(deadline.saturating_duration_since(Instant::now()));
+    let (count, bytes) = received.map_err(|_| io::ErrorKind::TimedOut)?;
+    buffer.copy_from_slice(&bytes);
+    count
+}
+
 /// The run's own clock starts a moment after the streams are made, and must have run out too.
-#[cfg(unix)]
 const GRACE: Duration = Duration::from_millis(50);
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_read_without_poll_gives_its_bytes_or_times_out() {
+        let (reader, mut writer) = io::pipe().unwrap();
+        let mut buffer = [0; 8];
+        writer.write_all(b"abc").unwrap();
+        let later = Instant::now() + Duration::from_secs(600);
+        assert_eq!(read_before(later, reader.try_clone().unwrap(), &mut buffer).unwrap(), 3);
+        assert_eq!(&buffer[..3], b"abc");
+        let error = read_before(Instant::now(), reader, &mut buffer).unwrap_err();
+        assert_eq!(error.kind(), io::ErrorKind::TimedOut);
+    }
+}
