@@ -238,6 +238,12 @@ fn each_step_and_each_result_is_that_of_the_rules() {
             let shown = v.map_or(rule.unwrap().to_owned(), |v| format!("{} {} {v}", rule.unwrap(), alpha.unwrap()));
             assert_eq!(&shown, step, "seed {seed}: {line}");
         }
+
+        // Steps that nobody watches take another path, which must leave the same state wherever it stops.
+        let from = 2 + writer.below(expected.steps.len() + 1);
+        let options = ["--max-steps", &most, "--full", "--format", "json", "--from", &from.to_string(), "a.tree"];
+        let late = folder.semrun(&options).json_lines();
+        assert!(late[1..] == trace[from.min(trace.len() - 1)..], "seed {seed}, from step {from}");
     }
     assert!(endings[0] > 100 && endings[4] > 10, "values, stuck and limits are too unevenly mixed: {endings:?}");
 }

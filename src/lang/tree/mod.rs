@@ -15,7 +15,8 @@ mod view;
 use std::cell::OnceCell;
 
 use crate::machine::{
-    self, Deriver, Ending, Fired, Frame, Halt, Io, Language, Limits, Machine, Place, Request, Run, Silent, View,
+    self, Deriver, Ending, Fired, Frame, Halt, Io, Language, Limits, Machine, Observer, Place, Request, Run, Silent,
+    View,
 };
 use crate::source::{Rejection, Sources, Span};
 use rules::{RULES, Rule};
@@ -39,14 +40,26 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn machine:
     let (ast, root) = check::program(sources, request)?;
     let is_printed = |rule: Rule| options.as_printed.includes(&RULES[rule as usize]);
     let as_printed = PrintedForms { switch: is_printed(Rule::Switch), do_while_true: is_printed(Rule::DoWhileTrue) };
-    Ok(Box::new(Program { ast, root, argument, as_printed, widths: OnceCell::new() }))
+    let nodes = threaded::nodes(&ast);
+    Ok(Box::new(Loaded { program: Program { ast, root, argument, as_printed, widths: OnceCell::new() }, nodes }))
 }
 
-impl machine::Program for Program {
+struct Loaded {
+    program: Program,
+    nodes: Vec<threaded::Node>,
+}
+
+impl machine::Program for Loaded {
     fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
-        let mut state = State::new(self, limits);
+        let mut state = State::new(&self.program, limits);
         state.open_premises();
-        machine::start(state, RULES)
+        machine::start_watched(state, RULES, self)
+    }
+}
+
+impl<'p> Observer<State<'p>> for &Loaded {
+    fn advance(&mut self, state: &mut State<'p>, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        threaded::advance(&self.nodes, state, fuel, io)
     }
 }
 
@@ -58,10 +71,6 @@ impl Machine for State<'_> {
     #[inline(always)]
     fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
         self.take_step(io)
-    }
-
-    fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-        threaded::advance(self, fuel, io)
     }
 
     fn is_final(&self) -> bool {

@@ -1,19 +1,88 @@
-//! Exists only for speed: steps that nobody watches derive their premises by recursion, on the host's stack.
+//! Exists only for speed: steps that nobody watches derive their premises by calls, on the host's stack.
 //!
-//! The rules are those of `step`. Whenever one cannot conclude here, because the fuel, the depth or a store has run out
-//! or because it is stuck, the recursion writes its judgments into the state as it returns. The stepper goes on from
-//! there, and cannot tell that it did not take those steps itself.
+//! Each constructor has a handler, which is its arm of `step` compiled by itself. Whenever a rule cannot conclude here,
+//! because the fuel, the depth or a store has run out or because it is stuck, the handlers write their judgments into
+//! the state as they return. The stepper goes on from there, and cannot tell that it did not take those steps itself.
 
-use super::ast::{Expr, ExprId};
+use super::ast::{Ast, Expr, ExprId, Order};
 use super::rules::Rule;
-use super::state::{Judgment, Program, Sigma, State, Value};
-use super::step::{Derivation, Pending, Premise, derive};
+use super::state::{Full, Judgment, Program, Sigma, State, Value};
+use super::step::{Derivation, Premise, Unmet, derive};
 use crate::machine::{Halt, Io};
+use crate::source::arena::index_of;
 
 const MAX_RECURSION: usize = 400;
 
+/// A term with the handler of its constructor.
+pub struct Node {
+    handler: Handler,
+    e: ExprId,
+    expr: Expr,
+}
+
+/// Gives the value of ⟨e, α, σ⟩, whose step the caller counts. Or else it adds the judgments that are still open to the
+/// state, innermost first. The last argument is how many of them there is room for above its own.
+type Handler = fn(&mut Context<'_, '_>, &Node, Value, usize) -> Option<Value>;
+
+/// The compiler keeps only the arm of `derive` that the pattern leads to.
+macro_rules! handler {
+    ($constructor:pat, $premises_are_args:literal) => {
+        |context: &mut Context<'_, '_>, node: &Node, alpha, room| {
+            let expr @ $constructor = node.expr else { unreachable!() };
+            context.judgment::<$premises_are_args>(node.e, expr, alpha, room)
+        }
+    };
+}
+
+pub fn nodes(ast: &Ast) -> Vec<Node> {
+    use Expr::*;
+    macro_rules! handler_of {
+        ($e:ident: $($constructor:pat),*) => {
+            match ast[$e] {
+                // This is how a program reads a variable, which is about half of all its steps.
+                Get(tuple, _) if matches!(ast[tuple], Arg(_)) => handler!(Get(..), true),
+                DoWhile(..) => rounds,
+                $($constructor => handler!($constructor, false),)*
+            }
+        };
+    }
+    let node = |e| {
+        let handler: Handler = handler_of!(e:
+            Arg(_), Int(_), Bool(_), Empty, Add(_), Sub(_), Mul(_), LessThan(_), And(_), Or(_), Write(_), Not(_), Print(_),
+            Load(_), Get(..), Alloc(..), Call(..), Single(_), Concat(Order::Sequential, _), Concat(Order::Parallel, _),
+            Concat(Order::Reversed, _), Switch { .. }, If(_), Let(_), Assume(..), PtrAdd(_), Div(_), Eq(_), GreaterThan(_)
+        );
+        Node { handler, e, expr: ast[e] }
+    };
+    ast.ids().map(node).collect()
+}
+
+/// The handler of a loop, which goes on with its last premise.
+fn rounds(context: &mut Context<'_, '_>, node: &Node, mut alpha: Value, room: usize) -> Option<Value> {
+    let program = context.program;
+    let mut e = node.e;
+    let mut is_later_round = false;
+    let premises = loop {
+        let expr @ Expr::DoWhile(..) = program.ast[e] else { unreachable!() };
+        let mut level = Level::<false>::new(context, room);
+        if let Ok(v) = derive(program, e, expr, alpha, &mut level) {
+            return Some(v);
+        }
+        let Some(last_premise) = level.last_premise else { break level.premises };
+        (e, alpha) = last_premise;
+        is_later_round = true;
+        context.fuel -= 1;
+        if context.fuel == 0 {
+            break [None; 2];
+        }
+    };
+    context.leave_open(e, alpha, premises[0], premises[1]);
+    context.state.top_mut().is_later_round = is_later_round;
+    None
+}
+
 /// Takes up to `fuel` steps, and gives the fuel that is left.
-pub fn advance(state: &mut State<'_>, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+pub fn advance(nodes: &[Node], state: &mut State<'_>, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
     while fuel > 0 {
         if let Err(halt) = state.fire(io) {
             return (fuel, Err(halt));
@@ -22,21 +91,21 @@ pub fn advance(state: &mut State<'_>, mut fuel: u64, io: &mut dyn Io) -> (u64, R
         while fuel > 0
             && let Some(judgment) = take_unbegun(state)
         {
+            state.concluded = None;
             let height = state.open.len();
             // The stepper alone makes the stack grow, so that a run meets its limit of memory at the same step.
-            let room = (state.open.capacity() - height).min(MAX_RECURSION);
-            let mut run = Recursion { program: state.program, state, io, fuel, depth: judgment.depth };
-            let v = run.judgment(judgment.e, judgment.alpha, room);
-            fuel = run.fuel;
-            state.concluded = None;
-            if let Some(v) = v {
-                state.top_mut().add_premise(v);
-                fuel -= 1;
-            } else {
+            let room = (state.open.capacity() - height - 1).min(MAX_RECURSION);
+            let node = &nodes[index_of(judgment.e)];
+            let mut context = Context { program: state.program, nodes, state, io, fuel, depth: judgment.depth };
+            let v = (node.handler)(&mut context, node, judgment.alpha, room);
+            fuel = context.fuel;
+            let Some(v) = v else {
                 state.open[height..].reverse();
                 state.open[height].is_later_round |= judgment.is_later_round;
                 break;
-            }
+            };
+            state.top_mut().add_premise(v);
+            fuel -= 1;
         }
     }
     state.open_premises();
@@ -52,122 +121,116 @@ fn take_unbegun(state: &mut State<'_>) -> Option<Judgment> {
     state.next_premise().filter(|premise| has_room && premise.depth <= state.max_depth)
 }
 
-struct Recursion<'r, 'p> {
+struct Context<'c, 'p> {
     program: &'p Program,
-    state: &'r mut State<'p>,
-    io: &'r mut dyn Io,
+    nodes: &'c [Node],
+    state: &'c mut State<'p>,
+    io: &'c mut dyn Io,
     /// It is not 0 while a rule runs.
     fuel: u64,
     depth: u32,
 }
 
-impl Recursion<'_, '_> {
-    /// Gives the value of a judgment, whose step the caller counts. Or else it adds the judgments that are still open
-    /// to the state, innermost first; there is `room` for so many.
-    #[inline(never)]
-    fn judgment(&mut self, mut e: ExprId, mut alpha: Value, room: usize) -> Option<Value> {
-        let mut is_later_round = false;
-        loop {
-            let program = self.program;
-            let mut level = Level { run: self, room: room - 1, premises: [None; 2] };
-            let result = derive(program, e, alpha, &mut level);
-            let mut premises = level.premises;
-            match result {
-                Ok(v) => return Some(v),
-                Err(Pending::LastPremise(rest, alpha2)) => {
-                    e = rest;
-                    alpha = alpha2;
-                    is_later_round = true;
-                    premises = [None; 2];
-                    self.fuel -= 1;
-                    if self.fuel > 0 {
-                        continue;
-                    }
-                }
-                Err(_) => {}
-            }
-            self.leave_open(Judgment { e, alpha, premises, depth: self.depth, is_later_round });
-            return None;
+impl Context<'_, '_> {
+    #[inline(always)]
+    fn judgment<const ARGS: bool>(&mut self, e: ExprId, expr: Expr, alpha: Value, room: usize) -> Option<Value> {
+        let program = self.program;
+        let mut level = Level::<ARGS>::new(self, room);
+        let v = derive(program, e, expr, alpha, &mut level).ok();
+        if v.is_none() {
+            let [first, second] = level.premises;
+            self.leave_open(e, alpha, first, second);
         }
+        v
     }
 
     #[cold]
     #[inline(never)]
-    fn leave_open(&mut self, judgment: Judgment) {
-        self.state.open.push(judgment);
+    fn leave_open(&mut self, e: ExprId, alpha: Value, first: Option<Value>, second: Option<Value>) {
+        self.state.open.push(Judgment { premises: [first, second], ..Judgment::new(e, alpha, self.depth) });
     }
 }
 
-/// The derivation of one judgment of the recursion.
-struct Level<'l, 'r, 'p> {
-    run: &'l mut Recursion<'r, 'p>,
-    /// How many more judgments may be open.
+/// The derivation of a handler's judgment. With `ARGS`, its premises are known to be of `Arg`.
+struct Level<'l, 'c, 'p, const ARGS: bool> {
+    context: &'l mut Context<'c, 'p>,
     room: usize,
     premises: [Option<Value>; 2],
+    last_premise: Option<(ExprId, Value)>,
 }
 
-impl Derivation for Level<'_, '_, '_> {
+impl<'l, 'c, 'p, const ARGS: bool> Level<'l, 'c, 'p, ARGS> {
+    #[inline(always)]
+    fn new(context: &'l mut Context<'c, 'p>, room: usize) -> Self {
+        Self { context, room, premises: [None; 2], last_premise: None }
+    }
+}
+
+/// The rule does not conclude here. The stepper will find out why.
+struct Stop;
+
+macro_rules! stops {
+    ($($reason:ty),*) => {$(
+        impl From<$reason> for Stop {
+            #[inline(always)]
+            fn from(_: $reason) -> Self {
+                Self
+            }
+        }
+    )*};
+}
+stops!(Unmet, Full, Halt);
+
+impl<const ARGS: bool> Derivation for Level<'_, '_, '_, ARGS> {
+    type Pending = Stop;
+
     #[inline(always)]
     fn by(&mut self, _: Rule) {}
 
     #[inline(always)]
-    fn premise(&mut self, e: ExprId, alpha: Value) -> Result<Premise, Pending> {
-        let run = &mut *self.run;
-        let v = if self.room >= 2
-            && run.fuel >= 2
-            && let Some((v, steps)) = leaf(run.program, &run.state.sigma, e, alpha)
-        {
-            run.fuel -= steps;
-            v
-        } else if self.room > 0
-            && let Some(v) = run.judgment(e, alpha, self.room)
-        {
-            run.fuel -= 1;
-            v
-        } else {
-            return Err(Pending::Deferred);
-        };
+    fn premise(&mut self, e: ExprId, alpha: Value) -> Result<Premise, Stop> {
+        let context = &mut *self.context;
+        let node = context.nodes.get(index_of(e)).ok_or(Stop)?;
+        let room = self.room.checked_sub(1).ok_or(Stop)?;
+        let handler: Handler = if ARGS { handler!(Expr::Arg(_), false) } else { node.handler };
+        let v = handler(context, node, alpha, room).ok_or(Stop)?;
         match self.premises[0] {
             None => self.premises[0] = Some(v),
             Some(_) => self.premises[1] = Some(v),
         }
-        if run.fuel == 0 { Err(Pending::Deferred) } else { Ok(Premise { e, v }) }
+        context.fuel -= 1;
+        if context.fuel == 0 { Err(Stop) } else { Ok(Premise { e, v }) }
     }
 
     #[inline(always)]
-    fn call(&mut self, body: ExprId, alpha: Value) -> Result<Premise, Pending> {
-        if self.run.depth == self.run.state.max_depth {
-            return Err(Pending::Deferred);
+    fn call(&mut self, body: ExprId, alpha: Value) -> Result<Premise, Stop> {
+        if self.context.depth == self.context.state.max_depth {
+            return Err(Stop);
         }
-        self.run.depth += 1;
+        self.context.depth += 1;
         let premise = self.premise(body, alpha);
-        self.run.depth -= 1;
+        self.context.depth -= 1;
         premise
     }
 
     #[inline(always)]
+    fn continue_as(&mut self, e: ExprId, alpha: Value) -> Result<Value, Stop> {
+        self.last_premise = Some((e, alpha));
+        Err(Stop)
+    }
+
+    #[inline(always)]
     fn sigma(&self) -> &Sigma {
-        &self.run.state.sigma
+        &self.context.state.sigma
     }
 
     #[inline(always)]
-    fn sigma_mut(&mut self) -> Result<&mut Sigma, Pending> {
-        Ok(&mut self.run.state.sigma)
+    fn sigma_mut(&mut self) -> Result<&mut Sigma, Stop> {
+        Ok(&mut self.context.state.sigma)
     }
 
     #[inline(always)]
-    fn print(&mut self, v: Value) -> Result<(), Pending> {
-        Ok(self.run.state.sigma.print(v, self.run.io)?)
-    }
-}
-
-/// The value of `Arg`, `Int n` or `Get Arg i`, and its steps. They are over half of all steps, and so need no call.
-#[inline(always)]
-fn leaf(program: &Program, sigma: &Sigma, e: ExprId, alpha: Value) -> Option<(Value, u64)> {
-    match program.ast[e] {
-        Expr::Arg(_) => Some((alpha, 1)),
-        Expr::Int(n) => Some((n.into(), 1)),
-        Expr::Get(e, i) if matches!(program.ast[e], Expr::Arg(_)) => Some((sigma.tuples.get(alpha.tuple()?, i)?, 2)),
-        _ => None,
+    fn print(&mut self, v: Value) -> Result<(), Stop> {
+        Ok(self.context.state.sigma.print(v, self.context.io)?)
     }
 }

@@ -2,43 +2,34 @@
 
 use crate::lang::tree::ast::ExprId;
 use crate::lang::tree::rules::Rule;
-use crate::lang::tree::state::{Full, Judgment, Pointer, Sigma, Tuple, Value};
+use crate::lang::tree::state::{Full, Pointer, Sigma, Tuple, Value};
 use crate::machine::Halt;
 
 /// The derivation of one judgment, as its rule sees it.
 pub trait Derivation {
+    /// Why the rule gives no value.
+    type Pending: From<Unmet> + From<Full> + From<Halt>;
+
     /// Names the rule, as soon as that is known.
     fn by(&mut self, rule: Rule);
 
     /// The next premise, ⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩.
-    fn premise(&mut self, e: ExprId, alpha: Value) -> Result<Premise, Pending>;
+    fn premise(&mut self, e: ExprId, alpha: Value) -> Result<Premise, Self::Pending>;
 
     /// The same for a function's body, which counts towards `--max-depth`.
-    fn call(&mut self, body: ExprId, alpha: Value) -> Result<Premise, Pending>;
+    fn call(&mut self, body: ExprId, alpha: Value) -> Result<Premise, Self::Pending>;
+
+    /// A last premise whose value is the rule's. It takes the judgment's place, so a loop keeps no past rounds.
+    fn continue_as(&mut self, e: ExprId, alpha: Value) -> Result<Value, Self::Pending>;
 
     /// The σ that the last premise ended in.
     fn sigma(&self) -> &Sigma;
 
     /// The same, in order to change it. A rule asks for this only when all its premises hold.
-    fn sigma_mut(&mut self) -> Result<&mut Sigma, Pending>;
+    fn sigma_mut(&mut self) -> Result<&mut Sigma, Self::Pending>;
 
     /// `L ++ v`.
-    fn print(&mut self, v: Value) -> Result<(), Pending>;
-}
-
-/// Why a rule has given no value.
-#[derive(Clone, Copy, Debug)]
-pub enum Pending {
-    /// This premise must be derived first.
-    Premise(Judgment),
-    /// The rule holds with the value of this last premise, ⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩, which takes the judgment's place. So a
-    /// loop keeps nothing of its past rounds.
-    LastPremise(ExprId, Value),
-    /// The derivation lets the rule go no further, as when it would change σ but is only being looked at.
-    Deferred,
-    Stuck(Unmet),
-    Full(Full),
-    Halt(Halt),
+    fn print(&mut self, v: Value) -> Result<(), Self::Pending>;
 }
 
 /// The premise or side condition that fails. A `name` is the rule's metavariable.
@@ -81,26 +72,5 @@ impl Premise {
     #[inline(always)]
     pub fn tuple(self, name: &'static str) -> Result<Tuple, Unmet> {
         self.v.tuple().ok_or(Unmet::WrongKind { name, wanted: "a tuple", premise: self })
-    }
-}
-
-impl From<Unmet> for Pending {
-    #[inline(always)]
-    fn from(unmet: Unmet) -> Self {
-        Self::Stuck(unmet)
-    }
-}
-
-impl From<Full> for Pending {
-    #[inline(always)]
-    fn from(full: Full) -> Self {
-        Self::Full(full)
-    }
-}
-
-impl From<Halt> for Pending {
-    #[inline(always)]
-    fn from(halt: Halt) -> Self {
-        Self::Halt(halt)
     }
 }

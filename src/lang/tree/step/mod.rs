@@ -8,17 +8,24 @@
 mod derivation;
 mod stepper;
 
-pub use derivation::{Derivation, Pending, Premise, Unmet};
+pub use derivation::{Derivation, Premise, Unmet};
+pub use stepper::Pending;
 
 use super::ast::{Expr, ExprId, Order};
 use super::rules::Rule;
 use super::state::{Pointer, Program, Sigma, Tuple, Value};
 
-/// Derives ⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩, and gives v.
+/// Derives ⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩, and gives v. `expr` is the term that `e` stands for.
 #[inline(always)]
-pub fn derive(program: &Program, e: ExprId, alpha: Value, d: &mut impl Derivation) -> Result<Value, Pending> {
+pub fn derive<D: Derivation>(
+    program: &Program,
+    e: ExprId,
+    expr: Expr,
+    alpha: Value,
+    d: &mut D,
+) -> Result<Value, D::Pending> {
     let ast = &program.ast;
-    Ok(match ast[e] {
+    Ok(match expr {
         Expr::Add([e1, e2]) => {
             d.by(Rule::Add);
             let v1 = d.premise(e1, alpha)?;
@@ -100,7 +107,7 @@ pub fn derive(program: &Program, e: ExprId, alpha: Value, d: &mut impl Derivatio
                 d.by(Rule::DoWhileTrue);
                 let alpha2 = out.ok_or(malformed)?;
                 let rest = if program.as_printed.do_while_true { e } else { do_while_arg };
-                return Err(Pending::LastPremise(rest, alpha2));
+                d.continue_as(rest, alpha2)?
             }
         }
 
@@ -222,7 +229,7 @@ pub fn derive(program: &Program, e: ExprId, alpha: Value, d: &mut impl Derivatio
 
 /// `v₁ ++ v₂`.
 #[inline(always)]
-fn concat(v1: Tuple, v2: Tuple, d: &mut impl Derivation) -> Result<Value, Pending> {
+fn concat<D: Derivation>(v1: Tuple, v2: Tuple, d: &mut D) -> Result<Value, D::Pending> {
     Ok(d.sigma_mut()?.tuples.concat(v1, v2)?.into())
 }
 

@@ -1,13 +1,27 @@
 //! Takes steps: runs the rule of the innermost open judgment on the premises that it has so far.
 
-use super::{Derivation, Pending, Premise, derive};
+use super::{Derivation, Premise, Unmet, derive};
 use crate::lang::tree::ast::{ExprId, Root};
 use crate::lang::tree::rules::Rule;
-use crate::lang::tree::state::{Concluded, Judgment, Program, Sigma, State, Value, text};
+use crate::lang::tree::state::{Concluded, Full, Judgment, Program, Sigma, State, Value, text};
 use crate::machine::{Halt, Io};
 
 /// Collecting a store of more tuple elements than this takes long enough to look at the clock.
 const SLOW_COLLECTION: usize = 1 << 14;
+
+/// Why the rule of an open judgment has given no value.
+#[derive(Clone, Copy, Debug)]
+pub enum Pending {
+    /// This premise must be derived first.
+    Premise(Judgment),
+    /// The rule holds with the value of this premise, which takes the judgment's place.
+    LastPremise(Judgment),
+    /// The rule would now change σ, but it is only being looked at.
+    Effect,
+    Stuck(Unmet),
+    Full(Full),
+    Halt(Halt),
+}
 
 impl State<'_> {
     /// Fires one rule, and goes on to the judgment that concludes next, so that this can be shown.
@@ -42,8 +56,8 @@ impl State<'_> {
                     self.concluded = Some(Concluded { judgment, v, parent: self.open.len() - 1 });
                     return Ok(rule);
                 }
-                (Some(rule), Err(Pending::LastPremise(e, alpha))) => {
-                    *self.top_mut() = Judgment { is_later_round: true, ..Judgment::new(e, alpha, judgment.depth) };
+                (Some(rule), Err(Pending::LastPremise(premise))) => {
+                    *self.top_mut() = premise;
                     self.concluded = None;
                     return Ok(rule);
                 }
@@ -93,7 +107,7 @@ impl State<'_> {
 
 fn apply(program: &Program, judgment: &Judgment, access: Access<'_>) -> (Option<Rule>, Result<Value, Pending>) {
     let mut so_far = SoFar { premises: judgment.premises, depth: judgment.depth, rule: None, access };
-    let v = derive(program, judgment.e, judgment.alpha, &mut so_far);
+    let v = derive(program, judgment.e, program.ast[judgment.e], judgment.alpha, &mut so_far);
     (so_far.rule, v)
 }
 
@@ -112,12 +126,12 @@ enum Access<'a> {
 }
 
 impl Derivation for SoFar<'_> {
-    #[inline(always)]
+    type Pending = Pending;
+
     fn by(&mut self, rule: Rule) {
         self.rule = Some(rule);
     }
 
-    #[inline(always)]
     fn premise(&mut self, e: ExprId, alpha: Value) -> Result<Premise, Pending> {
         let [next, later] = self.premises;
         self.premises = [later, None];
@@ -127,13 +141,15 @@ impl Derivation for SoFar<'_> {
         }
     }
 
-    #[inline(always)]
     fn call(&mut self, body: ExprId, alpha: Value) -> Result<Premise, Pending> {
         self.depth += 1;
         self.premise(body, alpha)
     }
 
-    #[inline(always)]
+    fn continue_as(&mut self, e: ExprId, alpha: Value) -> Result<Value, Pending> {
+        Err(Pending::LastPremise(Judgment { is_later_round: true, ..Judgment::new(e, alpha, self.depth) }))
+    }
+
     fn sigma(&self) -> &Sigma {
         match &self.access {
             Access::Read(sigma) => sigma,
@@ -141,19 +157,35 @@ impl Derivation for SoFar<'_> {
         }
     }
 
-    #[inline(always)]
     fn sigma_mut(&mut self) -> Result<&mut Sigma, Pending> {
         match &mut self.access {
-            Access::Read(_) => Err(Pending::Deferred),
+            Access::Read(_) => Err(Pending::Effect),
             Access::Write(sigma, _) => Ok(sigma),
         }
     }
 
-    #[inline(always)]
     fn print(&mut self, v: Value) -> Result<(), Pending> {
         match &mut self.access {
-            Access::Read(_) => Err(Pending::Deferred),
+            Access::Read(_) => Err(Pending::Effect),
             Access::Write(sigma, io) => Ok(sigma.print(v, *io)?),
         }
+    }
+}
+
+impl From<Unmet> for Pending {
+    fn from(unmet: Unmet) -> Self {
+        Self::Stuck(unmet)
+    }
+}
+
+impl From<Full> for Pending {
+    fn from(full: Full) -> Self {
+        Self::Full(full)
+    }
+}
+
+impl From<Halt> for Pending {
+    fn from(halt: Halt) -> Self {
+        Self::Halt(halt)
     }
 }
