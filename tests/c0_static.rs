@@ -63,15 +63,18 @@ fn each_level_refuses_what_the_next_adds() {
 }
 
 #[test]
-fn c1_is_refused_by_name() {
+fn c0_refuses_c1_by_name() {
     let bodies = [
-        ("while (true) break;", "`break` and `continue` are part of C1"),
-        ("void* p = NULL;", "`void*` pointers are part of C1"),
-        ("int* p = (int*) NULL;", "casts are part of C1"),
-        ("(*f)(1);", "function pointers are part of C1"),
+        ("while (true) break;", "C0 has no `break`"),
+        ("while (true) continue;", "C0 has no `continue`"),
+        ("void* p = NULL;", "C0 has no type `void*`"),
+        ("int* p = (int*) NULL;", "C0 has no casts"),
+        ("//@assert \\hastag(int*, NULL);", "C0 has no `\\hastag`"),
+        ("(*f)(1);", "C0 has no function pointers"),
+        ("&f;", "C0 has no function pointers"),
     ];
-    rejects("c0", "", &bodies);
-    rejects_declarations("c0", &[("typedef int f(int x);", "function types are part of C1")]);
+    rejects("c0", "void f() {}", &bodies);
+    rejects_declarations("c0", &[("typedef int f(int x);", "a file is C1 if its name ends in .c1")]);
 }
 
 #[test]

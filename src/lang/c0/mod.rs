@@ -1,4 +1,4 @@
-//! C0 and its fragments L1 to L4, on the abstract machine of the 15-411 lecture notes on dynamic semantics.
+//! C0, its fragments L1 to L4 and its extension C1, on the abstract machine of the 15-411 lecture notes on dynamic semantics.
 //!
 //! `syntax` makes syntax trees, and `check` elaborates them into the terms of `ast`. `step` has the `rules`, which take
 //! one `state` to the next. `view` describes states and says why a run ended.
@@ -27,8 +27,8 @@ use view::{Memo, Redex};
 pub static LANGUAGE: Language = Language {
     name: "c0",
     title: "C0",
-    aliases: &["l1", "l2", "l3", "l4"],
-    extensions: &["c0", "l1", "l2", "l3", "l4"],
+    aliases: &["l1", "l2", "l3", "l4", "c1"],
+    extensions: &["c0", "l1", "l2", "l3", "l4", "c1"],
     rules: rules::RULES,
     has_congruence_rules: false,
     joins_files: true,
@@ -58,11 +58,11 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn machine:
     Ok(Box::new(Loaded { program, host, warnings, memo: Memo::default() }))
 }
 
-/// The level that `--lang` names, or else the extension; `--strict` allows L3 at most.
+/// The level that `--lang` names, or else the extensions; `--strict` allows L3 at most. C1 goes by file.
 fn level(sources: &Sources, request: &Request<'_>) -> Level {
     let extensions = sources.files().iter().filter_map(|file| Path::new(&file.name).extension()?.to_str());
     let named = request.named.and_then(Level::named).filter(|&level| level != Level::C0);
-    let level = named.or_else(|| extensions.filter_map(Level::named).max()).unwrap_or(Level::C0);
+    let level = named.or_else(|| extensions.filter_map(Level::named).max().min(Some(Level::C0))).unwrap_or(Level::C0);
     if request.options.strict { level.min(Level::L3) } else { level }
 }
 

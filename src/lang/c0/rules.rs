@@ -177,4 +177,57 @@ catalogue! {
     LibraryFail = "library-fail", Extension,
         "The function refuses its arguments. E is abort, or mem where it would read outside a block.",
         ["f is built in", "f(H, v₁, v₂) fails with E"] => "H ; S ; η ⊢ v₂ ▷ (f(v₁, _), K) → exception(E)";
+
+    LoopEnter = "loop-enter", Extension, "Marks in K where a loop ends. Only a loop that has a break is a loop(s).",
+        [] => "S ; η ⊢ loop(s) ▶ K → S ; η ⊢ s ▶ (loop(_), K)";
+    LoopExit = "loop-exit", Extension, "The loop has ended without a break.",
+        [] => "S ; η ⊢ nop ▶ (loop(_), K) → S ; η ⊢ nop ▶ K";
+    Break = "break", Extension, "Leaves the innermost loop.",
+        [] => "S ; η ⊢ break ▶ (loop(_), K) → S ; η ⊢ nop ▶ K";
+    BreakUnwind = "break-unwind", Extension, "Drops what is left of the loop, one frame at a time.",
+        ["φ ≠ loop(_)"] => "S ; η ⊢ break ▶ (φ, K) → S ; η ⊢ break ▶ K";
+
+    RoundEnter = "round-enter", Extension,
+        "Marks in K where a loop's body ends. Only a body that has a continue is a round(s).",
+        [] => "S ; η ⊢ round(s) ▶ K → S ; η ⊢ s ▶ (round(_), K)";
+    RoundExit = "round-exit", Extension, "The body has ended without a continue.",
+        [] => "S ; η ⊢ nop ▶ (round(_), K) → S ; η ⊢ nop ▶ K";
+    Continue = "continue", Extension, "Ends the body. The step of a for, the invariants and the condition come next.",
+        [] => "S ; η ⊢ continue ▶ (round(_), K) → S ; η ⊢ nop ▶ K";
+    ContinueUnwind = "continue-unwind", Extension, "Drops what is left of the body, one frame at a time.",
+        ["φ ≠ round(_)"] => "S ; η ⊢ continue ▶ (φ, K) → S ; η ⊢ continue ▶ K";
+
+    CastEval = "cast-eval", Extension, "Evaluates the pointer that is cast.",
+        [] => "S ; η ⊢ (τ*)e ▷ K → S ; η ⊢ e ▷ ((τ*)_, K)";
+    Tag = "tag", Extension,
+        "A void* is the same pointer. Its tag, tag(a), is the type that a had when it was made, which H remembers.",
+        [] => "S ; η ⊢ a ▷ ((void*)_, K) → S ; η ⊢ a ▷ K";
+    Untag = "untag", Extension, "Casts a void* back to the type that it had.",
+        ["τ ≠ void", "a = NULL or tag(a) = τ*"] => "H ; S ; η ⊢ a ▷ ((τ*)_, K) → H ; S ; η ⊢ a ▷ K";
+    UntagFail = "untag-fail", Extension, "A void* cannot be cast to any other type.",
+        ["τ ≠ void", "a ≠ NULL", "tag(a) ≠ τ*"] => "H ; S ; η ⊢ a ▷ ((τ*)_, K) → exception(mem)";
+
+    HastagEval = "hastag-eval", Extension, "Evaluates the pointer whose tag a contract asks about.",
+        [] => "S ; η ⊢ \\hastag(τ*, e) ▷ K → S ; η ⊢ e ▷ (\\hastag(τ*, _), K)";
+    HastagTrue = "hastag-true", Extension, "The cast to τ* would succeed.",
+        ["a = NULL or tag(a) = τ*"] => "H ; S ; η ⊢ a ▷ (\\hastag(τ*, _), K) → H ; S ; η ⊢ true ▷ K";
+    HastagFalse = "hastag-false", Extension, "The cast to τ* would fail.",
+        ["a ≠ NULL", "tag(a) ≠ τ*"] => "H ; S ; η ⊢ a ▷ (\\hastag(τ*, _), K) → H ; S ; η ⊢ false ▷ K";
+
+    CallPointerEval = "call-pointer-eval", Extension,
+        "Evaluates the function pointer first. Its value is NULL or some &f, which is a literal and takes no step.",
+        [] => "S ; η ⊢ (*e)(e₁, e₂) ▷ K → S ; η ⊢ e ▷ ((*_)(e₁, e₂), K)";
+    CallPointerFirst = "call-pointer-first", Extension,
+        "Keeps the pointer, which may still be NULL, and evaluates the first argument.",
+        [] => "S ; η ⊢ a ▷ ((*_)(e₁, e₂), K) → S ; η ⊢ e₁ ▷ ((*a)(_, e₂), K)";
+    CallPointerNext = "call-pointer-next", Extension, "Keeps an argument's value and evaluates the next.",
+        [] => "S ; η ⊢ c₁ ▷ ((*a)(_, e₂), K) → S ; η ⊢ e₂ ▷ ((*a)(c₁, _), K)";
+    CallPointer = "call-pointer", Extension, "Calls the function that the pointer leads to.",
+        ["f is defined as f(x₁, x₂){s}"]
+        => "S ; η ⊢ c₂ ▷ ((*&f)(c₁, _), K) → (S, ⟨η, K⟩) ; [x₁ ↦ c₁, x₂ ↦ c₂] ⊢ s ▶ ·";
+    CallPointerNullary = "call-pointer-nullary", Extension, "The same for a function that has no parameters.",
+        ["f is defined as f(){s}"] => "S ; η ⊢ &f ▷ ((*_)(), K) → (S, ⟨η, K⟩) ; · ⊢ s ▶ ·";
+    CallPointerNull = "call-pointer-null", Extension,
+        "NULL is no function, which is found only after the arguments. Likewise with no argument.",
+        [] => "S ; η ⊢ c₂ ▷ ((*NULL)(c₁, _), K) → exception(mem)";
 }

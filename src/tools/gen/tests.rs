@@ -20,7 +20,10 @@ fn is_out_of_reach(language: &str, rule: &str) -> bool {
         // vapor.jar runs DebugPrint only with a flag.
         "vapor" => rule == "debug-print",
         // Only fragments reach return-final, and no function of the course's header fails.
-        "l4" => starts("return-final contract length error library-fail"),
+        "l4" => {
+            starts("return-final contract length error library-fail")
+                || starts("loop break round continue cast tag untag hastag call-pointer")
+        }
         "l3" => is_out_of_reach("l4", rule) || starts("alloc deref field index store"),
         "l2" => is_out_of_reach("l3", rule) || rule != "call-nullary" && starts("call assert library"),
         _ => is_out_of_reach("l2", rule) || starts("and or cond if while expr-stmt discard"),

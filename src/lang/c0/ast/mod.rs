@@ -3,8 +3,10 @@
 pub mod types;
 pub mod value;
 
+use rustc_hash::FxHashSet;
+
 use super::syntax::operator::{BinOp, UnOp};
-use super::syntax::tree::Contract;
+use super::syntax::tree::{Contract, Jump};
 use super::syntax::{Names, Symbol};
 use crate::machine::ErrorKind;
 use crate::source::arena::{Id, SpannedArena, id_at};
@@ -59,6 +61,15 @@ pub enum Term {
     Contract(Contract, TermId),
     Length(TermId),
     Error(TermId),
+
+    // C1.
+    /// `loop(s)`, which a `break` ends, or `round(s)`, which a `continue` ends.
+    Labelled(Jump, TermId),
+    Jump(Jump),
+    Cast(Ty, TermId),
+    HasTag(Ty, TermId),
+    /// `(*e)(e₁, …, eₙ)`. The function of its call is the prototype in the typedef of e's function type.
+    CallPointer(TermId, CallId),
 
     /// The final state `value(c)`. Like the next, it is in no program.
     Finished(Word),
@@ -119,8 +130,10 @@ pub struct Function {
     /// The name of each slot. The parameters come first.
     pub variables: Box<[Symbol]>,
     pub body: Body,
-    /// It only checks the contracts of a prototype, around a call of the function itself.
+    /// It only checks the contracts of a prototype or a function type, around a call of the function itself.
     pub is_wrapper: bool,
+    /// The function type whose contracts it checks.
+    pub function_type: Option<Symbol>,
     pub is_in_library: bool,
 }
 
@@ -152,6 +165,8 @@ pub struct Program {
     pub strings: Vec<Box<str>>,
     /// The function and the pointer type of each static block, from [`FIRST_STATIC`] on.
     pub function_pointers: Vec<(FunctionId, Ty)>,
+    /// The types that are cast to `void*`. A state shows the type of each block that has one of them.
+    pub tags: FxHashSet<Ty>,
     /// The values of `--env`, which are the first variables of the start.
     pub environment: Vec<Word>,
     /// Whether states have an H.
@@ -187,16 +202,17 @@ impl Program {
     pub fn subterms(&self, term: Term) -> impl DoubleEndedIterator<Item = TermId> {
         use Term::*;
         let operands = match term {
-            Value(_) | Var(_) | Call(_) | Nop | Alloc(_) | Finished(_) | Raised(..) => [None; 3],
+            Value(_) | Var(_) | Call(_) | Nop | Alloc(_) | Jump(_) | Finished(_) | Raised(..) => [None; 3],
             Assign(_, a) | Decl(_, _, a) | Return(a) | Assert(a) | Effect(a) | Unop(_, a) => [Some(a), None, None],
             AllocArray(_, a) | Deref(a, _) | Field(a, _) | Contract(_, a) | Length(a) | Error(a) => {
                 [Some(a), None, None]
             }
+            Labelled(_, a) | Cast(_, a) | HasTag(_, a) | CallPointer(a, _) => [Some(a), None, None],
             Binop(_, a, b) | And(a, b) | Or(a, b) | Seq(a, b) | While(a, b, _) => [Some(a), Some(b), None],
             Index(a, b, _) | Store(_, a, b, _) => [Some(a), Some(b), None],
             If(a, b, c) | Cond(a, b, c) => [Some(a), Some(b), Some(c)],
         };
-        let arguments = if let Call(call) = term { &*self.calls[call].arguments } else { &[] };
+        let arguments = if let Call(call) | CallPointer(_, call) = term { &*self.calls[call].arguments } else { &[] };
         operands.into_iter().flatten().chain(arguments.iter().copied())
     }
 }

@@ -21,6 +21,7 @@ impl Ty {
     pub const VOID: Self = Self(5);
     /// The type of `NULL`, which fits every pointer type.
     pub const NULL: Self = Self(6);
+    pub const VOID_POINTER: Self = Self(7);
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,6 +36,16 @@ pub enum Shape {
     Pointer(Ty),
     Array(Ty),
     Struct(Symbol),
+    /// A function type, which goes by its name.
+    Function(Symbol),
+    /// The nameless type of `&f`, by the number of its signature.
+    FunctionAddress(u32),
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Signature {
+    pub parameters: Box<[Ty]>,
+    pub result: Ty,
 }
 
 #[derive(Debug)]
@@ -55,6 +66,7 @@ pub struct Field {
 #[derive(Debug)]
 pub struct Types {
     shapes: IndexSet<Shape, FxBuildHasher>,
+    signatures: IndexSet<Signature, FxBuildHasher>,
     /// The structs that are defined.
     pub structs: FxHashMap<Symbol, Struct>,
 }
@@ -62,13 +74,20 @@ pub struct Types {
 impl Default for Types {
     fn default() -> Self {
         let basic = [Shape::Unknown, Shape::Int, Shape::Bool, Shape::Char, Shape::String, Shape::Void, Shape::Null];
-        Self { shapes: basic.into_iter().collect(), structs: FxHashMap::default() }
+        let shapes = basic.into_iter().chain([Shape::Pointer(Ty::VOID)]).collect();
+        Self { shapes, signatures: IndexSet::default(), structs: FxHashMap::default() }
     }
 }
 
 impl Types {
     pub fn intern(&mut self, shape: Shape) -> Ty {
         Ty(self.shapes.insert_full(shape).0 as u32)
+    }
+
+    /// The type of `&f`, for an f with this signature.
+    pub fn function_address(&mut self, signature: Signature) -> Ty {
+        let number = self.signatures.insert_full(signature).0;
+        self.intern(Shape::FunctionAddress(number as u32))
     }
 
     pub fn shape(&self, ty: Ty) -> Shape {
@@ -84,7 +103,11 @@ impl Types {
     }
 
     pub fn is_large(&self, ty: Ty) -> bool {
-        matches!(self.shape(ty), Shape::Struct(_))
+        matches!(self.shape(ty), Shape::Struct(_) | Shape::Function(_))
+    }
+
+    pub fn is_function_address(&self, ty: Ty) -> bool {
+        matches!(self.shape(ty), Shape::FunctionAddress(_))
     }
 
     /// The definition of a struct type, if it has one.
@@ -107,9 +130,9 @@ impl Types {
             Shape::Bool => Some(Sort::Bool),
             Shape::Char => Some(Sort::Char),
             Shape::String => Some(Sort::String),
-            Shape::Null | Shape::Pointer(_) => Some(Sort::Pointer),
+            Shape::Null | Shape::Pointer(_) | Shape::FunctionAddress(_) => Some(Sort::Pointer),
             Shape::Array(_) => Some(Sort::Array),
-            Shape::Unknown | Shape::Void | Shape::Struct(_) => None,
+            Shape::Unknown | Shape::Void | Shape::Struct(_) | Shape::Function(_) => None,
         }
     }
 
@@ -118,7 +141,7 @@ impl Types {
         found == expected
             || found == Ty::UNKNOWN
             || expected == Ty::UNKNOWN
-            || found == Ty::NULL && matches!(self.shape(expected), Shape::Pointer(_))
+            || found == Ty::NULL && matches!(self.shape(expected), Shape::Pointer(_) | Shape::FunctionAddress(_))
     }
 
     /// Spells a type, piece by piece. Past a few levels of `*` and `[]` the inside is left out.
@@ -140,6 +163,17 @@ impl Types {
             Shape::Struct(tag) => {
                 put("struct ");
                 put(&names.short(tag));
+            }
+            Shape::Function(name) => put(&names.short(name)),
+            Shape::FunctionAddress(number) => {
+                let Signature { parameters, result } = &self.signatures[number as usize];
+                self.spell_levels(*result, levels - 1, names, put);
+                put("(*)(");
+                for (index, &parameter) in parameters.iter().enumerate().take(levels + 1) {
+                    put(if index == 0 { "" } else { ", " });
+                    self.spell_levels(parameter, if index == levels { 0 } else { levels - 1 }, names, put);
+                }
+                put(")");
             }
             shape @ (Shape::Pointer(content) | Shape::Array(content)) => {
                 self.spell_levels(content, levels - 1, names, put);

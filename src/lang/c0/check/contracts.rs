@@ -5,7 +5,7 @@ use super::statements::Piece;
 use super::{Checker, Global};
 use crate::lang::c0::ast::types::Ty;
 use crate::lang::c0::ast::value::Word;
-use crate::lang::c0::ast::{Slot, Term, TermId};
+use crate::lang::c0::ast::{Function, FunctionId, Slot, Term, TermId};
 use crate::lang::c0::syntax::Symbol;
 use crate::lang::c0::syntax::tree::{Clause, Contract, ExprId, Name};
 use crate::source::Span;
@@ -45,24 +45,29 @@ impl Checker<'_> {
     }
 
     /// Sends later calls of a function through the contracts of this prototype, if it has any that run.
-    pub(super) fn wrap_in_contracts(&mut self, name: Name, mut pieces: Vec<Piece>) {
-        let has_contracts = !pieces.is_empty() || self.postcondition.is_some();
+    pub(super) fn wrap_in_contracts(&mut self, name: Name, preconditions: Vec<Piece>) {
+        let has_contracts = !preconditions.is_empty() || self.postcondition.is_some();
         let Some(mut declared) = self.declared(name.symbol).filter(|_| has_contracts) else { return };
-        let inner = &self.program.functions[declared.wrapped];
-        let (parameters, result) = (inner.parameters.clone(), inner.result);
-        let arguments: Vec<TermId> =
-            (0..parameters.len() as Slot).map(|x| self.term(Term::Var(x), name.span)).collect();
-        let call = self.call_of(declared.wrapped, arguments, name.span);
-        if result == Ty::VOID {
-            pieces.push(Piece::Run(self.term(Term::Effect(call), name.span)));
-        }
-        pieces.push(Piece::Run(self.returning((result != Ty::VOID).then_some(call), name.span)));
-        let body = self.sequence(&pieces, name.span);
-
-        declared.wrapped = self.add_function(name.symbol, parameters, result, name.span);
-        self.program.functions[declared.wrapped].is_wrapper = true;
-        self.end_function(declared.wrapped, body);
+        declared.wrapped = self.wrapper(declared.wrapped, preconditions, name.span);
         self.globals.insert(name.symbol, Global::Function(declared));
+    }
+
+    /// Ends the current function as one that only calls `inner`, between the preconditions and the postcondition.
+    pub(super) fn wrapper(&mut self, inner: FunctionId, mut pieces: Vec<Piece>, span: Span) -> FunctionId {
+        let Function { name, ref parameters, result, .. } = self.program.functions[inner];
+        let parameters = parameters.clone();
+        let arguments: Vec<TermId> = (0..parameters.len() as Slot).map(|x| self.term(Term::Var(x), span)).collect();
+        let call = self.call_of(inner, arguments, span);
+        if result == Ty::VOID {
+            pieces.push(Piece::Run(self.term(Term::Effect(call), span)));
+        }
+        pieces.push(Piece::Run(self.returning((result != Ty::VOID).then_some(call), span)));
+        let body = self.sequence(&pieces, span);
+
+        let wrapper = self.add_function(name, parameters, result, span);
+        self.program.functions[wrapper].is_wrapper = true;
+        self.end_function(wrapper, body);
+        wrapper
     }
 
     pub(super) fn result_variable(&mut self, span: Span) -> (Term, Ty) {

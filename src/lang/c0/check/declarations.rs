@@ -5,9 +5,9 @@ use indexmap::IndexMap;
 use super::{Checker, Declared, Global, Role, also_at};
 use crate::lang::c0::ast::types::{Field, Shape, Struct, Ty};
 use crate::lang::c0::ast::{Body, Slot};
+use crate::lang::c0::syntax::Symbol;
 use crate::lang::c0::syntax::headers::{self, Library};
 use crate::lang::c0::syntax::tree::{self, Item, Name, Stmt, Type, TypeId, Typed};
-use crate::lang::c0::syntax::{Symbol, only_in_c1};
 use crate::source::{Diagnostic, Span};
 
 impl Checker<'_> {
@@ -21,6 +21,7 @@ impl Checker<'_> {
         for (item, span) in &self.tree.items {
             match item {
                 Item::Typedef(typedef) => self.typedef(*typedef),
+                Item::FunctionType(prototype) => self.function_type(prototype),
                 Item::Struct(tag, fields) => self.struct_definition(*tag, fields),
                 Item::Function(function) => self.function(function),
                 Item::Statement(s) if !is_fragment => {
@@ -53,10 +54,7 @@ impl Checker<'_> {
             Type::String => Shape::String,
             Type::Void => Shape::Void,
             Type::Struct(tag) => Shape::Struct(tag),
-            Type::Pointer(to) if matches!(this.tree.types[to], Type::Void) => {
-                this.error(only_in_c1("`void*` pointers", span));
-                Shape::Unknown
-            }
+            Type::Pointer(to) if matches!(this.tree.types[to], Type::Void) => Shape::Pointer(Ty::VOID),
             Type::Pointer(to) => Shape::Pointer(this.ty(to)),
             Type::Array(of) => Shape::Array(this.ty(of)),
             Type::Named(name) => match this.globals.get(&name) {
@@ -68,7 +66,7 @@ impl Checker<'_> {
         self.program.types.intern(shape.unwrap_or(Shape::Unknown))
     }
 
-    fn ty(&mut self, ty: TypeId) -> Ty {
+    pub(super) fn ty(&mut self, ty: TypeId) -> Ty {
         match self.type_or_void(ty) {
             Ty::VOID => {
                 self.error_at(
@@ -91,7 +89,10 @@ impl Checker<'_> {
     /// A type whose size must be known here: that of a field, or of what is allocated.
     pub(super) fn sized_type(&mut self, ty: TypeId) -> Ty {
         let resolved = self.ty(ty);
-        self.defined(resolved, self.tree.types.span(ty))
+        match self.program.types.shape(resolved) {
+            Shape::Function(_) => self.small(resolved, self.tree.types.span(ty)),
+            _ => self.defined(resolved, self.tree.types.span(ty)),
+        }
     }
 
     pub(super) fn small(&mut self, ty: Ty, span: Span) -> Ty {
@@ -99,6 +100,11 @@ impl Checker<'_> {
             return ty;
         }
         let name = self.program.type_name(ty);
+        if let Shape::Function(_) = self.program.types.shape(ty) {
+            let error = Diagnostic::error(format!("no value has the function type `{name}`"));
+            self.error(error.at(span, "this is a function").help(format!("use a pointer to it, a `{name}*`")));
+            return Ty::UNKNOWN;
+        }
         let error =
             Diagnostic::error(format!("a whole `{name}` cannot be used as a value")).at(span, "this is a struct");
         self.error(error.help(format!("a struct lives only in the heap: use its fields, or a `{name}*`")));
@@ -106,7 +112,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn defined(&mut self, ty: Ty, span: Span) -> Ty {
-        if !self.program.types.is_large(ty) || self.program.types.definition(ty).is_some() {
+        if !matches!(self.program.types.shape(ty), Shape::Struct(_)) || self.program.types.definition(ty).is_some() {
             return ty;
         }
         let message = format!("`{}` has not been defined yet", self.program.type_name(ty));
@@ -116,6 +122,10 @@ impl Checker<'_> {
 
     fn typedef(&mut self, Typed { ty, name }: Typed) {
         let ty = self.ty(ty);
+        self.name_type(name, ty);
+    }
+
+    pub(super) fn name_type(&mut self, name: Name, ty: Ty) {
         match self.globals.get(&name.symbol) {
             Some(&earlier) => self.clash(name, "a type", earlier),
             None => _ = self.globals.insert(name.symbol, Global::Type(ty, name.span)),
@@ -166,8 +176,9 @@ impl Checker<'_> {
         self.locals.declare(name, ty, is_assigned)
     }
 
-    fn function(&mut self, function: &tree::Function) {
-        let (name, result_span) = (function.name, self.tree.types.span(function.result));
+    /// Begins a function with its parameters in scope, and gives their types and that of its result.
+    pub(super) fn function_head(&mut self, function: &tree::Function) -> (Box<[Ty]>, Ty) {
+        let result_span = self.tree.types.span(function.result);
         let result = self.type_or_void(function.result);
         let result = self.small(result, result_span);
         self.begin_function(result, Some(result_span));
@@ -176,7 +187,12 @@ impl Checker<'_> {
             self.declare(name, ty, true);
             ty
         };
-        let parameters = function.parameters.iter().map(parameter).collect();
+        (function.parameters.iter().map(parameter).collect(), result)
+    }
+
+    fn function(&mut self, function: &tree::Function) {
+        let name = function.name;
+        let (parameters, result) = self.function_head(function);
         let Some(mut declared) = self.declaration(name, parameters, result) else { return };
 
         match (function.body, self.role) {
@@ -250,10 +266,12 @@ impl Checker<'_> {
 
     pub(super) fn check_that_called_functions_are_defined(&mut self) {
         for (name, global) in std::mem::take(&mut self.globals) {
-            if let Global::Function(Declared { definition: None, first_call: Some(call), declaration, .. }) = global {
+            if let Global::Function(Declared { definition: None, first_use: Some((span, used)), declaration, .. }) =
+                global
+            {
                 let error =
-                    Diagnostic::error(format!("the function `{}` is called but never defined", self.name(name)));
-                let error = also_at(error.at(call, "called here"), declaration, "only declared here");
+                    Diagnostic::error(format!("the function `{}` is {used} but never defined", self.name(name)));
+                let error = also_at(error.at(span, format!("{used} here")), declaration, "only declared here");
                 self.error(headers::with_hint(error, &self.name(name)));
             }
         }

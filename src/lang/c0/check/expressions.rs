@@ -2,13 +2,13 @@
 
 use super::locals::Local;
 use super::{Checker, Global, also_at};
-use crate::lang::c0::ast::types::Ty;
+use crate::lang::c0::ast::types::{Shape, Ty};
 use crate::lang::c0::ast::value::{Value, Word};
-use crate::lang::c0::ast::{Body, Term, TermId};
-use crate::lang::c0::syntax::Symbol;
+use crate::lang::c0::ast::{Body, FunctionId, Term, TermId};
 use crate::lang::c0::syntax::headers;
 use crate::lang::c0::syntax::operator::{BinOp, UnOp};
 use crate::lang::c0::syntax::tree::{Contract, Expr, ExprId, Name};
+use crate::lang::c0::syntax::{Level, Symbol};
 use crate::source::text::counted;
 use crate::source::{Diagnostic, Span};
 
@@ -38,6 +38,7 @@ impl Wanted {
 impl Checker<'_> {
     pub(super) fn expect(&mut self, e: ExprId, wanted: Wanted) -> TermId {
         let (term, found) = self.value(e);
+        let found = self.convert((term, found), wanted.ty);
         self.require(found, self.tree.exprs.span(e), wanted);
         term
     }
@@ -115,8 +116,11 @@ impl Checker<'_> {
             Expr::Or(e1, e2) => (Term::Or(self.expect(e1, logical), self.expect(e2, logical)), Ty::BOOL),
             Expr::Conditional(e, e1, e2) => {
                 let e = self.condition(e);
-                let (e1, e2, ty) = self.of_one_type(e1, e2, "the other branch");
-                (Term::Cond(e, e1, e2), ty)
+                let (term1, ty1) = self.value(e1);
+                let (term2, ty2) = self.value(e2);
+                let ty1 = self.convert((term1, ty1), ty2);
+                let ty2 = self.convert((term2, ty2), ty1);
+                (Term::Cond(e, term1, term2), self.common_type((e1, ty1), (e2, ty2), "the other branch"))
             }
             Expr::Call(name, ref arguments) => return self.call(name, arguments, span),
             Expr::Alloc(ty) => self.alloc(ty, span),
@@ -124,6 +128,10 @@ impl Checker<'_> {
             Expr::Deref(_) | Expr::Index(..) | Expr::Field(..) | Expr::Arrow(..) => self.load(e),
             Expr::Result => self.result_variable(span),
             Expr::Length(array) => self.length(array, span),
+            Expr::Cast(ty, e) => self.cast(ty, e, span),
+            Expr::HasTag(ty, e) => self.has_tag(ty, e, span),
+            Expr::Address(f) => return self.address(f, span),
+            Expr::CallPointer(callee, ref arguments) => return self.call_pointer(callee, arguments, span),
         };
         (self.term(term, span), ty)
     }
@@ -136,19 +144,26 @@ impl Checker<'_> {
         self.expect(e, Wanted::new(Ty::INT, "an operand of arithmetic"))
     }
 
-    /// Two expressions that must agree, and the type that they share.
-    fn of_one_type(&mut self, e1: ExprId, e2: ExprId, second_role: &'static str) -> (TermId, TermId, Ty) {
-        let ((term1, ty1), (term2, ty2)) = (self.value(e1), self.value(e2));
+    /// The type that two expressions share, which they must.
+    fn common_type(&mut self, (e1, ty1): (ExprId, Ty), (e2, ty2): (ExprId, Ty), second_role: &'static str) -> Ty {
         if self.program.types.fits(ty1, ty2) {
-            return (term1, term2, ty2);
+            return ty2;
         }
         let wanted = Wanted::new(ty1, second_role).because(Some(self.tree.exprs.span(e1)));
         self.require(ty2, self.tree.exprs.span(e2), wanted);
-        (term1, term2, if self.program.types.fits(ty2, ty1) { ty1 } else { Ty::UNKNOWN })
+        if self.program.types.fits(ty2, ty1) { ty1 } else { Ty::UNKNOWN }
     }
 
     fn comparison(&mut self, op: BinOp, e1: ExprId, e2: ExprId) -> Term {
-        let (term1, term2, ty) = self.of_one_type(e1, e2, "the other side of the comparison");
+        let (term1, ty1) = self.value(e1);
+        let (term2, ty2) = self.value(e2);
+        for (e, ty, other) in [(e1, ty1, ty2), (e2, ty2, ty1)] {
+            if self.program.types.is_function_address(ty) && other != Ty::NULL {
+                self.nameless(self.tree.exprs.span(e), "compared with anything but `NULL`");
+                return Term::Binop(op, term1, term2);
+            }
+        }
+        let ty = self.common_type((e1, ty1), (e2, ty2), "the other side of the comparison");
         let span = self.tree.exprs.span(e1).to(self.tree.exprs.span(e2));
         if ty == Ty::STRING {
             let error = Diagnostic::error(format!("type error: strings cannot be compared with `{}`", op.symbol()));
@@ -167,7 +182,11 @@ impl Checker<'_> {
             }
             return Some((*local, is_assigned));
         }
-        let label = if self.declared(name).is_some() { "a function can only be called" } else { "not in scope here" };
+        let label = match self.declared(name) {
+            Some(_) if self.tree.level == Level::C1 => format!("a pointer to the function is `&{}`", self.name(name)),
+            Some(_) => "a function can only be called".to_owned(),
+            None => "not in scope here".to_owned(),
+        };
         self.error_at(span, format!("the variable `{}` is not declared", self.name(name)), label);
         None
     }
@@ -186,19 +205,21 @@ impl Checker<'_> {
     fn call(&mut self, name: Name, arguments: &[ExprId], span: Span) -> Checked {
         if let Some((&mut variable, _)) = self.locals.find(name.symbol) {
             let error = Diagnostic::error(format!("`{}` is a variable here, not a function", self.name(name.symbol)));
-            self.error(error.at(name.span, "called here").at(variable.name.span, "declared here"));
+            let mut error = error.at(name.span, "called here").at(variable.name.span, "declared here");
+            if let Shape::Function(_) = self.program.types.shape(self.program.types.content(variable.ty)) {
+                error = error.help(format!("a call through a pointer is written `(*{})(…)`", self.name(name.symbol)));
+            }
+            self.error(error);
             return self.unknown(span);
         }
         let declared = match self.globals.get_mut(&name.symbol) {
             Some(Global::Function(declared)) => {
-                declared.first_call.get_or_insert(name.span);
+                declared.first_use.get_or_insert((name.span, "called"));
                 *declared
             }
             Some(&mut Global::Formatter(formatter)) => return self.format(formatter, arguments, span),
             _ => {
-                let name_text = self.name(name.symbol);
-                let error = Diagnostic::error(format!("the function `{name_text}` is not declared"));
-                self.error(headers::with_hint(error.at(name.span, "it must be declared before this"), &name_text));
+                self.undeclared_function(name);
                 return self.unknown(span);
             }
         };
@@ -217,17 +238,35 @@ impl Checker<'_> {
         let result = f.result;
         self.program.has_heap |=
             matches!(f.body, Body::Builtin(_)) && self.program.types.content(result) != Ty::UNKNOWN;
+        let arguments = self.arguments(declared.own, declared.declaration, arguments, span);
+        (self.call_of(declared.wrapped, arguments, span), result)
+    }
+
+    pub(super) fn undeclared_function(&mut self, name: Name) {
+        let name_text = self.name(name.symbol);
+        let error = Diagnostic::error(format!("the function `{name_text}` is not declared"));
+        self.error(headers::with_hint(error.at(name.span, "it must be declared before this"), &name_text));
+    }
+
+    /// The arguments of a call, which must fit the parameters of `function`.
+    pub(super) fn arguments(
+        &mut self,
+        function: FunctionId,
+        declaration: Option<Span>,
+        arguments: &[ExprId],
+        span: Span,
+    ) -> Box<[TermId]> {
+        let f = &self.program.functions[function];
         if f.parameters.len() != arguments.len() {
-            let signature = self.signature(name.symbol, &f.parameters, result);
+            let signature = self.signature(f.name, &f.parameters, f.result);
             let wanted = counted(f.parameters.len() as u64, "argument");
             let error = Diagnostic::error(format!("`{signature}` takes {wanted}, but is given {}", arguments.len()));
-            self.type_error(also_at(error.at(span, "called here"), declared.declaration, "declared here"));
+            self.type_error(also_at(error.at(span, "called here"), declaration, "declared here"));
         }
         let argument = |(index, &e)| {
-            let ty = self.program.functions[declared.own].parameters.get(index).copied().unwrap_or(Ty::UNKNOWN);
-            self.expect(e, Wanted::new(ty, "this argument").because(declared.declaration))
+            let ty = self.program.functions[function].parameters.get(index).copied().unwrap_or(Ty::UNKNOWN);
+            self.expect(e, Wanted::new(ty, "this argument").because(declaration))
         };
-        let arguments: Box<[TermId]> = arguments.iter().enumerate().map(argument).collect();
-        (self.call_of(declared.wrapped, arguments, span), result)
+        arguments.iter().enumerate().map(argument).collect()
     }
 }

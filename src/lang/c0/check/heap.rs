@@ -65,10 +65,14 @@ impl Checker<'_> {
     }
 
     fn is_lvalue(&self, mut d: ExprId) -> bool {
+        if let Expr::Cast(..) = self.tree.exprs[d] {
+            return false;
+        }
         loop {
             match self.tree.exprs[d] {
                 Expr::Var(_) => return true,
                 Expr::Paren(e) | Expr::Deref(e) | Expr::Index(e, _) | Expr::Field(e, _) | Expr::Arrow(e, _) => d = e,
+                Expr::Cast(_, e) => d = e,
                 _ => return false,
             }
         }
@@ -106,10 +110,16 @@ impl Checker<'_> {
         }
     }
 
-    fn pointer(&mut self, e: ExprId) -> (TermId, Ty) {
+    pub(super) fn pointer(&mut self, e: ExprId) -> (TermId, Ty) {
         let ((term, ty), span) = (self.value(e), self.tree.exprs.span(e));
         match self.program.types.shape(ty) {
+            Shape::Pointer(Ty::VOID) => {
+                let error = Diagnostic::error("type error: a `void*` cannot be dereferenced");
+                let error = error.at(span, "its type does not say what this points to");
+                self.type_error(error.help("cast it back to the type that it had, as in `*(int*)p`"));
+            }
             Shape::Pointer(_) => return (term, ty),
+            Shape::FunctionAddress(_) => self.nameless(span, "dereferenced"),
             Shape::Null => {
                 let error = Diagnostic::error("type error: `NULL` cannot be dereferenced");
                 self.type_error(error.at(span, "nothing says what this would point to"));

@@ -24,7 +24,7 @@ pub struct Local {
     is_assigned: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Locals {
     /// Each name in the order of its slot, with its index in `scope` while it is there.
     slots: IndexMap<Symbol, Option<usize>, FxBuildHasher>,
@@ -32,7 +32,7 @@ pub struct Locals {
     scope: Vec<Local>,
     /// The variables that have become assigned, in that order, so that a branch can be undone.
     trail: Vec<usize>,
-    /// So many variables of `scope` count as assigned because they were in scope at a `return`.
+    /// So many variables of `scope` count as assigned because they were in scope at a `return` or a jump.
     excused: usize,
 }
 
@@ -94,7 +94,7 @@ impl Locals {
         }
     }
 
-    /// After a `return`, every variable in scope counts as assigned.
+    /// After a `return`, a `break` or a `continue`, every variable in scope counts as assigned.
     pub fn excuse_all(&mut self) {
         self.excused = self.scope.len();
     }
@@ -118,6 +118,19 @@ impl Locals {
         assigned.sort_unstable();
         assigned.iter().for_each(|&index| self.scope[index].is_assigned = false);
         Gain { assigned, excused: std::mem::replace(&mut self.excused, mark.excused) }
+    }
+
+    /// Narrows `common` to what this path has assigned since the mark. A path that cannot be reached changes nothing.
+    pub fn intersect(&self, mark: Mark, common: &mut Option<Gain>) {
+        if self.excused >= mark.scope {
+            return;
+        }
+        if let Some(common) = common {
+            return common.assigned.retain(|&index| self.scope[index].is_assigned);
+        }
+        let mut assigned: Vec<usize> = self.trail[mark.trail..].iter().copied().filter(|&it| it < mark.scope).collect();
+        assigned.sort_unstable();
+        *common = Some(Gain { assigned, excused: self.excused });
     }
 
     /// Keeps what both of two paths assign. Each comes with what to say if it alone misses a variable.

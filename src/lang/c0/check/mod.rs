@@ -3,12 +3,15 @@
 //! One pass does both, since the elaboration of a heap access depends on its types. It goes on after an error: what
 //! is wrong gets [`Ty::UNKNOWN`], and the program that results is thrown away.
 
+mod casts;
 mod contracts;
 mod declarations;
 mod expressions;
 mod format;
+mod function_pointers;
 mod heap;
 mod locals;
+mod loops;
 mod purity;
 mod statements;
 
@@ -26,7 +29,9 @@ use super::syntax::tree::{Contract, Item, Name, Tree};
 use super::syntax::{Names, Symbol};
 use crate::machine::{Binding, Constant};
 use crate::source::{Diagnostic, Rejection, Span, nesting};
+use function_pointers::FunctionPointers;
 use locals::Locals;
+use loops::Loop;
 
 /// More errors than this are not even counted, so that they cannot fill the memory.
 const MAX_ERRORS: usize = 100_000;
@@ -83,7 +88,8 @@ struct Declared {
     definition: Option<Span>,
     /// It is defined by a header or a library.
     is_external: bool,
-    first_call: Option<Span>,
+    /// Where it is first "called", or "used" by `&`.
+    first_use: Option<(Span, &'static str)>,
 }
 
 struct Checker<'a> {
@@ -94,6 +100,7 @@ struct Checker<'a> {
     globals: IndexMap<Symbol, Global, FxBuildHasher>,
     /// The calls that stand in annotations.
     contract_calls: Vec<(FunctionId, Span)>,
+    function_pointers: FunctionPointers,
     errors: Vec<Diagnostic>,
     depth: usize,
     too_deep: Option<Rejection>,
@@ -105,6 +112,8 @@ struct Checker<'a> {
     postcondition: Option<TermId>,
     /// The clause that is being checked.
     contract: Option<Contract>,
+    /// The loops whose bodies are being checked, outermost first.
+    loops: Vec<Loop>,
 }
 
 impl<'a> Checker<'a> {
@@ -116,6 +125,7 @@ impl<'a> Checker<'a> {
             program: Program { names, ..Program::default() },
             globals: IndexMap::default(),
             contract_calls: Vec::new(),
+            function_pointers: FunctionPointers::default(),
             errors: Vec::new(),
             depth: 0,
             too_deep: None,
@@ -123,6 +133,7 @@ impl<'a> Checker<'a> {
             result: (Ty::UNKNOWN, None),
             postcondition: None,
             contract: None,
+            loops: Vec::new(),
         };
         // First the start, then `int main()`, which every program declares without a word.
         checker.add_function(Symbol::MAIN, Box::default(), Ty::INT, Span::default());
@@ -194,6 +205,7 @@ impl Checker<'_> {
             variables: Box::default(),
             body: Body::Missing,
             is_wrapper: false,
+            function_type: None,
             is_in_library: false,
         };
         self.program.functions.alloc(function, span)
@@ -256,7 +268,7 @@ impl Checker<'_> {
 
 impl Declared {
     fn new(function: FunctionId, declaration: Option<Span>) -> Self {
-        Self { own: function, wrapped: function, declaration, definition: None, is_external: false, first_call: None }
+        Self { own: function, wrapped: function, declaration, definition: None, is_external: false, first_use: None }
     }
 }
 

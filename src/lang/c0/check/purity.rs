@@ -152,6 +152,10 @@ impl<'p> Graph<'p> {
                 self.add_all(self.program.subterms(term));
                 return Some(self.result_of(self.program.calls[call].function));
             }
+            Term::Cast(..) | Term::CallPointer(..) => {
+                self.add_all(self.program.subterms(term));
+                return Some(OLD);
+            }
             Term::Decl(x, _, s) => {
                 self.bind(x, FRESH);
                 self.add(s);

@@ -19,7 +19,7 @@ pub enum Piece {
 }
 
 /// Whether every path through a statement returns. The error points at one that does not.
-type Returns = Result<(), Remark>;
+pub type Returns = Result<(), Remark>;
 
 impl Checker<'_> {
     pub(super) fn function_body(&mut self, name: Name, mut pieces: Vec<Piece>, body: StmtId) -> TermId {
@@ -69,7 +69,7 @@ impl Checker<'_> {
     }
 
     /// A statement with a scope of its own.
-    fn statement(&mut self, s: StmtId) -> (TermId, Returns) {
+    pub(super) fn statement(&mut self, s: StmtId) -> (TermId, Returns) {
         let (mark, mut pieces) = (self.locals.mark(), Vec::new());
         let returns = self.add_statement(s, &mut pieces);
         self.locals.close(mark);
@@ -90,7 +90,7 @@ impl Checker<'_> {
         returns
     }
 
-    fn add_statement(&mut self, s: StmtId, pieces: &mut Vec<Piece>) -> Returns {
+    pub(super) fn add_statement(&mut self, s: StmtId, pieces: &mut Vec<Piece>) -> Returns {
         let span = self.tree.stmts.span(s);
         let mut returns = Err((span, "nothing is returned after this"));
         let term = match self.tree.stmts[s] {
@@ -120,6 +120,7 @@ impl Checker<'_> {
             Stmt::For { init, condition, step, body } => {
                 return self.add_loop(init, condition, step, body, span, pieces);
             }
+            Stmt::Jump(jump) => self.jump(jump, span),
             Stmt::Assign(d, op, e) => self.assignment(d, op, Some(e), span),
             Stmt::Increment(d, op) => self.increment(d, op, span),
             Stmt::Expr(e) => self.effect(e, span),
@@ -226,59 +227,8 @@ impl Checker<'_> {
         returns1.and(returns2)
     }
 
-    /// `init`, then `while(e, seq(body, step))`. Invariants run before the loop and at the end of each round.
-    fn add_loop(
-        &mut self,
-        init: Option<StmtId>,
-        e: ExprId,
-        step: Option<StmtId>,
-        body: StmtId,
-        span: Span,
-        pieces: &mut Vec<Piece>,
-    ) -> Returns {
-        let head = self.head(span, e);
-        self.nested(1, head, |this| {
-            if let Some(init) = init {
-                let _ = this.add_statement(init, pieces);
-            }
-            let e = this.condition(e);
-            let (invariants, body) = match this.tree.stmts[body] {
-                Stmt::Annotated(ref clauses, body) => (this.contracts(clauses, Contract::LoopInvariant), body),
-                _ => (Vec::new(), body),
-            };
-            let mark = this.locals.mark();
-            let mut round = vec![Piece::Run(this.statement(body).0)];
-            if let Some(step) = step {
-                this.add_step(step, &mut round);
-            }
-            this.locals.leave_loop(mark, head);
-            round.extend(&invariants);
-            let s = this.sequence(&round, head);
-            pieces.extend(invariants);
-            pieces.push(Piece::Run(this.while_term(e, s, head)));
-        });
-        Err((head, "a loop never counts as returning, whatever its condition"))
-    }
-
-    fn add_step(&mut self, step: StmtId, round: &mut Vec<Piece>) {
-        if let Stmt::Declare(..) = self.tree.stmts[step] {
-            self.error_at(self.tree.stmts.span(step), "the step of a `for` cannot declare a variable", "");
-        }
-        let _ = self.add_statement(step, round);
-    }
-
-    /// `while(e, s)` and its unfolding, which refer to each other.
-    fn while_term(&mut self, e: TermId, s: TermId, span: Span) -> TermId {
-        let nop = self.term(Term::Nop, span);
-        let whole = self.term(Term::While(e, s, nop), span);
-        let again = self.term(Term::Seq(s, whole), span);
-        let unfolded = self.term(Term::If(e, again, nop), span);
-        self.program.terms[whole] = Term::While(e, s, unfolded);
-        whole
-    }
-
     /// From a statement's keyword to the end of its condition.
-    fn head(&self, statement: Span, condition: ExprId) -> Span {
+    pub(super) fn head(&self, statement: Span, condition: ExprId) -> Span {
         statement.to(self.tree.exprs.span(condition))
     }
 

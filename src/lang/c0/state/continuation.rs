@@ -1,9 +1,10 @@
 //! Continuations K: stacks of frames φ.
 
-use crate::lang::c0::ast::value::Word;
+use crate::lang::c0::ast::types::Ty;
+use crate::lang::c0::ast::value::{Block, Word};
 use crate::lang::c0::ast::{AccessId, CallId, Slot, TermId};
 use crate::lang::c0::syntax::operator::{BinOp, UnOp};
-use crate::lang::c0::syntax::tree::Contract;
+use crate::lang::c0::syntax::tree::{Contract, Jump};
 
 /// A frame φ. Each is a term with a hole, but for the first, the statement and `discard`.
 #[derive(Clone, Copy, Debug)]
@@ -58,9 +59,28 @@ pub enum Frame {
     LengthOf,
     /// `error(_)`
     Failing,
+
+    /// `loop(_)` or `round(_)`
+    Label(Jump),
+    /// `(τ*)_`
+    CastTo(Ty),
+    /// `\hastag(τ*, _)`
+    TagOf(Ty),
+    /// `(*_)(e₁, …, eₙ)`
+    Callee(CallId),
+    /// `(*a)(c₁, …, _, …, eₙ)`, whose values lie where those of `Argument` do. a is NULL or a static block.
+    PointerArgument(Block, CallId, u32),
 }
 
 impl Frame {
+    /// How many of [`Continuation::arguments`] are its own.
+    pub fn kept(self) -> usize {
+        match self {
+            Self::Argument(_, kept) | Self::PointerArgument(_, _, kept) => kept as usize,
+            _ => 0,
+        }
+    }
+
     /// The value in it, unless it is the frame of a call.
     pub fn value(mut self) -> Option<Word> {
         self.value_mut().copied()

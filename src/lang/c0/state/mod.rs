@@ -189,6 +189,16 @@ impl State<'_> {
         Ok(self.go(s).push(Frame::Empty))
     }
 
+    /// `S ; η ⊢ a ▷ ((*_)(), K)` becomes `(S, ⟨η, K⟩) ; · ⊢ s ▶ ·`, if the limits allow it.
+    pub fn pop_and_enter(&mut self, call: CallId, f: FunctionId, s: TermId) -> Result<&mut Self, Halt> {
+        let top = *self.k.top();
+        if let Err(halt) = self.pop().enter(call, f, None, s) {
+            self.k.entries.push(top);
+            return Err(halt);
+        }
+        Ok(self)
+    }
+
     /// ⟨η, K⟩ for the innermost call, whose K ends after so many entries and arguments.
     #[inline(always)]
     pub fn caller(&self, call: CallId, callee: FunctionId, entries: usize, arguments: usize) -> Caller {
@@ -246,8 +256,7 @@ impl<'p> State<'p> {
 
     /// The values that the innermost frame of K holds, if it is that of a call.
     pub fn kept_arguments(&self) -> &[Word] {
-        let kept = if let Frame::Argument(_, kept) = self.top() { kept as usize } else { 0 };
-        &self.k.arguments[self.k.arguments.len() - kept..]
+        &self.k.arguments[self.k.arguments.len() - self.top().kept()..]
     }
 
     /// The frames of a call's K without the `·`, outermost first, and the arguments up to its top.

@@ -9,12 +9,13 @@ mod operators;
 use super::ast::Exception::{self, Abort, Arith, Mem};
 use super::ast::Term::{self, *};
 use super::ast::types::Ty;
-use super::ast::value::{Address, NULL, Sort, Word};
+use super::ast::value::{Address, Block, NULL, Sort, Word};
 use super::ast::{Access, AccessId, Body, CallId, FunctionId, TermId};
 use super::library::{self, Refusal};
 use super::rules::Rule;
 use super::state::Frame::*;
 use super::state::State;
+use super::syntax::tree::Jump::{Break, Continue};
 use crate::machine::{Halt, Io};
 use operators::{binop, unop};
 
@@ -159,6 +160,48 @@ impl State<'_> {
 
             (&Call(call), _) | (&Value(_), &Argument(call, _)) => self.library(self.program.calls[call].function, io),
 
+            // C1: `break` and `continue`, `void*`, and calls through pointers.
+
+            (&Labelled(Break, s), _) => self.push(Label(Break)).go(s).by(Rule::LoopEnter),
+            (&Nop, &Label(Break)) => self.pop().nop().by(Rule::LoopExit),
+            (&Jump(Break), &Label(Break)) => self.pop().nop().by(Rule::Break),
+            (&Jump(Break), &(Then(_) | Label(Continue))) => self.pop().by(Rule::BreakUnwind),
+
+            (&Labelled(Continue, s), _) => self.push(Label(Continue)).go(s).by(Rule::RoundEnter),
+            (&Nop, &Label(Continue)) => self.pop().nop().by(Rule::RoundExit),
+            (&Jump(Continue), &Label(Continue)) => self.pop().nop().by(Rule::Continue),
+            (&Jump(Continue), &Then(_)) => self.pop().by(Rule::ContinueUnwind),
+
+            (&Cast(tau, e), _) => self.push(CastTo(tau)).go(e).by(Rule::CastEval),
+            (&Value(a), &CastTo(Ty::VOID_POINTER)) if a.of(Sort::Pointer).is_some() => self.pop().give(a).by(Rule::Tag),
+            (&Value(a), &CastTo(tau)) => match self.has_tag(a, tau)? {
+                true => self.pop().give(a).by(Rule::Untag),
+                false => self.raise(Mem).by(Rule::UntagFail),
+            },
+
+            (&HasTag(tau, e), _) => self.push(TagOf(tau)).go(e).by(Rule::HastagEval),
+            (&Value(a), &TagOf(tau)) => match self.has_tag(a, tau)? {
+                true => self.pop().give(TRUE).by(Rule::HastagTrue),
+                false => self.pop().give(FALSE).by(Rule::HastagFalse),
+            },
+
+            (&CallPointer(e, call), _) => self.push(Callee(call)).go(e).by(Rule::CallPointerEval),
+            (&Value(a), &Callee(call)) if let Some(e1) = self.argument(call, 0) => {
+                self.replace(PointerArgument(self.function_pointer(a)?, call, 0)).go(e1).by(Rule::CallPointerFirst)
+            }
+            (&Value(c1), &PointerArgument(a, call, kept)) if let Some(e2) = self.argument(call, kept + 1) => {
+                self.keep_argument(c1).replace(PointerArgument(a, call, kept + 1)).go(e2).by(Rule::CallPointerNext)
+            }
+            (&Value(c2), &PointerArgument(a, call, kept)) if let Some((f, s)) = self.definition_at(a, kept + 1) => {
+                self.enter(call, f, Some(c2), s)?.by(Rule::CallPointer)
+            }
+            (&Value(a), &Callee(call)) if let Some((f, s)) = self.definition_at(self.function_pointer(a)?, 0) => {
+                self.pop_and_enter(call, f, s)?.by(Rule::CallPointerNullary)
+            }
+            (&Value(_), &PointerArgument(NULL, ..)) | (&Value(Word::NULL), &Callee(_)) => {
+                self.raise(Mem).by(Rule::CallPointerNull)
+            }
+
             _ if self.is_final() => Err(Halt::Final),
             _ => Err(stuck()),
         }
@@ -211,11 +254,31 @@ impl<'p> State<'p> {
     /// f and s, if the function of a call is defined as f(x₁, …, xₙ){s}.
     #[inline(always)]
     fn definition(&self, call: CallId, n: u32) -> Option<(FunctionId, TermId)> {
-        let f = self.program.calls[call].function;
+        self.definition_of(self.program.calls[call].function, n)
+    }
+
+    /// f and s, if a is &f, and f is defined as f(x₁, …, xₙ){s}.
+    #[inline(always)]
+    fn definition_at(&self, a: Block, n: u32) -> Option<(FunctionId, TermId)> {
+        self.definition_of(self.program.function_at(a)?, n)
+    }
+
+    #[inline(always)]
+    fn definition_of(&self, f: FunctionId, n: u32) -> Option<(FunctionId, TermId)> {
         match self.program.functions[f].body {
             Body::Defined(s) if self.program.functions[f].parameters.len() == n as usize => Some((f, s)),
             _ => None,
         }
+    }
+
+    /// a, if it is NULL or some &f.
+    fn function_pointer(&self, a: Word) -> Result<Block, Halt> {
+        a.of(Sort::Pointer).filter(|&a| a == NULL || self.program.function_at(a).is_some()).ok_or_else(stuck)
+    }
+
+    /// Whether a = NULL or tag(a) = τ*.
+    fn has_tag(&self, a: Word, tau: Ty) -> Result<bool, Halt> {
+        Ok(self.heap.leads_to(a.of(Sort::Pointer).ok_or_else(stuck)?, tau))
     }
 
     /// Whether a run may end with this value: `nothing` is no result, unless none is wanted.

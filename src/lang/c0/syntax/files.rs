@@ -76,7 +76,9 @@ impl<'a> Files<'a> {
 
     /// Adds what `-l` names, or else the header of an L3 or L4 program.
     pub fn add_headers(&mut self, given: &[PathBuf]) -> Result<(), Rejection> {
-        let is_header = |path: &PathBuf| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("h0"));
+        let is_header = |path: &PathBuf| {
+            path.extension().is_some_and(|it| it.eq_ignore_ascii_case("h0") || it.eq_ignore_ascii_case("h1"))
+        };
         for path in given {
             if is_header(path) {
                 let name = path.display().to_string();
@@ -108,7 +110,12 @@ impl<'a> Files<'a> {
         if real.is_some_and(|real| !self.begun.insert(real)) {
             return Ok(());
         }
-        let level = if let Role::Library(_) = role { Level::C0 } else { self.level };
+        let level_of = |file: &SourceFile| self.level.of_file(&file.name);
+        let level = match role {
+            Role::Library(_) => Level::C0,
+            Role::Fragment => self.sources.files().iter().map(level_of).fold(self.level, Level::max),
+            Role::Source | Role::Header => level_of(&self.sources.files()[index]),
+        };
         let directives = leading_directives(&self.sources.files()[index], level);
         for &span in &directives {
             nesting::ensure_stack(|| self.obey(span, index))?;

@@ -6,7 +6,7 @@
 use logos::{Filter, FilterResult, Lexer, Logos};
 
 use super::operator::BinOp;
-use super::{Level, Names, Symbol, only_in_c1};
+use super::{Level, Names, Symbol};
 use crate::source::syntax::{LexError, Lexed, lex_error};
 use crate::source::{Diagnostic, SourceFile, Span};
 
@@ -39,7 +39,7 @@ pub enum Token {
     #[token("alloc")] Alloc, #[token("alloc_array")] AllocArray,
     #[token("requires")] Requires, #[token("ensures")] Ensures, #[token("loop_invariant")] LoopInvariant,
     #[token("\\result")] Result, #[token("\\length")] Length,
-    #[token("break")] #[token("continue")] Jump, #[token("\\hastag")] HasTag,
+    #[token("break")] Break, #[token("continue")] Continue, #[token("\\hastag")] HasTag,
 
     #[token("(")] OpenParen, #[token(")")] CloseParen, #[token("[")] OpenBracket, #[token("]")] CloseBracket,
     #[token("{")] OpenBrace, #[token("}")] CloseBrace, #[token(",")] Comma, #[token(";")] Semicolon,
@@ -149,9 +149,9 @@ fn open_comment(line: &str) -> Option<&str> {
     }
 }
 
-/// Takes the `@` that makes a comment an annotation, at the one level that has them.
+/// Takes the `@` that makes a comment an annotation, at the levels that have them.
 fn opens_annotation(lexer: &mut Lexer<'_, Token>) -> bool {
-    let opens = lexer.extras == Level::C0 && lexer.remainder().starts_with('@');
+    let opens = lexer.extras >= Level::C0 && lexer.remainder().starts_with('@');
     lexer.bump(opens.into());
     opens
 }
@@ -206,7 +206,7 @@ pub struct Tokens<'s> {
     names: &'s mut Names,
     lexer: Lexer<'s, Token>,
     annotation: Annotation,
-    is_in_typedef: bool,
+    typedef: OpenTypedef,
     previous: Token,
 }
 
@@ -219,10 +219,27 @@ enum Annotation {
     Line,
 }
 
+/// The `typedef` that the lexer is in.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum OpenTypedef {
+    None,
+    /// Its name is the word before its `;` or its `(`.
+    BeforeName,
+    /// That of a function type, past its name.
+    Function(Symbol),
+}
+
 impl<'s> Tokens<'s> {
     pub fn new(file: &'s SourceFile, level: Level, names: &'s mut Names) -> Self {
         let lexer = Token::lexer_with_extras(&file.text, level);
-        Self { file, names, lexer, annotation: Annotation::None, is_in_typedef: false, previous: Token::Semicolon }
+        Self {
+            file,
+            names,
+            lexer,
+            annotation: Annotation::None,
+            typedef: OpenTypedef::None,
+            previous: Token::Semicolon,
+        }
     }
 
     /// Goes on from the same place, in the text up to `end`.
@@ -257,13 +274,20 @@ impl<'s> Tokens<'s> {
                 Err(reason) => return malformed(reason),
             },
             Typedef => {
-                self.is_in_typedef = true;
+                self.typedef = OpenTypedef::BeforeName;
                 token
             }
-            Semicolon => {
-                if let (true, Name(symbol)) = (std::mem::take(&mut self.is_in_typedef), self.previous) {
+            OpenParen if let (OpenTypedef::BeforeName, Name(symbol)) = (self.typedef, self.previous) => {
+                self.typedef = OpenTypedef::Function(symbol);
+                token
+            }
+            Semicolon if self.annotation == Annotation::None => {
+                if let (OpenTypedef::BeforeName, Name(symbol)) | (OpenTypedef::Function(symbol), _) =
+                    (self.typedef, self.previous)
+                {
                     self.names.make_type(symbol);
                 }
+                self.typedef = OpenTypedef::None;
                 token
             }
             LineAnnotation | AnnotationStart if self.annotation != Annotation::None => {
@@ -283,8 +307,6 @@ impl<'s> Tokens<'s> {
             }
             AnnotationEnd => return malformed("this `@*/` closes no `/*@`"),
             At => return Err(self.error(LexError::StrayCharacter)),
-            Jump => return Err(only_in_c1("`break` and `continue`", self.span())),
-            HasTag => return Err(only_in_c1("tags of `void*` pointers", self.span())),
             _ => token,
         })
     }

@@ -8,7 +8,7 @@ mod names;
 pub mod operator;
 pub mod tree;
 
-pub use level::Level;
+pub use level::{FUNCTION_POINTERS, Level};
 pub use names::{Names, Symbol};
 
 use crate::source::syntax::{Phrase, parse_error};
@@ -29,11 +29,11 @@ const PHRASES: &[Phrase] = &[
     ("a statement", &[
         "if", "while", "for", "return", "assert", "error", "{", "/*@", "int", "bool", "char", "string", "void",
         "struct", "type name", "name", "integer", "character", "string literal", "true", "false", "NULL", "(", "-",
-        "!", "~", "*", "&", "alloc", "alloc_array", "result", "length",
+        "!", "~", "*", "&", "alloc", "alloc_array", "result", "length", "hastag", "break", "continue",
     ]),
     ("an expression", &[
         "name", "integer", "character", "string literal", "true", "false", "NULL", "(", "-", "!", "~", "*", "&",
-        "alloc", "alloc_array", "result", "length",
+        "alloc", "alloc_array", "result", "length", "hastag",
     ]),
     ("a type", &["int", "bool", "char", "string", "void", "struct", "type name", "name"]),
     ("a type", &["int", "bool", "char", "string", "void", "struct", "type name"]),
@@ -51,7 +51,7 @@ const PHRASES: &[Phrase] = &[
 
 /// Parses a file and holds it to a level. `names` has the typedefs of the files before it, and gains this one's.
 pub fn parse(file: &SourceFile, level: Level, names: &mut Names) -> Result<Tree, Diagnostic> {
-    let mut tree = Tree::default();
+    let mut tree = Tree { level, ..Tree::default() };
     let parsed = grammar::FileParser::new().parse(&mut tree, file, Tokens::new(file, level, names));
     parsed.map_err(|error| parse_error(file, error, PHRASES))?;
     level.admit(&tree)?;
@@ -67,10 +67,6 @@ fn code(tree: &Tree) -> impl Iterator<Item = u32> {
         _ => None,
     });
     statements.chain(tree.exprs.iter().map(|(_, span)| span.start)).chain(returns)
-}
-
-pub fn only_in_c1(features: &str, span: Span) -> Diagnostic {
-    Diagnostic::error(format!("{features} are part of C1, which semrun does not run")).at(span, "not in C0")
 }
 
 /// The error for the first of two names in a row, which can only have been meant as a type.

@@ -1,7 +1,7 @@
 //! The syntax tree of one file, as it is written.
 
-use super::Symbol;
 use super::operator::{BinOp, UnOp};
+use super::{Level, Symbol};
 use crate::source::Span;
 use crate::source::arena::{Id, SpannedArena};
 
@@ -11,6 +11,7 @@ pub type StmtId = Id<Stmt>;
 
 #[derive(Debug, Default)]
 pub struct Tree {
+    pub level: Level,
     pub items: Vec<(Item, Span)>,
     /// An expression that ends the text, as in `-e '1 + 2'`.
     pub result: Option<ExprId>,
@@ -24,17 +25,13 @@ pub enum Item {
     /// A line that begins with `#`.
     Directive,
     Typedef(Typed),
+    /// A prototype with `typedef` before it.
+    FunctionType(Box<Function>),
     StructDeclaration(Name),
     Struct(Name, Vec<Typed>),
     Function(Box<Function>),
     /// A statement outside any function.
     Statement(StmtId),
-}
-
-impl Item {
-    pub fn function((head, parameters): (Typed, Vec<Typed>), contracts: Vec<Clause>, body: Option<StmtId>) -> Self {
-        Self::Function(Box::new(Function { result: head.ty, name: head.name, parameters, contracts, body }))
-    }
 }
 
 #[derive(Debug)]
@@ -45,6 +42,12 @@ pub struct Function {
     pub contracts: Vec<Clause>,
     /// A block, unless this is a prototype.
     pub body: Option<StmtId>,
+}
+
+impl Function {
+    pub fn new((head, parameters): (Typed, Vec<Typed>), contracts: Vec<Clause>, body: Option<StmtId>) -> Box<Self> {
+        Box::new(Self { result: head.ty, name: head.name, parameters, contracts, body })
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -97,12 +100,36 @@ pub enum Stmt {
         body: StmtId,
     },
     Return(Option<ExprId>),
+    Jump(Jump),
     Assert(ExprId),
     Error(ExprId),
     /// An annotation among the statements of a block.
     Annotation(Box<[Clause]>),
     /// A branch or a loop's body, with the annotations before it.
     Annotated(Box<[Clause]>, StmtId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Jump {
+    Break,
+    Continue,
+}
+
+impl Jump {
+    pub fn keyword(self) -> &'static str {
+        match self {
+            Self::Break => "break",
+            Self::Continue => "continue",
+        }
+    }
+
+    /// What the statement that it ends is called in a state.
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Break => "loop",
+            Self::Continue => "round",
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -129,6 +156,12 @@ pub enum Expr {
     Arrow(ExprId, Name),
     Result,
     Length(ExprId),
+    Cast(TypeId, ExprId),
+    HasTag(TypeId, ExprId),
+    /// `&e`.
+    Address(ExprId),
+    /// `e(e₁, …, eₙ)`, where e is no bare name.
+    CallPointer(ExprId, Box<[ExprId]>),
 }
 
 /// One clause of an annotation: `requires x > 0`.

@@ -15,6 +15,7 @@ pub fn conditions(state: &State<'_>, (rule, redex): Fired) -> Vec<String> {
         _ => String::new(),
     });
     let callee = |call: CallId| state.program.names.short(state.program.callee(call).name);
+    let tag = |a: Word| format!("tag({given}) = {}", state.program.type_name(state.heap.type_of(a.cell())));
     match (rule, redex.control, redex.frame) {
         (Rule::Binop, _, Frame::BinopRight(c1, op)) => vec![format!("{result} = {} {} {given}", text(c1), op.symbol())],
         (Rule::BinopArith, _, Frame::BinopRight(c1, op)) => {
@@ -25,6 +26,15 @@ pub fn conditions(state: &State<'_>, (rule, redex): Fired) -> Vec<String> {
         }
         (Rule::Call, _, Frame::Argument(call, _)) | (Rule::CallNullary, Term::Call(call), _) => {
             vec![format!("{0} is defined as {0}({1}){{…}}", callee(call), parameters(state))]
+        }
+        (Rule::CallPointer | Rule::CallPointerNullary, ..) => {
+            let f = state.program.names.short(state.function().name);
+            vec![format!("{f} is defined as {f}({}){{…}}", parameters(state))]
+        }
+        (Rule::Untag | Rule::HastagTrue, Term::Value(Word::NULL), _) => vec!["NULL = NULL".to_owned()],
+        (Rule::Untag | Rule::HastagTrue, Term::Value(a), _) => vec![tag(a)],
+        (Rule::UntagFail | Rule::HastagFalse, Term::Value(a), Frame::CastTo(wanted) | Frame::TagOf(wanted)) => {
+            vec![format!("{given} ≠ NULL"), format!("{} ≠ {}", tag(a), state.program.type_name(wanted))]
         }
         (Rule::Unop, _, Frame::Operand(op)) => vec![format!("{result} = {}({given})", op.symbol())],
         (Rule::Alloc, ..) => vec![format!("{result} fresh")],

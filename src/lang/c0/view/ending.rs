@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::Change;
-use super::heap::Contents;
+use super::heap::{Contents, tagged_value};
 use super::state::environment;
 use super::stuck::stuck;
 use super::term::{Printer, value, value_text};
@@ -65,6 +65,16 @@ fn raised(state: &State<'_>, exception: Exception, v: Value) -> Diagnostic {
             let label = format!("this is {name}({})", arguments.join(", "));
             here(&format!("`{name}` needs {}", state.libraries.complaint), &label)
         }
+        (Frame::CastTo(wanted), Value::Pointer(a)) => {
+            let wanted = state.program.type_name(wanted);
+            let found = state.program.type_name(state.heap.type_of(a));
+            let what = format!("a `void*` with the tag `{found}` cannot be cast to `{wanted}`");
+            here(&what, &format!("this pointer had the type `{found}` before it became a `void*`"))
+        }
+        (Frame::Callee(call) | Frame::PointerArgument(_, call, _), _) => {
+            let function_type = state.program.names.short(state.program.callee(call).name);
+            here("a NULL function pointer is called", &format!("this `{function_type}*` is NULL"))
+        }
         (Frame::StoreRight(..), ..) => here("NULL is dereferenced", "this writes through NULL"),
         _ => here("NULL is dereferenced", "the pointer is NULL"),
     }
@@ -82,11 +92,14 @@ fn undefined(op: BinOp, c2: Value) -> String {
 
 fn broken(state: &State<'_>, contract: Contract, error: impl Fn(&str) -> Diagnostic) -> Diagnostic {
     let (program, function) = (state.program, state.function());
-    let name = program.names.short(function.name);
+    let mut name = format!("`{}`", program.names.short(function.name));
+    if let Some(function_type) = function.function_type {
+        name = format!("the function type `{}`, on a call of {name},", program.names.short(function_type));
+    }
     let at_clause = |what: String| error(&what).at(state.span(), falsehood(state));
     match contract {
         Contract::Requires => {
-            let mut diagnostic = at_clause(format!("the @requires of `{name}` failed"));
+            let mut diagnostic = at_clause(format!("the @requires of {name} failed"));
             if let Some(call) = original_call(state) {
                 // A library's own text is not where the user should look first.
                 let position = if function.is_in_library { 0 } else { 1 };
@@ -95,7 +108,7 @@ fn broken(state: &State<'_>, contract: Contract, error: impl Fn(&str) -> Diagnos
             diagnostic
         }
         Contract::Ensures => {
-            let diagnostic = at_clause(format!("the @ensures of `{name}` failed"));
+            let diagnostic = at_clause(format!("the @ensures of {name} failed"));
             let returning = state.k_at(state.stack.len()).0.iter().rev().find_map(|entry| match entry.frame {
                 Frame::Then(s) if matches!(program.terms[s], Term::Return(_)) => Some(program.terms.span(s)),
                 _ => None,
@@ -132,7 +145,7 @@ fn falsehood(state: &State<'_>) -> String {
             let v = state.lookup(x).value();
             printer.variable(view, x);
             view.put(" = ");
-            value(state, view, v);
+            tagged_value(state, view, v);
             if let Value::Pointer(block @ 1..) | Value::Array(block @ 1..) = v
                 && state.program.function_at(block).is_none()
             {

@@ -19,10 +19,31 @@ fn name(view: &mut View, number: usize) {
 pub fn pointer(state: &State<'_>, view: &mut View, block: Block) {
     if let Some(f) = state.program.function_at(block) {
         view.put("&");
-        return view.name(state.program.names.text(state.program.functions[f].name));
+        view.name(state.program.names.text(state.program.functions[f].name));
+        return tag(state, view, block);
     }
     let number = state.heap.number(block);
     view.mark(Role::Pointer(number as u64), |view| name(view, number));
+}
+
+/// `:τ*`, if a `void*` can lead to this block. The next step may then depend on its type.
+pub fn tag(state: &State<'_>, view: &mut View, block: Block) {
+    let program = state.program;
+    let ty = state.heap.type_of(block);
+    if program.tags.contains(&ty) {
+        view.put(":");
+        program.types.spell(ty, &program.names, &mut |piece| view.put(piece));
+    }
+}
+
+/// A value outside a state, where H does not show its tag.
+pub fn tagged_value(state: &State<'_>, view: &mut View, v: Value) {
+    value(state, view, v);
+    if let Value::Pointer(block) = v
+        && state.program.function_at(block).is_none()
+    {
+        tag(state, view, block);
+    }
 }
 
 /// The index of the field of a struct that has the cell at this offset.
@@ -90,7 +111,11 @@ impl<'a> Contents<'a> {
     pub fn entry(self, view: &mut View, number: usize) {
         let Some(block) = self.state.heap.numbered(number) else { return };
         view.changed_if(self.change == Change::Block(block), |view| {
-            view.entry(Some(number as u64), |view| name(view, number), |view| self.block(view, block));
+            let key = |view: &mut View| {
+                name(view, number);
+                tag(self.state, view, block);
+            };
+            view.entry(Some(number as u64), key, |view| self.block(view, block));
         });
     }
 

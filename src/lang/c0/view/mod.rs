@@ -52,7 +52,7 @@ impl Change {
         let Some((rule, redex)) = fired else { return Self::Nothing };
         match (rule, redex.control, redex.frame) {
             (Rule::Decl, Term::Decl(x, ..), _) | (Rule::Assign, _, Frame::AssignTo(x)) => Self::Variable(x),
-            (Rule::Call, ..) => Self::Parameters,
+            (Rule::Call | Rule::CallPointer, ..) => Self::Parameters,
             (Rule::Store, _, Frame::StoreRight(a, ..)) => heap::target(a.value()).map_or(Self::Nothing, Self::Cell),
             (Rule::Alloc | Rule::AllocArray, ..) => {
                 state.value().and_then(Value::block).map_or(Self::Nothing, Self::Block)

@@ -2,8 +2,7 @@
 //!
 //! The region of a place in the heap is the number of its block. Its slot has its type above, and its offset below.
 
-use super::heap::Contents;
-use super::term::value;
+use super::heap::{Contents, tagged_value};
 use super::{Change, Fired};
 use crate::lang::c0::ast::types::{Shape, Ty};
 use crate::lang::c0::ast::value::{Address, Block, Value};
@@ -36,7 +35,7 @@ pub fn read(state: &State<'_>, place: Place) -> Option<String> {
     let text = |describe: &dyn Fn(&mut View)| View::text_of(Detail::Screen, describe);
     match (content(state, place), in_heap(state, place)) {
         (_, Some((a, Ty::VOID))) => Some(text(&|view| contents.block(view, a.block))),
-        (Some(v), _) => Some(text(&|view| value(state, view, v))),
+        (Some(v), _) => Some(text(&|view| tagged_value(state, view, v))),
         (None, Some((a, ty))) => Some(text(&|view| contents.cells(view, a, ty, 0))),
         (None, None) => None,
     }

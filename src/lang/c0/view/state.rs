@@ -74,6 +74,9 @@ fn in_use(state: &State<'_>, change: Change) -> Option<(Block, Option<Address>)>
             Some((v.block()?, target(v).map(|a| a.plus(state.program.accesses[f].offset))))
         }
         (_, Some(v), Frame::Pointee(_)) => Some((v.block()?, target(v))),
+        (_, Some(v), Frame::CastTo(_) | Frame::TagOf(_)) => {
+            Some((v.block().filter(|&block| state.program.function_at(block).is_none())?, None))
+        }
         _ => None,
     }
 }
@@ -180,8 +183,7 @@ fn continuation(state: &State<'_>, depth: usize, room: usize, memo: &Memo, view:
         if index > 0 && printer.is_full(view) {
             return view.mark(Role::Elided(entries.len() - index), |view| view.put("…"));
         }
-        let count = if let Frame::Argument(_, count) = entry.frame { count as usize } else { 0 };
-        let (below, kept) = arguments.split_at(arguments.len() - count);
+        let (below, kept) = arguments.split_at(arguments.len() - entry.frame.kept());
         view.mark(Role::Item, |view| printer.frame(view, entry.frame, kept));
         arguments = below;
     }

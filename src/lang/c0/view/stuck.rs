@@ -3,7 +3,7 @@
 use super::term::{Printer, value_text};
 use crate::lang::c0::ast::types::Ty;
 use crate::lang::c0::ast::value::{NULL, Sort, Value, Word};
-use crate::lang::c0::ast::{AccessId, Body, CallId, Term};
+use crate::lang::c0::ast::{AccessId, Body, CallId, Function, Term};
 use crate::lang::c0::rules::Rule;
 use crate::lang::c0::state::{Frame, State};
 use crate::lang::c0::syntax::operator::UnOp;
@@ -21,6 +21,14 @@ pub fn stuck(state: &State<'_>) -> Stuck {
     let (rule, needs, found) = match (state.control, state.top()) {
         (Term::Call(call), _) => of_call(state, call, Rule::CallNullary, &mut help),
         (Term::Value(_), Frame::Argument(call, _)) => of_call(state, call, Rule::Call, &mut help),
+        (Term::Value(_), Frame::PointerArgument(a, call, _)) if let Some(f) = state.program.function_at(a) => {
+            wrong_count(state, &state.program.functions[f], call, Rule::CallPointer)
+        }
+        (Term::Value(a), Frame::Callee(call))
+            if let Some(f) = a.of(Sort::Pointer).and_then(|a| state.program.function_at(a)) =>
+        {
+            wrong_count(state, &state.program.functions[f], call, Rule::CallPointerNullary)
+        }
         (Term::Value(v), frame) => {
             if v == Word::NOTHING || frame.value() == Some(Word::NOTHING) {
                 help = NOTHING;
@@ -45,10 +53,7 @@ fn of_call(state: &State<'_>, call: CallId, rule: Rule, help: &mut &str) -> Reas
     let (f, given) = (state.program.callee(call), state.program.calls[call].arguments.len());
     let name = state.program.names.short(f.name);
     match f.body {
-        _ if f.parameters.len() != given => {
-            let needs = format!("{} for `{name}`", counted(f.parameters.len() as u64, "argument"));
-            (rule, needs, format!("the call has {given}"))
-        }
+        _ if f.parameters.len() != given => wrong_count(state, f, call, rule),
         Body::Builtin(_) => {
             let needs = format!("the arguments and the result of `{name}` to have their declared types");
             (Rule::Library, needs, "here they do not".to_owned())
@@ -58,6 +63,12 @@ fn of_call(state: &State<'_>, call: CallId, rule: Rule, help: &mut &str) -> Reas
             (rule, format!("a definition of `{name}`"), "a header only declares it".to_owned())
         }
     }
+}
+
+fn wrong_count(state: &State<'_>, f: &Function, call: CallId, rule: Rule) -> Reason {
+    let name = state.program.names.short(f.name);
+    let needs = format!("{} for `{name}`", counted(f.parameters.len() as u64, "argument"));
+    (rule, needs, format!("the call has {}", state.program.calls[call].arguments.len()))
 }
 
 fn of_value(state: &State<'_>, mut v: Value, frame: Frame) -> Reason {
@@ -104,6 +115,10 @@ fn of_value(state: &State<'_>, mut v: Value, frame: Frame) -> Reason {
         Frame::StoreRight(.., tau) => (Rule::Store, a(accesses[tau].content, "a destination of a known type")),
         Frame::LengthOf => (Rule::Length, "an array".to_owned()),
         Frame::Failing => (Rule::Error, "a string".to_owned()),
+        Frame::CastTo(Ty::VOID_POINTER) => (Rule::Tag, "a pointer".to_owned()),
+        Frame::CastTo(_) => (Rule::Untag, "a pointer".to_owned()),
+        Frame::TagOf(_) => (Rule::HastagTrue, "a pointer".to_owned()),
+        Frame::Callee(_) => (Rule::CallPointerFirst, "a function pointer".to_owned()),
         Frame::Returning => (Rule::ReturnFinal, "a result".to_owned()),
         // The other frames take any value, or are never given one.
         _ => (Rule::Final, "a result".to_owned()),

@@ -66,6 +66,7 @@ impl<'a> Printer<'a> {
             Term::Value(v) => value(self.state, view, v.value()),
             Term::Var(x) => self.variable(view, x),
             Term::Nop => view.put("nop"),
+            Term::Jump(jump) => view.put(jump.keyword()),
             Term::Finished(c) => self.apply(view, "value", &[Part::Value(c.value())]),
             Term::Raised(exception, _) => self.apply(view, "exception", &[Part::Text(exception.name())]),
             _ if self.is_full(view) => view.put("…"),
@@ -92,6 +93,10 @@ impl<'a> Printer<'a> {
             Term::Contract(kind, e) => self.apply(view, kind.keyword(), &[T(e)]),
             Term::Length(e) => self.apply(view, "\\length", &[T(e)]),
             Term::Error(e) => self.apply(view, "error", &[T(e)]),
+            Term::Labelled(jump, s) => self.apply(view, jump.label(), &[T(s)]),
+            Term::Cast(ty, e) => self.cast(view, ty, T(e)),
+            Term::HasTag(ty, e) => self.apply(view, "\\hastag", &[Type(ty), T(e)]),
+            Term::CallPointer(e, call) => self.call_pointer(view, T(e), call, None),
         }
     }
 
@@ -126,6 +131,13 @@ impl<'a> Printer<'a> {
             Frame::Checking(kind) => self.apply(view, kind.keyword(), &[HOLE]),
             Frame::LengthOf => view.put("\\length(_)"),
             Frame::Failing => view.put("error(_)"),
+            Frame::Label(jump) => self.apply(view, jump.label(), &[HOLE]),
+            Frame::CastTo(ty) => self.cast(view, ty, HOLE),
+            Frame::TagOf(ty) => self.apply(view, "\\hastag", &[Part::Type(ty), HOLE]),
+            Frame::Callee(call) => self.call_pointer(view, HOLE, call, None),
+            Frame::PointerArgument(a, call, _) => {
+                self.call_pointer(view, Part::Value(Value::Pointer(a)), call, Some(kept))
+            }
         }
     }
 
@@ -162,7 +174,7 @@ impl<'a> Printer<'a> {
         let binding = match part {
             Part::Term(term) if !self.is_full(view) => match self.state.program.terms[term] {
                 Term::Binop(..) | Term::And(..) | Term::Or(..) | Term::Cond(..) => Binding::Infix,
-                Term::Unop(..) | Term::Deref(..) => Binding::Prefix,
+                Term::Unop(..) | Term::Deref(..) | Term::Cast(..) => Binding::Prefix,
                 _ => Binding::Postfix,
             },
             _ => Binding::Postfix,
@@ -208,8 +220,24 @@ impl<'a> Printer<'a> {
     fn call(self, view: &mut View, call: CallId, kept: Option<&[Word]>) {
         let program = self.state.program;
         view.name(program.names.text(program.callee(call).name));
+        self.arguments(view, call, kept);
+    }
+
+    fn call_pointer(self, view: &mut View, pointer: Part<'_>, call: CallId, kept: Option<&[Word]>) {
         view.put("(");
-        for (index, &e) in program.calls[call].arguments.iter().enumerate() {
+        self.prefix(view, "*", pointer);
+        view.put(")");
+        self.arguments(view, call, kept);
+    }
+
+    fn cast(self, view: &mut View, ty: Ty, operand: Part<'_>) {
+        self.apply(view, "", &[Part::Type(ty)]);
+        self.operand(view, operand, Binding::Prefix);
+    }
+
+    fn arguments(self, view: &mut View, call: CallId, kept: Option<&[Word]>) {
+        view.put("(");
+        for (index, &e) in self.state.program.calls[call].arguments.iter().enumerate() {
             view.put(if index == 0 { "" } else { ", " });
             if index > 2 && self.is_full(view) {
                 view.put("…");
@@ -258,7 +286,7 @@ impl<'a> Printer<'a> {
 pub fn is_statement(term: Term) -> bool {
     use Term::*;
     matches!(term, Nop | Seq(..) | Assign(..) | Decl(..) | If(..) | While(..) | Return(_) | Assert(_) | Effect(_))
-        || matches!(term, Store(..) | Contract(..) | Error(_))
+        || matches!(term, Store(..) | Contract(..) | Error(_) | Labelled(..) | Jump(_))
 }
 
 pub fn value(state: &State<'_>, view: &mut View, v: Value) {

@@ -117,7 +117,7 @@ impl Printer<'_> {
                 self.braces(fields, |this, field| _ = this.typed(field).put(";")).put(";").join_lines_if_short();
             }
             Item::Function(function) => self.function(function),
-            Item::Directive | Item::Statement(_) => _ = self.as_written(span),
+            Item::Directive | Item::FunctionType(_) | Item::Statement(_) => _ = self.as_written(span),
         }
     }
 
@@ -163,7 +163,7 @@ impl Printer<'_> {
             Stmt::Return(Some(e)) => self.put("return ").expression(e).put(";"),
             Stmt::Assert(e) => self.put("assert(").expression(e).put(");"),
             Stmt::Declare(..) | Stmt::Assign(..) | Stmt::Increment(..) | Stmt::Expr(_) => self.simple(s).put(";"),
-            Stmt::Error(_) | Stmt::Annotation(_) | Stmt::Annotated(..) => self.simple(s),
+            Stmt::Error(_) | Stmt::Jump(_) | Stmt::Annotation(_) | Stmt::Annotated(..) => self.simple(s),
         })
     }
 

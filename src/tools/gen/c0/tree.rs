@@ -56,7 +56,8 @@ impl Tree {
 pub fn operands(e: &Expr) -> Vec<ExprId> {
     match *e {
         Expr::Paren(e) | Expr::Unary(_, e) | Expr::Deref(e) | Expr::Field(e, _) | Expr::Arrow(e, _) => vec![e],
-        Expr::AllocArray(_, e) | Expr::Length(e) => vec![e],
+        Expr::AllocArray(_, e) | Expr::Length(e) | Expr::Cast(_, e) | Expr::HasTag(_, e) | Expr::Address(e) => vec![e],
+        Expr::CallPointer(e, ref arguments) => [&[e], &**arguments].concat(),
         Expr::Binary(_, e1, e2) | Expr::And(e1, e2) | Expr::Or(e1, e2) | Expr::Index(e1, e2) => vec![e1, e2],
         Expr::Conditional(e, e1, e2) => vec![e, e1, e2],
         Expr::Call(_, ref arguments) => arguments.to_vec(),
