@@ -1,40 +1,129 @@
 //! Spark: closures, `match` and `try`, by small steps over ⟨ρ, σ, μ, S⟩.
 
 mod ast;
-mod build;
-mod code;
-mod context;
-mod equality;
-mod lexer;
-mod lower;
-mod machine;
+mod check;
 #[cfg(test)]
-mod naive;
-mod parse;
-mod printing;
+mod oracle;
 mod rules;
 mod state;
 mod step;
-mod store;
-mod table;
-mod value;
+mod syntax;
 mod view;
 
-use crate::machine::{Language, Limits, Run};
+use ast::Program;
+use rules::{RULES, Rule};
+use state::State;
+use view::{Redex, derivation, ending, places};
+
+use crate::machine::{
+    self, Chain, Deriver, Ending, Fired, Frame, Halt, Io, Language, Limits, Machine, Options, Place, Run, View,
+};
+use crate::source::{Rejection, SourceFile, Span};
 
 pub static LANGUAGE: Language = Language {
     name: "spark",
     title: "Spark",
     aliases: &["closure"],
     extensions: &["spark"],
-    rules: rules::RULES,
+    rules: RULES,
     has_congruence_rules: true,
     joins_files: false,
-    load: |sources, request| Ok(Box::new(lower::lower(parse::parse(&sources.files()[0])?, request.options)?)),
+    load: |sources, request| Ok(Box::new(load(&sources.files()[0], request.options)?)),
 };
 
-impl crate::machine::Program for code::Program {
+fn load(file: &SourceFile, options: &Options) -> Result<Program, Rejection> {
+    let (mut tree, root) = syntax::parse(file)?;
+    step::unfold_all(&mut tree);
+    let scoping = check::check(&tree, root, options)?;
+    let mut as_printed = 0;
+    for (index, rule) in RULES.iter().enumerate() {
+        as_printed |= u128::from(options.as_printed.includes(rule)) << index;
+    }
+    Ok(Program { tree, root, scoping, is_strict: options.strict, as_printed })
+}
+
+fn first_state<'p>(program: &'p Program, limits: &Limits) -> State<'p> {
+    let mut state = State::new(program, limits);
+    state.refocus();
+    state
+}
+
+impl machine::Program for Program {
     fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
-        crate::machine::start(state::State::new(self, limits), rules::RULES)
+        machine::start(first_state(self, limits), RULES)
+    }
+}
+
+impl<'p> Machine for State<'p> {
+    type Rule = Rule;
+    type Redex = Redex<'p>;
+
+    #[inline(always)]
+    fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
+        self.take_step(io)
+    }
+
+    fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        if self.program.as_printed == 0 { self.take_steps(fuel, io) } else { machine::drive(self, fuel, io, &mut ()) }
+    }
+
+    fn is_final(&self) -> bool {
+        State::is_final(self)
+    }
+
+    fn ending(&self) -> Ending {
+        ending::ending(self)
+    }
+
+    fn memory_used(&self) -> usize {
+        self.bytes()
+    }
+
+    fn redex(&self) -> Redex<'p> {
+        Redex::of(self)
+    }
+
+    fn span(&self) -> Span {
+        view::span(self)
+    }
+
+    fn depth(&self) -> usize {
+        places::depth(self)
+    }
+
+    fn frame(&self, index: usize) -> Frame<'_> {
+        places::frame(self, index)
+    }
+
+    fn view(&self, fired: Option<&Fired<Self>>, view: &mut View) {
+        view::state(self, fired, view);
+    }
+
+    fn conditions(&self, fired: &Fired<Self>) -> Vec<String> {
+        derivation::conditions(self, fired)
+    }
+
+    fn place(&self, name: &str) -> Option<Place> {
+        places::find(self, name)
+    }
+
+    fn read(&self, place: Place) -> Option<String> {
+        places::read(self, place)
+    }
+
+    fn wrote(&self, fired: &Fired<Self>, place: Place) -> bool {
+        places::wrote(self, fired, place)
+    }
+
+    fn via(&self, chain: &mut Chain) {
+        self.update_chain(chain);
+    }
+
+    fn derive_before(&self, deriver: &mut dyn Deriver) {
+        derivation::open(self, deriver);
+    }
+
+    fn derive_after(&self, fired: &Fired<Self>, deriver: &mut dyn Deriver) {
+        derivation::close(self, fired, deriver);
     }
 }

@@ -1,25 +1,21 @@
 //! The built-in functions.
 
-use std::ops::Range;
-
-use super::{Fault, STUCK};
-use crate::lang::spark::ast::BinaryOp;
-use crate::lang::spark::state::{SMALL_OBJECT, State};
-use crate::lang::spark::store::{Cursor, Handle, List};
-use crate::lang::spark::value::{Builtin, Value};
+use super::moves::{Fault, STUCK};
+use crate::lang::spark::ast::{BinaryOp, Builtin};
+use crate::lang::spark::state::{Cursor, Handle, List, Mutability, Row, SMALL_OBJECT, State, Value};
 use crate::machine::{Halt, Io};
 
 /// The text that is tried for before the store is collected to make room for more.
 const SHORT_TEXT: usize = 4096;
 
 impl State<'_> {
-    /// Calls `f` with the values that lie in `arguments` on the stack.
+    /// Calls `f` with the values that follow it in `row`.
     #[inline(always)]
-    pub(super) fn builtin(&mut self, f: Builtin, arguments: Range<usize>, io: &mut dyn Io) -> Result<Value, Fault> {
-        match (f, &self.stack[arguments.clone()]) {
-            (Builtin::Print, _) => self.print(arguments, io),
+    pub(super) fn builtin(&mut self, f: Builtin, row: Row, io: &mut dyn Io) -> Result<Value, Fault> {
+        match (f, &self.context.row(row)[1..]) {
+            (Builtin::Print, _) => self.print(row, io),
             (Builtin::Len, &[v]) => self.len(v),
-            (Builtin::Push, &[Value::List(list), v]) => self.push(list, v),
+            (Builtin::Push, &[Value::List(list), v]) => self.append(list, v),
             (Builtin::Str, &[v]) => self.str(v, io),
             (Builtin::TypeOf, &[v]) => self.string(v.type_of().name().to_owned()),
             (Builtin::Subscript, &[v, i]) => self.element(v, index(i)?),
@@ -27,7 +23,7 @@ impl State<'_> {
             (Builtin::HasNext, &[Value::Iterator(it)]) => Ok(self.has_next(self.store[it]).into()),
             (Builtin::Next, &[Value::Iterator(it)]) => self.next(it),
             (Builtin::Deref, &[Value::Ref(l)]) => Ok(self.store[l].value),
-            (Builtin::Store, &[Value::Ref(l), v]) if self.store[l].is_var => {
+            (Builtin::Store, &[Value::Ref(l), v]) if self.store[l].mu == Mutability::Var => {
                 self.store[l].value = v;
                 Ok(Value::Nil)
             }
@@ -36,8 +32,8 @@ impl State<'_> {
     }
 
     #[inline(never)]
-    fn print(&mut self, arguments: Range<usize>, io: &mut dyn Io) -> Result<Value, Fault> {
-        let values = self.stack[arguments].to_vec();
+    fn print(&mut self, row: Row, io: &mut dyn Io) -> Result<Value, Fault> {
+        let values = self.context.row(row)[1..].to_vec();
         let mut line = self.text_of(&values, io)?;
         line.push('\n');
         io.print(line.as_bytes());
@@ -90,7 +86,7 @@ impl State<'_> {
     }
 
     #[inline(always)]
-    fn push(&mut self, list: Handle<List>, v: Value) -> Result<Value, Fault> {
+    fn append(&mut self, list: Handle<List>, v: Value) -> Result<Value, Fault> {
         let items = &self.store[list].items;
         if items.len() == items.capacity() {
             self.grow(list)?;

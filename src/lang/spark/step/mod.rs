@@ -1,298 +1,359 @@
-//! The rules that do a step's work, in the document's order. The congruence rules above them are the holes of `lower`.
+//! Spark's rules, in the document's order, and then those that it leaves out.
+//!
+//! An arm matches the term in focus and the frame around it. The arm of a congruence rule enters a hole, and the frame
+//! that it pushes has the rule's name. The arm of any other rule is a `redex!`, and rewrites the term. `l` is ℓ, `rho0`
+//! is ρ₀, and `m` with `i` is a `match` from its case i on.
 
-mod as_printed;
 mod builtins;
+mod definitions;
+mod moves;
 mod operators;
-mod throwing;
+mod premises;
 
-use super::ast::{BinaryOp, Form};
-use super::code::*;
+pub use definitions::unfold_all;
+use moves::{Fault, STUCK, Step};
+
+use super::ast::Form::{Expression, Statement as AsStatement};
+use super::ast::Term::*;
+use super::ast::{Case, Keyword, Term, Test, Type, UnaryOp};
 use super::rules::Rule;
-use super::state::{Call, SMALL_OBJECT, State};
-use super::store::{Closure, Handle};
-use super::value::{Type, Value};
+use super::state::Control::{AssignWith, CallWith, Error, ListOf, Skip, Source, Thrown, Value};
+use super::state::Frame::*;
+use super::state::Value::{False, Nil, True};
+use super::state::{self, Guard, Mutability, SMALL_OBJECT, State};
 use crate::machine::{Halt, Io};
 
-/// The rule that fired, and the index of the redex that comes next. An `Address` would be packed into one word with the
-/// rule, and unpacking it costs a tenth of a step.
-type Stepped = Result<(Rule, usize), Halt>;
-
-#[inline(always)]
-fn then(rule: Rule, next: Address) -> Stepped {
-    Ok((rule, next.index()))
-}
-
-/// Why an operator or a built-in has no value.
-pub enum Fault {
-    Halt(Halt),
-    DivisionByZero,
-    IndexOutOfRange,
-}
-
-impl From<Halt> for Fault {
-    fn from(halt: Halt) -> Self {
-        Self::Halt(halt)
-    }
-}
-
-const STUCK: Fault = Fault::Halt(Halt::Stuck);
-
-impl State<'_> {
-    /// Rewrites `at`, the redex at `pc`. The caller moves `pc`.
+impl<'p> State<'p> {
+    /// Moves the focus by one frame, or, if it is at the redex and `REWRITES` is set, fires the rule that applies.
     #[inline(always)]
-    pub fn fire(&mut self, at: &Instruction, io: &mut dyn Io) -> Stepped {
-        match at.op {
-            Op::Unary(op, v1) => {
-                let v2 = self.unary(op, self.operand(v1));
-                self.give_or_throw(at, v2, Rule::EUnaryOp)
+    fn transition<const REWRITES: bool>(&mut self, io: &mut dyn Io) -> Step {
+        macro_rules! redex {
+            ($($rewrite:tt)*) => { if REWRITES { $($rewrite)* } else { Err(STUCK) } };
+        }
+        match (self.focus, &self.context.top().frame) {
+            // Unary operations
+            (Source(&Unary(op, e)), _) => self.enter(EUnaryOpStep(op), e),
+            (Source(&AddressOf(_, x)), _) if self.is_as_printed(Rule::EUnaryOpStep) => {
+                self.enter(EUnaryOpStep(UnaryOp::Address), x)
             }
-            Op::Binary(op, v1, v2) => self.e_binary_op(at, op, self.operand(v1), self.operand(v2)),
-            Op::BinaryOfSlots(op, v1) => self.e_binary_op(at, op, self.slot(v1), self.slot(v1 + 1)),
-            Op::BinaryWithInt(op, v1, v2) => self.e_binary_op(at, op, self.slot(v1), Value::Int(v2.into())),
-            Op::Call(row) => {
-                let row = self.fill(row);
-                match self.stack[row.start] {
-                    Value::Closure(f) => self.e_call(f, row.start + 1, row.len() - 1),
-                    Value::Builtin(f) => {
-                        let v = self.builtin(f, row.start + 1..row.end, io);
-                        self.give_or_throw(at, v, Rule::ECallBuiltin)
-                    }
-                    _ => Err(Halt::Stuck),
+            (Value(v1), &EUnaryOpStep(op)) => redex! {
+                let v2 = self.unary(op, v1)?;
+                self.pop().give(v2).by(Rule::EUnaryOp)
+            },
+
+            // Binary operations
+            (Source(&Binary(op, e1, e2)), _) => self.enter(EBinaryOpLeft(op, e2), e1),
+            (Value(v1), &EBinaryOpLeft(op, e2)) => self.shift(EBinaryOpRight(op, v1), e2),
+            (Value(v2), &EBinaryOpRight(op, v1)) => redex! {
+                let v3 = self.binary(op, v1, v2)?;
+                self.pop().give(v3).by(Rule::EBinaryOp)
+            },
+
+            // Call
+            (Source(Call(e, es)), _) => self.enter(ECallStep(es), *e),
+            (Value(f), &ECallStep(es)) => self.next_in_row(self.context.new_row(), f, es, ECallArgs, CallWith),
+            (Value(v), &ECallArgs(vs, es)) => self.next_in_row(vs, v, es, ECallArgs, CallWith),
+            (CallWith(vs), _) if let state::Value::Closure(f) = self.context.row(vs)[0] => redex! {
+                let function = &self.program.tree.functions[self.store[f].function];
+                if function.parameters.len() != self.context.row(vs).len() - 1 {
+                    return Err(STUCK);
                 }
-            }
-            Op::Let(v) => self.declare(at, v, true, Rule::StLet),
-            Op::Const(v) => self.declare(at, v, false, Rule::StConst),
-            Op::Assign(x, v) => self.st_assign(at, self.binding(x), self.operand(v)),
-            Op::AssignLocal(x, v) => self.st_assign(at, self.slot(x), self.slot(v)),
-            Op::ScopeExit => then(Rule::StScopeExit, at.next),
-            Op::FnDef(routine) => {
-                let v = self.closure(routine)?;
-                self.define_reserved(at, v, Rule::StFnDef)
-            }
-            Op::If(form, condition) => match (form, self.operand(condition)) {
-                (Form::Statement, Value::True) => then(Rule::StIfTrue, at.next),
-                (Form::Statement, Value::False) => then(Rule::StIfFalse, at.otherwise),
-                (Form::Expression, Value::True) => self.take_arm(at.next, Rule::EIfTrue),
-                (Form::Expression, Value::False) => self.take_arm(at.otherwise, Rule::EIfFalse),
-                _ => Err(Halt::Stuck),
+                self.make_room_for_call()?;
+                let rho0 = self.save_unless_printed(Rule::ECall);
+                let closure_rho = self.take_rho_of(f);
+                for (x, &v) in function.parameters.iter().zip(&self.context.row(vs)[1..]) {
+                    self.rho.bind(x.symbol, v);
+                }
+                let call = state::Call { rho: rho0, closure_rho, closure: f };
+                self.drop_row(vs).push(ECallBody(call)).go_to(function.body).by(Rule::ECall)
             },
-            Op::Case(form, v, p) => match (form, self.matches(self.operand(v), p)?) {
-                (Form::Expression, true) => self.take_arm(at.next, Rule::EMatchCase),
-                (Form::Expression, false) => then(Rule::EMatchNext, at.otherwise),
-                (Form::Statement, true) => then(Rule::StMatchCase, at.next),
-                (Form::Statement, false) => then(Rule::StMatchNext, at.otherwise),
-            },
-            Op::Guard(form, guard) => match (form, self.operand(guard)) {
-                (Form::Expression, Value::True) => self.take_arm(at.next, Rule::EMatchIfTrue),
-                (Form::Expression, Value::False) => then(Rule::EMatchIfFalse, at.otherwise),
-                (Form::Statement, Value::True) => then(Rule::StMatchIfTrue, at.next),
-                (Form::Statement, Value::False) => then(Rule::StMatchIfFalse, at.otherwise),
-                _ => Err(Halt::Stuck),
-            },
-            Op::Exhausted(Form::Expression) => self.throw(Type::MatchFailure, Rule::EMatchExhausted),
-            Op::Exhausted(Form::Statement) => then(Rule::StMatchExhausted, at.next),
-            Op::Throw(_) | Op::Throwing => self.pass_throw(),
-            Op::TryValue(v) => self.give(at, self.operand(v), Rule::ETryElseNoThrow),
-            Op::TrySkip => then(Rule::StTryCatchNoThrow, at.next),
-            Op::SeqSkip => then(Rule::StSeqSkip, at.next),
 
-            Op::Variable(x) => self.e_var(at, self.binding(x)),
-            Op::Local(x) => self.e_var(at, self.slot(x)),
-            Op::Captured(x) => self.e_var(at, self.binding(Source::Closure(x))),
-            Op::First(x) => self.e_var(at, self.binding(Source::Literal(x))),
-            Op::AddressOf(x) => self.e_address_of(at, self.binding(x)),
-            Op::Closure(routine) => {
-                let v = self.closure(routine)?;
-                self.give(at, v, Rule::EClosure)
+            // Subscript, while and for are in definitions.rs.
+            (Source(&(Subscript { unfolded, .. } | While { unfolded, .. } | For { unfolded, .. })), _) => {
+                self.go_to(unfolded).no_step()
             }
-            Op::FnValue(_, v) if self.operand(v).type_of() != Type::Fn => Err(Halt::Stuck),
-            Op::FnValue(true, v) => self.define_reserved(at, self.operand(v), Rule::StFnDefValue),
-            Op::FnValue(false, v) => self.declare(at, v, false, Rule::StFnDefValue),
-            Op::CallExit(Some(v)) => self.leave_call(self.operand(v), Rule::ECallExit),
-            Op::CallExit(None) => self.leave_call(Value::Nil, Rule::ECallExit),
-            Op::List(row) => self.e_list(at, row),
-            Op::Discard(_) => then(Rule::StDiscard, at.next),
 
-            Op::Return(v) => self.leave_call(self.operand(v), Rule::StReturn),
-            Op::Break => then(Rule::StBreak, at.next),
-            Op::Continue => then(Rule::StContinue, at.next),
-            Op::AssignElement(row) => match self.assign_element(row) {
-                Ok(()) => then(Rule::StAssignElement, at.next),
-                Err(fault) => self.fault(fault),
+            // Variable definitions
+            (Source(&Declare(Keyword::Let, x, e)), _) => self.enter(StLetStep(x.symbol), e),
+            (Value(v), &StLetStep(x)) => redex! {
+                let l = self.fresh_location(v, Mutability::Var)?;
+                self.rho.bind(x, state::Value::Variable(l));
+                self.pop().go_to_rest().by(Rule::StLet)
             },
+            (Source(&Declare(Keyword::Const, x, e)), _) => self.enter(StConstStep(x.symbol), e),
+            (Value(v), &StConstStep(x)) => redex! {
+                let l = self.fresh_location(v, Mutability::Const)?;
+                self.rho.bind(x, state::Value::Variable(l));
+                self.pop().go_to_rest().by(Rule::StConst)
+            },
+
+            // Assignment
+            (Source(&Assign(x, e)), _) => self.enter(StAssignStep(x.symbol), e),
+            (Value(v), &StAssignStep(x)) => redex! {
+                let state::Value::Variable(l) = self.rho.get(x) else { return Err(STUCK) };
+                if self.store[l].mu != Mutability::Var {
+                    return Err(STUCK);
+                }
+                self.store[l].value = v;
+                self.pop().go_to_rest().by(Rule::StAssign)
+            },
+
+            // Scope
+            (Source(&Scope(s)), _) => {
+                let rho0 = self.save_unless_printed(Rule::StScopeExit);
+                self.enter(StScope(rho0), s)
+            }
+            (Skip, &StScope(rho0)) => redex!(self.pop().restore(rho0).go_to_rest().by(Rule::StScopeExit)),
+
+            // Function definition
+            (Source(&Declare(Keyword::Fn, f, e)), _) => self.enter(StFnDefStep(f.symbol), e),
+            (Source(&FnDef(f, function)), _) => redex! {
+                let v = self.closure(function)?;
+                let l = self.location_of_function(f.symbol);
+                self.store.define(l, v, Mutability::Const, self.source);
+                self.go_to_rest().by(Rule::StFnDef)
+            },
+
+            // If
+            (Source(&If(AsStatement, e, s1, s2)), _) => self.enter(StIf(s1, s2), e),
+            (Value(True), &StIf(s1, _)) => redex!(self.pop().go_to_branch(s1, Rule::StIfTrue)),
+            (Value(False), &StIf(_, s2)) => redex!(self.pop().go_to_branch(s2, Rule::StIfFalse)),
+            (Source(&If(Expression, e, e1, e2)), _) => self.enter(EIf(e1, e2), e),
+            (Value(True), &EIf(e1, _)) => redex!(self.pop().go_to(e1).by(Rule::EIfTrue)),
+            (Value(False), &EIf(_, e2)) => redex!(self.pop().go_to(e2).by(Rule::EIfFalse)),
+
+            // Match expression
+            (Source(Match(Expression, m)), _) => self.enter(EMatchStep(0, m), m.subject),
+            (Value(v), &EMatchStep(i, m)) => match m.cases.get(i as usize) {
+                Some(&Case { test: Test::Pattern(p, _), body: e }) => redex! {
+                    match self.matches(v, p)? {
+                        true => self.pop().go_to_arm(m.name, v, e, Rule::EMatchCase),
+                        false => self.replace(EMatchStep(i + 1, m)).by(Rule::EMatchNext),
+                    }
+                },
+                Some(&Case { test: Test::Guard(g), .. }) => {
+                    let guard = self.begin_guard(i, m.name, v, Rule::EMatchIfStep);
+                    self.shift(EMatchIfStep(guard, m), g)
+                }
+                None if self.is_as_printed(Rule::EMatchExhausted) => redex! {
+                    self.pop_and_throw(Type::MatchFailure);
+                    self.become_error().by(Rule::EMatchExhausted)
+                },
+                None => redex!(self.pop_and_throw(Type::MatchFailure).by(Rule::EMatchExhausted)),
+            },
+            (Value(True), &EMatchIfStep(guard @ Guard { case: i, .. }, m)) => redex! {
+                let v = self.end_guard(guard);
+                self.pop().go_to_arm(m.name, v, m.cases[i as usize].body, Rule::EMatchIfTrue)
+            },
+            (Value(False), &EMatchIfStep(guard @ Guard { case: i, .. }, m)) => redex! {
+                let v = self.end_guard(guard);
+                self.replace(EMatchStep(i + 1, m)).give(v).by(Rule::EMatchIfFalse)
+            },
+
+            // Match statement
+            (Source(Match(AsStatement, m)), _) => self.enter(StMatchStep(0, m), m.subject),
+            (Value(v), &StMatchStep(i, m)) => match m.cases.get(i as usize) {
+                Some(&Case { test: Test::Pattern(p, _), body: s }) => redex! {
+                    match self.matches(v, p)? {
+                        true => self.pop().go_to_arm(m.name, v, s, Rule::StMatchCase),
+                        false => self.replace(StMatchStep(i + 1, m)).by(Rule::StMatchNext),
+                    }
+                },
+                Some(&Case { test: Test::Guard(g), .. }) => {
+                    let guard = self.begin_guard(i, m.name, v, Rule::StMatchIfStep);
+                    self.shift(StMatchIfStep(guard, m), g)
+                }
+                None => redex!(self.pop().go_to_rest().by(Rule::StMatchExhausted)),
+            },
+            (Value(True), &StMatchIfStep(guard @ Guard { case: i, .. }, m)) => redex! {
+                let v = self.end_guard(guard);
+                self.pop().go_to_arm(m.name, v, m.cases[i as usize].body, Rule::StMatchIfTrue)
+            },
+            (Value(False), &StMatchIfStep(guard @ Guard { case: i, .. }, m)) => redex! {
+                let v = self.end_guard(guard);
+                self.replace(StMatchStep(i + 1, m)).give(v).by(Rule::StMatchIfFalse)
+            },
+
+            // Throw
+            (Source(&Throw(e)), _) => self.enter(StThrowStep, e),
+            (Value(v), StThrowStep) => self.pop().throw(v).no_step(),
+            (Thrown(_), Top | ETryElse(_)) => redex!(self.become_error().by(Rule::StThrow)),
+
+            // Try else
+            (Source(&TryElse(e, d)), _) => self.enter(ETryElse(d), e),
+            (Value(v), ETryElse(_)) => redex!(self.pop().give(v).by(Rule::ETryElseNoThrow)),
+            (Error(_), _) => redex! {
+                let index = self.context.innermost_fallback().ok_or(Halt::Final)?;
+                let ETryElse(d) = self.context.levels[index].frame else { return Err(STUCK) };
+                self.unwind(index).go_to(d).by(Rule::ETryElseThrow)
+            },
+
+            // Try catch
+            (Source(TryCatch(s, catches)), _) => {
+                let rho0 = self.rho.save();
+                self.enter(StTryCatch(rho0, catches), *s)
+            }
+            (Skip, &StTryCatch(rho0, _)) => redex! {
+                self.pop().restore_unless_printed(rho0, Rule::StTryCatchNoThrow);
+                self.go_to_rest().by(Rule::StTryCatchNoThrow)
+            },
+            (Thrown(v), &StTryCatch(rho0, [catch, catches @ ..])) => redex! {
+                if self.matches(v, catch.pattern)? {
+                    self.pop().restore_unless_printed(rho0, Rule::StTryCatchThrow);
+                    self.go_to_arm(catch.name, v, catch.body, Rule::StTryCatchThrow)
+                } else {
+                    self.replace(StTryCatch(rho0, catches)).by(Rule::StTryCatchNext)
+                }
+            },
+            (Thrown(_), &StTryCatch(rho0, [])) => redex! {
+                self.pop().restore_unless_printed(rho0, Rule::StTryCatchThrow);
+                self.by(Rule::StTryCatchNotCaught)
+            },
+
+            // Misc
+            (Source(Block(statements)), _) => match **statements {
+                [] => self.skip().no_step(),
+                [s] => self.go_to(s).no_step(),
+                [s1, ref s2 @ ..] => self.enter(StSeqStep(s2), s1),
+            },
+            (Source(Term::Skip), _) => self.skip().no_step(),
+            (Skip, StSeqStep(_)) => redex!(self.go_to_rest().by(Rule::StSeqSkip)),
+
+            // The repair of scope: `{S}ρ₀` is dropped once S is done, as part of the step that did it.
+            (Value(_) | Skip | Thrown(_), &Scoped(rho0)) => self.pop_without_rule().restore(rho0).no_step(),
+
+            // The implied rules
+            (Source(&Variable(x)), _) => redex! {
+                let v = self.store.read(self.rho.get(x)).ok_or(STUCK)?;
+                self.give(v).by(Rule::EVar)
+            },
+            (Source(&AddressOf(x, _)), _) => redex! {
+                let v = self.store.read(self.rho.get(x)).ok_or(STUCK)?;
+                let l = match self.rho.get(x) {
+                    state::Value::Variable(l) => l,
+                    _ => self.fresh_location(v, Mutability::Const)?,
+                };
+                self.give(state::Value::Ref(l)).by(Rule::EAddressOf)
+            },
+            (Source(&Function(function)), _) => redex! {
+                let v = self.closure(function)?;
+                self.give(v).by(Rule::EClosure)
+            },
+            (Value(v), &StFnDefStep(f)) if v.type_of() == Type::Fn => redex! {
+                self.make_room(SMALL_OBJECT)?;
+                let l = self.pop().location_of_function(f);
+                self.store.define(l, v, Mutability::Const, self.source);
+                self.go_to_rest().by(Rule::StFnDefValue)
+            },
+            (Value(v), &ECallBody(call)) => redex!(self.pop_call().restore(call.rho).give(v).by(Rule::ECallExit)),
+            (Skip, &ECallBody(call)) => redex!(self.pop_call().restore(call.rho).give(Nil).by(Rule::ECallExit)),
+            (CallWith(vs), _) if let state::Value::Builtin(f) = self.context.row(vs)[0] => redex! {
+                let v = self.builtin(f, vs, io)?;
+                self.drop_row(vs).give(v).by(Rule::ECallBuiltin)
+            },
+            (Source(List(es)), _) => match es.split_first() {
+                Some((&e, es)) => self.enter(EListStep(self.context.new_row(), es), e),
+                None => self.focus_on(ListOf(self.context.new_row())).no_step(),
+            },
+            (Value(v), &EListStep(vs, es)) => self.next_in_row(vs, v, es, EListStep, ListOf),
+            (ListOf(vs), _) => redex! {
+                self.make_room(SMALL_OBJECT + size_of_val(self.context.row(vs)))?;
+                let a = self.store.list(self.context.row(vs).to_vec());
+                self.drop_row(vs).give(a).by(Rule::EList)
+            },
+            (Source(&Discard(e)), _) => self.enter(Statement, e),
+            (Value(_), Statement) => redex!(self.pop_without_rule().go_to_rest().by(Rule::StDiscard)),
+            (Thrown(_), Statement) => self.pop_without_rule().no_step(),
+            (Thrown(_), _) => redex!(self.unwind(self.context.levels.len() - 1).by(Rule::StThrowOut)),
+
+            // The extensions. The two that throw are `throw_fault`, below.
+            (Source(&Return(e)), _) => self.enter(StReturnStep, e),
+            (Value(v), StReturnStep) => redex! {
+                let &call = self.context.calls.last().ok_or(STUCK)?;
+                self.unwind(call as usize).give(v).by(Rule::StReturn)
+            },
+            (Source(Break), _) => redex! {
+                let round = self.innermost_round().ok_or(STUCK)?;
+                self.unwind(round).skip().by(Rule::StBreak)
+            },
+            (Source(Continue), _) => redex! {
+                let round = self.innermost_round().ok_or(STUCK)?;
+                self.unwind(round + 1).go_to_rest().by(Rule::StContinue)
+            },
+            (Source(AssignElement([e, es @ ..])), _) => self.enter(StAssignElementStep(self.context.new_row(), es), *e),
+            (Value(v), &StAssignElementStep(vs, es)) => self.next_in_row(vs, v, es, StAssignElementStep, AssignWith),
+            (AssignWith(vs), _) => redex! {
+                let [state::Value::List(a), i, v] = *self.context.row(vs) else { return Err(STUCK) };
+                *self.store[a].items.get_mut(builtins::index(i)?).ok_or(Fault::IndexOutOfRange)? = v;
+                self.drop_row(vs).go_to_rest().by(Rule::StAssignElement)
+            },
+
             // The limits hold for the text of the result too. A list that shares its parts is far smaller than its text.
-            Op::End(Some(v)) if matches!(self.operand(v), Value::List(_) | Value::Big(_) | Value::Range(_)) => {
-                Err(self.text_of(&[self.operand(v)], io).err().unwrap_or(Halt::Stuck))
-            }
-            Op::End(_) | Op::Literal(_) => Err(Halt::Stuck),
+            (Value(v @ (state::Value::List(_) | state::Value::Big(_) | state::Value::Range(_))), Top) => redex! {
+                self.text_of(&[v], io)?;
+                Err(Halt::Final.into())
+            },
+            (Value(_) | Skip, Top) => Err(Halt::Final.into()),
+            _ => Err(STUCK),
         }
     }
 
-    /// The redex becomes `v`.
-    #[inline(always)]
-    fn give(&mut self, at: &Instruction, v: Value, rule: Rule) -> Stepped {
-        self.set(at.target, v);
-        then(rule, at.next)
-    }
-
-    #[inline(always)]
-    fn give_or_throw(&mut self, at: &Instruction, v: Result<Value, Fault>, rule: Rule) -> Stepped {
-        match v {
-            Ok(v) => self.give(at, v, rule),
-            Err(fault) => self.fault(fault),
-        }
-    }
-
+    /// The rules for a redex whose operator or built-in has no value.
     #[cold]
-    fn fault(&mut self, fault: Fault) -> Stepped {
-        match fault {
-            Fault::Halt(halt) => Err(halt),
-            _ if self.program.is_strict => Err(Halt::Stuck),
-            Fault::DivisionByZero => self.throw(Type::DivisionByZero, Rule::EDivisionByZero),
-            Fault::IndexOutOfRange => self.throw(Type::IndexOutOfRange, Rule::EIndexOutOfRange),
-        }
-    }
-
-    /// The redex becomes the expression at `arm`, which may be a value already.
-    #[inline(always)]
-    fn take_arm(&mut self, arm: Address, rule: Rule) -> Stepped {
-        let at = &self.code[arm.index()];
-        if let Op::Literal(v) = at.op { self.give(at, self.operand(v), rule) } else { then(rule, arm) }
-    }
-
-    #[inline(always)]
-    fn e_binary_op(&mut self, at: &Instruction, op: BinaryOp, v1: Value, v2: Value) -> Stepped {
-        if let (Value::Int(a), Value::Int(b)) = (v1, v2)
-            && let Some(v3) = operators::on_words(op, a, b)
-        {
-            return self.give(at, v3, Rule::EBinaryOp);
-        }
-        std::hint::cold_path();
-        let v3 = self.binary(op, v1, v2);
-        self.give_or_throw(at, v3, Rule::EBinaryOp)
-    }
-
-    /// The `n` arguments, which lie from `base` on, become the first slots of the call.
-    #[inline(always)]
-    fn e_call(&mut self, f: Handle<Closure>, base: usize, n: usize) -> Stepped {
-        let routine = &self.program.routines[self.store[f].routine];
-        if routine.parameters as usize != n {
-            return Err(Halt::Stuck);
-        }
-        if self.calls.len() >= self.limits.max_depth {
-            return Err(Halt::TooDeep);
-        }
-        let height = base + routine.slots as usize;
-        if height > self.stack.len() || self.calls.len() == self.calls.capacity() {
-            self.grow_stacks(height)?;
-        }
-        let level = self.calls.last().map_or(0, |call| call.level) + self.program.site(self.pc).level as usize;
-        self.calls.push(Call { site: self.pc, base: self.base, level });
-        self.base = base;
-        then(Rule::ECall, routine.entry)
-    }
-
-    #[inline(always)]
-    fn leave_call(&mut self, v: Value, rule: Rule) -> Stepped {
-        let call = self.calls.pop().ok_or(Halt::Stuck)?;
-        self.base = call.base;
-        self.give(&self.code[call.site.index()], v, rule)
-    }
-
-    /// ρ[x ↦ ℓ], σ[ℓ ↦ v] and μ[ℓ ↦ var or const], for a fresh ℓ.
-    #[inline(always)]
-    fn declare(&mut self, at: &Instruction, v: Operand, is_var: bool, rule: Rule) -> Stepped {
-        self.make_room(SMALL_OBJECT)?;
-        let l = self.store.allocate(self.operand(v), is_var, self.pc);
-        self.give(at, Value::Variable(l), rule)
-    }
-
-    #[inline(always)]
-    fn st_assign(&mut self, at: &Instruction, binding: Value, v: Value) -> Stepped {
-        match binding {
-            Value::Variable(l) if self.store[l].is_var => self.store[l].value = v,
-            _ => return Err(Halt::Stuck),
-        }
-        then(Rule::StAssign, at.next)
-    }
-
-    /// `declare` for a function, whose ℓ was chosen before its closure was made.
-    fn define_reserved(&mut self, at: &Instruction, v: Value, rule: Rule) -> Stepped {
-        let Value::Variable(l) = self.slot(at.target) else { return Err(Halt::Stuck) };
-        self.store.define(l, v, false, self.pc);
-        then(rule, at.next)
-    }
-
-    /// `closure(params, captures, T, S, ρc)`
-    #[inline(never)]
-    fn closure(&mut self, id: RoutineId) -> Result<Value, Halt> {
-        let routine = &self.program.routines[id];
-        let size = routine.captures.len() + routine.shared.len();
-        let objects = 1 + routine.neighbours.len() + routine.captures.len();
-        self.make_room(objects * SMALL_OBJECT + (size + self.leaked.len()) * size_of::<Value>())?;
-        for &(f, slot) in &routine.neighbours {
-            let l = Value::Variable(self.store.reserve());
-            self.set(slot, l);
-            self.leak(f, l, true);
-        }
-        if routine.captures.iter().any(|&x| self.store.read(self.binding(x)).is_none()) {
-            return Err(Halt::Stuck);
-        }
-        let mut bindings = Vec::with_capacity(size);
-        for &x in &routine.captures {
-            bindings.push(match self.binding(x) {
-                Value::Variable(l) => Value::Variable(self.store.copy(l)),
-                v => v,
-            });
-        }
-        bindings.extend(routine.shared.iter().map(|&slot| self.slot(slot)));
-        if self.program.is_as_printed {
-            bindings = self.leaked_with(routine, bindings);
-        }
-        let outer = self.closure_at(self.base).filter(|_| routine.needs_outer);
-        Ok(Value::Closure(self.store.add(Closure { routine: id, bindings: bindings.into(), outer })))
-    }
-
-    #[inline(always)]
-    fn matches(&mut self, v: Value, p: Matcher) -> Result<bool, Halt> {
-        match p {
-            Matcher::Equal(literal) => self.equal(v, self.operand(literal)),
-            Matcher::Type(index) => Ok(Type::ALL[usize::from(index)].admits(v)),
-        }
-    }
-
-    #[inline(always)]
-    fn e_var(&mut self, at: &Instruction, binding: Value) -> Stepped {
-        let v = self.store.read(binding).ok_or(Halt::Stuck)?;
-        self.give(at, v, Rule::EVar)
-    }
-
-    fn e_address_of(&mut self, at: &Instruction, binding: Value) -> Stepped {
-        let l = match (binding, self.store.read(binding).ok_or(Halt::Stuck)?) {
-            (Value::Variable(l), _) => Value::Ref(l),
-            (_, v) => self.fresh_constant(v)?,
+    fn throw_fault(&mut self, fault: Fault) -> Result<Rule, Halt> {
+        let (error, rule) = match fault {
+            Fault::Halt(halt) => return Err(halt),
+            _ if self.program.is_strict => return Err(Halt::Stuck),
+            Fault::DivisionByZero => (Type::DivisionByZero, Rule::EDivisionByZero),
+            Fault::IndexOutOfRange => (Type::IndexOutOfRange, Rule::EIndexOutOfRange),
         };
-        self.give(at, l, Rule::EAddressOf)
+        self.pop_and_throw(error);
+        Ok(rule)
     }
 
-    fn fresh_constant(&mut self, v: Value) -> Result<Value, Halt> {
-        self.make_room(SMALL_OBJECT)?;
-        Ok(Value::Ref(self.store.allocate(v, false, self.pc)))
-    }
-
-    #[inline(never)]
-    fn e_list(&mut self, at: &Instruction, row: Row) -> Stepped {
-        let row = self.fill(row);
-        self.make_room(SMALL_OBJECT + row.len() * size_of::<Value>())?;
-        let list = self.store.list(self.stack[row].to_vec());
-        self.give(at, list, Rule::EList)
-    }
-
+    /// Moves the focus to the next redex, and fires its rule.
     #[inline(always)]
-    fn assign_element(&mut self, row: Row) -> Result<(), Fault> {
-        let row = self.fill(row);
-        let [Value::List(list), index, v] = self.stack[row] else { return Err(STUCK) };
-        *self.store[list].items.get_mut(builtins::index(index)?).ok_or(Fault::IndexOutOfRange)? = v;
-        Ok(())
+    fn fire(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
+        loop {
+            match self.transition::<true>(io) {
+                Ok(Some(rule)) => return Ok(rule),
+                Ok(None) => {}
+                Err(fault) => return self.throw_fault(fault),
+            }
+        }
+    }
+
+    /// Moves the focus to the next redex.
+    #[inline(never)]
+    pub fn refocus(&mut self) {
+        while self.transition::<false>(&mut crate::machine::Silent).is_ok() {}
+    }
+
+    /// Takes one step, from one redex to the next.
+    #[inline(never)]
+    pub fn take_step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
+        if self.program.as_printed != 0 {
+            self.pace(self.rho.first_len())?;
+            self.bind_guards_as_printed();
+        }
+        let rule = self.fire(io)?;
+        if let Value(v) = self.focus {
+            self.result = v;
+        }
+        self.refocus();
+        Ok(rule)
+    }
+
+    /// Takes up to `fuel` steps with every rule repaired, without stopping at each redex. Gives the fuel that is left.
+    #[inline(never)]
+    pub fn take_steps(&mut self, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        while fuel > 0 {
+            if let Err(halt) = self.fire(io) {
+                return (fuel, Err(halt));
+            }
+            fuel -= 1;
+        }
+        self.refocus();
+        (0, Ok(()))
     }
 }

@@ -5,11 +5,9 @@ use std::cmp::Ordering;
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use super::{Fault, STUCK};
+use super::moves::{Fault, STUCK};
 use crate::lang::spark::ast::{BinaryOp, UnaryOp};
-use crate::lang::spark::state::{SMALL_OBJECT, State};
-use crate::lang::spark::store::{Range, Text};
-use crate::lang::spark::value::Value;
+use crate::lang::spark::state::{Mutability, Range, SMALL_OBJECT, State, Text, Value};
 use crate::machine::Halt;
 
 /// Multiplying and dividing take scratch space of a few times their result.
@@ -26,13 +24,24 @@ impl State<'_> {
             (UnaryOp::Minus, Value::Real(real)) => Ok((-real.get()).into()),
             (UnaryOp::Not, Value::True | Value::False) => Ok((v == Value::False).into()),
             (UnaryOp::Complement, Value::Big(_)) => self.binary(BinaryOp::Subtract, Value::Int(-1), v),
-            (UnaryOp::Address, _) => Ok(self.fresh_constant(v)?),
+            (UnaryOp::Address, _) => Ok(Value::Ref(self.fresh_location(v, Mutability::Const)?)),
             _ => Err(STUCK),
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn binary(&mut self, op: BinaryOp, v1: Value, v2: Value) -> Result<Value, Fault> {
+        if let (Value::Int(a), Value::Int(b)) = (v1, v2)
+            && let Some(v3) = on_words(op, a, b)
+        {
+            return Ok(v3);
+        }
+        std::hint::cold_path();
+        self.on_any_values(op, v1, v2)
+    }
+
+    #[inline(never)]
+    fn on_any_values(&mut self, op: BinaryOp, v1: Value, v2: Value) -> Result<Value, Fault> {
         use BinaryOp::*;
         use Value::{Big, False, Int, List, Real, True};
         match (v1, op, v2) {
@@ -131,7 +140,7 @@ impl State<'_> {
 
 /// The result, if it needs no store and is no error.
 #[inline(always)]
-pub fn on_words(op: BinaryOp, a: i64, b: i64) -> Option<Value> {
+fn on_words(op: BinaryOp, a: i64, b: i64) -> Option<Value> {
     use BinaryOp::*;
     Some(match op {
         Add => Value::Int(a.checked_add(b)?),

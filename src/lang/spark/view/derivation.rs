@@ -1,115 +1,123 @@
 //! A step as a derivation: its congruence rules, around the rule that does the work.
 
-use super::term::{self, Subterm};
-use super::{Focus, abridged, configuration, text};
-use crate::lang::spark::ast::{Kind, Pattern, Test};
-use crate::lang::spark::code::Op;
-use crate::lang::spark::context::{Content, Level, Position};
+use super::configuration;
+use super::redex::{LastStep, Operands, Redex, used_name};
+use super::term::{self, Subterm, innermost_levels};
+use super::value::text;
+use crate::lang::spark::ast::{Pattern, Test, plain_name};
 use crate::lang::spark::rules::Rule;
-use crate::lang::spark::state::State;
-use crate::lang::spark::value::Value;
-use crate::machine::{Deriver, Fired, View};
-
-/// Outermost first.
-fn levels<'p>(state: &State<'p>, position: &Position) -> Vec<Level<'p>> {
-    let mut levels: Vec<_> = state.context(position).collect();
-    levels.reverse();
-    levels
-}
+use crate::lang::spark::state::{Control, Frame, Level, State, Value};
+use crate::machine::{Deriver, Detail, View};
 
 pub fn open(state: &State<'_>, deriver: &mut dyn Deriver) {
-    let position = state.position();
-    let levels = levels(state, &position);
-    for outside in 0..=position.level {
-        let whole = Subterm {
-            levels: &levels[outside..],
-            content: position.content,
-            base: position.base,
-            marked_below: Some(position.level),
-        };
-        deriver.open("→", &|view| side(state, None, view, whole));
-        if outside < position.level {
-            deriver.expect(levels[outside].hole.rule.into());
+    let outside = &state.context.levels[..state.levels_outside_redex()];
+    for (index, level) in outside.iter().enumerate() {
+        let rule = level.frame.rule();
+        if let Some(rule) = rule {
+            deriver.expect(rule.into());
+        }
+        if index == 0 || rule.is_some() {
+            deriver.open("→", &|view| {
+                let subterm = Subterm::from_level(state, index + 1, view.detail().entries().saturating_add(2));
+                side(state, None, view, index + 1, subterm);
+            });
         }
     }
 }
 
-pub fn close(state: &State<'_>, fired: &Fired<State<'_>>, deriver: &mut dyn Deriver) {
-    let (before, now) = (fired.redex.position, state.position());
-    let (mut old, new) = (levels(state, &before), levels(state, &now));
-    old.truncate(before.level);
-    // Unless the machine is still in the hole that had the redex, that hole holds a value now.
-    let (levels, content) = match old.last() {
-        Some(last) if new.get(old.len() - 1).is_none_or(|level| level.id != last.id) => {
-            let Level { hole, base, .. } = last;
-            (&old, Content::Value(state.stack[base + (hole.spot.slot + hole.spot.part) as usize]))
+pub fn close<'p>(state: &State<'p>, last: &LastStep<'p>, deriver: &mut dyn Deriver) {
+    let (innermost, around) = last.redex.around;
+    let levels = &state.context.levels;
+    // Once the hole that had the redex holds a value, the focus has moved on, and the step's own right side is gone.
+    let has_moved_on = !levels.get(innermost).is_some_and(|now| is_same_hole(now, &around));
+    let is_filled = has_moved_on || levels.len() == innermost + 1 && matches!(state.focus, Control::Value(_));
+    let right = |view: &mut View, first: usize| {
+        let most = view.detail().entries().saturating_add(2);
+        let mut subterm = Subterm { marked: None, ..Subterm::from_level(state, first, most) };
+        // A `throw □` that is filled leaves the braces around it, so the state itself shows what became of it.
+        if is_filled && (first > innermost || !matches!(around.frame, Frame::StThrowStep)) {
+            subterm.levels = innermost_levels(&levels[..innermost.min(levels.len())], first, most - 1);
+            subterm.levels.extend([(innermost, around)].into_iter().filter(|_| first <= innermost));
+            subterm.focus = if has_moved_on { Control::Value(state.result) } else { state.focus };
+            subterm.is_operand = false;
         }
-        _ => (&new, now.content),
+        side(state, Some(last), view, first, subterm);
     };
-    for outside in (0..=before.level).rev() {
-        let whole = Subterm { levels: &levels[outside..], content, base: now.base, marked_below: None };
-        let right = |view: &mut View| side(state, Some(fired), view, whole);
-        match old.get(outside) {
-            Some(level) => deriver.close(level.hole.rule.into(), &right, &Vec::new),
-            None => deriver.close(fired.rule.into(), &right, &|| conditions(state, fired)),
+    let mut rule = last.rule;
+    for index in (0..=innermost).rev() {
+        let level = if index == innermost { Some(&around) } else { levels.get(index) };
+        let outer_rule = level.and_then(|level| level.frame.rule());
+        if index == 0 || outer_rule.is_some() {
+            let conditions = || if index == innermost { conditions(state, last) } else { Vec::new() };
+            deriver.close(rule.into(), &|view| right(view, index + 1), &conditions);
+            rule = outer_rule.unwrap_or(rule);
         }
     }
 }
 
-fn side(state: &State<'_>, fired: Option<&Fired<State<'_>>>, view: &mut View, whole: Subterm<'_>) {
-    let (levels, position) = (abridged(whole.levels, view.detail()), state.position());
-    match whole.content {
-        Content::Thrown(thrown) if thrown.is_error && levels.is_empty() => {
-            configuration(state, fired, &position, view, true, |view| term::value(state, view, thrown.value));
-        }
-        _ => configuration(state, fired, &position, view, false, |view| {
-            term::subterm(state, view, Subterm { levels: &levels, ..whole })
-        }),
+fn is_same_hole(a: &Level<'_>, b: &Level<'_>) -> bool {
+    use Frame::*;
+    match (a.frame, b.frame) {
+        (ECallArgs(_, a), ECallArgs(_, b))
+        | (EListStep(_, a), EListStep(_, b))
+        | (StAssignElementStep(_, a), StAssignElementStep(_, b)) => std::ptr::eq(a, b),
+        _ => a.source == b.source && a.frame.rule() == b.frame.rule(),
     }
+}
+
+/// One side of the judgment about the term that begins at the level `first`. Of a deep term it shows the outermost
+/// level and the innermost few.
+fn side<'p>(state: &State<'p>, last: Option<&LastStep<'p>>, view: &mut View, first: usize, mut subterm: Subterm<'p>) {
+    if let Some(&(start, _)) = subterm.levels.first()
+        && view.detail() != Detail::Full
+        && let Some(outermost) = (first..start).find(|&index| state.context.levels[index].frame.rule().is_some())
+    {
+        let mut rules = subterm.levels.iter().enumerate().filter(|(_, (_, level))| level.frame.rule().is_some());
+        let kept = rules.nth(2).map_or(0, |(position, _)| position);
+        subterm.levels.splice(..kept, [(outermost, state.context.levels[outermost])]);
+    }
+    configuration(state, last, view, &subterm, |view| term::subterm(state, view, &subterm));
 }
 
 /// The side conditions of a step, with its values.
-pub fn conditions(state: &State<'_>, fired: &Fired<State<'_>>) -> Vec<String> {
-    let (program, Focus { pc, position, operands: (operands, count), .. }) = (state.program, fired.redex);
-    let (at, spot) = (program.code[pc], program.site(pc).spot);
-    let [v1, v2, v3] = operands.map(|v| text(state, v));
-    let result = || text(state, state.slot(at.target));
-    let name = |term| match *program.ast.kind(term) {
-        Kind::Variable(x) => program.ast.spelling(x),
-        Kind::Assign(x, _) => program.ast.spelling(x.symbol),
-        Kind::Unfolded(builtin) => builtin.name(),
-        _ => "x",
-    };
+pub fn conditions(state: &State<'_>, last: &LastStep<'_>) -> Vec<String> {
+    let tree = &state.program.tree;
+    let Redex { focus, top, operands: Operands { first, count }, .. } = last.redex;
+    let [v1, v2, v3] = first.map(|v| text(state, v));
+    let result = || text(state, state.result);
+    let x = used_name(focus, top.frame).map_or("", |x| tree.spelling(plain_name(x).unwrap_or(x)));
     let pattern = |pattern| match pattern {
         Pattern::Wildcard => "_".to_owned(),
         Pattern::Type(named) => named.name().to_owned(),
-        Pattern::Literal(literal) => text(state, state.evaluated(0, spot, 0, literal)),
+        Pattern::Literal(literal) => text(state, state.as_value(&tree[literal]).unwrap_or_default()),
     };
-    match (fired.rule, at.op, program.ast.kind(spot.term)) {
-        (Rule::EUnaryOp, Op::Unary(op, _), _) => vec![format!("{} = {}{v1}", result(), op.text())],
-        (Rule::EBinaryOp, _, Kind::Binary(op, ..)) => vec![format!("{} = {v1} {} {v2}", result(), op.text())],
-        (Rule::ECall, ..) => vec![format!("|params| = {}", count - 1)],
-        (Rule::StLet | Rule::StConst | Rule::StFnDef | Rule::StFnDefValue, ..) => {
+    match (last.rule, top.frame) {
+        (Rule::EUnaryOp, Frame::EUnaryOpStep(op)) => vec![format!("{} = {}{v1}", result(), op.text())],
+        (Rule::EBinaryOp, Frame::EBinaryOpRight(op, _)) => vec![format!("{} = {v1} {} {v2}", result(), op.text())],
+        (Rule::ECall, _) => vec![format!("|params| = {}", count - 1)],
+        (Rule::StLet | Rule::StConst | Rule::StFnDef | Rule::StFnDefValue, _) => {
             vec![format!("ℓ{} ∉ dom(σ)", state.store.locations_made)]
         }
-        (Rule::StAssign, ..) => vec![format!("ρ({}) = {v1}", name(spot.term)), format!("μ({v1}) = var")],
-        (rule, Op::Case(..), Kind::Match(matching)) => {
-            let Test::Pattern(p, _) = matching.cases[spot.part as usize - 1].test else { return Vec::new() };
-            let verb = if matches!(rule, Rule::EMatchCase | Rule::StMatchCase) { "matches" } else { "does not match" };
-            vec![format!("{v1} {verb} {}", pattern(p))]
+        (Rule::StAssign, _) => vec![format!("ρ({x}) = {v1}"), format!("μ({v1}) = var")],
+        (Rule::EMatchCase | Rule::StMatchCase, Frame::EMatchStep(i, m) | Frame::StMatchStep(i, m))
+            if let Test::Pattern(p, _) = m.cases[i as usize].test =>
+        {
+            vec![format!("{v1} matches {}", pattern(p))]
         }
-        (Rule::StTryCatchThrow | Rule::StTryCatchNext, ..) => {
-            let Content::Thrown(thrown) = position.content else { return Vec::new() };
-            let handled = state.handler(thrown).filter(|_| fired.rule == Rule::StTryCatchNext);
-            let unlike = handled.map_or(String::new(), |handler| format!(" ≠ {}", pattern(handler.pattern)));
-            vec![format!("typeof({v1}) = {}{unlike}", thrown.value.type_of().name())]
+        (Rule::EMatchNext | Rule::StMatchNext, Frame::EMatchStep(i, m) | Frame::StMatchStep(i, m))
+            if let Test::Pattern(p, _) = m.cases[i as usize].test =>
+        {
+            vec![format!("{v1} does not match {}", pattern(p))]
         }
-        (Rule::EVar, ..) => {
-            let read = matches!(operands[0], Value::Variable(_)).then(|| format!("σ({v1}) = {}", result()));
-            [format!("ρ({}) = {v1}", name(spot.term))].into_iter().chain(read).collect()
+        (Rule::StTryCatchThrow, _) => vec![format!("typeof({v1}) = {}", first[0].type_of().name())],
+        (Rule::StTryCatchNext, Frame::StTryCatch(_, [handler, ..])) => {
+            vec![format!("typeof({v1}) = {} ≠ {}", first[0].type_of().name(), pattern(handler.pattern))]
         }
-        (Rule::EAddressOf, _, &Kind::Unary(_, x)) => vec![format!("ρ({}) = {v1}", name(x))],
-        (Rule::ECallBuiltin, ..) => {
+        (Rule::EVar, _) if let Value::Variable(_) = first[0] => {
+            vec![format!("ρ({x}) = {v1}"), format!("σ({v1}) = {}", result())]
+        }
+        (Rule::EVar | Rule::EAddressOf, _) => vec![format!("ρ({x}) = {v1}")],
+        (Rule::ECallBuiltin, _) => {
             let arguments = [v2.as_str(), &v3, "…"][..count.min(4) - 1].join(", ");
             vec![format!("{} = {}({arguments})", result(), v1.trim_matches(['<', '>']))]
         }

@@ -1,13 +1,10 @@
 //! How a run ended: with a value, with an uncaught throw, or stuck, and then which premise failed.
 
-use super::{in_row, operands, span, term, text};
+use super::redex::{Operands, operands, span};
+use super::value::{text, value};
 use crate::lang::spark::ast::*;
-use crate::lang::spark::code::{Op, RoutineId, Row};
-use crate::lang::spark::printing::Printer;
 use crate::lang::spark::rules::Rule;
-use crate::lang::spark::state::{State, Thrown};
-use crate::lang::spark::store::Location;
-use crate::lang::spark::value::{Builtin, Type, Value};
+use crate::lang::spark::state::{Control, Frame, Location, Printer, State, Value};
 use crate::machine::{Detail, Ending, ErrorKind, Silent, Stuck, View};
 use crate::source::text::{clipped, counted};
 use crate::source::{Diagnostic, Span};
@@ -16,14 +13,14 @@ use crate::source::{Diagnostic, Span};
 const QUOTED: usize = 200;
 
 pub fn ending(state: &State<'_>) -> Ending {
-    match state.instruction().op {
-        Op::End(result) => {
-            let value = result.map(|v| state.operand(v)).filter(|&v| v != Value::Nil);
-            let text = |v| state.store.text(&[v], state.limits.max_memory / 2, &Silent);
-            Ending::Value(value.map(|v| text(v).unwrap_or_else(|_| "…".to_owned())))
+    match state.focus {
+        _ if !state.is_final() => Ending::Stuck(stuck(state)),
+        Control::Error(v) => Ending::Error { kind: ErrorKind::Throw, diagnostic: uncaught(state, v) },
+        Control::Value(v) if v != Value::Nil => {
+            let text = state.store.text(&[v], state.limits.max_memory / 2, &Silent);
+            Ending::Value(Some(text.unwrap_or_else(|_| "…".to_owned())))
         }
-        Op::Throwing => Ending::Error { kind: ErrorKind::Throw, diagnostic: uncaught(state, state.thrown) },
-        op => Ending::Stuck(stuck(state, op)),
+        _ => Ending::Value(None),
     }
 }
 
@@ -35,7 +32,7 @@ fn quoted(state: &State<'_>, v: Value) -> String {
             let (is_whole, text) = (printer.list(list).is_ok(), printer.text);
             format!("{}{}", clipped(&text, QUOTED), if is_whole || text.chars().count() > QUOTED { "" } else { "…" })
         }
-        _ => View::text_of(Detail::Screen, |view| term::value(state, view, v)),
+        _ => View::text_of(Detail::Screen, |view| value(state, view, v)),
     }
 }
 
@@ -44,19 +41,18 @@ fn typed(v: Value) -> String {
     format!("{} {name}", if name.starts_with('I') { "an" } else { "a" })
 }
 
-fn uncaught(state: &State<'_>, thrown: Thrown) -> Diagnostic {
-    let (program, spot) = (state.program, state.program.site(thrown.origin).spot);
-    let label = match program.code[thrown.origin].op {
-        Op::Exhausted(_) if let Kind::Match(matching) = program.ast.kind(spot.term) => {
-            format!("no case matches {}", quoted(state, state.evaluated(state.base, spot, 0, matching.subject)))
+fn uncaught(state: &State<'_>, v: Value) -> Diagnostic {
+    let tree = &state.program.tree;
+    let label = match (&tree[state.last_throw.origin], &state.last_throw.operands[..]) {
+        (Term::Match(..), &[subject]) => format!("no case matches {}", quoted(state, subject)),
+        (Term::Binary(..), _) => "the divisor is zero".to_owned(),
+        (Term::Call(..), [_, _]) => "the iterator has no next element".to_owned(),
+        (Term::Call(..), &[_, sequence, index]) | (Term::AssignElement(_), &[sequence, index, _]) => {
+            no_element(state, sequence, index)
         }
-        _ if let Kind::Binary(..) = program.ast.kind(spot.term) => "the divisor is zero".to_owned(),
-        Op::Call(row) if row.count == 2 => "the iterator has no next element".to_owned(),
-        Op::Call(row) => no_element(state, in_row(state, row, 1), in_row(state, row, 2)),
-        Op::AssignElement(row) => no_element(state, in_row(state, row, 0), in_row(state, row, 1)),
-        _ => format!("thrown here; it is {}", typed(thrown.value)),
+        _ => format!("thrown here; it is {}", typed(v)),
     };
-    Diagnostic::error(format!("uncaught throw: {}", quoted(state, thrown.value))).at(program.ast.span(spot.term), label)
+    Diagnostic::error(format!("uncaught throw: {}", quoted(state, v))).at(tree.span(state.last_throw.origin), label)
 }
 
 fn no_element(state: &State<'_>, sequence: Value, index: Value) -> String {
@@ -85,31 +81,24 @@ fn needs(
     }
 }
 
-fn stuck(state: &State<'_>, op: Op) -> Stuck {
-    let (ast, here) = (&state.program.ast, span(state));
-    let [v1, v2, _] = operands(state).0;
-    let (shown1, shown2) = (quoted(state, v1), quoted(state, v2));
-    match (op, ast.kind(state.program.site(state.pc).spot.term)) {
-        (Op::Unary(op, _), _) => {
-            let found = format!("{}{shown1} has no value", op.text());
-            needs(Rule::EUnaryOp, "v₂ = op v₁", found, here, format!("`{}` does not apply to {}", op.text(), typed(v1)))
+fn stuck(state: &State<'_>) -> Stuck {
+    let tree = &state.program.tree;
+    let here = span(state);
+    let [v1, v2, _] = operands(state).first;
+    let shown1 = quoted(state, v1);
+    let shown2 = quoted(state, v2);
+    let no_bool = |rule| {
+        needs(rule, "a Bool as the condition", format!("it is {shown1}"), here, format!("this is {}", typed(v1)))
+    };
+    match (state.focus, state.context.top().frame) {
+        (Control::Source(&Term::Variable(symbol)), _) => unbound(state, Rule::EVar, Name { symbol, span: here }),
+        (Control::Source(&Term::AddressOf(symbol, x)), _) => {
+            unbound(state, Rule::EAddressOf, Name { symbol, span: tree.span(x) })
         }
-        (_, &Kind::Binary(op, ..)) => binary(state, op, v1, v2),
-        (Op::Call(row), _) => call(state, row),
-        (_, &Kind::Assign(x, _)) => assignment(state, x, v1),
-        (Op::FnDef(routine) | Op::Closure(routine), _) => capture(state, op, routine),
-        (Op::If(form, _) | Op::Guard(form, _), _) => {
-            let rule = match op {
-                Op::If(..) => form.pick(Rule::EIfTrue, Rule::StIfTrue),
-                _ => form.pick(Rule::EMatchIfTrue, Rule::StMatchIfTrue),
-            };
-            needs(rule, "a Bool as the condition", format!("it is {shown1}"), here, format!("this is {}", typed(v1)))
-        }
-        (Op::FnValue(..), _) => {
-            let label = format!("this is {}; `const` can name it", typed(v1));
-            needs(Rule::StFnDefValue, "typeof(v) = Fn", format!("v is {shown1}"), here, label)
-        }
-        (Op::AssignElement(_), _) => {
+        (Control::Source(&Term::FnDef(_, function)), _) => capture(state, Rule::StFnDef, function),
+        (Control::Source(&Term::Function(function)), _) => capture(state, Rule::EClosure, function),
+        (Control::CallWith(_), _) => call(state),
+        (Control::AssignWith(_), _) => {
             let (premise, label) = match (v1.type_of(), v2.type_of()) {
                 (Type::List, Type::Int) => ("0 ≤ i < len(a)", no_element(state, v1, v2)),
                 (Type::List, _) => ("an Int as the index", format!("the index is {}", typed(v2))),
@@ -117,9 +106,21 @@ fn stuck(state: &State<'_>, op: Op) -> Stuck {
             };
             needs(Rule::StAssignElement, premise, format!("here a is {shown1} and i is {shown2}"), here, label)
         }
-        (_, &Kind::Variable(symbol)) => unbound(state, Rule::EVar, Name { symbol, span: here }),
-        (_, &Kind::Unary(_, e)) if let Kind::Variable(symbol) = *ast.kind(e) => {
-            unbound(state, Rule::EAddressOf, Name { symbol, span: ast.span(e) })
+        (_, Frame::EUnaryOpStep(op)) => {
+            let found = format!("{}{shown1} has no value", op.text());
+            needs(Rule::EUnaryOp, "v₂ = op v₁", found, here, format!("`{}` does not apply to {}", op.text(), typed(v1)))
+        }
+        (_, Frame::EBinaryOpRight(op, _)) => binary(state, op, v1, v2),
+        (_, Frame::StAssignStep(_)) if let Term::Assign(x, _) = tree[state.context.top().source] => {
+            assignment(state, x, v1)
+        }
+        (_, Frame::StIf(..)) => no_bool(Rule::StIfTrue),
+        (_, Frame::EIf(..)) => no_bool(Rule::EIfTrue),
+        (_, Frame::EMatchIfStep(..)) => no_bool(Rule::EMatchIfTrue),
+        (_, Frame::StMatchIfStep(..)) => no_bool(Rule::StMatchIfTrue),
+        (_, Frame::StFnDefStep(_)) => {
+            let label = format!("this is {}; `const` can name it", typed(v1));
+            needs(Rule::StFnDefValue, "typeof(v) = Fn", format!("v is {shown1}"), here, label)
         }
         _ => unreachable!("no other redex can be stuck"),
     }
@@ -141,19 +142,19 @@ fn binary(state: &State<'_>, op: BinaryOp, v1: Value, v2: Value) -> Stuck {
     Stuck { help, ..needs(Rule::EBinaryOp, "v₃ = v₁ op v₂", found, span(state), label) }
 }
 
-fn call(state: &State<'_>, row: Row) -> Stuck {
-    let (program, here, n) = (state.program, span(state), u64::from(row.count - 1));
-    let [f, v1, v2] = operands(state).0;
+fn call(state: &State<'_>) -> Stuck {
+    let here = span(state);
+    let Operands { first: [f, v1, v2], count } = operands(state);
+    let n = count as u64 - 1;
     match (f, v1) {
         (Value::Closure(closure), _) => {
-            let routine = state.store[closure].routine;
-            let (name, wanted) = (program.function_name(routine), program.routines[routine].parameters);
-            let found = format!("`{name}` has {} and n is {n}", counted(wanted.into(), "parameter"));
+            let id = state.store[closure].function;
+            let function = &state.program.tree.functions[id];
+            let wanted = counted(function.parameters.len() as u64, "parameter");
+            let found = format!("`{}` has {wanted} and n is {n}", state.program.function_name(id));
             let mut stuck =
                 needs(Rule::ECall, "|params| = n", found, here, format!("called with {}", counted(n, "argument")));
-            stuck
-                .labels
-                .extend(program.function(routine).map(|function| (function.heading, "defined here".to_owned())));
+            stuck.labels.push((function.heading, "defined here".to_owned()));
             stuck
         }
         (Value::Builtin(Builtin::Store), Value::Ref(l)) if n == 2 => {
@@ -191,7 +192,8 @@ fn parameters(builtin: Builtin) -> &'static str {
 }
 
 fn assignment(state: &State<'_>, x: Name, binding: Value) -> Stuck {
-    let (program, name) = (state.program, state.program.ast.spelling(x.symbol));
+    let program = state.program;
+    let name = program.tree.spelling(x.symbol);
     match (binding, state.store.read(binding)) {
         (_, None) => unbound(state, Rule::StAssign, x),
         (Value::Variable(l), _) => {
@@ -201,8 +203,8 @@ fn assignment(state: &State<'_>, x: Name, binding: Value) -> Stuck {
             let found = format!("ρ({name}) is the value {}, which has no location", quoted(state, binding));
             let mut stuck =
                 needs(Rule::StAssign, "μ(ℓ) = var", found, span(state), format!("`{name}` cannot be assigned"));
-            let declared = program.in_scope(state.position().scope).find(|(_, each)| each.name.symbol == x.symbol);
-            stuck.labels.extend(declared.map(|(_, each)| (each.name.span, "bound here".to_owned())));
+            let binder = program.binder_at(x.symbol, x.span);
+            stuck.labels.extend(binder.map(|binder| (binder.name.span, "bound here".to_owned())));
             Stuck { help: Some(format!("`let {name} = {name}` makes a variable of it")), ..stuck }
         }
     }
@@ -210,41 +212,44 @@ fn assignment(state: &State<'_>, x: Name, binding: Value) -> Stuck {
 
 /// μ(ℓ) = const. It points at what made it so.
 fn constant(state: &State<'_>, rule: Rule, l: Location, here: Span, label: String) -> Stuck {
-    let (ast, cell) = (&state.program.ast, state.store[l]);
+    let tree = &state.program.tree;
+    let cell = state.store[l];
     let mut stuck = needs(rule, "μ(ℓ) = var", format!("μ(ℓ{}) = const", cell.number), here, label);
-    let term = state.program.site(cell.origin).spot.term;
-    let (declaration, why) = match *ast.kind(term) {
-        Kind::Declare(Keyword::Const, x, e) if matches!(ast.kind(e), Kind::Call(f, _) if matches!(ast.kind(*f), Kind::Unfolded(Builtin::Next))) => {
-            (ast.span(term).to(x.span), "`for` makes it a `const`")
+    let term = cell.origin;
+    let (declaration, why) = match tree[term] {
+        Term::Declare(Keyword::Const, x, e)
+            if let Term::Call(f, _) = tree[e]
+                && matches!(tree[f], Term::Variable(f) if f == NEXT) =>
+        {
+            (tree.span(term).to(x.span), "`for` makes it a `const`")
         }
-        Kind::Declare(Keyword::Const, x, _) => {
+        Term::Declare(Keyword::Const, x, _) => {
             stuck.help = Some("declare it with `let` to make it a variable".to_owned());
-            (ast.span(term).to(x.span), "declared `const` here")
+            (tree.span(term).to(x.span), "declared `const` here")
         }
-        Kind::Declare(_, f, _) | Kind::FnDef(f, _) => (ast.span(term).to(f.span), "`fn` makes it a `const`"),
-        _ => (ast.span(term), "this value had no location, so it got a constant one"),
+        Term::Declare(_, f, _) | Term::FnDef(f, _) => (tree.span(term).to(f.span), "`fn` makes it a `const`"),
+        _ => (tree.span(term), "this value had no location, so it got a constant one"),
     };
     stuck.labels.push((declaration, why.to_owned()));
     stuck
 }
 
-fn capture(state: &State<'_>, op: Op, routine: RoutineId) -> Stuck {
-    let names = state.program.function(routine).into_iter().flat_map(|function| &function.captures);
-    let mut captures = names.zip(&state.program.routines[routine].captures);
-    let missing = captures.find(|&(_, &source)| state.store.read(state.binding(source)).is_none());
-    let (&x, _) = missing.expect("making a closure is stuck only at a capture");
-    unbound(state, if let Op::FnDef(_) = op { Rule::StFnDef } else { Rule::EClosure }, x)
+fn capture(state: &State<'_>, rule: Rule, function: FunctionId) -> Stuck {
+    let mut captures = state.program.tree.functions[function].captures.iter();
+    let missing = captures.find(|x| state.store.read(state.rho.get(x.symbol)).is_none());
+    unbound(state, rule, *missing.expect("making a closure is stuck only at a capture"))
 }
 
 fn unbound(state: &State<'_>, rule: Rule, x: Name) -> Stuck {
-    let (program, name) = (state.program, state.program.ast.spelling(x.symbol));
+    let program = state.program;
+    let name = program.tree.spelling(x.symbol);
     let mut stuck = needs(rule, format!("{name} ∈ dom(ρ)"), format!("`{name}` is unbound"), x.span, "not bound here");
-    let namesakes = program.bindings.rows().iter().map(|binding| binding.name).filter(|other| other.symbol == x.symbol);
+    let namesakes = program.scoping.binders.iter().map(|binder| binder.name).filter(|other| other.symbol == x.symbol);
     if let Some(nearest) =
         namesakes.min_by_key(|other| other.span.start.abs_diff(x.span.start)).filter(|other| other.span != x.span)
     {
         let (label, help) = match nearest.span.start > x.span.start {
-            _ if program.is_as_printed => {
+            _ if state.is_as_printed(Rule::ECall) => {
                 ("bound here", "as printed, a caller goes on in the ρ of the function that it called")
             }
             true => {

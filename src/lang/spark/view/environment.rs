@@ -3,17 +3,16 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::lang::spark::ast::{Kind, Symbol};
-use crate::lang::spark::code::Op;
-use crate::lang::spark::context::{Content, Position};
+use super::redex::{LastStep, current_rho, used_name};
+use crate::lang::spark::ast::{Symbol, plain_name};
 use crate::lang::spark::rules::Rule;
-use crate::lang::spark::state::State;
-use crate::lang::spark::table::Id;
-use crate::lang::spark::value::{FIRST_NAMES, Value};
-use crate::machine::{Detail, Fired};
+use crate::lang::spark::state::{Entry, Frame, Saved, State, Value, first_binding};
+use crate::machine::Detail;
 
 /// How many bindings are looked through for each that is shown, since many may be shadowed.
 const SEARCHED: usize = 8;
+/// How many bindings are looked through to count the names. Any further ones count as names of their own.
+const COUNTED: usize = 256;
 
 #[derive(Clone, Copy)]
 pub struct Named {
@@ -22,101 +21,89 @@ pub struct Named {
     pub is_new: bool,
 }
 
-/// The bindings, with those that are shadowed or not yet defined.
-fn all<'a>(state: &'a State<'_>, position: &Position) -> impl Iterator<Item = (Symbol, Value)> + use<'a> {
-    let (program, base, routine) = (state.program, position.base, state.routine_at(position.base));
-    let own = program.in_scope(position.scope).map(|(_, binding)| (binding, binding.home));
-    let own = own.take_while(move |(binding, _)| binding.routine == routine);
-    let free = program.routines[routine].free.iter().map(|&(id, source)| (&program.bindings[id], source));
-    let scoped = own.chain(free).map(move |(binding, source)| (binding.name.symbol, state.binding_at(base, source)));
-    let leaked = state.leaked.iter().take(program.ast.symbols.len()).enumerate().rev().map(|(x, &v)| (Id::new(x), v));
-    let leaked = leaked.filter(|&(x, v)| v != Value::Unbound && !is_built_in(state, x, v));
-    scoped.take_while(|_| !program.is_as_printed).chain(leaked)
-}
-
-fn is_built_in(state: &State<'_>, x: Symbol, binding: Value) -> bool {
-    x.index() < FIRST_NAMES && binding == state.program.literals.rows()[x.index()]
-}
-
-fn count(state: &State<'_>, position: &Position) -> usize {
-    let (program, routine) = (state.program, state.routine_at(position.base));
-    if program.is_as_printed {
-        return all(state, position).count();
+/// A ρ of the call that made `depth` calls active: what that call has bound, and what it has from elsewhere.
+fn own_and_inherited<'a>(
+    state: &'a State<'_>,
+    rho: Saved,
+    depth: usize,
+) -> (&'a [Entry], impl Iterator<Item = (Symbol, Value)> + use<'a>) {
+    let program = state.program;
+    let entries = &state.rho.entries[..rho.0 as usize];
+    let (mut own, mut captures, mut kept, mut bindings, mut all) = (&[][..], &[][..], &[][..], &[][..], &[][..]);
+    if program.as_printed != 0 {
+        all = &program.scoping.all;
+    } else if depth == 0 {
+        own = &entries[state.rho.first_len()..];
+    } else {
+        let (call, _) = state.context.call(depth - 1);
+        let closure = &state.store[call.closure];
+        own = &entries[call.closure_rho.0 as usize..];
+        captures = &program.tree.functions[closure.function].captures;
+        kept = program.kept_names(closure.function);
+        bindings = &closure.bindings;
     }
-    let latest = position.scope.map(|id| &program.bindings[id]).filter(|binding| binding.routine == routine);
-    latest.map_or(0, |binding| binding.count as usize) + program.routines[routine].free.len()
+    let copies = captures.iter().map(|x| x.symbol).zip(bindings[kept.len()..].iter().copied()).rev();
+    let shared = kept.iter().copied().zip(bindings.iter().copied());
+    let all = all.iter().rev().map(move |&x| (x, entries[state.rho.find(rho, x)].binding));
+    (own, copies.chain(shared).chain(all).filter(|&(x, binding)| binding != first_binding(x)))
+}
+
+/// The bindings of such a ρ, with those that are shadowed or not yet defined.
+pub fn bindings<'a>(state: &'a State<'_>, rho: Saved, depth: usize) -> impl Iterator<Item = (Symbol, Value)> + use<'a> {
+    let (own, inherited) = own_and_inherited(state, rho, depth);
+    let all = own.iter().rev().map(|entry| (entry.symbol, entry.binding)).chain(inherited);
+    all.filter(|&(x, _)| plain_name(x).is_none())
+}
+
+fn count(state: &State<'_>) -> usize {
+    let rho = current_rho(state);
+    let (own, inherited) = own_and_inherited(state, rho, state.context.calls.len());
+    let first_own = rho.0 - own.len() as u32;
+    let is_repeat = |entry: &&Entry| entry.shadowed >= first_own || plain_name(entry.symbol).is_some();
+    let inherited = inherited.filter(|&(x, _)| plain_name(x).is_none());
+    own.len() - own.iter().rev().take(COUNTED).filter(is_repeat).count() + inherited.count()
 }
 
 /// What the last step bound, if it is still in scope.
-pub fn added(state: &State<'_>, fired: Option<&Fired<State<'_>>>, position: &Position, detail: Detail) -> Vec<Named> {
-    let Some(fired) = fired else { return Vec::new() };
-    let (program, before) = (state.program, fired.redex.position);
-    let name_of = |term| match program.ast.kind(term) {
-        Kind::Match(matching) => matching.name,
-        &Kind::Declare(_, x, _) | &Kind::FnDef(x, _) => Some(x),
-        _ => None,
+pub fn added(state: &State<'_>, last: Option<&LastStep<'_>>, detail: Detail) -> Vec<Named> {
+    let Some(LastStep { rule, redex }) = last else { return Vec::new() };
+    let rho = current_rho(state);
+    let new = |symbol| Named { symbol, binding: state.rho.entries[state.rho.find(rho, symbol)].binding, is_new: true };
+    if let (Rule::ECall, [Value::Closure(f), ..]) = (rule, redex.operands.first) {
+        let parameters = &state.program.tree.functions[state.store[f].function].parameters;
+        return parameters.iter().rev().take(detail.entries()).map(|x| new(x.symbol)).collect();
+    }
+    let Some(x) = redex.binder(*rule) else { return Vec::new() };
+    let is_in_scope = match (rule, redex.top.frame) {
+        (Rule::StLet | Rule::StConst | Rule::StFnDef | Rule::StFnDefValue, _) => {
+            matches!(new(x).binding, Value::Variable(l) if state.store[l].number == state.store.locations_made)
+        }
+        _ if state.is_as_printed(*rule) => true,
+        (_, Frame::StTryCatch(rho0, _)) => state.rho.find(rho, x) >= rho0.0 as usize,
+        _ => state.rho.find(rho, x) >= redex.rho.0 as usize,
     };
-    let x = match (fired.rule, before.content) {
-        (Rule::ECall, _) => {
-            let parameters = program.function(state.routine_at(state.base)).map(|function| &function.parameters);
-            let latest = parameters.into_iter().flatten().rev().take(detail.entries());
-            let slots = (0..parameters.map_or(0, Vec::len) as u32).rev();
-            return latest.zip(slots).map(|(x, slot)| new(x.symbol, state.slot(slot))).collect();
-        }
-        (Rule::StLet | Rule::StConst | Rule::StFnDef | Rule::StFnDefValue, Content::Term(spot)) => name_of(spot.term),
-        (Rule::EMatchCase | Rule::StMatchCase, Content::Term(spot)) => name_of(spot.term),
-        (Rule::EMatchIfTrue | Rule::StMatchIfTrue, _) => {
-            before.context.and_then(|hole| name_of(program.holes[hole].spot.term))
-        }
-        (Rule::StTryCatchThrow, Content::Thrown(thrown)) => state.handler(thrown).and_then(|handler| handler.name),
-        _ => None,
-    };
-    let binding = x.and_then(|x| match program.is_as_printed {
-        true => Some(state.leaked[x.symbol.index()]),
-        false => {
-            let later = program.in_scope(position.scope).map(|(_, each)| each);
-            let mut later = later.take_while(|each| each.name.span.start >= x.span.start).enumerate();
-            match later.find(|(index, each)| each.name.span == x.span || *index == SEARCHED)? {
-                // So many can have been bound later only as the functions next to it.
-                (SEARCHED, _) => matches!(fired.rule, Rule::StFnDef | Rule::StFnDefValue)
-                    .then(|| state.slot(program.code[fired.redex.pc].target)),
-                (_, own) => Some(state.binding_at(position.base, own.home)),
-            }
-        }
-    });
-    x.zip(binding).map(|(x, binding)| new(x.symbol, binding)).into_iter().collect()
+    if is_in_scope { vec![new(x)] } else { Vec::new() }
 }
 
-fn new(symbol: Symbol, binding: Value) -> Named {
-    Named { symbol, binding, is_new: true }
-}
-
-/// Adds the name that the next step looks up, which has `binding`. Says how many names there are in all.
-pub fn add_used(state: &State<'_>, position: &Position, binding: Value, names: &mut Vec<Named>) -> usize {
-    let ast = &state.program.ast;
-    let used = match (position.content, state.instruction().op) {
-        (Content::Term(spot), op) => match (ast.kind(spot.term), op) {
-            (&Kind::Variable(x), _) => Some(x),
-            (Kind::Assign(x, _), _) => Some(x.symbol),
-            (&Kind::Unary(_, e), Op::AddressOf(_)) if let Kind::Variable(x) = *ast.kind(e) => Some(x),
-            _ => None,
-        },
-        _ => None,
-    };
-    let is_shown = |&x: &Symbol| {
-        binding != Value::Unbound && !is_built_in(state, x, binding) && names.iter().all(|name| name.symbol != x)
-    };
-    names.extend(used.filter(is_shown).map(|symbol| Named { symbol, binding, is_new: false }));
-    count(state, position).max(names.len())
+/// Adds the name that the next step looks up. Says how many names there are in all.
+pub fn add_used(state: &State<'_>, names: &mut Vec<Named>) -> usize {
+    if let Some(symbol) = used_name(state.focus, state.context.top().frame)
+        && plain_name(symbol).is_none()
+        && state.rho.get(symbol) != first_binding(symbol)
+        && names.iter().all(|name| name.symbol != symbol)
+    {
+        names.push(Named { symbol, binding: state.rho.get(symbol), is_new: false });
+    }
+    count(state).max(names.len())
 }
 
 /// Adds as many names as the detail allows. Says how many there are in all.
-pub fn add_all(state: &State<'_>, position: &Position, detail: Detail, names: &mut Vec<Named>) -> usize {
+pub fn add_all(state: &State<'_>, detail: Detail, names: &mut Vec<Named>) -> usize {
     let mut seen: FxHashSet<_> = names.iter().map(|name| name.symbol).collect();
-    let mut all = all(state, position).peekable();
+    let mut all = bindings(state, current_rho(state), state.context.calls.len()).peekable();
     let searched = all.by_ref().take(detail.entries().saturating_mul(SEARCHED));
     let visible = searched.filter(|&(x, binding)| seen.insert(x) && state.store.read(binding).is_some());
     let room = detail.entries() - names.len();
     names.extend(visible.take(room).map(|(symbol, binding)| Named { symbol, binding, is_new: false }));
-    if all.peek().is_some() { count(state, position).max(names.len()) } else { names.len() }
+    if all.peek().is_some() { count(state).max(names.len()) } else { names.len() }
 }

@@ -3,20 +3,44 @@
 //! A location or a list is a global place: its number, doubled and odd for a list, and where the store has it. A name
 //! that is bound to a value is local to its call, and its slot is its symbol.
 
-use super::{tables, term, written};
-use crate::lang::spark::ast::Symbol;
-use crate::lang::spark::code::{MAIN, Scope};
-use crate::lang::spark::state::State;
-use crate::lang::spark::store::Handle;
-use crate::lang::spark::table::Id;
-use crate::lang::spark::value::Value;
-use crate::machine::{Detail, Fired, Place, View};
+use super::redex::{LastStep, current_rho, span, written};
+use super::value::value;
+use super::{environment, tables};
+use crate::lang::spark::ast::{FunctionId, Symbol, TermId};
+use crate::lang::spark::state::{Control, Handle, State, Value};
+use crate::machine::{Detail, Frame, Place, View};
+use crate::source::arena::id_at;
+
+/// An uncaught throw is reported with the calls that were active where it was thrown.
+pub fn depth(state: &State<'_>) -> usize {
+    let is_uncaught = matches!(state.focus, Control::Error(_)) && state.is_final();
+    state.context.calls.len() + if is_uncaught { state.last_throw.calls_left.len() } else { 0 }
+}
+
+/// The function of a call, counted from the outermost, and the term that made the call.
+fn call(state: &State<'_>, index: usize) -> (FunctionId, TermId) {
+    let left = &state.last_throw.calls_left;
+    match index.checked_sub(state.context.calls.len()) {
+        Some(beyond) => left[left.len() - 1 - beyond],
+        None => {
+            let (call, site) = state.context.call(index);
+            (state.store[call.closure].function, site)
+        }
+    }
+}
+
+pub fn frame<'p>(state: &State<'p>, index: usize) -> Frame<'p> {
+    let is_innermost = index + 1 == depth(state);
+    let span = if is_innermost { span(state) } else { state.program.tree.span(call(state, index + 1).1) };
+    Frame { function: state.program.function_name(call(state, index).0), span }
+}
 
 pub fn find(state: &State<'_>, name: &str) -> Option<Place> {
-    let (store, depth) = (&state.store, state.position().depth);
-    let symbol = state.program.ast.symbols.get_index_of(name);
+    let store = &state.store;
+    let depth = state.context.calls.len();
+    let symbol = state.program.tree.symbols.get_index_of(name);
     let number = |sigils: &[char]| name.strip_prefix(sigils)?.parse::<u64>().ok().filter(|&number| number > 0);
-    match symbol.and_then(|symbol| binding(state, depth, Id::new(symbol))) {
+    match symbol.and_then(|symbol| binding(state, depth, id_at(symbol))) {
         Some(Value::Variable(l)) => global(state, Value::Ref(l)),
         Some(_) => Some(Place::Local { depth, slot: symbol? }),
         None if let Some(number) = number(&['@']) => {
@@ -39,39 +63,33 @@ fn global(state: &State<'_>, object: Value) -> Option<Place> {
     }
 }
 
-fn scope_at(state: &State<'_>, depth: usize) -> Option<Scope> {
-    let position = state.position();
-    match depth.cmp(&position.depth) {
-        std::cmp::Ordering::Less => Some(state.program.site(state.calls[depth].site).spot.scope),
-        order => order.is_eq().then_some(position.scope),
-    }
-}
-
 /// ρ(x) in the call that made `depth` calls active.
 fn binding(state: &State<'_>, depth: usize, x: Symbol) -> Option<Value> {
-    let (program, scope, base) = (state.program, scope_at(state, depth)?, state.base_at(depth));
-    let binding = if program.is_as_printed {
-        state.leaked[x.index()]
-    } else {
-        let (id, binding) = program.in_scope(scope).find(|(_, binding)| binding.name.symbol == x)?;
-        let routine = state.routine_at(base);
-        match program.routines[routine].free.iter().find(|&&(free, _)| free == id) {
-            Some(&(_, source)) => state.binding_at(base, source),
-            None if binding.routine == routine => state.binding_at(base, binding.home),
-            // The closure does not keep what its body does not use, but the program may still have it.
-            None => {
-                program.in_scope(scope_at(state, 0)?).find(|&(each, _)| each == id && binding.routine == MAIN)?;
-                state.binding_at(0, binding.home)
-            }
-        }
+    let calls = state.context.calls.len();
+    let in_call = |depth: usize| {
+        let rho = if depth < calls { state.context.call(depth).0.rho } else { current_rho(state) };
+        let mut bindings = environment::bindings(state, rho.min(state.rho.current()), depth);
+        bindings.find(|&(name, _)| name == x).map(|(_, binding)| binding)
     };
-    state.store.read(binding).map(|_| binding)
+    // A closure does not keep what its body does not use, but the program may still have it.
+    let is_global = || {
+        let function = &state.program.tree.functions[call(state, depth - 1).0];
+        state.program.binder_at(x, function.span).is_some_and(|binder| !binder.is_in_function)
+    };
+    if depth > calls {
+        return None;
+    }
+    let binding = match in_call(depth) {
+        None if depth > 0 && is_global() => in_call(0),
+        binding => binding,
+    };
+    binding.filter(|&binding| state.store.read(binding).is_some())
 }
 
 pub fn read(state: &State<'_>, place: Place) -> Option<String> {
     let store = &state.store;
     let v = match place {
-        Place::Local { depth, slot } => store.read(binding(state, depth, Id::new(slot))?)?,
+        Place::Local { depth, slot } => store.read(binding(state, depth, id_at(slot))?)?,
         Place::Global { region, slot } if region % 2 == 0 => {
             store.cells.get(Handle::new(slot as usize)).filter(|cell| cell.number == region / 2)?.value
         }
@@ -81,7 +99,7 @@ pub fn read(state: &State<'_>, place: Place) -> Option<String> {
         }
     };
     Some(View::text_of(Detail::Screen, |view| {
-        term::value(state, view, v);
+        value(state, view, v);
         if let Value::List(list) = v {
             view.put(" ↦ ");
             tables::elements(state, view, list, None);
@@ -89,7 +107,7 @@ pub fn read(state: &State<'_>, place: Place) -> Option<String> {
     }))
 }
 
-pub fn wrote(state: &State<'_>, fired: &Fired<State<'_>>, place: Place) -> bool {
-    let made = state.store.made_since(fired.redex.locations_made).map(Value::Ref);
-    made.chain(written(state, fired).map(|(object, _)| object)).any(|object| global(state, object) == Some(place))
+pub fn wrote(state: &State<'_>, last: &LastStep<'_>, place: Place) -> bool {
+    let made = state.store.made_since(last.redex.locations_made).map(Value::Ref);
+    made.chain(written(state, last).map(|(object, _)| object)).any(|object| global(state, object) == Some(place))
 }

@@ -3,13 +3,11 @@
 //! A line has only what the last step changed and the next one uses.
 
 use super::environment::{self, Named};
-use super::{operands, term, written};
-use crate::lang::spark::context::Position;
+use super::redex::{LastStep, current_rho, operands, written};
+use super::value::value;
 use crate::lang::spark::rules::Rule;
-use crate::lang::spark::state::State;
-use crate::lang::spark::store::{Handle, List};
-use crate::lang::spark::value::Value;
-use crate::machine::{Detail, Fired, Part, Role, Shape, View};
+use crate::lang::spark::state::{Handle, List, Mutability, State, Value};
+use crate::machine::{Detail, Part, Role, Shape, View};
 
 static ENVIRONMENT: Part = Part { key: "environment", symbol: "ρ", shape: Shape::Map };
 static STORAGE: Part = Part { key: "storage", symbol: "σ", shape: Shape::Map };
@@ -26,16 +24,17 @@ struct Stored {
 }
 
 /// Adds `ρ, σ, μ, `.
-pub fn tables(state: &State<'_>, fired: Option<&Fired<State<'_>>>, position: &Position, view: &mut View) {
+pub fn tables(state: &State<'_>, last: Option<&LastStep<'_>>, view: &mut View) {
     let detail = view.detail();
-    let (mut names, mut stored) = (environment::added(state, fired, position, detail), changes(state, fired));
+    let mut names = environment::added(state, last, detail);
+    let mut stored = changes(state, last);
     if detail == Detail::Brief {
-        return as_updates(state, fired, position, view, &names, &stored);
+        return as_updates(state, last, view, &names, &stored);
     }
-    let read = operands(state).0;
+    let read = operands(state).first;
     let total = match detail {
-        Detail::Line => environment::add_used(state, position, read[0], &mut names),
-        _ => environment::add_all(state, position, detail, &mut names),
+        Detail::Line => environment::add_used(state, &mut names),
+        _ => environment::add_all(state, detail, &mut names),
     };
     add_reachable(state, &mut stored, read.into_iter().chain(names.iter().map(|name| name.binding)), detail);
     names.reverse();
@@ -63,21 +62,10 @@ pub fn tables(state: &State<'_>, fired: Option<&Fired<State<'_>>>, position: &Po
 }
 
 /// The tables as the document writes them: `ρ[x ↦ ℓ1], σ[ℓ1 ↦ 5], μ[ℓ1 ↦ var]`.
-fn as_updates(
-    state: &State<'_>,
-    fired: Option<&Fired<State<'_>>>,
-    position: &Position,
-    view: &mut View,
-    names: &[Named],
-    stored: &[Stored],
-) {
-    let is_replaced = fired.is_some_and(|Fired { rule, redex: focus }| match state.program.is_as_printed {
+fn as_updates(state: &State<'_>, last: Option<&LastStep<'_>>, view: &mut View, names: &[Named], stored: &[Stored]) {
+    let is_replaced = last.is_some_and(|LastStep { rule, redex }| match state.is_as_printed(Rule::ECall) {
         true => *rule == Rule::ECall,
-        false => {
-            let mut scopes = state.program.in_scope(position.scope).take(Detail::Screen.entries());
-            focus.position.depth != position.depth
-                || focus.position.scope.is_some_and(|old| !scopes.any(|(id, _)| id == old))
-        }
+        false => redex.depth != state.context.calls.len() || current_rho(state) < redex.rho,
     });
     let table = |view: &mut View, part: &'static Part, prime, count: usize, entry: &mut dyn FnMut(&mut View, usize)| {
         view.part(part, |view| {
@@ -87,23 +75,25 @@ fn as_updates(
         });
         view.put(", ");
     };
-    let (prime, last) = (if is_replaced { "′" } else { "" }, names.len().saturating_sub(1));
-    table(view, &ENVIRONMENT, prime, names.len(), &mut |view, index| name_entry(state, view, names[last - index]));
+    let prime = if is_replaced { "′" } else { "" };
+    table(view, &ENVIRONMENT, prime, names.len(), &mut |view, index| {
+        name_entry(state, view, names[names.len() - 1 - index])
+    });
     table(view, &STORAGE, "", stored.len(), &mut |view, index| storage_entry(state, view, stored[index]));
     let made: Vec<_> = stored.iter().filter(|each| each.is_new && matches!(each.object, Value::Ref(_))).collect();
     table(view, &REASSIGNABILITY, "", made.len(), &mut |view, index| mode_entry(state, view, *made[index]));
 }
 
 /// What a step added to σ or assigned in it.
-fn changes(state: &State<'_>, fired: Option<&Fired<State<'_>>>) -> Vec<Stored> {
+fn changes(state: &State<'_>, last: Option<&LastStep<'_>>) -> Vec<Stored> {
     let mut stored = Vec::new();
-    let Some(fired) = fired else { return stored };
+    let Some(last) = last else { return stored };
     let new = |object| Stored { object, is_new: true, is_written: false, index: None };
-    stored.extend(state.store.made_since(fired.redex.locations_made).map(|l| new(Value::Ref(l))));
-    if state.store.lists_made > fired.redex.lists_made {
-        stored.push(new(state.slot(state.program.code[fired.redex.pc].target)));
+    stored.extend(state.store.made_since(last.redex.locations_made).map(|l| new(Value::Ref(l))));
+    if state.store.lists_made > last.redex.lists_made {
+        stored.push(new(state.result));
     }
-    stored.extend(written(state, fired).map(|(object, index)| Stored {
+    stored.extend(written(state, last).map(|(object, index)| Stored {
         object,
         is_new: false,
         is_written: true,
@@ -168,11 +158,7 @@ fn id(state: &State<'_>, object: Value) -> u64 {
 
 fn name_entry(state: &State<'_>, view: &mut View, Named { symbol, binding, is_new }: Named) {
     view.changed_if(is_new, |view| {
-        view.entry(
-            None,
-            |view| view.name(state.program.ast.spelling(symbol)),
-            |view| term::value(state, view, binding),
-        );
+        view.entry(None, |view| view.name(state.program.tree.spelling(symbol)), |view| value(state, view, binding));
     });
 }
 
@@ -185,7 +171,7 @@ fn storage_entry(state: &State<'_>, view: &mut View, Stored { object, is_new, is
     view.changed_if(is_new || is_written && index.is_none(), |view| {
         let contents = |view: &mut View| match object {
             Value::List(list) => elements(state, view, list, index),
-            Value::Ref(l) => term::value(state, view, state.store[l].value),
+            Value::Ref(l) => value(state, view, state.store[l].value),
             _ => {}
         };
         view.entry(Some(id(state, object)), |view| key(state, view, object), contents);
@@ -196,9 +182,7 @@ pub fn elements(state: &State<'_>, view: &mut View, list: Handle<List>, written:
     let items = &state.store[list].items;
     view.put("[");
     view.some_of(items.len(), view.window(items.len(), written.unwrap_or(0)), ", ", |view, index| {
-        view.mark(Role::Item, |view| {
-            view.changed_if(written == Some(index), |view| term::value(state, view, items[index]))
-        });
+        view.mark(Role::Item, |view| view.changed_if(written == Some(index), |view| value(state, view, items[index])));
     });
     view.put("]");
 }
@@ -209,7 +193,7 @@ fn mode_entry(state: &State<'_>, view: &mut View, Stored { object, is_new, .. }:
         view.entry(
             None,
             |view| key(state, view, object),
-            |view| view.put(if state.store[l].is_var { "var" } else { "const" }),
+            |view| view.put(if state.store[l].mu == Mutability::Var { "var" } else { "const" }),
         );
     });
 }

@@ -1,15 +1,10 @@
-//! Prints terms and values. A term that is under way shows the values of its finished parts.
+//! Prints terms. A term that is under way shows the values of its finished parts.
 
+use super::value::value;
 use crate::lang::spark::ast::*;
-use crate::lang::spark::code::Spot;
-use crate::lang::spark::context::{Content, Level};
-use crate::lang::spark::rules::Rule;
-use crate::lang::spark::state::State;
-use crate::lang::spark::store::Location;
-use crate::lang::spark::value::Value;
-use crate::machine::{Detail, Role, Silent, View};
+use crate::lang::spark::state::{Control, Frame, Level, State, Value};
+use crate::machine::{Detail, Role, View};
 use crate::source::nesting;
-use crate::source::text::counted;
 
 /// How tightly a term binds. The binary operators lie between these.
 const LOOSE: u8 = 0;
@@ -19,100 +14,82 @@ const POSTFIX: u8 = 13;
 /// Less than other terms get, since the keywords that close the context come on top.
 const WIDTH_ON_A_LINE: usize = 44;
 
-/// A longer integer is only measured, since its digits take long to find.
-const MAX_BITS: u64 = 1024;
+/// A level of context, with its index in the whole.
+pub type Indexed<'p> = (usize, Level<'p>);
 
-pub fn location(state: &State<'_>, view: &mut View, l: Location) {
-    let number = state.store[l].number;
-    view.mark(Role::Pointer(2 * number), |view| {
-        view.put("ℓ");
-        view.number(number);
-    });
+/// A term as some levels of context and what they enclose.
+pub struct Subterm<'p> {
+    /// Outermost first. Any that are missing between two of them are shown as `…`.
+    pub levels: Vec<Indexed<'p>>,
+    pub focus: Control<'p>,
+    /// Whether the focus is a value that the last of the levels is about to work on.
+    pub is_operand: bool,
+    /// How many of the levels lie within the marks `⟦ ⟧`, if there are any.
+    pub marked: Option<usize>,
 }
 
-/// A location is `ℓ1`, and a list is `@1`.
-pub fn value(state: &State<'_>, view: &mut View, v: Value) {
-    let store = &state.store;
-    match v {
-        Value::Int(small) => view.number(small),
-        Value::True => view.put("true"),
-        Value::False => view.put("false"),
-        Value::Nil => view.put("nil"),
-        Value::Ref(l) | Value::Variable(l) => location(state, view, l),
-        Value::List(list) => view.mark(Role::Pointer(2 * store[list].number + 1), |view| {
-            view.put("@");
-            view.number(store[list].number);
-        }),
-        Value::String(text) => view.quoted(store[text].text.chars()),
-        Value::Big(big) if store[big].bits() > MAX_BITS && view.detail() != Detail::Full => {
-            view.put(&format!("<integer of {}>", counted(store[big].bits(), "bit")));
-        }
-        Value::Range(range) => {
-            value(state, view, store[range].first);
-            view.put(if store[range].includes_bound { "..." } else { "..<" });
-            value(state, view, store[range].bound);
-        }
-        Value::Iterator(cursor) => {
-            view.put("<at ");
-            view.number(store[cursor].position);
-            view.put(" of ");
-            value(state, view, store[cursor].source);
-            view.put(">");
-        }
-        Value::Closure(closure) => {
-            view.put("<fn");
-            if let Some(name) = state.program.function(store[closure].routine).and_then(|function| function.name) {
-                view.put(" ");
-                view.name(state.program.ast.spelling(name));
+impl<'p> Subterm<'p> {
+    /// The state's term with as many levels as `detail` has room for.
+    pub fn innermost(state: &State<'p>, detail: Detail) -> Self {
+        Self::from_level(state, 1, detail.entries())
+    }
+
+    /// The term that begins at the level `first`, with the innermost `most` of its congruence rules.
+    pub fn from_level(state: &State<'p>, first: usize, most: usize) -> Self {
+        use Frame::*;
+        let all = &state.context.levels;
+        let top = state.context.top().frame;
+        let is_operand = matches!(state.focus, Control::Value(_))
+            && !matches!(top, EMatchIfStep(..) | StMatchIfStep(..) | ETryElse(_) | ECallBody(_) | Statement | Top);
+        let levels = innermost_levels(all, first, most.saturating_add(is_operand.into()));
+        let marked = match (state.focus, top) {
+            _ if state.is_final() => None,
+            (Control::Error(_), _) => {
+                let outside = state.levels_outside_redex();
+                Some(levels.iter().filter(|&&(index, _)| index >= outside).count())
             }
-            view.put(">");
-        }
-        Value::Builtin(builtin) => ["<", builtin.name(), ">"].into_iter().for_each(|text| view.put(text)),
-        Value::Big(_) | Value::Real(_) | Value::Error(_) | Value::Unbound => {
-            view.name(&store.text(&[v], usize::MAX, &Silent).unwrap_or_default());
-        }
+            (_, Top | Statement | StSeqStep(_)) | (Control::Thrown(_), ETryElse(_)) => Some(0),
+            (Control::Value(_) | Control::Skip | Control::Thrown(_), _) => Some(1),
+            _ => Some(0),
+        };
+        Self { levels, focus: state.focus, is_operand, marked }
     }
 }
 
-/// A term as some levels of context and what they enclose.
-#[derive(Clone, Copy)]
-pub struct Subterm<'a> {
-    /// Outermost first. Any that are missing between two of them are shown as `…`.
-    pub levels: &'a [Level<'a>],
-    pub content: Content,
-    pub base: usize,
-    /// To mark the redex, the number of the last level above it.
-    pub marked_below: Option<usize>,
+/// The levels from `first` on, or as many of the last of them as have `most` congruence rules.
+pub fn innermost_levels<'p>(all: &[Level<'p>], first: usize, most: usize) -> Vec<Indexed<'p>> {
+    let mut start = all.len();
+    let mut rules = 0;
+    while start > first && rules < most && all.len() - start < most.saturating_mul(4) {
+        start -= 1;
+        rules += usize::from(all[start].frame.rule().is_some());
+    }
+    (start..all.len()).map(|index| (index, all[index])).collect()
 }
 
-pub fn subterm(state: &State<'_>, view: &mut View, subterm: Subterm<'_>) {
+pub fn subterm<'p>(state: &State<'p>, view: &mut View, subterm: &Subterm<'p>) {
     let width = if view.detail() == Detail::Line { WIDTH_ON_A_LINE } else { view.detail().width() };
     let end = view.text().len().saturating_add(width);
-    // Where the content is done or thrown, the redex is the term around it.
-    let marked = subterm.marked_below.map(|above| match (subterm.content, subterm.levels.last()) {
-        (Content::Term(_), _) | (_, None) => 0,
-        (Content::Thrown(thrown), _) if thrown.is_error => {
-            subterm.levels.iter().filter(|level| level.number > above).count()
-        }
-        (_, Some(last)) => usize::from(last.number > above && last.hole.rule != Rule::StSeqStep),
-    });
-    Printer { state, ast: &state.program.ast, view, subterm, marked, end }.levels(subterm.levels, LOOSE);
+    Printer { state, tree: &state.program.tree, view, subterm, marked: subterm.marked, end }
+        .levels(&subterm.levels, LOOSE);
 }
 
 /// How far a term has come.
 #[derive(Clone, Copy)]
 struct Progress<'a> {
-    spot: Spot,
-    base: usize,
-    /// If the current part is a hole: its number, and the levels inside it.
-    hole: Option<(usize, &'a [Level<'a>])>,
+    /// The operands, cases, handlers or statements before this one are done.
+    part: usize,
+    /// What the first of them have become.
+    values: &'a [Value],
+    /// If the current part is a hole: the index of its level, and the levels inside it.
+    hole: Option<(usize, &'a [Indexed<'a>])>,
 }
 
 struct Printer<'a> {
     state: &'a State<'a>,
-    ast: &'a Ast,
+    tree: &'a Tree,
     view: &'a mut View,
-    subterm: Subterm<'a>,
+    subterm: &'a Subterm<'a>,
     /// How many levels lie within the redex.
     marked: Option<usize>,
     /// Where in the view the text that has yet to run is cut off.
@@ -126,7 +103,7 @@ impl<'a> Printer<'a> {
     }
 
     fn name(&mut self, symbol: Symbol) {
-        self.view.name(self.ast.spelling(symbol));
+        self.view.name(self.tree.spelling(symbol));
     }
 
     fn value(&mut self, v: Value) {
@@ -137,54 +114,101 @@ impl<'a> Printer<'a> {
         self.view.text().len() >= self.end
     }
 
-    fn levels(&mut self, levels: &'a [Level<'a>], tightness: u8) {
+    fn levels(&mut self, levels: &'a [Indexed<'a>], tightness: u8) {
         if self.marked == Some(levels.len()) {
-            let Self { state, ast, subterm, end, .. } = *self;
+            let Self { state, tree, subterm, end, .. } = *self;
             let end = end.max(self.view.text().len() + 16);
             return self.view.mark(Role::Redex, |view| {
                 view.put("⟦");
-                Printer { state, ast, view, subterm, marked: None, end }.levels(levels, LOOSE);
+                Printer { state, tree, view, subterm, marked: None, end }.levels(levels, LOOSE);
                 view.put("⟧");
             });
         }
-        match (levels, self.subterm.content) {
-            ([level, inner @ ..], _) => {
-                let is_try = matches!(level.hole.rule, Rule::ETryElse | Rule::StTryCatch);
-                let spot = Spot { part: if is_try { 0 } else { level.hole.spot.part }, ..level.hole.spot };
-                let progress = Progress { spot, base: level.base, hole: Some((level.number, inner)) };
-                self.term(spot.term, Some(&progress), tightness);
+        match levels {
+            [level, inner @ ..] => nesting::ensure_stack(|| self.level(level, inner, tightness)),
+            [] => self.focus(tightness),
+        }
+    }
+
+    fn level(&mut self, (index, level): &'a Indexed<'a>, inner: &'a [Indexed<'a>], tightness: u8) {
+        let row = |row| self.state.context.row(row);
+        let parts = match &self.tree[level.source] {
+            Term::Call(_, arguments) => 1 + arguments.len(),
+            Term::List(parts) | Term::Block(parts) => parts.len(),
+            Term::TryCatch(_, handlers) => handlers.len(),
+            Term::AssignElement(parts) => parts.len(),
+            _ => 2,
+        };
+        let mut hole = Some((*index, inner));
+        let (part, values) = match level.frame {
+            Frame::EBinaryOpRight(_, ref v1) => (1, std::slice::from_ref(v1)),
+            Frame::ECallArgs(vs, es) | Frame::EListStep(vs, es) | Frame::StAssignElementStep(vs, es) => {
+                (parts - es.len() - 1, row(vs))
             }
-            ([], Content::Term(spot)) => {
-                self.term(spot.term, Some(&Progress { spot, base: self.subterm.base, hole: None }), tightness);
+            Frame::StSeqStep(rest) => (parts - rest.len() - 1, &[][..]),
+            Frame::StTryCatch(_, handlers) => (parts - handlers.len(), &[][..]),
+            Frame::EMatchStep(i, _) | Frame::StMatchStep(i, _)
+                if inner.is_empty()
+                    && self.subterm.is_operand
+                    && let Control::Value(v) = &self.subterm.focus =>
+            {
+                hole = None;
+                (1 + i as usize, std::slice::from_ref(v))
             }
-            ([], Content::Skip) => self.put("skip"),
-            ([], Content::Value(v)) => self.value(v),
-            ([], Content::Thrown(thrown)) => {
-                let (open, close) = match (thrown.is_error, tightness) {
-                    (true, _) => ("error(", ")"),
-                    (false, LOOSE) => ("throw ", ""),
-                    (false, _) => ("(throw ", ")"),
-                };
-                self.put(open);
-                self.value(thrown.value);
-                self.put(close);
+            Frame::EMatchIfStep(guard, _) | Frame::StMatchIfStep(guard, _) => {
+                (1 + guard.case as usize, row(guard.subject))
+            }
+            Frame::ECallBody(call) => {
+                self.view.name(self.state.program.function_name(self.state.store[call.closure].function));
+                self.put("{");
+                self.nested(|this| this.hole(*index, inner, LOOSE));
+                return self.put("}");
+            }
+            Frame::Scoped(_) | Frame::Statement | Frame::Top => return self.hole(*index, inner, tightness),
+            _ => (0, &[][..]),
+        };
+        self.term(level.source, Some(&Progress { part, values, hole }), tightness);
+    }
+
+    fn focus(&mut self, tightness: u8) {
+        let source = self.state.source;
+        match self.subterm.focus {
+            Control::Source(_) => self.term(source, None, tightness),
+            Control::Value(v) => self.value(v),
+            Control::Skip => self.put("skip"),
+            Control::CallWith(row) | Control::ListOf(row) | Control::AssignWith(row) => {
+                let values = self.state.context.row(row);
+                self.term(source, Some(&Progress { part: values.len(), values, hole: None }), tightness);
+            }
+            Control::Thrown(v) => {
+                self.put(if tightness == LOOSE { "throw " } else { "(throw " });
+                self.value(v);
+                self.put(if tightness == LOOSE { "" } else { ")" });
+            }
+            Control::Error(v) => {
+                self.put("error(");
+                self.value(v);
+                self.put(")");
             }
         }
+    }
+
+    /// Prints what stands in the hole of the level with this index.
+    fn hole(&mut self, index: usize, inner: &'a [Indexed<'a>], tightness: u8) {
+        if inner.first().is_none_or(|&(next, _)| next == index + 1) {
+            return self.levels(inner, tightness);
+        }
+        self.put("… ");
+        self.levels(inner, LOOSE);
+        self.put(" …");
     }
 
     /// Prints `e`, which is the part at `index` of a term.
     fn part(&mut self, progress: Option<&Progress<'a>>, index: usize, e: TermId, tightness: u8) {
         match progress {
-            Some(&Progress { spot, base, .. }) if index < spot.part as usize => {
-                self.value(self.state.evaluated(base, spot, index, e));
-            }
-            Some(&Progress { spot, hole: Some((number, inner)), .. }) if index == spot.part as usize => {
-                if inner.first().is_none_or(|level| level.number == number + 1) {
-                    return self.levels(inner, tightness);
-                }
-                self.put("… ");
-                self.levels(inner, LOOSE);
-                self.put(" …");
+            Some(&Progress { part, values, .. }) if index < part => self.value(values[index]),
+            Some(&Progress { part, hole: Some((level, inner)), .. }) if index == part => {
+                self.hole(level, inner, tightness);
             }
             _ => self.source(e, tightness),
         }
@@ -195,104 +219,103 @@ impl<'a> Printer<'a> {
         if self.is_full() { self.put("…") } else { self.term(term, None, tightness) }
     }
 
-    fn term(&mut self, term: TermId, progress: Option<&Progress<'a>>, tightness: u8) {
-        let kind = self.ast.kind(term);
-        let own = match kind {
-            Kind::Binary(op, ..) => op.precedence(),
-            Kind::Unary(..) => PREFIX,
-            Kind::If(_) | Kind::Throw(_) | Kind::TryElse { .. } => LOOSE,
-            _ => POSTFIX,
-        };
-        // A left operand is entered before any text is added, so only this keeps a long chain of them short.
+    /// A left operand is entered before any text is added, so only this keeps a long chain of them short.
+    #[inline(always)]
+    fn nested(&mut self, print: impl FnOnce(&mut Self)) {
         let end = self.end;
         self.end = end.saturating_sub(1);
-        if own < tightness {
-            self.put("(");
-        }
         match self.view.detail() {
-            Detail::Full => nesting::ensure_stack(|| self.kind(term, progress)),
-            _ => self.kind(term, progress),
-        }
-        if own < tightness {
-            self.put(")");
+            Detail::Full => nesting::ensure_stack(|| print(self)),
+            _ => print(self),
         }
         self.end = end;
     }
 
-    fn kind(&mut self, term: TermId, at: Option<&Progress<'a>>) {
-        match *self.ast.kind(term) {
-            Kind::Literal(v) => self.value(v),
-            Kind::Variable(x) => self.name(x),
-            Kind::Unfolded(builtin) => self.put(builtin.name()),
-            Kind::Unary(op, e) => {
+    fn term(&mut self, term: TermId, progress: Option<&Progress<'a>>, tightness: u8) {
+        let own = match self.tree[term] {
+            Term::Discard(e) => return self.term(e, None, tightness),
+            Term::Binary(op, ..) => op.precedence(),
+            Term::Unary(..) | Term::AddressOf(..) => PREFIX,
+            Term::If(..) | Term::Throw(_) | Term::TryElse(..) => LOOSE,
+            _ => POSTFIX,
+        };
+        if own < tightness {
+            self.put("(");
+        }
+        self.nested(|this| this.form(term, progress));
+        if own < tightness {
+            self.put(")");
+        }
+    }
+
+    fn form(&mut self, term: TermId, at: Option<&Progress<'a>>) {
+        match self.tree[term] {
+            ref literal @ (Term::Int(_) | Term::Literal(_)) => {
+                self.value(self.state.as_value(literal).unwrap_or_default())
+            }
+            Term::Variable(x) => self.name(plain_name(x).unwrap_or(x)),
+            Term::AddressOf(_, x) => {
+                self.put("&");
+                self.part(at, 0, x, PREFIX);
+            }
+            Term::Unary(op, e) => {
                 self.put(op.text());
                 self.part(at, 0, e, PREFIX);
             }
-            Kind::Binary(op, e1, e2) => {
+            Term::Binary(op, e1, e2) => {
                 self.part(at, 0, e1, op.precedence());
-                [" ", op.text(), " "].into_iter().for_each(|text| self.put(text));
+                self.put(" ");
+                self.put(op.text());
+                self.put(" ");
                 self.part(at, 1, e2, op.precedence() + 1);
             }
-            Kind::Call(..) if let (None, Some([list, index])) = (at, self.ast.as_subscript(term)) => {
-                self.subscript(None, list, index);
-            }
-            Kind::Call(f, ref arguments) => {
+            Term::Call(f, ref arguments) => {
                 self.part(at, 0, f, POSTFIX);
                 self.row("(", at, 1, arguments, ")");
             }
-            Kind::List(ref elements) => self.row("[", at, 0, elements, "]"),
-            Kind::Function(ref function) if at.is_some_and(|at| at.hole.is_some()) => {
-                self.view.name(function.name.map_or("fn", |name| self.ast.spelling(name)));
-                self.pieces(at, &[("{", function.body)], "}");
+            Term::Subscript { operands: [list, index], .. } => self.subscript(None, list, index),
+            Term::List(ref elements) => self.row("[", at, 0, elements, "]"),
+            Term::Function(function) => self.function(None, &self.tree.functions[function]),
+            Term::If(_, condition, round, _) if let Term::Round([body, again]) = self.tree[round] => {
+                self.pieces(at, &[("if ", condition), (" do ", body), ("; ", again)], " else skip end");
             }
-            Kind::Function(ref function) => self.function(None, function),
-            Kind::If(If { form, condition, branches: [then, otherwise] }) => {
+            Term::If(form, condition, then, otherwise) => {
                 let pieces = [("if ", condition), (form.pick(" then ", " do "), then), (" else ", otherwise)];
                 self.pieces(at, &pieces, form.pick("", " end"));
             }
-            Kind::Match(ref matching) => self.matching(at, matching),
-            Kind::Throw(e) => self.pieces(at, &[("throw ", e)], ""),
-            Kind::TryElse { body, fallback } => self.pieces(at, &[("try ", body), (" else ", fallback)], ""),
-            Kind::Skip => self.put("skip"),
-            Kind::Declare(keyword, x, e) => {
-                [keyword.text(), " "].into_iter().for_each(|text| self.put(text));
+            Term::Match(form, ref matching) => self.matching(at, form, matching),
+            Term::Throw(e) => self.pieces(at, &[("throw ", e)], ""),
+            Term::TryElse(body, fallback) => self.pieces(at, &[("try ", body), (" else ", fallback)], ""),
+            Term::Skip => self.put("skip"),
+            Term::Declare(keyword, x, e) => {
+                self.put(keyword.text());
+                self.named(" ", Some(x));
+                self.pieces(at, &[(" = ", e)], "");
+            }
+            Term::FnDef(f, function) => self.function(Some(f), &self.tree.functions[function]),
+            Term::Assign(x, e) => {
                 self.name(x.symbol);
                 self.pieces(at, &[(" = ", e)], "");
             }
-            Kind::FnDef(f, e) => {
-                if let Kind::Function(function) = self.ast.kind(e) {
-                    self.function(Some(f), function);
-                }
-            }
-            Kind::Assign(x, e) => {
-                self.name(x.symbol);
-                self.pieces(at, &[(" = ", e)], "");
-            }
-            Kind::AssignElement([list, index, e]) => {
+            Term::AssignElement([list, index, e]) => {
                 self.subscript(at, list, index);
                 self.put(" = ");
                 self.part(at, 2, e, LOOSE);
             }
-            Kind::Scope(body) => self.pieces(at, &[("do ", body)], " end"),
-            Kind::While { condition, body } => match at {
-                None => self.pieces(at, &[("while ", condition), (" do ", body)], " end"),
-                Some(Progress { spot: Spot { part: 1, .. }, hole: Some(_), .. }) => {
-                    self.part(at, 1, body, LOOSE);
-                    self.pieces(None, &[("; ", term)], "");
-                }
-                Some(_) => self.pieces(at, &[("if ", condition), (" do ", body), ("; ", term)], " else skip end"),
-            },
-            Kind::For { name, source, body, .. } => {
-                self.put("for ");
-                self.name(name.symbol);
-                self.pieces(None, &[(" in ", source), (" do ", body)], " end");
+            Term::Scope(body) => self.pieces(at, &[("do ", body)], " end"),
+            Term::While { condition, body, .. } => self.pieces(None, &[("while ", condition), (" do ", body)], " end"),
+            Term::Round([body, again]) => self.pieces(at, &[("", body), ("; ", again)], ""),
+            Term::For { ref heading, body, .. } => {
+                self.named("for ", Some(heading.name));
+                self.pieces(None, &[(" in ", heading.source), (" do ", body)], " end");
             }
-            Kind::TryCatch { body, ref handlers } => self.try_catch(at, body, handlers),
-            Kind::Return(e) => self.pieces(at, &[("return ", e)], ""),
-            Kind::Break => self.put("break"),
-            Kind::Continue => self.put("continue"),
-            Kind::Block { ref statements, .. } => {
-                let first = at.map_or(0, |at| at.spot.part as usize);
+            Term::TryCatch(body, ref handlers) => self.try_catch(at, body, handlers),
+            Term::Return(e) => self.pieces(at, &[("return ", e)], ""),
+            Term::Break => self.put("break"),
+            Term::Continue => self.put("continue"),
+            Term::Discard(e) => self.form(e, None),
+            Term::Block(ref statements) => {
+                let first = at.map_or(0, |at| at.part);
                 let Some(&statement) = statements.get(first) else { return self.put("skip") };
                 self.part(at, first, statement, LOOSE);
                 self.each("; ", &statements[first + 1..], |this, &statement| this.source(statement, LOOSE));
@@ -331,7 +354,7 @@ impl<'a> Printer<'a> {
     /// Arguments or elements, of which the first is the part at `offset`.
     #[inline(always)]
     fn row(&mut self, open: &str, at: Option<&Progress<'a>>, offset: usize, row: &'a [TermId], close: &str) {
-        let begun = at.map_or(1, |at| (at.spot.part as usize + 1).saturating_sub(offset).max(1)).min(row.len());
+        let begun = at.map_or(1, |at| (at.part + 1).saturating_sub(offset).max(1)).min(row.len());
         let first = begun.saturating_sub(self.view.detail().entries());
         self.put(open);
         if first > 0 {
@@ -373,12 +396,12 @@ impl<'a> Printer<'a> {
     fn pattern(&mut self, pattern: Pattern) {
         match pattern {
             Pattern::Wildcard => self.put("_"),
-            Pattern::Literal(literal) => self.kind(literal, None),
+            Pattern::Literal(literal) => self.form(literal, None),
             Pattern::Type(named) => self.put(named.name()),
         }
     }
 
-    fn matching(&mut self, at: Option<&Progress<'a>>, matching: &'a Match) {
+    fn matching(&mut self, at: Option<&Progress<'a>>, form: Form, matching: &'a Match) {
         self.pieces(at, &[("match ", matching.subject)], "");
         self.named(" as ", matching.name);
         let case = |this: &mut Self, case: &Case, at: Option<&Progress<'a>>| {
@@ -387,12 +410,12 @@ impl<'a> Printer<'a> {
                 Test::Pattern(pattern, _) => this.pattern(pattern),
                 Test::Guard(guard) => {
                     this.put("if ");
-                    this.part(at, at.map_or(0, |at| at.spot.part as usize), guard, LOOSE);
+                    this.part(at, at.map_or(0, |at| at.part), guard, LOOSE);
                 }
             }
-            this.pieces(None, &[(matching.form.pick(" => ", " do "), case.body)], matching.form.pick("", " end"));
+            this.pieces(None, &[(form.pick(" => ", " do "), case.body)], form.pick("", " end"));
         };
-        let part = at.map_or(0, |at| at.spot.part as usize);
+        let part = at.map_or(0, |at| at.part);
         if let Some(current) = part.checked_sub(1).and_then(|index| matching.cases.get(index)) {
             self.put(" ");
             case(self, current, at);
@@ -402,11 +425,8 @@ impl<'a> Printer<'a> {
     }
 
     fn try_catch(&mut self, at: Option<&Progress<'a>>, body: TermId, handlers: &'a [Handler]) {
-        let dropped = match (at, self.subterm.content) {
-            (Some(Progress { hole: Some((_, [])), .. }), Content::Thrown(thrown)) => thrown.dropped,
-            _ => 0,
-        };
-        self.pieces(at, &[("try do ", body)], " end");
+        let dropped = at.map_or(0, |at| at.part);
+        self.pieces(at.map(|&at| Progress { part: 0, ..at }).as_ref(), &[("try do ", body)], " end");
         self.each(" ", &handlers[dropped..], |this, handler| {
             this.put("catch ");
             this.pattern(handler.pattern);

@@ -3,6 +3,8 @@
 use num_bigint::BigInt;
 
 use super::store::{Closure, Cursor, Handle, List, Location, Range, Text};
+use crate::lang::spark::ast::{Builtin, FIRST_NAMES, Predefined, Symbol, Type};
+use crate::source::arena::index_of;
 
 /// A value is a tag and one word, so that it travels in two registers. Anything larger lies in the store.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,6 +56,11 @@ impl From<bool> for Value {
 }
 
 impl Value {
+    /// Whether a `case` or a `catch` of this type takes it.
+    pub fn is_a(self, t: Type) -> bool {
+        t == Type::Any || t == self.type_of()
+    }
+
     /// The document's `typeof(v)`.
     pub fn type_of(self) -> Type {
         match self {
@@ -72,68 +79,11 @@ impl Value {
     }
 }
 
-/// Declares an enum that is one word wide, with the names that programs use for its variants.
-macro_rules! named {
-    ($enum:ident { $($variant:ident = $name:literal),* $(,)? }) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        #[repr(u64)]
-        pub enum $enum { $($variant),* }
-
-        impl $enum {
-            pub const ALL: &[Self] = &[$(Self::$variant),*];
-
-            pub fn name(self) -> &'static str {
-                [$($name),*][self as usize]
-            }
-        }
-    };
-}
-
-named!(Type {
-    Int = "Int",
-    Real = "Real",
-    Bool = "Bool",
-    String = "String",
-    List = "List",
-    Range = "Range",
-    Iterator = "Iterator",
-    Fn = "Fn",
-    Ref = "Ref",
-    Nil = "Nil",
-    Any = "Any",
-    MatchFailure = "MatchFailure",
-    DivisionByZero = "DivisionByZero",
-    IndexOutOfRange = "IndexOutOfRange",
-});
-
-named!(Builtin {
-    Print = "print",
-    Len = "len",
-    Push = "push",
-    Str = "str",
-    TypeOf = "typeof",
-    Subscript = "subscript",
-    Iterator = "iterator",
-    HasNext = "hasNext",
-    Next = "next",
-    Deref = "deref",
-    Store = "store",
-});
-
-impl Type {
-    /// Whether a `case` or a `catch` of this type takes `v`.
-    pub fn admits(self, v: Value) -> bool {
-        self == Self::Any || self == v.type_of()
+/// What the first ρ has for a name.
+pub fn first_binding(x: Symbol) -> Value {
+    match FIRST_NAMES.get(index_of(x)) {
+        Some(&(_, Predefined::Builtin(builtin))) => Value::Builtin(builtin),
+        Some(&(_, Predefined::Error(error))) => Value::Error(error),
+        None => Value::Unbound,
     }
-}
-
-const ERRORS: [Type; 3] = [Type::MatchFailure, Type::DivisionByZero, Type::IndexOutOfRange];
-
-/// How many names the first ρ has.
-pub const FIRST_NAMES: usize = Builtin::ALL.len() + ERRORS.len();
-
-/// The names of the first ρ with their values. A built-in's place here is its discriminant.
-pub fn first_environment() -> impl Iterator<Item = (&'static str, Value)> {
-    let builtins = Builtin::ALL.iter().map(|&builtin| (builtin.name(), Value::Builtin(builtin)));
-    builtins.chain(ERRORS.map(|error| (error.name(), Value::Error(error))))
 }

@@ -1,6 +1,7 @@
 //! Random programs. They reuse a few names everywhere, and are mostly well typed, so that they run for a while.
 
-use crate::tools::r#gen::Random;
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
 
 const PRELUDE: &str =
     "let a = 1; let b = 2; let x = 3; let xs = [4, 5, 6]; fn f(x) do x + a end; fn g(x) do x - 1 end\n";
@@ -52,21 +53,21 @@ const SLIPS: &[&str] = &["unbound", "$V", "f()", "$I($I)", "(fn()[unbound] do en
 
 pub fn program(seed: u64) -> String {
     let mut text = PRELUDE.to_owned();
-    expand("$S\n$S\n$S\nprint(a, b, x, xs); $V", 4, &mut Random::new(seed), &mut text);
+    expand("$S\n$S\n$S\nprint(a, b, x, xs); $V", 4, &mut ChaCha8Rng::seed_from_u64(seed), &mut text);
     text
 }
 
-fn expand(form: &str, depth: u32, random: &mut Random, text: &mut String) {
+fn expand(form: &str, depth: u32, random: &mut ChaCha8Rng, text: &mut String) {
     let mut pieces = form.split('$');
     text.extend(pieces.next());
     for piece in pieces {
         let &(sort, leaves, nodes) = FORMS.iter().find(|(sort, ..)| piece.starts_with(*sort)).unwrap();
-        let forms = match random.below(400) {
+        let forms = match random.next_u32() % 400 {
             0 if matches!(sort, 'I' | 'B' | 'L') => SLIPS,
             luck if depth == 0 || nodes.is_empty() || luck < 150 && sort == 'I' => leaves,
             _ => nodes,
         };
-        expand(random.pick(forms), depth.saturating_sub(1), random, text);
+        expand(forms[random.next_u32() as usize % forms.len()], depth.saturating_sub(1), random, text);
         text.push_str(&piece[1..]);
     }
 }

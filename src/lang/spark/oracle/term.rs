@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use num_bigint::BigInt;
 
-use crate::lang::spark::ast::{self, Ast, BinaryOp, Form, Keyword, Kind, TermId, UnaryOp};
-use crate::lang::spark::value::Value;
+use crate::lang::spark::ast::{self, BinaryOp, Form, FunctionId, Keyword, Literal, Term, TermId, Tree, UnaryOp};
+use crate::source::arena::index_of;
 
 /// ρ. A name that only a `fn` can bind, for the unfolded forms, ends in `#`.
 pub type Environment = BTreeMap<String, Bound>;
@@ -109,22 +109,26 @@ impl S {
 }
 
 pub struct Reader<'a> {
-    pub ast: &'a Ast,
+    pub tree: &'a Tree,
     pub is_as_printed: bool,
 }
 
 impl Reader<'_> {
     fn name(&self, name: ast::Name) -> String {
-        self.ast.spelling(name.symbol).to_owned()
+        self.tree.spelling(name.symbol).to_owned()
     }
 
     fn literal(&self, term: TermId) -> V {
-        match *self.ast.kind(term) {
-            Kind::Literal(Value::Nil) => V::Nil,
-            Kind::Literal(v @ (Value::True | Value::False)) => V::Bool(v == Value::True),
-            Kind::Literal(v @ (Value::Int(_) | Value::Big(_))) => V::Int(self.ast.literals.as_integer(v).into_owned()),
-            Kind::Literal(Value::String(text)) => V::String(self.ast.literals[text].text.to_string()),
-            _ => panic!("random programs have no Reals"),
+        match self.tree[term] {
+            Term::Int(i) => V::Int(i.into()),
+            Term::Literal(literal) => match &self.tree.literals[literal] {
+                Literal::Nil => V::Nil,
+                Literal::Bool(b) => V::Bool(*b),
+                Literal::Int(i) => V::Int(i.clone()),
+                Literal::String(s) => V::String(s.clone()),
+                Literal::Real(_) => panic!("random programs have no Reals"),
+            },
+            _ => panic!("no literal"),
         }
     }
 
@@ -132,30 +136,28 @@ impl Reader<'_> {
         if self.is_as_printed { s } else { S::Scoped(None, Box::new(s)).settled() }
     }
 
-    fn function(&self, term: TermId, neighbours: Vec<String>) -> Rc<Function> {
-        let Kind::Function(function) = self.ast.kind(term) else { panic!("no function") };
+    fn function(&self, id: FunctionId, neighbours: Vec<String>) -> Rc<Function> {
+        let function = &self.tree.functions[id];
         let names = |names: &[ast::Name]| names.iter().map(|&name| self.name(name)).collect();
         let (parameters, captures) = (names(&function.parameters), names(&function.captures));
         Rc::new(Function { parameters, captures, body: self.term(function.body), neighbours })
     }
 
-    fn block(&self, statements: &[TermId], has_value: bool) -> S {
+    fn block(&self, statements: &[TermId]) -> S {
         let mut terms = Vec::new();
         let mut chosen = 0;
         for (index, &statement) in statements.iter().enumerate() {
             let mut neighbours = Vec::new();
-            for (f, _) in statements[index..].iter().map_while(|&each| self.ast.as_definition(each)) {
+            for (f, _) in statements[index..].iter().map_while(|&each| self.tree.as_definition(each)) {
                 if index < chosen || neighbours.contains(&self.name(f)) {
                     break;
                 }
                 neighbours.push(self.name(f));
             }
             chosen = chosen.max(index + neighbours.len());
-            let is_dropped = self.ast.kind(statement).is_expression() && !(has_value && index + 1 == statements.len());
-            terms.push(match (self.ast.kind(statement), self.ast.as_definition(statement)) {
-                (Kind::FnDef(..), Some((f, e))) => S::FnDef(self.name(f), self.function(e, neighbours)),
+            terms.push(match (&self.tree[statement], self.tree.as_definition(statement)) {
+                (Term::FnDef(..), Some((f, e))) => S::FnDef(self.name(f), self.function(e, neighbours)),
                 (_, Some((f, e))) => S::Recursive(self.name(f), Box::new(S::Function(self.function(e, neighbours)))),
-                _ if is_dropped => S::Statement(Box::new(self.term(statement))).settled(),
                 _ => self.term(statement),
             });
         }
@@ -164,61 +166,62 @@ impl Reader<'_> {
 
     pub fn term(&self, term: TermId) -> S {
         let boxed = |term| Box::new(self.term(term));
-        let all = |terms: &[TermId]| terms.iter().map(|&term| self.term(term)).collect();
+        let all = |terms: &[TermId]| -> Vec<S> { terms.iter().map(|&term| self.term(term)).collect() };
         let type_name = |pattern| if let ast::Pattern::Type(named) = pattern { named.name() } else { "Any" };
-        match *self.ast.kind(term) {
-            Kind::Literal(_) => S::Value(self.literal(term)),
-            Kind::Variable(x) => S::Name(self.ast.spelling(x).to_owned()),
-            Kind::Unfolded(builtin) => S::Name(format!("{}#", builtin.name())),
-            Kind::Unary(UnaryOp::Address, e)
-                if let (&Kind::Variable(x), false) = (self.ast.kind(e), self.is_as_printed) =>
-            {
-                S::AddressOf(self.ast.spelling(x).to_owned())
+        match self.tree[term] {
+            Term::Int(_) | Term::Literal(_) => S::Value(self.literal(term)),
+            Term::Variable(x) => S::Name(self.tree.spelling(x).to_owned()),
+            Term::Subscript { operands, .. } => {
+                S::Call([vec![S::Name("subscript#".to_owned())], all(&operands)].concat())
             }
-            Kind::Unary(op, e) => S::Unary(op, boxed(e)),
-            Kind::Binary(op, e1, e2) => S::Binary(op, all(&[e1, e2])),
-            Kind::Call(f, ref arguments) => S::Call(all(&[&[f], &**arguments].concat())),
-            Kind::List(ref elements) => S::List(all(elements)),
-            Kind::Function(_) => S::Function(self.function(term, Vec::new())),
-            Kind::If(ast::If { form, condition, branches }) => {
-                let [s1, s2] = branches.map(|branch| self.scoped(self.term(branch)));
+            Term::AddressOf(_, x) if self.is_as_printed => S::Unary(UnaryOp::Address, boxed(x)),
+            Term::AddressOf(x, _) => S::AddressOf(self.tree.spelling(x).to_owned()),
+            Term::Unary(op, e) => S::Unary(op, boxed(e)),
+            Term::Binary(op, e1, e2) => S::Binary(op, all(&[e1, e2])),
+            Term::Call(f, ref arguments) => S::Call(all(&[&[f], &**arguments].concat())),
+            Term::List(ref elements) => S::List(all(elements)),
+            Term::Function(id) => S::Function(self.function(id, Vec::new())),
+            Term::If(form, condition, s1, s2) => {
+                let [s1, s2] = [s1, s2].map(|branch| self.scoped(self.term(branch)));
                 S::If(form, Box::new([self.term(condition), s1, s2]))
             }
-            Kind::Match(ref matching) => {
+            Term::Match(form, ref matching) => {
                 let case = |case: &ast::Case| match case.test {
                     ast::Test::Guard(guard) => Test::Guard(self.term(guard)),
                     ast::Test::Pattern(ast::Pattern::Literal(literal), _) => Test::Equal(self.literal(literal)),
                     ast::Test::Pattern(pattern, _) => Test::Type(type_name(pattern)),
                 };
                 let cases = matching.cases.iter().map(|each| (case(each), self.term(each.body))).collect();
-                S::Match(matching.form, boxed(matching.subject), matching.name.map(|x| self.name(x)), cases)
+                S::Match(form, boxed(matching.subject), matching.name.map(|x| self.name(x)), cases)
             }
-            Kind::Throw(e) => S::Throw(boxed(e)),
-            Kind::TryElse { body, fallback } => S::TryElse(boxed(body), boxed(fallback)),
-            Kind::Skip => S::Skip,
-            Kind::Declare(keyword, x, e) => S::Declare(keyword, self.name(x), boxed(e)),
-            Kind::FnDef(..) => panic!("a definition stands in a block"),
-            Kind::Assign(x, e) => S::Assign(self.name(x), boxed(e)),
-            Kind::AssignElement(operands) => S::AssignElement(all(&operands)),
-            Kind::Scope(body) => S::Do(Box::new(self.scoped(self.term(body)))),
-            Kind::While { condition, body } => S::While(boxed(condition), Box::new(self.scoped(self.term(body)))),
-            Kind::For { name, source, body, .. } => {
-                let it = format!("it {}", term.index());
+            Term::Throw(e) => S::Throw(boxed(e)),
+            Term::TryElse(body, fallback) => S::TryElse(boxed(body), boxed(fallback)),
+            Term::Skip => S::Skip,
+            Term::Declare(keyword, x, e) => S::Declare(keyword, self.name(x), boxed(e)),
+            Term::FnDef(..) | Term::Round(_) => panic!("the parser puts none here"),
+            Term::Assign(x, e) => S::Assign(self.name(x), boxed(e)),
+            Term::AssignElement(operands) => S::AssignElement(all(&operands)),
+            Term::Scope(body) => S::Do(Box::new(self.scoped(self.term(body)))),
+            Term::While { condition, body, .. } => S::While(boxed(condition), Box::new(self.scoped(self.term(body)))),
+            Term::For { ref heading, body, .. } => {
+                let ast::ForHeading { name, source, .. } = **heading;
+                let it = format!("it {}", index_of(term));
                 let call = |f: &str, argument| Box::new(S::Call(vec![S::Name(format!("{f}#")), argument]));
                 let const_it = S::Declare(Keyword::Const, it.clone(), call("iterator", self.term(source)));
                 let const_x = S::Declare(Keyword::Const, self.name(name), call("next", S::Name(it.clone())));
                 let round = Box::new(self.scoped(seq(const_x, self.term(body))));
                 S::Do(Box::new(self.scoped(seq(const_it, S::While(call("hasNext", S::Name(it)), round)))))
             }
-            Kind::TryCatch { body, ref handlers } => {
+            Term::TryCatch(body, ref handlers) => {
                 let handler =
                     |h: &ast::Handler| (type_name(h.pattern), h.name.map(|x| self.name(x)), self.term(h.body));
                 S::TryCatch(Box::new(self.scoped(self.term(body))), handlers.iter().map(handler).collect())
             }
-            Kind::Return(e) => S::Return(boxed(e)),
-            Kind::Break => S::Break,
-            Kind::Continue => S::Continue,
-            Kind::Block { ref statements, has_value } => self.block(statements, has_value),
+            Term::Return(e) => S::Return(boxed(e)),
+            Term::Break => S::Break,
+            Term::Continue => S::Continue,
+            Term::Discard(e) => S::Statement(boxed(e)).settled(),
+            Term::Block(ref statements) => self.block(statements),
         }
     }
 }

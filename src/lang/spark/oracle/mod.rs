@@ -4,14 +4,13 @@
 
 mod random;
 mod step;
+mod tables;
 mod term;
-mod world;
 
-use super::code::Program;
+use super::ast::{FIRST_NAMES, Predefined, Program};
 use super::rules::RULES;
-use super::state::State;
-use super::value::{Value, first_environment};
-use super::{lower, parse};
+use super::state::Control;
+use super::{first_state, load};
 use crate::machine::{
     AsPrinted, Chain, Deriver, Detail, Ending, Fired, Halt, Io, Limits, Machine, Options, RuleId, View,
 };
@@ -46,18 +45,23 @@ fn names(rules: impl Iterator<Item = RuleId>) -> Vec<&'static str> {
 
 fn by_rewriting(program: &Program) -> Record {
     let mut rho = Environment::new();
-    for (name, value) in first_environment() {
-        let v = if let Value::Builtin(_) = value { V::Builtin(name) } else { V::Error(name) };
-        rho.extend([name.to_owned(), format!("{name}#")].map(|name| (name, Bound::Value(v.clone()))));
+    for (name, predefined) in FIRST_NAMES {
+        let v = match predefined {
+            Predefined::Builtin(builtin) => V::Builtin(builtin.name()),
+            Predefined::Error(error) => V::Error(error.name()),
+        };
+        rho.insert(name.to_owned(), Bound::Value(v));
     }
-    let mut s = Reader { ast: &program.ast, is_as_printed: program.is_as_printed }.term(program.ast.root);
-    let (mut stepper, mut record) = (Stepper::new(program.is_as_printed), Record::default());
+    let is_as_printed = program.as_printed != 0;
+    let mut s = Reader { tree: &program.tree, is_as_printed }.term(program.root);
+    let mut stepper = Stepper::new(is_as_printed);
+    let mut record = Record::default();
     while record.derivations.len() < MAX_STEPS {
         let outcome = match s {
             S::Skip => "nil".to_owned(),
-            S::Value(v) => stepper.world.text(&v),
+            S::Value(v) => stepper.tables.text(&v),
             _ => match stepper.step(&mut rho, s) {
-                Stepped::Failed(v) => format!("error {}", stepper.world.text(&v)),
+                Stepped::Failed(v) => format!("error {}", stepper.tables.text(&v)),
                 Stepped::Stuck => "stuck".to_owned(),
                 stepped => {
                     s = if let Stepped::To(s) = stepped { s } else { S::Skip };
@@ -69,7 +73,7 @@ fn by_rewriting(program: &Program) -> Record {
         record.outcome = Some(outcome);
         break;
     }
-    Record { output: stepper.world.output, ..record }
+    Record { output: stepper.tables.output, ..record }
 }
 
 /// Draws every side of every judgment, and keeps the rules in the order in which they conclude.
@@ -101,9 +105,9 @@ impl Deriver for Drawing {
 /// The store is collected wherever it can be, and each step of a run that is `watched` is described in every way.
 fn by_machine(program: &Program, watched: bool) -> Record {
     let (mut state, mut chain, mut record) =
-        (State::new(program, &Limits::default()), Chain::default(), Record::default());
+        (first_state(program, &Limits::default()), Chain::default(), Record::default());
     while record.derivations.len() < MAX_STEPS {
-        let (focus, was_final, mut drawing) = (state.redex(), state.is_final(), Drawing::default());
+        let (redex, was_final, mut drawing) = (state.redex(), state.is_final(), Drawing::default());
         state.via(&mut chain);
         if watched && !was_final {
             state.derive_before(&mut drawing);
@@ -113,14 +117,12 @@ fn by_machine(program: &Program, watched: bool) -> Record {
             Ok(rule) => rule,
             Err(Halt::CheckClock) => continue,
             Err(halt) => {
-                assert_eq!((halt, was_final), (Halt::Stuck, !matches!(state.ending(), Ending::Stuck(_))));
+                assert_eq!(halt, if was_final { Halt::Final } else { Halt::Stuck });
                 record.outcome = Some(match state.ending() {
                     Ending::Value(value) => value.unwrap_or("nil".to_owned()),
                     Ending::Error { .. } => {
-                        format!(
-                            "error {}",
-                            state.store.text(&[state.thrown.value], 1 << 20, &crate::machine::Silent).unwrap()
-                        )
+                        let Control::Error(v) = state.focus else { panic!("an error ends the run") };
+                        format!("error {}", state.store.text(&[v], 1 << 20, &crate::machine::Silent).unwrap())
                     }
                     Ending::Stuck(_) => "stuck".to_owned(),
                 });
@@ -129,7 +131,7 @@ fn by_machine(program: &Program, watched: bool) -> Record {
         };
         let derivation = names(chain.rules().chain([rule.into()]));
         if watched {
-            let fired = Fired { rule, redex: focus };
+            let fired = Fired { rule, redex };
             state.derive_after(&fired, &mut drawing);
             assert_eq!((drawing.open, names(drawing.rules.into_iter().rev())), (0, derivation.clone()));
             for detail in [Detail::Line, Detail::Screen, Detail::Full] {
@@ -149,12 +151,9 @@ fn both_steppers_fire_the_same_rules_on_random_programs() {
     let mut outcomes = Vec::new();
     for (seed, as_printed) in (0..seeds).flat_map(|seed| [(seed, false), (seed, true)]) {
         let text = random::program(seed);
-        let ast = parse::parse(Sources::default().add_text("random.spark", &text)).expect(&text);
-        let program = lower::lower(
-            ast,
-            &Options { as_printed: if as_printed { AsPrinted::All } else { AsPrinted::None }, ..Options::default() },
-        )
-        .expect(&text);
+        let as_printed_rules = if as_printed { AsPrinted::All } else { AsPrinted::None };
+        let options = Options { as_printed: as_printed_rules, ..Options::default() };
+        let program = load(Sources::default().add_text("random.spark", &text), &options).expect(&text);
         let (real, naive) = (by_machine(&program, seed % 8 == 0), by_rewriting(&program));
         let context = format!("seed {seed}, as printed {as_printed}:\n{text}");
         for (step, (real, naive)) in (1..).zip(real.derivations.iter().zip(&naive.derivations)) {

@@ -1,20 +1,42 @@
 //! σ and μ, the values that are too large for a word, and the collector that reclaims them.
 
 use std::borrow::Cow;
+use std::fmt;
 use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
 
 use num_bigint::{BigInt, Sign};
 use num_traits::ToPrimitive;
 
-use super::code::{Address, RoutineId};
 use super::value::Value;
+use crate::lang::spark::ast::{FunctionId, Literal, TermId};
 use crate::machine::Memory;
-use crate::source::id::index_traits;
+use crate::source::arena::id_at;
 
-/// Where an object lies in its arena. The place is used again once nothing reaches the object.
+/// Where an object lies in its pool. The place is used again once nothing reaches the object.
 pub struct Handle<T>(usize, PhantomData<T>);
-index_traits!(Handle);
+
+// `derive` would give these only where `T` has them.
+impl<T> Copy for Handle<T> {}
+impl<T> Eq for Handle<T> {}
+
+impl<T> Clone for Handle<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> PartialEq for Handle<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+
+impl<T> fmt::Debug for Handle<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "#{}", self.0)
+    }
+}
 
 impl<T> Handle<T> {
     pub fn new(index: usize) -> Self {
@@ -29,16 +51,29 @@ impl<T> Handle<T> {
 /// ℓ.
 pub type Location = Handle<Cell>;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Cell {
     /// σ(ℓ).
     pub value: Value,
-    /// Whether μ(ℓ) = var.
-    pub is_var: bool,
+    /// μ(ℓ).
+    pub mu: Mutability,
     /// The name of ℓ in a trace, from 1. No number is used twice, so a trace never shows a reclaimed place.
     pub number: u64,
-    /// The instruction that set μ(ℓ).
-    pub origin: Address,
+    /// The term that set μ(ℓ).
+    pub origin: TermId,
+}
+
+impl Default for Cell {
+    fn default() -> Self {
+        Self { value: Value::Unbound, mu: Mutability::Const, number: 0, origin: id_at(0) }
+    }
+}
+
+/// What μ says of a location.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mutability {
+    Var,
+    Const,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -72,18 +107,22 @@ pub struct Cursor {
     pub position: usize,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Closure {
-    pub routine: RoutineId,
-    /// The part of ρ_c that the body uses from the function around it.
+    pub function: FunctionId,
+    /// ρc: what it has for each of the function's free names, and then for each of its captures.
     pub bindings: Box<[Value]>,
-    /// The closure of that function, which has the rest.
-    pub outer: Option<Handle<Closure>>,
 }
 
-/// What an arena holds. A free place holds the default.
+impl Default for Closure {
+    fn default() -> Self {
+        Self { function: id_at(0), bindings: Box::default() }
+    }
+}
+
+/// What a pool holds. A free place holds the default.
 pub trait Object: Default {
-    /// The bytes that it owns outside its arena.
+    /// The bytes that it owns outside its pool.
     fn owned_bytes(&self) -> usize {
         0
     }
@@ -123,14 +162,14 @@ impl Object for Closure {
 }
 
 #[derive(Clone, Default)]
-pub struct Arena<T> {
+pub struct Pool<T> {
     objects: Vec<T>,
     free: Vec<usize>,
     /// Which objects the collector has reached. It is empty between collections.
     reached: Vec<bool>,
 }
 
-impl<T: Object> Arena<T> {
+impl<T: Object> Pool<T> {
     /// The bytes of one place, with the collector's share.
     const PLACE: usize = size_of::<T>() + size_of::<usize>() + size_of::<bool>() + size_of::<Value>();
 
@@ -147,10 +186,10 @@ impl<T: Object> Arena<T> {
         self.objects.len() - 1
     }
 
-    /// Says whether this is the first time that the object is reached. A stale handle may lead to none.
+    /// Says whether this is the first time that the object is reached.
     fn reach(&mut self, handle: Handle<T>) -> bool {
         self.reached.resize(self.objects.len(), false);
-        self.reached.get_mut(handle.0).is_some_and(|reached| !std::mem::replace(reached, true))
+        !std::mem::replace(&mut self.reached[handle.0], true)
     }
 
     /// Frees what was not reached.
@@ -199,13 +238,13 @@ const RECENT: usize = 4;
 /// Adding to a store never fails: the machine has made room before.
 #[derive(Clone, Default)]
 pub struct Store {
-    pub cells: Arena<Cell>,
-    pub lists: Arena<List>,
-    integers: Arena<BigInt>,
-    strings: Arena<Text>,
-    ranges: Arena<Range>,
-    cursors: Arena<Cursor>,
-    closures: Arena<Closure>,
+    pub cells: Pool<Cell>,
+    pub lists: Pool<List>,
+    integers: Pool<BigInt>,
+    strings: Pool<Text>,
+    ranges: Pool<Range>,
+    cursors: Pool<Cursor>,
+    closures: Pool<Closure>,
     pub census: Census,
     pub locations_made: u64,
     pub lists_made: u64,
@@ -213,16 +252,16 @@ pub struct Store {
     recent: [usize; RECENT],
 }
 
-/// Says which arena holds a kind of object.
+/// Says which pool holds a kind of object.
 pub trait Holds<T> {
-    fn arena(&mut self) -> &mut Arena<T>;
+    fn pool(&mut self) -> &mut Pool<T>;
 }
 
-macro_rules! arenas {
+macro_rules! pools {
     ($($field:ident: $object:ty),*) => {
         $(
             impl Holds<$object> for Store {
-                fn arena(&mut self) -> &mut Arena<$object> {
+                fn pool(&mut self) -> &mut Pool<$object> {
                     &mut self.$field
                 }
             }
@@ -251,7 +290,7 @@ macro_rules! arenas {
     };
 }
 
-arenas!(cells: Cell, lists: List, integers: BigInt, strings: Text, ranges: Range, cursors: Cursor, closures: Closure);
+pools!(cells: Cell, lists: List, integers: BigInt, strings: Text, ranges: Range, cursors: Cursor, closures: Closure);
 
 impl Store {
     #[inline(always)]
@@ -259,36 +298,36 @@ impl Store {
     where
         Self: Holds<T>,
     {
-        self.census.live += Arena::<T>::PLACE + object.owned_bytes();
-        self.arena().add(object)
+        self.census.live += Pool::<T>::PLACE + object.owned_bytes();
+        self.pool().add(object)
     }
 
     /// A place for a location that is not yet in dom(σ).
     #[inline(always)]
     pub fn reserve(&mut self) -> Location {
-        self.add(Cell { value: Value::Unbound, ..Cell::default() })
+        self.add(Cell::default())
     }
 
     /// σ[ℓ ↦ v] and μ[ℓ ↦ var or const], for an ℓ that `reserve` gave.
     #[inline(always)]
-    pub fn define(&mut self, location: Location, value: Value, is_var: bool, origin: Address) -> Location {
+    pub fn define(&mut self, location: Location, value: Value, mu: Mutability, origin: TermId) -> Location {
         self.locations_made += 1;
-        self[location] = Cell { value, is_var, number: self.locations_made, origin };
+        self[location] = Cell { value, mu, number: self.locations_made, origin };
         self.recent[self.locations_made as usize % RECENT] = location.0;
         location
     }
 
     /// The same for a fresh ℓ.
     #[inline(always)]
-    pub fn allocate(&mut self, value: Value, is_var: bool, origin: Address) -> Location {
+    pub fn allocate(&mut self, value: Value, mu: Mutability, origin: TermId) -> Location {
         let location = self.reserve();
-        self.define(location, value, is_var, origin)
+        self.define(location, value, mu, origin)
     }
 
     /// A fresh location with the σ and μ of this one.
     pub fn copy(&mut self, location: Location) -> Location {
-        let Cell { value, is_var, origin, .. } = self[location];
-        self.allocate(value, is_var, origin)
+        let Cell { value, mu, origin, .. } = self[location];
+        self.allocate(value, mu, origin)
     }
 
     /// The latest few of the locations that were made after the first `made`.
@@ -302,6 +341,16 @@ impl Store {
     pub fn read(&self, binding: Value) -> Option<Value> {
         let value = if let Value::Variable(location) = binding { self[location].value } else { binding };
         (!matches!(value, Value::Unbound)).then_some(value)
+    }
+
+    pub fn literal(&mut self, literal: &Literal) -> Value {
+        match literal {
+            Literal::Nil => Value::Nil,
+            Literal::Bool(holds) => Value::from(*holds),
+            Literal::Int(integer) => self.integer(integer.clone()),
+            Literal::Real(real) => Value::from(*real),
+            Literal::String(text) => self.string(text.clone()),
+        }
     }
 
     pub fn integer(&mut self, integer: BigInt) -> Value {
@@ -354,8 +403,7 @@ impl Store {
             (Value::Range(range), 0) => Some(self[range].first),
             (Value::Range(range), 1) => Some(self[range].bound),
             (Value::Iterator(cursor), 0) => Some(self[cursor].source),
-            (Value::Closure(closure), 0) => Some(self[closure].outer.map_or(Value::Nil, Value::Closure)),
-            (Value::Closure(closure), _) => self[closure].bindings.get(index - 1).copied(),
+            (Value::Closure(closure), _) => self[closure].bindings.get(index).copied(),
             _ => None,
         }
     }
@@ -389,10 +437,5 @@ impl Store {
             Value::Closure(closure) => self.closures.reach(closure),
             _ => false,
         }
-    }
-
-    /// Every string and integer, which in a program's first store are its literals.
-    pub fn literals(&self) -> impl Iterator<Item = Value> {
-        self.integers.handles().map(Value::Big).chain(self.strings.handles().map(Value::String))
     }
 }

@@ -2,7 +2,7 @@
 
 use logos::{Lexer, Logos};
 
-use super::ast::BinaryOp;
+use super::tree::BinaryOp;
 use crate::source::syntax::{LexError, Lexed};
 use crate::source::{Rejection, Span, nesting};
 

@@ -1,10 +1,15 @@
 //! Parses a program, and explains the syntax errors that people make most.
 
-use lalrpop_util::{ParseError, lalrpop_mod};
+mod build;
+mod lexer;
+pub mod names;
+pub mod tree;
 
-use super::ast::Ast;
-use super::build::Builder;
-use super::lexer::{Layout, Token};
+use build::Builder;
+use lalrpop_util::{ParseError, lalrpop_mod};
+use lexer::{Layout, Token};
+use tree::{TermId, Tree};
+
 use crate::source::syntax::{self, Phrase};
 use crate::source::{Diagnostic, Rejection, SourceFile, Span};
 
@@ -40,7 +45,8 @@ const PHRASES: &[Phrase] = &[
 const HOW_IF_IS_WRITTEN: &str = "an `if` statement is written `if c do … else … end`, with one `do` and one `end`\n\
     an `if` expression is written `if c then a else b`, with no `end`";
 
-pub fn parse(file: &SourceFile) -> Result<Ast, Rejection> {
+/// Gives the terms of a program, and the one that is all of it.
+pub fn parse(file: &SourceFile) -> Result<(Tree, TermId), Rejection> {
     let mut builder = Builder::new();
     // Steps begin not only at terms, but at patterns, handlers and each `end`.
     let mut code = Vec::new();
@@ -53,7 +59,7 @@ pub fn parse(file: &SourceFile) -> Result<Ast, Rejection> {
         return Err(limit);
     }
     file.note_code(code);
-    Ok(Ast { root: parsed.map_err(|error| explain(file, error))?, ..builder.ast })
+    Ok((builder.tree, parsed.map_err(|error| explain(file, error))?))
 }
 
 #[cold]

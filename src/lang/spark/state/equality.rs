@@ -51,12 +51,12 @@ impl Store {
     }
 }
 
-/// A union-find over lists.
+/// A union-find over the indices of lists.
 #[derive(Default)]
-struct Classes(FxHashMap<Handle<List>, Handle<List>>);
+struct Classes(FxHashMap<usize, usize>);
 
 impl Classes {
-    fn root(&mut self, mut list: Handle<List>) -> Handle<List> {
+    fn root(&mut self, mut list: usize) -> usize {
         while let Some(&parent) = self.0.get(&list) {
             let Some(&grandparent) = self.0.get(&parent) else { return parent };
             self.0.insert(list, grandparent);
@@ -67,7 +67,8 @@ impl Classes {
 
     /// Says whether they were apart.
     fn merge(&mut self, a: Handle<List>, b: Handle<List>) -> bool {
-        let (a, b) = (self.root(a), self.root(b));
+        let a = self.root(a.index());
+        let b = self.root(b.index());
         a != b && self.0.insert(a, b).is_none()
     }
 }

@@ -57,20 +57,20 @@ impl<'a> Printer<'a> {
 
     /// Writes a list, up to the element that takes the text past `most` bytes. One within itself is `[...]`.
     pub fn list(&mut self, outermost: Handle<List>) -> Result<(), Halt> {
-        let (mut open, mut is_open) = (vec![(outermost, 0)], FxHashSet::from_iter([outermost]));
+        let (mut open, mut is_open) = (vec![(outermost, 0)], FxHashSet::from_iter([outermost.index()]));
         let mut next_look = BYTES_AT_ONCE;
         self.text.push('[');
         while let Some((list, next)) = open.last_mut() {
             let Some(&item) = self.store[*list].items.get(*next) else {
                 self.text.push(']');
-                is_open.remove(list);
+                is_open.remove(&list.index());
                 open.pop();
                 continue;
             };
             self.text.push_str(if *next > 0 { ", " } else { "" });
             *next += 1;
             match item {
-                Value::List(inner) if is_open.insert(inner) => {
+                Value::List(inner) if is_open.insert(inner.index()) => {
                     self.text.push('[');
                     open.push((inner, 0));
                 }

@@ -2,8 +2,8 @@
 
 use std::mem::{replace, take};
 
+use super::tables::{NoValue, Tables};
 use super::term::{Bound, Environment, Function, S, Test, V};
-use super::world::{Failure, World};
 use crate::lang::spark::ast::{Form, Keyword};
 use crate::lang::spark::rules::Rule::{self, *};
 
@@ -21,7 +21,7 @@ pub enum Stepped {
 }
 
 pub struct Stepper {
-    pub world: World,
+    pub tables: Tables,
     pub is_as_printed: bool,
     /// The derivation of the step, outermost rule first.
     pub rules: Vec<Rule>,
@@ -31,7 +31,7 @@ pub struct Stepper {
 
 impl Stepper {
     pub fn new(is_as_printed: bool) -> Self {
-        Self { world: World::default(), is_as_printed, rules: Vec::new(), guards: Vec::new() }
+        Self { tables: Tables::default(), is_as_printed, rules: Vec::new(), guards: Vec::new() }
     }
 
     /// Notes the rule that does the work. Its ρ is the one that the guards around it have extended.
@@ -94,34 +94,34 @@ impl Stepper {
     }
 
     /// A rule whose side condition computes a value, or finds an error to throw.
-    fn computed(&mut self, rule: Rule, rho: &mut Environment, result: Result<V, Failure>) -> Stepped {
+    fn computed(&mut self, rule: Rule, rho: &mut Environment, result: Result<V, NoValue>) -> Stepped {
         let throw = |error| S::Throw(Box::new(S::Value(V::Error(error))));
         match result {
             Ok(v) => self.to(rule, rho, S::Value(v)),
-            Err(Failure::DivisionByZero) => self.to(EDivisionByZero, rho, throw("DivisionByZero")),
-            Err(Failure::IndexOutOfRange) => self.to(EIndexOutOfRange, rho, throw("IndexOutOfRange")),
-            Err(Failure::Stuck) => Stepped::Stuck,
+            Err(NoValue::DivisionByZero) => self.to(EDivisionByZero, rho, throw("DivisionByZero")),
+            Err(NoValue::IndexOutOfRange) => self.to(EIndexOutOfRange, rho, throw("IndexOutOfRange")),
+            Err(NoValue::Stuck) => Stepped::Stuck,
         }
     }
 
     fn closure(&mut self, rho: &mut Environment, function: std::rc::Rc<Function>) -> Option<V> {
         for f in &function.neighbours {
-            bind(rho, Keyword::Fn, f, self.world.allocate(None, false));
+            bind(rho, Keyword::Fn, f, self.tables.allocate(None, false));
         }
         let mut captured = rho.clone();
         for x in &function.captures {
-            let v = self.world.read(rho.get(x))?;
+            let v = self.tables.read(rho.get(x))?;
             if let Bound::Location(l) = rho[x] {
-                captured.insert(x.clone(), Bound::Location(self.world.allocate(Some(v), self.world.is_var[l])));
+                captured.insert(x.clone(), Bound::Location(self.tables.allocate(Some(v), self.tables.is_var[l])));
             }
         }
-        self.world.closures.push((function, captured));
-        Some(V::Closure(self.world.closures.len() - 1))
+        self.tables.closures.push((function, captured));
+        Some(V::Closure(self.tables.closures.len() - 1))
     }
 
     fn define(&mut self, rho: &Environment, f: &str, v: V) -> Stepped {
         let Bound::Location(l) = rho[f] else { panic!("{f} has no location") };
-        self.world.sigma[l] = Some(v);
+        self.tables.sigma[l] = Some(v);
         Stepped::WithRest
     }
 
@@ -130,35 +130,35 @@ impl Stepper {
         match s {
             S::AddressOf(x) => {
                 self.axiom(EAddressOf, rho);
-                match (rho.get(&x), self.world.read(rho.get(&x))) {
+                match (rho.get(&x), self.tables.read(rho.get(&x))) {
                     (_, None) => Stepped::Stuck,
                     (Some(&Bound::Location(l)), _) => Stepped::To(S::Value(V::Ref(l))),
-                    (_, v) => Stepped::To(S::Value(V::Ref(self.world.allocate(v, false)))),
+                    (_, v) => Stepped::To(S::Value(V::Ref(self.tables.allocate(v, false)))),
                 }
             }
             S::Unary(op, e) => match *e {
                 S::Value(v1) => {
-                    let v2 = self.world.unary(op, v1);
+                    let v2 = self.tables.unary(op, v1);
                     self.computed(EUnaryOp, rho, v2)
                 }
                 e => self.inside(EUnaryOpStep, rho, e, |e| S::Unary(op, Box::new(e))),
             },
             S::Binary(op, es) => match values(&es) {
                 Some(vs) => {
-                    let v3 = self.world.binary(op, &vs[0], &vs[1]);
+                    let v3 = self.tables.binary(op, &vs[0], &vs[1]);
                     self.computed(EBinaryOp, rho, v3)
                 }
                 None => self.leftmost([EBinaryOpLeft, EBinaryOpRight], rho, es, |es| S::Binary(op, es)),
             },
             S::Call(es) => match values(&es).as_deref() {
-                Some([V::Closure(f), vs @ ..]) if self.world.closures[*f].0.parameters.len() == vs.len() => {
-                    let (function, captured) = self.world.closures[*f].clone();
+                Some([V::Closure(f), vs @ ..]) if self.tables.closures[*f].0.parameters.len() == vs.len() => {
+                    let (function, captured) = self.tables.closures[*f].clone();
                     self.axiom(ECall, rho);
                     let bindings = function.parameters.iter().cloned().zip(vs.iter().cloned()).collect();
                     Stepped::To(S::Running(Box::new(self.extended(rho, captured, bindings, function.body.clone()))))
                 }
                 Some([V::Builtin(f), vs @ ..]) => {
-                    let v = self.world.builtin(f, vs);
+                    let v = self.tables.builtin(f, vs);
                     self.computed(ECallBuiltin, rho, v)
                 }
                 Some(_) => Stepped::Stuck,
@@ -173,15 +173,15 @@ impl Stepper {
                 match *e {
                     S::Value(v) if keyword == Keyword::Fn && v.type_name() != "Fn" => Stepped::Stuck,
                     S::Value(v) => {
-                        bind(rho, keyword, &x, self.world.allocate(Some(v), keyword == Keyword::Let));
+                        bind(rho, keyword, &x, self.tables.allocate(Some(v), keyword == Keyword::Let));
                         self.with_rest(rule, rho)
                     }
                     e => self.inside(congruence, rho, e, |e| S::Declare(keyword, x, Box::new(e))),
                 }
             }
             S::Assign(x, e) => match (*e, rho.get(&x)) {
-                (S::Value(v), Some(&Bound::Location(l))) if self.world.is_var[l] => {
-                    self.world.sigma[l] = Some(v);
+                (S::Value(v), Some(&Bound::Location(l))) if self.tables.is_var[l] => {
+                    self.tables.sigma[l] = Some(v);
                     self.with_rest(StAssign, rho)
                 }
                 (S::Value(_), _) => Stepped::Stuck,
@@ -240,7 +240,7 @@ impl Stepper {
 
             S::Name(x) => {
                 self.axiom(EVar, rho);
-                self.world.read(rho.get(&x)).map_or(Stepped::Stuck, |v| Stepped::To(S::Value(v)))
+                self.tables.read(rho.get(&x)).map_or(Stepped::Stuck, |v| Stepped::To(S::Value(v)))
             }
             S::Function(function) => {
                 self.axiom(EClosure, rho);
@@ -249,7 +249,7 @@ impl Stepper {
             S::Running(s) => self.running(rho, *s),
             S::List(es) => match values(&es) {
                 Some(vs) => {
-                    let list = self.world.list(vs);
+                    let list = self.tables.list(vs);
                     self.to(EList, rho, S::Value(list))
                 }
                 None => self.leftmost([EListStep; 2], rho, es, S::List),
@@ -272,7 +272,7 @@ impl Stepper {
             },
             S::Break => Stepped::Break,
             S::Continue => Stepped::Continue,
-            S::AssignElement(es) => match values(&es).map(|vs| self.world.assign_element(&vs)) {
+            S::AssignElement(es) => match values(&es).map(|vs| self.tables.assign_element(&vs)) {
                 Some(Ok(_)) => self.with_rest(StAssignElement, rho),
                 Some(failure) => self.computed(StAssignElement, rho, failure),
                 None => self.leftmost([StAssignElementStep; 2], rho, es, S::AssignElement),

@@ -8,14 +8,14 @@ use num_traits::{ToPrimitive, Zero};
 use super::term::{Bound, Environment, Function, V};
 use crate::lang::spark::ast::{BinaryOp, UnaryOp};
 
-pub enum Failure {
+pub enum NoValue {
     Stuck,
     DivisionByZero,
     IndexOutOfRange,
 }
 
 #[derive(Default)]
-pub struct World {
+pub struct Tables {
     /// A location that is chosen and not yet defined holds nothing.
     pub sigma: Vec<Option<V>>,
     pub is_var: Vec<bool>,
@@ -42,7 +42,7 @@ impl V {
     }
 }
 
-impl World {
+impl Tables {
     pub fn allocate(&mut self, v: Option<V>, is_var: bool) -> usize {
         self.sigma.push(v);
         self.is_var.push(is_var);
@@ -76,18 +76,18 @@ impl World {
         }
     }
 
-    pub fn unary(&mut self, op: UnaryOp, v: V) -> Result<V, Failure> {
+    pub fn unary(&mut self, op: UnaryOp, v: V) -> Result<V, NoValue> {
         Ok(match (op, v) {
             (UnaryOp::Plus, V::Int(i)) => V::Int(i),
             (UnaryOp::Minus, V::Int(i)) => V::Int(-i),
             (UnaryOp::Complement, V::Int(i)) => V::Int(!i),
             (UnaryOp::Not, V::Bool(b)) => V::Bool(!b),
             (UnaryOp::Address, v) => V::Ref(self.allocate(Some(v), false)),
-            _ => return Err(Failure::Stuck),
+            _ => return Err(NoValue::Stuck),
         })
     }
 
-    pub fn binary(&mut self, op: BinaryOp, v1: &V, v2: &V) -> Result<V, Failure> {
+    pub fn binary(&mut self, op: BinaryOp, v1: &V, v2: &V) -> Result<V, NoValue> {
         use BinaryOp::*;
         Ok(match (v1, op, v2) {
             (V::List(a), Equal | NotEqual, V::List(b)) => V::Bool((self.lists[*a] == self.lists[*b]) == (op == Equal)),
@@ -97,7 +97,7 @@ impl World {
             (V::String(a), Add, V::String(b)) => V::String(format!("{a}{b}")),
             (V::List(a), Add, V::List(b)) => self.list([&self.lists[*a][..], &self.lists[*b]].concat()),
             (V::Int(a), _, V::Int(b)) => match op {
-                Divide | Remainder if b.is_zero() => return Err(Failure::DivisionByZero),
+                Divide | Remainder if b.is_zero() => return Err(NoValue::DivisionByZero),
                 Add => V::Int(a + b),
                 Subtract => V::Int(a - b),
                 Multiply => V::Int(a * b),
@@ -106,38 +106,38 @@ impl World {
                 BitAnd => V::Int(a & b),
                 BitOr => V::Int(a | b),
                 BitXor => V::Int(a ^ b),
-                ShiftLeft => V::Int(a << b.to_u32().ok_or(Failure::Stuck)?),
-                ShiftRight => V::Int(a >> b.to_u32().ok_or(Failure::Stuck)?),
+                ShiftLeft => V::Int(a << b.to_u32().ok_or(NoValue::Stuck)?),
+                ShiftRight => V::Int(a >> b.to_u32().ok_or(NoValue::Stuck)?),
                 Greater => V::Bool(a > b),
                 Less => V::Bool(a < b),
                 AtLeast => V::Bool(a >= b),
                 AtMost => V::Bool(a <= b),
                 Until => V::Range(a.clone(), b.clone()),
                 Through => V::Range(a.clone(), b + 1),
-                _ => return Err(Failure::Stuck),
+                _ => return Err(NoValue::Stuck),
             },
-            _ => return Err(Failure::Stuck),
+            _ => return Err(NoValue::Stuck),
         })
     }
 
-    fn element(&self, sequence: &V, i: &BigInt) -> Result<V, Failure> {
+    fn element(&self, sequence: &V, i: &BigInt) -> Result<V, NoValue> {
         let index = i.to_usize().unwrap_or(usize::MAX);
         let element = match sequence {
             V::List(list) => self.lists[*list].get(index).cloned(),
             V::String(s) => s.chars().nth(index).map(|c| V::String(c.into())),
             V::Range(a, b) => Some(a + i).filter(|sum| (a..b).contains(&sum)).map(V::Int),
-            _ => return Err(Failure::Stuck),
+            _ => return Err(NoValue::Stuck),
         };
-        element.ok_or(Failure::IndexOutOfRange)
+        element.ok_or(NoValue::IndexOutOfRange)
     }
 
-    pub fn assign_element(&mut self, vs: &[V]) -> Result<V, Failure> {
-        let [V::List(list), V::Int(i), v] = vs else { return Err(Failure::Stuck) };
-        *i.to_usize().and_then(|i| self.lists[*list].get_mut(i)).ok_or(Failure::IndexOutOfRange)? = v.clone();
+    pub fn assign_element(&mut self, vs: &[V]) -> Result<V, NoValue> {
+        let [V::List(list), V::Int(i), v] = vs else { return Err(NoValue::Stuck) };
+        *i.to_usize().and_then(|i| self.lists[*list].get_mut(i)).ok_or(NoValue::IndexOutOfRange)? = v.clone();
         Ok(V::Nil)
     }
 
-    pub fn builtin(&mut self, f: &str, vs: &[V]) -> Result<V, Failure> {
+    pub fn builtin(&mut self, f: &str, vs: &[V]) -> Result<V, NoValue> {
         let upcoming = |it: usize| self.element(&self.iterators[it].0, &self.iterators[it].1.into());
         match (f, vs) {
             ("print", _) => self.output += &(vs.iter().map(|v| self.text(v)).collect::<Vec<_>>().join(" ") + "\n"),
@@ -153,9 +153,9 @@ impl World {
             }
             ("hasNext", [V::Iterator(it)]) => return Ok(V::Bool(upcoming(*it).is_ok())),
             ("next", [V::Iterator(it)]) => return upcoming(*it).inspect(|_| self.iterators[*it].1 += 1),
-            ("deref", [V::Ref(l)]) => return self.sigma[*l].clone().ok_or(Failure::Stuck),
+            ("deref", [V::Ref(l)]) => return self.sigma[*l].clone().ok_or(NoValue::Stuck),
             ("store", [V::Ref(l), v]) if self.is_var[*l] => self.sigma[*l] = Some(v.clone()),
-            _ => return Err(Failure::Stuck),
+            _ => return Err(NoValue::Stuck),
         }
         Ok(V::Nil)
     }

@@ -1,0 +1,192 @@
+//! The configuration ⟨ρ, σ, μ, S⟩, and the memory that it may take.
+//!
+//! S is the term in focus in its context. Between two steps the focus is at the next redex.
+
+mod context;
+mod environment;
+mod equality;
+mod printing;
+mod redex;
+mod store;
+mod value;
+
+pub use context::{Call, Context, Control, Frame, Guard, Level, Row};
+pub use environment::{Entry, Environment, Saved};
+pub use printing::Printer;
+pub use store::{Closure, Cursor, Handle, List, Location, Mutability, Range, Store, Text};
+pub use value::{Value, first_binding};
+
+use super::ast::{FunctionId, Program, Term, TermId};
+use super::rules::Rule;
+use crate::machine::{Halt, Limits};
+use crate::source::arena::index_of;
+
+/// The least that is allocated between two collections.
+const NURSERY: usize = 512 << 10;
+/// More than any object of a fixed size takes.
+pub const SMALL_OBJECT: usize = 128;
+/// About how many bytes slow steps may work through before the clock is looked at.
+const WORK_BETWEEN_CLOCK_CHECKS: usize = 1 << 20;
+
+#[derive(Clone)]
+pub struct State<'p> {
+    pub program: &'p Program,
+    pub rho: Environment,
+    /// σ and μ.
+    pub store: Store,
+    pub focus: Control<'p>,
+    pub context: Context<'p>,
+    /// The value of each of the program's literals.
+    pub literals: Vec<Value>,
+
+    // No rule looks at the rest.
+    /// The term of the program that the focus is left of.
+    pub source: TermId,
+    /// The value that the last watched step gave, if it gave one.
+    pub result: Value,
+    pub last_throw: Throw,
+    pub limits: Limits,
+    /// The live bytes at which the store is collected next.
+    pub next_collection: usize,
+    /// How many bytes ρ and the context may take before the limit is looked at again.
+    stack_allowance: usize,
+    work: usize,
+}
+
+/// Where a throw came from, for the report if nothing catches it.
+#[derive(Clone)]
+pub struct Throw {
+    pub origin: TermId,
+    /// The first values of the redex that threw. Nothing is collected while a throw is under way.
+    pub operands: Vec<Value>,
+    /// The calls that it has left, innermost first, each with the term that made it.
+    pub calls_left: Vec<(FunctionId, TermId)>,
+}
+
+impl<'p> State<'p> {
+    /// The program in the first ρ, with the focus on all of it.
+    pub fn new(program: &'p Program, limits: &Limits) -> Self {
+        let mut store = Store::default();
+        let literals = program.tree.literals.values().map(|literal| store.literal(literal)).collect();
+        Self {
+            program,
+            rho: Environment::first(program),
+            store,
+            focus: Control::Source(&program.tree[program.root]),
+            context: Context::new(program.root),
+            literals,
+            source: program.root,
+            result: Value::Nil,
+            last_throw: Throw { origin: program.root, operands: Vec::new(), calls_left: Vec::new() },
+            limits: *limits,
+            next_collection: NURSERY.min(limits.max_memory / 2),
+            stack_allowance: 0,
+            work: 0,
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_as_printed(&self, rule: Rule) -> bool {
+        self.program.as_printed >> rule as u8 & 1 == 1
+    }
+
+    /// The value of a term that is one already.
+    #[inline(always)]
+    pub fn as_value(&self, term: &Term) -> Option<Value> {
+        match *term {
+            Term::Int(i) => Some(Value::Int(i)),
+            Term::Literal(literal) => Some(self.literals[index_of(literal)]),
+            _ => None,
+        }
+    }
+
+    pub fn is_final(&self) -> bool {
+        match self.focus {
+            Control::Value(_) | Control::Skip => self.context.levels.len() == 1,
+            Control::Error(_) => self.context.innermost_fallback().is_none(),
+            _ => false,
+        }
+    }
+
+    /// The bytes of the context, and of ρ without the first.
+    #[inline(always)]
+    fn stack_bytes(&self) -> usize {
+        let bindings = self.rho.entries.len() - self.rho.first_len();
+        size_of_val(&self.context.levels[..]) + size_of_val(&self.context.values[..]) + bindings * size_of::<Entry>()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.stack_allowance + self.store.census.live + self.store.census.free
+    }
+
+    /// Lets the step add `bytes` to the store. It must come before the step changes anything, since it may collect.
+    #[inline(always)]
+    pub fn make_room(&mut self, bytes: usize) -> Result<(), Halt> {
+        if self.store.census.live + bytes <= self.next_collection { Ok(()) } else { self.collect(bytes) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub fn collect(&mut self, wanted: usize) -> Result<(), Halt> {
+        let focus = match self.focus {
+            Control::Value(v) | Control::Thrown(v) | Control::Error(v) => v,
+            _ => Value::Nil,
+        };
+        let bindings = self.rho.entries.iter().map(|entry| entry.binding);
+        self.store.collect(bindings.chain(self.context.roots()).chain(self.literals.iter().copied()).chain([focus]));
+
+        let most = self.limits.max_memory;
+        let live = self.store.census.live.saturating_add(wanted);
+        let spare = most.saturating_sub(live.saturating_add(self.stack_allowance));
+        // With less to spare the run would do little but collect.
+        if spare <= most / 64 || self.bytes().saturating_add(wanted) > most {
+            return Err(Halt::OutOfMemory);
+        }
+        let roots = self.stack_bytes() + self.literals.len() * size_of::<Value>() + self.rho.first_len();
+        self.next_collection = live + (live + roots).max(NURSERY).min(spare / 2);
+        Ok(())
+    }
+
+    /// Lets the step begin a call. Within one call the stacks grow no more than its text is long.
+    #[inline(always)]
+    pub fn make_room_for_call(&mut self) -> Result<(), Halt> {
+        if self.context.calls.len() >= self.limits.max_depth {
+            return Err(Halt::TooDeep);
+        }
+        if self.stack_bytes() <= self.stack_allowance { Ok(()) } else { self.grow_stacks() }
+    }
+
+    /// Grows each stack by a quarter, where pushing onto a full one would double it.
+    #[cold]
+    #[inline(never)]
+    fn grow_stacks(&mut self) -> Result<(), Halt> {
+        fn grow<T>(stack: &mut Vec<T>) -> Result<(), Halt> {
+            // Frames and bindings are found by 32-bit indices.
+            if stack.len() > i32::MAX as usize {
+                return Err(Halt::OutOfMemory);
+            }
+            stack.try_reserve_exact(stack.len() / 4 + 64).map_err(|_| Halt::OutOfMemory)
+        }
+        let allowance = self.stack_bytes() + self.stack_bytes() / 4 + 512;
+        self.collect(allowance - self.stack_allowance)?;
+        grow(&mut self.context.levels)?;
+        grow(&mut self.context.values)?;
+        grow(&mut self.rho.entries)?;
+        self.stack_allowance = allowance;
+        Ok(())
+    }
+
+    /// Notes that the step will work through `bytes`, unless the clock is due for a look first.
+    pub fn pace(&mut self, bytes: usize) -> Result<(), Halt> {
+        if self.work > WORK_BETWEEN_CLOCK_CHECKS {
+            self.work = 0;
+            return Err(Halt::CheckClock);
+        }
+        self.note_work(bytes);
+        Ok(())
+    }
+
+    pub fn note_work(&mut self, bytes: usize) {
+        self.work = self.work.saturating_add(bytes);
+    }
+}
