@@ -283,7 +283,7 @@ fn a_contract_writes_only_to_its_own_memory() {
 fn libraries_are_named_in_errors() {
     let cases = [
         ("#use <stdio>", "there is no library <stdio>"),
-        ("#use <img>", "<img> is not supported"),
+        ("#use <curses>", "<curses> is not supported"),
         ("void f();\n#use <conio>", "before all declarations"),
         ("#use <conio>\nvoid print(string s) {}", "belongs to a header or a library"),
     ];

@@ -7,8 +7,8 @@ use super::options::LanguageArgs;
 use super::program::LoaderArgs;
 use super::terminal::Terminal;
 use super::{Exit, Failure, program};
-use crate::runner::Input;
-use crate::source::Sources;
+use crate::runner::{self, Input};
+use crate::source::{Diagnostic, Sources};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -35,7 +35,8 @@ pub struct Args {
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
-    let inputs = args.files.chunks(1).map(Input::Files).chain(args.text.as_deref().map(Input::Fragment));
+    let fragment = args.text.as_deref().map(|text| Input::Fragment { files: &[], text });
+    let inputs = args.files.chunks(1).map(Input::Files).chain(fragment);
     let mut worst = Exit::Success;
     let mut languages = Vec::new();
     for input in inputs {
@@ -49,9 +50,21 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
             Err(refused) => worst = worst.max(program::report(&refused, terminal)?),
         }
     }
+    if worst == Exit::Rejected && are_one_program(args) {
+        let warning = Diagnostic::warning("each file was checked by itself, but together they are a valid program");
+        let help = "to check them as one, use `semrun cc0 --only-typecheck FILE...`";
+        terminal.warn(&[warning.help(help)], &Sources::default());
+    }
     terminal.warn(&args.language.unused_by_check(), &Sources::default());
     if worst == Exit::Success {
         terminal.warn(&args.language.unused(&languages), &Sources::default());
     }
     Ok(worst)
+}
+
+fn are_one_program(args: &Args) -> bool {
+    let can_be_read_again = args.files.iter().all(|path| path.is_file());
+    args.files.len() > 1
+        && can_be_read_again
+        && runner::load(Input::Files(&args.files), &args.language.options(), true).is_ok()
 }

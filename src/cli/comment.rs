@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::parser::ValueSource;
 use clap::{CommandFactory, FromArgMatches};
 
-use super::options::{LimitArgs, RunArgs};
+use super::options::{LimitArgs, RunArgs, WarningArgs};
 use super::show::ShowArgs;
 use crate::machine::Limits;
 use crate::render;
@@ -109,7 +109,7 @@ impl CommentArgs {
             _ => wrong(error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: ")),
         };
         let words = shlex::split(comment).ok_or_else(|| wrong("a quote is not closed, or it ends in a backslash"))?;
-        let mut matches = Self::command().try_get_matches_from(words).map_err(refused)?;
+        let mut matches = Self::command().try_get_matches_from(WarningArgs::add_equals(words)).map_err(refused)?;
         for id in matches.ids().cloned().collect::<Vec<_>>() {
             // A default would undo what the command line has set.
             let is_default = matches.value_source(id.as_str()) == Some(ValueSource::DefaultValue);

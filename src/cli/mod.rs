@@ -1,5 +1,7 @@
 //! The command line: arguments, exit codes, and one file for each command.
 
+mod cc0;
+mod cc0_options;
 mod check;
 mod comment;
 mod compare;
@@ -19,13 +21,16 @@ mod test;
 mod vapor_jar;
 
 use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::parser::ValueSource;
 use clap::{ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 pub use crate::runner::Exit;
+use crate::tools::cc0::executable::Compiled;
 pub use failure::Failure;
+use options::WarningArgs;
 use terminal::Terminal;
 
 const EXAMPLES: &str = "\
@@ -70,6 +75,7 @@ enum Command {
     Hunt(hunt::Args),
     Compare(compare::Args),
     VaporJar(vapor_jar::Args),
+    Cc0(cc0::Args),
     Completions(completions::Args),
 }
 
@@ -87,7 +93,13 @@ impl Command {
 }
 
 pub fn main() -> ExitCode {
-    let words = command_first(std::env::args_os().collect());
+    let words: Vec<OsString> = std::env::args_os().collect();
+    if let Some(compiled) = Compiled::own() {
+        let terminal = Terminal::new(ColorChoice::Auto);
+        let result = cc0::run_compiled(compiled, words.get(1..).unwrap_or_default(), terminal);
+        return result.unwrap_or_else(|failure| failure.report(terminal)).into();
+    }
+    let words = command_first(WarningArgs::add_equals(with_command_of_link(words)));
     let matches = Cli::command().color(asked_color(&words).unwrap_or_default()).get_matches_from(words);
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let terminal = Terminal::new(cli.color);
@@ -109,6 +121,7 @@ pub fn main() -> ExitCode {
         Command::Hunt(args) => hunt::main(&args, terminal),
         Command::Compare(args) => compare::main(&args, terminal),
         Command::VaporJar(args) => vapor_jar::main(&args, terminal),
+        Command::Cc0(args) => cc0::main(&args, terminal),
         Command::Completions(args) => completions::main(&args, terminal),
     };
     let exit = result.unwrap_or_else(|failure| failure.report(terminal));
@@ -116,6 +129,15 @@ pub fn main() -> ExitCode {
         crate::runner::end_if_terminating();
     }
     exit.into()
+}
+
+/// A link to semrun that is named after one of C0's tools is that command.
+fn with_command_of_link(mut words: Vec<OsString>) -> Vec<OsString> {
+    let name = words.first().and_then(|path| Path::new(path).file_stem()).unwrap_or_default().to_owned();
+    if name == "cc0" {
+        words.splice(..1, ["semrun".into(), name]);
+    }
+    words
 }
 
 /// clap prints help and usage errors before it has read all the options.

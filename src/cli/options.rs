@@ -1,5 +1,6 @@
 //! The options that say how a program runs. Every command that runs one takes them.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -8,7 +9,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use crate::lang;
 use crate::lang::c0::syntax::lexer::integer;
 use crate::machine::rule::{Origin, Rule};
-use crate::machine::{AsPrinted, Binding, Constant, Language, Limits, Options};
+use crate::machine::{AsPrinted, Binding, Constant, Language, Limits, Options, Warnings};
 use crate::runner::LanguageOptions;
 use crate::source::text::parse_size;
 use crate::source::{Diagnostic, host};
@@ -65,6 +66,17 @@ pub struct C0Args {
     #[arg(long)]
     no_purity_check: bool,
 
+    #[command(flatten)]
+    warnings: WarningArgs,
+
+    /// No effect: cc0's warnings about layout
+    #[arg(short = 'w', long = "warn")]
+    warns_of_layout: bool,
+
+    /// No effect: the program is run anyway
+    #[arg(short = 'x', long)]
+    exec: bool,
+
     /// Skip the type, initialisation and return checks, so that the machine can get stuck
     #[arg(long)]
     unchecked: bool,
@@ -77,9 +89,53 @@ pub struct C0Args {
     #[arg(long = "env", value_name = "X=V", value_delimiter = ',', value_parser = parse_binding)]
     environment: Vec<Binding>,
 
-    /// Let #use, headers and file_read reach nothing outside DIR
+    /// Let #use, headers and the libraries reach nothing outside DIR
     #[arg(long, value_name = "DIR")]
     pub root: Option<PathBuf>,
+
+    /// `--allow-write`. It is no option here, since a program's own comment can set those.
+    #[arg(skip)]
+    pub may_write: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, clap::Args)]
+pub struct WarningArgs {
+    /// Turn on all warnings, or one, as in -Wunused-variable
+    #[arg(short = 'W', value_name = "NAME", num_args = 0..=1, require_equals = true, default_missing_value = "all")]
+    #[arg(value_parser = ["all", "none", "unreachable-code", "unused-variable", "unused-expression"])]
+    warnings: Vec<String>,
+}
+
+impl WarningArgs {
+    pub fn chosen(&self) -> Warnings {
+        let is_on = |wanted: &str| {
+            let since_none = self.warnings.iter().rev().take_while(|name| *name != "none");
+            since_none.map(String::as_str).any(|name| name == wanted || name == "all")
+        };
+        Warnings {
+            unreachable_code: is_on("unreachable-code"),
+            unused_variable: is_on("unused-variable"),
+            unused_expression: is_on("unused-expression"),
+        }
+    }
+
+    /// Turns `-Wall` and `-dWall` into `-W=all` and `-dW=all`. clap knows no other optional value that must be attached.
+    pub fn add_equals(words: impl IntoIterator<Item = impl Into<OsString>>) -> Vec<OsString> {
+        const FLAGS: [char; 7] = ['d', 'w', 'x', 'v', 'n', 's', 't'];
+        let mut words: Vec<OsString> = words.into_iter().map(Into::into).collect();
+        let mut is_value = false;
+        for word in words.iter_mut().take_while(|word| *word != "--") {
+            let text = word.to_str().unwrap_or_default();
+            let after_flags =
+                text.strip_prefix('-').filter(|_| !is_value).unwrap_or_default().trim_start_matches(FLAGS);
+            // The values of these may begin with a hyphen.
+            is_value = matches!(after_flags, "a" | "c" | "e" | "-arg");
+            if let Some(name) = after_flags.strip_prefix('W').filter(|name| name.starts_with(char::is_alphabetic)) {
+                *word = format!("{}={name}", &text[..text.len() - name.len()]).into();
+            }
+        }
+        words
+    }
 }
 
 impl C0Args {
@@ -138,7 +194,11 @@ impl LanguageArgs {
             environment: self.c0.environment.clone(),
             runs_contracts: self.c0.runs_contracts,
             libraries: self.c0.libraries.clone(),
+            library_folders: Vec::new(),
             no_purity_check: self.c0.no_purity_check,
+            warnings: self.c0.warnings.chosen(),
+            ignores_extensions: false,
+            may_write: self.c0.may_write,
             unchecked: self.c0.unchecked,
             snippet: self.c0.snippet,
             root: self.c0.root.clone(),
@@ -157,6 +217,9 @@ impl LanguageArgs {
             ("-d", c0.runs_contracts, &["c0"]),
             ("-l", !c0.libraries.is_empty(), &["c0"]),
             ("--no-purity-check", c0.no_purity_check, &["c0"]),
+            ("-W", !c0.warnings.warnings.is_empty(), &["c0"]),
+            ("-w", c0.warns_of_layout, &["c0"]),
+            ("--allow-write", c0.may_write, &["c0"]),
             ("--unchecked", c0.unchecked, &["c0"]),
             ("--snippet", c0.snippet, &["c0"]),
             ("--root", c0.root.is_some(), &["c0"]),

@@ -16,9 +16,13 @@ pub struct ProgramArgs {
     #[arg(value_name = "FILE", required_unless_present = "text")]
     files: Vec<PathBuf>,
 
-    /// Run TEXT instead of a file
-    #[arg(short = 'e', value_name = "TEXT", conflicts_with = "files", allow_hyphen_values = true)]
+    /// Run TEXT instead of a file. C0: with the declarations of any FILEs
+    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
     text: Option<String>,
+
+    /// C0: let image_save write files
+    #[arg(long)]
+    allow_write: bool,
 
     #[command(flatten)]
     pub loader: LoaderArgs,
@@ -30,8 +34,10 @@ pub struct ProgramArgs {
 impl ProgramArgs {
     /// Gives the program and the options that hold for it, and warns of those that mean nothing to it.
     pub fn load(&self, show: &ShowArgs, terminal: Terminal) -> Result<(Loaded, CommentArgs), Box<Refused>> {
-        let input = self.text.as_deref().map_or(Input::Files(&self.files), Input::Fragment);
+        let files = &self.files;
+        let input = self.text.as_deref().map_or(Input::Files(files), |text| Input::Fragment { files, text });
         let mut args = CommentArgs { run: self.options.clone(), show: show.clone(), skip: false };
+        args.run.language.c0.may_write = self.allow_write;
         let loaded = self.loader.load(input, &mut args, false, terminal)?;
         terminal.warn(&args.run.language.unused(&[loaded.language]), &loaded.sources);
         Ok((loaded, args))
@@ -59,7 +65,7 @@ impl LoaderArgs {
         terminal: Terminal,
     ) -> Result<Loaded, Box<Refused>> {
         runner::load_with(input, is_check, |sources: &Sources| {
-            for file in sources.files() {
+            for file in sources.files().iter().filter(|file| !file.is_hidden()) {
                 let warnings = if self.file_options {
                     args.apply_file(file, &self.typed).map_err(Rejection::Usage)?
                 } else {

@@ -76,6 +76,10 @@ pub struct Args {
     #[arg(short, long)]
     verbose: bool,
 
+    /// C0: let image_save write files
+    #[arg(long)]
+    allow_write: bool,
+
     #[command(flatten)]
     options: RunArgs,
 }
@@ -127,7 +131,9 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
 }
 
 fn run(args: &Args, suite: &[Entry], reports: &mut [Box<dyn Report>], progress: &ProgressBar) -> io::Result<Totals> {
-    let options_of = &|text: &str, folder: &Path| comment::test_options(text, folder, &args.options);
+    let mut given = args.options.clone();
+    given.language.c0.may_write = args.allow_write;
+    let options_of = &|text: &str, folder: &Path| comment::test_options(text, folder, &given);
     let settings = Settings { options_of, blesses: args.bless, adds_traces: args.trace, counts_rules: args.coverage };
     let (mut totals, mut coverage) = (Totals::default(), Coverage::default());
     let finished = |tested: &Tested| {

@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use super::Halt;
 use crate::source::{BoundedBuffer, Diagnostic};
 
-/// What a program can do besides compute. It can write no file.
+/// What a program can do besides compute.
 ///
 /// Printing never fails: a stream that broke says so through `is_broken`, and the run loop then stops.
 pub trait Io {
@@ -33,6 +33,11 @@ pub trait Io {
         None
     }
 
+    /// Replaces a file, and says whether it could. It cannot outside `root`.
+    fn write_file(&mut self, _path: &Path, _root: Option<&Path>, _bytes: &[u8]) -> bool {
+        false
+    }
+
     fn is_broken(&self) -> bool {
         false
     }
@@ -52,17 +57,27 @@ impl Io for Silent {
     fn warn(&mut self, _: Diagnostic) {}
 }
 
-/// Remembers a run's input, so that the run can be repeated from any point without reading anything twice.
+/// How far a run has come in what [`Replay`] remembers.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Progress {
+    lines_read: usize,
+    files_written: usize,
+}
+
+/// Remembers a run's input, so that the run can be repeated from any point without reading or writing anything twice.
 pub struct Replay<I> {
     pub inner: I,
     /// While set, output and warnings are dropped: they have been shown already.
     pub muted: bool,
     /// The start of the output that was dropped, for a caller that gives it room.
     pub muted_output: BoundedBuffer,
-    /// How many lines the run has read. Set it back when going back to a snapshot.
-    pub lines_read: usize,
+    /// Set it back when going back to a snapshot.
+    pub progress: Progress,
     lines: Vec<Vec<u8>>,
-    files: IndexMap<PathBuf, Option<Rc<[u8]>>>,
+    /// What each file held after so many writes.
+    files: IndexMap<(PathBuf, usize), Option<Rc<[u8]>>>,
+    /// Whether each write succeeded.
+    writes: Vec<bool>,
 }
 
 impl<I: Io> Replay<I> {
@@ -71,9 +86,10 @@ impl<I: Io> Replay<I> {
             inner,
             muted: false,
             muted_output: BoundedBuffer::new(0),
-            lines_read: 0,
+            progress: Progress::default(),
             lines: Vec::new(),
             files: IndexMap::new(),
+            writes: Vec::new(),
         }
     }
 }
@@ -104,19 +120,28 @@ impl<I: Io> Io for Replay<I> {
     }
 
     fn read_line(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
-        if self.lines_read == self.lines.len() {
+        if self.progress.lines_read == self.lines.len() {
             // The end of input is final, even in a terminal: a repeated run must meet it at the same read.
             if self.lines.last().is_some_and(Vec::is_empty) {
                 return Ok(Vec::new());
             }
             self.lines.push(self.inner.read_line(max)?);
         }
-        self.lines_read += 1;
-        Ok(self.lines[self.lines_read - 1].clone())
+        self.progress.lines_read += 1;
+        Ok(self.lines[self.progress.lines_read - 1].clone())
     }
 
     fn read_file(&mut self, path: &Path, root: Option<&Path>, max: usize) -> Option<Rc<[u8]>> {
-        self.files.entry(path.to_owned()).or_insert_with(|| self.inner.read_file(path, root, max)).clone()
+        let known = self.files.entry((path.to_owned(), self.progress.files_written));
+        known.or_insert_with(|| self.inner.read_file(path, root, max)).clone()
+    }
+
+    fn write_file(&mut self, path: &Path, root: Option<&Path>, bytes: &[u8]) -> bool {
+        if self.progress.files_written == self.writes.len() {
+            self.writes.push(self.inner.write_file(path, root, bytes));
+        }
+        self.progress.files_written += 1;
+        self.writes[self.progress.files_written - 1]
     }
 
     fn is_broken(&self) -> bool {

@@ -12,11 +12,11 @@ mod run;
 mod view;
 
 pub use chain::Chain;
-pub use io::{Io, Replay, Silent};
+pub use io::{Io, Progress, Replay, Silent};
 pub use language::{Language, Program, Request};
 pub use limits::{Limit, Limits, MemoryLimit};
 pub use memory::Memory;
-pub use options::{AsPrinted, Binding, Constant, Options};
+pub use options::{AsPrinted, Binding, Constant, Options, Warnings};
 pub use outcome::{Ending, ErrorKind, Outcome, Stuck, call_stack};
 pub use rule::{Rule, RuleId};
 pub use run::{Observer, RuleCounts, Run, drive, start, start_watched};

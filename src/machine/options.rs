@@ -19,15 +19,30 @@ pub struct Options {
     // The rest is C0's.
     pub runs_contracts: bool,
     pub libraries: Vec<PathBuf>,
+    /// Where libraries that are not built in are looked for.
+    pub library_folders: Vec<PathBuf>,
     pub no_purity_check: bool,
+    pub warnings: Warnings,
+    /// `--lang` is the level of every file.
+    pub ignores_extensions: bool,
     /// Skip the type, initialisation and return checks.
     pub unchecked: bool,
     /// The file may hold statements or an expression.
     pub snippet: bool,
-    /// The folder outside which the program may read nothing.
+    /// The program may write files.
+    pub may_write: bool,
+    /// The folder outside which the program may read and write nothing.
     pub root: Option<PathBuf>,
     /// What relative paths start from, if not the working directory.
     pub folder: PathBuf,
+}
+
+/// The warnings that `-W` asks for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Warnings {
+    pub unreachable_code: bool,
+    pub unused_variable: bool,
+    pub unused_expression: bool,
 }
 
 /// Which repaired rules run in their printed form.

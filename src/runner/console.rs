@@ -141,6 +141,11 @@ impl Io for Console<'_, '_> {
         Some(bytes.into())
     }
 
+    #[cfg(not(target_family = "wasm"))]
+    fn write_file(&mut self, path: &Path, root: Option<&Path>, bytes: &[u8]) -> bool {
+        super::files::write_for_program(path, root, bytes).is_ok()
+    }
+
     fn is_broken(&self) -> bool {
         self.failure.is_some()
     }

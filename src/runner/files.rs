@@ -24,6 +24,23 @@ pub fn is_program(path: &Path) -> bool {
     has_text && (lang::by_extension(path).is_some() || is_header || is_executable(path))
 }
 
+/// Writes a regular file for a running program, unless that lies outside `root`, which is a real path.
+pub(super) fn write_for_program(path: &Path, root: Option<&Path>, bytes: &[u8]) -> io::Result<()> {
+    if root.is_none() && path == Path::new("/dev/null") {
+        return Ok(());
+    }
+    let real = match (path.canonicalize(), path.file_name()) {
+        (Err(_), Some(name)) => folder_of(path).canonicalize()?.join(name),
+        (real, _) => real?,
+    };
+    // Opening a pipe could block for ever. A link that is still here leads to nothing yet, perhaps outside the root.
+    let is_regular = fs::symlink_metadata(&real).map_or(true, |file| file.is_file());
+    if !is_regular || root.is_some_and(|root| !real.starts_with(root)) {
+        return Err(io::ErrorKind::PermissionDenied.into());
+    }
+    AtomicFile::create(&real)?.commit_with(bytes)
+}
+
 /// A file that replaces the old one whole, at `commit`, or not at all.
 pub struct AtomicFile {
     path: PathBuf,

@@ -16,8 +16,8 @@ pub enum Input<'a> {
     Files(&'a [PathBuf]),
     /// One file, which diagnostics call by its last component so that they are the same from any folder.
     Portable(&'a Path),
-    /// `-e`.
-    Fragment(&'a str),
+    /// The text of `-e`, after any files whose declarations it uses.
+    Fragment { files: &'a [PathBuf], text: &'a str },
     /// A whole program that is in no file.
     Text { name: &'a str, text: &'a str },
 }
@@ -60,13 +60,23 @@ pub fn load_with(
     is_check: bool,
     options_for: impl FnOnce(&Sources) -> Result<LanguageOptions, Rejection>,
 ) -> Result<Loaded, Box<Refused>> {
-    let mut sources = Sources::default();
-    let is_fragment = matches!(input, Input::Fragment(_));
+    load_into(Sources::default(), input, is_check, options_for)
+}
+
+/// The same, through sources that record or replay what is read.
+pub fn load_into(
+    mut sources: Sources,
+    input: Input<'_>,
+    is_check: bool,
+    options_for: impl FnOnce(&Sources) -> Result<LanguageOptions, Rejection>,
+) -> Result<Loaded, Box<Refused>> {
+    let is_fragment = matches!(input, Input::Fragment { .. });
     let loaded = read(input, &mut sources).and_then(|()| {
         let options = options_for(&sources)?;
         let request = Request { named: options.lang.as_deref(), is_fragment, is_check, options: &options.semantics };
         load_sources(&mut sources, &request)
     });
+    sources.hide_objects();
     match loaded {
         Ok((language, program)) => Ok(Loaded { language, sources, program }),
         Err(rejection) => Err(Box::new(Refused { rejection, sources })),
@@ -84,7 +94,10 @@ fn read(input: Input<'_>, sources: &mut Sources) -> Result<(), Rejection> {
             }
         }
         Input::Portable(path) => _ = sources.read(path, path.file_name().unwrap_or_default().display().to_string())?,
-        Input::Fragment(text) => _ = sources.add_text("-e", text),
+        Input::Fragment { files, text } => {
+            read(Input::Files(files), sources)?;
+            sources.add_text("-e", text);
+        }
         Input::Text { name, text } => _ = sources.add_text(name, text),
     }
     Ok(())
@@ -102,6 +115,10 @@ fn load_sources(
     let Some(language) = request.named.and_then(lang::by_name).or(by_extension) else {
         return Err(Rejection::Usage(unknown_language(first, request)));
     };
+    if given > 1 && !language.joins_files && request.is_fragment {
+        let message = format!("-e cannot be used with a {} file", language.title);
+        return Err(Rejection::Usage(Diagnostic::error(message).help("only a C0 text can use what files declare")));
+    }
     if given > 1 && !language.joins_files {
         let message = format!("a {} program is one file, but {given} were given", language.title);
         return Err(Rejection::Usage(

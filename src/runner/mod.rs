@@ -23,7 +23,7 @@ pub use console::{Console, IgnoreClosedPipe, Streams, ignore_closed_pipe};
 pub use exit::Exit;
 #[cfg(not(target_family = "wasm"))]
 pub use files::{AtomicFile, is_executable, is_program};
-pub use load::{Input, LanguageOptions, Loaded, Refused, load, load_with};
+pub use load::{Input, LanguageOptions, Loaded, Refused, load, load_into, load_with};
 pub use record::TraceTo;
 #[cfg(not(target_family = "wasm"))]
 pub use signals::{catch_signals, end_if_terminating};

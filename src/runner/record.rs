@@ -9,7 +9,7 @@ use super::console::Console;
 use super::load::Loaded;
 use super::signals::{interrupt_flag, is_terminating};
 use super::supervisor::{Stop, Supervisor};
-use crate::machine::{Chain, Halt, Io, Limits, Outcome, Replay, RuleCounts, Run};
+use crate::machine::{Chain, Halt, Io, Limits, Outcome, Progress, Replay, RuleCounts, Run};
 use crate::render::{self, Recorder, Screen, Step};
 use crate::source::text::counted;
 use crate::source::{BoundedBuffer, Diagnostic};
@@ -62,7 +62,7 @@ pub fn record<'p>(
             DryRun::IsWatched => watch(run.as_mut(), limits, first_shown, &mut io, None),
         };
         io.muted = false;
-        io.lines_read = 0;
+        io.progress = Progress::default();
         let outcome = io.inner.outcome(stop)?;
         let held_output = std::mem::replace(&mut io.muted_output, BoundedBuffer::new(MAX_HELD_OUTPUT));
         if is_terminating() {
@@ -219,6 +219,10 @@ impl Io for Recording<'_, '_, '_, '_, '_> {
 
     fn read_file(&mut self, path: &Path, root: Option<&Path>, max: usize) -> Option<Rc<[u8]>> {
         self.console.read_file(path, root, max)
+    }
+
+    fn write_file(&mut self, path: &Path, root: Option<&Path>, bytes: &[u8]) -> bool {
+        self.console.write_file(path, root, bytes)
     }
 
     fn is_broken(&self) -> bool {

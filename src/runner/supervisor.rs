@@ -161,6 +161,10 @@ impl Io for Supervised<'_> {
         self.io.read_file(path, root, max)
     }
 
+    fn write_file(&mut self, path: &Path, root: Option<&Path>, bytes: &[u8]) -> bool {
+        self.io.write_file(path, root, bytes)
+    }
+
     fn is_broken(&self) -> bool {
         self.io.is_broken()
     }

@@ -63,8 +63,10 @@ impl Diagnostic {
 
     /// The diagnostic with its source lines. It is the same in every terminal, but for colour.
     pub fn render(&self, sources: &Sources, color: bool) -> String {
-        let (excerpts, places) = Excerpts::new(sources, self.labels.iter().map(|(span, _)| *span));
-        let labels = self.labels.iter().zip(places).enumerate().map(|(index, ((_, label), place))| {
+        let (hidden, shown): (Vec<_>, Vec<_>) =
+            self.labels.iter().partition(|(span, _)| sources.file_of(*span).is_hidden());
+        let (excerpts, places) = Excerpts::new(sources, shown.iter().map(|(span, _)| *span));
+        let labels = shown.iter().zip(places).enumerate().map(|(index, ((_, label), place))| {
             let label = Some(tidy(label)).filter(|label| !label.is_empty());
             match index {
                 0 => LabeledSpan::new_primary_with_span(label, place),
@@ -78,6 +80,10 @@ impl Diagnostic {
         let mut text = String::new();
         // Writing to a String cannot fail.
         let _ = handler.render_report(&mut text, &report);
+        for (span, label) in hidden {
+            let line = format!("in the object file, at {}: {label}", sources.place(*span));
+            let _ = writeln!(text, "  {}", tidy(line.trim_end_matches(": ")));
+        }
         for line in self.notes.iter().flat_map(|note| note.lines()) {
             let _ = writeln!(text, "  {}", tidy(line));
         }

@@ -5,15 +5,16 @@ pub mod arena;
 mod buffer;
 mod decode;
 mod diagnostic;
+mod disk;
 mod excerpt;
 pub mod host;
 pub mod id;
 pub mod layout;
 pub mod nesting;
+pub mod object;
 pub mod syntax;
 pub mod text;
 
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -21,6 +22,8 @@ use std::sync::OnceLock;
 pub use buffer::BoundedBuffer;
 pub use decode::{Saved, decode};
 pub use diagnostic::{Diagnostic, Rejection, Severity};
+use disk::Disk;
+pub use disk::Recording;
 pub use host::MAX_SOURCE_BYTES;
 
 /// A range of bytes. Offsets run on from one file of a program to the next, so a span also names its file.
@@ -55,6 +58,8 @@ pub enum ReadError {
     Unreadable { name: String, cause: io::Error },
     #[error("{name} is a folder, not a program")]
     Folder { name: String },
+    #[error("{name} is not a valid object file: {cause}")]
+    Object { name: String, cause: object::Invalid },
     #[error(
         "limit reached: with {name} the program has more than {} of source{}",
         text::size(*.max),
@@ -74,6 +79,8 @@ pub struct SourceFile {
     /// The offset of its first byte.
     pub base: usize,
     pub saved: Saved,
+    /// For an object file, the name of the source file in it.
+    pub member: Option<String>,
     index: OnceLock<LineIndex>,
     /// The offsets at which its parser has found code, in any order.
     code: OnceLock<Vec<u32>>,
@@ -116,6 +123,11 @@ impl SourceFile {
     /// An offset of the program as an index into `text`.
     fn local(&self, offset: u32) -> usize {
         self.text.floor_char_boundary((offset as usize).saturating_sub(self.base))
+    }
+
+    /// Whether its text is not for users to see.
+    pub fn is_hidden(&self) -> bool {
+        self.member.is_some()
     }
 
     /// Whether it comes after the program's first file, so that a line number needs its name.
@@ -177,26 +189,60 @@ impl SourceFile {
 pub struct Sources {
     files: Vec<SourceFile>,
     bytes_read: usize,
-    is_sealed: bool,
+    disk: Disk,
 }
 
 impl Sources {
     /// Sources that read nothing from disk, for trying text out.
     pub fn sealed() -> Self {
-        Self { is_sealed: true, ..Self::default() }
+        Self::replaying(Recording::default())
     }
 
-    /// Adds a file from disk under the name that diagnostics will use.
+    /// Sources that remember what they read, for `take_recording`.
+    pub fn recording() -> Self {
+        Self { disk: Disk::Recording(Recording::default()), ..Self::default() }
+    }
+
+    /// Sources that find the files of an earlier load, and no others.
+    pub fn replaying(recording: Recording) -> Self {
+        Self { disk: Disk::Replaying(recording), ..Self::default() }
+    }
+
+    pub fn take_recording(&mut self) -> Recording {
+        match &mut self.disk {
+            Disk::Real => Recording::default(),
+            Disk::Recording(recording) | Disk::Replaying(recording) => std::mem::take(recording),
+        }
+    }
+
+    /// Adds a file from disk under the name that diagnostics will use. An object file is unpacked.
     pub fn read(&mut self, path: &Path, name: String) -> Result<&SourceFile, ReadError> {
-        if self.is_sealed {
-            return Err(ReadError::Unreadable { name, cause: io::ErrorKind::PermissionDenied.into() });
+        let is_object = object::is_object(path);
+        let max = if is_object { 2 * object::MAX_UNPACKED_BYTES } else { self.room() + 1 };
+        let bytes = match self.disk.read(path, max) {
+            Ok(bytes) => bytes,
+            Err(cause) if cause.kind() == io::ErrorKind::IsADirectory => return Err(ReadError::Folder { name }),
+            Err(cause) => return Err(ReadError::Unreadable { name, cause }),
+        };
+        if !is_object {
+            return Ok(self.add_bytes(name, Some(path.to_owned()), bytes)?);
         }
-        if path.is_dir() {
-            return Err(ReadError::Folder { name });
-        }
-        match File::open(path) {
-            Ok(file) => self.read_from(file, name, Some(path.to_owned())),
-            Err(cause) => Err(ReadError::Unreadable { name, cause }),
+        let member = object::unpack(&bytes).map_err(|cause| ReadError::Object { name: name.clone(), cause })?;
+        let file = self.add_bytes(name, Some(path.to_owned()), member.bytes)?;
+        file.member = Some(member.name);
+        Ok(file)
+    }
+
+    /// The whole of each object file.
+    pub fn hidden_spans(&self) -> Vec<Span> {
+        self.files.iter().filter(|file| file.is_hidden()).map(|file| Span::new(file.base, file.end())).collect()
+    }
+
+    /// Once a program is loaded, blanks the text of its object files, so that nothing can quote it. Places stay.
+    pub fn hide_objects(&mut self) {
+        for file in self.files.iter_mut().filter(|file| file.is_hidden()) {
+            file.index = OnceLock::new();
+            file.text = file.text.bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }).collect();
         }
     }
 
@@ -207,13 +253,13 @@ impl Sources {
     }
 
     /// The real path of a regular file, unless that lies outside `root`, which is a real path itself.
-    pub fn find_file(&self, path: &Path, root: Option<&Path>) -> Option<PathBuf> {
-        if self.is_sealed { None } else { host::find_file(path, root) }
+    pub fn find_file(&mut self, path: &Path, root: Option<&Path>) -> Option<PathBuf> {
+        self.disk.real_path(path, || host::find_file(path, root))
     }
 
     /// The real path of a folder.
-    pub fn find_folder(&self, path: &Path) -> Option<PathBuf> {
-        path.canonicalize().ok().filter(|real| !self.is_sealed && real.is_dir())
+    pub fn find_folder(&mut self, path: &Path) -> Option<PathBuf> {
+        self.disk.real_path(path, || path.canonicalize().ok().filter(|real| real.is_dir()))
     }
 
     pub fn read_from(
@@ -222,14 +268,21 @@ impl Sources {
         name: String,
         path: Option<PathBuf>,
     ) -> Result<&SourceFile, ReadError> {
-        let max = self.max_bytes();
-        let room = max - self.bytes_read;
         let mut bytes = Vec::new();
-        if let Err(cause) = reader.take(room as u64 + 1).read_to_end(&mut bytes) {
+        if let Err(cause) = reader.take(self.room() as u64 + 1).read_to_end(&mut bytes) {
             return Err(ReadError::Unreadable { name, cause });
         }
-        if bytes.len() > room {
-            return Err(ReadError::TooLarge { name, max });
+        Ok(self.add_bytes(name, path, bytes)?)
+    }
+
+    /// How many more bytes may be read.
+    fn room(&self) -> usize {
+        self.max_bytes() - self.bytes_read
+    }
+
+    fn add_bytes(&mut self, name: String, path: Option<PathBuf>, bytes: Vec<u8>) -> Result<&mut SourceFile, ReadError> {
+        if bytes.len() > self.room() {
+            return Err(ReadError::TooLarge { name, max: self.max_bytes() });
         }
         self.bytes_read += bytes.len();
         Ok(self.push(name, path, bytes))
@@ -240,12 +293,12 @@ impl Sources {
         self.push(name.to_owned(), None, text.into())
     }
 
-    fn push(&mut self, name: String, path: Option<PathBuf>, bytes: Vec<u8>) -> &SourceFile {
+    fn push(&mut self, name: String, path: Option<PathBuf>, bytes: Vec<u8>) -> &mut SourceFile {
         let (text, saved) = decode(bytes);
         // One unused offset between files keeps the end of one apart from the start of the next.
         let base = self.files.last().map_or(0, |last| last.end() + 1);
-        self.files.push(SourceFile { name, path, text, base, saved, index: OnceLock::new(), code: OnceLock::new() });
-        &self.files[self.files.len() - 1]
+        let (index, code) = Default::default();
+        self.files.push_mut(SourceFile { name, path, text, base, saved, member: None, index, code })
     }
 
     /// The files in the order in which they were added: those that the user named come first.

@@ -1,6 +1,8 @@
 //! A folder for each command that does more than run one program.
 
 #[cfg(not(target_family = "wasm"))]
+pub mod cc0;
+#[cfg(not(target_family = "wasm"))]
 pub mod compare;
 #[cfg(not(target_family = "wasm"))]
 pub mod debug;

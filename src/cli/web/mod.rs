@@ -28,7 +28,7 @@ use crate::runner::browser::{self, Stream};
 use crate::runner::{self, Exit, Input, Loaded, Plan, Refused, TraceTo};
 use comment::CommentArgs;
 use failure::Failure;
-use options::RunArgs;
+use options::{RunArgs, WarningArgs};
 use program::LoaderArgs;
 use show::{ShowArgs, unused_fragment};
 use terminal::{Terminal, mark};
@@ -90,7 +90,7 @@ fn serve(request: &Request<'_>) -> Result<Exit, Failure> {
         return Err(Failure::Usage("a quote in the options is not closed, or they end in a backslash".into()));
     };
     let words = ["semrun", request.command].into_iter().chain(options.iter().map(String::as_str));
-    let parsed = Command::command().try_get_matches_from(words);
+    let parsed = Command::command().try_get_matches_from(WarningArgs::add_equals(words));
     let (command, matches) = match parsed.and_then(|matches| Ok((Command::from_arg_matches(&matches)?, matches))) {
         Ok(parsed) => parsed,
         Err(error) if error.use_stderr() => return Ok(write!(Stream::Stderr, "{error}").map(|()| Exit::Usage)?),

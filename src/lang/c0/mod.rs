@@ -28,7 +28,7 @@ pub static LANGUAGE: Language = Language {
     name: "c0",
     title: "C0",
     aliases: &["l1", "l2", "l3", "l4", "c1"],
-    extensions: &["c0", "l1", "l2", "l3", "l4", "c1"],
+    extensions: &["c0", "l1", "l2", "l3", "l4", "c1", "o0", "o1"],
     rules: rules::RULES,
     has_congruence_rules: false,
     joins_files: true,
@@ -54,14 +54,16 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn machine:
         find_builtin: library::find,
     };
     let Files { units, names, warnings, .. } = files;
-    let program = check::program(&units, names, settings)?;
+    let mut program = check::program(&units, names, settings)?;
+    program.hidden = sources.hidden_spans();
     Ok(Box::new(Loaded { program, host, warnings, memo: Memo::default() }))
 }
 
 /// The level that `--lang` names, or else the extensions; `--strict` allows L3 at most. C1 goes by file.
 fn level(sources: &Sources, request: &Request<'_>) -> Level {
     let extensions = sources.files().iter().filter_map(|file| Path::new(&file.name).extension()?.to_str());
-    let named = request.named.and_then(Level::named).filter(|&level| level != Level::C0);
+    let named =
+        request.named.and_then(Level::named).filter(|&level| level != Level::C0 || request.options.ignores_extensions);
     let level = named.or_else(|| extensions.filter_map(Level::named).max().min(Some(Level::C0))).unwrap_or(Level::C0);
     if request.options.strict { level.min(Level::L3) } else { level }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use crate::machine::{Halt, Io, Limit, Limits, Outcome, Replay, Run};
+use crate::machine::{Halt, Io, Limit, Limits, Outcome, Progress, Replay, Run};
 use crate::runner::{Console, Loaded, Stop, Supervisor};
 use crate::source::{Diagnostic, Severity, Span};
 
@@ -28,7 +28,7 @@ pub struct Side<'p> {
     ahead: VecDeque<u8>,
     /// Up to this step, the other side has printed all that this one has.
     matched_steps: u64,
-    lines_read: usize,
+    progress: Progress,
     time: Duration,
 }
 
@@ -86,7 +86,7 @@ impl<'p, 'c, 'a, 's> Comparison<'p, 'c, 'a, 's> {
             errors: Vec::new(),
             ahead: VecDeque::new(),
             matched_steps: 0,
-            lines_read: 0,
+            progress: Progress::default(),
             time: Duration::ZERO,
         });
         let io = Replay::new(SharedInput { console, printed: Vec::new(), errors: Vec::new() });
@@ -134,7 +134,7 @@ impl<'p, 'c, 'a, 's> Comparison<'p, 'c, 'a, 's> {
         let timeout = self.limits.timeout.or(grace);
         let left = timeout.map(|timeout| timeout.saturating_sub(side.time));
         let supervisor = Supervisor::new(Limits { timeout: left, ..self.limits });
-        self.io.lines_read = side.lines_read;
+        self.io.progress = side.progress;
         if side.ahead.is_empty() {
             side.matched_steps = side.run.steps();
         }
@@ -146,7 +146,7 @@ impl<'p, 'c, 'a, 's> Comparison<'p, 'c, 'a, 's> {
             (Err(Stop::Over(outcome)), _) => Some(outcome),
             _ => None,
         };
-        side.lines_read = self.io.lines_read;
+        side.progress = self.io.progress;
         side.time += started.elapsed();
         side.errors.append(&mut self.io.inner.errors);
         side.ahead.extend(self.io.inner.printed.drain(..));
@@ -184,7 +184,7 @@ impl<'p, 'c, 'a, 's> Comparison<'p, 'c, 'a, 's> {
         let mut printed = 0;
         let mut span = run.span();
         let end = side.run.steps();
-        self.io.lines_read = 0;
+        self.io.progress = Progress::default();
         while printed <= self.agreed.bytes && run.steps() < end {
             let fuel = side.matched_steps.saturating_sub(run.steps()).clamp(1, STEPS_PER_TURN);
             span = run.span();

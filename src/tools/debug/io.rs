@@ -68,6 +68,10 @@ impl Io for DebuggerIo<'_, '_> {
         self.console.read_file(path, root, max)
     }
 
+    fn write_file(&mut self, path: &Path, root: Option<&Path>, bytes: &[u8]) -> bool {
+        self.console.write_file(path, root, bytes)
+    }
+
     fn is_broken(&self) -> bool {
         self.console.is_broken()
     }

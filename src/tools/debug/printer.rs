@@ -16,6 +16,7 @@ const MAX_LINE: usize = 120;
 const MAX_CHANGES: usize = 200;
 /// How many congruence rules `rule` names.
 const MAX_VIA: usize = 12;
+const HIDDEN: &str = "(an object file does not show its source)";
 
 #[derive(Clone, Copy)]
 pub struct Printer<'a> {
@@ -53,6 +54,10 @@ impl Printer<'_> {
     /// The line of the next step. Its source is underlined, unless it is the whole line.
     pub fn next_source(self, span: Span) -> String {
         let line = Line::of(span, self.sources);
+        let file = self.sources.file_of(span);
+        if file.is_hidden() {
+            return self.styled(&format!("→ {}:{} │ {HIDDEN}", printable(&file.name), line.number), QUIET);
+        }
         let whole = line.span();
         let [before, inside, after] =
             [(whole.start, span.start), (span.start, span.end.min(whole.end)), (span.end.min(whole.end), whole.end)]
@@ -64,7 +69,6 @@ impl Printer<'_> {
         let room = MAX_LINE.saturating_sub(width(&before)).max(MAX_LINE - BEFORE_SPAN);
         let inside = shown(&clipped(inside, room));
         let after = room.checked_sub(width(&inside)).map(|room| shown(&clipped(after, room))).unwrap_or_default();
-        let file = self.sources.file_of(span);
         let name = if file.base == 0 { String::new() } else { format!("{}:", printable(&file.name)) };
         let margin = format!("→ {name}{} │", line.number);
         let text = format!("{} {before}{}{after}", self.styled(&margin, QUIET), self.styled(&inside, STRONG));
@@ -78,6 +82,9 @@ impl Printer<'_> {
     /// Some lines of the file that has `within`, with an arrow at that of `here`.
     pub fn listing(self, within: Span, numbers: RangeInclusive<usize>, here: Option<Span>) -> String {
         let (file, digits) = (self.sources.file_of(within), numbers.end().to_string().len());
+        if file.is_hidden() {
+            return format!("{HIDDEN}\n");
+        }
         let lines = numbers.map_while(|number| Line::new(file, number));
         let row = |line: Line| {
             let margin = format!(

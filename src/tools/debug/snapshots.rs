@@ -1,6 +1,6 @@
 //! Past states of a run, in bounded memory: close together around the present, and further apart away from it.
 
-use crate::machine::Run;
+use crate::machine::{Progress, Run};
 use crate::source::host;
 
 const MAX_SNAPSHOTS: usize = 512;
@@ -9,8 +9,8 @@ const USUAL_BYTES: usize = 128 << 20;
 
 pub struct Snapshot<'p> {
     pub run: Box<dyn Run<'p> + 'p>,
-    /// How many lines of input the run had read.
-    pub lines_read: usize,
+    /// What the run had read and written.
+    pub progress: Progress,
 }
 
 /// In the order of their steps. Step 0 needs none, since the program can start again.
@@ -23,7 +23,7 @@ impl<'p> Snapshots<'p> {
         self.0[..self.count_before(steps)].last()
     }
 
-    pub fn add(&mut self, run: &dyn Run<'p>, lines_read: usize) {
+    pub fn add(&mut self, run: &dyn Run<'p>, progress: Progress) {
         let (present, bytes) = (run.steps(), run.memory_used());
         let budget = host::max_snapshot_bytes(USUAL_BYTES.max(bytes.saturating_mul(2)));
         if bytes > budget || self.0.get(self.count_before(present)).is_some_and(|next| next.run.steps() == present) {
@@ -33,7 +33,7 @@ impl<'p> Snapshots<'p> {
             let steps: Vec<u64> = self.0.iter().map(|snapshot| snapshot.run.steps()).collect();
             self.0.remove(least_missed(&steps, present));
         }
-        self.0.insert(self.count_before(present), Snapshot { run: run.snapshot(), lines_read });
+        self.0.insert(self.count_before(present), Snapshot { run: run.snapshot(), progress });
     }
 
     fn count_before(&self, steps: u64) -> usize {

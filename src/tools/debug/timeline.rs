@@ -188,7 +188,8 @@ impl<'p, 'a, 's> Timeline<'p, 'a, 's> {
         // This frees the present state before another is copied.
         self.run = self.program.start(&self.limits);
         let snapshot = self.snapshots.before(steps);
-        (self.is_copy, self.io.lines_read) = (snapshot.is_some(), snapshot.map_or(0, |snapshot| snapshot.lines_read));
+        (self.is_copy, self.io.progress) =
+            (snapshot.is_some(), snapshot.map(|snapshot| snapshot.progress).unwrap_or_default());
         if let Some(snapshot) = snapshot {
             self.run = snapshot.run.snapshot();
         }
@@ -199,7 +200,7 @@ impl<'p, 'a, 's> Timeline<'p, 'a, 's> {
         let now = Instant::now();
         self.unsaved += now - std::mem::replace(&mut self.last_look, now);
         if self.unsaved >= self.interval {
-            self.snapshots.add(self.run.as_ref(), self.io.lines_read);
+            self.snapshots.add(self.run.as_ref(), self.io.progress);
             self.interval = LEAST_INTERVAL.max(now.elapsed() * RUNNING_PER_COPYING);
             (self.unsaved, self.last_look) = (Duration::ZERO, Instant::now());
         }

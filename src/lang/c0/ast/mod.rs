@@ -9,6 +9,7 @@ use super::syntax::operator::{BinOp, UnOp};
 use super::syntax::tree::{Contract, Jump};
 use super::syntax::{Names, Symbol};
 use crate::machine::ErrorKind;
+use crate::source::Span;
 use crate::source::arena::{Id, SpannedArena, id_at};
 use types::{Ty, Types};
 use value::{Block, FIRST_LITERAL, FIRST_STATIC, Sort, Word};
@@ -171,6 +172,8 @@ pub struct Program {
     pub environment: Vec<Word>,
     /// Whether states have an H.
     pub has_heap: bool,
+    /// The files whose terms are not to be shown.
+    pub hidden: Vec<Span>,
 }
 
 impl Program {
@@ -186,6 +189,11 @@ impl Program {
     /// The function that a pointer leads to, if it is a function pointer.
     pub fn function_at(&self, pointer: Block) -> Option<FunctionId> {
         self.function_pointers.get(pointer.checked_sub(FIRST_STATIC)? as usize).map(|&(f, _)| f)
+    }
+
+    pub fn is_hidden(&self, function: &Function) -> bool {
+        let Body::Defined(body) = function.body else { return false };
+        self.hidden.iter().any(|file| (file.start..file.end).contains(&self.terms.span(body).start))
     }
 
     pub fn type_name(&self, ty: Ty) -> String {

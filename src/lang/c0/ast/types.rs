@@ -90,6 +90,11 @@ impl Types {
         self.intern(Shape::FunctionAddress(number as u32))
     }
 
+    /// A type that the program has mentioned.
+    pub fn find(&self, shape: Shape) -> Option<Ty> {
+        self.shapes.get_index_of(&shape).map(|index| Ty(index as u32))
+    }
+
     pub fn shape(&self, ty: Ty) -> Shape {
         self.shapes[ty.0 as usize]
     }

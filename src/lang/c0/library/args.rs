@@ -1,6 +1,6 @@
 //! `<args>`. The arguments are those of `-a`.
 
-use super::{Functions, Invocation, Outcome, needs, parse};
+use super::{Functions, Invocation, Outcome, needs};
 use crate::lang::c0::ast::types::Ty;
 use crate::lang::c0::ast::value::{Address, NULL, Value};
 use crate::lang::c0::state::libraries::RegisteredOption;
@@ -48,7 +48,7 @@ fn parse_arguments(call: &mut Invocation<'_, '_>) -> Outcome {
     Ok(Value::Pointer(block))
 }
 
+/// Unlike `parse_int`, this takes only decimal numbers, and none wraps around.
 fn integer(text: &str) -> Option<Value> {
-    let base = if text.contains(['x', 'X']) { 16 } else { 10 };
-    parse::integer(text.as_bytes(), base).map(Value::Int)
+    text.parse().ok().filter(|_| !text.starts_with('+')).map(Value::Int)
 }

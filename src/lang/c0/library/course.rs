@@ -1,10 +1,10 @@
-//! The functions of the 15411 header: floating point, and printing on stderr.
+//! `<fpt>` and `<dub>`, which make up the 15411 header: floating point, and printing on stderr.
 
 use super::{Functions, Invocation, Outcome};
 use crate::lang::c0::ast::value::{NULL, Value};
 use crate::lang::c0::state::libraries::Doubles;
 
-pub const FUNCTIONS: Functions = &[
+pub const SINGLE_FUNCTIONS: Functions = &[
     ("fadd", |call| fpt(single(call, 0) + single(call, 1))),
     ("fsub", |call| fpt(single(call, 0) - single(call, 1))),
     ("fmul", |call| fpt(single(call, 0) * single(call, 1))),
@@ -15,6 +15,9 @@ pub const FUNCTIONS: Functions = &[
     ("print_fpt", |call| print(call, general(single(call, 0).into()))),
     ("print_int", |call| print(call, call.int(0).to_string())),
     ("print_hex", |call| print(call, format!("0x{:08X}", call.word(0)))),
+];
+
+pub const DOUBLE_FUNCTIONS: Functions = &[
     ("dadd", |call| dub(call, double(call, 0) + double(call, 1))),
     ("dsub", |call| dub(call, double(call, 0) - double(call, 1))),
     ("dmul", |call| dub(call, double(call, 0) * double(call, 1))),

@@ -1,10 +1,8 @@
 //! `<file>`, which only reads.
 
-use super::{Functions, Invocation, Outcome, Refusal, needs};
-use crate::lang::c0::ast::Exception;
+use super::{Functions, Invocation, Outcome, Refusal, abort, needs};
 use crate::lang::c0::ast::value::{NULL, Value};
 use crate::lang::c0::state::libraries::OpenFile;
-use crate::machine::Halt;
 
 pub const FUNCTIONS: Functions = &[
     ("file_read", read),
@@ -15,15 +13,7 @@ pub const FUNCTIONS: Functions = &[
 ];
 
 fn read(call: &mut Invocation<'_, '_>) -> Outcome {
-    /// No system opens a longer path.
-    const MAX_PATH: usize = 1 << 15;
-    let (host, room) = (call.state.host, call.room_to_read());
-    let path = str::from_utf8(call.text(0)).ok().filter(|path| path.len() <= MAX_PATH).map(str::to_owned);
-    let bytes = path.and_then(|path| call.io.read_file(&host.folder.join(path), host.root.as_deref(), room));
-    let Some(bytes) = bytes else { return Ok(Value::Pointer(NULL)) };
-    if bytes.len() >= room {
-        return Err(Halt::OutOfMemory.into());
-    }
+    let Some(bytes) = call.read_file(0)? else { return Ok(Value::Pointer(NULL)) };
     let (file, handle) = (OpenFile { bytes, position: 0 }, call.block()?);
     call.state.memory.charge(file.size())?;
     call.state.libraries.files.insert(handle, file);
@@ -38,7 +28,7 @@ fn unread<'c>(call: &'c Invocation<'_, '_>) -> Result<Option<&'c [u8]>, Refusal>
 
 fn open<'c>(call: &'c mut Invocation<'_, '_>) -> Result<&'c mut OpenFile, Refusal> {
     let handle = call.word(0);
-    call.state.libraries.files.get_mut(&handle).ok_or(Refusal::Raise(Exception::Abort, "an open file"))
+    call.state.libraries.files.get_mut(&handle).ok_or(abort("an open file"))
 }
 
 fn close(call: &mut Invocation<'_, '_>) -> Outcome {

@@ -4,14 +4,20 @@ mod args;
 mod conio;
 mod course;
 mod file;
+mod img;
+mod libc;
 mod parse;
 mod string;
+
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::slice;
 
 use super::ast::types::Ty;
 use super::ast::value::{Address, Block, NULL, Sort, Value, Word};
 use super::ast::{Body, Builtin, Exception, FunctionId};
 use super::state::State;
-use super::syntax::headers::Library;
+use super::syntax::headers::{COURSE, Library};
 use crate::machine::{Halt, Io};
 
 /// No built-in function has more parameters.
@@ -25,13 +31,20 @@ static TABLES: &[(&str, Functions)] = &[
     ("parse", parse::FUNCTIONS),
     ("args", args::FUNCTIONS),
     ("file", file::FUNCTIONS),
-    ("15411", course::FUNCTIONS),
+    ("img", img::FUNCTIONS),
+    ("fpt", course::SINGLE_FUNCTIONS),
+    ("dub", course::DOUBLE_FUNCTIONS),
+    ("libc", libc::FUNCTIONS),
 ];
 
+/// The body of a function that a library declares. A program's own header reaches all that the course links with.
 pub fn find(library: &Library, name: &str) -> Option<Builtin> {
-    let table = TABLES.iter().position(|(each, _)| *each == library.name)?;
-    let index = TABLES[table].1.iter().position(|(each, _)| *each == name)?;
-    Some(Builtin { table: table as u8, index: index as u8 })
+    let linked = if library.name == COURSE.name { &["fpt", "dub", "libc"] } else { slice::from_ref(&library.name) };
+    let mut tables = TABLES.iter().enumerate().filter(|(_, (each, _))| linked.contains(each));
+    tables.find_map(|(table, (_, functions))| {
+        let index = functions.iter().position(|(each, _)| *each == name)?;
+        Some(Builtin { table: table as u8, index: index as u8 })
+    })
 }
 
 type Functions = &'static [(&'static str, fn(&mut Invocation<'_, '_>) -> Outcome)];
@@ -52,7 +65,11 @@ impl From<Halt> for Refusal {
 
 /// A precondition that aborts with or without `-d`.
 fn needs(holds: bool, what: &'static str) -> Result<(), Refusal> {
-    if holds { Ok(()) } else { Err(Refusal::Raise(Exception::Abort, what)) }
+    if holds { Ok(()) } else { Err(abort(what)) }
+}
+
+fn abort(needed: &'static str) -> Refusal {
+    Refusal::Raise(Exception::Abort, needed)
 }
 
 /// A call of a built-in function. Its arguments have the types that its prototype gives them.
@@ -151,6 +168,42 @@ impl Invocation<'_, '_> {
     /// How many bytes may be read at once. They are held twice for a moment.
     fn room_to_read(&self) -> usize {
         (self.state.memory.available() / 2).min(i32::MAX as usize) + 1
+    }
+
+    /// An argument as the path of a file, unless no system could open it.
+    fn path(&self, index: usize) -> Option<PathBuf> {
+        const MAX_PATH: usize = 1 << 15;
+        let path = str::from_utf8(self.text(index)).ok().filter(|path| path.len() <= MAX_PATH)?;
+        Some(self.state.host.folder.join(path))
+    }
+
+    /// The bytes of the file that an argument names, if the program can read it.
+    fn read_file(&mut self, index: usize) -> Result<Option<Rc<[u8]>>, Refusal> {
+        let (root, room) = (self.state.host.root.as_deref(), self.room_to_read());
+        let bytes = match self.text(index) {
+            b"/dev/stdin" | b"/dev/fd/0" if root.is_none() => Some(self.read_all_input(room)?.into()),
+            b"/dev/null" if root.is_none() => Some(Rc::default()),
+            _ => self.path(index).and_then(|path| self.io.read_file(&path, root, room)),
+        };
+        if bytes.as_ref().is_some_and(|bytes| bytes.len() >= room) {
+            return Err(Halt::OutOfMemory.into());
+        }
+        Ok(bytes)
+    }
+
+    /// The rest of stdin, cut at `max` bytes.
+    fn read_all_input(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
+        let mut bytes = Vec::new();
+        loop {
+            let line = self.io.read_line(max - bytes.len())?;
+            bytes.extend(&line);
+            if !line.ends_with(b"\n") || bytes.len() >= max {
+                return Ok(bytes);
+            }
+            if self.io.should_stop() {
+                return Err(Halt::Interrupted);
+            }
+        }
     }
 
     /// A line that was read, as a string: without its newline, and without any CR or NUL.

@@ -29,7 +29,7 @@ fn boolean(text: &str) -> Option<Value> {
 }
 
 /// The whole text as an integer. One from 2³¹ to 2³² − 1 wraps around.
-pub fn integer(text: &[u8], base: u32) -> Option<i32> {
+fn integer(text: &[u8], base: u32) -> Option<i32> {
     let text = str::from_utf8(text).ok()?;
     let (is_negative, digits) = text.strip_prefix('-').map_or((false, text), |digits| (true, digits));
     let digits = digits.strip_prefix("0x").or(digits.strip_prefix("0X")).filter(|_| base == 16).unwrap_or(digits);

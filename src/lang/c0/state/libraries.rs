@@ -18,6 +18,10 @@ pub struct Libraries {
     /// The open files, by their `file_t`.
     pub files: FxHashMap<Block, OpenFile>,
     pub options: Vec<RegisteredOption>,
+    /// By their `image_t`.
+    pub images: FxHashMap<Block, Image>,
+    /// Once the program has called `rand` or `srand` of libc.
+    pub random: Option<Random>,
 }
 
 /// In the course's runtime a `dub` is a pointer whose bits are the number. Here each number gets one block, so that
@@ -54,4 +58,28 @@ pub struct RegisteredOption {
     pub ty: Ty,
     /// Where its value goes.
     pub pointer: Block,
+}
+
+#[derive(Clone, Copy)]
+pub struct Image {
+    pub width: u32,
+    pub height: u32,
+    /// An `int[]`.
+    pub pixels: Block,
+}
+
+impl Image {
+    /// What an image is charged beside its blocks: its share of the table.
+    pub const BYTES_EACH: usize = 4 * size_of::<Self>();
+}
+
+/// The last words that glibc's generator has made, in a ring.
+#[derive(Clone)]
+pub struct Random {
+    pub words: [u32; Self::WORDS],
+    pub oldest: usize,
+}
+
+impl Random {
+    pub const WORDS: usize = 31;
 }

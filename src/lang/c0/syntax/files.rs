@@ -36,16 +36,28 @@ pub struct Host {
     pub folder: PathBuf,
     /// The real path of `--root`.
     pub root: Option<PathBuf>,
+    pub may_write: bool,
+    /// The folders of `-L`.
+    pub library_folders: Vec<PathBuf>,
+    /// Every file has the level of `--standard`.
+    pub ignores_extensions: bool,
 }
 
 impl Host {
-    pub fn new(options: &Options, sources: &Sources) -> Result<Self, Diagnostic> {
+    pub fn new(options: &Options, sources: &mut Sources) -> Result<Self, Diagnostic> {
         let real_folder = |root: &PathBuf| {
             let real = sources.find_folder(root);
             real.ok_or_else(|| Diagnostic::error(format!("--root {} is not a folder", root.display())))
         };
         let root = options.root.as_ref().map(real_folder).transpose()?;
-        Ok(Self { arguments: options.arguments.clone(), folder: options.folder.clone(), root })
+        Ok(Self {
+            arguments: options.arguments.clone(),
+            folder: options.folder.clone(),
+            root,
+            may_write: options.may_write,
+            library_folders: options.library_folders.clone(),
+            ignores_extensions: options.ignores_extensions,
+        })
     }
 }
 
@@ -56,6 +68,7 @@ pub struct Files<'a> {
     level: Level,
     /// The real paths of the files that have been begun. A second use of one is ignored, which also ends a cycle.
     begun: FxHashSet<PathBuf>,
+    /// The pieces of libraries that have been added. Two libraries may share one.
     libraries: FxHashSet<&'static str>,
     pub units: Vec<Unit>,
     pub names: Names,
@@ -85,32 +98,35 @@ impl<'a> Files<'a> {
                 let real = self.reach(&self.host.folder.join(path), &name).map_err(Rejection::Usage)?;
                 self.add_file(&real, name, Role::Header)?;
             } else {
-                self.add_library(headers::named(&path.to_string_lossy()).map_err(Rejection::Usage)?)?;
+                self.add_named_library(&path.to_string_lossy(), Rejection::Usage)?;
             }
         }
         if given.iter().any(is_header) || !matches!(self.level, Level::L3 | Level::L4) {
             return Ok(());
         }
-        let program = &self.sources.files()[0];
-        let beside = |extension| Some((program.path.as_ref()?.with_extension(extension), extension));
-        match ["h0", "H0"].into_iter().filter_map(beside).find(|(path, _)| self.sources.find_file(path, None).is_some())
-        {
-            Some((path, extension)) => {
-                let name = Path::new(&program.name).with_extension(extension).display().to_string();
+        let SourceFile { path, name, .. } = &self.sources.files()[0];
+        let (program, name) = (path.clone(), PathBuf::from(name));
+        for extension in ["h0", "H0"] {
+            let path = program.as_ref().map(|program| program.with_extension(extension));
+            if let Some(path) = path.filter(|path| self.sources.find_file(path, None).is_some()) {
+                let name = name.with_extension(extension).display().to_string();
                 self.reach(&path, &name)?;
-                self.add_file(&path, name, Role::Header)
+                return self.add_file(&path, name, Role::Header);
             }
-            None => self.add_library(if self.level == Level::L3 { &headers::COURSE_L3 } else { &headers::COURSE }),
         }
+        self.add_library(if self.level == Level::L3 { &headers::COURSE_L3 } else { &headers::COURSE })
     }
 
     /// Adds a file that is among the sources already.
     pub fn add_source(&mut self, index: usize, role: Role) -> Result<(), Rejection> {
-        let real = self.sources.files()[index].path.as_ref().and_then(|path| self.sources.find_file(path, None));
+        let real = self.sources.files()[index].path.clone().and_then(|path| self.sources.find_file(&path, None));
         if real.is_some_and(|real| !self.begun.insert(real)) {
             return Ok(());
         }
-        let level_of = |file: &SourceFile| self.level.of_file(&file.name);
+        let level_of = |file: &SourceFile| match self.host.ignores_extensions {
+            true => self.level,
+            false => self.level.of_file(file.member.as_ref().unwrap_or(&file.name)),
+        };
         let level = match role {
             Role::Library(_) => Level::C0,
             Role::Fragment => self.sources.files().iter().map(level_of).fold(self.level, Level::max),
@@ -135,11 +151,53 @@ impl<'a> Files<'a> {
         self.add_source(self.sources.files().len() - 1, role)
     }
 
-    fn add_library(&mut self, library: &'static Library) -> Result<(), Rejection> {
-        if !self.libraries.insert(library.name) {
+    /// Adds a built-in library, or else a header and its source from the folders of `-L`.
+    fn add_named_library(&mut self, name: &str, refusal: impl Fn(Diagnostic) -> Rejection) -> Result<(), Rejection> {
+        let unknown = match headers::named(name) {
+            Ok(library) => return self.add_library(library),
+            Err(unknown) => unknown,
+        };
+        let header = self.find_in_library_folders(name, ["h0", "h1"]).ok_or_else(|| refusal(unknown))?;
+        let Some(source) = self.find_in_library_folders(name, ["c0", "c1"]) else {
+            let error =
+                Diagnostic::error(format!("the library <{name}> has the header {} but no source", header.display()));
+            return Err(refusal(error.help("semrun cannot load a library that is written in C")));
+        };
+        for path in [header, source] {
+            self.add_used_file(&path, path.display().to_string(), &refusal)?;
+        }
+        Ok(())
+    }
+
+    fn find_in_library_folders(&mut self, name: &str, extensions: [&str; 2]) -> Option<PathBuf> {
+        let folders = self.host.library_folders.iter();
+        let mut paths = folders.flat_map(|folder| extensions.map(|it| folder.join(format!("{name}.{it}"))));
+        paths.find(|path| self.sources.find_file(path, self.host.root.as_deref()).is_some())
+    }
+
+    /// Adds a file that the program has asked for, unless it has been begun.
+    fn add_used_file(
+        &mut self,
+        path: &Path,
+        name: String,
+        refusal: &dyn Fn(Diagnostic) -> Rejection,
+    ) -> Result<(), Rejection> {
+        let real = self.reach(path, &name).map_err(refusal)?;
+        if self.begun.contains(&real) {
             return Ok(());
         }
-        self.sources.add_text(&format!("<{}>", library.name), &library.text.concat());
+        self.add_file(path, name, Role::Source).map_err(|rejection| match rejection {
+            Rejection::Usage(unreadable) => refusal(unreadable),
+            other => other,
+        })
+    }
+
+    fn add_library(&mut self, library: &'static Library) -> Result<(), Rejection> {
+        let text: String = library.text.iter().copied().filter(|piece| self.libraries.insert(piece)).collect();
+        if text.is_empty() {
+            return Ok(());
+        }
+        self.sources.add_text(&format!("<{}>", library.name), &text);
         self.add_source(self.sources.files().len() - 1, Role::Library(library))
     }
 
@@ -147,16 +205,10 @@ impl<'a> Files<'a> {
     fn obey(&mut self, span: Span, user: usize) -> Result<(), Rejection> {
         let here = |error: Diagnostic| error.at(span, "used here");
         match self.directive(span)? {
-            Some(Use::Library(name)) => self.add_library(headers::named(&name).map_err(here)?),
+            Some(Use::Library(name)) => self.add_named_library(&name, |error| here(error).into()),
             Some(Use::File(relative)) => {
                 let (path, name) = self.beside(&self.sources.files()[user], &relative);
-                if self.begun.contains(&self.reach(&path, &name).map_err(here)?) {
-                    return Ok(());
-                }
-                self.add_file(&path, name, Role::Source).map_err(|rejection| match rejection {
-                    Rejection::Usage(unreadable) => here(unreadable).into(),
-                    other => other,
-                })
+                self.add_used_file(&path, name, &|error| here(error).into())
             }
             None => Ok(()),
         }
@@ -164,13 +216,18 @@ impl<'a> Files<'a> {
 
     /// The path and the name of a file that another refers to.
     fn beside(&self, user: &SourceFile, relative: &Path) -> (PathBuf, String) {
+        // cc0 unpacks all object files into one folder, where they can use each other by their sources' names.
+        let holds_it = |file: &&SourceFile| user.is_hidden() && file.member.as_deref() == relative.to_str();
+        if let Some(SourceFile { path: Some(path), name, .. }) = self.sources.files().iter().find(holds_it) {
+            return (path.clone(), name.clone());
+        }
         let sibling = |file: &Path| file.parent().unwrap_or(Path::new("")).join(relative);
         let path = user.path.as_deref().map_or_else(|| self.host.folder.join(relative), sibling);
         (path, sibling(Path::new(&user.name)).display().to_string())
     }
 
     /// The real path of a file that the program may read.
-    fn reach(&self, path: &Path, name: &str) -> Result<PathBuf, Diagnostic> {
+    fn reach(&mut self, path: &Path, name: &str) -> Result<PathBuf, Diagnostic> {
         // One message for both, so that a program cannot learn what exists outside the root.
         let place = if self.host.root.is_some() { " inside the folder of --root" } else { "" };
         self.sources

@@ -43,6 +43,7 @@ enum Binding {
 
 impl<'a> Printer<'a> {
     pub fn new(state: &'a State<'a>, function: &'a Function, limit: usize) -> Self {
+        let limit = if state.program.is_hidden(function) { 0 } else { limit };
         Self { state, function, limit, memo: None }
     }
 
@@ -106,6 +107,7 @@ impl<'a> Printer<'a> {
         let content = |tau: AccessId| self.state.program.accesses[tau].content;
         match frame {
             Frame::Empty => view.put("·"),
+            _ if self.state.program.is_hidden(self.function) => view.put("…"),
             Frame::BinopLeft(op, e2) => self.infix(view, HOLE, op.symbol(), T(e2)),
             Frame::BinopRight(c1, op) => self.infix(view, Part::Value(c1.value()), op.symbol(), HOLE),
             Frame::AndLeft(e2) => self.infix(view, HOLE, "&&", T(e2)),

@@ -29,12 +29,13 @@ impl Formatter {
     }
 }
 
-const COURSE_L3_TEXT: &str = include_str!("15411-l3.h0");
+const FPT_TEXT: &str = include_str!("fpt.h0");
+const DUB_TEXT: &str = include_str!("dub.h0");
 
-pub static COURSE_L3: Library = Library::new("15411", &[COURSE_L3_TEXT]);
-pub static COURSE: Library = Library::new("15411", &[COURSE_L3_TEXT, include_str!("15411-l4.h0")]);
+pub static COURSE_L3: Library = Library::new("15411", &[FPT_TEXT]);
+pub static COURSE: Library = Library::new("15411", &[FPT_TEXT, DUB_TEXT]);
 
-pub static LIBRARIES: [&Library; 8] = [
+pub static LIBRARIES: [&Library; 11] = [
     &Library::new("conio", &[include_str!("conio.h0")]).with(Formatter::Printf),
     &Library::new("string", &[include_str!("string.h0")]).with(Formatter::Format),
     &Library::new("util", &[include_str!("util.h0")]),
@@ -42,7 +43,10 @@ pub static LIBRARIES: [&Library; 8] = [
     &Library::new("parse", &[include_str!("parse.h0")]),
     &Library::new("args", &[include_str!("args.h0")]),
     &Library::new("file", &[include_str!("file.h0")]),
+    &Library::new("img", &[include_str!("img.h0")]),
     &COURSE,
+    &Library::new("fpt", &[FPT_TEXT]),
+    &Library::new("dub", &[DUB_TEXT]),
 ];
 
 impl Library {
@@ -67,7 +71,7 @@ impl Library {
 pub fn named(name: &str) -> Result<&'static Library, Diagnostic> {
     LIBRARIES.into_iter().find(|library| library.name == name).ok_or_else(|| {
         let message = match name {
-            "img" | "curses" | "fpt" | "dub" => format!("the library <{name}> is not supported"),
+            "curses" => format!("the library <{name}> is not supported"),
             _ => format!("there is no library <{}>", clipped(name, 80)),
         };
         Diagnostic::error(message).help(format!("choose from {}", one_of(&LIBRARIES.map(|library| library.name))))
