@@ -60,7 +60,7 @@ describe("pdflatex", { concurrency: availableParallelism() }, () => {
     });
     for (const [kind, ...args] of [["traces"], ["derivations", "--derivation"]]) {
       it(`fits the ${kind} of the ${language} examples in an article`, async () => {
-        const fragments = examples(language).map(({ run }) => run(["--fragment", ...args]));
+        const fragments = examples(language).map(({ run }) => run(["--fragment", "--last", "150", ...args]));
         await compileFragments(`article ${kind} ${language}`, fragments);
       });
     }

@@ -19,7 +19,7 @@ impl Paper {
     /// A whole document: A4 with narrow margins, in small type.
     pub const DOCUMENT: Self = Self { width: 51.5, height: 44, min_premise_width: 28.0, max_word: 24 };
     /// A fragment: what the class `article` has when nothing is set, at 10, 11 or 12 points.
-    pub const ARTICLE: Self = Self { width: 31.5, height: 30, min_premise_width: 24.0, max_word: 16 };
+    pub const ARTICLE: Self = Self { width: 31.5, height: 30, min_premise_width: 19.0, max_word: 16 };
 
     pub fn formula(self, pieces: &[Piece<'_>]) -> Formula {
         Formula::new(pieces, self.max_word)
