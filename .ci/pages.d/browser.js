@@ -1,15 +1,12 @@
 // Drives the page in Chromium, as a user does.
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { after, afterEach, test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
-import { EXAMPLES, examples, HOSTILE, HOSTILE_PROGRAM, LANGUAGES, save, semrun } from "./support.js";
+import { EXAMPLES, examples, HOSTILE, HOSTILE_PROGRAM, LANGUAGES, launchChromium, save, semrun } from "./support.js";
 
-const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
-const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+const browser = await launchChromium();
 const page = await browser.newPage({ viewport: { width: 1366, height: 768 } });
 after(() => browser.close());
 

@@ -1,10 +1,11 @@
 // Runs the binary that $SEMRUN names, on the examples and on programs of the tests' own.
 
-import { spawnSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { chromium } from "playwright-core";
 
 export const EXAMPLES = fileURLToPath(new URL("../../examples", import.meta.url));
 export const LANGUAGES = readdirSync(EXAMPLES);
@@ -22,34 +23,59 @@ export function save(name, text) {
   return join(scratch, name);
 }
 
+export function launchChromium() {
+  const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
+  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+}
+
+/** @typedef {{cwd?: string, input?: string}} Surroundings */
+
+/**
+ * @param {string[]} args
+ * @param {Surroundings} surroundings
+ */
+function spawn(args, surroundings) {
+  return spawnSync(process.env.SEMRUN ?? "semrun", args, { ...surroundings, encoding: "utf8", maxBuffer: 1 << 30 });
+}
+
 /**
  * The stdout of a run that may end in any way, as long as it starts.
  * @param {string[]} args
- * @param {{cwd?: string, input?: string}} options
+ * @param {Surroundings} surroundings
  */
-export function semrun(args, options = {}) {
-  const ran = spawnSync(process.env.SEMRUN ?? "semrun", args, { ...options, encoding: "utf8", maxBuffer: 1 << 30 });
+export function semrun(args, surroundings = {}) {
+  const ran = spawn(args, surroundings);
   if (![0, 1, 4, 5].includes(ran.status ?? -1)) throw new Error(`semrun ${args.join(" ")}: ${ran.error ?? ran.stderr}`);
   return ran.stdout;
 }
 
 /**
- * The examples of a language that are not rejected, each with a way to run it as its golden files say.
+ * The examples of a language, each with ways to run it with its own options and input.
  * @param {string} language
  */
-export function examples(language) {
+export function allExamples(language) {
   const cwd = join(EXAMPLES, language);
   const read = (/** @type {string} */ name) =>
     existsSync(join(cwd, name)) ? readFileSync(join(cwd, name), "utf8") : "";
-  const programs = readdirSync(cwd).filter((name) => /\.(vaporm?|c0|l[1-4]|tree|spark)$/.test(name));
-  return programs
-    .filter((name) => read(`${name}.exit`).trim() !== "3")
-    .map((name) => {
-      const words = /semrun: (.*)/.exec(read(name))?.[1].match(/'[^']*'|"[^"]*"|\S+/g) ?? [];
-      const own = words.map((word) => word.replace(/^(['"])(.*)\1$/, "$2"));
-      const run = (/** @type {string[]} */ args) => semrun([...own, ...args, name], { cwd, input: read(`${name}.in`) });
-      return { name, run };
-    });
+  const programs = readdirSync(cwd).filter((name) => /\.(vaporm?|c[01]|l[1-4]|tree|spark)$/.test(name));
+  return programs.map((name) => {
+    const surroundings = { cwd, input: read(`${name}.in`) };
+    return {
+      name,
+      program: read(name),
+      isRejected: read(`${name}.exit`).trim() === "3",
+      run: (/** @type {string[]} */ args) => semrun(["--file-options", ...args, name], surroundings),
+      spawn: (/** @type {string[]} */ args) => spawn(["--file-options", ...args, name], surroundings),
+    };
+  });
+}
+
+/**
+ * Those that are not rejected.
+ * @param {string} language
+ */
+export function examples(language) {
+  return allExamples(language).filter(({ isRejected }) => !isRejected);
 }
 
 /** Text that would do something in a page, in TeX or in a terminal. */

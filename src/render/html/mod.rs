@@ -10,15 +10,16 @@ use std::io::{self, Write};
 pub use rules::write_rules;
 pub use run::Page;
 
-const STYLE: [&str; 4] = [
+const STYLE: [&str; 5] = [
     include_str!("page/theme.css"),
     include_str!("page/layout.css"),
     include_str!("page/state.css"),
     include_str!("page/rules.css"),
+    include_str!("page/embedding.css"),
 ];
 
 /// Each module comes after those that it imports.
-const MODULES: [&str; 9] = [
+const MODULES: [&str; 10] = [
     include_str!("page/dom.js"),
     include_str!("page/data.js"),
     include_str!("page/terms.js"),
@@ -27,6 +28,7 @@ const MODULES: [&str; 9] = [
     include_str!("page/state.js"),
     include_str!("page/derivation.js"),
     include_str!("page/rule.js"),
+    include_str!("page/embedding.js"),
     include_str!("page/main.js"),
 ];
 

@@ -3,6 +3,7 @@
 import { labels, rowAt, rows, run } from "./data.js";
 import { showDerivation } from "./derivation.js";
 import { byId, grouped, make, prose } from "./dom.js";
+import { announceStep, embeddedStep, followPlayground } from "./embedding.js";
 import { setUpEnding, showRule } from "./rule.js";
 import { setUpSource, showSource } from "./source.js";
 import { showState } from "./state.js";
@@ -32,6 +33,12 @@ function show(index) {
   showSource(span, next, isAtEnd ? run.ending.labels : []);
   if (byId("state").hidden) showDerivation(step, goToStep);
   else showState(state);
+  if (embeddedStep) announceStep(step, span, next);
+  else updateLink(step);
+}
+
+/** @param {number} step */
+function updateLink(step) {
   byId("link").setAttribute("href", `#step=${step}`);
   // Browsers limit how often the address may change.
   clearTimeout(linkTimer);
@@ -201,4 +208,9 @@ setUpHeader();
 setUpSource(seekLine);
 setUpEnding();
 choosePane(run.derivation?.isAsked ?? false);
-followLink();
+if (embeddedStep) {
+  followPlayground(keys, seekLine);
+  goToStep(Number(embeddedStep));
+} else {
+  followLink();
+}

@@ -1,0 +1,48 @@
+// Puts the playground together in dist. Usage: node bundle.js semrun.wasm
+
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { gzipSync } from "node:zlib";
+import { build } from "esbuild";
+
+/** @param {string} path */
+function readIfThere(path) {
+  return existsSync(path) ? readFileSync(path, "utf8") : "";
+}
+
+/**
+ * The programs in a folder of examples: the files that have an expected output.
+ * @param {string} folder
+ */
+function examplesIn(folder) {
+  const names = readdirSync(folder).filter((name) => existsSync(`${folder}/${name}.out`));
+  return names.sort().map((name) => {
+    const program = readIfThere(`${folder}/${name}`);
+    const options = /^(?:\/\/|;) semrun: (.*)/m.exec(program)?.[1] ?? "";
+    return { name, program, options, stdin: readIfThere(`${folder}/${name}.in`) };
+  });
+}
+
+/**
+ * The licences of semrun and of the packages that the bundle holds.
+ * @param {string[]} inputs
+ */
+function licences(inputs) {
+  const packages = new Set(inputs.flatMap((path) => /(?<=node_modules\/)(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
+  const others = [...packages].sort().map((name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`)}`);
+  return [`semrun\n\n${readFileSync("../LICENSE")}`, ...others].join("\n\n");
+}
+
+const examples = readdirSync("../examples").map((language) => [language, examplesIn(`../examples/${language}`)]);
+rmSync("dist", { recursive: true, force: true });
+mkdirSync("dist");
+const { metafile } = await build({
+  entryPoints: ["src/main.js", "src/worker.js", "src/style.css"],
+  outdir: "dist",
+  bundle: true,
+  minify: true,
+  metafile: true,
+  define: { "process.env.EXAMPLES": JSON.stringify(JSON.stringify(Object.fromEntries(examples))) },
+});
+for (const name of ["index.html", "icon.svg"]) copyFileSync(`src/${name}`, `dist/${name}`);
+writeFileSync("dist/semrun.wasm.gz", gzipSync(readFileSync(process.argv[2]), { level: 9 }));
+writeFileSync("dist/licences.txt", licences(Object.keys(metafile.inputs)));

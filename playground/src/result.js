@@ -1,0 +1,126 @@
+// The right-hand side: a command's text or the page that it wrote, and a line that says how it ended.
+
+import { byId, make } from "../../src/render/html/page/dom.js";
+
+/** @typedef {import("./semrun.js").Place} Place */
+
+/** How much text a run may print, and how large a page it may write. */
+export const MAX_TEXT_BYTES = 1 << 20;
+export const MAX_PAGE_BYTES = 200 << 20;
+
+/** What each exit code says of a run. */
+const EXITS = ["ended normally", "ended in an error", "wrong options", "rejected", "stuck", "reached a limit"];
+
+/** @type {Record<import("./semrun.js").Cause, [status: string, explanation: string]>} */
+const CAUSES = {
+  stopped: ["stopped", "You stopped the run."],
+  output: ["too much output", "The run was stopped: it wrote more than the playground can show."],
+  stack: ["nests too deeply", "The program nests too deeply for this browser. semrun on the command line goes deeper."],
+  crash: ["crashed", "semrun could not go on, most likely because it needed more memory than it may have here."],
+  download: ["not loaded", "semrun could not be loaded. Check the connection, and press Run to try again."],
+};
+
+const output = byId("output");
+const frameHolder = byId("frame");
+
+/**
+ * The page in the frame, and the step that it shows.
+ * @type {?{html: string, step: number, frame: HTMLIFrameElement}}
+ */
+let page = null;
+
+/**
+ * @param {string} text
+ * @param {"busy" | "good" | "bad" | "stale"} kind
+ */
+export function showStatus(text, kind) {
+  byId("status").textContent = text;
+  byId("result").dataset.status = kind;
+}
+
+export function clearText() {
+  output.replaceChildren();
+}
+
+/**
+ * The first line of each diagnostic stands out.
+ * @param {string} stream
+ * @param {string} text
+ */
+function styled(stream, text) {
+  if (stream !== "stderr") return text;
+  const heading = (/** @type {string} */ line) => make("b", line.startsWith("  ⚠") ? "warning" : "error", line);
+  return text.split(/^((?: {2}[×⚠] |error: ).*)$/m).map((part, index) => (index % 2 ? heading(part) : part));
+}
+
+/** @param {import("./semrun.js").Piece} piece */
+export function addText({ stream, text }) {
+  // A browser lays out only the blocks that are in sight, so a new one starts wherever a line has ended.
+  if (output.lastChild?.textContent?.endsWith("\n") ?? true) output.append(make("div", ""));
+  const lineEnd = text.lastIndexOf("\n") + 1 || text.length;
+  output.lastElementChild?.append(make("span", stream, styled(stream, text.slice(0, lineEnd))));
+  if (lineEnd < text.length) addText({ stream, text: text.slice(lineEnd) });
+}
+
+export function showText() {
+  page = null;
+  frameHolder.replaceChildren();
+  frameHolder.hidden = true;
+  output.hidden = false;
+}
+
+/**
+ * @param {import("./semrun.js").End} end
+ * @param {string[]} meanings of the exit codes
+ */
+export function showEnd(end, meanings = EXITS) {
+  if ("exit" in end) {
+    showStatus(`${meanings[end.exit] ?? EXITS[end.exit]} · exit ${end.exit}`, end.exit === 0 ? "good" : "bad");
+    if (!output.hasChildNodes()) output.append(make("p", "hint", "The program printed nothing."));
+  } else {
+    const [status, explanation] = CAUSES[end.cause];
+    const isUnforeseen = end.detail && (end.cause === "crash" || end.cause === "download");
+    showStatus(status, "bad");
+    output.append(make("p", "cause", explanation, isUnforeseen ? ` (${end.detail})` : ""));
+  }
+  // What went wrong is said last.
+  if (!("exit" in end) || (end.exit !== 0 && end.exit !== 3)) output.scrollTop = output.scrollHeight;
+}
+
+/**
+ * The frame has no origin, so even a page that a program had taken over could reach nothing of the playground.
+ * @param {string} html
+ * @param {number} step
+ */
+export function showPage(html, step) {
+  const frame = make("iframe", "");
+  const theme = document.documentElement.dataset.theme ?? "";
+  frame.title = "The page of the run or of the rules";
+  frame.sandbox.add("allow-scripts");
+  frame.srcdoc = html.replace("<html", `<html data-embedded="${step}" data-theme="${theme}"`);
+  page = { html, step, frame };
+  frameHolder.replaceChildren(frame);
+  frameHolder.hidden = false;
+  output.hidden = true;
+}
+
+export function redrawPage() {
+  if (page) showPage(page.html, page.step);
+}
+
+/**
+ * See embedding.js among the page's modules.
+ * @param {{key: string} | {line: number, isBackwards: boolean}} message
+ */
+export function tellPage(message) {
+  page?.frame.contentWindow?.postMessage(message, "*");
+}
+
+/** @param {(step: number, place: ?Place, next: ?Place) => void} listener */
+export function onStep(listener) {
+  addEventListener("message", ({ source, data }) => {
+    if (!page || source !== page.frame.contentWindow) return;
+    page.step = Number(data.step);
+    listener(page.step, data.place, data.next);
+  });
+}

@@ -1,0 +1,70 @@
+// Loads semrun, and runs each command in a worker of its own. Ending the worker stops the run and frees its memory.
+
+/** @typedef {{stream: "stdout" | "stderr" | "marks", text: string}} Piece */
+
+/** @typedef {"stopped" | "output" | "stack" | "crash" | "download"} Cause why semrun gave no exit code */
+/** @typedef {{exit: number} | {cause: Cause, detail?: string}} End */
+
+/**
+ * See `Request` in src/cli/web.rs.
+ * @typedef {{command: string, options: string, name: string, program: string, stdin: string}} Request
+ */
+
+/** @typedef {[line: number, column: number, endLine: number, endColumn: number]} Place */
+
+/**
+ * A diagnostic, with the places in the program that it points at.
+ * @typedef {{severity: "error" | "warning", message: string, help: ?string, labels: [Place, string][]}} Mark
+ */
+
+/** @type {?Promise<WebAssembly.Module>} */
+let compiled = null;
+
+async function compile() {
+  const response = await fetch("semrun.wasm.gz");
+  if (!response.ok) throw new Error(`${response.status} ${response.statusText}`);
+  const bytes = await response.arrayBuffer();
+  // It is stored compressed so that it is small on any server. Some tell the browser so, which then has unpacked it.
+  const isCompressed = new Uint8Array(bytes)[0] === 0x1f;
+  if (!isCompressed) return WebAssembly.compile(bytes);
+  const unpacked = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  return WebAssembly.compile(await new Response(unpacked).arrayBuffer());
+}
+
+/**
+ * @param {Request} request
+ * @param {{signal: AbortSignal, maxBytes: number, onPiece?: (piece: Piece) => void}} options
+ * @returns {Promise<{end: End, marks: Mark[]}>}
+ */
+export function semrun(request, { signal, maxBytes, onPiece }) {
+  return new Promise((resolve) => {
+    const worker = new Worker("worker.js");
+    let marks = "";
+    /** @param {End} end */
+    const finish = (end) => {
+      worker.onmessage = null;
+      worker.terminate();
+      // The last line is empty, or else it was cut short.
+      const lines = marks.split("\n").slice(0, -1);
+      resolve({ end, marks: lines.map((line) => JSON.parse(line)) });
+    };
+    signal.addEventListener("abort", () => finish({ cause: "stopped" }));
+    worker.onerror = (event) => finish({ cause: event.message ? "crash" : "download", detail: event.message });
+    /** @param {MessageEvent<{pieces: Piece[], end?: End}>} event */
+    worker.onmessage = ({ data: { pieces, end } }) => {
+      for (const piece of pieces) {
+        if (piece.stream === "marks") marks += piece.text;
+        else onPiece?.(piece);
+      }
+      if (end) finish(end);
+    };
+    compiled ??= compile();
+    compiled.then(
+      (module) => worker.postMessage({ module, request: JSON.stringify(request), maxBytes }),
+      (error) => {
+        compiled = null;
+        finish({ cause: "download", detail: String(error) });
+      },
+    );
+  });
+}
