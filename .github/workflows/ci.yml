@@ -1,13 +1,42 @@
 name: CI
-on: [push, pull_request]
+on:
+  push:
+    branches: [main]
+  pull_request:
 permissions:
   contents: read
+env:
+  RUSTUP_TOOLCHAIN: "1.95"
 jobs:
-  ci:
-    runs-on: ubuntu-latest
-    # .ci/run installs Debian's chromium and TeX.
-    container: rust:1.95-bookworm
+  test:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-24.04, macos-15, windows-2025]
+    runs-on: ${{ matrix.os }}
     timeout-minutes: 30
     steps:
-      - uses: actions/checkout@v4
-      - run: .ci/run
+      - uses: actions/checkout@v5
+      - run: rustup toolchain install ${{ env.RUSTUP_TOOLCHAIN }} --profile minimal --component clippy,rustfmt
+      - run: cargo fmt --check
+      - run: cargo clippy --locked --all-targets -- -D warnings
+      - run: cargo test --locked
+
+  # The scripts install TeX and their other tools themselves.
+  checks:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    env:
+      CHROMIUM: /usr/bin/google-chrome
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-node@v5
+        with:
+          node-version: 22
+      - run: rustup toolchain install ${{ env.RUSTUP_TOOLCHAIN }} --profile minimal
+      - run: cargo build --locked --release
+      - run: .ci/lint-scripts target/python
+      - run: .ci/against-gcc target/release/semrun 300
+      - run: .ci/pages target/release/semrun
+      - run: .ci/playground target/release/semrun
+      - run: .ci/packages
