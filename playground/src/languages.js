@@ -113,6 +113,7 @@ function language(example, title, syntax, flags) {
 
 export const LANGUAGES = [
   language("reverse.c0", "C0", C0, [CONTRACTS, SNIPPET]),
+  language("generic-set.c1", "C1", C0, [CONTRACTS, SNIPPET]),
   language("overflow.l1", "L1 (part of C0)", C0, [SNIPPET]),
   language("collatz.l2", "L2 (part of C0)", C0, [SNIPPET]),
   language("gcd.l3", "L3 (part of C0)", C0, [SNIPPET]),

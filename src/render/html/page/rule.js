@@ -27,6 +27,11 @@ export function showRule(index) {
   const instance = inference(premises, conclusion, make("span", "label", labels[rule]));
   instance.classList.add("instance");
   byId("rule").replaceChildren(articleOf(rule), instance);
+  if (run.isFull && textsOf(conditions).some((condition) => condition.includes("…"))) {
+    instance.before(
+      make("p", "hint shortened", "The side condition is abbreviated. The states below the bar are whole."),
+    );
+  }
 }
 
 export function setUpEnding() {
