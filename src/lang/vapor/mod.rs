@@ -16,8 +16,9 @@ pub use state::State;
 pub use threaded::Threaded;
 
 use super::vapor_common::ast::Standard;
+use super::vapor_common::check::note_unrunnable;
 use super::vapor_common::impl_machine;
-use crate::machine::{self, Language, Limits, Run};
+use crate::machine::{self, Language, Limits, Options, Run};
 use crate::source::Diagnostic;
 
 pub static LANGUAGE: Language = Language {
@@ -28,8 +29,19 @@ pub static LANGUAGE: Language = Language {
     rules: RULES,
     has_congruence_rules: false,
     joins_files: false,
-    load: |sources, request| Ok(Box::new(load(&sources.files()[0], Standard::of(request.options))?)),
+    load: |sources, request| {
+        let mut program = load(&sources.files()[0], standard(request.options))?;
+        program.linked.warnings.extend(note_unrunnable(request.options, RULES, STORE));
+        Ok(Box::new(program))
+    },
 };
+
+/// The one repaired rule that can run as printed.
+static STORE: &machine::Rule = &RULES[Rule::R11 as usize];
+
+pub fn standard(options: &Options) -> Standard {
+    Standard::of(options, STORE)
+}
 
 impl machine::Program for Program {
     fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {

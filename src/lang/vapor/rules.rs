@@ -23,17 +23,19 @@ crate::lang::vapor_common::rules::catalogue_with_extensions! {
     R9 = "9", Document, "An integer that is not smaller gives 0.",
         ["E*(o₁) = c₁", "E*(o₂) = c₂", "c₁ ≥ c₂"] => "(G, H, E, id = LtS(o₁ o₂)  b′) ↦ (G, H, E·[id ↦ 0], b′)";
     R10 = "10", Document, "Loads a word from the heap or from a constant.",
-        ["E*(id′) = (l, c′)", "c ≥ 0 and c is divisible by 4", "H(l) or else G(l) = ⟨v₀, v₄, …, v_{c′+c}, …, vₙ⟩", "c′+c ≤ n"]
+        ["E*(id′) = (l, c′)", "c ≥ 0 and c is divisible by 4",
+         "H(l) = ⟨v₀, v₄, …, v_{c′+c}, …, vₙ⟩ or else G(l) = ⟨v₀, v₄, …, v_{c′+c}, …, vₙ⟩", "c′+c ≤ n"]
         => "(G, H, E, id = [id′+c]  b′) ↦ (G, H, E·[id ↦ v_{c′+c}], b′)";
     R11 = "11", Repaired, "Stores a word. As printed it tests c′+c but stores at c, so a store and a load through one address would miss each other.",
         ["E*(id) = (l, c′)", "c ≥ 0 and c is divisible by 4", "H(l) = ⟨v₀, v₄, …, vₙ⟩",
-         "t′ = ⟨v₀, …, v_{c′+c−4}, E*(id′), v_{c′+c+4}, …, vₙ⟩", "c′+c ≤ n"]
+         "t′ = ⟨v₀, v₄, …, v_{c′+c−4}, E*(id′), v_{c′+c+4}, …, vₙ⟩", "c′+c ≤ n"]
         => "(G, H, E, [id+c] = id′  b′) ↦ (G, H[l ↦ t′], E, b′)",
         printed ["E*(id) = (l, c′)", "c ≥ 0 and c is divisible by 4", "H(l) = ⟨v₀, v₄, …, vₙ⟩",
-                 "t′ = ⟨v₀, …, v_{c−4}, E*(id′), v_{c+4}, …, vₙ⟩", "c′+c ≤ n"]
+                 "t′ = ⟨v₀, v₄, …, v_{c−4}, E*(id′), v_{c+4}, …, vₙ⟩", "c′+c ≤ n"]
         => "(G, H, E, [id+c] = id′  b′) ↦ (G, H[l ↦ t′], E, b′)";
     R12 = "12", Document, "`if0` jumps at 0.",
-        ["E*(o) = 0", "G(l) = b″", "l b″ and the if0 are in the same function"] => "(G, H, E, if0 o goto l  b′) ↦ (G, H, E, b″)";
+        ["E*(o) = 0", "G(l) = b″", "l b″ and if0 o goto l are in the body of the same function"]
+        => "(G, H, E, if0 o goto l  b′) ↦ (G, H, E, b″)";
     R13 = "13", Document, "`if0` goes on at any other integer.",
         ["E*(o) = c", "c ≠ 0"] => "(G, H, E, if0 o goto l  b′) ↦ (G, H, E, b′)";
     R14 = "14", Document, "Calls a function. Its premise is a whole run, so it takes two steps: into the callee, and back.",
@@ -50,7 +52,7 @@ crate::lang::vapor_common::rules::catalogue_with_extensions! {
     R17 = "17", Document, "Prints a string and stops.",
         ["display s on the screen and stop execution"] => "(G, H, E, Error(s)  b′)";
     R18 = "18", Document, "Jumps.",
-        ["G(l) = b′", "l b′ and the goto are in the same function"] => "(G, H, E, goto l) ↦ (G, H, E, b′)";
+        ["G(l) = b′", "l b′ and goto l are in the body of the same function"] => "(G, H, E, goto l) ↦ (G, H, E, b′)";
     R19 = "19", Document, "Joins steps into a run. It is never a step itself.",
         ["(G, H, E, b) ↦ (G′, H′, E′, b′)", "(G′, H′, E′, b′) ↦ (G″, H″, E″, b″)"]
         => "(G, H, E, b) ↦ (G″, H″, E″, b″)", is_step false;

@@ -23,6 +23,10 @@ impl<'p> VaporMachine<'p> for State<'p> {
     fn pc_of(&self, call: usize) -> u32 {
         self.callers.get(call).map_or(self.core.at(), |caller| caller.pc)
     }
+
+    fn describe_variables(&self, last: Option<&Redex>, view: &mut View) {
+        view.part(&ENVIRONMENT, |view| shared::variables(self, self.written_variables(last), view));
+    }
 }
 
 impl State<'_> {
@@ -37,16 +41,11 @@ impl State<'_> {
         }
     }
 
-    pub fn describe(&self, last: Option<&Redex>, view: &mut View) {
-        shared::globals_and_heap(self, shared::written(self, last), view);
-        view.part(&ENVIRONMENT, |view| shared::variables(self, self.written_variables(last), view));
-        view.put(", ");
-        shared::rest_of_block(&self.core, view);
-    }
-
     pub fn find_place(&self, name: &str) -> Option<Place> {
         let variable = self.core.program.id_named(self.core.at(), name);
+        let bound = self.core.program.function_at(self.core.at()).bound_variables;
         variable
+            .filter(|&id| (id as usize) < bound)
             .map(|id| Place::Local { depth: self.depth(), slot: id as usize })
             .or_else(|| shared::heap_place(self, name))
     }

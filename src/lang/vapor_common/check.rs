@@ -7,6 +7,7 @@ use super::ast::{
     Action, Dialect, Function, Linked, Operand, Operator, Segment, Standard, Statement, Value, Word, register,
 };
 use super::syntax::{self, Declaration, Name, Parsed, lexer};
+use crate::machine::{AsPrinted, Options, Rule};
 use crate::source::text::counted;
 use crate::source::{Diagnostic, Rejection, Severity, SourceFile, Span};
 
@@ -34,7 +35,7 @@ pub fn link(file: &SourceFile, parsed: &Parsed<'_>, dialect: Dialect, standard: 
         functions: Vec::new(),
         segments: Vec::new(),
         texts: Vec::new(),
-        labels: IndexMap::new(),
+        labels: Vec::new(),
         entry: None,
         warnings: Vec::new(),
         source: file.text.clone(),
@@ -56,6 +57,18 @@ pub fn link(file: &SourceFile, parsed: &Parsed<'_>, dialect: Dialect, standard: 
     linker.reports.sort_by_key(Diagnostic::span);
     let (errors, warnings): (Vec<_>, _) = linker.reports.into_iter().partition(|each| each.severity == Severity::Error);
     if errors.is_empty() { Ok(Linked { warnings, ..linker.program }) } else { Err(Rejection::Invalid(errors)) }
+}
+
+/// Warns of each repaired rule that `--as-printed` names in vain.
+pub fn note_unrunnable(options: &Options, rules: &[Rule], store: &Rule) -> Vec<Diagnostic> {
+    let mut warnings = Vec::new();
+    for rule in rules.iter().filter(|rule| rule.printed.is_some() && rule.name != store.name) {
+        if options.as_printed != AsPrinted::All && options.as_printed.includes(rule) {
+            let message = format!("warning: rule {} cannot run as printed, so it runs repaired", rule.label());
+            warnings.push(Diagnostic::warning(message).help(format!("only rule {} can", store.label())));
+        }
+    }
+    warnings
 }
 
 #[derive(Clone, Copy)]
@@ -112,7 +125,7 @@ impl<'s> Linker<'s> {
                     for line in &function.body {
                         if let Some(label) = line.label {
                             self.define(label, Value::Code(statements), functions);
-                            self.program.labels.entry(statements).or_insert_with(|| label.text.to_owned());
+                            self.program.labels.push((statements, label.text.to_owned()));
                         }
                         statements += u32::from(line.statement.is_some());
                     }
@@ -169,18 +182,24 @@ impl<'s> Linker<'s> {
             self.statement(statement, function);
         }
         self.check_end(function);
-        let is_strict = self.program.standard.is_strict();
-        let initial = |is_assigned: bool| if is_strict && !is_assigned { Value::Unbound } else { Value::Unwritten };
+        let mut variables = IndexMap::new();
+        let mut bound_variables = 0;
+        for (&name, &is_assigned) in &self.variables {
+            if is_assigned || !self.program.standard.is_strict() {
+                variables.insert(name.to_owned(), Value::Unwritten);
+                bound_variables += 1;
+            } else {
+                variables.insert(name.to_owned(), Value::Unbound(self.program.texts.len() as u32));
+                self.program.texts.push(name.to_owned());
+            }
+        }
         self.program.functions.push(Function {
             name: function.name.text.to_owned(),
             span: function.name.span,
             statements: start..self.program.statements.len() as u32,
             parameters: function.parameters.len(),
-            variables: self
-                .variables
-                .iter()
-                .map(|(&name, &is_assigned)| (name.to_owned(), initial(is_assigned)))
-                .collect(),
+            variables,
+            bound_variables,
             sizes: function.sizes,
         });
     }
@@ -189,7 +208,7 @@ impl<'s> Linker<'s> {
     fn check_end(&mut self, function: &syntax::Function<'s>) {
         let name = function.name.text;
         match (function.body.last(), self.program.statements.last()) {
-            (Some(syntax::Line { statement: Some(last), .. }), Some(linked)) if !linked.action.ends_block() => {
+            (Some(syntax::Line { statement: Some(last), .. }), Some(linked)) if !linked.action.is_jump_or_error() => {
                 let error = Diagnostic::error(format!("function `{name}` can fall off its end"))
                     .at(last.span, "its last instruction");
                 self.reports.push(error.help("end it with `ret`, `goto` or `Error`"));

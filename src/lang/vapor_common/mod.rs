@@ -14,8 +14,14 @@ macro_rules! impl_machine {
     (call: $call:expr, join: $join:expr) => {
         use $crate::lang::vapor_common::state::Redex;
         use $crate::lang::vapor_common::view::{self as shared, VaporMachine};
-        use $crate::machine::{Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place, View};
+        use $crate::machine::{Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place, RuleId, View};
         use $crate::source::Span;
+
+        const NESTING_RULES: shared::NestingRules = shared::NestingRules {
+            call: RuleId($call as u8),
+            join: RuleId($join as u8),
+            no_steps: RuleId(Rule::NoSteps as u8),
+        };
 
         impl Machine for State<'_> {
             type Rule = Rule;
@@ -39,7 +45,7 @@ macro_rules! impl_machine {
             }
 
             fn redex(&self) -> Redex {
-                self.core.redex(self.variables())
+                shared::redex(self)
             }
 
             fn span(&self) -> Span {
@@ -55,7 +61,7 @@ macro_rules! impl_machine {
             }
 
             fn view(&self, fired: Option<&Fired<Self>>, view: &mut View) {
-                self.describe(fired.map(|fired| &fired.redex), view);
+                shared::describe(self, fired.map(|fired| &fired.redex), view);
             }
 
             fn conditions(&self, fired: &Fired<Self>) -> Vec<String> {
@@ -75,7 +81,7 @@ macro_rules! impl_machine {
             }
 
             fn derive_before(&self, deriver: &mut dyn Deriver) {
-                shared::derive_before(self, $call.into(), $join.into(), deriver);
+                shared::derive_before(self, NESTING_RULES, deriver);
             }
 
             fn derive_after(&self, fired: &Fired<Self>, deriver: &mut dyn Deriver) {
@@ -83,7 +89,7 @@ macro_rules! impl_machine {
             }
 
             fn derive_final(&self, deriver: &mut dyn Deriver) {
-                shared::derive_final(self, $join.into(), deriver);
+                shared::derive_final(self, NESTING_RULES, deriver);
             }
         }
     };

@@ -1,4 +1,5 @@
-//! The catalogue of the rules beyond the paper. They are the same in both languages, and each does what vapor.jar does.
+//! The catalogue of the rules beyond the paper. They are the same in both languages. Each extension does what
+//! vapor.jar does.
 
 /// The extension rules for operators.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +16,9 @@ macro_rules! catalogue_with_extensions {
     ($e:literal, $s:literal; $($rules:tt)*) => {
         $crate::machine::rule::catalogue! {
             $($rules)*
+
+            NoSteps = "no-steps", Implied, "A run of no steps. A call needs it for its premise if the callee begins with `ret`.",
+                [] => concat!("(G, H, ", $e, $s, "b) ↦ (G, H, ", $e, $s, "b)"), is_step false;
 
             If0Address = "if0-address", Extension, "An address, a label or a string is not 0. Every null check needs this.",
                 [concat!($e, "*(o) is not an integer")]
@@ -48,7 +52,7 @@ macro_rules! catalogue_with_extensions {
                 [concat!($e, "*(o) = 0")]
                 => concat!("(G, H, ", $e, $s, "id = HeapAllocZ(o)  b′) ↦ (G, H, ", $e, "·[id ↦ 0]", $s, "b′)");
             GotoComputed = "goto-computed", Extension, "Jumps to a label that is held as a value.",
-                [concat!($e, "*(id) = l"), "G(l) = b′", "l b′ and the goto are in the same function"]
+                [concat!($e, "*(id) = l"), "G(l) = b′", "l b′ and goto id are in the body of the same function"]
                 => concat!("(G, H, ", $e, $s, "goto id) ↦ (G, H, ", $e, $s, "b′)");
             DebugPrint = "debug-print", Extension, "Prints any values on one line, as vapor.jar writes them.",
                 [concat!("display ", $e, "*(o₁) … ", $e, "*(oₙ) on the screen")]

@@ -45,7 +45,7 @@ pub fn operate(op: Operator, operands: Pair) -> Option<(OperatorRule, Value)> {
 /// Whether a branch takes the value for zero. Anything that is not an integer counts as non-zero.
 #[inline(always)]
 pub fn is_zero(v: Word) -> Option<bool> {
-    (v != Word::UNWRITTEN && v != Word::UNBOUND).then_some(v == Word::ZERO)
+    if v.is_undefined() { None } else { Some(v == Word::ZERO) }
 }
 
 impl Core<'_> {
@@ -188,9 +188,9 @@ pub fn as_jar(core: &Core<'_>, operands: &[Operand], variables: &[Word]) -> Stri
         Address(l, c) if core.heap.is_segment(l) => format!("<{}>{c:+}", program.segments[l as usize].name),
         Address(l, c) => format!("<Heap.{}>{c:+}", core.heap.number(l)),
         Value::Function(function) => format!("@{}", program.functions[function as usize].name),
-        Value::Code(pc) => format!("@{}/{}", program.function_at(pc).name, program.labels[&pc]),
+        Value::Code(pc) => format!("@{}/{}", program.function_at(pc).name, program.label_at(pc)),
         Value::Text(text) => format!("\"{}\"", program.texts[text as usize].replace('\\', "\\\\").replace('"', "\\\"")),
-        Value::Unwritten | Value::Unbound => "?".to_owned(),
+        Value::Unwritten | Value::Unbound(_) => "?".to_owned(),
     };
     operands.iter().map(one).collect::<Vec<_>>().join(" ")
 }

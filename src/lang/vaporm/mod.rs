@@ -17,8 +17,9 @@ pub use threaded::Threaded;
 use view::conventions::Conventions;
 
 use super::vapor_common::ast::Standard;
+use super::vapor_common::check::note_unrunnable;
 use super::vapor_common::impl_machine;
-use crate::machine::{self, Language, Limits, Run};
+use crate::machine::{self, Language, Limits, Options, Run};
 use crate::source::Diagnostic;
 
 pub static LANGUAGE: Language = Language {
@@ -30,10 +31,18 @@ pub static LANGUAGE: Language = Language {
     has_congruence_rules: false,
     joins_files: false,
     load: |sources, request| {
-        let program = load(&sources.files()[0], Standard::of(request.options))?;
+        let mut program = load(&sources.files()[0], standard(request.options))?;
+        program.linked.warnings.extend(note_unrunnable(request.options, RULES, STORE));
         Ok(Box::new(Loaded { program, checks_conventions: request.options.conventions }))
     },
 };
+
+/// The one repaired rule that can run as printed.
+static STORE: &machine::Rule = &RULES[Rule::R33 as usize];
+
+pub fn standard(options: &Options) -> Standard {
+    Standard::of(options, STORE)
+}
 
 struct Loaded {
     program: Program,

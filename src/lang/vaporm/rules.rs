@@ -23,7 +23,8 @@ crate::lang::vapor_common::rules::catalogue_with_extensions! {
     R28 = "28", Document, "An integer that is not smaller gives 0.",
         ["R*(o₁) = c₁", "R*(o₂) = c₂", "c₁ ≥ c₂"] => "(G, H, R, S, id = LtS(o₁ o₂)  b′) ↦ (G, H, R·[id ↦ 0], S, b′)";
     R29 = "29", Document, "Loads a word from the heap or from a constant.",
-        ["R*(id′) = (l, c′)", "c ≥ 0 and c is divisible by 4", "H(l) or else G(l) = ⟨v₀, v₄, …, v_{c′+c}, …, vₙ⟩", "c′+c ≤ n"]
+        ["R*(id′) = (l, c′)", "c ≥ 0 and c is divisible by 4",
+         "H(l) = ⟨v₀, v₄, …, v_{c′+c}, …, vₙ⟩ or else G(l) = ⟨v₀, v₄, …, v_{c′+c}, …, vₙ⟩", "c′+c ≤ n"]
         => "(G, H, R, S, id = [id′+c]  b′) ↦ (G, H, R·[id ↦ v_{c′+c}], S, b′)";
     R30 = "30", Document, "Loads a word of `in`.",
         ["S = S′ ⊙ t_{in} ⊙ t_{local} ⊙ t_{out}", "t_{in} = ⟨vₘ … v_c … v₁, v₀⟩"]
@@ -36,10 +37,10 @@ crate::lang::vapor_common::rules::catalogue_with_extensions! {
         => "(G, H, R, S, id = local[c]  b′) ↦ (G, H, R·[id ↦ v_c], S, b′)";
     R33 = "33", Repaired, "Stores a word. As printed it tests c′+c but stores at c, so a store and a load through one address would miss each other.",
         ["R*(id) = (l, c′)", "c ≥ 0 and c is divisible by 4", "H(l) = ⟨v₀, v₄, …, vₙ⟩",
-         "t′ = ⟨v₀, …, v_{c′+c−4}, R*(id′), v_{c′+c+4}, …, vₙ⟩", "c′+c ≤ n"]
+         "t′ = ⟨v₀, v₄, …, v_{c′+c−4}, R*(id′), v_{c′+c+4}, …, vₙ⟩", "c′+c ≤ n"]
         => "(G, H, R, S, [id+c] = id′  b′) ↦ (G, H[l ↦ t′], R, S, b′)",
         printed ["R*(id) = (l, c′)", "c ≥ 0 and c is divisible by 4", "H(l) = ⟨v₀, v₄, …, vₙ⟩",
-                 "t′ = ⟨v₀, …, v_{c−4}, R*(id′), v_{c+4}, …, vₙ⟩", "c′+c ≤ n"]
+                 "t′ = ⟨v₀, v₄, …, v_{c−4}, R*(id′), v_{c+4}, …, vₙ⟩", "c′+c ≤ n"]
         => "(G, H, R, S, [id+c] = id′  b′) ↦ (G, H[l ↦ t′], R, S, b′)";
     R34 = "34", Repaired, "Stores a word of `in`. As printed it rebuilds on S, not S′, so each store would grow the stack.",
         ["S = S′ ⊙ t_{in} ⊙ t_{local} ⊙ t_{out}", "t_{in} = ⟨vₘ … v_c … v₁, v₀⟩", "t′_{in} = ⟨vₘ … R*(id) … v₁, v₀⟩"]
@@ -57,7 +58,8 @@ crate::lang::vapor_common::rules::catalogue_with_extensions! {
         printed ["S = S′ ⊙ t_{in} ⊙ t_{local} ⊙ t_{out}", "t_{local} = ⟨vₘ … v_c … v₁, v₀⟩", "t′_{local} = ⟨vₘ … R*(id) … v₁, v₀⟩"]
         => "(G, H, R, S, local[c] = id  b′) ↦ (G, H, R, S ⊙ t_{in} ⊙ t′_{local} ⊙ t_{out}, b′)";
     R37 = "37", Document, "`if0` jumps at 0.",
-        ["R*(o) = 0", "G(l) = b″", "l b″ and the if0 are in the same function"] => "(G, H, R, S, if0 o goto l  b′) ↦ (G, H, R, S, b″)";
+        ["R*(o) = 0", "G(l) = b″", "l b″ and if0 o goto l are in the body of the same function"]
+        => "(G, H, R, S, if0 o goto l  b′) ↦ (G, H, R, S, b″)";
     R38 = "38", Document, "`if0` goes on at any other integer.",
         ["R*(o) = c", "c ≠ 0"] => "(G, H, R, S, if0 o goto l  b′) ↦ (G, H, R, S, b′)";
     R39 = "39", Document, "Calls a function. Its premise is a whole run, so it takes two steps: into the callee, and back.",
@@ -73,7 +75,7 @@ crate::lang::vapor_common::rules::catalogue_with_extensions! {
         ["display s on the screen and stop execution"] => "(G, H, R, S, Error(s)  b′)",
         printed ["display s on the screen and stop execution"] => "(G, H, R, S, Error(s)  b′) ↦ (G, H, R, S, b′)";
     R43 = "43", Document, "Jumps.",
-        ["G(l) = b′", "l b′ and the goto are in the same function"] => "(G, H, R, S, goto l) ↦ (G, H, R, S, b′)";
+        ["G(l) = b′", "l b′ and goto l are in the body of the same function"] => "(G, H, R, S, goto l) ↦ (G, H, R, S, b′)";
     R44 = "44", Document, "Joins steps into a run. It is never a step itself.",
         ["(G, H, R, S, b) ↦ (G′, H′, R′, S′, b′)", "(G′, H′, R′, S′, b′) ↦ (G″, H″, R″, S″, b″)"]
         => "(G, H, R, S, b) ↦ (G″, H″, R″, S″, b″)", is_step false;

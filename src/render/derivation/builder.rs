@@ -251,7 +251,9 @@ impl Deriver for Builder {
     fn close(&mut self, rule: RuleId, _: &dyn Fn(&mut View), _: &dyn Fn() -> Vec<String>) {
         let closed = Some(self.event());
         let Some(mut open) = self.pop() else { return };
-        if open.premises.len() < 2 && !self.rules[rule.index()].is_step {
+        let Rule { is_step, form, .. } = &self.rules[rule.index()];
+        let joins_steps = !is_step && !form.premises.is_empty();
+        if joins_steps && open.premises.len() < 2 {
             self.judgments -= 1;
             if let Some(only) = open.premises.pop() {
                 self.add(only);

@@ -4,7 +4,7 @@ use super::comparison::Side;
 use super::listing::Listing;
 use super::lockstep::{Holder, Lockstep, Mismatch};
 use super::provenance::{Location, Write};
-use crate::lang::vapor_common::ast::{Action, Operand, Standard, Value};
+use crate::lang::vapor_common::ast::{Action, Operand, Value};
 use crate::lang::vapor_common::view;
 use crate::lang::vapor_common::view::VaporMachine;
 use crate::lang::vaporm::Cell;
@@ -23,9 +23,8 @@ pub fn divergence(sides: &[Side<'_>; 2], options: &Options, limits: &Limits, lis
     let sides = [find(&vapor::LANGUAGE)?, find(&vaporm::LANGUAGE)?];
     let sources = sides.map(|side| &side.loaded.sources);
     let fuel = sides.map(|side| side.run.steps());
-    let standard = Standard::of(options);
-    let source = vapor::load(&sources[0].files()[0], standard).ok()?;
-    let target = vaporm::load(&sources[1].files()[0], standard).ok()?;
+    let source = vapor::load(&sources[0].files()[0], vapor::standard(options)).ok()?;
+    let target = vaporm::load(&sources[1].files()[0], vaporm::standard(options)).ok()?;
     let start = || Lockstep::new(&source, &target, limits, fuel);
     let divergence = start().find_divergence()?;
 

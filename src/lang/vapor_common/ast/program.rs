@@ -30,9 +30,10 @@ pub struct Linked {
     pub operands: Vec<Operand>,
     pub functions: Vec<Function>,
     pub segments: Vec<Segment>,
+    /// The strings, and the names of `Value::Unbound`.
     pub texts: Vec<String>,
-    /// The first label of each statement that has one.
-    pub labels: IndexMap<u32, String>,
+    /// The labels of blocks, each with its statement, in the order of the text.
+    pub labels: Vec<(u32, String)>,
     /// `None` only for vapor.jar, which parses a program that it could not start.
     pub entry: Option<u32>,
     pub warnings: Vec<Diagnostic>,
@@ -48,6 +49,8 @@ pub struct Function {
     pub parameters: usize,
     /// Vapor's variables, parameters first, with their values in `E^init`.
     pub variables: IndexMap<String, Value>,
+    /// How many of the variables E has. Under `--strict` it lacks the last ones, which are never assigned.
+    pub bound_variables: usize,
     /// The sizes of Vapor-M's `in`, `out` and `local`.
     pub sizes: [u32; 3],
 }
@@ -101,7 +104,7 @@ pub enum Action {
 
 impl Action {
     /// Whether control never reaches the next statement from it.
-    pub fn ends_block(self) -> bool {
+    pub fn is_jump_or_error(self) -> bool {
         matches!(self, Self::Goto(_) | Self::GotoComputed | Self::Return | Self::Error)
     }
 }
@@ -169,6 +172,16 @@ impl Linked {
             Dialect::Vapor => self.function_at(pc).variables.get_index_of(name).map(|index| index as u32),
             Dialect::VaporM => register(name),
         }
+    }
+
+    /// The labels of the statement at `pc`.
+    pub fn labels_at(&self, pc: u32) -> impl Iterator<Item = &str> {
+        let first = self.labels.partition_point(|(at, _)| *at < pc);
+        self.labels[first..].iter().take_while(move |(at, _)| *at == pc).map(|(_, label)| label.as_str())
+    }
+
+    pub fn label_at(&self, pc: u32) -> &str {
+        self.labels_at(pc).next().unwrap_or_default()
     }
 
     pub fn text_of(&self, statement: &Statement) -> &str {

@@ -1,6 +1,6 @@
 //! Which language a program is in, and whose rules it is held to.
 
-use crate::machine::Options;
+use crate::machine::{Options, Rule};
 
 /// Which of the two languages.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,8 +28,9 @@ pub enum Standard {
 }
 
 impl Standard {
-    pub fn of(options: &Options) -> Self {
-        let as_printed = options.as_printed.is_any();
+    /// `store` is rule (11) or (33), the only one that can run as printed.
+    pub fn of(options: &Options, store: &Rule) -> Self {
+        let as_printed = options.as_printed.includes(store);
         if options.strict { Self::Paper { as_printed } } else { Self::Both { as_printed } }
     }
 

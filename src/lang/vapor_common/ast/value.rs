@@ -14,8 +14,9 @@ pub enum Value {
     Text(u32),
     /// A zero that nobody wrote. The paper starts with these; vapor.jar has its undefined value instead.
     Unwritten,
-    /// Under `--strict`, a name that its function never assigns: the paper gives it no value.
-    Unbound,
+    /// Under `--strict`, a name that its function never assigns. It is not in E, so E* gives the name itself. The
+    /// index is that of its text.
+    Unbound(u32),
 }
 
 impl Value {
@@ -42,7 +43,6 @@ const FIRST_BLOCK: u32 = 6;
 impl Word {
     pub const ZERO: Self = Self::of(Value::Int(0));
     pub const UNWRITTEN: Self = Self::of(Value::Unwritten);
-    pub const UNBOUND: Self = Self::of(Value::Unbound);
 
     #[inline(always)]
     pub const fn of(v: Value) -> Self {
@@ -53,7 +53,7 @@ impl Word {
             Value::Code(l) => (CODE, l),
             Value::Text(s) => (TEXT, s),
             Value::Unwritten => (UNWRITTEN, 0),
-            Value::Unbound => (UNBOUND, 0),
+            Value::Unbound(name) => (UNBOUND, name),
         };
         Self((kind as u64) << 32 | number as u64)
     }
@@ -67,7 +67,7 @@ impl Word {
             CODE => Value::Code(number),
             TEXT => Value::Text(number),
             UNWRITTEN => Value::Unwritten,
-            UNBOUND => Value::Unbound,
+            UNBOUND => Value::Unbound(number),
             block => Value::Address(block - FIRST_BLOCK, number.cast_signed()),
         }
     }
@@ -75,6 +75,11 @@ impl Word {
     #[inline(always)]
     pub fn integer(self) -> Option<i32> {
         (self.0 >> 32 == u64::from(INT)).then_some(self.0 as i32)
+    }
+
+    #[inline(always)]
+    pub fn is_undefined(self) -> bool {
+        matches!((self.0 >> 32) as u32, UNWRITTEN | UNBOUND)
     }
 
     #[inline(always)]

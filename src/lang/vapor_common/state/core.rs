@@ -18,6 +18,8 @@ pub const STOPPED: u32 = u32::MAX;
 pub struct Redex {
     pub pc: u32,
     pub values: [Value; 2],
+    /// What a store, or the return to a caller, is about to replace.
+    pub overwritten: Value,
 }
 
 #[derive(Clone, Debug)]
@@ -86,11 +88,9 @@ impl<'p> Core<'p> {
         matches!(self.stopped, Some((_, Halt::Final)))
     }
 
-    pub fn redex(&self, variables: &[Word]) -> Redex {
-        Redex {
-            pc: self.at(),
-            values: [0, 1].map(|index| self.program.operand(self.statement(), index).value_in(variables)),
-        }
+    /// The values of the next statement's first two operands.
+    pub fn operand_values(&self, variables: &[Word]) -> [Value; 2] {
+        [0, 1].map(|index| self.program.operand(self.statement(), index).value_in(variables))
     }
 
     pub fn frame(&self, pc: u32) -> Frame<'p> {
@@ -104,7 +104,7 @@ impl<'p> Core<'p> {
 
     /// The text of the `Error` that stopped the machine.
     pub fn error_text(&self, variables: &[Word]) -> Option<&'p str> {
-        match self.redex(variables).values {
+        match self.operand_values(variables) {
             [Value::Text(text), _] if self.has_failed() => Some(&self.program.texts[text as usize]),
             _ => None,
         }

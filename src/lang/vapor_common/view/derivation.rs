@@ -1,55 +1,44 @@
-//! Side conditions, and how steps nest into the premises of (14) and (39).
+//! How steps nest into the premises of (14) and (39).
 
+use super::conditions::conditions;
 use super::inspect::VaporMachine;
-use super::values::text;
-use crate::lang::vapor_common::ast::Value::{self, Address, Int};
-use crate::lang::vapor_common::ast::{Action, Operator};
-use crate::lang::vapor_common::state::Redex;
+use super::state::{Globals, configuration};
+use crate::lang::vapor_common::ast::Action;
 use crate::machine::{Deriver, Fired, RuleId, View};
 
-/// The side conditions of the step that has just been taken from `last`.
-pub fn conditions<'p>(machine: &impl VaporMachine<'p>, last: &Redex) -> Vec<String> {
-    let core = machine.core();
-    let program = core.program;
-    let statement = core.program.statement(last.pc);
-    let lookup = program.dialect.pick("E*", "R*");
-    let read = program.operands(statement).iter().zip(last.values);
-    let read =
-        read.filter_map(|(o, v)| Some(format!("{lookup}({}) = {}", program.id_name(last.pc, o.id()?), text(core, v))));
-    let mut conditions: Vec<String> = read.collect();
-    conditions.dedup();
-    let as_int = |v: Value| if v == Value::Unwritten { Int(0) } else { v };
-    conditions.extend(match (statement.action, last.values.map(as_int)) {
-        (Action::Operate(Operator::Eq), [Int(c1), Int(c2)]) => {
-            Some(format!("{c1} {} {c2}", if c1 == c2 { "=" } else { "≠" }))
-        }
-        (Action::Operate(Operator::LtS), [Int(c1), Int(c2)]) => {
-            Some(format!("{c1} {} {c2}", if c1 < c2 { "<" } else { "≥" }))
-        }
-        (Action::Load(c) | Action::Store(c), [Address(l, c1), _]) => {
-            Some(format!("c′+c = {} ≤ {} = n", c1.wrapping_add(c), core.heap.words(l).len() * 4 - 4))
-        }
-        (Action::Print, [Int(c), _]) => Some(format!("display {c}")),
-        _ => None,
-    });
-    conditions
+/// A language's rules that are about whole runs.
+#[derive(Clone, Copy)]
+pub struct NestingRules {
+    pub call: RuleId,
+    pub join: RuleId,
+    pub no_steps: RuleId,
 }
 
 /// Each active call has two open judgments: the step that made it, by (14) or (39), and the callee's run, which
 /// `join` concludes. The entry has only its run.
-pub fn derive_before<'p>(machine: &impl VaporMachine<'p>, call: RuleId, join: RuleId, deriver: &mut dyn Deriver) {
-    let state = |view: &mut View| machine.view(None, view);
+pub fn derive_before<'p>(machine: &impl VaporMachine<'p>, rules: NestingRules, deriver: &mut dyn Deriver) {
+    let core = machine.core();
+    let state = |view: &mut View| configuration(machine, None, Globals::Segments, view);
     let open = 2 * machine.depth() - 1;
     // More than the run itself is missing only when the derivation starts inside calls.
     for missing in deriver.open_judgments()..open {
-        deriver.open("↦", if missing + 1 == open { &state } else { &|view| view.put("…") });
-        deriver.expect(if missing % 2 == 0 { join } else { call });
+        if open == 1 {
+            deriver.open("↦", &|view| configuration(machine, None, Globals::All, view));
+        } else if missing + 1 == open {
+            deriver.open("↦", &state);
+        } else {
+            deriver.open("↦", &|view| view.put("…"));
+        }
+        deriver.expect(if missing % 2 == 0 { rules.join } else { rules.call });
     }
-    match machine.core().statement().action {
-        Action::Return => deriver.close(join, &state, &Vec::new),
+    match core.statement().action {
+        Action::Return => {
+            let is_first = core.at() == core.program.function_at(core.at()).statements.start;
+            deriver.close(if is_first { rules.no_steps } else { rules.join }, &state, &Vec::new);
+        }
         Action::Call => {
             deriver.open("↦", &state);
-            deriver.expect(call);
+            deriver.expect(rules.call);
         }
         _ => deriver.open("↦", &state),
     }
@@ -60,13 +49,17 @@ pub fn derive_after<'p, M: VaporMachine<'p>>(machine: &M, fired: &Fired<M>, deri
     match machine.core().program.statement(fired.redex.pc).action {
         Action::Call => {}
         Action::Error => deriver.close(fired.rule.into(), &|view| view.put("stop"), &conditions),
-        _ => deriver.close(fired.rule.into(), &|view| machine.view(Some(fired), view), &conditions),
+        _ => deriver.close(
+            fired.rule.into(),
+            &|view| configuration(machine, Some(&fired.redex), Globals::Segments, view),
+            &conditions,
+        ),
     }
 }
 
 /// After `Error` the calls that are active never conclude.
-pub fn derive_final<'p>(machine: &impl VaporMachine<'p>, join: RuleId, deriver: &mut dyn Deriver) {
+pub fn derive_final<'p>(machine: &impl VaporMachine<'p>, rules: NestingRules, deriver: &mut dyn Deriver) {
     if !machine.core().has_failed() && deriver.open_judgments() > 0 {
-        deriver.close(join, &|view| machine.view(None, view), &Vec::new);
+        deriver.close(rules.join, &|view| configuration(machine, None, Globals::Segments, view), &Vec::new);
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::lang::vapor_common::ast::{Region, Value, Word};
 use crate::lang::vapor_common::state::{Core, Redex};
-use crate::machine::Machine;
+use crate::machine::{Machine, View};
 
 /// What tools that know these two languages can ask of either machine.
 pub trait VaporMachine<'p>: Machine<Redex = Redex> {
@@ -17,6 +17,13 @@ pub trait VaporMachine<'p>: Machine<Redex = Redex> {
     /// The index in Vapor-M's whole stack of a slot of the innermost call, and its value.
     fn slot(&self, _region: Region, _c: u32) -> Option<(usize, Value)> {
         None
+    }
+
+    /// Describes what lies between H and b: E, or R and S.
+    fn describe_variables(&self, last: Option<&Redex>, view: &mut View);
+
+    fn operand_values(&self) -> [Value; 2] {
+        self.core().operand_values(self.variables())
     }
 
     fn variables(&self) -> &[Word] {

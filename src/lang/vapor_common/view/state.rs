@@ -2,20 +2,21 @@
 
 use std::ops::Range;
 
+use super::code;
 use super::inspect::VaporMachine;
 use super::values::{label, value};
 use crate::lang::vapor_common::ast::Value::Address;
-use crate::lang::vapor_common::ast::{Action, Dialect, Statement, Word};
-use crate::lang::vapor_common::state::{Core, Redex};
+use crate::lang::vapor_common::ast::{Action, Dialect, Word};
+use crate::lang::vapor_common::state::Redex;
 use crate::machine::{Detail, Part, Picked, Role, Shape, View};
-use crate::source::text::visible;
 
 static GLOBALS: Part = Part { key: "globals", symbol: "G", shape: Shape::Map };
 static HEAP: Part = Part { key: "heap", symbol: "H", shape: Shape::Map };
+static CALLERS: Part = Part { key: "callers", symbol: "calls", shape: Shape::List };
 static BLOCK: Part = Part { key: "block", symbol: "b", shape: Shape::Term };
 
 /// How far a view looks for values worth showing, so that its cost is bounded.
-const VARIABLES_SEARCHED: usize = 64;
+const MAX_VARIABLES_SEARCHED: usize = 64;
 
 /// What the last step wrote, besides Vapor-M's stack and a callee's parameters.
 #[derive(Clone, Copy, Default)]
@@ -76,59 +77,139 @@ pub fn block<'p>(machine: &impl VaporMachine<'p>, l: u32, written: Written, view
 
 /// The block and word that the next step loads or stores.
 fn next_word<'p>(machine: &impl VaporMachine<'p>) -> Option<(u32, usize)> {
-    match (machine.core().statement().action, machine.redex().values[0]) {
+    match (machine.core().statement().action, machine.operand_values()[0]) {
         (Action::Load(c) | Action::Store(c), Address(l, c1)) => Some((l, c1.wrapping_add(c).max(0) as usize / 4)),
         _ => None,
     }
 }
 
-/// `(G, H, `
-pub fn globals_and_heap<'p>(machine: &impl VaporMachine<'p>, written: Written, view: &mut View) {
-    let core = machine.core();
-    let heap = &core.heap;
-    let segments = core.program.segments.len();
-    let touched = written.block.or(next_word(machine).map(|(l, _)| (l, None))).map(|(l, _)| l);
-    let written_segment = written.block.map(|(l, _)| l as usize).filter(|&l| l < segments);
-    view.put("(");
-    if is_detailed(view) && segments > 0 || written_segment.is_some() {
-        view.part(&GLOBALS, |view| {
-            view.put("[");
-            let shown = view
-                .pick(segments, touched.map(|l| l as usize))
-                .filter(|&l| Some(l) == written_segment || written_segment.is_none());
-            view.some_of(segments, shown, ", ", |view, l| block(machine, l as u32, written, view));
-            view.put("]");
-        });
-    } else {
-        view.put("G");
+/// How much of G a view shows under `--full`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Globals {
+    /// The segments, which a run can change.
+    Segments,
+    /// Also the functions and their blocks. They never change, so only a run's first state has them.
+    All,
+}
+
+/// A state of a trace. Under `--full` it has the states that wait for its calls to return, since they decide the step
+/// after a `ret`.
+pub fn describe<'p>(machine: &impl VaporMachine<'p>, last: Option<&Redex>, view: &mut View) {
+    configuration(machine, last, if last.is_none() { Globals::All } else { Globals::Segments }, view);
+    if view.detail() != Detail::Full {
+        return;
     }
+    let program = machine.core().program;
+    let callers = machine.depth() - 1;
+    if callers > 0 {
+        view.put(" called from ");
+        view.part(&CALLERS, |view| {
+            view.only(callers, (0..callers).rev(), ", ", |view, call| {
+                view.mark(Role::Item, |view| {
+                    view.put("(");
+                    if program.dialect == Dialect::Vapor {
+                        caller_variables(machine, call, view);
+                    }
+                    code::rest_of_block(program, machine.pc_of(call), view);
+                    view.put(")");
+                });
+            });
+        });
+    }
+    if machine.core().has_failed() {
+        view.put(" stopped");
+    }
+}
+
+fn caller_variables<'p>(machine: &impl VaporMachine<'p>, call: usize, view: &mut View) {
+    let core = machine.core();
+    let function = core.program.function_at(machine.pc_of(call));
+    view.put("[");
+    for (id, name) in function.variables.keys().take(function.bound_variables).enumerate() {
+        view.put(if id > 0 { ", " } else { "" });
+        view.put(name);
+        view.put(" ↦ ");
+        value(core, machine.variables_of(call)[id].value(), view);
+    }
+    view.put("], ");
+}
+
+/// `(G, H, E, b)`, or `(G, H, R, S, b)`.
+pub fn configuration<'p>(machine: &impl VaporMachine<'p>, last: Option<&Redex>, shown: Globals, view: &mut View) {
+    let core = machine.core();
+    let written = written(machine, last);
+    let touched = written.block.map(|(l, _)| l).or_else(|| next_word(machine).map(|(l, _)| l));
+    view.put("(");
+    globals(machine, written, touched, shown, view);
     view.put(", ");
-    view.part(&HEAP, |view| {
-        let touched = touched.filter(|&l| !heap.is_segment(l));
-        let mut shown = 0;
-        let mut show = |l: u32, view: &mut View| {
-            view.put(if shown == 0 { "[" } else { ", " });
-            block(machine, l, written, view);
-            shown += 1;
-        };
-        if is_detailed(view) {
-            let live = heap.live_blocks();
-            let position = |l: u32| live.partition_point(|&older| heap.number(older) < heap.number(l));
-            let picked = view.pick(live.len(), near_blocks(machine, touched).into_iter().map(position));
-            for index in picked {
-                show(live[index], view);
+    view.part(&HEAP, |view| heap(machine, written, touched, view));
+    view.put(", ");
+    machine.describe_variables(last, view);
+    view.put(", ");
+    view.column();
+    view.part(&BLOCK, |view| code::rest_of_block(core.program, core.at(), view));
+    view.put(")");
+}
+
+fn globals<'p>(
+    machine: &impl VaporMachine<'p>,
+    written: Written,
+    touched: Option<u32>,
+    shown: Globals,
+    view: &mut View,
+) {
+    let program = machine.core().program;
+    let segments = program.segments.len();
+    let is_full = view.detail() == Detail::Full;
+    let shows_code = is_full && shown == Globals::All;
+    let written_segment = written.block.map(|(l, _)| l as usize).filter(|&l| l < segments);
+    if !(shows_code || is_detailed(view) && segments > 0 || written_segment.is_some()) {
+        return view.put("G");
+    }
+    view.part(&GLOBALS, |view| {
+        view.put("[");
+        let picked = view.pick(segments, touched.map(|l| l as usize));
+        let picked = picked.filter(|&l| is_full || written_segment.is_none_or(|written| written == l));
+        view.some_of(segments, picked, ", ", |view, l| block(machine, l as u32, written, view));
+        if shows_code {
+            for (index, function) in program.functions.iter().enumerate() {
+                view.put(if segments + index > 0 { ", " } else { "" });
+                view.entry(None, |view| view.put(&function.name), |view| code::whole_function(program, function, view));
             }
-        } else if let Some(l) = touched {
-            show(l, view);
+            for (pc, label) in &program.labels {
+                view.put(", ");
+                view.entry(None, |view| view.put(label), |view| code::labelled_block(program, *pc, view));
+            }
         }
-        match (shown, heap.live_blocks().len() - shown) {
-            (0, 0) => view.put("[]"),
-            (0, others) => view.mark(Role::Elided(others), |view| view.put("H")),
-            (_, 0) => view.put("]"),
-            (_, others) => view.mark(Role::Elided(others), |view| view.put(", …]")),
-        }
+        view.put("]");
     });
-    view.put(", ");
+}
+
+fn heap<'p>(machine: &impl VaporMachine<'p>, written: Written, touched: Option<u32>, view: &mut View) {
+    let heap = &machine.core().heap;
+    let touched = touched.filter(|&l| !heap.is_segment(l));
+    let mut shown = 0;
+    let mut show = |l: u32, view: &mut View| {
+        view.put(if shown == 0 { "[" } else { ", " });
+        block(machine, l, written, view);
+        shown += 1;
+    };
+    if is_detailed(view) {
+        let live = heap.live_blocks();
+        let position = |l: u32| live.partition_point(|&older| heap.number(older) < heap.number(l));
+        let picked = view.pick(live.len(), near_blocks(machine, touched).into_iter().map(position));
+        for index in picked {
+            show(live[index], view);
+        }
+    } else if let Some(l) = touched {
+        show(l, view);
+    }
+    match (shown, heap.live_blocks().len() - shown) {
+        (0, 0) => view.put("[]"),
+        (0, others) => view.mark(Role::Elided(others), |view| view.put("H")),
+        (_, 0) => view.put("]"),
+        (_, others) => view.mark(Role::Elided(others), |view| view.put(", …]")),
+    }
 }
 
 /// The blocks of the heap that are nearest to the variables, breadth first, as many as a screen shows.
@@ -138,7 +219,7 @@ fn near_blocks<'p>(machine: &impl VaporMachine<'p>, first: Option<u32>) -> Vec<u
     let mut near: Vec<u32> = first.into_iter().collect();
     let mut values = machine.variables();
     for next in 0..max {
-        for &v in values.iter().take(VARIABLES_SEARCHED) {
+        for &v in values.iter().take(MAX_VARIABLES_SEARCHED) {
             if let Some((l, _)) = v.address()
                 && !heap.is_segment(l)
                 && !near.contains(&l)
@@ -158,16 +239,16 @@ fn near_blocks<'p>(machine: &impl VaporMachine<'p>, first: Option<u32>) -> Vec<u
 pub fn variables<'p>(machine: &impl VaporMachine<'p>, written: Range<usize>, view: &mut View) {
     let core = machine.core();
     let values = machine.variables();
-    let total = values.len();
     let program = core.program;
     let pc = core.at();
+    let total = program.dialect.pick(program.function_at(pc).bound_variables, values.len());
     let max = view.detail().entries();
     let read = program.operands(core.statement()).iter().take(max).filter_map(|o| Some(o.id()? as usize));
     let wanted = written.clone().take(max).chain(read);
     let shows_all = total < max || view.detail() == Detail::Full;
     // Few registers are in use at a time, but a compiler's function has scores of variables.
     let shows_others = is_detailed(view) || program.dialect == Dialect::VaporM;
-    let searched = if shows_others { total.min(VARIABLES_SEARCHED) } else { 0 };
+    let searched = if shows_others { total.min(MAX_VARIABLES_SEARCHED) } else { 0 };
     let wanted = wanted.chain((0..searched).filter(|&id| values[id] != Word::UNWRITTEN));
     let shown = if shows_all { Picked::all(total) } else { view.pick_only(total, wanted) };
     view.put("[");
@@ -181,35 +262,4 @@ pub fn variables<'p>(machine: &impl VaporMachine<'p>, written: Range<usize>, vie
         });
     });
     view.put("]");
-}
-
-/// `b)`: the next statement, and in a detailed view the rest of its block.
-pub fn rest_of_block(core: &Core<'_>, view: &mut View) {
-    view.column();
-    view.part(&BLOCK, |view| {
-        let max = if is_detailed(view) { view.detail().entries() / 4 } else { 1 };
-        for (count, statement) in core.program.statements[core.at() as usize..].iter().enumerate() {
-            if count == max {
-                return view.put(" …");
-            }
-            view.put(if count > 0 { "; " } else { "" });
-            view.bounded(view.detail().width(), |view| quote(core, statement, view));
-            if statement.action.ends_block() {
-                return;
-            }
-        }
-    });
-    view.put(")");
-}
-
-/// A statement as it is written. A comment inside it may hold anything.
-fn quote(core: &Core<'_>, statement: &Statement, view: &mut View) {
-    let text = core.program.text_of(statement);
-    let text = &text[..text.ceil_char_boundary(view.room().saturating_add(1))];
-    if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
-        return view.put(text);
-    }
-    for c in text.chars() {
-        view.put(if c.is_whitespace() { ' ' } else { visible(c) }.encode_utf8(&mut [0; 4]));
-    }
 }

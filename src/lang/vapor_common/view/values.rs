@@ -9,7 +9,7 @@ pub fn value(core: &Core<'_>, v: Value, view: &mut View) {
     match v {
         Int(c) => view.number(c),
         Value::Unwritten => view.put("0"),
-        Value::Unbound => view.put("unbound"),
+        Value::Unbound(name) => view.name(&program.texts[name as usize]),
         Address(l, 0) if core.heap.is_segment(l) => view.mark(Role::Pointer(l.into()), |view| label(core, l, view)),
         Address(l, c) => view.mark(Role::Pointer(l.into()), |view| {
             view.put("(");
@@ -19,7 +19,7 @@ pub fn value(core: &Core<'_>, v: Value, view: &mut View) {
             view.put(")");
         }),
         Value::Function(function) => view.name(&program.functions[function as usize].name),
-        Value::Code(pc) => view.name(&program.labels[&pc]),
+        Value::Code(pc) => view.name(program.label_at(pc)),
         Value::Text(text) => view.quoted(program.texts[text as usize].chars()),
     }
 }
@@ -52,7 +52,7 @@ pub fn described(core: &Core<'_>, v: Value) -> String {
         Value::Code(_) => "the label",
         Value::Text(_) => "the string",
         Value::Unwritten => return "a value that nobody wrote".to_owned(),
-        Value::Unbound => return "a name that is never assigned".to_owned(),
+        Value::Unbound(_) => return "a name that is never assigned".to_owned(),
     };
     format!("{kind} {}", text(core, v))
 }

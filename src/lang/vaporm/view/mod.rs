@@ -29,6 +29,12 @@ impl<'p> VaporMachine<'p> for State<'p> {
         self.callers.get(call).map_or(self.core.at(), |caller| caller.pc)
     }
 
+    fn describe_variables(&self, last: Option<&Redex>, view: &mut View) {
+        view.part(&REGISTER_FILE, |view| shared::variables(self, shared::written(self, last).ids(), view));
+        view.put(", ");
+        view.part(&STACK, |view| self.stack(self.written_slot(last), view));
+    }
+
     fn slot(&self, region: Region, c: u32) -> Option<(usize, Value)> {
         self.index(region, c).ok().map(|index| (index, self.s[index].value()))
     }
@@ -106,16 +112,6 @@ impl State<'_> {
         let region = Region::ALL.into_iter().find(|each| each.name() == region.trim())?;
         let slot = self.index(region, c.trim().parse().ok()?).ok()?;
         Some(Place::Local { depth: self.depth() - usize::from(region == Region::In), slot })
-    }
-
-    pub fn describe(&self, last: Option<&Redex>, view: &mut View) {
-        let written = shared::written(self, last);
-        shared::globals_and_heap(self, written, view);
-        view.part(&REGISTER_FILE, |view| shared::variables(self, written.ids(), view));
-        view.put(", ");
-        view.part(&STACK, |view| self.stack(self.written_slot(last), view));
-        view.put(", ");
-        shared::rest_of_block(&self.core, view);
     }
 
     pub fn find_place(&self, name: &str) -> Option<Place> {
