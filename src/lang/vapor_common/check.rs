@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::ast::{
     Action, Dialect, Function, Linked, Operand, Operator, Segment, Standard, Statement, Value, Word, register,
 };
-use super::syntax::{self, Declaration, Name, Parsed, lexer};
+use super::syntax::{self, Declaration, Name, Parsed, hints, lexer};
 use crate::machine::{AsPrinted, Options, Rule};
 use crate::source::text::counted;
 use crate::source::{Diagnostic, Rejection, Severity, SourceFile, Span};
@@ -45,6 +45,12 @@ pub fn link(file: &SourceFile, parsed: &Parsed<'_>, dialect: Dialect, standard: 
     for &(span, what) in &parsed.refused_by_jar {
         linker.beyond_jar(span, what, None);
     }
+    if !matches!(standard, Standard::Jar { reads_utf8: false, .. }) {
+        for &span in &parsed.refused_in_comments {
+            let what = format!("`{}` in a comment", file.text_of(span));
+            linker.beyond_jar(span, &what, Some("keep comments to ASCII".to_owned()));
+        }
+    }
     linker.define_labels(&parsed.declarations);
     for declaration in &parsed.declarations {
         match declaration {
@@ -77,6 +83,7 @@ struct Label {
     span: Span,
     /// The function that a block's label lies in.
     function: u32,
+    is_duplicate: bool,
 }
 
 struct Linker<'s> {
@@ -94,13 +101,12 @@ impl<'s> Linker<'s> {
     }
 
     /// Something that semrun takes and vapor.jar does not.
-    fn beyond_jar(&mut self, span: Span, what: &str, spelling: Option<String>) {
+    fn beyond_jar(&mut self, span: Span, what: &str, help: Option<String>) {
         let report = match self.program.standard {
             Standard::Jar { .. } => Diagnostic::error(format!("{what} is not allowed")),
             _ => Diagnostic::warning(format!("warning: vapor.jar does not take {what}")),
         };
-        let help = spelling.map(|spelling| format!("write `{spelling}`").into());
-        self.reports.push(Diagnostic { help, ..report.at(span, "") });
+        self.reports.push(Diagnostic { help: help.map(Box::from), ..report.at(span, "") });
     }
 
     /// Something that real files have and the paper's grammar does not.
@@ -136,8 +142,11 @@ impl<'s> Linker<'s> {
     }
 
     fn define(&mut self, name: Name<'s>, value: Value, function: u32) {
-        let first = self.labels.entry(name.text).or_insert(Label { value, span: name.span, function }).span;
+        let label =
+            self.labels.entry(name.text).or_insert(Label { value, span: name.span, function, is_duplicate: false });
+        let first = label.span;
         if first != name.span {
+            label.is_duplicate = true;
             let error = Diagnostic::error(format!("duplicate label `{}`", name.text));
             let error = error.at(name.span, "defined again here").at(first, "first defined here");
             self.reports.push(error.help("functions, segments and the labels of all functions share one name space"));
@@ -216,7 +225,14 @@ impl<'s> Linker<'s> {
             (Some(syntax::Line { statement: None, label: Some(label) }), _) => {
                 self.error(label.span, format!("label `{}` comes after the last instruction of `{name}`", label.text));
             }
-            (None, _) => self.error(function.name.span, format!("function `{name}` is empty")),
+            (None, _) => {
+                let mut error = Diagnostic::error(format!("function `{name}` is empty")).at(function.name.span, "");
+                let after_name = &self.program.source[function.name.span.end as usize..];
+                if after_name.lines().take(2).any(|line| line.contains('{')) {
+                    error = error.help("`{ … }` is a comment: a function's body has no braces");
+                }
+                self.reports.push(error);
+            }
             _ => {}
         }
     }
@@ -278,7 +294,10 @@ impl<'s> Linker<'s> {
                 Some(Label { value: Value::Function(_), .. }) => {
                     format!("a function is called with `call :{}`", name.text)
                 }
-                _ => format!("the built-ins are {}", BUILT_INS.map(|(each, ..)| each).join(", ")),
+                _ => match hints::for_built_in(name.text) {
+                    Some(hint) => hint.to_owned(),
+                    None => format!("the built-ins are {}", BUILT_INS.map(|(each, ..)| each).join(", ")),
+                },
             };
             self.reports
                 .push(Diagnostic::error(format!("unknown built-in `{}`", name.text)).at(name.span, "").help(help));
@@ -360,7 +379,7 @@ impl<'s> Linker<'s> {
 
     fn integer(&mut self, c: i32, span: Span) -> Value {
         if c == i32::MIN {
-            self.beyond_jar(span, "the literal -2147483648", Some("Sub(-2147483647 1)".to_owned()));
+            self.beyond_jar(span, "the literal -2147483648", Some("write `Sub(-2147483647 1)`".to_owned()));
         }
         Value::Int(c)
     }
@@ -384,9 +403,10 @@ impl<'s> Linker<'s> {
             self.reports
                 .push(Diagnostic::error(format!("undefined label `{}`", name.text)).at(name.span, "defined nowhere"));
         } else if matches!(operand, syntax::Operand::Name(_)) {
-            self.beyond_jar(name.span, "a label without its `:`", Some(format!(":{}", name.text)));
+            self.beyond_jar(name.span, "a label without its `:`", Some(format!("write `:{}`", name.text)));
         }
-        label
+        // It is not known which definition is meant, so any further error about it could be false.
+        label.filter(|label| !label.is_duplicate)
     }
 
     /// The statement that a jump leads to.
@@ -418,10 +438,9 @@ impl<'s> Linker<'s> {
         let id = register(name.text);
         if id.is_none() {
             let error = Diagnostic::error(format!("there is no register `{}`", name.text)).at(name.span, "");
-            self.reports
-                .push(error.help("Vapor-M has no variables, only $s0 to $s7, $t0 to $t8, $a0 to $a3, $v0 and $v1"));
+            self.reports.push(error.help(hints::for_register(name.text)));
         } else if !name.text.starts_with('$') {
-            self.beyond_jar(name.span, "a register without its `$`", Some(format!("${}", name.text)));
+            self.beyond_jar(name.span, "a register without its `$`", Some(format!("write `${}`", name.text)));
         }
         id.unwrap_or(0)
     }
@@ -443,7 +462,11 @@ impl<'s> Linker<'s> {
             self.error(span, format!("the run starts in `{}`, so it cannot take arguments", function.name));
         }
         if main.is_none() {
-            self.beyond_jar(span, "a program without a function `Main`", None);
+            self.beyond_jar(
+                span,
+                "a program without a function `Main`",
+                Some("name it `Main`, with a capital".to_owned()),
+            );
         }
         self.program.entry = Some(entry as u32);
     }

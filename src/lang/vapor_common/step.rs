@@ -1,7 +1,7 @@
 //! What both steppers call: the extension rules for operators, access to H, and the warnings about vapor.jar.
 
 use super::ast::Value::{self, Address, Code, Function, Int};
-use super::ast::{Operand, Operator, Pair, Word, operand};
+use super::ast::{Action, Operand, Operator, Pair, Word, operand};
 use super::rules::OperatorRule;
 use super::state::{Core, Hazard, JAR_DEPTH, Roots};
 use crate::machine::{Halt, Io};
@@ -68,7 +68,15 @@ impl Core<'_> {
             Diagnostic::warning(format!(
                 "warning: `{name}` holds a value that nobody wrote: 0 here, but undefined in vapor.jar"
             ))
-            .help("the paper starts every variable, register and stack slot at 0, and so does a bare `ret`'s result")
+            .help(match name.to_ascii_lowercase().as_str() {
+                "true" | "false" | "null" | "none" | "nil" => {
+                    "this is a variable's name: write 1 for true, and 0 for false and null"
+                }
+                _ if matches!(core.statement().action, Action::Call | Action::GotoComputed) => {
+                    "if this is meant as a label, define it, and write it with a `:` before it"
+                }
+                _ => "the paper starts every variable, register and stack slot at 0, and so does a bare `ret`'s result",
+            })
         });
         Word::ZERO
     }

@@ -33,7 +33,11 @@ pub fn main(words: &[std::ffi::OsString], streams: &mut Streams<'_>) -> io::Resu
     if let Err(error) = sources.read(&arguments.file, name.clone()) {
         return finish(streams, "", &printable(&format!("Error reading from file \"{name}\": {error}\n")), CANNOT_RUN);
     }
-    let standard = Standard::Jar { allows_debug_print: arguments.allows_debug_print, heap_bytes: arguments.max_heap };
+    let standard = Standard::Jar {
+        allows_debug_print: arguments.allows_debug_print,
+        heap_bytes: arguments.max_heap,
+        reads_utf8: has_utf8_locale(),
+    };
     // The heap is held to its quota of live bytes, which leaves only the host's memory to bound the process.
     let max_memory = host::max_state_bytes(Limits::default().max_memory.max(arguments.max_heap.saturating_mul(16)));
     let limits = Limits { max_depth: arguments.max_stack, max_memory, ..Limits::default() };
@@ -49,6 +53,13 @@ pub fn main(words: &[std::ffi::OsString], streams: &mut Streams<'_>) -> io::Resu
         })
     };
     loaded.unwrap_or_else(|rejection| finish(streams, "", &problems(&rejection, &sources), REJECTED))
+}
+
+/// Whether Java would read a file as UTF-8 here.
+fn has_utf8_locale() -> bool {
+    let mut settings = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().filter_map(|name| std::env::var(name).ok());
+    let locale = settings.find(|setting| !setting.is_empty()).unwrap_or_default().to_ascii_lowercase();
+    locale.contains("utf-8") || locale.contains("utf8")
 }
 
 /// Stdout is flushed first, since graders merge the two streams.

@@ -6,7 +6,7 @@ mod standard;
 mod value;
 
 pub use program::{Action, Function, Linked, Operand, Operator, REGISTERS, Segment, Statement, register};
-pub use standard::{Dialect, Standard};
+pub use standard::Standard;
 pub use value::{Pair, Value, Word};
 
-pub use super::syntax::Region;
+pub use super::syntax::{Dialect, Region};

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use indexmap::IndexMap;
 
-use super::standard::{Dialect, Standard};
+use super::standard::Standard;
 use super::value::{Value, Word};
-use crate::lang::vapor_common::syntax::Region;
+use crate::lang::vapor_common::syntax::{Dialect, Region};
 use crate::source::{Diagnostic, Span};
 
 pub const REGISTERS: [&str; 23] = [

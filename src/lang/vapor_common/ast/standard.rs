@@ -1,20 +1,6 @@
-//! Which language a program is in, and whose rules it is held to.
+//! Whose rules a program is held to.
 
 use crate::machine::{Options, Rule};
-
-/// Which of the two languages.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Dialect {
-    Vapor,
-    VaporM,
-}
-
-impl Dialect {
-    /// The first for Vapor, the second for Vapor-M.
-    pub fn pick<T>(self, vapor: T, vaporm: T) -> T {
-        if self == Self::Vapor { vapor } else { vaporm }
-    }
-}
 
 /// Whose rules a program is held to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +10,7 @@ pub enum Standard {
     /// `--strict`: the paper's alone.
     Paper { as_printed: bool },
     /// `semrun vapor-jar`: every such warning is vapor.jar's error.
-    Jar { allows_debug_print: bool, heap_bytes: usize },
+    Jar { allows_debug_print: bool, heap_bytes: usize, reads_utf8: bool },
 }
 
 impl Standard {

@@ -3,6 +3,20 @@
 use super::lexer::Region;
 use crate::source::Span;
 
+/// Which of the two languages.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    Vapor,
+    VaporM,
+}
+
+impl Dialect {
+    /// The first for Vapor, the second for Vapor-M.
+    pub fn pick<T>(self, vapor: T, vaporm: T) -> T {
+        if self == Self::Vapor { vapor } else { vaporm }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Name<'s> {
     pub text: &'s str,
