@@ -78,3 +78,26 @@ fn wrong_usage_is_explained() {
         .exits(2)
         .says(&["cannot write taken"]);
 }
+
+#[test]
+fn vapor_m_programs_keep_the_conventions_and_suit_vapor_jar() {
+    let folder = Folder::with(&[]);
+    folder.semrun(&["gen", "--lang", "vapor-m", "--count", "10", "-o", "."]).exits(0);
+    assert_eq!(folder.read("seed-0003.vaporm"), generated("vaporm", 3));
+    folder.semrun(&["test", "--conventions", "."]).exits(0).shows(&["10 passed"]);
+    for seed in 1..=10 {
+        let ran = folder.semrun(&["vapor-jar", "run", "-mips", &format!("seed-{seed:04}.vaporm")]);
+        assert!(!ran.exits(0).stderr.contains("Fault"), "{}", ran.stderr);
+    }
+}
+
+#[test]
+fn only_a_generated_program_is_replaced() {
+    let folder = Folder::with(&[("mine.l1", "int main() { return 1; }")]);
+    folder.semrun(&["gen", "--lang", "l1", "-o", "mine.l1"]).exits(2).says(&["mine.l1", "has not made"]);
+    assert_eq!(folder.read("mine.l1"), "int main() { return 1; }");
+    for seed in ["1", "2"] {
+        folder.semrun(&["gen", "--lang", "l1", "--seed", seed, "-o", "new.l1"]).exits(0);
+    }
+    assert_eq!(folder.read("new.l1"), generated("l1", 2));
+}

@@ -9,7 +9,7 @@ use std::process::Stdio;
 use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process};
-use support::{Folder, Ran, command, semrun};
+use support::{Folder, Ran, command, project, semrun};
 
 const SEMRUN: &str = env!("CARGO_BIN_EXE_semrun");
 const RETURNS_1: &str = "int main() { return 1; }\n";
@@ -34,7 +34,7 @@ fn judged(name: &str, program: &str, script: &str, options: &[&str]) -> Ran {
 
 #[test]
 fn semrun_agrees_with_itself() {
-    for language in ["l1", "l4", "vapor"] {
+    for language in ["l1", "l4", "vapor", "vaporm"] {
         let ran = semrun(&["hunt", "--lang", language, "--count", "20", "--", SEMRUN]);
         ran.exits(0).prints("no difference in 20 programs\n");
     }
@@ -103,6 +103,13 @@ fn a_vapor_error_may_show_as_vapor_jar_shows_it() {
 }
 
 #[test]
+fn a_mips_simulator_exits_0_after_an_error_and_adds_an_empty_line() {
+    let program = "func Main\n  PrintIntS(1)\n  Error(\"no\")\n";
+    judged("a.vaporm", program, r"printf '1\nno\n\n'", &[]).exits(0);
+    judged("a.vaporm", program, r"printf '1\n\nno\n'", &[]).exits(1);
+}
+
+#[test]
 fn files_are_taken_in_order_and_those_without_a_result_are_skipped() {
     let (wrong, endless) = ("int main() { return x; }", "int f() { return f(); } int main() { return f(); }");
     let files =
@@ -163,9 +170,17 @@ fn the_time_out_ends_the_command_and_its_children() {
 
 #[test]
 fn a_child_that_outlives_the_command_is_ended() {
-    let folder = with_compiler(r#"sleep 60 & echo $! > "$HERE/child"; echo 1"#, &[("a.l1", RETURNS_1)]);
-    folder.semrun(&["hunt", "--lang", "l1", "--from", "a.l1", "--", "./cc"]).exits(0);
-    assert_ends(&folder, "child");
+    // `timeout` and `setsid` leave the process group. Only on Linux are they found then.
+    let wrappers: &[&str] = if cfg!(target_os = "linux") { &["", "timeout 60", "setsid"] } else { &[""] };
+    for wrapper in wrappers {
+        let script = format!(
+            r#"{wrapper} sh -c 'echo $$ > "$0/child"; exec sleep 60' "$HERE" >/dev/null 2>&1 &
+            until [ -s "$HERE/child" ]; do sleep 0.01; done; echo 1"#
+        );
+        let folder = with_compiler(&script, &[("a.l1", RETURNS_1)]);
+        folder.semrun(&["hunt", "--lang", "l1", "--from", "a.l1", "--", "./cc"]).exits(0);
+        assert_ends(&folder, "child");
+    }
 }
 
 #[test]
@@ -176,14 +191,23 @@ fn the_scratch_folder_is_private() {
 }
 
 #[test]
-fn ctrl_c_ends_the_command_too() {
-    let folder = with_compiler(r#"sleep 60 & echo $! > "$HERE/child"; touch "$HERE/started"; wait"#, &[]);
-    let arguments = ["hunt", "--lang", "l1", "--timeout", "60", "--", "./cc"];
-    let mut hunt = command().current_dir(folder.path("")).args(arguments).stdout(Stdio::null()).spawn().unwrap();
-    assert!(eventually(|| folder.path("started").exists()));
-    kill_process(Pid::from_child(&hunt), Signal::INT).unwrap();
-    assert_eq!(hunt.wait().unwrap().code(), Some(130));
-    assert_ends(&folder, "child");
+fn a_signal_ends_the_command_too_and_leaves_no_scratch_folder() {
+    for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
+        let script = r#"sleep 60 & echo $! > "$HERE/child"; pwd > "$HERE/scratch"; touch "$HERE/started"; wait"#;
+        let folder = with_compiler(script, &[]);
+        let arguments = ["hunt", "--lang", "l1", "--timeout", "20", "--max-shrinks", "0", "--", "./cc"];
+        let mut hunt = command().current_dir(folder.path("")).args(arguments).stdout(Stdio::null()).spawn().unwrap();
+        assert!(eventually(|| folder.path("started").exists()));
+        kill_process(Pid::from_child(&hunt), signal).unwrap();
+        if signal == Signal::HUP {
+            // Tests that run under nohup pass that on to semrun.
+            std::thread::sleep(Duration::from_millis(500));
+            let _ = kill_process(Pid::from_child(&hunt), Signal::TERM);
+        }
+        assert_eq!(hunt.wait().unwrap().code(), Some(130));
+        assert_ends(&folder, "child");
+        assert!(!std::path::Path::new(folder.read("scratch").trim()).exists());
+    }
 }
 
 #[test]
@@ -204,4 +228,96 @@ fn wrong_usage_is_explained_before_the_hunt() {
     hunt(&["--", "./cc {}"]).exits(2).says(&["no shell"]);
     hunt(&["-o", "missing/bug.l1", "--", "./cc"]).exits(2).says(&["cannot write missing/bug.l1"]).prints("");
     hunt(&["--from", "missing", "--", "./cc"]).exits(2).says(&["missing"]);
+}
+
+#[test]
+fn a_users_file_that_has_the_name_of_the_commands_output_stays_as_it_is() {
+    for (script, arguments) in [
+        (r#"echo 1 > "$3"; cat "$3""#, &["{}", "-o", "out"][..]),
+        (r#"echo 1 > "$1"; cat "$1""#, &["out"]),
+        (r#"echo 1 > "$2"; cat "$2"; rm "$2""#, &["{}", "./out"]),
+    ] {
+        let folder = with_compiler(script, &[("t/a.l1", RETURNS_1), ("t/b.l1", RETURNS_1), ("out", "mine")]);
+        folder.semrun(&[&["hunt", "--lang", "l1", "--from", "t", "--", "./cc"], arguments].concat()).exits(0);
+        assert_eq!(folder.read("out"), "mine");
+    }
+}
+
+#[test]
+fn an_input_that_is_rebuilt_during_the_hunt_stays_rebuilt() {
+    let script = r#"grep -q new "$HERE/library" || echo newer > "$HERE/library"; [ -f "$1" ] && echo 1"#;
+    let folder = with_compiler(script, &[("a.l1", RETURNS_1), ("library", "old")]);
+    folder.semrun(&["hunt", "--lang", "l1", "--from", "a.l1", "--", "./cc", "library"]).exits(0);
+    assert_eq!(folder.read("library"), "newer\n");
+}
+
+#[test]
+fn a_saved_program_is_ascii_and_replaces_only_an_earlier_one() {
+    let long = format!("func Main()\n{}  ret\n", "  PrintIntS(1000000001)\n".repeat(8));
+    let folder = with_compiler("echo 中", &[("a.vapor", &long), ("mine.vapor", &long)]);
+    let hunt = |to| {
+        folder.semrun(&["hunt", "--lang", "vapor", "--from", "a.vapor", "--max-shrinks", "0", "-o", to, "--", "./cc"])
+    };
+    hunt("bug.vapor").exits(1);
+    hunt("bug.vapor").exits(1);
+    assert!(folder.read("bug.vapor").is_ascii() && folder.read("bug.vapor").contains("..."));
+    hunt("mine.vapor").exits(2).says(&["would overwrite mine.vapor"]);
+    assert_eq!(folder.read("mine.vapor"), long);
+}
+
+#[test]
+fn a_fault_in_running_vapor_m_is_shrunk() {
+    let folder = with_compiler(r#"sed 's/LtS(/Lt(/' "$1" | "$SEMRUN" --max-steps 99999 --lang vapor-m -"#, &[]);
+    folder.semrun(&["hunt", "--lang", "vapor-m", "--size", "5", "-o", "bug.vaporm", "--", "./cc"]).exits(1);
+    let saved = folder.read("bug.vaporm");
+    assert!(saved.contains("LtS(") && saved.contains("local 0]") && saved.lines().count() <= 8, "{saved}");
+    folder.semrun(&["--conventions", "bug.vaporm"]).exits(0).says_nothing();
+}
+
+/// Hunts in a folder that holds the example's allocator.
+fn translating(options: &[&str], translator: &[&str]) -> (Folder, Ran) {
+    let allocator = std::fs::read_to_string(project().join("examples/vapor/allocate.awk")).unwrap();
+    let folder = Folder::with(&[("allocate.awk", &allocator), ("bug.vaporm", "mine")]);
+    let hunt = ["hunt", "--lang", "vapor", "--translates-to", "vapor-m", "--size", "8"];
+    let ran = folder.semrun(&[&hunt, options, &["--"], translator].concat());
+    (folder, ran)
+}
+
+#[test]
+fn a_right_translator_reads_stdin_or_a_file_in_the_users_folder() {
+    for translator in ["awk -f allocate.awk", "awk -f allocate.awk {}"] {
+        translating(&["--count", "25"], &["sh", "-c", translator]).1.exits(0).prints("no difference in 25 programs\n");
+    }
+}
+
+#[test]
+fn a_translators_bug_is_shrunk_saved_and_explained() {
+    for (bug, max_lines) in [("restore", 14), ("argument", 14), ("scratch", 20)] {
+        let (folder, ran) = translating(&[], &["awk", "-v", &format!("bug={bug}"), "-f", "allocate.awk"]);
+        ran.exits(1).shows(&["saved as bug-2.vapor and bug-2.vaporm"]);
+        assert_eq!(folder.read("bug.vaporm"), "mine");
+        let account = folder.semrun(&["compare", "bug-2.vapor", "bug-2.vaporm"]);
+        assert!(ran.stdout.ends_with(&account.exits(1).shows(&["They first part in"]).stdout), "{}", ran.stdout);
+        let saved = folder.read("bug-2.vapor");
+        assert!(saved.lines().count() <= max_lines, "{saved}");
+        assert!(!folder.semrun(&["bug-2.vapor"]).stderr.contains("warning"));
+    }
+}
+
+#[test]
+fn a_translation_must_parse_keep_the_conventions_and_suit_vapor_jar() {
+    for (script, report) in [
+        (
+            "awk -v bug=spill -f allocate.awk",
+            &["is rejected: syntax error", "must go through a register", "b.vaporm:"][..],
+        ),
+        ("awk -f allocate.awk | sed 's/^  ret$/  $s7 = 1; ret/' | tr ';' '\\n'", &["returns with `$s7` changed"]),
+        ("printf %s \"$(awk -f allocate.awk)\"", &["vapor.jar would not run it", "a last line without a newline"]),
+        ("echo oops >&2; exit 3", &["command:   exits with 3", "oops", "saved as b.vapor\n"]),
+        ("echo 'func Main'; echo 'l: goto :l'", &["prints nothing and does not end"]),
+    ] {
+        translating(&["-o", "b.vapor", "--max-shrinks", "3"], &["sh", "-c", script]).1.exits(1).shows(report);
+    }
+    translating(&["-o", "bug.vapor"], &["cat"]).1.exits(2).says(&["would overwrite bug.vaporm"]);
+    semrun(&["hunt", "--lang", "l1", "--translates-to", "vapor-m", "--", "cat"]).exits(2).says(&["needs --lang vapor"]);
 }

@@ -12,33 +12,148 @@ fn vaporm(body: &str, options: &[&str]) -> Ran {
     run("a.vaporm", &format!("func Main [in 0, out 1, local 1]\n{body}\nret\n"), options)
 }
 
+/// The page marks the premise that the message quotes.
+#[track_caller]
+fn assert_quotes_one_premise(ran: &Ran, language: &str) {
+    let (name, reason) = ran.stderr.split_once("stuck: rule ").unwrap().1.split_once(" needs ").unwrap();
+    let needs = reason.split_once(", but ").unwrap().0;
+    let rules: serde_json::Value =
+        serde_json::from_str(&semrun(&["rules", "--lang", language, name, "--format", "json"]).stdout).unwrap();
+    let premises = rules[0]["premises"].as_array().unwrap().iter().map(|premise| premise.as_str().unwrap());
+    assert_eq!(premises.filter(|premise| needs.contains(premise) || premise.contains(needs)).count(), 1, "{needs}");
+}
+
 #[test]
 fn a_stuck_state_names_the_rule_the_premise_and_the_values() {
     for (body, message) in [
-        ("p = HeapAllocZ(8)\nx = [p+8]", "rule (10) needs c′+c ≤ n, but here c′+c is 8 and n is 4"),
-        ("p = HeapAllocZ(8)\nx = [p+2]", "rule (10) needs c to be divisible by 4, but here c is 2"),
-        ("p = HeapAllocZ(8)\n[p - 4] = 1", "rule (11) needs c′+c ≥ 0, but here c′+c is -4"),
+        (
+            "p = HeapAllocZ(8)\nx = [p+8]",
+            "rule (10) needs c′+c ≤ n, but here c′+c is 8 and n is 4, the offset of the last word of h0",
+        ),
+        ("p = HeapAllocZ(8)\nx = [p+2]", "rule (10) needs c ≥ 0 and c is divisible by 4, but here c is 2"),
+        ("p = HeapAllocZ(8)\n[p - 4] = 1", "writes at byte -4 of h0"),
+        ("p = Add(:C -8)\nx = [p+4]", "here c′ is -8"),
         ("p = 0\nx = [p]", "reads through a null pointer"),
         ("x = [:Empty]", "here c′+c is 0 and Empty is empty"),
-        ("[:C] = 1", "rule (11) needs l to be in H, but here l is C, a `const` of G"),
-        ("x = Add(:F 1)", "rule (2) needs E*(o₁) to be an integer, but here the operand is the function F"),
-        ("x = Add(:C :C)", "rule (3) needs E*(o₂) to be an integer"),
-        ("x = Lt(:C :Empty)", "rule lt needs both addresses to be in one block"),
-        ("x = MulS(2 :C)", "rule (5) needs E*(o₂) to be an integer"),
-        ("x = call :F(1 2)", "rule (14) needs one argument for each parameter, but here `F` has 1 parameter"),
-        ("f = 3\nx = call f(1)", "rule (14) needs E*(o) to be the label of a function, but here `f` is the integer 3"),
-        (
-            "x = HeapAllocZ(6)",
-            "rule (15) needs E*(o) to be a positive integer that is divisible by 4, but here it is 6",
-        ),
+        ("[:C] = 1", "here l is C, a `const` of G"),
+        ("x = Add(:F 1)", "rule (2) needs E*(o₁) = c₁ to be an integer, but here the operand is the function F"),
+        ("x = Add(:C :C)", "rule (3) needs E*(o₂) = c₂ to be an integer"),
+        ("x = Lt(:C :Empty)", "two addresses in one block"),
+        ("x = Sub(:C :Empty)", "rule sub-address"),
+        ("x = MulS(2 :C)", "E*(o₂) is the value of the second operand"),
+        ("x = call :F(1 2)", "one argument for each parameter, but here `F` has 1 parameter"),
+        ("f = 3\nx = call f(1)", "to be the label of a function, but here `f` is the integer 3"),
+        ("x = HeapAllocZ(6)", "E*(o) is a positive integer that is divisible by 4, but here it is 6"),
+        ("x = HeapAllocZ(:F)", "rule (15)"),
         ("PrintIntS(:C)", "rule (16)"),
-        ("Error(1)", "rule (17)"),
         ("l = :F\ngoto l", "rule goto-computed"),
     ] {
-        vapor(&format!("PrintIntS(1)\n{body}"), &[]).exits(4).prints("1\n").says(&[message, "Main at a.vapor:"]);
+        let ran = vapor(&format!("PrintIntS(1)\n{body}"), &[]);
+        assert_quotes_one_premise(ran.exits(4).prints("1\n").says(&[message, "Main at a.vapor:", "help: "]), "vapor");
     }
-    let short_in = "call :G\nret\nfunc G [in 2, out 0, local 0]\n$t0 = in[1]";
-    vaporm(short_in, &[]).exits(4).says(&["vapor.jar", "rule (30) needs t_in to have a word c, but here c is 1"]);
+    vapor("Error(1)", &[]).exits(4).says(&["rule (17) needs E*(s) to be a string"]);
+    let ran = vaporm("call :G\nret\nfunc G [in 2, out 0, local 0]\n$t0 = in[1]", &[]);
+    assert_quotes_one_premise(
+        ran.exits(4).says(&["vapor.jar", "rule (30)", "here c is 1 and the tuple has 1 word"]),
+        "vapor-m",
+    );
+}
+
+/// The states of a trace under `--full`.
+fn full_states(ran: &Ran) -> Vec<String> {
+    ran.json_lines().iter().filter_map(|line| Some(line.get("state")?.to_string())).collect()
+}
+
+const FULL_JSON: &[&str] = &["--trace", "--full", "--format", "json"];
+
+#[test]
+fn no_two_states_of_a_run_that_ends_print_alike() {
+    for ran in [
+        vapor("call :F(4)\ncall :F(4)", FULL_JSON),
+        vaporm("call :G\ncall :G\nret\nfunc G", FULL_JSON),
+        run("a.vapor", "func Main()\n[:A] = 1\n[:B] = 1\nret\nvar A\n0\nvar B\n0\n", FULL_JSON),
+    ] {
+        let states = full_states(ran.exits(0));
+        assert_eq!(states.iter().collect::<std::collections::BTreeSet<_>>().len(), states.len(), "{states:#?}");
+        assert!(!ran.stdout.contains("omitted"), "{}", ran.stdout);
+    }
+}
+
+#[test]
+fn a_full_trace_has_the_code_of_g_once_and_the_rest_of_a_block_after_error() {
+    let ran = vapor("top: x = 1\nError(\"no\")\nx = 2\nend:", &["--trace", "--full"]);
+    ran.exits(1).shows(&["F ↦ func F(a) ret a", "top ↦ x = 1; Error(\"no\"); x = 2; G(end), end ↦ ret]"]);
+    ran.shows(&["[x ↦ 1], Error(\"no\"); x = 2; ret) stopped"]);
+    assert_eq!(ran.stdout.matches("func Main").count(), 1);
+}
+
+#[test]
+fn under_strict_a_name_that_is_never_assigned_is_its_own_value() {
+    vapor("x = y", &["--strict", "--trace", "--full"]).exits(0).shows(&["[x ↦ 0],", "[x ↦ y],"]);
+}
+
+#[test]
+fn a_calls_derivation_has_its_premise_and_its_side_conditions() {
+    let ran = vapor("x = 4\nx = call :F(x)\nf = :G\nf = call f()\nret\nfunc G()\nb = 1\nret b", &["--derivation"]);
+    ran.shows(&["E*(F) = F,  G(F) = func F(a) …,  E^init = [a ↦ 4]·initmap(a),  a = {}", "E*(f) = G,", "a = {b}"]);
+    ran.shows(&["no-steps  (G, [], [a ↦ 4], ret a) ↦ (G, [], [a ↦ 4], ret a)"]);
+    let overwriting = "func Main()\nx = 4\nx = call :G(x)\nret\nfunc G(a)\nret 5\n";
+    run("a.vapor", overwriting, &["--derivation"]).shows(&["E^init = [a ↦ 4]"]);
+    vaporm("call :G\nret\nfunc G", &["--derivation"])
+        .shows(&["no-steps", "R*(G) = G,  G(G) = func G [in 0, out 0, local 0] …"]);
+    vapor("p = HeapAllocZ(8)\n[p+4] = 7", &["--derivation"]).shows(&["h0 ∉ dom(G, H)", "H(h0) = ⟨0, 0⟩,  t′ = ⟨0, 7⟩"]);
+}
+
+#[test]
+fn only_a_named_rule_runs_as_printed() {
+    let body = "p = HeapAllocZ(8)\nq = Add(p 4)\nx = 7\n[q] = x\nx = [p]\nPrintIntS(x)";
+    vapor(body, &["--as-printed=11"]).prints("7\n").says_nothing();
+    vapor(body, &["--as-printed=15"]).prints("0\n").says(&["rule (15) cannot run as printed"]);
+}
+
+#[test]
+fn a_beginners_mistake_gets_what_to_write() {
+    for (line, help) in [
+        ("return x", "write `ret x`"),
+        ("x = 1 + 2", "write `x = Add(1 2)`"),
+        ("x = a > b", "write `x = LtS(b a)`"),
+        ("l: x++", "write `x = Add(x 1)`"),
+        ("x = [p+i]", "write `t = Add(p i)`, then use `[t]`"),
+        ("a[2] = 1", "write `[a+8]`"),
+        ("[p] = [q+4]", "write `t = [q+4]`, then `[p] = t`"),
+        ("x = Add(1 2);", "delete the `;`"),
+        ("x = 1 # one", "a comment starts with `//`"),
+        ("int x = 1", "nothing is declared"),
+        ("if x < 3 goto :l", "a branch tests one operand"),
+        ("while x:", "made of labels"),
+        ("System.out.println(x);", "`PrintIntS(x)` prints an integer"),
+        ("x = malloc(8)", "write `HeapAllocZ(bytes)`"),
+        ("x = 0x10", "write `16`"),
+        ("$t0 = 1", "only Vapor-M has registers"),
+    ] {
+        vapor(line, &[]).exits(3).says(&["a.vapor:2:", help]);
+    }
+    for (line, help) in [
+        ("local[0] = HeapAllocZ(8)", "write `$v0 = …`, then `local[0] = $v0`"),
+        ("out[0] = local[0]", "write `$v0 = local[0]`, then `out[0] = $v0`"),
+        ("$t0 = Add(local[0] 1)", "must go through a register: write `$v0 = local[0]` first"),
+        ("$t0 = [local[0]+4]", "write `$v0 = local[0]` first"),
+        ("$v0 = call :Main", "a call has no destination"),
+        ("addi $t0, $t1, 1", "write `$t0 = Add($t1 1)`"),
+        ("$t0 = 4($t1)", "write `$t0 = [$t1+4]`"),
+        ("$t0 = $zero", "write the integer 0"),
+    ] {
+        vaporm(line, &[]).exits(3).says(&["a.vaporm:2:", help]);
+    }
+    run("a.vapor", "func Main() {\n  ret\n}\n", &[]).exits(3).says(&["has no braces"]);
+    run("a.vapor", "x = 1\n", &[]).exits(3).says(&["start with `func Main()`"]);
+    vapor("// one, two…", &[]).exits(0).says(&["vapor.jar does not take `…` in a comment", "a.vapor:2:12"]);
+}
+
+#[test]
+fn a_duplicate_label_causes_no_other_error() {
+    let ran = vapor("goto :l\nl: ret\nfunc G()\ngoto :l\nl:", &[]);
+    assert_eq!(ran.exits(3).says(&["duplicate label `l`"]).stderr.matches('×').count(), 1);
 }
 
 #[test]
@@ -64,7 +179,7 @@ fn syntax_errors_point_at_the_token_and_say_what_was_expected() {
 
 #[test]
 fn static_errors_are_all_reported_at_once() {
-    let text = "func Main()\nl: goto :nowhere\nl: x = PrintInt(1)\ncall :l()\nfunc G()\ngoto :l\nx = Add(1)\n";
+    let text = "func Main()\nl: goto :nowhere\nl: x = PrintInt(1)\nm: call :m()\nfunc G()\ngoto :m\nx = Add(1)\n";
     run("a.vapor", text, &[]).exits(3).says(&[
         "undefined label `nowhere`",
         "duplicate label `l`",

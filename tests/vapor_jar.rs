@@ -72,3 +72,29 @@ fn statistics_count_arguments_and_leave_out_the_last_ret() {
     ran.says(&["Instructions      (4)\n  Assign           1 \n  Pass Arg         1 \n", "      Return       0 \n"]);
     assert_eq!(ran.stderr.lines().count(), 30);
 }
+
+#[test]
+fn a_run_can_be_held_to_steps_and_to_time() {
+    let spins = "func Main()\n  PrintIntS(1)\nl: goto :l\n";
+    for limit in [&["-max-steps=100000"][..], &["--max-steps", "9"], &["-timeout=0.05"], &["--timeout=0.05"]] {
+        let ran = jar(spins, &[&["run"], limit].concat());
+        ran.exits(5).prints("1\n").says(&["--- Error (ResourceLimit) ---\nthe run ", "\n  Main() line 3\n"]);
+    }
+    jar("func Main()\n  PrintIntS(1)\n  ret\n", &["run", "-max-steps=1"]).exits(0).prints("1\n").says_nothing();
+    jar("func Main()\n  p = 0\n  x = [p]\n  ret\n", &["run", "-max-steps=1"]).exits(0).says(&["ProgramFault"]);
+    jar(spins, &["run", "-timeout=soon"]).exits(1).says(&["a positive number of seconds"]);
+}
+
+#[test]
+fn some_characters_in_a_comment_are_refused_in_a_utf8_locale() {
+    let parse = |c: char, locale: &str| {
+        let folder = Folder::with(&[("p", &format!("func Main() // {c}\n  ret\n"))]);
+        support::finish(
+            support::command().env("LC_ALL", locale).args(["vapor-jar", "parse"]).arg(folder.path("p")),
+            b"",
+        )
+        .exit
+    };
+    assert_eq!(['é', 'ÿ', '→', 'Ā', '…', '’', '中', '😀'].map(|c| parse(c, "C.UTF-8")), [0, 0, 0, 2, 2, 2, 2, 2]);
+    assert_eq!(parse('…', "C"), 0);
+}

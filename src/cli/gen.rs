@@ -3,12 +3,13 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::terminal::Terminal;
 use super::{Exit, Failure};
+use crate::runner;
 use crate::source::text::counted;
-use crate::tools::r#gen::{DEFAULT_SIZE, GENERATORS, Generated, Generator, Parameters};
+use crate::tools::r#gen::{self, DEFAULT_SIZE, GENERATORS, Generator, Parameters, SkipReason};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,7 +49,7 @@ pub struct Programs {
     #[arg(value_parser = clap::value_parser!(u32).range(1..=10_000))]
     size: u32,
 
-    /// Leave out calls of the 15411 header, and the forms of Vapor that no MiniJava compiler makes
+    /// Leave out calls of the 15411 header, and the forms of Vapor and Vapor-M that no MiniJava compiler makes
     #[arg(long)]
     plain: bool,
 }
@@ -56,9 +57,9 @@ pub struct Programs {
 impl Programs {
     /// Gives a generator's place in the list.
     fn language_parser() -> impl TypedValueParser<Value = usize> {
-        let names = || GENERATORS.iter().map(|generator| generator.name());
-        PossibleValuesParser::new(names())
-            .try_map(move |name| names().position(|each| each.eq_ignore_ascii_case(&name)).ok_or("it has no generator"))
+        let values = || GENERATORS.iter().map(|it| PossibleValue::new(it.name()).alias(it.extension()));
+        PossibleValuesParser::new(values())
+            .try_map(move |name| values().position(|each| each.matches(&name, true)).ok_or("it has no generator"))
     }
 
     pub fn generator(&self) -> &'static dyn Generator {
@@ -71,45 +72,33 @@ impl Programs {
     }
 }
 
-fn program(parameters: Parameters<'_>) -> Result<Generated, Failure> {
-    parameters.generate().map_err(|reason| Failure::Usage(parameters.why_no_program(&reason)))
-}
-
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
-    let (programs, extension) = (&args.programs, args.programs.generator().name());
+    let first = args.programs.first();
+    let extension = first.generator.extension();
+    let count = args.count.unwrap_or(1);
     let names_a_program = |path: &Path| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension));
+    let folder = args.output.as_deref().filter(|&path| args.count.is_some() || !names_a_program(path) || path.is_dir());
+    if let Some(folder) = folder {
+        std::fs::create_dir_all(folder).map_err(Failure::writing(folder))?;
+    }
+    // A signal then stops the work between two files.
+    runner::catch_signals();
     let mut stdout = terminal.stdout();
-    match (&args.output, args.count) {
-        (None, _) => stdout.write_all(program(programs.first())?.text.as_bytes())?,
-        (Some(file), None) if names_a_program(file) && !file.is_dir() => {
-            write_test(file, &program(programs.first())?)?;
+    for parameters in (0..count).map(|index| first.nth(index)) {
+        let program = match parameters.generate() {
+            Ok(program) => program,
+            Err(SkipReason::Interrupted) => return Ok(Exit::Interrupted),
+            Err(reason) => return Err(Failure::Usage(parameters.why_no_program(&reason))),
+        };
+        let in_folder = folder.map(|folder| folder.join(format!("seed-{:04}.{extension}", parameters.seed)));
+        match in_folder.as_ref().or(args.output.as_ref()) {
+            Some(path) => r#gen::save(path, &program).map_err(|(path, cause)| Failure::writing(&path)(cause))?,
+            None => stdout.write_all(program.text.as_bytes())?,
         }
-        (Some(folder), count) => {
-            let count = count.unwrap_or(1);
-            std::fs::create_dir_all(folder).map_err(Failure::writing(folder))?;
-            for parameters in (0..count).map(|index| programs.first().nth(index)) {
-                write_test(&folder.join(format!("seed-{:04}.{extension}", parameters.seed)), &program(parameters)?)?;
-            }
-            writeln!(stdout, "wrote {} to {}", counted(count, "program"), folder.display())?;
-        }
+    }
+    if let Some(folder) = folder {
+        writeln!(stdout, "wrote {} to {}", counted(count, "program"), folder.display())?;
     }
     stdout.flush()?;
     Ok(Exit::Success)
-}
-
-/// Writes a program, and its golden files if it needs them.
-fn write_test(path: &Path, program: &Generated) -> Result<(), Failure> {
-    let write = |path: &Path, text: &str| std::fs::write(path, text).map_err(Failure::writing(path));
-    write(path, &program.text)?;
-    if program.has_expectation {
-        return Ok(());
-    }
-    write(&path.with_added_extension("out"), &program.behaviour.stdout)?;
-    let exit = path.with_added_extension("exit");
-    match program.behaviour.error {
-        Some(_) => write(&exit, &format!("{}\n", Exit::Error as u8)),
-        // It is left from an earlier program of this name.
-        None if exit.exists() => std::fs::remove_file(&exit).map_err(Failure::writing(&exit)),
-        None => Ok(()),
-    }
 }

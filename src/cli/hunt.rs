@@ -3,18 +3,23 @@
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
+
+use clap::builder::PossibleValue;
 
 use super::r#gen::Programs;
 use super::options::LimitArgs;
 use super::progress::Progress;
 use super::terminal::Terminal;
 use super::{Exit, Failure};
+use crate::lang::vapor;
 use crate::machine::Limits;
-use crate::runner::{ignore_closed_pipe, interrupt_flag};
+use crate::runner::{ignore_closed_pipe, interrupt_flag, is_terminating};
 use crate::source::text::printable;
-use crate::tools::hunt::{self, Command, HuntError, Interpreter, Search, SearchEnd, Source};
+use crate::tools::hunt::{
+    self, Command, Destination, Folder, HuntError, Implementation, Interpreter, Search, SearchEnd, Source, Translator,
+};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,6 +27,8 @@ Examples:
   semrun hunt --lang l4 --count 5000 -o bug.l4 -- ./compile-and-run {}
   semrun hunt --lang l2 --from tests -- python3 interpreter.py {}
   semrun hunt --lang vapor -- java -jar vapor.jar run {}
+  semrun hunt --lang vapor --plain --translates-to vapor-m -- java V2VM
+  semrun hunt --lang vapor-m --plain -- ./run-as-mips {}
 
 The command must print what the program prints, then a C0 program's result, and exit with 0. It shows an exception \
 by its signal (SIGFPE, SIGABRT, and SIGUSR2 or SIGSEGV), by exiting with 128 plus that, or as semrun does.";
@@ -36,6 +43,10 @@ const SHRINK_BAR: &str = "{spinner} {msg} (Ctrl-C keeps this one)";
 pub struct Args {
     #[command(flatten)]
     programs: Programs,
+
+    /// The command is a translator: it reads Vapor on stdin, or from {}, and prints this language
+    #[arg(long, value_name = "L", ignore_case = true, value_parser = [PossibleValue::new("vapor-m").alias("vaporm")])]
+    translates_to: Option<String>,
 
     /// Take the programs in DIR, or one file, instead of generating them
     #[arg(long, value_name = "DIR", conflicts_with_all = ["seed", "size", "plain"])]
@@ -53,7 +64,7 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 10_000)]
     max_shrinks: u64,
 
-    /// Save the shrunk program in FILE, with both results
+    /// Save the shrunk program in FILE, with both results [default with --translates-to: bug.vapor and bug.vaporm]
     #[arg(short = 'o', long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     output: Option<PathBuf>,
 
@@ -65,12 +76,8 @@ pub struct Args {
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     let generator = args.programs.generator();
     let (source, count) = args.source()?;
-    if let Some(output) = &args.output {
-        hunt::check_output(output, &source)?;
-    }
-    let command = Command::new(&args.command[0], &args.command[1..], generator.name(), args.timeout)
-        .map_err(|cause| Failure::Usage(hunt::why_not_run(&args.command[0], &cause)))?;
-    let implementation = &mut Interpreter { generator, command };
+    let destination = args.destination(&source)?;
+    let implementation = &mut *args.implementation()?;
     let mut search = Search { generator, implementation, command_name: &args.command[0], agreed: 0, skipped: 0 };
     catch_signals();
 
@@ -89,21 +96,52 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     };
     show(&mut stdout, &hunt::announce(&search, &origin, &difference))?;
     // The program is saved before shrinking too, in case that is cut off.
-    if let Some(path) = &args.output {
-        hunt::save(path, generator, &difference)?;
+    if let Some(destination) = &destination {
+        destination.save(generator, &difference)?;
     }
     let max_runs = args.max_shrinks;
     let heading =
         hunt::shrink_with_progress(&mut search, &mut difference, max_runs, &mut Progress::new(max_runs, SHRINK_BAR));
     show(&mut stdout, &format!("\n{heading}:\n\n{}", hunt::report(&search, &difference)))?;
-    if let Some(path) = &args.output {
-        hunt::save(path, generator, &difference)?;
-        show(&mut stdout, &format!("\nsaved as {}\n", path.display()))?;
+    if let Some(destination) = &destination {
+        show(&mut stdout, &format!("\nsaved as {}\n", destination.save(generator, &difference)?))?;
+    }
+    // A Ctrl-C so far was meant for the shrinking.
+    interrupt_flag().store(is_terminating(), Ordering::Relaxed);
+    if let Some(explanation) = hunt::explain(&search, &difference, destination.as_ref()) {
+        show(&mut stdout, &format!("\n{explanation}"))?;
     }
     Ok(Exit::Error)
 }
 
 impl Args {
+    fn implementation(&self) -> Result<Box<dyn Implementation>, HuntError> {
+        let generator = self.programs.generator();
+        let command = |folder| {
+            Command::new(&self.command, folder, generator.extension(), self.timeout)
+                .map_err(|cause| HuntError::Usage(hunt::why_not_run(&self.command[0], &cause)))
+        };
+        if self.translates_to.is_none() {
+            Ok(Box::new(Interpreter { generator, command: command(Folder::Scratch)? }))
+        } else if generator.name() == vapor::LANGUAGE.name {
+            Ok(Box::new(Translator { command: command(Folder::Current)? }))
+        } else {
+            Err(HuntError::Usage("--translates-to vapor-m needs --lang vapor".to_owned()))
+        }
+    }
+
+    fn destination(&self, source: &Source) -> Result<Option<Destination>, HuntError> {
+        let destination = match (&self.output, &self.translates_to) {
+            (None, None) => return Ok(None),
+            // A hunt in a folder that cannot be written still shows what it finds.
+            (None, Some(_)) => return Ok(Some(Destination::unused_pair()).filter(|it| it.check(source).is_ok())),
+            (Some(path), None) => Destination::program(path),
+            (Some(path), Some(_)) => Destination::both(path),
+        };
+        destination.check(source)?;
+        Ok(Some(destination))
+    }
+
     /// Where the programs come from, and how many are tried.
     fn source(&self) -> Result<(Source, u64), HuntError> {
         let Some(folder) = &self.from else {
@@ -136,7 +174,7 @@ impl hunt::Progress for Progress {
 fn catch_signals() {
     crate::runner::catch_signals();
     #[cfg(unix)]
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGQUIT, Arc::clone(interrupt_flag()));
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGQUIT, interrupt_flag().clone());
 }
 
 /// A difference has been found even if nobody reads of it, so a closed pipe changes no exit code.

@@ -16,5 +16,6 @@ pub struct Args {
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
+    crate::runner::catch_signals();
     Ok(vapor_jar::main(&args.words, &mut terminal.streams(None))?)
 }

@@ -176,7 +176,6 @@ impl<'s> Linker<'s> {
     }
 
     fn function(&mut self, function: &syntax::Function<'s>) {
-        let statements = || function.body.iter().filter_map(|line| line.statement.as_ref());
         self.variables.clear();
         for parameter in &function.parameters {
             if self.variables.insert(parameter.text, true).is_some() {
@@ -184,10 +183,10 @@ impl<'s> Linker<'s> {
             }
         }
         if self.program.dialect == Dialect::Vapor {
-            self.variables.extend(statements().filter_map(|statement| Some((statement.target?.text, true))));
+            self.variables.extend(function.statements().filter_map(|statement| Some((statement.target?.text, true))));
         }
         let start = self.program.statements.len() as u32;
-        for statement in statements() {
+        for statement in function.statements() {
             self.statement(statement, function);
         }
         self.check_end(function);

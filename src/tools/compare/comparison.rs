@@ -5,6 +5,7 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
+use super::deadline::Deadline;
 use crate::machine::{Halt, Io, Limit, Limits, Outcome, Progress, Replay, Run};
 use crate::runner::{Console, Loaded, Stop, Supervisor};
 use crate::source::{Diagnostic, Severity, Span};
@@ -92,8 +93,10 @@ impl<'p, 'c, 'a, 's> Comparison<'p, 'c, 'a, 's> {
         let io = Replay::new(SharedInput { console, printed: Vec::new(), errors: Vec::new() });
         let mut comparison = Self { sides, agreed: Agreed::default(), limits, io };
         while let Some(index) = comparison.next_turn() {
+            let started = Instant::now();
             comparison.take_turn(index);
             comparison.match_outputs();
+            comparison.sides[index].time += started.elapsed();
         }
         comparison
     }
@@ -129,7 +132,6 @@ impl<'p, 'c, 'a, 's> Comparison<'p, 'c, 'a, 's> {
         let is_unlimited = self.limits.max_steps.is_none() && other.outcome.is_some();
         let grace = is_unlimited.then(|| MIN_GRACE.max(Duration::from_secs((other.time * MAX_SLOWDOWN).as_secs())));
         let side = &mut self.sides[index];
-        let started = Instant::now();
         // Each program has its own clock, which runs only during its turns.
         let timeout = self.limits.timeout.or(grace);
         let left = timeout.map(|timeout| timeout.saturating_sub(side.time));
@@ -147,9 +149,9 @@ impl<'p, 'c, 'a, 's> Comparison<'p, 'c, 'a, 's> {
             _ => None,
         };
         side.progress = self.io.progress;
-        side.time += started.elapsed();
         side.errors.append(&mut self.io.inner.errors);
-        side.ahead.extend(self.io.inner.printed.drain(..));
+        side.ahead.extend(&self.io.inner.printed);
+        self.io.inner.printed.clear();
         // A value is output too, as in `semrun run`.
         if let Some(value) = side.outcome.as_ref().and_then(Outcome::value) {
             side.ahead.extend(value.bytes().chain([b'\n']));
@@ -159,26 +161,36 @@ impl<'p, 'c, 'a, 's> Comparison<'p, 'c, 'a, 's> {
     fn match_outputs(&mut self) {
         let [first, second] = &mut self.sides;
         let agreed = &mut self.agreed;
-        let same = first.ahead.iter().zip(&second.ahead).take_while(|(a, b)| a == b).count();
-        second.ahead.drain(..same);
-        for byte in first.ahead.drain(..same) {
-            agreed.bytes += 1;
+        let ahead = &*first.ahead.make_contiguous();
+        let other = &*second.ahead.make_contiguous();
+        let shorter = ahead.len().min(other.len());
+        let same = if ahead[..shorter] == other[..shorter] {
+            &ahead[..shorter]
+        } else {
+            &ahead[..ahead.iter().zip(other).take_while(|(a, b)| a == b).count()]
+        };
+        agreed.bytes += same.len() as u64;
+        agreed.lines += same.iter().filter(|&&byte| byte == b'\n').count() as u64;
+        for &byte in &same[same.len().saturating_sub(CONTEXT_BYTES)..] {
             agreed.last_line.push_back(byte);
             if byte == b'\n' {
-                agreed.lines += 1;
                 agreed.last_line.clear();
             } else if agreed.last_line.len() > CONTEXT_BYTES {
                 agreed.last_line.pop_front();
             }
         }
+        let same = same.len();
+        first.ahead.drain(..same);
+        second.ahead.drain(..same);
     }
 
-    /// The line with a program's first output that the other lacks, and the source that printed it.
-    pub fn first_unmatched(&mut self, index: usize) -> Option<(String, Span)> {
+    /// The line with a program's first output that the other lacks, and the source that printed it if that is found in time.
+    pub fn first_unmatched(&mut self, index: usize, deadline: Deadline) -> Option<(String, Option<Span>)> {
         let side = &self.sides[index];
         side.ahead.front()?;
         let rest = side.ahead.iter().take_while(|&&byte| byte != b'\n').take(CONTEXT_BYTES);
         let line: Vec<u8> = self.agreed.last_line.iter().chain(rest).copied().collect();
+        let line = String::from_utf8_lossy(&line).into_owned();
         // Running again costs less than keeping the source of all output.
         let mut run = side.loaded.program.start(&self.limits);
         let mut printed = 0;
@@ -186,11 +198,14 @@ impl<'p, 'c, 'a, 's> Comparison<'p, 'c, 'a, 's> {
         let end = side.run.steps();
         self.io.progress = Progress::default();
         while printed <= self.agreed.bytes && run.steps() < end {
+            if deadline.has_passed() {
+                return Some((line, None));
+            }
             let fuel = side.matched_steps.saturating_sub(run.steps()).clamp(1, STEPS_PER_TURN);
             span = run.span();
             run.advance(fuel, &mut self.io).ok()?;
             printed += std::mem::take(&mut self.io.inner.printed).len() as u64;
         }
-        Some((String::from_utf8_lossy(&line).into_owned(), span))
+        Some((line, Some(span)))
     }
 }

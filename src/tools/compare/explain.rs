@@ -1,6 +1,7 @@
 //! Tells a student where a Vapor-M translation first went wrong, and which statements led to it.
 
 use super::comparison::Side;
+use super::deadline::Deadline;
 use super::listing::Listing;
 use super::lockstep::{Holder, Lockstep, Mismatch};
 use super::provenance::{Location, Write};
@@ -18,22 +19,34 @@ const MAX_COPIES: usize = 3;
 const MAX_LOCATIONS: usize = 2;
 
 /// Adds to the listing if one program is Vapor and the other Vapor-M, and their runs can be told apart.
-pub fn divergence(sides: &[Side<'_>; 2], options: &Options, limits: &Limits, listing: &mut Listing) -> Option<()> {
+pub fn divergence(
+    sides: &[Side<'_>; 2],
+    options: &Options,
+    limits: &Limits,
+    deadline: Deadline,
+    listing: &mut Listing,
+) -> Option<()> {
     let find = |language: &Language| sides.iter().find(|side| side.loaded.language.name == language.name);
     let sides = [find(&vapor::LANGUAGE)?, find(&vaporm::LANGUAGE)?];
     let sources = sides.map(|side| &side.loaded.sources);
     let fuel = sides.map(|side| side.run.steps());
     let source = vapor::load(&sources[0].files()[0], vapor::standard(options)).ok()?;
     let target = vaporm::load(&sources[1].files()[0], vaporm::standard(options)).ok()?;
-    let start = || Lockstep::new(&source, &target, limits, fuel);
-    let divergence = start().find_divergence()?;
+    let start = || Lockstep::new(&source, &target, limits, fuel, deadline);
+    let divergence = start().find_divergence();
 
     // Only now is it known which value to follow, so the run is repeated.
     let mut pair = start();
-    pair.sought = divergence.mismatch.map(|mismatch| (mismatch.timestamp, mismatch.expected));
-    pair.go_to(divergence);
+    if let Some(divergence) = divergence {
+        pair.sought = divergence.mismatch.map(|mismatch| (mismatch.timestamp, mismatch.expected));
+        pair.go_to(divergence);
+    }
+    if deadline.has_passed() {
+        listing.heading("The search for the first wrong value was cut short, by --timeout or Ctrl-C.");
+        return None;
+    }
     let mut explanation = Explanation { pair: &pair, sources, listing };
-    match divergence.mismatch {
+    match divergence?.mismatch {
         Some(mismatch) => explanation.wrong_value(mismatch),
         None => explanation.partners("the two do different things", ["", ""]),
     }

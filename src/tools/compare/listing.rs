@@ -25,10 +25,20 @@ impl Listing {
     }
 
     pub fn row(&mut self, sources: &Sources, span: Span, remark: &str) {
-        let tidy = |text: &str, max| printable(&clipped(text.lines().next().unwrap_or(""), max)).into_owned();
-        let place = tidy(&sources.place(span), usize::MAX);
-        let statement = tidy(sources.text(span), MAX_STATEMENT);
-        self.lines.push(Line::Row { place, statement, remark: tidy(remark, MAX_REMARK) });
+        self.push_row(&sources.place(span), sources.text(span), remark);
+    }
+
+    pub fn row_without_place(&mut self, sources: &Sources, remark: &str) {
+        self.push_row(&sources.files()[0].name, "", remark);
+    }
+
+    fn push_row(&mut self, place: &str, statement: &str, remark: &str) {
+        let cell = |text: &str, max| printable(&clipped(text.lines().next().unwrap_or(""), max)).into_owned();
+        self.lines.push(Line::Row {
+            place: cell(place, usize::MAX),
+            statement: cell(statement, MAX_STATEMENT),
+            remark: cell(remark, MAX_REMARK),
+        });
     }
 
     pub fn render(&self, color: bool) -> String {

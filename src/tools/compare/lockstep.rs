@@ -6,6 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::deadline::Deadline;
 use super::provenance::{Timestamp, Tracker};
 use crate::lang::vapor_common::ast::{Action, Function, Linked, Operand, Operator, Region, Statement, Value};
 use crate::lang::vapor_common::state::Core;
@@ -91,6 +92,7 @@ pub struct Lockstep<'p> {
     /// For each active call of the source, when its variables' values were made.
     timestamps: Vec<Vec<Timestamp>>,
     fuel: [u64; 2],
+    deadline: Deadline,
     clock: Timestamp,
     rounds: u64,
     /// The programs have left each other's path, until the next effect.
@@ -101,7 +103,13 @@ pub struct Lockstep<'p> {
 
 impl<'p> Lockstep<'p> {
     /// `fuel` is how many steps each may take.
-    pub fn new(source: &'p vapor::Program, target: &'p vaporm::Program, limits: &Limits, fuel: [u64; 2]) -> Self {
+    pub fn new(
+        source: &'p vapor::Program,
+        target: &'p vaporm::Program,
+        limits: &Limits,
+        fuel: [u64; 2],
+        deadline: Deadline,
+    ) -> Self {
         let from = &source.linked;
         let to = &target.linked;
         let translations: FxHashMap<&str, &Function> = to.functions.iter().map(|it| (it.name.as_str(), it)).collect();
@@ -131,6 +139,7 @@ impl<'p> Lockstep<'p> {
             sought: None,
             infos: infos.collect(),
             fuel,
+            deadline,
             clock: 0,
             rounds: 0,
             is_out_of_step: false,
@@ -265,7 +274,7 @@ impl<'p> Lockstep<'p> {
         let first = self.timestamp(program.operand(statement, 0));
         let arguments = if statement.action == Action::Call { &program.operands(statement)[1..] } else { &[] };
         let mut arguments: Vec<Timestamp> = arguments.iter().map(|&operand| self.timestamp(operand)).collect();
-        step(&mut self.source, &mut self.fuel[0])?;
+        step(&mut self.source, &mut self.fuel[0], self.deadline)?;
         let (target, timestamp) = match statement.action {
             Action::Call => {
                 arguments.resize(self.source.variables().len(), 0);
@@ -295,11 +304,14 @@ impl<'p> Lockstep<'p> {
             (Some((_, Value::Address(..))) | None, _) => false,
             (Some((made, expected)), _) => made == timestamp && same(source, expected, target.core(), v),
         };
-        self.tracker.follow(&mut self.target, self.clock, is_sought, |target| step(target, fuel))
+        self.tracker.follow(&mut self.target, self.clock, is_sought, |target| step(target, fuel, self.deadline))
     }
 }
 
-fn step(machine: &mut impl Machine, fuel: &mut u64) -> Option<()> {
+fn step(machine: &mut impl Machine, fuel: &mut u64, deadline: Deadline) -> Option<()> {
+    if fuel.is_multiple_of(4096) && deadline.has_passed() {
+        return None;
+    }
     *fuel = fuel.checked_sub(1)?;
     machine.advance(1, &mut Silent).1.ok()
 }

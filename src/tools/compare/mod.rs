@@ -4,6 +4,7 @@
 //! for the first wrong value, which is usually much earlier.
 
 mod comparison;
+mod deadline;
 mod explain;
 mod listing;
 mod lockstep;

@@ -1,8 +1,10 @@
 //! Says whether two programs agree, and if not, in what.
 
 use std::io::{self, Write};
+use std::time::Instant;
 
 use super::comparison::{Comparison, Side};
+use super::deadline::Deadline;
 use super::explain;
 use super::listing::Listing;
 use crate::machine::{Ending, ErrorKind, Limits, Options, Outcome};
@@ -20,11 +22,13 @@ pub fn compare(
 ) -> io::Result<Exit> {
     let mut console = Console::new(streams, &programs[0].sources);
     let mut listing = Listing::default();
+    let started = Instant::now();
     let mut comparison = Comparison::run(programs, limits, &mut console);
-    let exit = verdict(&mut comparison, &mut listing);
+    let deadline = Deadline::after(started, limits.timeout);
+    let exit = verdict(&mut comparison, deadline, &mut listing);
     let sides = comparison.sides;
     if exit == Exit::Error {
-        explain::divergence(&sides, options, &limits, &mut listing);
+        explain::divergence(&sides, options, &limits, deadline, &mut listing);
     }
     for side in &sides {
         streams.report(&side.errors, &side.loaded.sources)?;
@@ -36,7 +40,7 @@ pub fn compare(
     Ok(if exit == Exit::Success && has_errors { Exit::Error } else { exit })
 }
 
-fn verdict(comparison: &mut Comparison<'_, '_, '_, '_>, listing: &mut Listing) -> Exit {
+fn verdict(comparison: &mut Comparison<'_, '_, '_, '_>, deadline: Deadline, listing: &mut Listing) -> Exit {
     let output = counted(comparison.agreed.lines, "line");
     let outcomes = comparison.sides.each_ref().map(|side| side.outcome.as_ref());
     let (heading, exit) = match outcomes {
@@ -64,10 +68,17 @@ fn verdict(comparison: &mut Comparison<'_, '_, '_, '_>, listing: &mut Listing) -
     };
     listing.heading(heading);
     for index in 0..2 {
-        let printed = if exit == Exit::Error { comparison.first_unmatched(index) } else { None };
+        let printed = if exit == Exit::Error { comparison.first_unmatched(index, deadline) } else { None };
         let side = &comparison.sides[index];
-        let (remark, span) = printed.map_or_else(|| ending(side), |(line, span)| (format!("prints {line:?}"), span));
-        listing.row(&side.loaded.sources, span, &remark);
+        let sources = &side.loaded.sources;
+        match printed {
+            Some((line, Some(span))) => listing.row(sources, span, &format!("prints {line:?}")),
+            Some((line, None)) => listing.row_without_place(sources, &format!("prints {line:?}")),
+            None => {
+                let (remark, span) = ending(side);
+                listing.row(sources, span, &remark);
+            }
+        }
     }
     exit
 }

@@ -1,6 +1,6 @@
 //! What the semantics makes of a program's text.
 
-use crate::machine::{Ending, ErrorKind, Io, Limit, Limits, Outcome, Run, Silent};
+use crate::machine::{Ending, ErrorKind, Io, Limit, Limits, Options, Outcome, Run, Silent};
 use crate::runner::{self, Input, LanguageOptions, Loaded, Stop, Supervisor};
 use crate::source::Diagnostic;
 
@@ -33,7 +33,9 @@ pub enum SkipReason {
 }
 
 pub fn load(language: &str, text: &str) -> Result<Loaded, SkipReason> {
-    let options = LanguageOptions { lang: Some(language.to_owned()), ..LanguageOptions::default() };
+    // A Vapor-M program that breaks the calling convention counts as one with warnings.
+    let semantics = Options { conventions: true, ..Options::default() };
+    let options = LanguageOptions { lang: Some(language.to_owned()), semantics };
     runner::load(Input::Text { name: "the program", text }, &options, false).map_err(|refused| {
         SkipReason::Rejected(refused.rejection.diagnostics().first().map(|it| it.message.clone()).unwrap_or_default())
     })

@@ -7,14 +7,28 @@ use crate::machine::ErrorKind;
 
 /// Writes and simplifies the programs of one language, or of one level of it.
 pub trait Generator: Sync {
-    /// Its name for `--lang`, which is also the extension of its files.
+    /// Its name for `--lang`.
     fn name(&self) -> &'static str;
+
+    fn extension(&self) -> &'static str {
+        self.name()
+    }
 
     /// A valid program of about `size` statements that ends.
     fn draft(&self, random: &mut Random, size: usize) -> Draft;
 
     /// Parses a program and prints it again, in the usual layout and without comments.
     fn reformat(&self, text: &str) -> Option<String>;
+
+    /// Like `reformat`, but it also removes code that cannot run, and assigns each variable before its first use.
+    fn clean(&self, text: &str) -> Option<String> {
+        self.reformat(text)
+    }
+
+    /// Whether a program that ends relies only on what every implementation must provide.
+    fn is_portable(&self, _text: &str) -> bool {
+        true
+    }
 
     /// A comment line.
     fn comment(&self, words: &str) -> String {

@@ -6,6 +6,7 @@ mod edit;
 mod generator;
 mod parameters;
 mod random;
+mod save;
 #[cfg(test)]
 mod tests;
 mod vapor;
@@ -13,9 +14,10 @@ mod vapor;
 pub use behaviour::{Behaviour, SkipReason, observe};
 pub use edit::Edit;
 pub use generator::{ExpectedExit, ExpectedStderr, Generator, Status};
-pub use parameters::{DEFAULT_SIZE, Generated, Parameters};
+pub use parameters::{DEFAULT_SIZE, Parameters};
 #[cfg(test)]
 pub use random::Random;
+pub use save::{is_users_program, save};
 
 /// What `semrun gen` and `semrun hunt` can write.
-pub static GENERATORS: &[&dyn Generator] = &[&c0::L1, &c0::L2, &c0::L3, &c0::L4, &vapor::VaporGenerator];
+pub static GENERATORS: &[&dyn Generator] = &[&c0::L1, &c0::L2, &c0::L3, &c0::L4, &vapor::VAPOR, &vapor::VAPOR_M];

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::behaviour::load;
 use super::edit::chunks;
+use super::parameters::Generated;
 use super::*;
 use crate::machine::{Detail, Ending, Io, Limits, RuleCounts, Run, Silent, View};
 use crate::runner::Supervisor;
@@ -18,7 +19,7 @@ fn is_out_of_reach(language: &str, rule: &str) -> bool {
     let starts = |stems: &str| stems.split(' ').any(|stem| rule.starts_with(stem));
     match language {
         // vapor.jar runs DebugPrint only with a flag.
-        "vapor" => rule == "debug-print",
+        "vapor" | "vapor-m" => rule == "debug-print",
         // Only fragments reach return-final, and no function of the course's header fails.
         "l4" => {
             starts("return-final contract length error library-fail")
@@ -48,7 +49,7 @@ fn a_thousand_seeds_fire_every_rule_within_reach() {
 
 #[test]
 fn most_programs_end_normally_and_the_others_in_every_kind_of_error() {
-    for (&generator, kinds) in GENERATORS.iter().zip([1, 1, 2, 3, 1]) {
+    for (&generator, kinds) in GENERATORS.iter().zip([1, 1, 2, 3, 1, 1]) {
         let behaviours: Vec<Behaviour> = programs(generator, 100).map(|program| program.behaviour).collect();
         let results: BTreeSet<_> = behaviours.iter().filter(|it| it.error.is_none()).map(|it| &it.stdout).collect();
         let errors: BTreeSet<_> = behaviours.iter().filter_map(|it| it.error).collect();
@@ -75,7 +76,7 @@ fn a_checked_c0_program_never_gets_stuck() {
     let mut accepted = 0;
     let mut rejected = 0;
     let limits = Limits { max_steps: Some(20_000), max_memory: 1 << 20, ..Limits::default() };
-    for &generator in GENERATORS.iter().filter(|generator| generator.name() != "vapor") {
+    for &generator in GENERATORS.iter().filter(|generator| !generator.name().starts_with("vapor")) {
         for seed in 0..12 {
             let text = Parameters { size: 12, ..Parameters::usual(generator, seed) }.program().text;
             for edits in (0..).map_while(|pass| generator.edits(&text, pass)) {
@@ -167,4 +168,30 @@ fn an_edit_changes_only_its_spans() {
     let spans = [0, 1, 2].map(|start| Span::new(start, start + 1));
     let stretches: Vec<_> = chunks(&spans).map(|span| (span.start, span.end)).collect();
     assert_eq!(stretches, [(1, 3), (0, 1), (2, 3), (1, 2), (0, 1)]);
+}
+
+#[test]
+fn a_vapor_m_program_is_the_translation_of_the_vapor_program_of_its_seed() {
+    for (source, target) in programs(&vapor::VAPOR, 60).zip(programs(&vapor::VAPOR_M, 60)) {
+        assert_eq!(source.behaviour.stdout, target.behaviour.stdout, "{}", target.text);
+        assert!(vapor::VAPOR_M.is_portable(&target.text), "{}", target.text);
+    }
+}
+
+#[test]
+fn a_register_that_mips_would_not_keep_is_not_portable() {
+    let is_portable =
+        |body: &str| vapor::VAPOR_M.is_portable(&format!("func Main\n{body}\nret\nfunc F\nPrintIntS($a0)\nret\n"));
+    assert!(is_portable("$t0 = 1\nPrintIntS(2)\n$a0 = $t0\ncall :F"));
+    assert!(!is_portable("$a0 = 1\nPrintIntS(2)\ncall :F"));
+    assert!(!is_portable("$v0 = 1\n$t0 = HeapAllocZ(4)\n[$t0] = $v0"));
+}
+
+#[test]
+fn cleaning_leaves_no_dead_code_and_no_unassigned_variable() {
+    let text = "const unused\n:G\nfunc Main()\nif0 c goto :a\nx = 1\nidle:\ngoto :a\ncall :G()\na: call :F(x)\nret\nPrintIntS(y)\nret\n\
+                func F(p)\nret p\nfunc G()\nret\n";
+    let cleaned = "func Main()\n  c = 0\n  x = 0\n  if0 c goto :a\n  x = 1\n  goto :a\na:\n  call :F(x)\n  ret\n\nfunc F(p)\n  ret p\n";
+    assert_eq!(vapor::VAPOR.clean(text).unwrap(), cleaned);
+    assert_eq!(vapor::VAPOR.clean(cleaned).unwrap(), cleaned);
 }

@@ -9,9 +9,12 @@ const MAX_QUOTED: usize = 60;
 /// How much of the command's stderr is shown.
 const MAX_STDERR_LINES: usize = 12;
 
+/// How the first of the two results starts. A saved program is known by it.
+pub const SEMANTICS_LABEL: &str = "semantics: ";
+
 /// The program as a test, with both results in comments.
 pub fn annotated(generator: &dyn Generator, difference: &Difference) -> String {
-    let comments = results(generator, difference).map(|result| generator.comment(&result)).concat();
+    let comments = comments(generator, difference);
     let Difference { text, expected, .. } = difference;
     let text = text.trim_start_matches('\u{FEFF}');
     match generator.with_expectation(text, expected).as_ref().and_then(|test| test.split_once('\n')) {
@@ -20,16 +23,33 @@ pub fn annotated(generator: &dyn Generator, difference: &Difference) -> String {
     }
 }
 
+pub fn annotated_translation(generator: &dyn Generator, difference: &Difference) -> Option<String> {
+    Some(comments(generator, difference) + difference.fault.translation.as_ref()?)
+}
+
+/// They are ASCII, since the courses' parsers refuse other characters even in a comment.
+fn comments(generator: &dyn Generator, difference: &Difference) -> String {
+    let ascii = |c: char| if c.is_ascii() && !c.is_ascii_control() { c } else { '?' };
+    let comment =
+        |result: String| generator.comment(&result.replace('…', "...").chars().map(ascii).collect::<String>());
+    results(generator, difference).map(comment).concat()
+}
+
 /// What the semantics says and what the command did, a line each.
 pub fn results(generator: &dyn Generator, Difference { expected, fault, .. }: &Difference) -> [String; 2] {
-    let shared = expected.stdout.lines().zip(fault.stdout.lines()).take_while(|(one, other)| one == other).count();
+    let actual_lines = fault.stdout.iter().flat_map(|stdout| stdout.lines());
+    let shared = expected.stdout.lines().zip(actual_lines).take_while(|(one, other)| one == other).count();
     let ending = match expected.error {
         Some(kind) => format!("ends in {}", generator.error_name(kind)),
         None => "ends normally".to_owned(),
     };
+    let label = if fault.translation.is_some() { "Vapor-M:   " } else { "command:   " };
     [
-        format!("semantics: {} and {ending}", printed(&expected.stdout, shared)),
-        format!("command:   {} and {}", printed(&fault.stdout, shared), fault.ending),
+        format!("{SEMANTICS_LABEL}{} and {ending}", printed(&expected.stdout, shared)),
+        match &fault.stdout {
+            Some(stdout) => format!("{label}{} and {}", printed(stdout, shared), fault.ending),
+            None => format!("{label}{}", fault.ending),
+        },
     ]
 }
 

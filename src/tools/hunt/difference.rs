@@ -15,10 +15,14 @@ pub trait Implementation {
 #[derive(Clone, Debug)]
 pub struct Fault {
     pub symptom: Symptom,
-    pub stdout: String,
+    /// What the program printed, if it ran.
+    pub stdout: Option<String>,
     /// How it ended, in words: `exits with 3`.
     pub ending: String,
+    /// The command's.
     pub stderr: String,
+    /// The Vapor-M program that a translator made. `stdout` and `ending` are then about that program.
+    pub translation: Option<String>,
 }
 
 /// The broad way in which an implementation went wrong. Shrinking keeps to it, so that a wrong result does not turn
@@ -29,6 +33,12 @@ pub enum Symptom {
     WrongResult,
     /// The command ended as no program does.
     Process(ProcessEnd),
+    /// The translation is no Vapor-M program.
+    Rejected,
+    /// The translation gives the right result, but breaks the calling convention.
+    Convention,
+    /// The translation gives the right result here, but vapor.jar would not run it.
+    RefusedByJar,
 }
 
 /// A program on which the implementation and the semantics disagree.

@@ -1,5 +1,6 @@
 //! Tests another implementation against the semantics, and shrinks a program on which the two differ.
 
+mod arguments;
 #[cfg(test)]
 mod c0_tests;
 mod command;
@@ -11,10 +12,13 @@ mod report;
 mod save;
 mod search;
 mod shrink;
+mod translator;
 mod verdict;
 
-pub use command::{Command, why_not_run};
-pub use report::{announce, report, shrink_with_progress};
-pub use save::{check_output, save};
+pub use command::{Command, Folder, why_not_run};
+pub use difference::Implementation;
+pub use report::{announce, explain, report, shrink_with_progress};
+pub use save::Destination;
 pub use search::{HuntError, Progress, Search, SearchEnd, Source, programs_in};
+pub use translator::Translator;
 pub use verdict::Interpreter;

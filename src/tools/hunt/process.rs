@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::time::{Duration, Instant};
 
+use signal_hook::consts::{SIGABRT, SIGFPE, SIGILL, SIGSEGV};
 use signal_hook::low_level::signal_name;
 
 use super::process_tree::ProcessTree;
@@ -39,6 +40,7 @@ pub enum ProcessEnd {
 impl fmt::Display for ProcessEnd {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
+            Self::By(Status::Exit(code @ ..-1)) => write!(f, "crashes with the code {code:#X}"),
             Self::By(Status::Exit(code)) => match code.checked_sub(128).and_then(signal_name) {
                 Some(signal) => write!(f, "exits with {code}, as a shell does for {signal}"),
                 None => write!(f, "exits with {code}"),
@@ -129,5 +131,33 @@ fn status_of(status: ExitStatus) -> Status {
     if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
         return Status::Signal(signal);
     }
-    Status::Exit(status.code().unwrap_or(-1))
+    let code = status.code().unwrap_or(-1);
+    windows_crash(code).map_or(Status::Exit(code), Status::Signal)
+}
+
+/// Windows has no signals. A process that crashes there exits with the code of its exception.
+fn windows_crash(code: i32) -> Option<i32> {
+    match code.cast_unsigned() {
+        // An access violation, or a stack overflow.
+        0xC000_0005 | 0xC000_00FD => Some(SIGSEGV),
+        // A division by zero, or one that overflows.
+        0xC000_0094 | 0xC000_0095 => Some(SIGFPE),
+        // `abort`, in the present C library and in the older one.
+        0xC000_0409 | 0x4000_0015 => Some(SIGABRT),
+        // An illegal or a privileged instruction.
+        0xC000_001D | 0xC000_0096 => Some(SIGILL),
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_crash_on_windows_counts_as_its_signal() {
+        // As `%ERRORLEVEL%` shows them.
+        assert_eq!([-1073741819, -1073741676, -1073740791].map(windows_crash), [SIGSEGV, SIGFPE, SIGABRT].map(Some));
+        assert!((-1..=255).all(|code| windows_crash(code).is_none()));
+    }
 }

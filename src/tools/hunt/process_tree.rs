@@ -12,48 +12,71 @@ mod unix {
     use std::os::unix::process::CommandExt;
     use std::process::{Child, ChildStderr, ChildStdout, Command, ExitStatus};
 
-    use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process, kill_process_group, waitid};
+    use rustix::process::{
+        Pid, Signal, WaitId, WaitIdOptions, WaitOptions, getpid, kill_process, kill_process_group, waitid, waitpid,
+    };
+
+    /// Asks whether a child has exited, without waiting for it or reaping it.
+    const PEEK: WaitIdOptions = WaitIdOptions::EXITED.union(WaitIdOptions::NOHANG).union(WaitIdOptions::NOWAIT);
 
     pub struct ProcessTree {
         root: Child,
+        /// Children that semrun had before, such as the `tee` of `semrun hunt … > >(tee log)`.
+        others: Vec<Pid>,
     }
 
     impl ProcessTree {
         pub fn spawn(mut command: Command) -> io::Result<(Self, Option<ChildStdout>, Option<ChildStderr>)> {
+            // A process whose parent ends then becomes a child of semrun, where `end` finds it.
+            #[cfg(target_os = "linux")]
+            let _ = rustix::process::set_child_subreaper(Some(getpid()));
+            let others = own_children();
             let mut root = command.process_group(0).spawn()?;
             let stdout = root.stdout.take();
             let stderr = root.stderr.take();
-            Ok((Self { root }, stdout, stderr))
+            Ok((Self { root, others }, stdout, stderr))
         }
 
         /// The root is not reaped, so until `end` its number cannot pass to another process or group.
         pub fn has_root_exited(&mut self) -> io::Result<bool> {
-            let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
-            Ok(waitid(WaitId::Pid(Pid::from_child(&self.root)), options)?.is_some())
+            Ok(waitid(WaitId::Pid(Pid::from_child(&self.root)), PEEK)?.is_some())
         }
 
         /// Kills whatever still runs, and gives the root's status.
         pub fn end(mut self) -> io::Result<ExitStatus> {
-            let root = Pid::from_child(&self.root);
-            let mut members = vec![root];
-            let mut next = 0;
-            while let Some(&parent) = members.get(next) {
-                members.extend(children(parent));
-                next += 1;
-            }
             // These fail only for what has ended already.
-            let _ = kill_process_group(root, Signal::KILL);
-            for member in members {
-                let _ = kill_process(member, Signal::KILL);
+            let _ = kill_process_group(Pid::from_child(&self.root), Signal::KILL);
+            let _ = self.root.kill();
+            let status = self.root.wait();
+            // Each round kills the orphans of the round before.
+            loop {
+                let mut orphans = own_children();
+                orphans.retain(|&child| !self.others.contains(&child) && kill_process(child, Signal::KILL).is_ok());
+                if orphans.is_empty() {
+                    return status;
+                }
+                for orphan in orphans {
+                    let _ = waitpid(Some(orphan), WaitOptions::empty());
+                }
             }
-            self.root.wait()
         }
     }
 
-    fn children(parent: Pid) -> Vec<Pid> {
-        let threads = std::fs::read_dir(format!("/proc/{}/task", parent.as_raw_nonzero())).into_iter().flatten();
-        let lists = threads.flatten().filter_map(|thread| std::fs::read_to_string(thread.path().join("children")).ok());
-        lists.collect::<String>().split_whitespace().filter_map(|id| Pid::from_raw(id.parse().ok()?)).collect()
+    /// Only Linux tells which they are.
+    fn own_children() -> Vec<Pid> {
+        if waitid(WaitId::All, PEEK).is_err() {
+            return Vec::new();
+        }
+        let own = getpid().as_raw_nonzero().to_string();
+        let child = |entry: std::fs::DirEntry| {
+            let id = Pid::from_raw(entry.file_name().to_str()?.parse().ok()?)?;
+            // It reads `id (name) state parent …`, and the name may hold anything.
+            let stat = std::fs::read(entry.path().join("stat")).ok()?;
+            let stat = String::from_utf8_lossy(&stat);
+            let parent = stat.rsplit_once(')')?.1.split_whitespace().nth(1)?;
+            if parent == own { Some(id) } else { None }
+        };
+        std::fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(child).collect()
     }
 }
 

@@ -3,11 +3,15 @@
 use std::io;
 
 use super::command::why_not_run;
-use super::describe::{annotated, results, stderr_start};
+use super::describe::{annotated, annotated_translation, results, stderr_start};
 use super::difference::Difference;
+use super::save::Destination;
 use super::search::{Progress, Search};
 use super::shrink::shrink;
+use super::translator;
 use crate::source::text::{counted, grouped};
+
+const MAX_TRANSLATION_LINES: usize = 200;
 
 /// The difference as it was found.
 pub fn announce(search: &Search<'_>, origin: &str, difference: &Difference) -> String {
@@ -44,8 +48,35 @@ pub fn shrink_with_progress(
 /// The shrunk program, and what the command said about it.
 pub fn report(search: &Search<'_>, difference: &Difference) -> String {
     let mut text = annotated(search.generator, difference);
+    if let Some(translation) = annotated_translation(search.generator, difference) {
+        let lines: Vec<&str> = translation.lines().collect();
+        text += &format!(
+            "\nits translation:\n\n{}\n",
+            lines[..lines.len().min(MAX_TRANSLATION_LINES)].join("\n").trim_end()
+        );
+        if lines.len() > MAX_TRANSLATION_LINES {
+            text += &format!("… and {}\n", counted((lines.len() - MAX_TRANSLATION_LINES) as u64, "more line"));
+        }
+    }
     if !difference.fault.stderr.trim().is_empty() {
         text += &format!("\nthe command's stderr:\n{}", stderr_start(difference));
     }
     text
+}
+
+/// Where a translation goes wrong, by the lines of the saved files.
+pub fn explain(search: &Search<'_>, difference: &Difference, destination: Option<&Destination>) -> Option<String> {
+    let translation = annotated_translation(search.generator, difference)?;
+    let [source_name, target_name] = match destination {
+        Some(Destination { program, translation: Some(translation) }) => {
+            [program, translation].map(|it| it.display().to_string())
+        }
+        _ => ["program.vapor", "program.vaporm"].map(str::to_owned),
+    };
+    translator::explain(
+        difference,
+        [&source_name, &annotated(search.generator, difference)],
+        [&target_name, &translation],
+    )
+    .ok()
 }

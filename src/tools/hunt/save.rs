@@ -1,33 +1,95 @@
-//! Saves a program that differs.
+//! Saves a program that differs, and its translation.
 
-use std::path::Path;
+use std::io;
+use std::path::{Path, PathBuf};
 
-use super::describe::annotated;
+use super::describe::{SEMANTICS_LABEL, annotated, annotated_translation};
 use super::difference::Difference;
 use super::search::{HuntError, Source};
-use crate::tools::r#gen::Generator;
+use crate::runner::AtomicFile;
+use crate::tools::r#gen::{Generator, is_users_program};
 
-/// Finds out now, not after an hour's hunt, that `-o` cannot be written or is one of the programs.
-pub fn check_output(output: &Path, source: &Source) -> Result<(), HuntError> {
-    if let Source::Files(programs, _) = source
-        && output.is_file()
-        && programs.iter().any(|program| same_file::is_same_file(program, output).unwrap_or(false))
-    {
-        return Err(HuntError::Usage(format!("-o {} would overwrite a program of --from", output.display())));
-    }
-    let opened = if output.is_file() || output.is_dir() {
-        std::fs::OpenOptions::new().append(true).open(output)
-    } else if output.exists() {
-        // It is a pipe or a device, which opening could block or disturb.
-        return Ok(());
-    } else {
-        let folder = output.parent().filter(|folder| !folder.as_os_str().is_empty());
-        tempfile::tempfile_in(folder.unwrap_or(Path::new(".")))
-    };
-    opened.map(drop).map_err(|cause| HuntError::File { path: output.to_owned(), cause })
+/// The files to save in.
+pub struct Destination {
+    pub program: PathBuf,
+    pub translation: Option<PathBuf>,
 }
 
-pub fn save(path: &Path, generator: &dyn Generator, difference: &Difference) -> Result<(), HuntError> {
-    std::fs::write(path, annotated(generator, difference))
-        .map_err(|cause| HuntError::File { path: path.to_owned(), cause })
+impl Destination {
+    pub fn program(path: &Path) -> Self {
+        Self { program: path.to_owned(), translation: None }
+    }
+
+    /// The translation is saved beside the program, unless that goes to a pipe or a device.
+    pub fn both(path: &Path) -> Self {
+        let translation = if is_device(path) { None } else { Some(path.with_extension("vaporm")) };
+        Self { program: path.to_owned(), translation }
+    }
+
+    /// `bug.vapor` and `bug.vaporm`, or else the first pair of `bug-2`, `bug-3`, … that does not exist.
+    pub fn unused_pair() -> Self {
+        let mut pair = Self::both(Path::new("bug.vapor"));
+        let mut number = 1;
+        while pair.paths().any(Path::exists) {
+            number += 1;
+            pair = Self::both(Path::new(&format!("bug-{number}.vapor")));
+        }
+        pair
+    }
+
+    fn paths(&self) -> impl Iterator<Item = &Path> {
+        [&self.program].into_iter().chain(&self.translation).map(PathBuf::as_path)
+    }
+
+    /// Finds out now, not after an hour's hunt, that a file cannot be written or would replace a user's program.
+    pub fn check(&self, source: &Source) -> Result<(), HuntError> {
+        let refuse = |why: String| Err(HuntError::Usage(format!("-o {} {why}", self.program.display())));
+        if self.translation.as_ref() == Some(&self.program) {
+            return refuse("must name the Vapor program; its translation is saved beside it".to_owned());
+        }
+        // Opening a pipe could block, or end its reader.
+        for path in self.paths().filter(|path| !is_device(path)) {
+            if let Source::Files(programs, _) = source
+                && programs.iter().any(|program| same_file::is_same_file(program, path).unwrap_or(false))
+            {
+                return refuse("would overwrite a program of --from".to_owned());
+            }
+            if is_users_program(path, SEMANTICS_LABEL) {
+                let path = path.display();
+                return refuse(format!(
+                    "would overwrite {path}, which no hunt has saved; delete it, or choose another name"
+                ));
+            }
+            AtomicFile::create(path).map_err(cannot_write(path))?;
+        }
+        Ok(())
+    }
+
+    /// Returns the names of the files, in words.
+    pub fn save(&self, generator: &dyn Generator, difference: &Difference) -> Result<String, HuntError> {
+        write(&self.program, &annotated(generator, difference))?;
+        let mut names = self.program.display().to_string();
+        match (&self.translation, annotated_translation(generator, difference)) {
+            (Some(path), Some(translation)) => {
+                write(path, &translation)?;
+                names += &format!(" and {}", path.display());
+            }
+            // It is left from an earlier hunt, and would pass for this program's translation.
+            (Some(path), None) if path.is_file() => std::fs::remove_file(path).map_err(cannot_write(path))?,
+            _ => {}
+        }
+        Ok(names)
+    }
+}
+
+fn is_device(path: &Path) -> bool {
+    path.exists() && !path.is_file() && !path.is_dir()
+}
+
+fn write(path: &Path, text: &str) -> Result<(), HuntError> {
+    AtomicFile::create(path).and_then(|file| file.commit_with(text.as_bytes())).map_err(cannot_write(path))
+}
+
+fn cannot_write(path: &Path) -> impl Fn(io::Error) -> HuntError {
+    |cause| HuntError::File { path: path.to_owned(), cause }
 }

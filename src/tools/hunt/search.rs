@@ -125,7 +125,7 @@ pub fn programs_in(folder: &Path, generator: &dyn Generator) -> Result<Vec<PathB
         }
     }
     if files.is_empty() {
-        return Err(HuntError::Usage(format!("{} has no .{} file", folder.display(), generator.name())));
+        return Err(HuntError::Usage(format!("{} has no .{} file", folder.display(), generator.extension())));
     }
     Ok(files)
 }

@@ -28,7 +28,8 @@ pub fn shrink(
         implementation,
         // An edit can make a loop endless, so a candidate gets little more time than the original took.
         limits: Limits { max_steps: Some(2 * smallest.expected.steps + 10_000), ..Limits::default() },
-        keeps_layout: false,
+        form: Form::AsWritten,
+        is_portable: generator.is_portable(&text),
         hasher: RandomState::new(),
         tried: FxHashSet::default(),
         is_stopped: false,
@@ -40,6 +41,28 @@ pub fn shrink(
     shrinker.run()
 }
 
+/// The form that each edited program is put in: the first of these that keeps the difference.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Form {
+    /// With no dead code, and no variable that is read before it is assigned.
+    Cleaned,
+    Reformatted,
+    /// For a difference that lies in how the program is written, such as a fault in reading comments.
+    AsWritten,
+}
+
+impl Form {
+    fn apply(self, generator: &dyn Generator, text: &str) -> Option<String> {
+        match self {
+            Self::Cleaned => generator.clean(text),
+            Self::Reformatted => generator.reformat(text),
+            Self::AsWritten => {
+                Some(text.lines().filter(|line| !line.trim().is_empty()).flat_map(|line| [line, "\n"]).collect())
+            }
+        }
+    }
+}
+
 struct Shrinker<'a> {
     generator: &'a dyn Generator,
     implementation: &'a mut dyn Implementation,
@@ -49,8 +72,9 @@ struct Shrinker<'a> {
     text: String,
     weight: usize,
     limits: Limits,
-    /// Whether the difference lies in how the program is written, so that printing it again would lose it.
-    keeps_layout: bool,
+    form: Form,
+    /// Whether the first program was portable. Then so must each smaller one be.
+    is_portable: bool,
     hasher: RandomState,
     tried: FxHashSet<u64>,
     is_stopped: bool,
@@ -58,10 +82,25 @@ struct Shrinker<'a> {
 
 impl Shrinker<'_> {
     fn run(&mut self) -> io::Result<()> {
-        let reformatted = self.generator.reformat(&self.text).unwrap_or_else(|| self.text.clone());
-        self.keeps_layout = !self.adopt_if_different(reformatted, self.weight)?;
-        while self.round()? && !self.is_stopped {}
+        self.improve_form()?;
+        while !self.is_stopped && (self.round()? || self.improve_form()?) {}
         Ok(())
+    }
+
+    /// Moves to an earlier form if that keeps the difference, and says whether it did.
+    fn improve_form(&mut self) -> io::Result<bool> {
+        for form in [Form::Cleaned, Form::Reformatted] {
+            if form < self.form
+                && !self.is_stopped
+                && let Some(text) = form.apply(self.generator, &self.text)
+                && let Some(weight) = self.generator.weight(&text)
+                && (text == self.text || self.adopt_if_different(text, weight)?)
+            {
+                self.form = form;
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Goes through every pass once, and says whether that helped.
@@ -100,14 +139,8 @@ impl Shrinker<'_> {
         if interrupt_flag().load(Ordering::Relaxed) {
             return Err(io::ErrorKind::Interrupted.into());
         }
-        let laid_out = if self.keeps_layout {
-            Some(edited.lines().filter(|line| !line.trim().is_empty()).flat_map(|line| [line, "\n"]).collect())
-        } else {
-            self.generator.reformat(&edited)
-        };
-        let Some((weight, text)) = laid_out.and_then(|text| Some((self.generator.weight(&text)?, text))) else {
-            return Ok(false);
-        };
+        let Some(text) = self.form.apply(self.generator, &edited) else { return Ok(false) };
+        let Some(weight) = self.generator.weight(&text) else { return Ok(false) };
         // No text has endlessly many below it in this order, so shrinking ends.
         let is_smaller = (weight, text.len(), &text) < (self.weight, self.text.len(), &self.text);
         Ok(is_smaller && self.tried.insert(self.hasher.hash_one(&text)) && self.adopt_if_different(text, weight)?)
@@ -118,6 +151,9 @@ impl Shrinker<'_> {
             Ok(expected) if !expected.has_warnings || self.smallest.expected.has_warnings => expected,
             _ => return Ok(false),
         };
+        if self.is_portable && !self.generator.is_portable(&text) {
+            return Ok(false);
+        }
         self.is_stopped = !(self.goes_on)(self.smallest);
         if self.is_stopped {
             return Ok(false);

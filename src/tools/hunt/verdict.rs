@@ -34,7 +34,7 @@ pub fn judge(generator: &dyn Generator, expected: &Behaviour, output: ProcessOut
         None => vec![normal_exit(&expected.stdout)],
         Some(kind) => generator.expected_exits(kind, &expected.stdout),
     };
-    if right_exits.iter().any(|exit| ends_as(exit) && output.stdout.lines().eq(exit.stdout.lines())) {
+    if right_exits.iter().any(|exit| ends_as(exit) && lines(&output.stdout).eq(lines(&exit.stdout))) {
         return None;
     }
 
@@ -46,5 +46,10 @@ pub fn judge(generator: &dyn Generator, expected: &Behaviour, output: ProcessOut
     if let Some(name) = kinds.iter().map(|&kind| generator.error_name(kind)).find(|name| output.stderr.contains(name)) {
         ending += &format!(", with {name} on stderr");
     }
-    Some(Fault { symptom, stdout: output.stdout, ending, stderr: output.stderr })
+    Some(Fault { symptom, stdout: Some(output.stdout), ending, stderr: output.stderr, translation: None })
+}
+
+/// Empty lines at the end do not count. MARS adds one.
+fn lines(output: &str) -> std::str::Lines<'_> {
+    output.trim_end_matches(['\r', '\n']).lines()
 }

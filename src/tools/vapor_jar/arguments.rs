@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use crate::lang::vapor_common::state::{JAR_DEPTH, JAR_HEAP_BYTES};
 use crate::source::text::parse_size;
@@ -19,13 +20,17 @@ Options:
   -no-stack-trace-on-explicit-error   Print only the text of an Error
   -max-stack=N                        Allow N activations [default: 128]
   -max-heap=SIZE                      Allow this much live heap, such as 16b, 32k or 4m [default: 1m]
+  -max-steps=N                        Stop a run that needs more than N steps
+  -timeout=SECONDS                    Stop a run that takes longer
 
 Exit codes:
   0 the program ran, even into an Error or a fault   1 it could not be run   2 it was rejected
+  5 it reached -max-steps or -timeout
 
 Examples:
   semrun vapor-jar run prog.vapor
   semrun vapor-jar run -mips -max-stack=1000 prog.vaporm
+  semrun vapor-jar run -max-steps=100000000 -timeout=10 prog.vapor
 ";
 
 pub enum Request {
@@ -44,6 +49,8 @@ pub struct Arguments {
     pub hides_trace: bool,
     pub max_stack: usize,
     pub max_heap: usize,
+    pub max_steps: Option<u64>,
+    pub timeout: Option<Duration>,
 }
 
 /// The error is what to print.
@@ -66,7 +73,12 @@ impl Arguments {
         let mut seen = Vec::new();
         let mut words = words.iter();
         while let Some(word) = words.next() {
-            let text = word.to_string_lossy();
+            let mut text = word.to_string_lossy();
+            // The two limits are also taken as semrun's other commands spell them.
+            if let Some(name @ ("--max-steps" | "--timeout")) = text.split('=').next() {
+                let value = if name == text { words.next().map(|value| format!("={}", value.display())) } else { None };
+                text = format!("{}{}", &text[1..], value.unwrap_or_default()).into();
+            }
             let (name, value) = text.split_once('=').map_or((&*text, None), |(name, value)| (name, Some(value)));
             if text == "--" {
                 files.extend(words.by_ref());
@@ -105,6 +117,12 @@ impl Arguments {
             }
             ("-max-heap", true) => {
                 self.max_heap = parse_size(given()?).map_err(|_| bad("a size such as 16b, 32k or 4m"))?;
+            }
+            ("-max-steps", true) => self.max_steps = Some(given()?.parse().map_err(|_| bad("a number of steps"))?),
+            ("-timeout", true) => {
+                let seconds = given()?.parse().ok().filter(|&seconds| seconds > 0.0);
+                let timeout = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+                self.timeout = Some(timeout.ok_or_else(|| bad("a positive number of seconds"))?);
             }
             _ => return Err(format!("Unrecognized option \"{name}\".")),
         }

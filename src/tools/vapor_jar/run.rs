@@ -1,6 +1,8 @@
 //! Runs a program, and reports its end as vapor.jar does.
 
 use std::io::{self, Write};
+use std::sync::atomic::Ordering;
+use std::time::Instant;
 
 use super::arguments::{self, Arguments, HELP, Request};
 use super::stats::Visits;
@@ -8,9 +10,9 @@ use crate::lang::vapor_common::ast::{Action, Linked, Region, Standard, Value};
 use crate::lang::vapor_common::step::as_jar;
 use crate::lang::vapor_common::view::VaporMachine;
 use crate::lang::{vapor, vaporm};
-use crate::machine::{Ending, Halt, Io, Limits, Observer};
-use crate::runner::{Console, Exit, Streams};
-use crate::source::text::{clipped, printable};
+use crate::machine::{Ending, Halt, Io, Limits, Observer, Silent};
+use crate::runner::{Console, Exit, Streams, interrupt_flag};
+use crate::source::text::{clipped, counted, printable};
 use crate::source::{Diagnostic, Rejection, Sources, host};
 
 /// vapor.jar's exit codes: 0 for any run that it could take to an end, also a fault.
@@ -18,8 +20,10 @@ const RAN: Exit = Exit::Success;
 const CANNOT_RUN: Exit = Exit::Error;
 const REJECTED: Exit = Exit::Usage;
 
-/// The steps between two looks at whether the output is still read.
-const SLICE: u64 = 1 << 16;
+/// The steps between two looks at the clock, at signals and at the output.
+const SLICE: u64 = 1 << 13;
+/// The output is flushed after so many steps, so that little is lost even if the process is killed.
+const FLUSH_INTERVAL: u64 = 1 << 23;
 const MAX_ERRORS: usize = 100;
 
 pub fn main(words: &[std::ffi::OsString], streams: &mut Streams<'_>) -> io::Result<Exit> {
@@ -80,6 +84,13 @@ fn problems(rejection: &Rejection, sources: &Sources) -> String {
     all.iter().take(MAX_ERRORS).map(line).chain(more).collect()
 }
 
+enum Stop {
+    Halted(Halt),
+    /// The step or the time limit, in words.
+    Limit(String),
+    Interrupted,
+}
+
 struct Jar<'a, 's> {
     arguments: &'a Arguments,
     sources: &'a Sources,
@@ -104,29 +115,56 @@ impl Jar<'_, '_> {
         }
         let (mut machine, mut threaded) = start();
         let mut visits = self.arguments.shows_stats.then(|| Visits::new(program));
-        let halt = match &mut visits {
+        let stop = match &mut visits {
             Some(visits) => self.run(&mut machine, visits),
             None => self.run(&mut machine, &mut threaded),
         }?;
-        let (stderr, exit) = self.ending(&machine, halt, visits.as_ref());
+        let (stderr, exit) = match stop {
+            Stop::Halted(halt) => self.ending(&machine, halt, visits.as_ref()),
+            Stop::Limit(message) => {
+                (format!("--- Error (ResourceLimit) ---\n{message}\n{}", self.trace(&machine)), Exit::Limit)
+            }
+            Stop::Interrupted => (String::new(), Exit::Interrupted),
+        };
         finish(self.streams, "", &stderr, exit)
     }
 
-    fn run<'p, M: VaporMachine<'p>>(&mut self, machine: &mut M, observer: &mut impl Observer<M>) -> io::Result<Halt> {
+    fn run<'p, M: VaporMachine<'p>>(&mut self, machine: &mut M, observer: &mut impl Observer<M>) -> io::Result<Stop> {
+        let started = Instant::now();
+        let Arguments { max_steps, timeout, .. } = *self.arguments;
         let mut console = Console::new(self.streams, self.sources);
-        while !console.is_broken() {
-            if let (_, Err(halt)) = observer.advance(machine, SLICE, &mut console) {
-                return if console.is_broken() { Err(console.take_failure()) } else { Ok(halt) };
+        let mut steps = 0;
+        let stop = loop {
+            let fuel = max_steps.map_or(SLICE, |max| SLICE.min(max - steps));
+            if let (_, Err(halt)) = observer.advance(machine, fuel, &mut console) {
+                break Stop::Halted(halt);
             }
-        }
-        Err(console.take_failure())
+            steps += fuel;
+            if steps % FLUSH_INTERVAL == 0 {
+                console.flush();
+            }
+            if machine.is_final() {
+                break Stop::Halted(Halt::Final);
+            } else if console.is_broken() || interrupt_flag().load(Ordering::Relaxed) {
+                break Stop::Interrupted;
+            } else if max_steps == Some(steps) && machine.clone().step(&mut Silent).err() == Some(Halt::Stuck) {
+                break Stop::Halted(Halt::Stuck);
+            } else if max_steps == Some(steps) {
+                break Stop::Limit(format!("the run needs more than {} (-max-steps=)", counted(steps, "step")));
+            } else if let Some(timeout) = timeout
+                && started.elapsed() >= timeout
+            {
+                break Stop::Limit(format!("the run took longer than {} s (-timeout=)", timeout.as_secs_f64()));
+            }
+        };
+        if console.is_broken() { Err(console.take_failure()) } else { Ok(stop) }
     }
 
     fn ending<'p>(&self, machine: &impl VaporMachine<'p>, halt: Halt, visits: Option<&Visits>) -> (String, Exit) {
         let core = machine.core();
         let report = |kind: &str, message: &str| format!("--- Error ({kind}) ---\n{message}\n{}", self.trace(machine));
         let is_negative_size =
-            core.statement().action == Action::Allocate && matches!(machine.redex().values[0], Value::Int(..0));
+            core.statement().action == Action::Allocate && matches!(machine.operand_values()[0], Value::Int(..0));
         if halt == Halt::TooDeep {
             let message =
                 format!("function call stack overflow: more than {} activations (-max-stack=)", machine.depth());

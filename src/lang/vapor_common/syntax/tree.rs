@@ -66,6 +66,12 @@ pub struct Function<'s> {
     pub body: Vec<Line<'s>>,
 }
 
+impl<'s> Function<'s> {
+    pub fn statements(&self) -> impl Iterator<Item = &Statement<'s>> {
+        self.body.iter().filter_map(|line| line.statement.as_ref())
+    }
+}
+
 #[derive(Debug)]
 pub struct Line<'s> {
     pub label: Option<Name<'s>>,
@@ -79,6 +85,13 @@ pub struct Statement<'s> {
     pub action: Action<'s>,
     /// A call's function and a memory reference's base come first.
     pub operands: Vec<Operand<'s>>,
+}
+
+impl<'s> Statement<'s> {
+    /// The bare names among its operands: variables or registers, unless a label is written without its colon.
+    pub fn variables_read(&self) -> impl Iterator<Item = Name<'s>> {
+        self.operands.iter().filter_map(|operand| if let Operand::Name(name) = operand { Some(*name) } else { None })
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

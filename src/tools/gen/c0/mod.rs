@@ -57,6 +57,8 @@ impl Generator for C0Generator {
     fn expected_exits(&self, kind: ErrorKind, stdout: &str) -> Vec<ExpectedExit> {
         let exit = |status, stderr| ExpectedExit { stdout: stdout.to_owned(), status, stderr };
         let statuses = signals(kind).iter().flat_map(|&signal| [Status::Signal(signal), Status::Exit(128 + signal)]);
+        // That is how `abort` ends a process under Windows's older C library.
+        let statuses = statuses.chain((cfg!(windows) && kind == ErrorKind::Abort).then_some(Status::Exit(3)));
         // A compiler that fails exits with 1 too, but it says something else.
         let as_semrun =
             [ExpectedStderr::With(self.error_name(kind)), ExpectedStderr::Empty].map(|it| exit(Status::Exit(1), it));
@@ -84,6 +86,8 @@ pub fn signals(kind: ErrorKind) -> &'static [i32] {
         ErrorKind::Abort => &[signal::SIGABRT],
         #[cfg(unix)]
         ErrorKind::Mem => &[signal::SIGUSR2, signal::SIGSEGV],
+        #[cfg(not(unix))]
+        ErrorKind::Mem => &[signal::SIGSEGV],
         _ => &[],
     }
 }

@@ -20,7 +20,8 @@ const PREFIX: u8 = 11;
 const POSTFIX: u8 = 12;
 
 pub fn program(tree: &Tree) -> String {
-    let (mut text, mut was_tall) = (String::new(), false);
+    let mut text = String::new();
+    let mut was_tall = false;
     for (item, span) in &tree.ast.items {
         let mut printer = Printer { tree, out: String::new(), indents: 0 };
         printer.item(item, *span);
@@ -37,7 +38,8 @@ pub fn program(tree: &Tree) -> String {
 fn wrapped(line: &str) -> String {
     let mut rest = line.trim_start();
     let mut indentation = line.len() - rest.len();
-    let (continued, mut lines) = (indentation + 4, String::new());
+    let continued = indentation + 4;
+    let mut lines = String::new();
     while let Some(at) = best_break(rest, WIDTH - indentation) {
         lines += &format!("{:indentation$}{}\n", "", &rest[..at]);
         (rest, indentation) = (&rest[at + 1..], continued);
@@ -47,7 +49,9 @@ fn wrapped(line: &str) -> String {
 
 /// A blank after a comma, or before an operator.
 fn best_break(text: &str, room: usize) -> Option<usize> {
-    let (head, mut depth, mut best) = (text.as_bytes().get(..=room)?, 0, None);
+    let head = text.as_bytes().get(..=room)?;
+    let mut depth = 0;
+    let mut best = None;
     for (at, three) in head.windows(3).enumerate() {
         match three {
             [b'(' | b'[', ..] => depth += 1,

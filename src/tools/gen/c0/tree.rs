@@ -15,7 +15,8 @@ pub struct Tree {
 
 impl Tree {
     pub fn parse(text: &str, level: Level) -> Option<Self> {
-        let (mut sources, mut names) = (Sources::sealed(), Names::default());
+        let mut sources = Sources::sealed();
+        let mut names = Names::default();
         for (name, _) in HEADER_TYPES.into_iter().filter(|&(_, first)| level >= first) {
             let symbol = names.intern(name);
             names.make_type(symbol);

@@ -2,8 +2,9 @@
 
 use indexmap::IndexMap;
 
-use super::{Tree, is_short};
+use super::parts::is_short;
 use crate::lang::c0::syntax::tree::{Expr, Item, Stmt, Type};
+use crate::tools::r#gen::c0::tree::Tree;
 use crate::tools::r#gen::edit::Edit;
 
 /// Replaces a struct of one field by that field.
@@ -30,7 +31,8 @@ pub fn unwrap_structs(tree: &Tree, _: &str) -> Vec<Edit> {
 
 /// Gives all variables of a type `τ*` or `τ[]` the type τ, where τ is itself a pointer or an array.
 pub fn unwrap_references(tree: &Tree, _: &str) -> Vec<Edit> {
-    let (types, span) = (&tree.ast.types, |e| tree.ast.exprs.span(e));
+    let types = &tree.ast.types;
+    let span = |e| tree.ast.exprs.span(e);
     let locals = tree.statements().filter_map(|(s, _)| if let Stmt::Declare(x, _) = s { Some(x) } else { None });
     let mut by_type = IndexMap::<_, Vec<_>>::new();
     for x in tree.functions().flat_map(|(function, _)| &function.parameters).chain(locals) {

@@ -2,10 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Tree, VALUES_TRIED, as_main, contains, is_short, statements_of, variables_in};
+use super::parts::{MAX_VALUES, as_main, contains, is_short, statements_of, variables_in};
 use crate::lang::c0::syntax::Symbol;
 use crate::lang::c0::syntax::tree::{Expr, ExprId, Function, Item, Stmt, StmtId, Type};
 use crate::source::Span;
+use crate::tools::r#gen::c0::tree::Tree;
 use crate::tools::r#gen::edit::Edit;
 
 /// Replaces a variable by its initialiser, and a type's name by its definition.
@@ -33,7 +34,7 @@ pub fn make_main(tree: &Tree, _: &str) -> Vec<Edit> {
     let mut edits = Vec::new();
     for (function, definition) in tree.functions().filter(|(function, _)| function.name.symbol != Symbol::MAIN) {
         let Some(body) = function.body.map(|body| tree.text(tree.ast.stmts.span(body))) else { continue };
-        for (arguments, _) in calls_of(tree, function).take(VALUES_TRIED) {
+        for (arguments, _) in calls_of(tree, function).take(MAX_VALUES) {
             let declarations = function.parameters.iter().zip(arguments).map(|(x, &e)| {
                 let parameter = tree.ast.types.span(x.ty).to(x.name.span);
                 format!("{} = {};", tree.text(parameter), tree.text(tree.ast.exprs.span(e)))
@@ -48,7 +49,9 @@ pub fn make_main(tree: &Tree, _: &str) -> Vec<Edit> {
 
 /// Moves a declaration down to the next statement of its block that assigns the variable.
 pub fn merge_assignments(tree: &Tree, _: &str) -> Vec<Edit> {
-    let (statements, span, mut edits) = (&tree.ast.stmts, |e| tree.ast.exprs.span(e), Vec::new());
+    let statements = &tree.ast.stmts;
+    let span = |e| tree.ast.exprs.span(e);
+    let mut edits = Vec::new();
     for rest in blocks(tree).flat_map(|all| (0..all.len()).map(|index| &all[index..])) {
         let Stmt::Declare(x, first) = statements[rest[0]] else { continue };
         edits.extend(rest.iter().find_map(|&s| match statements[s] {
@@ -69,7 +72,7 @@ pub fn return_an_argument(tree: &Tree, _: &str) -> Vec<Edit> {
     let mut edits = Vec::new();
     for (function, _) in tree.functions() {
         let Some(body) = function.body.map(|body| tree.ast.stmts.span(body)) else { continue };
-        for (_, call) in calls_of(tree, function).take(VALUES_TRIED) {
+        for (_, call) in calls_of(tree, function).take(MAX_VALUES) {
             let Some(statement) = statement_around(tree, call) else { continue };
             edits.extend(function.parameters.iter().map(|x| {
                 Edit::replace(tree.ast.types.span(function.result), "int")
@@ -93,7 +96,7 @@ pub fn inline_calls(tree: &Tree, _: &str) -> Vec<Edit> {
             let start = statement_around(tree, call)?.start;
             Some(Edit::replace(Span { start, end: start }, statements).and(Edit::replace(call, format!("({result})"))))
         });
-        edits.push(inlined.take(VALUES_TRIED).collect::<Edit>().and(Edit::delete(definition)));
+        edits.push(inlined.take(MAX_VALUES).collect::<Edit>().and(Edit::delete(definition)));
     }
     edits
 }
@@ -107,7 +110,9 @@ fn instance(
     names: &mut impl Iterator<Item = String>,
 ) -> Option<(String, String)> {
     let whole = tree.ast.stmts.span(body);
-    let (mut statements, mut renamed, mut binders) = (String::new(), FxHashMap::default(), Vec::new());
+    let mut statements = String::new();
+    let mut renamed = FxHashMap::default();
+    let mut binders = Vec::new();
     for (x, &e) in function.parameters.iter().zip(arguments) {
         let mut argument = tree.text(tree.ast.exprs.span(e)).to_owned();
         if !matches!(tree.ast.exprs[e], Expr::Var(_)) {

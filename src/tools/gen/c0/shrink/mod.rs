@@ -2,14 +2,16 @@
 
 mod indirection;
 mod inline;
+mod parts;
 mod values;
 
+use parts::{is_short, statements_of};
 use rustc_hash::FxHashMap;
 
 use super::tree::{Tree, operands};
 use crate::lang::c0::syntax::Symbol;
 use crate::lang::c0::syntax::operator::UnOp;
-use crate::lang::c0::syntax::tree::{Expr, Item, Stmt, StmtId};
+use crate::lang::c0::syntax::tree::{Expr, Item, Stmt};
 use crate::source::Span;
 use crate::tools::r#gen::edit::{Edit, chunks};
 
@@ -32,11 +34,6 @@ pub const PASSES: [fn(&Tree, &str) -> Vec<Edit>; 16] = [
     indirection::unwrap_references,
 ];
 
-/// No longer text is ever copied to another place.
-const MAX_COPIED: usize = 200;
-/// How many of a variable's values are tried in its place.
-const VALUES_TRIED: usize = 6;
-
 /// A constant is lighter than a variable, so that a variable can give way to its value.
 pub fn weight(tree: &Tree) -> usize {
     let ast = &tree.ast;
@@ -57,7 +54,8 @@ fn drop_declarations(tree: &Tree, _: &str) -> Vec<Edit> {
     for (item, _) in &tree.ast.items {
         let Item::Struct(_, fields) = item else { continue };
         edits.extend(fields.iter().map(|field| {
-            let (start, end) = (tree.ast.types.span(field.ty).start as usize, field.name.span.end as usize);
+            let start = tree.ast.types.span(field.ty).start as usize;
+            let end = field.name.span.end as usize;
             Edit::delete(Span::new(start, end + tree.whole_text()[end..].find(';').map_or(0, |at| at + 1)))
         }));
     }
@@ -100,7 +98,8 @@ fn drop_statements(tree: &Tree, _: &str) -> Vec<Edit> {
 
 /// Replaces a statement by a part of it.
 fn unwrap_statements(tree: &Tree, _: &str) -> Vec<Edit> {
-    let (span, mut edits) = (|s| tree.ast.stmts.span(s), Vec::new());
+    let span = |s| tree.ast.stmts.span(s);
+    let mut edits = Vec::new();
     for (s, whole) in tree.statements() {
         let only = |part| Edit::keep(whole, "", part, "");
         let evaluating = |e| Edit::keep(whole, "", tree.ast.exprs.span(e), ";");
@@ -166,31 +165,4 @@ fn drop_parameters(tree: &Tree, _: &str) -> Vec<Edit> {
         edits.extend((0..function.parameters.len()).rev().map(without));
     }
     edits
-}
-
-/// The uses of variables within a span.
-fn variables_in(tree: &Tree, within: Span) -> impl Iterator<Item = Span> {
-    let uses = tree.expressions().filter(|(e, _)| matches!(e, Expr::Var(_))).map(|(_, span)| span);
-    uses.filter(move |&span| contains(within, span))
-}
-
-/// Gives `main` these statements.
-fn as_main(tree: &Tree, statements: &str) -> Edit {
-    let bodies = tree.functions().filter(|(it, _)| it.name.symbol == Symbol::MAIN).filter_map(|(main, _)| main.body);
-    bodies.map(|body| Edit::replace(tree.ast.stmts.span(body), format!("{{ {statements} }}"))).collect()
-}
-
-fn statements_of(tree: &Tree, block: StmtId) -> &[StmtId] {
-    match &tree.ast.stmts[block] {
-        Stmt::Block(all) => all,
-        _ => &[],
-    }
-}
-
-fn is_short(span: Span) -> bool {
-    (span.end - span.start) as usize <= MAX_COPIED
-}
-
-fn contains(outer: Span, inner: Span) -> bool {
-    outer.start <= inner.start && inner.end <= outer.end
 }

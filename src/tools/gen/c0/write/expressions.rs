@@ -46,7 +46,8 @@ impl<'r> Writer<'r> {
     }
 
     fn binary(&mut self, depth: usize) -> String {
-        let (op, left) = (self.random.weighted(&self.operators), self.integer(depth));
+        let op = self.random.weighted(&self.operators);
+        let left = self.integer(depth);
         if matches!(op, "/" | "%") && self.random.percent(self.from(L2, 15)) {
             let divisor = self.integer_variable();
             return format!("({divisor} > 0 ? {left} {op} {divisor} : {})", self.integer(0));
@@ -88,7 +89,8 @@ impl<'r> Writer<'r> {
 
     /// Calls of the course's header, on numbers so small that every float is exact.
     fn through_floats(&mut self, depth: usize) -> String {
-        let (x, y) = (self.integer(depth), self.integer(0));
+        let x = self.integer(depth);
+        let y = self.integer(0);
         format!("ftoi({}(itof({x} % 1000), itof({y} % 1000)))", self.random.pick(&["fadd", "fsub", "fmul"]))
     }
 

@@ -32,7 +32,8 @@ impl<'r> Writer<'r> {
 
     /// A failure that is never evaluated, unless a compiler hoists it or does not short-circuit.
     pub(super) fn skipped_failure(&mut self) -> String {
-        let (failing, x) = (self.any_failing(), self.assignable());
+        let failing = self.any_failing();
+        let x = self.assignable();
         match self.random.below(4) {
             0 => format!("if ({} && {failing} > 0) {x}++;", self.certainly(false)),
             1 => format!("if ({} || {failing} > 0) {x}++;", self.certainly(true)),
@@ -45,7 +46,8 @@ impl<'r> Writer<'r> {
     fn race(&mut self) -> String {
         let mut exceptions = self.exceptions();
         self.random.shuffle(&mut exceptions);
-        let (first, second) = (self.failing(exceptions[0]), self.failing(exceptions[1]));
+        let first = self.failing(exceptions[0]);
+        let second = self.failing(exceptions[1]);
         let e = match self.random.below(5) {
             0 => format!("{first} {} {second}", self.random.weighted(&self.operators)),
             1 => format!("{first} {} {second} ? 1 : 2", self.random.pick(&["<", "<=", ">", ">=", "=="])),
@@ -77,10 +79,8 @@ impl<'r> Writer<'r> {
     }
 
     fn any_failing(&mut self) -> String {
-        let exception = match self.random.percent(self.from(L4, 40)) {
-            true => Exception::Mem,
-            false => self.random.pick(&self.exceptions()),
-        };
+        let exception =
+            if self.random.percent(self.from(L4, 40)) { Exception::Mem } else { self.random.pick(&self.exceptions()) };
         self.failing(exception)
     }
 
@@ -97,8 +97,10 @@ impl<'r> Writer<'r> {
     }
 
     fn undefined(&mut self) -> String {
-        let (e, x) = (self.integer(0), self.integer_variable());
-        let (division, shift) = (self.random.pick(&["/", "%"]), self.random.pick(&["<<", ">>"]));
+        let e = self.integer(0);
+        let x = self.integer_variable();
+        let division = self.random.pick(&["/", "%"]);
+        let shift = self.random.pick(&["<<", ">>"]);
         match self.random.below(if self.level == L1 { 4 } else { 7 }) {
             0 => format!("({e} {division} 0)"),
             1 => format!("({e} {division} ({x} - {x}))"),

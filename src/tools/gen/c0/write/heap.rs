@@ -46,9 +46,10 @@ impl Writer<'_> {
                 target = self.add_type(Shape::Pointer(target), "*");
             }
             let length = self.random.pick(&[1, 2, 3, 4, 4, 5, 8]);
-            match self.random.percent(55) {
-                true => self.add_type(Shape::Pointer(target), "*"),
-                false => self.add_type(Shape::Array(target, length), "[]"),
+            if self.random.percent(55) {
+                self.add_type(Shape::Pointer(target), "*")
+            } else {
+                self.add_type(Shape::Array(target, length), "[]")
             };
         }
     }
@@ -67,7 +68,8 @@ impl Writer<'_> {
     }
 
     fn new_struct(&mut self) -> Ty {
-        let (ty, is_linked) = (self.types.len(), self.random.percent(40));
+        let ty = self.types.len();
+        let is_linked = self.random.percent(40);
         let more = self.random.within(1..=FIELD_NAMES.len() - 1);
         let mut fields = vec![INT];
         fields.extend((0..more).map(|_| if self.random.percent(30) { INT } else { self.random.below(ty) }));
@@ -113,7 +115,8 @@ impl Writer<'_> {
     /// A place in the heap that has this type, if a variable leads to one.
     pub(super) fn place(&mut self, wanted: Ty) -> Option<String> {
         let root = self.random.pick_any(&self.variables(|it| self.holds(it.ty, wanted)))?;
-        let (mut text, mut ty) = (self.body.variables[root].name.clone(), self.body.variables[root].ty);
+        let mut text = self.body.variables[root].name.clone();
+        let mut ty = self.body.variables[root].ty;
         while ty != wanted {
             (text, ty) = match self.shape(ty) {
                 Shape::Array(element, length) => (format!("{text}[{}]", self.index(length)), element),

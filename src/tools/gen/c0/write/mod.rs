@@ -139,7 +139,8 @@ impl<'r> Writer<'r> {
             self.add_variable("depth".to_owned(), INT, true);
         }
         for _ in 0..count {
-            let (ty, name) = (self.any_type(), self.new_name());
+            let ty = self.any_type();
+            let name = self.new_name();
             self.add_variable(name, ty, false);
         }
         let parameters = self.body.variables.clone();
@@ -166,9 +167,10 @@ impl<'r> Writer<'r> {
         self.random.shuffle(&mut integers);
         let arguments = parameters.iter().filter_map(|it| if it.ty == INT { integers.pop() } else { Some(&it.name) });
         let call = format!("{name}({})", ["depth - 1"].into_iter().chain(arguments).collect::<Vec<_>>().join(", "));
-        match self.random.percent(30) {
-            true => format!("if (depth > 0) return {call};"),
-            false => format!("if (depth > 0) {} += {call};", self.assignable()),
+        if self.random.percent(30) {
+            format!("if (depth > 0) return {call};")
+        } else {
+            format!("if (depth > 0) {} += {call};", self.assignable())
         }
     }
 
@@ -184,7 +186,8 @@ impl<'r> Writer<'r> {
     /// `a` to `z`, then `a1` and so on. The letters of counters and functions are left out.
     fn new_name(&mut self) -> String {
         const LETTERS: &[u8] = b"abcdeghkmnpqrstuvwxyz";
-        let (round, letter) = (self.body.names_taken / LETTERS.len(), LETTERS[self.body.names_taken % LETTERS.len()]);
+        let round = self.body.names_taken / LETTERS.len();
+        let letter = LETTERS[self.body.names_taken % LETTERS.len()];
         self.body.names_taken += 1;
         if round == 0 { char::from(letter).to_string() } else { format!("{}{round}", char::from(letter)) }
     }

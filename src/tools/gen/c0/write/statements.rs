@@ -58,22 +58,23 @@ impl<'r> Writer<'r> {
             10..14 => format!("if ({}) {}", self.boolean(2), self.block(length)),
             14 => {
                 // The `else` belongs to the inner `if`.
-                let (outer, inner) = (self.boolean(0), self.boolean(0));
+                let outer = self.boolean(0);
+                let inner = self.boolean(0);
                 format!("if ({outer}) if ({inner}) {} else {}", self.block(length), self.update())
             }
             _ => {
-                let (condition, otherwise) = (self.boolean(2), (length / 2).max(1));
+                let condition = self.boolean(2);
+                let otherwise = (length / 2).max(1);
                 format!("if ({condition}) {} else {}", self.block(length.div_ceil(2)), self.block(otherwise))
             }
         }
     }
 
     fn repetition(&mut self, rounds: usize, length: usize) -> String {
-        let (outer, repeats) = (self.body.variables.len(), self.body.repeats);
-        let bound = match self.random.percent(20) {
-            true => format!("({} & 3) + 1", self.integer_variable()),
-            false => rounds.to_string(),
-        };
+        let outer = self.body.variables.len();
+        let repeats = self.body.repeats;
+        let bound =
+            if self.random.percent(20) { format!("({} & 3) + 1", self.integer_variable()) } else { rounds.to_string() };
         let is_while = self.random.percent(30);
         // The counter of a `while` stays in scope, so it needs a name of its own.
         let i = if is_while { self.new_name() } else { ["i", "j", "l"][self.body.nesting].to_owned() };
@@ -192,9 +193,10 @@ impl<'r> Writer<'r> {
         for index in unread {
             self.body.variables[index].is_read = false;
         }
-        Some(match self.random.percent(20) {
-            true => format!("if ({condition}) {{ return {result}; {} }}", self.update()),
-            false => format!("if ({condition}) return {result};"),
+        Some(if self.random.percent(20) {
+            format!("if ({condition}) {{ return {result}; {} }}", self.update())
+        } else {
+            format!("if ({condition}) return {result};")
         })
     }
 
@@ -218,7 +220,8 @@ impl<'r> Writer<'r> {
     /// The end of a function. Every variable is used here, so all are live up to it.
     pub(super) fn ending(&mut self) -> String {
         let mut sums = self.sums(&self.body.variables.clone());
-        let (mut text, mut sum) = (String::new(), sums.remove(0));
+        let mut text = String::new();
+        let mut sum = sums.remove(0);
         if !sums.is_empty() {
             text = format!("int sum = {sum};");
             text.extend(sums.iter().map(|more| format!("sum = 31 * sum + {more};")));
