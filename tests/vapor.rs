@@ -99,8 +99,11 @@ fn a_calls_derivation_has_its_premise_and_its_side_conditions() {
     ran.shows(&["no-steps  (G, [], [a ↦ 4], ret a) ↦ (G, [], [a ↦ 4], ret a)"]);
     let overwriting = "func Main()\nx = 4\nx = call :G(x)\nret\nfunc G(a)\nret 5\n";
     run("a.vapor", overwriting, &["--derivation"]).shows(&["E^init = [a ↦ 4]"]);
-    vaporm("call :G\nret\nfunc G", &["--derivation"])
-        .shows(&["no-steps", "R*(G) = G,  G(G) = func G [in 0, out 0, local 0] …"]);
+    vaporm("call :G\nret\nfunc G", &["--derivation"]).shows(&[
+        "no-steps",
+        "R*(G) = G",
+        "G(G) = func G [in 0, out 0, local 0] …",
+    ]);
     vapor("p = HeapAllocZ(8)\n[p+4] = 7", &["--derivation"]).shows(&["h0 ∉ dom(G, H)", "H(h0) = ⟨0, 0⟩,  t′ = ⟨0, 7⟩"]);
 }
 

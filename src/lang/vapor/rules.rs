@@ -24,7 +24,7 @@ crate::lang::vapor_common::rules::catalogue_with_extensions! {
         ["E*(o₁) = c₁", "E*(o₂) = c₂", "c₁ ≥ c₂"] => "(G, H, E, id = LtS(o₁ o₂)  b′) ↦ (G, H, E·[id ↦ 0], b′)";
     R10 = "10", Document, "Loads a word from the heap or from a constant.",
         ["E*(id′) = (l, c′)", "c ≥ 0 and c is divisible by 4",
-         "H(l) = ⟨v₀, v₄, …, v_{c′+c}, …, vₙ⟩ or else G(l) = ⟨v₀, v₄, …, v_{c′+c}, …, vₙ⟩", "c′+c ≤ n"]
+         "H(l) or else G(l) = ⟨v₀, v₄, …, v_{c′+c}, …, vₙ⟩", "c′+c ≤ n"]
         => "(G, H, E, id = [id′+c]  b′) ↦ (G, H, E·[id ↦ v_{c′+c}], b′)";
     R11 = "11", Repaired, "Stores a word. As printed it tests c′+c but stores at c, so a store and a load through one address would miss each other.",
         ["E*(id) = (l, c′)", "c ≥ 0 and c is divisible by 4", "H(l) = ⟨v₀, v₄, …, vₙ⟩",

@@ -24,7 +24,7 @@ crate::lang::vapor_common::rules::catalogue_with_extensions! {
         ["R*(o₁) = c₁", "R*(o₂) = c₂", "c₁ ≥ c₂"] => "(G, H, R, S, id = LtS(o₁ o₂)  b′) ↦ (G, H, R·[id ↦ 0], S, b′)";
     R29 = "29", Document, "Loads a word from the heap or from a constant.",
         ["R*(id′) = (l, c′)", "c ≥ 0 and c is divisible by 4",
-         "H(l) = ⟨v₀, v₄, …, v_{c′+c}, …, vₙ⟩ or else G(l) = ⟨v₀, v₄, …, v_{c′+c}, …, vₙ⟩", "c′+c ≤ n"]
+         "H(l) or else G(l) = ⟨v₀, v₄, …, v_{c′+c}, …, vₙ⟩", "c′+c ≤ n"]
         => "(G, H, R, S, id = [id′+c]  b′) ↦ (G, H, R·[id ↦ v_{c′+c}], S, b′)";
     R30 = "30", Document, "Loads a word of `in`.",
         ["S = S′ ⊙ t_{in} ⊙ t_{local} ⊙ t_{out}", "t_{in} = ⟨vₘ … v_c … v₁, v₀⟩"]
