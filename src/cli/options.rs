@@ -192,6 +192,7 @@ impl LanguageArgs {
             conventions: self.conventions,
             arguments: self.arguments.clone(),
             environment: self.c0.environment.clone(),
+            state: None,
             runs_contracts: self.c0.runs_contracts,
             libraries: self.c0.libraries.clone(),
             library_folders: Vec::new(),

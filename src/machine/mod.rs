@@ -10,6 +10,8 @@ mod outcome;
 pub mod rule;
 mod run;
 mod view;
+#[allow(dead_code, unused_imports)]
+pub mod written;
 
 pub use chain::Chain;
 pub use io::{Io, Progress, Replay, Silent};
@@ -22,7 +24,8 @@ pub use rule::{Rule, RuleId};
 pub use run::{Observer, RuleCounts, Run, drive, start, start_watched};
 pub use view::{Detail, Node, Part, Picked, Role, Shape, View};
 
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
+use written::{Difference, Normalised, Renaming, Side, Typed, Written};
 
 /// Why `step` fired no rule. The state is as it was.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -119,6 +122,33 @@ pub trait Machine: Clone {
 
     /// Concludes what is still open in a final state.
     fn derive_final(&self, _deriver: &mut dyn Deriver) {}
+
+    /// Parses a state as a person writes it. It need not be this one, which only supplies the program.
+    fn read_state(&self, text: Typed<'_>) -> Result<Written, Diagnostic> {
+        Err(text.expected("the state as `--trace` prints it"))
+    }
+
+    /// Whether a written state is this one. By default this one is printed in full, and read back.
+    fn compare(
+        &self,
+        fired: Option<&Fired<Self>>,
+        written: &Written,
+        renaming: &mut Renaming,
+    ) -> Result<(), Difference> {
+        let full = Normalised::new(&View::text_of(Detail::Full, |view| self.view(fired, view)), 0);
+        written.compare(&self.read_state(full.typed()).unwrap_or_default(), full.typed(), renaming)
+    }
+
+    /// The same for one side of a judgment, in a language whose whole run is one derivation.
+    fn compare_side(&self, _side: Side, written: &Written, renaming: &mut Renaming) -> Result<(), Difference> {
+        self.compare(None, written, renaming)
+    }
+
+    /// Why `rule` is not that of the next step, as a clause: "it needs v to be false, but it is true". Without one, the
+    /// tools set the rule's left side beside the state.
+    fn why_not(&self, _rule: RuleId) -> Option<String> {
+        None
+    }
 }
 
 /// An active call.

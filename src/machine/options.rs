@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::Rule;
+use super::written::StartState;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -15,6 +16,9 @@ pub struct Options {
     pub arguments: Vec<String>,
     /// The variables of `--env`.
     pub environment: Vec<Binding>,
+    /// C0 and Spark: the state to start from.
+    #[allow(dead_code)]
+    pub state: Option<StartState>,
 
     // The rest is C0's.
     pub runs_contracts: bool,

@@ -1,9 +1,11 @@
 //! The run loop, and a machine of any language as the tools see it.
 
+use super::written::{Difference, Renaming, Side, Typed, Written};
 use super::{Chain, Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place, Rule, RuleId, View};
-use crate::source::Span;
+use crate::source::{Diagnostic, Span};
 
 /// A machine part-way through a program that lives for `'p`. See [`Machine`] for the methods of the same names.
+#[allow(dead_code)]
 pub trait Run<'p> {
     /// Takes `fuel` steps at full speed, or fewer if the machine pauses or halts.
     fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> Result<(), Halt>;
@@ -38,6 +40,10 @@ pub trait Run<'p> {
     fn derive_after(&self, deriver: &mut dyn Deriver);
     fn derive_final(&self, deriver: &mut dyn Deriver);
     fn memory_used(&self) -> usize;
+    fn read_state(&self, text: Typed<'_>) -> Result<Written, Diagnostic>;
+    fn compare(&self, written: &Written, renaming: &mut Renaming) -> Result<(), Difference>;
+    fn compare_side(&self, side: Side, written: &Written, renaming: &mut Renaming) -> Result<(), Difference>;
+    fn why_not(&self, rule: RuleId) -> Option<String>;
 }
 
 /// Hands a machine in its first state to the tools.
@@ -280,5 +286,22 @@ impl<'p, M: Machine + 'p, W: Observer<M> + Clone + 'p> Run<'p> for Running<M, W>
 
     fn memory_used(&self) -> usize {
         self.machine.memory_used()
+    }
+
+    fn read_state(&self, text: Typed<'_>) -> Result<Written, Diagnostic> {
+        text.check_brackets()?;
+        self.machine.read_state(text)
+    }
+
+    fn compare(&self, written: &Written, renaming: &mut Renaming) -> Result<(), Difference> {
+        renaming.attempt(|renaming| self.machine.compare(self.fired(), written, renaming))
+    }
+
+    fn compare_side(&self, side: Side, written: &Written, renaming: &mut Renaming) -> Result<(), Difference> {
+        renaming.attempt(|renaming| self.machine.compare_side(side, written, renaming))
+    }
+
+    fn why_not(&self, rule: RuleId) -> Option<String> {
+        self.machine.why_not(rule)
     }
 }

@@ -4,7 +4,7 @@ use lalrpop_util::ParseError;
 use logos::Logos;
 
 use super::text::{clipped, one_of};
-use super::{Diagnostic, SourceFile, Span};
+use super::{Diagnostic, SourceFile, Sources, Span};
 
 /// What is wrong with a piece of text that is no token. This is the error type of every lexer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,6 +19,15 @@ pub enum LexError {
 
 /// A token with its offsets, as lalrpop takes it.
 pub type Lexed<T> = Result<(usize, T, usize), Diagnostic>;
+
+impl SourceFile {
+    /// A piece of another file, for a lexer. It starts at the offset `base`.
+    pub fn part(text: &str, base: usize) -> Self {
+        let mut sources = Sources::default();
+        sources.add_text("", text);
+        Self { base, ..sources.files.remove(0) }
+    }
+}
 
 /// The tokens of a file.
 pub fn tokens<'s, T>(file: &'s SourceFile) -> impl Iterator<Item = Lexed<T>>

@@ -11,7 +11,8 @@ use super::step::{Derivation, Premise, Unmet, derive};
 use crate::machine::{Halt, Io};
 use crate::source::arena::index_of;
 
-const MAX_RECURSION: usize = 400;
+/// Without optimisation a handler takes many kilobytes of the stack.
+const MAX_RECURSION: usize = if cfg!(debug_assertions) { 16 } else { 256 };
 
 /// A term with the handler of its constructor.
 pub struct Node {

@@ -16,7 +16,7 @@ use super::rules::Rule;
 use super::state::{Pointer, Program, Sigma, Tuple, Value};
 
 /// Derives ⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩, and gives v. `expr` is the term that `e` stands for.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn derive<D: Derivation>(
     program: &Program,
     e: ExprId,
