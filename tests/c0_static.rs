@@ -267,9 +267,12 @@ fn a_contract_writes_only_to_its_own_memory() {
     for pure in ["int* q = alloc(int); *q = *p;", "p = alloc(int); *p = 1;", "int** q = alloc(int*); *q = p;"] {
         check("c0", &with(pure)).exits(0);
     }
+    // cc0 takes the result of a function for fresh memory until it has found that the function must be pure.
+    let through_result = with("int* q = same(p); *q = 1;");
+    check("c0", &through_result).exits(0);
+    check("c0", &through_result.replace("f(alloc(int))", "f(same(NULL))")).exits(3);
     for impure in [
         "*p = 1;",
-        "int* q = same(p); *q = 1;",
         "int** q = alloc(int*); *q = p; **q = 1;",
         "int* q = alloc(int); if (*p > 0) q = p; *q = 1;",
         "int* q = alloc(int); for (int i = 0; i < 2; i++) { *q = 1; q = p; }",
@@ -277,6 +280,91 @@ fn a_contract_writes_only_to_its_own_memory() {
         check("c0", &with(impure)).exits(3).says(&["must be pure"]);
         run("a.c0", &with(impure), &["-d", "--no-purity-check"]).exits(0);
     }
+}
+
+/// Whether cc0 accepts each body was seen by running it.
+#[test]
+fn a_callee_must_be_pure_only_if_it_is_given_old_memory() {
+    let with = |body: &str| {
+        let declarations = format!(
+            "struct box {{ int* item; }}; struct list {{ int n; struct list* next; }}; typedef void F(int* p);
+             void bump(int* p) {{ *p += 1; }} void bump_item(struct box* b) {{ bump(b->item); }}
+             void clear(struct list* l) {{ l->n = 0; }} int* make() {{ return alloc(int); }}
+             bool f(int* p, struct list* l) {{ {body} return true; }}"
+        );
+        program(&declarations, "//@assert f(alloc(int), NULL);")
+    };
+    for pure in [
+        "bump(alloc(int)); bump(make()); *p + 1;",
+        "struct box* b = alloc(struct box); b->item = make(); bump_item(b);",
+        "struct list* m = alloc(struct list); m->next = l;",
+        "int* q = make(); int* r = *p > 0 ? p : q; *q = 1;",
+        "int* q = make(); *q = 1; if (*p > 0) q = p;",
+        "F* g = &bump; (*g)(p);",
+    ] {
+        check("c1", &with(pure)).exits(0);
+    }
+    for impure in [
+        "bump(p);",
+        "struct box* b = alloc(struct box); b->item = p; bump_item(b);",
+        "clear(alloc(struct list));",
+        "int* q = make(); *q = 1; if (*p > 0) q = p; *q + 1;",
+        "void* v = (void*)alloc(int); *(int*)v = 1;",
+        "int* q = make(); while (true) { q = p; if (*p > 0) break; q = make(); } *q = 1;",
+    ] {
+        check("c1", &with(impure)).exits(3).says(&["must be pure"]);
+    }
+    check("c1", &with("bump(p);")).says(&["reaches `bump`", "this passes such memory on"]);
+}
+
+#[test]
+fn purity_is_checked_only_in_the_definitions_of_the_files_named() {
+    let bump = "bool bump(int* p) { *p += 1; return true; }\n";
+    let uses_it = program("", "//@assert bump(alloc(int));");
+    let folder = Folder::with(&[
+        ("bump.c0", bump),
+        ("main.c0", &uses_it),
+        ("uses.c0", &format!("#use \"bump.c0\"\n{uses_it}")),
+        ("prototype.c0", &program("void f(int* p) /*@requires bump(p); @*/; void f(int* p) {}", "")),
+        ("rand.c0", &program("#use <rand>", "rand_t r = init_rand(1);\n//@assert rand(r) != 0;")),
+    ]);
+    folder.semrun(&["bump.c0", "main.c0"]).exits(3).says(&["must be pure"]);
+    for files in [&["uses.c0"][..], &["bump.c0", "prototype.c0"], &["rand.c0"]] {
+        folder.semrun(files).exits(0);
+    }
+}
+
+#[test]
+fn warnings_come_only_when_asked_for_and_change_nothing() {
+    let text = "int f(int unused, int _meant, int checked) /*@requires checked > 0; @*/ {
+          { int twice = 1; }
+          int twice = 2;
+          for (int i = 0; twice < 3; twice++) { continue; f(1, 2, 3); }
+          twice == 3;
+          if (true) return 1; else error(\"no\");
+          { return 2; return 3; }
+        }
+        int main() { (f(1, 2, 3)); return 4; }";
+    let places = |flag: &str| -> Vec<String> {
+        let ran = run("a.c1", text, &[flag]);
+        ran.exits(0).prints("4\n");
+        ran.stderr.lines().filter_map(|line| Some(line.split_once("[a.c1:")?.1.trim_end_matches(']').into())).collect()
+    };
+    assert_eq!(places("-Wunused-variable"), ["1:11", "2:17", "4:20"]);
+    assert_eq!(places("-Wunused-expression"), ["5:11"]);
+    assert_eq!(places("-Wunreachable-code"), ["4:59", "7:11"]);
+    assert_eq!(places("-W").len(), 6);
+    run("a.c1", text, &[]).says_nothing();
+}
+
+#[test]
+fn the_debugger_marks_variables_whose_scope_has_ended() {
+    let text = "int main() {\nint sum = 0;\nfor (int i = 0; i < 1; i++)\nsum += i;\nreturn sum;\n}";
+    let folder = Folder::with(&[("a.c0", text)]);
+    folder
+        .semrun_with_input(&["debug", "a.c0"], "break 4\nbreak 5\ncontinue\nprint i\ncontinue\nprint i\nstate\n")
+        .shows(&["i = 0\n", "i = 1 (out of scope)\n", "η = [sum ↦ 0, i ↦ 1 (out of scope)]"]);
+    assert!(!folder.semrun(&["--trace", "--full", "a.c0"]).stdout.contains("scope"));
 }
 
 #[test]

@@ -104,6 +104,11 @@ pub trait Machine: Clone {
     /// The value in a place, if the place still exists.
     fn read(&self, place: Place) -> Option<String>;
 
+    /// Whether the program's text can still name the place where the run is.
+    fn is_in_scope(&self, _place: Place) -> bool {
+        true
+    }
+
     /// Whether the step that led here wrote to the place, even if the value stayed the same.
     fn wrote(&self, fired: &Fired<Self>, place: Place) -> bool;
 

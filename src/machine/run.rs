@@ -34,6 +34,7 @@ pub trait Run<'p> {
     fn conditions(&self) -> Vec<String>;
     fn place(&self, name: &str) -> Option<Place>;
     fn read(&self, place: Place) -> Option<String>;
+    fn is_in_scope(&self, place: Place) -> bool;
     fn wrote(&self, place: Place) -> bool;
     fn via(&self, chain: &mut Chain);
     fn derive_before(&self, deriver: &mut dyn Deriver);
@@ -260,6 +261,10 @@ impl<'p, M: Machine + 'p, W: Observer<M> + Clone + 'p> Run<'p> for Running<M, W>
 
     fn read(&self, place: Place) -> Option<String> {
         self.machine.read(place)
+    }
+
+    fn is_in_scope(&self, place: Place) -> bool {
+        self.machine.is_in_scope(place)
     }
 
     fn wrote(&self, place: Place) -> bool {

@@ -101,6 +101,7 @@ pub struct View {
     /// Where the innermost `bounded` text must end.
     bound: usize,
     is_cut: bool,
+    marks_scope: bool,
     /// Where a trace starts a new column.
     column_starts: Vec<usize>,
 }
@@ -114,8 +115,18 @@ impl View {
             marks: Vec::new(),
             bound: usize::MAX,
             is_cut: false,
+            marks_scope: false,
             column_starts: Vec::new(),
         }
+    }
+
+    /// The same view, which also says which variables are out of scope. That is no part of the state itself.
+    pub fn marking_scope(self) -> Self {
+        Self { marks_scope: true, ..self }
+    }
+
+    pub fn marks_scope(&self) -> bool {
+        self.marks_scope
     }
 
     /// The text that `describe` gives, for a message.

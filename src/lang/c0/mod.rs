@@ -53,7 +53,11 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn machine:
         environment: &options.environment,
         find_builtin: library::find,
     };
-    let Files { units, names, warnings, .. } = files;
+    let Files { units, names, mut warnings, .. } = files;
+    for unit in units.iter().filter(|unit| matches!(unit.role, Role::Source | Role::Fragment)) {
+        warnings.extend(check::warnings(&unit.tree, &names, options.warnings));
+    }
+    warnings.retain(|warning| !warning.span().is_some_and(|span| sources.file_of(span).is_hidden()));
     let mut program = check::program(&units, names, settings)?;
     program.hidden = sources.hidden_spans();
     Ok(Box::new(Loaded { program, host, warnings, memo: Memo::default() }))
@@ -150,6 +154,10 @@ impl Machine for C0<'_> {
 
     fn read(&self, place: Place) -> Option<String> {
         view::places::read(&self.state, place)
+    }
+
+    fn is_in_scope(&self, place: Place) -> bool {
+        view::places::is_in_scope(&self.state, place)
     }
 
     fn wrote(&self, fired: &Fired<Self>, place: Place) -> bool {

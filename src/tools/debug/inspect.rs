@@ -109,7 +109,10 @@ impl Session<'_, '_, '_> {
     }
 
     pub(super) fn print(&mut self, name: &str) -> Result<(), String> {
-        let text = match self.variable(name)?.value(self.timeline.run()) {
+        let variable = self.variable(name)?;
+        let run = self.timeline.run();
+        let text = match variable.value(run) {
+            Some(value) if !run.is_in_scope(variable.place) => format!("{name} = {value} (out of scope)"),
             Some(value) => format!("{name} = {value}"),
             None => format!("{name} has no value yet"),
         };

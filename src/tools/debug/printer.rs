@@ -168,7 +168,7 @@ pub struct StepContext {
 }
 
 pub fn view_of(run: &dyn Run<'_>, detail: Detail) -> View {
-    let mut view = View::new(detail);
+    let mut view = View::new(detail).marking_scope();
     run.view(&mut view);
     view
 }

@@ -130,6 +130,8 @@ pub struct Function {
     pub result: Ty,
     /// The name of each slot. The parameters come first.
     pub variables: Box<[Symbol]>,
+    /// Where the variable of each declaration is in scope. One that lasts to the end of the function ends at `u32::MAX`.
+    pub scopes: Box<[(Slot, Span)]>,
     pub body: Body,
     /// It only checks the contracts of a prototype or a function type, around a call of the function itself.
     pub is_wrapper: bool,

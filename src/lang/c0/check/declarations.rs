@@ -202,6 +202,10 @@ impl Checker<'_> {
             (None, _) => {}
         }
         self.globals.insert(name.symbol, Global::Function(declared));
+        if function.body.is_some() && matches!(self.role, Role::Source | Role::Fragment) {
+            self.purity.definitions.insert(name.symbol, declared.own);
+            self.has_pure_contracts = true;
+        }
         let preconditions = self.function_contracts(&function.contracts);
         match function.body {
             Some(body) => {
@@ -254,7 +258,7 @@ impl Checker<'_> {
         let library = match self.role {
             Role::Library(library) => Some(library),
             Role::Header => Some(&headers::COURSE),
-            Role::Source | Role::Fragment => None,
+            Role::Source | Role::Used | Role::Fragment => None,
         };
         (declared.definition, declared.is_external) = (Some(name.span), library.is_some());
         if let Some(library) = library

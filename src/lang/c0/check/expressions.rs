@@ -230,8 +230,8 @@ impl Checker<'_> {
                 "this takes the extension rule library",
             );
         }
-        if self.contract.is_some() {
-            self.contract_calls.push((declared.own, span));
+        if self.contract.is_some() && self.has_pure_contracts {
+            self.purity.contract_calls.push((name.symbol, span));
         }
 
         let f = &self.program.functions[declared.own];

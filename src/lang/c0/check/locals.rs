@@ -22,6 +22,8 @@ pub struct Local {
     /// Where an `@ensures` mentions it, which forbids assigning it.
     pub ensured_at: Option<Span>,
     is_assigned: bool,
+    /// Its index in [`Locals::scopes`].
+    declaration: usize,
 }
 
 #[derive(Clone, Default)]
@@ -34,6 +36,8 @@ pub struct Locals {
     trail: Vec<usize>,
     /// So many variables of `scope` count as assigned because they were in scope at a `return` or a jump.
     excused: usize,
+    /// The scope of each variable that has been declared.
+    pub scopes: Vec<(Slot, Span)>,
 }
 
 /// A point that the checker can come back to.
@@ -66,7 +70,9 @@ impl Locals {
 
     pub fn declare(&mut self, name: Name, ty: Ty, is_assigned: bool) -> Slot {
         let slot = self.slots.insert_full(name.symbol, Some(self.scope.len())).0 as Slot;
-        self.scope.push(Local { name, ty, slot, missed_by: None, ensured_at: None, is_assigned });
+        let declaration = self.scopes.len();
+        self.scopes.push((slot, Span { start: name.span.start, end: u32::MAX }));
+        self.scope.push(Local { name, ty, slot, missed_by: None, ensured_at: None, is_assigned, declaration });
         slot
     }
 
@@ -103,17 +109,17 @@ impl Locals {
         Mark { scope: self.scope.len(), trail: self.trail.len(), excused: self.excused }
     }
 
-    /// Ends the scope of the variables declared since the mark.
-    pub fn close(&mut self, mark: Mark) {
+    /// Ends the scope of the variables declared since the mark, at the end of `statement`.
+    pub fn close(&mut self, mark: Mark, statement: Span) {
         for local in self.scope.drain(mark.scope..) {
+            self.scopes[local.declaration].1.end = statement.end;
             self.slots[local.slot as usize] = None;
         }
         self.excused = self.excused.min(mark.scope);
     }
 
-    /// Goes back to the mark, as if the code since then had not run.
+    /// Goes back to the mark, as if the code since then had not run. Its scopes have been closed.
     pub fn undo(&mut self, mark: Mark) -> Gain {
-        self.close(mark);
         let mut assigned: Vec<usize> = self.trail.drain(mark.trail..).filter(|&index| index < mark.scope).collect();
         assigned.sort_unstable();
         assigned.iter().for_each(|&index| self.scope[index].is_assigned = false);

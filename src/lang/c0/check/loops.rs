@@ -79,7 +79,7 @@ impl Checker<'_> {
     fn add_step(&mut self, step: StmtId, jumps: &Loop, round: &mut Vec<Piece>) {
         let span = self.tree.stmts.span(step);
         if let Stmt::Declare(..) = self.tree.stmts[step] {
-            self.error_at(span, "the step of a `for` cannot declare a variable", "");
+            return self.error_at(span, "the step of a `for` cannot declare a variable", "");
         }
         if let Some(at_continues) = &jumps.at_continues {
             let at_end = self.locals.undo(jumps.mark);

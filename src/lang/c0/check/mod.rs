@@ -14,6 +14,9 @@ mod locals;
 mod loops;
 mod purity;
 mod statements;
+mod warnings;
+
+pub use warnings::warnings;
 
 use std::borrow::Cow;
 
@@ -98,8 +101,7 @@ struct Checker<'a> {
     role: Role,
     program: Program,
     globals: IndexMap<Symbol, Global, FxBuildHasher>,
-    /// The calls that stand in annotations.
-    contract_calls: Vec<(FunctionId, Span)>,
+    purity: purity::Subjects,
     function_pointers: FunctionPointers,
     errors: Vec<Diagnostic>,
     depth: usize,
@@ -112,6 +114,8 @@ struct Checker<'a> {
     postcondition: Option<TermId>,
     /// The clause that is being checked.
     contract: Option<Contract>,
+    /// Whether the purity check looks at its contracts.
+    has_pure_contracts: bool,
     /// The loops whose bodies are being checked, outermost first.
     loops: Vec<Loop>,
 }
@@ -124,7 +128,7 @@ impl<'a> Checker<'a> {
             role: Role::Source,
             program: Program { names, ..Program::default() },
             globals: IndexMap::default(),
-            contract_calls: Vec::new(),
+            purity: purity::Subjects::default(),
             function_pointers: FunctionPointers::default(),
             errors: Vec::new(),
             depth: 0,
@@ -133,6 +137,7 @@ impl<'a> Checker<'a> {
             result: (Ty::UNKNOWN, None),
             postcondition: None,
             contract: None,
+            has_pure_contracts: false,
             loops: Vec::new(),
         };
         // First the start, then `int main()`, which every program declares without a word.
@@ -155,6 +160,7 @@ impl<'a> Checker<'a> {
 
     fn start_with_fragment(&mut self) {
         self.begin_function(Ty::UNKNOWN, None);
+        self.has_pure_contracts = true;
         for Binding { name, value } in self.settings.environment {
             let name = Name { symbol: self.program.names.intern(name), span: Span::default() };
             let (ty, value) = match *value {
@@ -179,7 +185,7 @@ impl<'a> Checker<'a> {
         }
         self.check_that_called_functions_are_defined();
         if self.errors.is_empty() && self.settings.checks_purity {
-            self.errors = purity::check(&self.program, &self.contract_calls);
+            self.errors = purity::check(&self.program, &self.purity);
         }
         self.program.has_heap |= !self.program.accesses.nodes().is_empty();
         if self.errors.is_empty() { Ok(self.program) } else { Err(Rejection::Invalid(self.errors)) }
@@ -203,6 +209,7 @@ impl Checker<'_> {
             parameters,
             result,
             variables: Box::default(),
+            scopes: Box::default(),
             body: Body::Missing,
             is_wrapper: false,
             function_type: None,
@@ -213,12 +220,14 @@ impl Checker<'_> {
 
     fn begin_function(&mut self, result: Ty, span: Option<Span>) {
         (self.locals, self.result, self.postcondition) = (Locals::default(), (result, span), None);
+        self.has_pure_contracts = false;
     }
 
     fn end_function(&mut self, function: FunctionId, body: TermId) {
         let function = &mut self.program.functions[function];
         function.body = Body::Defined(body);
         function.variables = self.locals.slot_names();
+        function.scopes = self.locals.scopes.as_slice().into();
         function.is_in_library = matches!(self.role, Role::Library(_));
     }
 }

@@ -72,7 +72,7 @@ impl Checker<'_> {
     pub(super) fn statement(&mut self, s: StmtId) -> (TermId, Returns) {
         let (mark, mut pieces) = (self.locals.mark(), Vec::new());
         let returns = self.add_statement(s, &mut pieces);
-        self.locals.close(mark);
+        self.locals.close(mark, self.tree.stmts.span(s));
         (self.sequence(&pieces, self.tree.stmts.span(s)), returns)
     }
 

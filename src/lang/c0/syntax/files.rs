@@ -21,6 +21,8 @@ pub struct Unit {
 #[derive(Clone, Copy)]
 pub enum Role {
     Source,
+    /// A source that came by `#use`. cc0 neither warns about it nor checks its purity.
+    Used,
     /// The text of `-e`.
     Fragment,
     /// It has no bodies, and its functions count as defined.
@@ -130,7 +132,7 @@ impl<'a> Files<'a> {
         let level = match role {
             Role::Library(_) => Level::C0,
             Role::Fragment => self.sources.files().iter().map(level_of).fold(self.level, Level::max),
-            Role::Source | Role::Header => level_of(&self.sources.files()[index]),
+            Role::Source | Role::Used | Role::Header => level_of(&self.sources.files()[index]),
         };
         let directives = leading_directives(&self.sources.files()[index], level);
         for &span in &directives {
@@ -186,7 +188,7 @@ impl<'a> Files<'a> {
         if self.begun.contains(&real) {
             return Ok(());
         }
-        self.add_file(path, name, Role::Source).map_err(|rejection| match rejection {
+        self.add_file(path, name, Role::Used).map_err(|rejection| match rejection {
             Rejection::Usage(unreadable) => refusal(unreadable),
             other => other,
         })

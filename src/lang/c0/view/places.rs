@@ -41,6 +41,14 @@ pub fn read(state: &State<'_>, place: Place) -> Option<String> {
     }
 }
 
+/// A variable stays in η after its scope has ended, since no rule takes it out.
+pub fn is_in_scope(state: &State<'_>, place: Place) -> bool {
+    let Place::Local { depth, slot } = place else { return true };
+    let here = state.stack.get(depth).map_or_else(|| state.span(), |caller| state.program.calls.span(caller.call));
+    let scopes = || state.function_at(depth).scopes.iter().filter(|&&(x, _)| x as usize == slot).map(|&(_, it)| it);
+    scopes().all(|scope| scope.end == u32::MAX) || scopes().any(|scope| scope.start < here.end && here.end <= scope.end)
+}
+
 pub fn wrote(state: &State<'_>, fired: Fired, place: Place) -> bool {
     let local = |slot| Place::Local { depth: state.stack.len(), slot };
     match (Change::of(state, Some(fired)), in_heap(state, place)) {

@@ -4,12 +4,13 @@
 //! room that is left.
 
 use super::heap::{Contents, is_terse, target};
+use super::places::is_in_scope;
 use super::term::{Printer, is_statement, value};
 use super::{Change, Fired, Memo};
 use crate::lang::c0::ast::value::{Address, Block, NULL, Sort, Value, Word};
 use crate::lang::c0::ast::{Slot, Term};
 use crate::lang::c0::state::{Frame, State};
-use crate::machine::{Detail, Part, Role, Shape, View};
+use crate::machine::{Detail, Part, Place, Role, Shape, View};
 
 static HEAP: Part = Part { key: "heap", symbol: "H", shape: Shape::Map };
 static STACK: Part = Part { key: "stack", symbol: "S", shape: Shape::List };
@@ -145,6 +146,9 @@ pub(super) fn environment(state: &State<'_>, depth: usize, change: Change, view:
         view.changed_if(is_new_parameter || change == Change::Variable(x), |view| {
             view.entry(None, |view| printer.variable(view, x), |view| value(state, view, slots[x as usize].value()));
         });
+        if view.marks_scope() && !is_in_scope(state, Place::Local { depth, slot: x as usize }) {
+            view.put(" (out of scope)");
+        }
     };
     let is_bound = |&x: &Slot| slots[x as usize] != Word::UNBOUND;
     let (mut few, all): ([Slot; SEARCHED_SLOTS], Vec<Slot>);
