@@ -47,13 +47,13 @@ pub fn has_room_for_a_thread() -> bool {
 }
 
 /// `usual`, or as many things of `bytes_each` as `ulimit -v` leaves room for, if that is fewer.
-pub fn clamp_to_address_space(usual: usize, bytes_each: usize) -> usize {
+fn clamp_to_address_space(usual: usize, bytes_each: usize) -> usize {
     static ADDRESS_SPACE: LazyLock<Option<usize>> = LazyLock::new(address_space);
     ADDRESS_SPACE.map_or(usual, |space| usual.min(space.saturating_sub(BASELINE).max(space / 8) / bytes_each))
 }
 
 /// The words to add to a limit's message if `clamp_to_address_space` has lowered it.
-pub fn clamp_note(is_lowered: bool) -> &'static str {
+pub(super) fn clamp_note(is_lowered: bool) -> &'static str {
     if is_lowered { ", which is all that `ulimit -v` leaves room for" } else { "" }
 }
 

@@ -1,6 +1,5 @@
 //! Source text: decoding, spans, and diagnostics that point into it.
 
-#[allow(dead_code, unused_imports)]
 pub mod arena;
 mod buffer;
 mod decode;
@@ -8,7 +7,6 @@ mod diagnostic;
 mod disk;
 mod excerpt;
 pub mod host;
-pub mod id;
 pub mod layout;
 pub mod nesting;
 pub mod object;
