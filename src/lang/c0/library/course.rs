@@ -48,8 +48,7 @@ fn dub(call: &mut Invocation<'_, '_>, x: f64) -> Outcome {
     }
     call.state.memory.charge(Doubles::BYTES_EACH)?;
     let block = call.block()?;
-    call.state.libraries.doubles.blocks.insert(x.to_bits(), block);
-    call.state.libraries.doubles.numbers.insert(block, x);
+    call.state.libraries.doubles.insert(block, x);
     Ok(Value::Pointer(block))
 }
 

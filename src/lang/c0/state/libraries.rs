@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::lang::c0::ast::types::Ty;
-use crate::lang::c0::ast::value::Block;
+use crate::lang::c0::ast::value::{Block, Sort, Word};
 
 #[derive(Clone, Default)]
 pub struct Libraries {
@@ -24,6 +24,35 @@ pub struct Libraries {
     pub random: Option<Random>,
 }
 
+/// What the collector needs.
+impl Libraries {
+    /// Replaces each value that must stay alive by what `update` gives for it.
+    pub(super) fn update_roots(&mut self, mut update: impl FnMut(Word) -> Word) {
+        for option in &mut self.options {
+            option.name = update(Word::new(Sort::String, option.name)).cell();
+            option.pointer = update(Word::new(Sort::Pointer, option.pointer)).cell();
+        }
+    }
+
+    /// Forgets what belongs to the blocks that `moved` gives no new place for, and returns the bytes that this frees.
+    pub(super) fn keep_blocks(&mut self, moved: impl Fn(Block) -> Option<Block>) -> usize {
+        let mut freed = 0;
+        for (block, x) in std::mem::take(&mut self.doubles).numbers {
+            match moved(block) {
+                Some(block) => self.doubles.insert(block, x),
+                None => freed += Doubles::BYTES_EACH,
+            }
+        }
+        for (block, file) in std::mem::take(&mut self.files) {
+            match moved(block) {
+                Some(block) => _ = self.files.insert(block, file),
+                None => freed += file.size(),
+            }
+        }
+        freed
+    }
+}
+
 /// In the course's runtime a `dub` is a pointer whose bits are the number. Here each number gets one block, so that
 /// `==` still compares bits, and 0.0 gets NULL.
 #[derive(Clone, Default)]
@@ -35,6 +64,11 @@ pub struct Doubles {
 impl Doubles {
     /// What a number is charged: an entry in each of the two tables, which may be half empty.
     pub const BYTES_EACH: usize = 80;
+
+    pub fn insert(&mut self, block: Block, x: f64) {
+        self.blocks.insert(x.to_bits(), block);
+        self.numbers.insert(block, x);
+    }
 }
 
 #[derive(Clone)]

@@ -3,9 +3,11 @@
 //! The η and the K that S has saved stay where they were, below those of the innermost call. So a call and a return
 //! copy nothing, and a frame of S only says where each begins.
 
+mod collector;
 mod continuation;
-mod heap;
+pub mod heap;
 pub mod libraries;
+mod marks;
 mod strings;
 
 pub use continuation::{Continuation, Entry, Frame};
@@ -40,6 +42,10 @@ pub struct State<'p> {
     pub k: Continuation,
     pub memory: Memory,
     pub max_depth: usize,
+    /// The bytes of blocks and strings beyond which they are collected.
+    pub next_collection: usize,
+    /// How often they have been, and so have moved.
+    pub collections: u64,
 }
 
 /// A frame ⟨η, K⟩ of S.
@@ -53,7 +59,7 @@ pub struct Caller {
     /// The call that it waits for, and the function that this has reached.
     pub call: CallId,
     pub callee: FunctionId,
-    /// What the call has been charged.
+    /// What S has been charged, up to and with this frame.
     pub bytes: usize,
 }
 
@@ -64,6 +70,7 @@ impl<'p> State<'p> {
         let Body::Defined(body) = start.body else { unreachable!("a checked program has a start") };
         let mut variables = program.environment.clone();
         variables.resize(start.variables.len(), Word::UNBOUND);
+        let memory = Memory::new(limits.max_memory);
         Self {
             program,
             host,
@@ -76,7 +83,9 @@ impl<'p> State<'p> {
             control: program.terms[body],
             origin: body,
             k: Continuation { entries: vec![Entry { frame: Frame::Empty, origin: body }], arguments: Vec::new() },
-            memory: Memory::new(limits.max_memory),
+            memory,
+            next_collection: collector::interval(&memory),
+            collections: 0,
             max_depth: limits.max_depth,
         }
     }
@@ -172,7 +181,7 @@ impl State<'_> {
         let kept = function.parameters.len().saturating_sub(1);
         let entries = self.k.entries.len() - usize::from(cn.is_some());
         let caller = self.caller(call, f, entries, self.k.arguments.len() - kept);
-        self.memory.charge(caller.bytes)?;
+        self.memory.charge(caller.bytes - self.stack_bytes())?;
 
         self.stack.push(caller);
         self.eta = self.variables.len();
@@ -205,14 +214,20 @@ impl State<'_> {
         let (entries_below, arguments_below) = self.stack.last().map_or((0, 0), |it| (it.entries, it.arguments));
         let words = self.program.functions[callee].variables.len() + arguments - arguments_below;
         let bytes = size_of::<Caller>() + (entries - entries_below) * size_of::<Entry>() + words * size_of::<Word>();
-        Caller { eta: self.eta, entries, arguments, call, callee, bytes }
+        Caller { eta: self.eta, entries, arguments, call, callee, bytes: self.stack_bytes() + bytes }
+    }
+
+    /// What S has been charged.
+    #[inline(always)]
+    pub fn stack_bytes(&self) -> usize {
+        self.stack.last().map_or(0, |caller| caller.bytes)
     }
 
     /// `(S, ⟨η′, K′⟩) ; η` and K become `S ; η′` and K′.
     #[inline(always)]
     pub fn leave(&mut self, caller: Caller) -> &mut Self {
         self.stack.pop();
-        self.memory.release(caller.bytes);
+        self.memory.release(caller.bytes - self.stack_bytes());
         self.variables.truncate(self.eta);
         self.eta = caller.eta;
         self.k.entries.truncate(caller.entries);

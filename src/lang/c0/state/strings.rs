@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::marks::Marks;
 use crate::lang::c0::ast::value::{FIRST_LITERAL, Value};
 use crate::machine::{Halt, Memory};
 
@@ -10,6 +11,18 @@ pub struct Strings {
     bytes: Vec<u8>,
     /// The bytes of each string.
     ranges: Vec<Range<usize>>,
+    /// How many strings, and how many bytes, the run started with.
+    permanent: usize,
+    permanent_bytes: usize,
+}
+
+/// Makes room for more items, and charges for them.
+fn reserve<T>(items: &mut Vec<T>, more: usize, memory: &mut Memory) -> Result<(), Halt> {
+    let bytes = more * size_of::<T>();
+    if bytes > memory.available() || items.try_reserve(more).is_err() {
+        return Err(Halt::OutOfMemory);
+    }
+    memory.charge(bytes)
 }
 
 impl Strings {
@@ -21,7 +34,37 @@ impl Strings {
             ranges.push(bytes.len()..bytes.len() + text.len());
             bytes.extend_from_slice(text.as_bytes());
         }
-        Self { bytes, ranges }
+        Self { permanent: ranges.len(), permanent_bytes: bytes.len(), bytes, ranges }
+    }
+
+    /// What they have been charged, and the permanent ones.
+    pub(super) fn bytes(&self) -> usize {
+        self.bytes.len() + size_of_val(&self.ranges[..])
+    }
+
+    pub(super) fn marks(&self) -> Marks {
+        Marks::new(self.ranges.len(), self.permanent)
+    }
+
+    /// Keeps the marked strings, and the bytes that they use.
+    pub(super) fn keep(&mut self, live: &Marks) {
+        let made = self.ranges.split_off(self.permanent).into_iter().zip(self.permanent..);
+        self.ranges.extend(made.filter(|&(_, string)| live.has(string)).map(|(range, _)| range));
+
+        // In order, so that bytes that many strings share are marked once.
+        let mut ranges = self.ranges[self.permanent..].to_vec();
+        ranges.sort_unstable_by_key(|range| range.start);
+        let mut used = Marks::new(self.bytes.len(), self.permanent_bytes);
+        let mut marked_end = 0;
+        for range in ranges {
+            used.mark(range.start.max(marked_end)..range.end);
+            marked_end = marked_end.max(range.end);
+        }
+        used.finish();
+        for range in &mut self.ranges[self.permanent..] {
+            *range = used.new_index(range.start)..used.new_index(range.end);
+        }
+        used.compact(&mut self.bytes);
     }
 
     pub fn get(&self, string: u32) -> &[u8] {
@@ -36,7 +79,7 @@ impl Strings {
         if text.len() <= 1 {
             return Ok(Value::String(text.first().map_or(0, |&c| c.into())));
         }
-        memory.reserve(&mut self.bytes, text.len())?;
+        reserve(&mut self.bytes, text.len(), memory)?;
         self.bytes.extend_from_slice(text);
         self.add_range(self.bytes.len() - text.len()..self.bytes.len(), memory)
     }
@@ -59,7 +102,7 @@ impl Strings {
             return self.add_range(first.start..second.end, memory);
         }
         let copied = if first.end == self.bytes.len() { 0..0 } else { first };
-        memory.reserve(&mut self.bytes, copied.len() + second.len())?;
+        reserve(&mut self.bytes, copied.len() + second.len(), memory)?;
         self.bytes.extend_from_within(copied);
         self.bytes.extend_from_within(second);
         self.add_range(self.bytes.len() - length..self.bytes.len(), memory)
@@ -68,7 +111,7 @@ impl Strings {
     /// Adds a copy of a string, with each byte changed.
     pub fn map(&mut self, string: u32, change: fn(&u8) -> u8, memory: &mut Memory) -> Result<Value, Halt> {
         let (range, start) = (self.range(string), self.bytes.len());
-        memory.reserve(&mut self.bytes, range.len())?;
+        reserve(&mut self.bytes, range.len(), memory)?;
         self.bytes.extend_from_within(range);
         self.bytes[start..].iter_mut().for_each(|byte| *byte = change(byte));
         self.add_range(start..self.bytes.len(), memory)
@@ -76,7 +119,7 @@ impl Strings {
 
     fn add_range(&mut self, range: Range<usize>, memory: &mut Memory) -> Result<Value, Halt> {
         let string = u32::try_from(self.ranges.len()).or(Err(Halt::OutOfMemory))?;
-        memory.reserve(&mut self.ranges, 1)?;
+        reserve(&mut self.ranges, 1, memory)?;
         self.ranges.push(range);
         Ok(Value::String(string))
     }

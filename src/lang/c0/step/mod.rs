@@ -210,6 +210,7 @@ impl State<'_> {
     /// The rules for a built-in function, with its last argument in control if it has any.
     #[inline(never)]
     fn library(&mut self, f: FunctionId, io: &mut dyn Io) -> Result<Rule, Halt> {
+        self.collect_if_due()?;
         let mut buffer = [Word::NOTHING; library::MAX_ARGUMENTS];
         let arguments = self.arguments(&mut buffer).ok_or_else(stuck)?;
         match library::invoke(self, f, arguments, io) {
@@ -294,6 +295,7 @@ impl<'p> State<'p> {
     /// H[a ↦ default(τ)], for a fresh a.
     #[inline(always)]
     fn alloc(&mut self, tau: AccessId) -> Result<Word, Halt> {
+        self.collect_if_due()?;
         let tau = self.access(tau);
         Ok(Word::new(Sort::Pointer, self.heap.alloc(tau.container, tau.size, &mut self.memory)?))
     }
@@ -301,6 +303,7 @@ impl<'p> State<'p> {
     /// H[a ↦ [default(τ), …]] with n elements, for a fresh a.
     #[inline(always)]
     fn alloc_array(&mut self, tau: AccessId, n: i32) -> Result<Word, Halt> {
+        self.collect_if_due()?;
         let tau = self.access(tau);
         let a = self.heap.alloc_array(tau.container, n.cast_unsigned(), tau.size, &mut self.memory)?;
         Ok(Word::new(Sort::Array, a))
@@ -309,6 +312,9 @@ impl<'p> State<'p> {
     /// H[a ↦ v].
     #[inline(always)]
     fn store(&mut self, a: Address, sort: Sort, v: Word) -> Result<&mut Self, Halt> {
+        if self.heap.lacks_page(a) {
+            self.collect_if_due()?;
+        }
         self.heap.store(a, sort, v, &mut self.memory)?;
         Ok(self)
     }

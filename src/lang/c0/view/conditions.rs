@@ -9,6 +9,9 @@ use crate::lang::c0::state::{Frame, State};
 use crate::machine::{Detail, View};
 
 pub fn conditions(state: &State<'_>, (rule, redex): Fired) -> Vec<String> {
+    if !redex.is_current(state) {
+        return Vec::new();
+    }
     let text = |v: Word| value_text(state, v.value());
     let [given, result] = [redex.control, state.control].map(|term| match term {
         Term::Value(v) => text(v),

@@ -120,6 +120,12 @@ impl<'a> Contents<'a> {
     }
 
     pub fn block(self, view: &mut View, block: Block) {
+        if let Some(x) = self.state.libraries.doubles.numbers.get(&block) {
+            return view.put(&format!("{x:?}"));
+        }
+        if let Some(file) = self.state.libraries.files.get(&block) {
+            return view.put(&format!("open file at byte {} of {}", file.position, file.bytes.len()));
+        }
         let (heap, types) = (&self.state.heap, &self.state.program.types);
         let content = types.content(heap.type_of(block));
         let Shape::Array(_) = types.shape(heap.type_of(block)) else {

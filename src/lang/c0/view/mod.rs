@@ -24,11 +24,17 @@ use super::state::{Frame, State};
 pub struct Redex {
     control: Term,
     frame: Frame,
+    collections: u64,
 }
 
 impl Redex {
     pub fn of(state: &State<'_>) -> Self {
-        Self { control: state.control, frame: state.top() }
+        Self { control: state.control, frame: state.top(), collections: state.collections }
+    }
+
+    /// Whether its values still mean what they did. They do not if the run stopped just after a collection.
+    fn is_current(&self, state: &State<'_>) -> bool {
+        self.collections == state.collections
     }
 }
 
@@ -49,7 +55,7 @@ enum Change {
 
 impl Change {
     fn of(state: &State<'_>, fired: Option<Fired>) -> Self {
-        let Some((rule, redex)) = fired else { return Self::Nothing };
+        let Some((rule, redex)) = fired.filter(|(_, redex)| redex.is_current(state)) else { return Self::Nothing };
         match (rule, redex.control, redex.frame) {
             (Rule::Decl, Term::Decl(x, ..), _) | (Rule::Assign, _, Frame::AssignTo(x)) => Self::Variable(x),
             (Rule::Call | Rule::CallPointer, ..) => Self::Parameters,

@@ -94,12 +94,14 @@ fn heap(state: &State<'_>, change: Change, view: &mut View) {
     view.put("[");
     if is_terse(view) {
         view.some_of(total, in_use, ", ", entry);
+    } else if view.detail() == Detail::Full {
+        view.some_of(total, state.heap.numbers(), ", ", entry);
     } else {
         let variables = state.eta_at(state.stack.len()).iter().take(SEARCHED_SLOTS);
         let named =
             variables.filter_map(|v| v.value().block()).filter(|&block| state.program.function_at(block).is_none());
         let named = named.map(|block| state.heap.number(block));
-        view.some_of(total, view.pick(total, in_use.into_iter().chain(named).chain((0..total).rev())), ", ", entry);
+        view.some_of(total, view.pick_only(total, in_use.into_iter().chain(named).chain(state.heap.numbers().rev())), ", ", entry);
     }
     view.put("]");
 }

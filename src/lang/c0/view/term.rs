@@ -6,6 +6,7 @@ use crate::lang::c0::ast::value::{NULL, Value, Word};
 use crate::lang::c0::ast::{AccessId, CallId, Function, Slot, Term, TermId};
 use crate::lang::c0::state::{Frame, State};
 use crate::lang::c0::syntax::lexer::ESCAPES;
+use crate::lang::c0::syntax::operator::UnOp;
 use crate::machine::{Detail, View};
 use crate::source::nesting;
 
@@ -84,6 +85,8 @@ impl<'a> Printer<'a> {
             Term::Effect(e) => self.part(view, T(e)),
             Term::Or(e1, e2) => self.infix(view, T(e1), "||", T(e2)),
             Term::Cond(e, e1, e2) => self.conditional(view, T(e), e1, e2),
+            // Without the parentheses it would look like the value that it steps to.
+            Term::Unop(UnOp::Neg, e) if let Term::Value(_) = self.state.program.terms[e] => self.apply(view, "-", &[T(e)]),
             Term::Unop(op, e) => self.prefix(view, op.symbol(), T(e)),
             Term::Alloc(tau) => self.apply(view, "alloc", &[content(tau)]),
             Term::AllocArray(tau, e) => self.apply(view, "alloc_array", &[content(tau), T(e)]),
