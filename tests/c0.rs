@@ -176,13 +176,74 @@ fn deep_recursion_ends_or_meets_the_limit() {
 fn memory_is_bounded() {
     for text in [
         "alloc_array(int, 2147483647)",
-        "while (true) alloc(int);",
+        "struct s { struct s* next; }; struct s* all = NULL;
+        while (true) { struct s* s = alloc(struct s); s->next = all; all = s; }",
         "int f(int n) { return f(n) + 1; } f(0)",
         "#use <string>\nstring s = \"ab\"; while (true) s = string_join(s, s);",
     ] {
         fragment(text, &["--max-memory", "1M"]).exits(5).says(&["--max-memory"]);
     }
     fragment("alloc_array(int, 1000000)[999999]", &["--max-memory", "5M"]).exits(0);
+}
+
+#[test]
+fn garbage_is_collected_and_what_is_reachable_stays() {
+    let text = r#"#use <string>
+        struct inner { string name; int* p; };
+        struct node { int n; struct inner inner; struct node* next; };
+        int* boxed(int n) { alloc_array(int, 3000); int* p = alloc(int); *p = n; return p; }
+        struct node[] table = alloc_array(struct node, 200000);
+        struct node* list = NULL;
+        string all = "";
+        for (int i = 0; i < 2000; i++) {
+            struct node* node = alloc(struct node);
+            node->inner.p = boxed(i);
+            node->inner.name = string_sub(string_join("abc", string_fromint(i)), 2, 4);
+            node->next = list;
+            if (i % 10 == 0) list = node;
+            table[i % 5 * 40959].inner.p = boxed(*boxed(i) + 1);
+            all = string_join(all, "xy");
+        }
+        int sum = string_length(all) + *table[4 * 40959].inner.p;
+        for (struct node* p = list; p != NULL; p = p->next) sum += *p->inner.p;
+        string_join(list->inner.name, string_fromint(sum))"#;
+    for engine in ["rules", "native"] {
+        // 4,000 characters, 1,999 + 1, and 0 + 10 + … + 1,990.
+        fragment(text, &["--max-memory", "1M", "--engine", engine]).exits(0).prints("\"c1205000\"\n");
+    }
+    let strings = "#use <string>\nfor (int i = 0; i < 100000; i++) string_join(\"garbage \", string_fromint(i)); 0";
+    fragment(strings, &["--max-memory", "100K"]).exits(0);
+    let doubles = "dub x = NULL; for (int i = 0; i < 20000; i++) x = dadd(x, itod(1)); dtoi(x)";
+    fragment(doubles, &["-l15411", "--max-memory", "100K"]).exits(0).prints("20000\n");
+}
+
+#[test]
+fn a_block_keeps_its_name_through_collections() {
+    let text = "int* a = alloc(int); int* b; for (int i = 0; i < 5000; i++) { alloc_array(int, 999); if (i == 7) b = alloc(int); }
+        int* c = alloc(int);";
+    let last = fragment(text, &["--last", "1", "--full"]);
+    last.exits(0).shows(&["[@1 ↦ 0, …, @10 ↦ 0, …", "[a ↦ @1, b ↦ @10, i ↦ 5000, c ↦ @5003]"]);
+}
+
+#[test]
+fn memory_that_is_never_written_is_not_charged() {
+    let kept = "int[][] A = alloc_array(int[], 2000);
+        for (int i = 0; i < 2000; i++) { A[i] = alloc_array(int, 100000); A[i][i * 50] = i; }
+        A[1999][99950] + A[1999][0] + A[7][350]";
+    fragment(kept, &["--max-memory", "12M"]).exits(0).prints("2006\n");
+    fragment("alloc_array(int, 1 << 30)[-1]", &["--max-memory", "5M"]).exits(1).says(&["exception(mem)"]);
+    let written = "int[] A = alloc_array(int, 1 << 28); for (int i = 0; true; i += 1024) A[i] = 1;";
+    fragment(written, &["--max-memory", "5M"]).exits(5).says(&["--max-memory"]);
+}
+
+#[test]
+fn a_state_shows_all_that_decides_its_next_step() {
+    let minus = states(&fragment("-3", &["--trace"]));
+    assert_eq!(minus, ["· ⊢ -(3) ▷ ·", "· ⊢ 3 ▷ -_", "· ⊢ -3 ▷ ·"]);
+    fragment("ddiv(itod(5), itod(2))", &["-l15411", "--full"]).shows(&["[@1 ↦ 5.0, @2 ↦ 2.0, @3 ↦ 2.5]"]);
+    let reading = "#use <file>\nfile_readline(file_read(\"lines\"))";
+    let folder = Folder::with(&[("lines", "ab\ncd\n")]);
+    folder.semrun(&["--lang", "c0", "--full", "-e", reading]).shows(&["at byte 0 of 6", "at byte 3 of 6"]);
 }
 
 #[test]

@@ -9,7 +9,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use crate::lang;
 use crate::lang::c0::syntax::lexer::integer;
 use crate::machine::rule::{Origin, Rule};
-use crate::machine::{AsPrinted, Binding, Constant, Language, Limits, Options, Warnings};
+use crate::machine::{AsPrinted, Binding, Constant, Engine, Language, Limits, Options, Warnings};
 use crate::runner::LanguageOptions;
 use crate::source::text::parse_size;
 use crate::source::{Diagnostic, host};
@@ -81,6 +81,10 @@ pub struct C0Args {
     #[arg(long)]
     unchecked: bool,
 
+    /// What takes the steps: native code where that pays, only the rules, or native code from the start
+    #[arg(long, value_name = "E", value_parser = engine_parser())]
+    engine: Option<Engine>,
+
     /// Read the file as -e reads its text, so that it may hold statements or an expression
     #[arg(long)]
     snippet: bool,
@@ -151,6 +155,14 @@ impl C0Args {
     }
 }
 
+fn engine_parser() -> impl TypedValueParser<Value = Engine> {
+    PossibleValuesParser::new(["auto", "rules", "native"]).map(|name| match name.as_str() {
+        "rules" => Engine::Rules,
+        "native" => Engine::Native,
+        _ => Engine::Auto,
+    })
+}
+
 fn repairs(language: &Language) -> impl Iterator<Item = &'static Rule> + use<> {
     language.rules.iter().filter(|rule| rule.origin == Origin::Repaired)
 }
@@ -201,6 +213,7 @@ impl LanguageArgs {
             ignores_extensions: false,
             may_write: self.c0.may_write,
             unchecked: self.c0.unchecked,
+            engine: self.c0.engine.unwrap_or_default(),
             snippet: self.c0.snippet,
             root: self.c0.root.clone(),
             folder: PathBuf::new(),
@@ -222,6 +235,7 @@ impl LanguageArgs {
             ("-w", c0.warns_of_layout, &["c0"]),
             ("--allow-write", c0.may_write, &["c0"]),
             ("--unchecked", c0.unchecked, &["c0"]),
+            ("--engine", c0.engine.is_some(), &["c0"]),
             ("--snippet", c0.snippet, &["c0"]),
             ("--root", c0.root.is_some(), &["c0"]),
         ];
@@ -231,6 +245,10 @@ impl LanguageArgs {
                 let titles: Vec<&str> = names.iter().filter_map(|name| Some(lang::by_name(name)?.title)).collect();
                 warnings.push(format!("{option} has no effect here: it is for {}", titles.join(" and ")));
             }
+        }
+        if c0.engine == Some(Engine::Native) && (c0.unchecked || !cfg!(feature = "native")) {
+            let why = if c0.unchecked { "native code needs the static checks" } else { "semrun was built without it" };
+            warnings.push(format!("--engine native has no effect here: {why}"));
         }
         let repaired: Vec<&Rule> = languages.iter().flat_map(|language| repairs(language)).collect();
         if self.as_printed.as_ref().is_some_and(Vec::is_empty) && repaired.is_empty() {
@@ -246,7 +264,11 @@ impl LanguageArgs {
 
     /// A warning for each option that only a run would use.
     pub fn unused_by_check(&self) -> Vec<Diagnostic> {
-        let options = [("--conventions", self.conventions), ("--unchecked", self.c0.unchecked)];
+        let options = [
+            ("--conventions", self.conventions),
+            ("--unchecked", self.c0.unchecked),
+            ("--engine", self.c0.engine.is_some()),
+        ];
         let given = options.into_iter().filter(|(_, is_given)| *is_given);
         given.map(|(option, _)| Diagnostic::warning(format!("{option} has no effect here: it is for a run"))).collect()
     }

@@ -18,7 +18,7 @@ pub use io::{Io, Progress, Replay, Silent};
 pub use language::{Language, Program, Request};
 pub use limits::{Limit, Limits, MemoryLimit};
 pub use memory::Memory;
-pub use options::{AsPrinted, Binding, Constant, Options, Warnings};
+pub use options::{AsPrinted, Binding, Constant, Engine, Options, Warnings};
 pub use outcome::{Ending, ErrorKind, Outcome, Stuck, call_stack};
 pub use rule::{Rule, RuleId};
 pub use run::{Observer, RuleCounts, Run, drive, start, start_watched};
@@ -26,6 +26,9 @@ pub use view::{Detail, Node, Part, Picked, Role, Shape, View};
 
 use crate::source::{Diagnostic, Span};
 use written::{Difference, Normalised, Renaming, Side, Typed, Written};
+
+/// The usual [`Machine::slice`].
+pub const SLICE: u64 = 2048;
 
 /// Why `step` fired no rule. The state is as it was.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,6 +73,11 @@ pub trait Machine: Clone {
     /// state in registers from one step to the next.
     fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
         drive(self, fuel, io, &mut ())
+    }
+
+    /// How many steps `advance` may be given between two looks at the clock, at Ctrl-C and at the output.
+    fn slice(&self) -> u64 {
+        SLICE
     }
 
     /// Whether the state is a value or an error that the language defines.

@@ -31,6 +31,7 @@ pub struct Options {
     pub ignores_extensions: bool,
     /// Skip the type, initialisation and return checks.
     pub unchecked: bool,
+    pub engine: Engine,
     /// The file may hold statements or an expression.
     pub snippet: bool,
     /// The program may write files.
@@ -47,6 +48,18 @@ pub struct Warnings {
     pub unreachable_code: bool,
     pub unused_variable: bool,
     pub unused_expression: bool,
+}
+
+/// What takes the steps that nobody watches. Only the clock can tell them apart.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Engine {
+    /// Native code for what has run often, and the stepper for the rest.
+    #[default]
+    Auto,
+    /// Only the stepper.
+    Rules,
+    /// Native code for all that runs.
+    Native,
 }
 
 /// Which repaired rules run in their printed form.

@@ -24,6 +24,7 @@ pub trait Run<'p> {
 
     fn snapshot(&self) -> Box<dyn Run<'p> + 'p>;
     fn rules(&self) -> &'static [Rule];
+    fn slice(&self) -> u64;
     fn is_final(&self) -> bool;
     fn ending(&self) -> Ending;
     fn span(&self) -> Span;
@@ -224,6 +225,10 @@ impl<'p, M: Machine + 'p, W: Observer<M> + Clone + 'p> Run<'p> for Running<M, W>
 
     fn rules(&self) -> &'static [Rule] {
         self.rules
+    }
+
+    fn slice(&self) -> u64 {
+        self.machine.slice()
     }
 
     fn is_final(&self) -> bool {

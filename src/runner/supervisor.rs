@@ -9,8 +9,6 @@ use super::signals::interrupt_flag;
 use crate::machine::{Halt, Io, Limit, Limits, MemoryLimit, Outcome, RuleCounts, RuleId, Run, Silent};
 use crate::source::{Diagnostic, Span, host};
 
-/// The steps between two looks at the clock, at Ctrl-C and at the output.
-const SLICE: u64 = 2048;
 /// The output is flushed after so many steps, so that little is lost even if the process is killed.
 const FLUSH_INTERVAL: u64 = 1 << 23;
 
@@ -77,12 +75,12 @@ impl Supervisor {
     /// How many steps the next slice may take.
     fn fuel(&self, run: &mut dyn Run<'_>) -> Result<u64, Stop> {
         match self.limits.max_steps {
-            Some(max) if run.steps() < max => Ok(SLICE.min(max - run.steps())),
+            Some(max) if run.steps() < max => Ok(run.slice().min(max - run.steps())),
             // A run of exactly the allowed length passes.
             Some(_) if run.is_final() => Err(self.stop(Halt::Final, run)),
             Some(_) if self.is_stuck(run) => Err(self.stop(Halt::Stuck, run)),
             Some(max) => Err(Stop::Over(Outcome::Limit(Limit::Steps(max)))),
-            None => Ok(SLICE),
+            None => Ok(run.slice()),
         }
     }
 

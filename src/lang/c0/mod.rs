@@ -1,11 +1,13 @@
 //! C0, its fragments L1 to L4 and its extension C1, on the abstract machine of the 15-411 lecture notes on dynamic semantics.
 //!
 //! `syntax` makes syntax trees, and `check` elaborates them into the terms of `ast`. `step` has the `rules`, which take
-//! one `state` to the next. `view` describes states and says why a run ended.
+//! one `state` to the next. `view` describes states and says why a run ended. `native` is only for speed.
 
 mod ast;
 mod check;
 mod library;
+#[cfg(feature = "native")]
+mod native;
 mod rules;
 mod state;
 mod step;
@@ -32,10 +34,10 @@ pub static LANGUAGE: Language = Language {
     rules: rules::RULES,
     has_congruence_rules: false,
     joins_files: true,
-    load,
+    load: |sources, request| Ok(Box::new(load(sources, request)?)),
 };
 
-fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn machine::Program>, Rejection> {
+fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Loaded, Rejection> {
     let options = request.options;
     let host = Host::new(options, sources).map_err(Rejection::Usage)?;
     let (given, level) = (sources.files().len(), level(sources, request));
@@ -60,7 +62,14 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn machine:
     warnings.retain(|warning| !warning.span().is_some_and(|span| sources.file_of(span).is_hidden()));
     let mut program = check::program(&units, names, settings)?;
     program.hidden = sources.hidden_spans();
-    Ok(Box::new(Loaded { program, host, warnings, memo: Memo::default() }))
+    Ok(Loaded {
+        program,
+        host,
+        warnings,
+        memo: Memo::default(),
+        #[cfg(feature = "native")]
+        native: native::Native::new(options),
+    })
 }
 
 /// The level that `--lang` names, or else the extensions; `--strict` allows L3 at most. C1 goes by file.
@@ -78,6 +87,8 @@ struct Loaded {
     host: Host,
     warnings: Vec<Diagnostic>,
     memo: Memo,
+    #[cfg(feature = "native")]
+    native: Option<std::cell::RefCell<native::Native>>,
 }
 
 impl machine::Program for Loaded {
@@ -105,6 +116,19 @@ impl Machine for C0<'_> {
     #[inline(always)]
     fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
         self.state.step(io)
+    }
+
+    #[cfg(feature = "native")]
+    fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        match &self.loaded.native {
+            Some(native) => native.borrow_mut().advance(&mut self.state, fuel, io),
+            None => machine::drive(self, fuel, io, &mut ()),
+        }
+    }
+
+    #[cfg(feature = "native")]
+    fn slice(&self) -> u64 {
+        if self.loaded.native.is_some() { native::SLICE } else { machine::SLICE }
     }
 
     fn is_final(&self) -> bool {

@@ -9,7 +9,7 @@ use super::stop_conditions::{Hit, StopConditions};
 use crate::machine::{Limit, Limits, Outcome, Program, Replay, Run};
 use crate::runner::{Stop, Supervisor, interrupt_flag, is_terminating};
 
-/// The steps between two looks at whether a snapshot is due.
+/// The fewest steps between two looks at whether a snapshot is due.
 const SLICE: u64 = 1024;
 /// How long the run goes on between snapshots: this, or so many times what the last one took.
 const LEAST_INTERVAL: Duration = Duration::from_millis(5);
@@ -142,7 +142,8 @@ impl<'p, 'a, 's> Timeline<'p, 'a, 's> {
     fn advance_to(&mut self, target: u64) -> Result<(), Stop> {
         while self.now() < target {
             let known = if self.now() < self.furthest { self.furthest } else { u64::MAX };
-            let end = target.min(known).min((self.now() / SLICE + 1) * SLICE);
+            let slice = self.run.slice().next_multiple_of(SLICE);
+            let end = target.min(known).min((self.now() / slice + 1) * slice);
             self.attempt(|supervisor, run, io| supervisor.advance_to(end, run, io, None))?;
         }
         Ok(())

@@ -84,6 +84,7 @@ pub enum Sort {
 /// A value's sort in the upper half, and in the lower what a cell would hold. An address has its block above, with the
 /// top bit set, and its offset below.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(transparent)]
 pub struct Word(u64);
 
 impl Word {
@@ -114,6 +115,11 @@ impl Word {
     #[inline(always)]
     pub fn cell(self) -> u32 {
         self.0 as u32
+    }
+
+    #[cfg(feature = "native")]
+    pub fn bits(self) -> i64 {
+        self.0.cast_signed()
     }
 
     #[inline(always)]
@@ -150,7 +156,7 @@ impl Word {
     }
 
     #[inline(always)]
-    fn sort(self) -> Option<Sort> {
+    pub fn sort(self) -> Option<Sort> {
         let sorts = [Sort::Int, Sort::Bool, Sort::Char, Sort::String, Sort::Pointer, Sort::Array];
         sorts.get(self.tag() as usize).copied()
     }

@@ -213,7 +213,8 @@ impl Heap {
         }
         let length = self.length(block) as usize;
         let is_flat = self.cells[start + FLAT_LENGTH] as usize == length;
-        let (link, count) = if is_flat { (start + ELEMENTS, length * size) } else { (start + PAGE_TABLE + index, PAGE) };
+        let (link, count) =
+            if is_flat { (start + ELEMENTS, length * size) } else { (start + PAGE_TABLE + index, PAGE) };
         let first = self.cells[link] as usize;
         (first > 0).then(|| Stretch { cells: first..first + count, offset: index * PAGE, link: Some(link) })
     }

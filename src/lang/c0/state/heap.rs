@@ -83,7 +83,8 @@ impl Heap {
         let cells = length.checked_mul(size).ok_or(Halt::OutOfMemory)? as usize;
         let is_large = is_large(length as usize, size as usize);
         let pages = cells.div_ceil(PAGE);
-        let block = self.add_block(if is_large { PAGE_TABLE + pages } else { ARRAY_HEADER.saturating_add(cells) }, memory)?;
+        let block =
+            self.add_block(if is_large { PAGE_TABLE + pages } else { ARRAY_HEADER.saturating_add(cells) }, memory)?;
         self.cells[block] = array.0 | ARRAY_BIT;
         self.cells[block + LENGTH] = length;
         if is_large {

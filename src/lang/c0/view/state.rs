@@ -101,7 +101,12 @@ fn heap(state: &State<'_>, change: Change, view: &mut View) {
         let named =
             variables.filter_map(|v| v.value().block()).filter(|&block| state.program.function_at(block).is_none());
         let named = named.map(|block| state.heap.number(block));
-        view.some_of(total, view.pick_only(total, in_use.into_iter().chain(named).chain(state.heap.numbers().rev())), ", ", entry);
+        view.some_of(
+            total,
+            view.pick_only(total, in_use.into_iter().chain(named).chain(state.heap.numbers().rev())),
+            ", ",
+            entry,
+        );
     }
     view.put("]");
 }

@@ -86,7 +86,9 @@ impl<'a> Printer<'a> {
             Term::Or(e1, e2) => self.infix(view, T(e1), "||", T(e2)),
             Term::Cond(e, e1, e2) => self.conditional(view, T(e), e1, e2),
             // Without the parentheses it would look like the value that it steps to.
-            Term::Unop(UnOp::Neg, e) if let Term::Value(_) = self.state.program.terms[e] => self.apply(view, "-", &[T(e)]),
+            Term::Unop(UnOp::Neg, e) if let Term::Value(_) = self.state.program.terms[e] => {
+                self.apply(view, "-", &[T(e)])
+            }
             Term::Unop(op, e) => self.prefix(view, op.symbol(), T(e)),
             Term::Alloc(tau) => self.apply(view, "alloc", &[content(tau)]),
             Term::AllocArray(tau, e) => self.apply(view, "alloc_array", &[content(tau), T(e)]),

@@ -1,0 +1,140 @@
+//! Hands units to Cranelift.
+
+use std::mem::offset_of;
+use std::ptr;
+
+use cranelift_codegen::Context as Compilation;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Signature};
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_module::{FuncId, Module};
+use rustc_hash::FxHashMap;
+
+use super::emitter::{Emitter, function_signature};
+use super::runtime::{Code, Context, MAX_FRAME, Runtime};
+use super::unit::{Kind, Unit};
+use crate::lang::c0::ast::Program;
+use crate::source::arena::index_of;
+
+pub struct Compiler {
+    pub runtime: Runtime,
+    compilation: Compilation,
+    scratch: FunctionBuilderContext,
+    /// The code through which Rust calls the functions with so many parameters.
+    adapters: FxHashMap<usize, usize>,
+}
+
+impl Compiler {
+    /// Gives nothing on a processor that Cranelift lacks.
+    pub fn new(program: &Program) -> Option<Self> {
+        let mut flags = settings::builder();
+        let verifies = if cfg!(test) { "true" } else { "false" };
+        for (name, value) in [
+            ("opt_level", "speed"),
+            ("enable_verifier", verifies),
+            ("unwind_info", "false"),
+            // Windows grows a stack only a page at a time.
+            ("enable_probestack", "true"),
+            ("probestack_strategy", "inline"),
+        ] {
+            flags.set(name, value).expect("Cranelift has this setting");
+        }
+        let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
+        // Native code reads a word's lower half at the word's address.
+        if isa.pointer_type() != I64 || cfg!(target_endian = "big") {
+            return None;
+        }
+        let module = JITModule::new(JITBuilder::with_isa(isa, cranelift_module::default_libcall_names()));
+        Some(Self {
+            compilation: module.make_context(),
+            runtime: Runtime::new(module, program),
+            scratch: FunctionBuilderContext::new(),
+            adapters: FxHashMap::default(),
+        })
+    }
+
+    /// Gives nothing if the unit must be left to the stepper, or the system refuses executable memory.
+    pub fn compile(&mut self, program: &Program, unit: &Unit) -> Option<Code> {
+        let parameters = program.functions[unit.function].parameters.len();
+        let id = match unit.kind {
+            Kind::Function => self.begin(function_signature(parameters))?,
+            Kind::Loop => self.begin(self.entry_signature())?,
+        };
+        let itself = self.runtime.module.declare_func_in_func(id, &mut self.compilation.func);
+        let builder = FunctionBuilder::new(&mut self.compilation.func, &mut self.scratch);
+        let mut emitter = Emitter::new(program, unit, &self.runtime, builder, itself);
+        emitter.unit();
+        let exits = emitter.finish()?;
+        let address = self.define(id)?;
+        self.runtime.exits.extend(exits);
+        if unit.kind == Kind::Loop {
+            return Some(Code { entry: address, function: 0 });
+        }
+        self.runtime.entries[index_of(unit.function)].set(address);
+        for (entry, &(f, _)) in self.runtime.pointer_entries.iter().zip(&program.function_pointers) {
+            if f == unit.function {
+                entry.set(address);
+            }
+        }
+        Some(Code { entry: self.adapter(parameters)?, function: address })
+    }
+
+    /// That of `runtime::Entry`.
+    fn entry_signature(&self) -> Signature {
+        let mut signature = self.runtime.module.make_signature();
+        signature.params = vec![AbiParam::new(I64); 3];
+        signature.returns = vec![AbiParam::new(I64)];
+        signature
+    }
+
+    fn begin(&mut self, signature: Signature) -> Option<FuncId> {
+        self.runtime.module.clear_context(&mut self.compilation);
+        let id = self.runtime.module.declare_anonymous_function(&signature).ok()?;
+        self.compilation.func.signature = signature;
+        Some(id)
+    }
+
+    /// Compiles the function that has been built, and gives its address.
+    fn define(&mut self, id: FuncId) -> Option<usize> {
+        let defined = self.runtime.module.define_function(id, &mut self.compilation);
+        #[cfg(test)]
+        defined.as_ref().unwrap();
+        defined.ok()?;
+        let frame = self.compilation.compiled_code()?.buffer.frame_layout()?.frame_to_fp_offset as usize;
+        self.runtime.module.finalize_definitions().ok()?;
+        // The return address and the frame pointer come on top.
+        (frame + 16 <= MAX_FRAME).then(|| self.runtime.module.get_finalized_function(id).expose_provenance())
+    }
+
+    /// An entry that calls a function with the first words of η, and puts its result in the context.
+    fn adapter(&mut self, parameters: usize) -> Option<usize> {
+        if let Some(&address) = self.adapters.get(&parameters) {
+            return Some(address);
+        }
+        let id = self.begin(self.entry_signature())?;
+        let mut builder = FunctionBuilder::new(&mut self.compilation.func, &mut self.scratch);
+        let block = builder.create_block();
+        builder.append_block_params_for_function_params(block);
+        builder.switch_to_block(block);
+        builder.seal_block(block);
+        let [function, fuel, eta] = builder.block_params(block).try_into().ok()?;
+
+        let mut arguments = vec![fuel];
+        for x in 0..parameters {
+            arguments.push(builder.ins().load(I32, MemFlagsData::trusted(), eta, 8 * x as i32));
+        }
+        let signature = builder.import_signature(function_signature(parameters));
+        let call = builder.ins().call_indirect(signature, function, &arguments);
+        let [fuel, result] = builder.inst_results(call).try_into().ok()?;
+        let context = builder.ins().iconst(I64, ptr::from_ref(&*self.runtime.context).expose_provenance() as i64);
+        builder.ins().store(MemFlagsData::trusted(), result, context, offset_of!(Context, result) as i32);
+        builder.ins().return_(&[fuel]);
+        builder.finalize(self.runtime.module.target_config());
+
+        let address = self.define(id)?;
+        self.adapters.insert(parameters, address);
+        Some(address)
+    }
+}

@@ -1,0 +1,578 @@
+//! Builds the Cranelift IR of a unit, while it follows the state that the stepper would be in.
+//!
+//! K and the number of steps along a path are known when compiling. So steps are only added up, and are taken off the
+//! fuel where paths meet. A *checkpoint* is a state since which nothing has changed but the control and K: whatever
+//! goes wrong after it takes the exit to it, and the stepper repeats the steps in between.
+
+use std::mem::offset_of;
+use std::ptr;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{
+    AbiParam, AliasRegionData, Block, FuncRef, InstBuilder, MemFlagsData, Signature, StackSlot, StackSlotData,
+    StackSlotKind, Type, Value,
+};
+use cranelift_codegen::isa::CallConv;
+use cranelift_frontend::{FuncInstBuilder, FunctionBuilder, Variable};
+use cranelift_module::Module;
+
+use super::FUEL_MARGIN;
+use super::exit::{Control, Exit};
+use super::runtime::{self, CHARGE_PER_FRAME_BYTE, Context, MAX_FRAME, Runtime};
+use super::unit::{Kind, Unit};
+use crate::lang::c0::ast::value::{Address, Sort, Word};
+use crate::lang::c0::ast::{Program, Slot, TermId};
+use crate::lang::c0::state::{Caller, Entry, Frame};
+use crate::lang::c0::syntax::tree::Jump;
+
+/// After so many steps the fuel is looked at, at the next place where that can be done.
+const STEPS_BETWEEN_CHECKS: u64 = FUEL_MARGIN * 3 / 4;
+
+/// The exits of a unit may have so many frames in all. Each has its whole K, so a deep nest needs very many.
+const MAX_EXIT_ENTRIES: usize = 2_000_000;
+
+/// A compiled function takes the fuel and its arguments, and gives the fuel and its result. That fuel is negative if
+/// it has run out, or if the function has taken an exit.
+pub fn function_signature(parameters: usize) -> Signature {
+    let mut signature = Signature::new(CallConv::Fast);
+    signature.params.push(AbiParam::new(I64));
+    signature.params.extend(vec![AbiParam::new(I32); parameters]);
+    signature.returns = vec![AbiParam::new(I64), AbiParam::new(I32)];
+    signature
+}
+
+/// A value at run time.
+#[derive(Clone, Copy)]
+pub enum Operand {
+    /// What a cell would hold.
+    Small(Value, Sort),
+    Nothing,
+    /// A place in a block: so many cells after the start of its contents, or of an element with this index and size.
+    Address {
+        block: Value,
+        element: Option<(Value, u32)>,
+        offset: u32,
+    },
+}
+
+/// `φ, K`, where `None` is the K that the unit began with.
+pub type Continuation = Option<usize>;
+
+struct Link {
+    entry: Entry,
+    values: Vec<Operand>,
+    rest: Continuation,
+    length: usize,
+}
+
+struct Checkpoint {
+    control: Control,
+    value: Option<Operand>,
+    k: Continuation,
+    fuel: Value,
+    unpaid: i64,
+    /// Its exit, once something takes that.
+    block: Option<Block>,
+}
+
+/// What is known on the way to a place in the code.
+#[derive(Clone, Copy)]
+struct Path {
+    /// The steps that have not been taken off the fuel.
+    unpaid: i64,
+    /// The most steps since the fuel was looked at.
+    unchecked: u64,
+    /// `None` where paths with different checkpoints have met.
+    checkpoint: Option<usize>,
+}
+
+/// Where paths meet, and so many steps that are taken on the way there.
+#[derive(Clone, Copy)]
+pub struct Label {
+    index: usize,
+    steps: u64,
+}
+
+impl Label {
+    pub fn after_a_step(self) -> Self {
+        Self { steps: self.steps + 1, ..self }
+    }
+}
+
+pub struct Emitter<'a> {
+    pub program: &'a Program,
+    pub unit: &'a Unit,
+    pub runtime: &'a Runtime,
+    pub builder: FunctionBuilder<'a>,
+    pub itself: FuncRef,
+    /// The unit has something that must be left to the stepper.
+    pub is_refused: bool,
+
+    /// `None` where no path leads.
+    path: Option<Path>,
+    pub k: Continuation,
+    links: Vec<Link>,
+    checkpoints: Vec<Checkpoint>,
+    labels: Vec<(Block, Option<Path>)>,
+    /// The head of each loop that is being translated, by its unfolding.
+    pub loops: Vec<(TermId, Label)>,
+    /// The end of each `loop(s)` and `round(s)` that is being translated, and the length of K there.
+    pub labelled: Vec<(Jump, Label, usize)>,
+
+    fuel: Variable,
+    /// The address of the heap's cells, and their number.
+    pub cells: Variable,
+    pub cell_count: Variable,
+    /// The sort of each variable, and a copy of its value that may stay in a register.
+    variables: Vec<(Option<Sort>, Option<Variable>)>,
+    /// η, and then room for values.
+    frame: StackSlot,
+    frame_words: usize,
+    in_frame: MemFlagsData,
+    pub in_heap: MemFlagsData,
+}
+
+/// The beginning and the end of a unit.
+impl<'a> Emitter<'a> {
+    pub fn new(
+        program: &'a Program,
+        unit: &'a Unit,
+        runtime: &'a Runtime,
+        mut builder: FunctionBuilder<'a>,
+        itself: FuncRef,
+    ) -> Self {
+        let mut variables: Vec<_> = unit.sorts.iter().map(|&sort| (sort, None)).collect();
+        for &x in &unit.in_registers {
+            variables[x as usize].1 = Some(builder.declare_var(I32));
+        }
+        let [in_frame, in_heap] = [(0, "frame"), (1, "heap")].map(|(user_id, name)| {
+            let region = builder.func.dfg.alias_regions.insert(AliasRegionData { user_id, description: name.into() });
+            MemFlagsData::trusted().with_alias_region(Some(region))
+        });
+        let mut emitter = Self {
+            program,
+            unit,
+            runtime,
+            itself,
+            is_refused: false,
+            path: Some(Path { unpaid: 0, unchecked: 0, checkpoint: None }),
+            k: None,
+            links: Vec::new(),
+            checkpoints: Vec::new(),
+            labels: Vec::new(),
+            loops: Vec::new(),
+            labelled: Vec::new(),
+            fuel: builder.declare_var(I64),
+            cells: builder.declare_var(I64),
+            cell_count: builder.declare_var(I64),
+            frame: builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 0, 3)),
+            frame_words: variables.len(),
+            variables,
+            in_frame,
+            in_heap,
+            builder,
+        };
+        emitter.begin();
+        emitter
+    }
+
+    fn begin(&mut self) {
+        let block = self.builder.create_block();
+        self.builder.append_block_params_for_function_params(block);
+        self.start(block);
+        let parameters = self.builder.block_params(block).to_vec();
+        if self.unit.kind == Kind::Function {
+            self.builder.def_var(self.fuel, parameters[0]);
+            for x in 0..self.variables.len() {
+                match (parameters.get(x + 1), self.variables[x].0) {
+                    (Some(&c), Some(sort)) => self.bind(x as Slot, Operand::Small(c, sort)),
+                    _ => self.write_constant(x, Word::UNBOUND),
+                }
+            }
+        } else {
+            self.builder.def_var(self.fuel, parameters[1]);
+            let frame = self.frame_address(0);
+            let count = self.int(self.variables.len() as u32);
+            self.call_helper(runtime::copy_words as *const (), &[frame, parameters[2], count], None);
+            for &x in &self.unit.in_registers {
+                let c = self.read_cell(x);
+                self.builder.def_var(self.variables[x as usize].1.expect("it is in a register"), c);
+            }
+        }
+        self.reload_heap();
+    }
+
+    /// Writes the exits, and gives them unless the unit is refused.
+    pub fn finish(mut self) -> Option<Vec<Exit>> {
+        let leave = self.builder.create_block();
+        let mut exits = Vec::new();
+        let mut entries = 0;
+        for checkpoint in std::mem::take(&mut self.checkpoints) {
+            let Some(block) = checkpoint.block else { continue };
+            entries += self.length(checkpoint.k);
+            self.is_refused |= entries > MAX_EXIT_ENTRIES;
+            self.start(block);
+            let exit = self.write_exit(&checkpoint);
+            let index = self.int((self.runtime.exits.len() + exits.len()) as u32);
+            let fuel = self.ins().iadd_imm_s(checkpoint.fuel, -checkpoint.unpaid);
+            self.ins().jump(leave, &[index.into(), fuel.into()]);
+            exits.push(exit);
+        }
+
+        let index = self.builder.append_block_param(leave, I32);
+        let fuel = self.builder.append_block_param(leave, I64);
+        self.builder.set_cold_block(leave);
+        self.start(leave);
+        let context = self.context();
+        let frame = self.frame_address(0);
+        self.call_helper(runtime::save as *const (), &[context, index, frame, fuel], None);
+        let results = [self.ins().iconst(I64, -1), self.int(0)];
+        let count = self.builder.func.signature.returns.len();
+        self.ins().return_(&results[..count]);
+
+        let bytes = self.frame_words * size_of::<Word>();
+        self.builder.func.sized_stack_slots[self.frame].size = bytes as u32;
+        self.builder.finalize(self.runtime.module.target_config());
+        (!self.is_refused && bytes < MAX_FRAME).then_some(exits)
+    }
+
+    fn write_exit(&mut self, checkpoint: &Checkpoint) -> Exit {
+        let k = checkpoint.k.filter(|_| !self.is_refused);
+        let mut links: Vec<&Link> = std::iter::successors(k, |&k| self.links[k].rest).map(|k| &self.links[k]).collect();
+        links.reverse();
+        let entries: Box<[Entry]> = links.iter().map(|link| link.entry).collect();
+        let values: Vec<Operand> =
+            links.iter().flat_map(|link| link.values.iter().copied()).chain(checkpoint.value).collect();
+        self.write_values(&values);
+        let words = self.variables.len() + values.len();
+        if let Control::Result(_) = checkpoint.control {
+            // With room for the callee's η, which its own frame has, this is what the call is charged.
+            let charge = size_of::<Caller>() + (entries.len() + 1) * size_of::<Entry>() + words * size_of::<Word>();
+            self.frame_words = self.frame_words.max(charge.div_ceil(CHARGE_PER_FRAME_BYTE * size_of::<Word>()));
+        }
+        Exit { function: self.unit.function, entries, control: checkpoint.control, words }
+    }
+}
+
+/// Steps, K and checkpoints.
+impl Emitter<'_> {
+    pub fn is_reachable(&self) -> bool {
+        self.path.is_some()
+    }
+
+    fn path(&mut self) -> &mut Path {
+        self.path.as_mut().expect("only code that can be reached is translated")
+    }
+
+    pub fn step(&mut self) {
+        let path = self.path();
+        path.unpaid += 1;
+        path.unchecked += 1;
+        self.is_refused |= self.path().unchecked > FUEL_MARGIN;
+    }
+
+    /// A step that puts a frame with these values on K.
+    pub fn push(&mut self, frame: Frame, origin: TermId, values: &[Operand]) {
+        let length = self.length(self.k) + 1;
+        self.links.push(Link { entry: Entry { frame, origin }, values: values.to_vec(), rest: self.k, length });
+        self.k = Some(self.links.len() - 1);
+        self.step();
+    }
+
+    /// A step that replaces the top frame.
+    pub fn replace(&mut self, frame: Frame, values: &[Operand]) {
+        let top = self.drop_frame().expect("the unit has put a frame on K");
+        self.push(frame, top.origin, values);
+    }
+
+    /// A step that takes the top frame off K.
+    pub fn pop(&mut self) {
+        self.drop_frame();
+        self.step();
+    }
+
+    /// Takes the top frame off K, within a step that is counted elsewhere.
+    pub fn drop_frame(&mut self) -> Option<Entry> {
+        let link = &self.links[self.k?];
+        self.k = link.rest;
+        Some(link.entry)
+    }
+
+    pub fn length(&self, k: Continuation) -> usize {
+        k.map_or(0, |k| self.links[k].length)
+    }
+
+    /// Makes the present state the checkpoint.
+    pub fn checkpoint(&mut self, control: Control, value: Option<Operand>) {
+        let fuel = self.builder.use_var(self.fuel);
+        let unpaid = self.path().unpaid;
+        self.path().checkpoint = Some(self.checkpoints.len());
+        self.checkpoints.push(Checkpoint { control, value, k: self.k, fuel, unpaid, block: None });
+        if self.path().unchecked >= STEPS_BETWEEN_CHECKS {
+            self.check_fuel();
+        }
+    }
+
+    /// The same, if there is none or the fuel must be looked at.
+    pub fn checkpoint_if_needed(&mut self, control: Control, value: Option<Operand>) {
+        if self.path().checkpoint.is_none() || self.path().unchecked >= STEPS_BETWEEN_CHECKS {
+            self.checkpoint(control, value);
+        }
+    }
+
+    /// Comes directly after a checkpoint.
+    pub fn check_fuel(&mut self) {
+        let fuel = self.builder.use_var(self.fuel);
+        let unpaid = self.path().unpaid;
+        let is_left = self.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, fuel, unpaid);
+        self.require(is_left);
+        self.path().unchecked = 0;
+    }
+
+    /// The fuel after the steps so far.
+    pub fn fuel(&mut self) -> Value {
+        let fuel = self.builder.use_var(self.fuel);
+        let unpaid = self.path().unpaid;
+        self.ins().iadd_imm_s(fuel, -unpaid)
+    }
+
+    /// Goes on with the fuel that a callee has left.
+    pub fn set_fuel(&mut self, fuel: Value) {
+        self.builder.def_var(self.fuel, fuel);
+        self.path = Some(Path { unpaid: 0, unchecked: 0, checkpoint: None });
+    }
+
+    /// The exit to the checkpoint.
+    pub fn exit_block(&mut self) -> Block {
+        let index = self.path().checkpoint.expect("a term begins and ends with a checkpoint");
+        *self.checkpoints[index].block.get_or_insert_with(|| {
+            let block = self.builder.create_block();
+            self.builder.set_cold_block(block);
+            block
+        })
+    }
+
+    /// Takes the exit if a value is 0.
+    pub fn require(&mut self, condition: Value) {
+        let exit = self.exit_block();
+        let next = self.builder.create_block();
+        self.ins().brif(condition, next, &[], exit, &[]);
+        self.start(next);
+    }
+
+    pub fn exit(&mut self) {
+        let exit = self.exit_block();
+        self.ins().jump(exit, &[]);
+        self.path = None;
+    }
+
+    pub fn return_from_function(&mut self, v: Operand) {
+        let results = [self.fuel(), self.cell(v)];
+        self.ins().return_(&results);
+        self.path = None;
+    }
+}
+
+/// Jumps.
+impl Emitter<'_> {
+    pub fn label(&mut self) -> Label {
+        self.labels.push((self.builder.create_block(), None));
+        Label { index: self.labels.len() - 1, steps: 0 }
+    }
+
+    /// Notes that this path leads to a label. Gives its block, and the steps that must be paid for on the way.
+    fn join(&mut self, label: Label) -> (Block, i64) {
+        let here = *self.path();
+        let unpaid = here.unpaid + label.steps as i64;
+        let unchecked = here.unchecked + label.steps;
+        self.is_refused |= unchecked > FUEL_MARGIN;
+        let (block, there) = &mut self.labels[label.index];
+        let there = there.get_or_insert(Path { unpaid, ..here });
+        there.unchecked = there.unchecked.max(unchecked);
+        if there.checkpoint != here.checkpoint {
+            there.checkpoint = None;
+        }
+        (*block, unpaid - there.unpaid)
+    }
+
+    fn pay_and_jump(&mut self, (block, steps): (Block, i64)) {
+        if steps != 0 {
+            let fuel = self.builder.use_var(self.fuel);
+            let fuel = self.ins().iadd_imm_s(fuel, -steps);
+            self.builder.def_var(self.fuel, fuel);
+        }
+        self.ins().jump(block, &[]);
+    }
+
+    /// Ends this path, if there is one, at a label.
+    pub fn jump(&mut self, label: Label) {
+        if self.is_reachable() {
+            let edge = self.join(label);
+            self.pay_and_jump(edge);
+            self.path = None;
+        }
+    }
+
+    pub fn jump_if(&mut self, condition: Value, if_true: Label, if_false: Label) {
+        let edges = [self.join(if_true), self.join(if_false)];
+        let blocks = edges.map(|(block, steps)| if steps == 0 { block } else { self.builder.create_block() });
+        self.ins().brif(condition, blocks[0], &[], blocks[1], &[]);
+        for (edge, block) in edges.into_iter().zip(blocks) {
+            if block != edge.0 {
+                self.start(block);
+                self.pay_and_jump(edge);
+            }
+        }
+        self.path = None;
+    }
+
+    /// Goes on at a label after all jumps to it, and says whether there was one.
+    pub fn arrive(&mut self, label: Label) -> bool {
+        let (block, path) = self.labels[label.index];
+        self.path = path;
+        if self.is_reachable() {
+            self.start(block);
+        }
+        self.is_reachable()
+    }
+
+    /// Goes on at a label that `body` may jump back to.
+    pub fn repeat(&mut self, body: impl FnOnce(&mut Self, Label)) {
+        let head = self.label();
+        self.jump(head);
+        let (block, path) = self.labels[head.index];
+        self.path = path.map(|path| Path { unchecked: 0, checkpoint: None, ..path });
+        self.builder.switch_to_block(block);
+        body(self, head);
+        self.builder.seal_block(block);
+    }
+
+    /// Goes on in a block after all jumps to it.
+    pub fn start(&mut self, block: Block) {
+        self.builder.switch_to_block(block);
+        self.builder.seal_block(block);
+    }
+}
+
+/// Values, η and the context.
+impl<'a> Emitter<'a> {
+    pub fn ins(&mut self) -> FuncInstBuilder<'_, 'a> {
+        self.builder.ins()
+    }
+
+    pub fn int(&mut self, c: u32) -> Value {
+        self.ins().iconst(I32, i64::from(c))
+    }
+
+    /// A value as a cell would hold it.
+    pub fn cell(&mut self, v: Operand) -> Value {
+        if let Operand::Small(c, _) = v { c } else { self.int(0) }
+    }
+
+    /// η(x).
+    pub fn lookup(&mut self, x: Slot) -> Operand {
+        let (sort, copy) = self.variables[x as usize];
+        let c = match copy {
+            Some(copy) => self.builder.use_var(copy),
+            None => self.read_cell(x),
+        };
+        self.is_refused |= sort.is_none();
+        Operand::Small(c, sort.unwrap_or(Sort::Int))
+    }
+
+    /// η[x ↦ v].
+    pub fn bind(&mut self, x: Slot, v: Operand) {
+        self.write(x as usize, v);
+        if let Operand::Small(c, sort) = v {
+            self.variables[x as usize].0 = Some(sort);
+            if let Some(copy) = self.variables[x as usize].1 {
+                self.builder.def_var(copy, c);
+            }
+        }
+    }
+
+    /// Writes values after η, and gives their address.
+    pub fn write_values(&mut self, values: &[Operand]) -> Value {
+        let first = self.variables.len();
+        for (index, &v) in values.iter().enumerate() {
+            self.write(first + index, v);
+        }
+        self.frame_words = self.frame_words.max(first + values.len());
+        self.frame_address(first)
+    }
+
+    /// Writes a value to the frame as a [`Word`].
+    fn write(&mut self, index: usize, v: Operand) {
+        let (lower, upper) = match v {
+            Operand::Nothing => return self.write_constant(index, Word::NOTHING),
+            Operand::Small(c, sort) => (c, self.ins().iconst(I64, Word::new(sort, 0).bits())),
+            Operand::Address { block, element, offset } => {
+                let mut offset = self.int(offset);
+                if let Some((i, size)) = element {
+                    let start = self.ins().imul_imm_u(i, i64::from(size));
+                    offset = self.ins().iadd(start, offset);
+                }
+                let block = self.ins().uextend(I64, block);
+                let upper = self.ins().ishl_imm_u(block, 32);
+                (offset, self.ins().bor_imm_s(upper, Word::address(Address::of(0)).bits()))
+            }
+        };
+        let lower = self.ins().uextend(I64, lower);
+        let word = self.ins().bor(lower, upper);
+        self.write_word(index, word);
+    }
+
+    fn write_constant(&mut self, index: usize, v: Word) {
+        let word = self.ins().iconst(I64, v.bits());
+        self.write_word(index, word);
+    }
+
+    fn write_word(&mut self, index: usize, word: Value) {
+        let address = self.frame_address(index);
+        self.builder.ins().store(self.in_frame, word, address, 0);
+    }
+
+    fn read_cell(&mut self, x: Slot) -> Value {
+        let address = self.frame_address(x as usize);
+        self.builder.ins().load(I32, self.in_frame, address, 0)
+    }
+
+    fn frame_address(&mut self, index: usize) -> Value {
+        self.builder.ins().stack_addr(I64, self.frame, (index * size_of::<Word>()) as i32)
+    }
+
+    pub fn address<T>(&mut self, of: *const T) -> Value {
+        self.ins().iconst(I64, of.expose_provenance() as i64)
+    }
+
+    pub fn context(&mut self) -> Value {
+        self.address(ptr::from_ref(&*self.runtime.context))
+    }
+
+    pub fn read_context(&mut self, offset: usize) -> Value {
+        let context = self.context();
+        self.ins().load(I64, MemFlagsData::trusted(), context, offset as i32)
+    }
+
+    /// Comes after each call, since the cells may have moved or grown.
+    pub fn reload_heap(&mut self) {
+        if self.unit.uses_heap {
+            let cells = self.read_context(offset_of!(Context, cells));
+            let count = self.read_context(offset_of!(Context, cell_count));
+            self.builder.def_var(self.cells, cells);
+            self.builder.def_var(self.cell_count, count);
+        }
+    }
+
+    /// Calls a function of `runtime`.
+    pub fn call_helper(&mut self, helper: *const (), arguments: &[Value], result: Option<Type>) -> Option<Value> {
+        let mut signature = self.runtime.module.make_signature();
+        signature.params.extend(arguments.iter().map(|&v| AbiParam::new(self.builder.func.dfg.value_type(v))));
+        signature.returns.extend(result.map(AbiParam::new));
+        let signature = self.builder.import_signature(signature);
+        let helper = self.address(helper);
+        let call = self.ins().call_indirect(signature, helper, arguments);
+        self.builder.inst_results(call).first().copied()
+    }
+}

@@ -1,0 +1,262 @@
+//! `advance(n)` must leave the state that n steps do.
+
+use std::path::Path;
+
+use crate::lang::c0::rules::RULES;
+use crate::lang::c0::state::State;
+use crate::lang::c0::{Loaded, load};
+use crate::machine::{Engine, Halt, Io, Limits, Options, Request};
+use crate::source::{Diagnostic, Sources};
+use crate::tools::r#gen::c0::{L2, L3, L4};
+use crate::tools::r#gen::{Generator, Parameters, Random};
+
+/// Longer runs are compared only this far.
+const MAX_STEPS: u64 = 3_000_000;
+
+#[derive(Default)]
+struct Output(Vec<u8>);
+
+impl Io for Output {
+    fn print(&mut self, bytes: &[u8]) {
+        self.0.extend_from_slice(bytes);
+    }
+
+    fn print_error(&mut self, bytes: &[u8]) {
+        self.0.extend_from_slice(bytes);
+    }
+
+    fn warn(&mut self, _: Diagnostic) {}
+}
+
+fn loaded(name: &str, text: &str) -> Option<Loaded> {
+    let mut sources = Sources::default();
+    sources.add_text(name, text);
+    let options = Options { engine: Engine::Native, runs_contracts: true, ..Options::default() };
+    load(&mut sources, &Request { named: None, is_fragment: false, is_check: false, options: &options }).ok()
+}
+
+/// All of a state but its heap.
+fn described(state: &State<'_>) -> String {
+    let State { control, variables, eta, k, stack, memory, next_collection, collections, .. } = state;
+    let span = state.span();
+    format!("{control:?} {span:?} {variables:?} {eta} {k:?} {stack:?} {memory:?} {next_collection} {collections}")
+}
+
+/// How a run ended, and how often native code took the steps of each rule.
+struct Compared {
+    halt: Option<Halt>,
+    collections: u64,
+    native_steps: Vec<u64>,
+}
+
+/// Runs a program with both engines, and compares them after random numbers of steps, up to `max_stride`.
+fn compare(name: &str, loaded: &Loaded, limits: Limits, max_stride: usize) -> Compared {
+    let mut native = loaded.native.as_ref().unwrap().borrow_mut();
+    let mut random = Random::new(name.len() as u64);
+    let mut fast = State::new(&loaded.program, &loaded.host, &limits);
+    let mut slow = fast.clone();
+    let mut fast_output = Output::default();
+    let mut slow_output = Output::default();
+    let mut native_steps = vec![0; RULES.len()];
+    let mut steps = 0;
+    let mut halt = None;
+    while steps < MAX_STEPS && halt.is_none() {
+        let stride = if random.percent(50) { max_stride } else { 600 };
+        let fuel = random.within(1..=stride) as u64;
+        native.stretches.clear();
+        let (left, result) = native.advance(&mut fast, fuel, &mut fast_output);
+        let mut stretches = native.stretches.iter().peekable();
+        for fuel in (left..fuel).rev() {
+            let mut stepped = slow.step(&mut slow_output);
+            while stepped == Err(Halt::CheckClock) {
+                stepped = slow.step(&mut slow_output);
+            }
+            while stretches.next_if(|stretch| stretch.start > fuel).is_some() {}
+            let is_native = stretches.peek().is_some_and(|stretch| stretch.contains(&fuel));
+            native_steps[stepped.unwrap() as usize] += u64::from(is_native);
+        }
+        steps += fuel - left;
+        halt = result.err().filter(|&halt| halt != Halt::CheckClock);
+        // A step that only collects or looks at the clock is no step, so the engines may stop on either side of it.
+        if result == Err(Halt::CheckClock) {
+            continue;
+        }
+        if let Some(halt) = halt {
+            let ending = std::iter::repeat_with(|| slow.step(&mut slow_output)).find(|&it| it != Err(Halt::CheckClock));
+            assert_eq!(ending, Some(Err(halt)), "{name} after {steps} steps");
+        }
+        assert_eq!(described(&fast), described(&slow), "{name} after {steps} steps");
+        assert!(fast.heap.cells == slow.heap.cells, "the heaps of {name} differ after {steps} steps");
+        assert_eq!((fast.heap.count(), &fast_output.0), (slow.heap.count(), &slow_output.0), "{name}");
+    }
+    Compared { halt, collections: fast.collections, native_steps }
+}
+
+fn compare_text(text: &str, limits: Limits) -> Compared {
+    let compared = compare(text, &loaded("a.c1", text).expect(text), limits, 200_000);
+    assert!(compared.native_steps.iter().sum::<u64>() > 0, "{text}");
+    compared
+}
+
+/// `SEMRUN_PROGRAMS` says how many programs to try.
+#[test]
+fn generated_programs_pass_through_the_same_states() {
+    let count = std::env::var("SEMRUN_PROGRAMS").map_or(24, |count| count.parse().unwrap());
+    let generators: [&dyn Generator; 4] = [&L2, &L3, &L4, &L4];
+    let mut native_steps = 0;
+    for (seed, generator) in (0..count).zip(generators.into_iter().cycle()) {
+        let parameters = Parameters::usual(generator, seed);
+        let loaded = loaded(&format!("a.{}", generator.name()), &parameters.program().text).unwrap();
+        for max_stride in [600, 100_000] {
+            let compared = compare(&parameters.to_string(), &loaded, Limits::default(), max_stride);
+            native_steps += compared.native_steps.iter().sum::<u64>();
+        }
+    }
+    assert!(native_steps > 100 * count, "{native_steps}");
+}
+
+#[test]
+fn the_examples_pass_through_the_same_states() {
+    let mut count = 0;
+    for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/c0").read_dir().unwrap() {
+        let path = entry.unwrap().path();
+        let name = path.file_name().unwrap().to_str().unwrap();
+        let is_program =
+            ["c0", "c1", "l1", "l2", "l3", "l4"].iter().any(|it| path.extension().is_some_and(|ext| ext == *it));
+        if is_program && let Some(loaded) = loaded(name, &std::fs::read_to_string(&path).unwrap()) {
+            compare(name, &loaded, Limits::default(), 20_000);
+            count += 1;
+        }
+    }
+    assert!(count >= 20, "{count}");
+}
+
+const EVERY_RULE: &str = r#"#use <conio>
+    #use <string>
+    struct inner { int n; char c; };
+    struct outer { bool flag; struct inner inner; string name; };
+    typedef int binary(int a, int b);
+    typedef int nullary();
+    int add(int a, int b) { return a + b; }
+    int seven() { return 7; }
+    void nothing() {}
+    int first(int[] A) /*@requires \length(A) > 0; @*/ /*@ensures \result == A[0]; @*/ { return A[0]; }
+    int untagged(void* v) /*@requires \hastag(int*, v) && !\hastag(bool*, v); @*/ { return *(int*)v; }
+    int main() {
+        int[] A = alloc_array(int, 3);
+        binary* f = &add;
+        nullary* g = &seven;
+        for (int i = 0; i < 150; i++) {
+            bool odd = i % 2 == 1 && i > 0 || false;
+            int* p = alloc(int);
+            struct outer* s = alloc(struct outer);
+            struct outer[] S = alloc_array(struct outer, 2);
+            *p = odd ? -i : ~i;
+            *p += add(seven(), *p) / (i + 1) << (i & 3);
+            s->inner.n = (*f)(untagged((void*)p), (*g)());
+            S[i & 1].inner.n ^= add(s->inner.n, first(A));
+            A[i % 3] -= S[1].inner.n;
+            s->name = string_fromint(i);
+            assert(odd || !odd);
+            if (odd && i < 9 || !(i < 148)) print(s->name); else nothing();
+            for (int j = 0; true; j++) {
+                if (j == 0) { continue; }
+                if (j == 2) { break; }
+                odd = !odd;
+            }
+            while (odd) { if (i < 0) break; odd = false; }
+        }
+        return A[0];
+    }"#;
+
+/// So a rule that is changed in the stepper alone makes the engines differ here.
+#[test]
+fn native_code_takes_every_rule_that_does_not_end_the_run() {
+    let compared = compare("every rule", &loaded("a.c1", EVERY_RULE).unwrap(), Limits::default(), 1500);
+    assert_eq!(compared.halt, Some(Halt::Final));
+    for (rule, steps) in RULES.iter().zip(compared.native_steps) {
+        let (_, right_side) = rule.form.conclusion.rsplit_once('→').unwrap();
+        let ends_the_run = right_side.starts_with(" exception(") || right_side.starts_with(" value(");
+        assert!(steps > 0 || ends_the_run || rule.name == "error-eval", "{}", rule.name);
+    }
+}
+
+#[test]
+fn a_premise_that_fails_late_is_left_to_the_stepper() {
+    for statement in [
+        "x = id(1) / n;",
+        "x = (0x80000000 + n) % (n - 1);",
+        "x = id(x) << (n - 1);",
+        "x = A[n - 1];",
+        "x = large[n - 1];",
+        "large[100000 - n] = id(2);",
+        "A[0] /= id(n);",
+        "if (n == 0) p = NULL; *p = id(3);",
+        "x = (n > 0 ? s : NULL)->f;",
+        "alloc_array(int, n - 1);",
+        "assert(id(n) > 0);",
+        "//@assert n > 0;\n",
+        "if (n == 0) error(\"no\");",
+        "string_charat(\"a\", n == 0 ? 1 : 0);",
+        "x = *(int*)(n > 0 ? (void*)p : (void*)s);",
+        "F* f = NULL; if (n > 0) f = &id; (*f)(id(1));",
+    ] {
+        let text = format!(
+            "#use <string>\nstruct s {{ int f; }}; typedef int F(int x); int id(int x) {{ return x; }}
+            int main() {{
+                int x = 1; int* p = alloc(int); struct s* s = alloc(struct s);
+                int[] A = alloc_array(int, 40); int[] large = alloc_array(int, 100000);
+                for (int n = 30; true; n--) {{ {statement} }}
+                return 0;
+            }}"
+        );
+        assert_eq!(compare_text(&text, Limits::default()).halt, Some(Halt::Final), "{statement}");
+    }
+}
+
+#[test]
+fn limits_are_met_at_the_same_step() {
+    let down =
+        "int down(int n) { int[] A = alloc_array(int, 2); return 1 + down(n + 1); } int main() { return down(0); }";
+    let list = "struct s { struct s* next; }; int main() { struct s* all = NULL;
+        while (true) { struct s* s = alloc(struct s); alloc_array(int, 99); s->next = all; all = s; } return 0; }";
+    let shallow = Limits { max_depth: 30_000, ..Limits::default() };
+    let small = Limits { max_memory: 1 << 20, ..Limits::default() };
+    assert_eq!(compare_text(down, shallow).halt, Some(Halt::TooDeep));
+    assert_eq!(compare_text(down, small).halt, Some(Halt::OutOfMemory));
+    assert_eq!(compare_text(list, Limits { max_memory: 100_000, ..small }).halt, Some(Halt::OutOfMemory));
+}
+
+#[test]
+fn collections_and_pages_come_at_the_same_steps() {
+    let text = "#use <string>
+        struct s { int n; string name; int[] A; };
+        int[] fresh(int n) { int[] A = alloc_array(int, n); A[n - 1] = n; return A; }
+        int main() {
+            struct s[] S = alloc_array(struct s, 40000);
+            int sum = 0;
+            for (int i = 0; i < 3000; i++) {
+                S[i * 13].A = fresh(1 + i % 7 * 1000);
+                S[i * 13].name = string_fromint(i);
+                sum += S[i / 2 * 13].A[0] + S[39999 - i].n + string_length(S[i / 3 * 13].name) + fresh(900)[899];
+            }
+            return sum;
+        }";
+    let compared = compare_text(text, Limits::default());
+    assert_eq!(compared.halt, Some(Halt::Final));
+    assert!(compared.collections >= 3);
+}
+
+#[test]
+fn long_expressions_and_statements_look_at_their_fuel() {
+    let left = format!("x{}", " + id(x) * 3 - x".repeat(60));
+    let right = format!("{}x{}", "(x - ".repeat(300), ")".repeat(300));
+    let tests = "x != 5 && ".repeat(40);
+    let text = format!(
+        "int id(int x) {{ return x; }} int main() {{ int x = 1;
+        for (int i = 0; i < 20; i++) {{ x = {left}; x = {right}; if ({tests} true) {{ {} }} }} return x; }}",
+        "x++;".repeat(200)
+    );
+    let compared = compare("long", &loaded("a.c0", &text).unwrap(), Limits::default(), 3000);
+    assert!(compared.native_steps.iter().sum::<u64>() > 10_000);
+}

@@ -1,0 +1,81 @@
+//! What is compiled at once: a function's body, or one loop.
+
+use crate::lang::c0::ast::value::Sort;
+use crate::lang::c0::ast::{FunctionId, Slot, Term, TermId};
+use crate::lang::c0::state::State;
+
+/// Cranelift's time grows faster than its input, so a larger unit is left to the stepper.
+const MAX_TERMS: usize = 200_000;
+
+/// So many variables may stay in registers. The others are read from the frame.
+const MAX_IN_REGISTERS: usize = 64;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    /// From `s ▶ ·` for the body s, until it returns.
+    Function,
+    /// From the unfolding of a `while`, until it ends or would return.
+    Loop,
+}
+
+pub struct Unit {
+    pub kind: Kind,
+    pub function: FunctionId,
+    pub start: TermId,
+    /// The sort of each variable that has a value at the start. Any other is assigned before it is read.
+    pub sorts: Vec<Option<Sort>>,
+    /// The variables that are read most.
+    pub in_registers: Vec<Slot>,
+    pub terms: usize,
+    pub uses_heap: bool,
+}
+
+impl Unit {
+    /// The unit that a state begins, unless it is too large.
+    pub fn at(state: &State<'_>, kind: Kind) -> Option<Self> {
+        let program = state.program;
+        let depth = state.stack.len();
+        let eta = state.eta_at(depth);
+        let mut reads = vec![0u64; eta.len()];
+        let mut terms = 0;
+        let mut uses_heap = false;
+        // A loop's unfolding has its body twice, but is translated once.
+        let start = match program.terms[state.origin] {
+            Term::If(_, round, _)
+                if kind == Kind::Loop
+                    && let Term::Seq(_, whole) = program.terms[round] =>
+            {
+                whole
+            }
+            _ => state.origin,
+        };
+        let mut unvisited = vec![(start, 1u64)];
+        while let Some((id, weight)) = unvisited.pop() {
+            terms += 1;
+            if terms > MAX_TERMS {
+                return None;
+            }
+            let term = program.terms[id];
+            match term {
+                Term::Var(x) => reads[x as usize] = reads[x as usize].saturating_add(weight),
+                Term::Deref(..) | Term::Field(..) | Term::Index(..) | Term::Store(..) => uses_heap = true,
+                Term::Length(_) | Term::Cast(..) | Term::HasTag(..) => uses_heap = true,
+                _ => {}
+            }
+            let weight = if let Term::While(..) = term { weight.saturating_mul(8) } else { weight };
+            unvisited.extend(program.subterms(term).map(|subterm| (subterm, weight)));
+        }
+        let mut in_registers: Vec<Slot> = (0..eta.len() as Slot).filter(|&x| reads[x as usize] > 0).collect();
+        in_registers.sort_by_key(|&x| std::cmp::Reverse(reads[x as usize]));
+        in_registers.truncate(MAX_IN_REGISTERS);
+        Some(Self {
+            kind,
+            function: state.function_id_at(depth),
+            start: state.origin,
+            sorts: eta.iter().map(|v| v.sort()).collect(),
+            in_registers,
+            terms,
+            uses_heap,
+        })
+    }
+}
