@@ -52,6 +52,12 @@ class Meter:
         return f"{result.cost:.2f} s" if result.cost >= 0.1 else f"{result.cost * 1000:.1f} ms"
 
 
+def peer(name: str, *arguments: str | Path) -> Command | None:
+    found = shutil.which(name)
+    is_there = all(each.exists() for each in arguments if isinstance(each, Path))
+    return [found, *arguments] if found and is_there else None
+
+
 def run(command: Command) -> subprocess.CompletedProcess[str]:
     done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False)
     if done.returncode != 0:

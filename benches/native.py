@@ -1,0 +1,131 @@
+"""The benchmarks of C0's native code."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import geometric_mean
+
+from measure import Command, Meter, Result, agree, heading, peer, ratio, row, run, times
+
+PROGRAMS = Path(__file__).resolve().parent / "programs"
+CORPUS = Path(__file__).resolve().parents[2] / "shared/corpus"
+
+# The earlier semrun gets so long for each of the course's benchmarks, and both are compared on the steps that it took.
+RELEASE_SECONDS = 5
+# That of `semrun test`.
+TEST_SECONDS = 10
+
+
+def timed(command: Command, folder: Path, stdin: str = "") -> tuple[float, subprocess.CompletedProcess[str]]:
+    started = time.perf_counter()
+    done = subprocess.run(command, cwd=folder, input=stdin, capture_output=True, text=True, check=False)
+    return time.perf_counter() - started, done
+
+
+@dataclass
+class Native:
+    semrun: Path
+    meter: Meter
+    scratch: Path
+
+    def release(self, *arguments: str | Path) -> Command | None:
+        return [os.environ["SEMRUN_RELEASE"], *arguments] if "SEMRUN_RELEASE" in os.environ else None
+
+    def gcc(self, source: Path, level: str) -> Command | None:
+        program = self.scratch / f"{source.name}{level}"
+        if (compiler := peer("gcc", level, "-o", str(program), source)) is None:
+            return None
+        run(compiler)
+        return [program]
+
+    def cc0(self, source: Path) -> Command | None:
+        if "CC0" not in os.environ:
+            return None
+        # It writes files beside its source.
+        copy = shutil.copy(source, self.scratch)
+        program = self.scratch / source.stem
+        _, compiled = timed([*shlex.split(os.environ["CC0"]), "-o", program, copy], self.scratch)
+        return [program] if compiled.returncode == 0 else None
+
+    def engines(self) -> None:
+        peers = ["--engine rules", "CPython", "Lua", "LuaJIT", "gcc -O0", "gcc -O2"]
+        heading("C0 as native code", "Work", "semrun", *peers, "--engine rules against CPython")
+        for work in ["loop", "calls", "heap"]:
+            program = PROGRAMS / f"{work}.c0"
+            commands: dict[str, Command | None] = {
+                "semrun": [self.semrun, program],
+                "--engine rules": [self.semrun, "--engine", "rules", program],
+                "CPython": peer("/usr/bin/python3", Path(f"{program}.py")),
+                "Lua": peer("lua5.4", Path(f"{program}.lua")),
+                "LuaJIT": peer("luajit", Path(f"{program}.lua")),
+                "gcc -O0": self.gcc(Path(f"{program}.c"), "-O0"),
+                "gcc -O2": self.gcc(Path(f"{program}.c"), "-O2"),
+            }
+            results = self.meter.race(commands)
+            agree(program.name, results)
+            stepper = ratio({**results, "semrun": results["--engine rules"]}, "CPython")
+            row(program.name, self.meter.cost(results["semrun"]), *(ratio(results, each) for each in peers), stepper)
+
+    def against_release(self, program: Path, ours: Result) -> float | None:
+        if (release := self.release("--timeout", str(RELEASE_SECONDS), program)) is None:
+            return None
+        seconds, done = timed(release, self.scratch)
+        stopped = re.search(r"after ([\d,]+) steps", done.stderr)
+        if stopped is None:
+            agree(program.name, {"semrun": ours, "release": Result(seconds, done.stdout)})
+            return seconds / ours.cost
+        return seconds / timed([self.semrun, "--max-steps", stopped[1].replace(",", ""), program], self.scratch)[0]
+
+    def course(self) -> None:
+        heading("The benchmarks of 15-411, once each", "Work", "semrun", "the release", "cc0")
+        columns: list[list[float]] = [[], []]
+        for program in sorted(CORPUS.glob("course-bench/*.l4")):
+            results = self.meter.race({"semrun": [self.semrun, program], "cc0": self.cc0(program)}, 1)
+            agree(program.name, results)
+            ours = results["semrun"]
+            factors = [self.against_release(program, ours), results["cc0"].cost / ours.cost if "cc0" in results else None]
+            for column, factor in zip(columns, factors):
+                column += [factor] if factor else []
+            row(program.stem, self.meter.cost(ours), *(times(factor) if factor else "missing" for factor in factors))
+        row("geometric mean", "", *(times(geometric_mean(column)) if column else "missing" for column in columns))
+
+    def slow(self) -> None:
+        heading(f"The corpus's slow tests, with {TEST_SECONDS} s each", "Set", "Right in time", "In all", "The others")
+        for cases in sorted(CORPUS.glob("*/cases.jsonl")):
+            slow = [case for case in map(json.loads, cases.read_text().splitlines()) if case.get("slow")]
+            if not slow or not re.fullmatch(r"l[1-4]|c[01]|course-bench", cases.parent.name):
+                continue
+            total = 0.0
+            failed = []
+            for case in slow:
+                command = [self.semrun, *case["args"], "--timeout", str(TEST_SECONDS)]
+                seconds, done = timed(command, cases.parent / case.get("dir", "."))
+                total += seconds
+                if done.returncode != case["exit"] or done.stdout != case.get("stdout", done.stdout):
+                    failed.append(case["args"][-1])
+            row(cases.parent.name, f"{len(slow) - len(failed)} of {len(slow)}", f"{total:.0f} s", ", ".join(failed))
+
+    def short(self) -> None:
+        heading("Short runs, and a long one in the debugger", "Work", "semrun", "the release")
+        empty = self.scratch / "empty.c0"
+        empty.write_text("int main() { return 0; }")
+        tests = self.scratch / "tests"
+        run([self.semrun, "gen", "--lang", "l4", "--seed", "1", "--count", "1000", "-o", tests])
+        works: list[tuple[str, Command, int]] = [("start-up", [empty], 100), ("1,000 small tests", ["test", tests], 3)]
+        for name, arguments, rounds in works:
+            results = self.meter.race({"semrun": [self.semrun, *arguments], "old": self.release(*arguments)}, rounds)
+            row(name, self.meter.cost(results["semrun"]), ratio(results, "old"))
+
+        # 24 steps a round.
+        long = self.scratch / "long.c0"
+        long.write_text("int main() { int s = 0; int i = 0; while (i < 420000000) { s = s + i; i = i + 1; } return s; }")
+        seconds, done = timed([self.semrun, "debug", long], self.scratch, "continue\nback\n")
+        if "10,080,000,023" not in done.stdout and "10080000023" not in done.stdout:
+            raise SystemExit(f"the debugger did not reach the step before the last:\n{done.stdout[-2000:]}")
+        row("to the end of 10¹⁰ steps, and one back", f"{seconds:.1f} s", "")
