@@ -213,6 +213,10 @@ fn garbage_is_collected_and_what_is_reachable_stays() {
     }
     let strings = "#use <string>\nfor (int i = 0; i < 100000; i++) string_join(\"garbage \", string_fromint(i)); 0";
     fragment(strings, &["--max-memory", "100K"]).exits(0);
+    let images =
+        "#use <img>\nalloc(int); image_t kept = image_create(3, 2); int[] pixels = image_data(kept); pixels[5] = 7;
+        pixels = alloc_array(int, 0); for (int i = 0; i < 300; i++) image_create(30, 30); image_data(kept)[5]";
+    fragment(images, &["--max-memory", "200K"]).exits(0).prints("7\n");
     let doubles = "dub x = NULL; for (int i = 0; i < 20000; i++) x = dadd(x, itod(1)); dtoi(x)";
     fragment(doubles, &["-l15411", "--max-memory", "100K"]).exits(0).prints("20000\n");
 }

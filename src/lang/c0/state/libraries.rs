@@ -32,6 +32,10 @@ impl Libraries {
             option.name = update(Word::new(Sort::String, option.name)).cell();
             option.pointer = update(Word::new(Sort::Pointer, option.pointer)).cell();
         }
+        // An image that is unreachable loses its entry below, and its pixels in the next collection.
+        for image in self.images.values_mut() {
+            image.pixels = update(Word::new(Sort::Array, image.pixels)).cell();
+        }
     }
 
     /// Forgets what belongs to the blocks that `moved` gives no new place for, and returns the bytes that this frees.
@@ -47,6 +51,12 @@ impl Libraries {
             match moved(block) {
                 Some(block) => _ = self.files.insert(block, file),
                 None => freed += file.size(),
+            }
+        }
+        for (block, image) in std::mem::take(&mut self.images) {
+            match moved(block) {
+                Some(block) => _ = self.images.insert(block, image),
+                None => freed += Image::BYTES_EACH,
             }
         }
         freed

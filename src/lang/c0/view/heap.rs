@@ -126,6 +126,10 @@ impl<'a> Contents<'a> {
         if let Some(file) = self.state.libraries.files.get(&block) {
             return view.put(&format!("open file at byte {} of {}", file.position, file.bytes.len()));
         }
+        if let Some(image) = self.state.libraries.images.get(&block) {
+            view.put(&format!("image of {} × {} in ", image.width, image.height));
+            return pointer(self.state, view, image.pixels);
+        }
         let (heap, types) = (&self.state.heap, &self.state.program.types);
         let content = types.content(heap.type_of(block));
         let Shape::Array(_) = types.shape(heap.type_of(block)) else {
