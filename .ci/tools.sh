@@ -26,9 +26,9 @@ use_conda() {
   PATH=$prefix/bin:$PATH
 }
 
-# Makes cargo able to build for a target. Sets `target_folder` to the folder in which it should.
+# Makes cargo able to build for a target. Sets `target_folder` to the folder to build in.
 use_rust_target() {
-  target_folder=${CARGO_TARGET_DIR:-$PWD/target}
+  : "${target_folder:=${CARGO_TARGET_DIR:-$PWD/target}}"
   if [ -d "$(rustc --print target-libdir --target "$1")" ] || rustup target add "$1"; then
     return
   fi
