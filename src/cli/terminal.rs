@@ -8,7 +8,7 @@ use anstream::stream::RawStream;
 use clap::ColorChoice;
 
 use crate::render::Screen;
-use crate::runner::{Streams, interrupt_flag};
+use crate::runner::Streams;
 use crate::source::{Diagnostic, Sources};
 
 pub const BUFFER_BYTES: usize = 64 << 10;
@@ -76,6 +76,8 @@ impl Read for InterruptibleStdin {
     #[cfg(unix)]
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         use rustix::event::{PollFd, PollFlags, Timespec, poll};
+
+        use crate::runner::interrupt_flag;
         let (stdin, moment) = (io::stdin(), Timespec { tv_sec: 0, tv_nsec: 50_000_000 });
         while let Ok(0) | Err(rustix::io::Errno::INTR) = poll(&mut [PollFd::new(&stdin, PollFlags::IN)], Some(&moment))
         {
