@@ -67,10 +67,6 @@ struct Cc0Args {
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Accepted, with no effect")]
 struct CompilerArgs {
-    /// Warnings about layout
-    #[arg(short = 'w', long = "warn")]
-    warns_of_layout: bool,
-
     /// The runtime; every run is checked
     #[arg(short, long, value_name = "NAME", value_parser = ["c0rt", "bare", "alt", "unsafe"])]
     runtime: Option<String>,

@@ -52,6 +52,10 @@ pub struct SharedArgs {
     #[arg(short, long)]
     pub verbose: bool,
 
+    /// No effect: there are no warnings about layout
+    #[arg(short = 'w', long = "warn")]
+    warns_of_layout: bool,
+
     /// No effect: nothing is ever logged
     #[arg(short, long)]
     no_log: bool,

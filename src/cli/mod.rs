@@ -3,6 +3,7 @@
 mod cc0;
 mod cc0_options;
 mod check;
+mod coin;
 mod comment;
 mod compare;
 mod completions;
@@ -76,6 +77,7 @@ enum Command {
     Compare(compare::Args),
     VaporJar(vapor_jar::Args),
     Cc0(cc0::Args),
+    Coin(coin::Args),
     Completions(completions::Args),
 }
 
@@ -122,6 +124,7 @@ pub fn main() -> ExitCode {
         Command::Compare(args) => compare::main(&args, terminal),
         Command::VaporJar(args) => vapor_jar::main(&args, terminal),
         Command::Cc0(args) => cc0::main(&args, terminal),
+        Command::Coin(args) => coin::main(&args, terminal),
         Command::Completions(args) => completions::main(&args, terminal),
     };
     let exit = result.unwrap_or_else(|failure| failure.report(terminal));
@@ -134,7 +137,7 @@ pub fn main() -> ExitCode {
 /// A link to semrun that is named after one of C0's tools is that command.
 fn with_command_of_link(mut words: Vec<OsString>) -> Vec<OsString> {
     let name = words.first().and_then(|path| Path::new(path).file_stem()).unwrap_or_default().to_owned();
-    if name == "cc0" {
+    if name == "cc0" || name == "coin" {
         words.splice(..1, ["semrun".into(), name]);
     }
     words

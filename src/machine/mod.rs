@@ -21,7 +21,7 @@ pub use memory::Memory;
 pub use options::{AsPrinted, Binding, Constant, Engine, Options, Warnings};
 pub use outcome::{Ending, ErrorKind, Outcome, Stuck, call_stack};
 pub use rule::{Rule, RuleId};
-pub use run::{Observer, RuleCounts, Run, drive, start, start_watched};
+pub use run::{Observer, RuleCounts, Run, drive, lend, start, start_watched};
 pub use view::{Detail, Node, Part, Picked, Role, Shape, View};
 
 use crate::source::{Diagnostic, Span};

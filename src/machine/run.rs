@@ -62,6 +62,17 @@ pub fn start_watched<'p, M: Machine + 'p>(
     Box::new(Running { machine, watcher, rules, steps: 0, last: None })
 }
 
+/// Lends a machine and its observer to a tool, and gives them back as the run has left them.
+pub fn lend<'p, M: Machine + 'p, W: Observer<M> + Clone + 'p, T>(
+    machine: M,
+    rules: &'static [Rule],
+    watcher: W,
+    tool: impl FnOnce(&mut dyn Run<'p>) -> T,
+) -> (T, M, W) {
+    let mut running = Running { machine, watcher, rules, steps: 0, last: None };
+    (tool(&mut running), running.machine, running.watcher)
+}
+
 /// Watches steps from inside the run loop. `()` watches nothing and costs nothing.
 pub trait Observer<M: Machine>: Sized {
     /// A step is about to be tried.

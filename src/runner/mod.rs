@@ -24,7 +24,7 @@ pub use exit::Exit;
 #[cfg(not(target_family = "wasm"))]
 pub use files::{AtomicFile, is_executable, is_program};
 pub use load::{Input, LanguageOptions, Loaded, Refused, load, load_into, load_with};
-pub use record::TraceTo;
+pub use record::{TraceTo, trace};
 #[cfg(not(target_family = "wasm"))]
 pub use signals::{catch_signals, end_if_terminating};
 pub use signals::{interrupt_flag, is_terminating};

@@ -10,9 +10,9 @@ use super::load::Loaded;
 use super::signals::{interrupt_flag, is_terminating};
 use super::supervisor::{Stop, Supervisor};
 use crate::machine::{Chain, Halt, Io, Limits, Outcome, Progress, Replay, RuleCounts, Run};
-use crate::render::{self, Recorder, Screen, Step};
+use crate::render::{self, Recorder, Screen, Step, Subject};
 use crate::source::text::counted;
-use crate::source::{BoundedBuffer, Diagnostic};
+use crate::source::{BoundedBuffer, Diagnostic, Sources};
 
 /// How much of a dry run's output is kept, in case the process must end before the real run.
 const MAX_HELD_OUTPUT: usize = 4 << 20;
@@ -70,7 +70,7 @@ pub fn record<'p>(
             let first = loaded.program.start(&limits);
             io.inner.write(|recorder, out| recorder.start(first.as_ref(), u64::MAX, out));
             io.print(held_output.bytes());
-            io.inner.end(run.as_ref(), &outcome, loaded);
+            io.inner.end(run.as_ref(), &outcome, &loaded.sources);
             return Ok((run, outcome));
         }
         if outcome == Outcome::Interrupted {
@@ -92,8 +92,24 @@ pub fn record<'p>(
         (Outcome::Interrupted, _) => Outcome::Interrupted,
         (outcome, first) => first.unwrap_or(outcome),
     };
-    io.inner.end(run.as_ref(), &outcome, loaded);
+    io.inner.end(run.as_ref(), &outcome, &loaded.sources);
     Ok((run, outcome))
+}
+
+/// Takes a run that the caller has started to its end, with a text trace in place of its output.
+pub fn trace(
+    run: &mut dyn Run<'_>,
+    subject: Subject<'_>,
+    limits: Limits,
+    screen: Screen,
+    console: &mut Console<'_, '_>,
+) -> io::Result<Outcome> {
+    let recorder = render::Options::default().recorder(subject, screen);
+    let mut io = Replay::new(Recording { console, writer: None, recorder, output: Vec::new(), is_shown: false });
+    let stop = watch(run, limits, 0, &mut io, None);
+    let outcome = io.inner.outcome(stop)?;
+    io.inner.end(run, &outcome, subject.sources);
+    Ok(outcome)
 }
 
 /// A run whose output is held back, before the one that is shown.
@@ -165,8 +181,8 @@ impl Recording<'_, '_, '_, '_, '_> {
         self.console.note(result);
     }
 
-    fn end(&mut self, run: &dyn Run<'_>, outcome: &Outcome, loaded: &Loaded) {
-        let why = outcome.diagnostic(run, &loaded.sources);
+    fn end(&mut self, run: &dyn Run<'_>, outcome: &Outcome, sources: &Sources) {
+        let why = outcome.diagnostic(run, sources);
         self.write(|recorder, out| recorder.end(run, outcome, why.as_ref(), out));
         self.flush();
     }

@@ -31,6 +31,8 @@ pub struct Excerpts {
 #[derive(Debug)]
 struct Excerpt {
     file: String,
+    /// Where that file begins. Inputs at a prompt are files of one name.
+    base: usize,
     lines: Range<usize>,
     bytes: Range<usize>,
 }
@@ -59,9 +61,10 @@ impl Excerpts {
     }
 
     fn add_line(&mut self, file: &SourceFile, line: usize, labels: &[Range<usize>]) -> Vec<Range<usize>> {
-        let continues = |last: &mut Excerpt| last.file == printable(&file.name) && line < last.lines.end + NEARBY;
+        let continues = |last: &mut Excerpt| last.base == file.base && line < last.lines.end + NEARBY;
         let mut excerpt = self.excerpts.pop_if(continues).unwrap_or_else(|| Excerpt {
             file: printable(&file.name).into_owned(),
+            base: file.base,
             lines: line..line,
             bytes: self.text.len()..self.text.len(),
         });

@@ -7,6 +7,8 @@ use flate2::Compression;
 use flate2::read::GzDecoder;
 use flate2::write::GzEncoder;
 
+pub const EXTENSIONS: [&str; 2] = ["o0", "o1"];
+
 /// The most that an object file may unpack to. A small archive can claim any size.
 pub const MAX_UNPACKED_BYTES: usize = 4 << 20;
 
@@ -39,7 +41,7 @@ fn has_extension(path: &Path, extensions: [&str; 2]) -> bool {
 }
 
 pub fn is_object(path: &Path) -> bool {
-    has_extension(path, ["o0", "o1"])
+    has_extension(path, EXTENSIONS)
 }
 
 /// What follows the gzip stream is ignored, since editors add a newline to it.

@@ -3,6 +3,8 @@
 #[cfg(not(target_family = "wasm"))]
 pub mod cc0;
 #[cfg(not(target_family = "wasm"))]
+pub mod coin;
+#[cfg(not(target_family = "wasm"))]
 pub mod compare;
 #[cfg(not(target_family = "wasm"))]
 pub mod debug;

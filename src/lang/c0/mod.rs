@@ -2,12 +2,14 @@
 //!
 //! `syntax` makes syntax trees, and `check` elaborates them into the terms of `ast`. `step` has the `rules`, which take
 //! one `state` to the next. `view` describes states and says why a run ended. `native` is only for speed.
+//! `prompt` runs statements one after another, for coin.
 
 mod ast;
 mod check;
 mod library;
 #[cfg(feature = "native")]
 mod native;
+pub mod prompt;
 mod rules;
 mod state;
 mod step;
@@ -16,14 +18,14 @@ mod view;
 
 use std::path::Path;
 
-use crate::machine::{self, Ending, Fired, Halt, Io, Language, Limits, Machine, Place, Request, Run, View};
+use crate::machine::{self, Ending, Fired, Halt, Io, Language, Limits, Machine, Options, Place, Request, Run, View};
 use crate::source::{Diagnostic, Rejection, Sources, Span};
 use ast::Program;
 use check::Settings;
 use rules::Rule;
 use state::State;
-use syntax::Level;
-use syntax::files::{Files, Host, Role};
+use syntax::files::{Files, Host, Role, Unit};
+use syntax::{Level, Names};
 use view::{Memo, Redex};
 
 pub static LANGUAGE: Language = Language {
@@ -38,6 +40,22 @@ pub static LANGUAGE: Language = Language {
 };
 
 fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Loaded, Rejection> {
+    let Parsed { host, units, names, warnings } = parse(sources, request)?;
+    let settings = Settings { environment: &request.options.environment, ..settings(request) };
+    let mut program = check::program(&units, names, settings)?;
+    program.hidden = sources.hidden_spans();
+    Ok(Loaded::new(program, host, warnings, request.options))
+}
+
+/// The files of a program, before they are checked.
+struct Parsed {
+    host: Host,
+    units: Vec<Unit>,
+    names: Names,
+    warnings: Vec<Diagnostic>,
+}
+
+fn parse(sources: &mut Sources, request: &Request<'_>) -> Result<Parsed, Rejection> {
     let options = request.options;
     let host = Host::new(options, sources).map_err(Rejection::Usage)?;
     let (given, level) = (sources.files().len(), level(sources, request));
@@ -47,29 +65,24 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Loaded, Rejectio
         let is_fragment = (request.is_fragment || options.snippet) && index + 1 == given;
         files.add_source(index, if is_fragment { Role::Fragment } else { Role::Source })?;
     }
-    let settings = Settings {
-        checks_types: request.is_check || !options.unchecked,
-        checks_purity: !options.no_purity_check,
-        runs_contracts: options.runs_contracts,
-        is_strict: request.options.strict,
-        environment: &options.environment,
-        find_builtin: library::find,
-    };
     let Files { units, names, mut warnings, .. } = files;
     for unit in units.iter().filter(|unit| matches!(unit.role, Role::Source | Role::Fragment)) {
         warnings.extend(check::warnings(&unit.tree, &names, options.warnings));
     }
     warnings.retain(|warning| !warning.span().is_some_and(|span| sources.file_of(span).is_hidden()));
-    let mut program = check::program(&units, names, settings)?;
-    program.hidden = sources.hidden_spans();
-    Ok(Loaded {
-        program,
-        host,
-        warnings,
-        memo: Memo::default(),
-        #[cfg(feature = "native")]
-        native: native::Native::new(options),
-    })
+    Ok(Parsed { host, units, names, warnings })
+}
+
+fn settings(request: &Request<'_>) -> Settings<'static> {
+    let options = request.options;
+    Settings {
+        checks_types: request.is_check || !options.unchecked,
+        checks_purity: !options.no_purity_check,
+        runs_contracts: options.runs_contracts,
+        is_strict: options.strict,
+        environment: &[],
+        find_builtin: library::find,
+    }
 }
 
 /// The level that `--lang` names, or else the extensions; `--strict` allows L3 at most. C1 goes by file.
@@ -89,6 +102,20 @@ struct Loaded {
     memo: Memo,
     #[cfg(feature = "native")]
     native: Option<std::cell::RefCell<native::Native>>,
+}
+
+impl Loaded {
+    #[cfg_attr(not(feature = "native"), expect(unused_variables))]
+    fn new(program: Program, host: Host, warnings: Vec<Diagnostic>, options: &Options) -> Self {
+        Self {
+            program,
+            host,
+            warnings,
+            memo: Memo::default(),
+            #[cfg(feature = "native")]
+            native: native::Native::new(options),
+        }
+    }
 }
 
 impl machine::Program for Loaded {

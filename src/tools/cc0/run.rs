@@ -76,7 +76,7 @@ pub fn run(loaded: &Loaded, limits: Limits, result_file: Option<&Path>, streams:
 }
 
 /// The message of an exception without its name. For `error(s)` that is s.
-pub fn cause(exception: &Diagnostic) -> &str {
+fn cause(exception: &Diagnostic) -> &str {
     exception.message.split_once("): ").map_or(&exception.message, |(_, cause)| cause)
 }
 

@@ -8,6 +8,7 @@ use walkdir::WalkDir;
 
 use crate::lang::{self};
 use crate::machine::Language;
+use crate::source::object;
 
 /// A program to test, or a path that fails because it gave none.
 #[derive(Debug)]
@@ -87,6 +88,8 @@ pub fn programs(root: &Path, only: Option<&Language>) -> Vec<Entry> {
     for found in walk.filter_entry(|found| found.depth() == 0 || !is_hidden(found)) {
         match found {
             Ok(found) if found.file_type().is_dir() => {}
+            // An object file is there for tests to use, and cannot say `--skip`.
+            Ok(found) if found.depth() > 0 && object::is_object(found.path()) => {}
             Ok(found) if is_program(found.path()) || found.depth() == 0 && only.is_some() => {
                 entries.push(Entry { path: found.into_path(), problem: None });
             }
@@ -108,7 +111,11 @@ fn entries(root: &Path, only: Option<&Language>) -> Vec<Entry> {
     let mut entries = programs(root, only);
     if entries.is_empty() {
         let languages = lang::LANGUAGES.iter().filter(|it| only.is_none_or(|only| only.name == it.name));
-        let extensions: Vec<String> = languages.flat_map(|it| it.extensions).map(|it| format!(".{it}")).collect();
+        let extensions: Vec<String> = languages
+            .flat_map(|it| it.extensions)
+            .filter(|it| !object::EXTENSIONS.contains(it))
+            .map(|it| format!(".{it}"))
+            .collect();
         let extensions = crate::source::text::one_of(&extensions);
         let problem = format!("no tests: there is no program here that ends in {extensions}");
         entries.push(Entry { path: root.to_owned(), problem: Some(problem) });

@@ -269,7 +269,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn check_that_called_functions_are_defined(&mut self) {
-        for (name, global) in std::mem::take(&mut self.globals) {
+        for (name, global) in self.globals.clone() {
             if let Global::Function(Declared { definition: None, first_use: Some((span, used)), declaration, .. }) =
                 global
             {

@@ -13,6 +13,7 @@ mod heap;
 mod locals;
 mod loops;
 mod purity;
+pub mod scope;
 mod statements;
 mod warnings;
 
@@ -56,10 +57,7 @@ pub struct Settings<'a> {
 pub fn program(units: &[Unit], names: Names, settings: Settings<'_>) -> Result<Program, Rejection> {
     let no_file = Tree::default();
     let mut checker = Checker::new(&no_file, names, settings);
-    for unit in units {
-        (checker.tree, checker.role) = (&unit.tree, unit.role);
-        checker.declarations();
-    }
+    checker.files(units);
     // The text of -e is the last unit, since it comes after all that it uses.
     let has_statements = checker.tree.items.iter().any(|(item, _)| matches!(item, Item::Statement(_)));
     match checker.role {
@@ -70,7 +68,8 @@ pub fn program(units: &[Unit], names: Names, settings: Settings<'_>) -> Result<P
         }
         _ => checker.start_with_main(),
     }
-    checker.finish()
+    checker.conclude()?;
+    Ok(checker.program)
 }
 
 /// What a name means outside functions.
@@ -147,6 +146,13 @@ impl<'a> Checker<'a> {
         checker
     }
 
+    fn files(&mut self, units: &'a [Unit]) {
+        for unit in units {
+            (self.tree, self.role) = (&unit.tree, unit.role);
+            self.declarations();
+        }
+    }
+
     fn start_with_main(&mut self) {
         let Some(Declared { wrapped, definition: Some(span), is_external: false, .. }) = self.declared(Symbol::MAIN)
         else {
@@ -179,8 +185,10 @@ impl<'a> Checker<'a> {
         self.end_function(Program::START, body);
     }
 
-    fn finish(mut self) -> Result<Program, Rejection> {
-        if let Some(rejection) = self.too_deep {
+    /// Makes the checks that need the whole program, and gives all that has been found since the last time.
+    fn conclude(&mut self) -> Result<(), Rejection> {
+        if let Some(rejection) = self.too_deep.take() {
+            self.errors.clear();
             return Err(rejection);
         }
         self.check_that_called_functions_are_defined();
@@ -188,7 +196,7 @@ impl<'a> Checker<'a> {
             self.errors = purity::check(&self.program, &self.purity);
         }
         self.program.has_heap |= !self.program.accesses.nodes().is_empty();
-        if self.errors.is_empty() { Ok(self.program) } else { Err(Rejection::Invalid(self.errors)) }
+        if self.errors.is_empty() { Ok(()) } else { Err(Rejection::Invalid(std::mem::take(&mut self.errors))) }
     }
 }
 

@@ -77,7 +77,7 @@ impl Checker<'_> {
     }
 
     /// Adds one of the statements of a block. If it is a block or a `for` itself, it stays one piece.
-    fn add_item(&mut self, s: StmtId, pieces: &mut Vec<Piece>) -> Returns {
+    pub(super) fn add_item(&mut self, s: StmtId, pieces: &mut Vec<Piece>) -> Returns {
         let levels = match self.tree.stmts[s] {
             Stmt::Block(_) => 1,
             Stmt::For { .. } => 0,

@@ -70,6 +70,11 @@ impl Heap {
         Self { first_block: cells.len() as Block, cells, blocks: Vec::new(), numbering }
     }
 
+    /// Gives a spare static block its type.
+    pub fn set_static(&mut self, index: usize, ty: Ty) {
+        self.cells[FIRST_STATIC as usize + index] = ty.0;
+    }
+
     /// A fresh block with `size` cells of default values, for a pointer of type `pointer`.
     #[inline]
     pub fn alloc(&mut self, pointer: Ty, size: u32, memory: &mut Memory) -> Result<Block, Halt> {

@@ -3,7 +3,7 @@
 //! The η and the K that S has saved stay where they were, below those of the innermost call. So a call and a return
 //! copy nothing, and a frame of S only says where each begins.
 
-mod collector;
+pub mod collector;
 mod continuation;
 pub mod heap;
 pub mod libraries;
@@ -12,6 +12,7 @@ mod strings;
 
 pub use continuation::{Continuation, Entry, Frame};
 pub use heap::Heap;
+pub use strings::Strings;
 
 use super::ast::value::{Value, Word};
 use super::ast::{Body, CallId, Exception, Function, FunctionId, Program, Slot, Term, TermId};
@@ -19,7 +20,6 @@ use super::syntax::files::Host;
 use crate::machine::{Halt, Limits, Memory};
 use crate::source::Span;
 use libraries::Libraries;
-use strings::Strings;
 
 #[derive(Clone)]
 pub struct State<'p> {

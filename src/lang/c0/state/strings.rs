@@ -67,6 +67,24 @@ impl Strings {
         used.compact(&mut self.bytes);
     }
 
+    /// Gives spare literals their texts, from string `first` on. Their bytes go before all others, and so are permanent.
+    pub fn set_literals(&mut self, first: usize, texts: &[Box<str>]) {
+        let added = texts.concat();
+        if added.is_empty() {
+            return;
+        }
+        self.bytes.splice(..0, added.bytes());
+        self.permanent_bytes += added.len();
+        for range in &mut self.ranges {
+            *range = range.start + added.len()..range.end + added.len();
+        }
+        let mut start = 0;
+        for (range, text) in self.ranges[first..].iter_mut().zip(texts) {
+            *range = start..start + text.len();
+            start = range.end;
+        }
+    }
+
     pub fn get(&self, string: u32) -> &[u8] {
         &self.bytes[self.range(string)]
     }

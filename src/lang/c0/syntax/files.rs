@@ -106,7 +106,7 @@ impl<'a> Files<'a> {
         if given.iter().any(is_header) || !matches!(self.level, Level::L3 | Level::L4) {
             return Ok(());
         }
-        let SourceFile { path, name, .. } = &self.sources.files()[0];
+        let Some(SourceFile { path, name, .. }) = self.sources.files().first() else { return Ok(()) };
         let (program, name) = (path.clone(), PathBuf::from(name));
         for extension in ["h0", "H0"] {
             let path = program.as_ref().map(|program| program.with_extension(extension));

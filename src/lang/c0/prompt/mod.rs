@@ -1,0 +1,220 @@
+//! C0 at a prompt: statements that run one after another, on one heap and with the same variables.
+//!
+//! Each statement becomes the start of a program that only grows, and runs on a fresh state that is given the H and the
+//! η which the last one left.
+
+mod input;
+mod listing;
+mod words;
+
+pub use input::{Input, is_complete, is_in_comment};
+
+use super::ast::types::Ty;
+use super::ast::value::{FIRST_LITERAL, Word};
+use super::ast::{Program, Term};
+use super::check::scope::{Report, Scope, Statement, Variable};
+use super::state::libraries::Libraries;
+use super::state::{Frame, Heap, State, Strings, collector};
+use super::syntax::files::Host;
+use super::syntax::tree::StmtId;
+use super::{C0, Loaded, Parsed, rules};
+use crate::machine::{self, Halt, Io, Limits, Machine, Memory, Observer, Options, Request, Run};
+use crate::source::{Diagnostic, Rejection, SourceFile, Sources};
+
+/// Strings and blocks that are made at run time are numbered after the literals. So there must be room from the start
+/// for the literals that statements will bring.
+const SPARE_STRINGS: usize = 1 << 16;
+const SPARE_FUNCTION_POINTERS: usize = 1 << 12;
+
+pub struct Session {
+    scope: Scope,
+    host: Host,
+    options: Options,
+    limits: Limits,
+    variables: Vec<Variable>,
+    /// It is taken out only while a statement runs.
+    store: Option<Store>,
+    strings: Literals,
+    function_pointers: Literals,
+    prototypes: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// What a state hands on to the next, besides η.
+struct Store {
+    heap: Heap,
+    strings: Strings,
+    libraries: Box<Libraries>,
+    memory: Memory,
+    next_collection: usize,
+}
+
+/// How many of the program's literals of one kind the store knows, and has room for.
+struct Literals {
+    known: usize,
+    room: usize,
+}
+
+/// Why a statement was not run.
+pub enum Refusal {
+    /// It would be valid, if the variables that it reads had been assigned.
+    Unassigned,
+    Rejected(Rejection),
+}
+
+impl Session {
+    /// Loads the files among the sources. They need no `main`.
+    pub fn load(sources: &mut Sources, request: &Request<'_>, limits: Limits) -> Result<Self, Rejection> {
+        let Parsed { host, units, names, warnings } = super::parse(sources, request)?;
+        let mut scope = Scope::new(&units, names, super::settings(request))?;
+        scope.program_mut().hidden = sources.hidden_spans();
+        let program = scope.program();
+        let strings = Literals { known: 0, room: program.strings.len() + SPARE_STRINGS };
+        let function_pointers = Literals { known: 0, room: program.function_pointers.len() + SPARE_FUNCTION_POINTERS };
+        let memory = Memory::new(limits.max_memory);
+        let store = Store {
+            heap: Heap::new(std::iter::repeat_n(Ty::UNKNOWN, function_pointers.room)),
+            strings: Strings::new(&vec![Box::default(); strings.room]),
+            libraries: Box::default(),
+            memory,
+            next_collection: collector::interval(&memory),
+        };
+        Ok(Self {
+            prototypes: listing::prototypes(&scope, &units),
+            scope,
+            host,
+            options: request.options.clone(),
+            limits,
+            variables: Vec::new(),
+            store: Some(store),
+            strings,
+            function_pointers,
+            warnings,
+        })
+    }
+
+    pub fn parse(&mut self, file: &SourceFile) -> Result<Input, Diagnostic> {
+        Input::parse(file, &mut self.scope.program_mut().names)
+    }
+
+    /// Checks one statement of an input, and lets `drive` run it. Gives what that gives, and coin's line about the
+    /// statement's value or its exception, if there is one.
+    pub fn run<T>(
+        &mut self,
+        input: &Input,
+        s: StmtId,
+        sources: &Sources,
+        drive: impl FnOnce(&mut dyn Run<'_>) -> T,
+    ) -> Result<(T, Option<String>), Refusal> {
+        let Statement { declared, report } = self.check(input, s)?;
+        self.add_literals().map_err(|error| Refusal::Rejected(error.into()))?;
+        self.variables.extend(declared);
+
+        let program = std::mem::take(self.scope.program_mut());
+        let loaded = Loaded::new(program, std::mem::take(&mut self.host), Vec::new(), &self.options);
+        let Store { heap, strings, libraries, memory, next_collection } =
+            self.store.take().expect("no statement is running");
+        let fresh = State::new(&loaded.program, &loaded.host, &self.limits);
+        let machine =
+            C0 { state: State { heap, strings, libraries, memory, next_collection, ..fresh }, loaded: &loaded };
+        let watcher = LastStore { is_wanted: matches!(report, Report::Stored(_)), stored: None };
+        let (driven, C0 { mut state, .. }, watcher) = machine::lend(machine, rules::RULES, watcher, drive);
+
+        for (variable, &value) in self.variables.iter_mut().zip(&state.variables) {
+            variable.value = if value == Word::UNBOUND { Word::NOTHING } else { value };
+        }
+        let line = match state.control {
+            Term::Raised(..) => Some(words::exception(&state, sources)),
+            _ if state.is_final() => self.result(&state, report, watcher, sources),
+            _ => None,
+        };
+        while let Some(&caller) = state.stack.last() {
+            state.leave(caller);
+        }
+        let State { heap, strings, libraries, memory, next_collection, .. } = state;
+        self.store = Some(Store { heap, strings, libraries, memory, next_collection });
+        (*self.scope.program_mut(), self.host) = (loaded.program, loaded.host);
+        Ok((driven, line))
+    }
+
+    fn check(&mut self, input: &Input, s: StmtId) -> Result<Statement, Refusal> {
+        self.scope.start_with(&input.tree, s, &self.variables).map_err(|rejection| {
+            let assigned: Vec<_> = self.variables.iter().map(|&it| Variable { value: Word::NULL, ..it }).collect();
+            match self.scope.start_with(&input.tree, s, &assigned) {
+                Ok(_) => Refusal::Unassigned,
+                Err(_) => Refusal::Rejected(rejection),
+            }
+        })
+    }
+
+    /// Puts the program's new literals into the store's spare places.
+    fn add_literals(&mut self) -> Result<(), Diagnostic> {
+        let Program { strings, function_pointers, .. } = self.scope.program();
+        if strings.len() > self.strings.room || function_pointers.len() > self.function_pointers.room {
+            return Err(Diagnostic::error("too many literals have been typed").help("start again with #reload"));
+        }
+        let store = self.store.as_mut().expect("no statement is running");
+        store.strings.set_literals(FIRST_LITERAL as usize + self.strings.known, &strings[self.strings.known..]);
+        for (index, &(_, ty)) in function_pointers.iter().enumerate().skip(self.function_pointers.known) {
+            store.heap.set_static(index, ty);
+        }
+        self.strings.known = strings.len();
+        self.function_pointers.known = function_pointers.len();
+        Ok(())
+    }
+
+    fn result(&self, state: &State<'_>, report: Report, watcher: LastStore, sources: &Sources) -> Option<String> {
+        let values = words::Values { program: state.program, heap: &state.heap, strings: &state.strings };
+        match (report, state.control) {
+            (Report::Nothing, _) => None,
+            (Report::Value(ty), Term::Finished(v)) => Some(values.value(v, ty)),
+            (Report::Value(ty), _) => Some(values.value(Word::NOTHING, ty)),
+            (Report::Variable(name), _) => {
+                self.variables.iter().find(|it| it.name.symbol == name).map(|it| values.variable(it))
+            }
+            (Report::Stored(d), _) => {
+                watcher.stored.map(|(v, ty)| format!("{} is {}", sources.text(d), values.value(v, ty)))
+            }
+        }
+    }
+
+    /// `x is VALUE`, for each variable.
+    pub fn locals(&self) -> Vec<String> {
+        let Store { heap, strings, .. } = self.store.as_ref().expect("no statement is running");
+        let values = words::Values { program: self.scope.program(), heap, strings };
+        self.variables.iter().map(|variable| values.variable(variable)).collect()
+    }
+
+    pub fn functions(&self) -> &[String] {
+        &self.prototypes
+    }
+
+    pub fn structs(&self) -> Vec<String> {
+        listing::structs(self.scope.program())
+    }
+
+    /// The names that a statement can use.
+    pub fn names(&self) -> Vec<String> {
+        let symbols = self.scope.names().chain(self.variables.iter().map(|variable| variable.name.symbol));
+        symbols.map(|symbol| self.scope.program().names.text(symbol).to_owned()).collect()
+    }
+}
+
+/// Keeps what the statement itself has last stored in the heap. No final state shows that.
+#[derive(Clone, Copy)]
+struct LastStore {
+    is_wanted: bool,
+    stored: Option<(Word, Ty)>,
+}
+
+impl<'p> Observer<C0<'p>> for LastStore {
+    fn before(&mut self, C0 { state, .. }: &C0<'p>, _: &mut dyn Io) {
+        if let (Term::Value(v), Frame::StoreRight(_, None, tau), []) = (state.control, state.top(), &state.stack[..]) {
+            self.stored = Some((v, state.program.accesses[tau].content));
+        }
+    }
+
+    fn advance(&mut self, machine: &mut C0<'p>, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        if self.is_wanted { machine::drive(machine, fuel, io, self) } else { machine.advance(fuel, io) }
+    }
+}
