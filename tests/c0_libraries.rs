@@ -79,6 +79,44 @@ fn arguments_fill_the_options_that_were_registered() {
         return rest == NULL ? "bad" : format("%s %d %d %s", string_frombool(*v), *n, rest->argc, rest->argv[0]);"#;
     with_libraries(text, &["-a", "-n", "-a", "-5", "-a", "x", "-a", "-v"]).prints("\"true -5 1 x\"\n");
     with_libraries(text, &["-a", "-n"]).prints("\"bad\"\n");
+    for number in ["0x10", "4294967295", "2147483648", "+1", " 1", "1 ", ""] {
+        with_libraries(text, &["-a", "-n", "-a", number]).prints("\"bad\"\n");
+    }
+}
+
+#[test]
+fn fpt_and_dub_are_the_halves_of_the_header() {
+    run("a.c0", "#use <fpt>\nint dadd() { return 1; }\nint main() { return ftoi(itof(5)); }", &[]).prints("5\n");
+    run("a.l4", "int main() { return dtoi(itod(2)) + ftoi(itof(3)); }", &["-lfpt", "-ldub"]).prints("5\n");
+}
+
+#[test]
+fn stdin_is_a_file_unless_there_is_a_root() {
+    let text = r#"file_t f = file_read("/dev/stdin"); return f == NULL ? "none" : file_readline(f);"#;
+    let folder = Folder::with(&[]);
+    folder.semrun_with_input(&["--lang", "c0", "-lfile", "-e", text], "hi\nthere").prints("\"hi\"\n");
+    folder.semrun_with_input(&["--lang", "c0", "-lfile", "--root", ".", "-e", text], "hi\n").prints("\"none\"\n");
+}
+
+#[test]
+fn a_header_may_declare_functions_of_libc() {
+    let header =
+        "int abs(int x); int rand(); void srand(int s); void putchar(int c); int strlen(int[] s); int puts(int[] s);";
+    let folder = Folder::with(&[("c.h0", header), ("wrong.h0", "int strlen(int s);")]);
+    let with_libc = |text: &str| folder.semrun(&["--lang", "l4", "-l", "c.h0", "-e", text]);
+    with_libc("abs(-3) + abs(4)").prints("7\n");
+    // These are the first number of glibc, and the hundredth after each seed.
+    with_libc("rand()").prints("1804289383\n");
+    for (seed, number) in
+        [(0, 1956297539), (42, 1937498036), (-5, 995354282), (i32::MIN, 2134966570), (i32::MAX, 1242081274)]
+    {
+        let text = format!("srand({seed}); for (int i = 0; i < 99; i++) rand(); rand()");
+        with_libc(&text).prints(&format!("{number}\n"));
+    }
+    let text =
+        "int[] s = alloc_array(int, 2); s[0] = 0x64636261; s[1] = 0x66000065; putchar(0x13E); puts(s); strlen(s)";
+    with_libc(text).prints(">abcde\n5\n");
+    folder.semrun(&["--lang", "l4", "-l", "wrong.h0", "-e", "strlen(99999)"]).exits(4);
 }
 
 #[test]
