@@ -15,7 +15,8 @@ fn png(width: u32, height: u32, color: ColorType, depth: BitDepth, samples: &[u8
     encoder.set_color(color);
     encoder.set_depth(depth);
     if color == ColorType::Indexed {
-        encoder.set_palette(&[0, 0, 0, 1, 2, 3][..]);
+        // With fewer bits, the palette ends within a colour.
+        encoder.set_palette(if depth == BitDepth::Eight { &[0, 0, 0, 1, 2, 3][..] } else { &[0, 0, 0, 1] });
     }
     let mut writer = encoder.write_header().unwrap();
     if samples.is_empty() {
@@ -63,11 +64,13 @@ fn bad_images_are_refused() {
     let folder = Folder::with(&[("text.png", "hello")]);
     let whole = png(9, 9, ColorType::Grayscale, BitDepth::Eight, &[1; 81]);
     folder.write("cut.png", &whole[..45]);
+    folder.write("palette.png", png(1, 1, ColorType::Indexed, BitDepth::One, &[0]));
     folder.write("huge.png", png(1 << 20, 1 << 20, ColorType::Rgba, BitDepth::Eight, &[]));
     folder.write("large.png", png(4000, 4000, ColorType::Rgba, BitDepth::Eight, &[]));
     for (text, exit, message) in [
         (r#"image_load("text.png")"#, 1, "this is none"),
         (r#"image_load("cut.png")"#, 1, "damaged"),
+        (r#"image_load("palette.png")"#, 1, "damaged"),
         (r#"image_load("huge.png")"#, 1, "claims more"),
         (r#"image_load("large.png")"#, 5, "--max-memory"),
         ("image_create(0, 1)", 1, "0 < width"),

@@ -50,10 +50,11 @@ impl Spans {
         let one = |(file, mut numbers): (&SourceFile, BTreeSet<usize>)| {
             let count = file.text.lines().count();
             let is_small = count <= WHOLE_FILE_LINES && file.text.len() <= WHOLE_FILE_BYTES;
-            if (is_small || detail == Detail::Full) && !numbers.is_empty() {
+            if (is_small || detail == Detail::Full) && !numbers.is_empty() && !file.is_hidden() {
                 numbers.extend(1..=count);
             }
-            let line = |&number| Some((number, printable(&clipped(file.line(number)?, max_line)).into_owned()));
+            let text = |number| if file.is_hidden() { Some("(in an object file)") } else { file.line(number) };
+            let line = |&number| Some((number, printable(&clipped(text(number)?, max_line)).into_owned()));
             let lines: Vec<_> = numbers.range(..=count.max(1)).filter_map(line).collect();
             json!({ "name": printable(&file.name), "lines": lines })
         };

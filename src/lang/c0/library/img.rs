@@ -16,6 +16,7 @@ const MAX_PIXELS: u64 = 1 << 28;
 /// A small file can claim any size, and decoding it is one step.
 const MAX_PIXELS_IN_A_FILE: u64 = 1 << 26;
 const PIXEL_BYTES: usize = 4;
+const UNDAMAGED: &str = "a whole PNG file, and this one is damaged";
 
 pub const FUNCTIONS: Functions = &[
     ("image_width", |call| Ok(Value::Int(image(call)?.width.cast_signed()))),
@@ -96,7 +97,7 @@ fn load(call: &mut Invocation<'_, '_>) -> Outcome {
     let room = call.state.memory.available().saturating_sub(file.len());
     let refusal = |error| match error {
         png::DecodingError::LimitsExceeded => Halt::OutOfMemory.into(),
-        _ => abort("a whole PNG file, and this one is damaged"),
+        _ => abort(UNDAMAGED),
     };
     let mut decoder = png::Decoder::new_with_limits(Cursor::new(&file[..]), png::Limits { bytes: room });
     decoder.set_ignore_text_chunk(true);
@@ -113,6 +114,9 @@ fn load(call: &mut Invocation<'_, '_>) -> Outcome {
         return Err(Halt::OutOfMemory.into());
     }
     let mut reader = decoder.read_info().map_err(refusal)?;
+    // The decoder panics on a palette that is not whole colours, 256 at most.
+    let palette = reader.info().palette.as_deref().unwrap_or_default();
+    needs(palette.len().is_multiple_of(3) && palette.len() <= 3 * 256, UNDAMAGED)?;
     let mut samples = vec![0; reader.output_buffer_size().ok_or(Halt::OutOfMemory)?];
     let frame = reader.next_frame(&mut samples).map_err(refusal)?;
 
