@@ -2,6 +2,7 @@
 
 pub mod ast;
 pub mod check;
+pub mod read;
 pub mod rules;
 pub mod state;
 pub mod step;
@@ -12,8 +13,10 @@ pub mod view;
 /// Implements `Machine` for a language's `State`. `$call` is its rule (14), and `$join` its rule (19).
 macro_rules! impl_machine {
     (call: $call:expr, join: $join:expr) => {
+        use $crate::lang::vapor_common::read;
         use $crate::lang::vapor_common::state::Redex;
         use $crate::lang::vapor_common::view::{self as shared, VaporMachine};
+        use $crate::machine::written::{Difference, Renaming, Typed, Written};
         use $crate::machine::{Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place, RuleId, View};
         use $crate::source::Span;
 
@@ -78,6 +81,23 @@ macro_rules! impl_machine {
 
             fn wrote(&self, fired: &Fired<Self>, place: Place) -> bool {
                 self.wrote_place(&fired.redex, place)
+            }
+
+            fn read_state(&self, text: Typed<'_>) -> Result<Written, Diagnostic> {
+                read::read_state(text, self.core.program.dialect)
+            }
+
+            fn compare(
+                &self,
+                _: Option<&Fired<Self>>,
+                written: &Written,
+                names: &mut Renaming,
+            ) -> Result<(), Difference> {
+                read::compare(self, written, names)
+            }
+
+            fn why_not(&self, rule: RuleId) -> Option<String> {
+                shared::why_not(self, RULES, rule)
             }
 
             fn derive_before(&self, deriver: &mut dyn Deriver) {

@@ -10,6 +10,8 @@ mod save;
 #[cfg(test)]
 mod tests;
 mod vapor;
+#[cfg(test)]
+mod vapor_state_tests;
 
 pub use behaviour::{Behaviour, SkipReason, observe};
 pub use edit::Edit;

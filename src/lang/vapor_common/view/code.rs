@@ -5,7 +5,7 @@ use crate::machine::{Detail, View};
 use crate::source::text::visible;
 
 /// Whether the statement at `pc` is the last of its block. `Error` is no jump, so a block goes on after it.
-fn ends_block(program: &Linked, pc: u32) -> bool {
+pub fn ends_block(program: &Linked, pc: u32) -> bool {
     match program.statement(pc).action {
         Action::Error => pc + 1 == program.function_at(pc).statements.end || program.labels_at(pc + 1).next().is_some(),
         action => action.is_jump_or_error(),

@@ -19,6 +19,11 @@ pub trait VaporMachine<'p>: Machine<Redex = Redex> {
         None
     }
 
+    /// One of the tuples of Vapor-M's S. There are two for each active call, and one more.
+    fn stack_tuple(&self, _from_top: usize) -> &[Word] {
+        &[]
+    }
+
     /// Describes what lies between H and b: E, or R and S.
     fn describe_variables(&self, last: Option<&Redex>, view: &mut View);
 

@@ -1,6 +1,6 @@
 //! What the views of both languages share.
 
-mod code;
+pub mod code;
 mod conditions;
 mod derivation;
 mod inspect;
@@ -8,11 +8,13 @@ mod places;
 mod state;
 mod stuck;
 mod values;
+mod why;
 
 pub use conditions::{conditions, redex};
 pub use derivation::{NestingRules, derive_after, derive_before, derive_final};
 pub use inspect::VaporMachine;
-pub use places::{heap_place, read_heap, wrote_heap};
+pub use places::{heap_place, heap_word, read_heap, slot_named, wrote_heap};
 pub use state::{describe, is_detailed, variables, written};
 pub use stuck::ending;
-pub use values::{described, text, value};
+pub use values::{block_name, described, text, value};
+pub use why::why_not;

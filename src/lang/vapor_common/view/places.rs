@@ -1,8 +1,9 @@
-//! The places in the heap that the debugger can name.
+//! The places in memory that a user can name.
 
 use super::inspect::VaporMachine;
 use super::state::{Written, block};
 use super::values::{block_name, text};
+use crate::lang::vapor_common::ast::Region;
 use crate::machine::{Detail, Place, View};
 
 /// A place in the heap has its block's index plus one as its region. The whole block has this slot.
@@ -11,18 +12,29 @@ const WHOLE_BLOCK: u64 = u64::MAX;
 /// The place of `[p+4]`, of a segment, or of a block such as `h3`.
 pub fn heap_place<'p>(machine: &impl VaporMachine<'p>, name: &str) -> Option<Place> {
     let core = machine.core();
-    let Some(reference) = name.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')) else {
-        let l = (0..core.program.segments.len() as u32)
-            .chain(core.heap.live_blocks().iter().copied())
-            .find(|&l| block_name(core, l) == name.trim_start_matches(':'))?;
-        return Some(Place::Global { region: u64::from(l) + 1, slot: WHOLE_BLOCK });
-    };
-    let reference = reference.replace(' ', "");
+    if name.starts_with('[') {
+        let (l, offset) = heap_word(machine, name)?;
+        return core.heap.word(l, offset).map(|_| Place::Global { region: u64::from(l) + 1, slot: offset as u64 / 4 });
+    }
+    let mut blocks = (0..core.program.segments.len() as u32).chain(core.heap.live_blocks().iter().copied());
+    let l = blocks.find(|&l| block_name(core, l) == name.trim_start_matches(':'))?;
+    Some(Place::Global { region: u64::from(l) + 1, slot: WHOLE_BLOCK })
+}
+
+/// The block and the offset that `[p+4]` stands for.
+pub fn heap_word<'p>(machine: &impl VaporMachine<'p>, name: &str) -> Option<(u32, i32)> {
+    let core = machine.core();
+    let reference = name.strip_prefix('[')?.strip_suffix(']')?.replace(' ', "");
     let (base, c) = reference.split_at(reference.find(['+', '-']).unwrap_or(reference.len()));
     let c: i32 = if c.is_empty() { 0 } else { c.parse().ok()? };
     let (l, c1) = machine.variables()[core.program.id_named(core.at(), base)? as usize].address()?;
-    let offset = c1.wrapping_add(c);
-    core.heap.word(l, offset).map(|_| Place::Global { region: u64::from(l) + 1, slot: offset as u64 / 4 })
+    Some((l, c1.wrapping_add(c)))
+}
+
+/// The region and the index of `local[2]` and its like.
+pub fn slot_named(name: &str) -> Option<(Region, u32)> {
+    let (region, c) = name.strip_suffix(']')?.split_once('[')?;
+    Some((Region::ALL.into_iter().find(|each| each.name() == region.trim())?, c.trim().parse().ok()?))
 }
 
 pub fn read_heap<'p>(machine: &impl VaporMachine<'p>, region: u64, slot: u64) -> Option<String> {

@@ -22,12 +22,9 @@ pub fn ending<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Ending {
     }
 }
 
-fn explain<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Stuck {
-    let core = machine.core();
-    let statement = core.statement();
-    let is_jar = core.program.standard.is_jar();
-    let as_used = |v: Value| if v == Value::Unwritten && !is_jar { Int(0) } else { v };
-    let at = At { core, statement, values: machine.operand_values().map(as_used) };
+pub fn explain<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Stuck {
+    let at = At::new(machine);
+    let statement = at.statement;
     let reason = match statement.action {
         Action::Operate(op) => at.operator(op),
         Action::Load(c) => at.memory(at.rule("10", "29"), c),
@@ -69,11 +66,11 @@ fn explain<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Stuck {
     }
 }
 
-struct Reason {
+pub struct Reason {
     rule: &'static str,
     /// It quotes the premise as the catalogue has it, by which a page finds the one to mark.
-    needs: String,
-    found: String,
+    pub needs: String,
+    pub found: String,
     label: String,
     /// What the metavariables of `needs` stand for.
     legend: String,
@@ -97,25 +94,38 @@ impl Reason {
     }
 }
 
-/// The statement that is stuck, with the values of its first operands.
-struct At<'a, 'p> {
-    core: &'a Core<'p>,
-    statement: &'p Statement,
-    values: [Value; 2],
+/// The next statement, with the values of its first operands.
+pub struct At<'a, 'p> {
+    pub core: &'a Core<'p>,
+    pub statement: &'p Statement,
+    pub values: [Value; 2],
 }
 
-impl At<'_, '_> {
+impl<'a, 'p> At<'a, 'p> {
+    pub fn new(machine: &'a impl VaporMachine<'p>) -> Self {
+        let core = machine.core();
+        let as_used = |v: Value| if v == Value::Unwritten && !core.program.standard.is_jar() { Int(0) } else { v };
+        Self { core, statement: core.statement(), values: machine.operand_values().map(as_used) }
+    }
+
     fn rule(&self, vapor: &'static str, vaporm: &'static str) -> &'static str {
         self.core.program.dialect.pick(vapor, vaporm)
     }
 
     /// `E*(o)` or `R*(o)`.
-    fn lookup(&self, metavariable: &str) -> String {
+    pub fn lookup(&self, metavariable: &str) -> String {
         format!("{}*({metavariable})", self.core.program.dialect.pick("E", "R"))
     }
 
     /// The operand at `index` is not `wanted`. The premise that says so is `E*(metavariable)` and then `equation`.
-    fn wrong_kind(&self, rule: &'static str, metavariable: &str, equation: &str, index: usize, wanted: &str) -> Reason {
+    pub fn wrong_kind(
+        &self,
+        rule: &'static str,
+        metavariable: &str,
+        equation: &str,
+        index: usize,
+        wanted: &str,
+    ) -> Reason {
         let value = values::described(self.core, self.values[index]);
         let subject = match self.core.program.operand(self.statement, index) {
             Operand::Id(id) => format!("`{}`", self.core.program.id_name(self.core.at(), id)),

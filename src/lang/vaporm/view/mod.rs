@@ -35,12 +35,28 @@ impl<'p> VaporMachine<'p> for State<'p> {
         view.part(&STACK, |view| self.stack(self.written_slot(last), view));
     }
 
+    fn stack_tuple(&self, from_top: usize) -> &[Word] {
+        let top = self.top_of(self.callers.len() - from_top.saturating_sub(1) / 2);
+        &self.s[match from_top {
+            0 => self.tuple(Region::Out),
+            _ if from_top % 2 == 1 => top.t_local..top.t_out,
+            _ => top.t_in..top.t_local,
+        }]
+    }
+
     fn slot(&self, region: Region, c: u32) -> Option<(usize, Value)> {
         self.index(region, c).ok().map(|index| (index, self.s[index].value()))
     }
 }
 
 impl State<'_> {
+    /// Where the tuples of an active call start.
+    fn top_of(&self, call: usize) -> Top {
+        let Some(caller) = self.callers.get(call) else { return self.top };
+        let t_out = self.callers.get(call + 1).map_or(self.top.t_in, |callee| callee.t_in);
+        Top { t_in: caller.t_in, t_local: t_out - caller.c3 as usize, t_out }
+    }
+
     /// The word of S that the last step wrote.
     fn written_slot(&self, last: Option<&Redex>) -> Option<usize> {
         let Action::StoreSlot(region, c) = self.core.program.statement(last?.pc).action else { return None };
@@ -59,9 +75,8 @@ impl State<'_> {
         let touched = [written, read];
         if view.detail() == Detail::Full {
             view.put("empty");
-            for (call, caller) in self.callers.iter().enumerate() {
-                let t_out = self.callers.get(call + 1).map_or(self.top.t_in, |callee| callee.t_in);
-                let top = Top { t_in: caller.t_in, t_local: t_out - caller.c3 as usize, t_out };
+            for call in 0..self.callers.len() {
+                let top = self.top_of(call);
                 self.tuple_view(Region::In, top.t_in..top.t_local, Some(call), touched, view);
                 self.tuple_view(Region::Local, top.t_local..top.t_out, Some(call), touched, view);
             }
@@ -108,9 +123,8 @@ impl State<'_> {
 
     /// The place of `local[2]` and its like. `in` belongs to the caller, whose `out` it is.
     fn slot_place(&self, name: &str) -> Option<Place> {
-        let (region, c) = name.strip_suffix(']')?.split_once('[')?;
-        let region = Region::ALL.into_iter().find(|each| each.name() == region.trim())?;
-        let slot = self.index(region, c.trim().parse().ok()?).ok()?;
+        let (region, c) = shared::slot_named(name)?;
+        let slot = self.index(region, c).ok()?;
         Some(Place::Local { depth: self.depth() - usize::from(region == Region::In), slot })
     }
 
