@@ -6,7 +6,7 @@
 //! of the next instruction.
 
 /// An optimised build turns the calls between handlers into jumps. This bounds the host stack in any other build.
-pub const MAX_CHAINED_STEPS: u64 = 512;
+pub const MAX_CHAINED_STEPS: u64 = if cfg!(debug_assertions) { 64 } else { 512 };
 
 /// Defines `Threaded` for a language's `Program` and `State`, given the variants of its `Instr`.
 macro_rules! threaded_dispatch {

@@ -101,7 +101,9 @@ fn simplify_statements(program: &Program<'_, '_>) -> Vec<Edit> {
             }
             _ => continue,
         };
-        edits.extend(simpler.into_iter().map(|simpler| Edit::replace(statement.span, simpler)));
+        // Where nothing reads the result, a print shows a wrong operand more plainly.
+        let prints = statement.variables_read().map(|x| format!("PrintIntS({})", x.text));
+        edits.extend(simpler.into_iter().chain(prints).map(|simpler| Edit::replace(statement.span, simpler)));
     }
     edits
 }
