@@ -1,5 +1,6 @@
 """Runs commands side by side, and prints tables of what they cost."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -56,6 +57,11 @@ def peer(name: str, *arguments: str | Path) -> Command | None:
     found = shutil.which(name)
     is_there = all(each.exists() for each in arguments if isinstance(each, Path))
     return [found, *arguments] if found and is_there else None
+
+
+def release(*arguments: str | Path) -> Command | None:
+    """An earlier semrun, if SEMRUN_RELEASE names one."""
+    return [os.environ["SEMRUN_RELEASE"], *arguments] if "SEMRUN_RELEASE" in os.environ else None
 
 
 def run(command: Command) -> subprocess.CompletedProcess[str]:

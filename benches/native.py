@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean
 
-from measure import Command, Meter, Result, agree, heading, peer, ratio, row, run, times
+from measure import Command, Meter, Result, agree, heading, peer, ratio, release, row, run, times
 
 PROGRAMS = Path(__file__).resolve().parent / "programs"
 CORPUS = Path(__file__).resolve().parents[2] / "shared/corpus"
@@ -33,9 +33,6 @@ class Native:
     semrun: Path
     meter: Meter
     scratch: Path
-
-    def release(self, *arguments: str | Path) -> Command | None:
-        return [os.environ["SEMRUN_RELEASE"], *arguments] if "SEMRUN_RELEASE" in os.environ else None
 
     def gcc(self, source: Path, level: str) -> Command | None:
         program = self.scratch / f"{source.name}{level}"
@@ -73,9 +70,9 @@ class Native:
             row(program.name, self.meter.cost(results["semrun"]), *(ratio(results, each) for each in peers), stepper)
 
     def against_release(self, program: Path, ours: Result) -> float | None:
-        if (release := self.release("--timeout", str(RELEASE_SECONDS), program)) is None:
+        if (command := release("--timeout", str(RELEASE_SECONDS), program)) is None:
             return None
-        seconds, done = timed(release, self.scratch)
+        seconds, done = timed(command, self.scratch)
         stopped = re.search(r"after ([\d,]+) steps", done.stderr)
         if stopped is None:
             agree(program.name, {"semrun": ours, "release": Result(seconds, done.stdout)})
@@ -119,7 +116,7 @@ class Native:
         run([self.semrun, "gen", "--lang", "l4", "--seed", "1", "--count", "1000", "-o", tests])
         works: list[tuple[str, Command, int]] = [("start-up", [empty], 100), ("1,000 small tests", ["test", tests], 3)]
         for name, arguments, rounds in works:
-            results = self.meter.race({"semrun": [self.semrun, *arguments], "old": self.release(*arguments)}, rounds)
+            results = self.meter.race({"semrun": [self.semrun, *arguments], "old": release(*arguments)}, rounds)
             row(name, self.meter.cost(results["semrun"]), ratio(results, "old"))
 
         # 24 steps a round.
