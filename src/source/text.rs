@@ -1,6 +1,7 @@
 //! Small helpers for putting users' text into messages.
 
 use std::borrow::Cow;
+use std::path::PathBuf;
 
 /// Whether a terminal would obey the character rather than show it.
 fn is_command(c: char) -> bool {
@@ -74,6 +75,15 @@ pub fn one_of<T: AsRef<str>>(choices: &[T]) -> String {
         Some((last, [])) => (*last).to_owned(),
         Some((last, others)) => format!("{} or {last}", others.join(", ")),
         None => String::new(),
+    }
+}
+
+/// The same path with `/` between its parts, so that its name is the same on Windows as elsewhere.
+pub fn with_slashes(path: PathBuf) -> PathBuf {
+    match path.to_str() {
+        // After `\\?\`, Windows takes only backslashes.
+        Some(text) if cfg!(windows) && !text.starts_with(r"\\") => text.replace('\\', "/").into(),
+        _ => path,
     }
 }
 

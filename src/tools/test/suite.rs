@@ -9,6 +9,7 @@ use walkdir::WalkDir;
 use crate::lang::{self};
 use crate::machine::Language;
 use crate::source::object;
+use crate::source::text::with_slashes;
 
 /// A program to test, or a path that fails because it gave none.
 #[derive(Debug)]
@@ -91,7 +92,7 @@ pub fn programs(root: &Path, only: Option<&Language>) -> Vec<Entry> {
             // An object file is there for tests to use, and cannot say `--skip`.
             Ok(found) if found.depth() > 0 && object::is_object(found.path()) => {}
             Ok(found) if is_program(found.path()) || found.depth() == 0 && only.is_some() => {
-                entries.push(Entry { path: found.into_path(), problem: None });
+                entries.push(Entry { path: with_slashes(found.into_path()), problem: None });
             }
             Ok(_) => {}
             Err(error) => {
@@ -125,5 +126,6 @@ fn entries(root: &Path, only: Option<&Language>) -> Vec<Entry> {
 
 fn matches(pattern: &str, path: &Path) -> bool {
     let path = path.to_string_lossy();
+    let pattern = if cfg!(windows) { &pattern.replace('\\', "/") } else { pattern };
     pattern.split('*').try_fold(&*path, |rest, piece| Some(rest.split_once(piece)?.1)).is_some()
 }

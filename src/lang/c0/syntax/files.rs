@@ -9,7 +9,7 @@ use super::lexer::leading_directives;
 use super::tree::{Item, Tree};
 use super::{Level, Names};
 use crate::machine::Options;
-use crate::source::text::clipped;
+use crate::source::text::{clipped, with_slashes};
 use crate::source::{Diagnostic, Rejection, SourceFile, Sources, Span, nesting};
 
 /// A parsed file of the program.
@@ -225,7 +225,7 @@ impl<'a> Files<'a> {
         }
         let sibling = |file: &Path| file.parent().unwrap_or(Path::new("")).join(relative);
         let path = user.path.as_deref().map_or_else(|| self.host.folder.join(relative), sibling);
-        (path, sibling(Path::new(&user.name)).display().to_string())
+        (path, with_slashes(sibling(Path::new(&user.name))).display().to_string())
     }
 
     /// The real path of a file that the program may read.
