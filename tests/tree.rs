@@ -78,6 +78,29 @@ fn a_loop_takes_the_printed_form_and_eggccs_flat_one() {
 }
 
 #[test]
+fn each_repair_runs_as_printed_by_itself() {
+    let flat =
+        "DoWhile (Single (Int 0)) (Concat Sequential (Single (Bool False)) (Single (Switch (Int 1) (Int 7) (Int 8))))";
+    eval(flat, &[]).prints("[8]\n");
+    eval(flat, &["--as-printed=E-Switch"]).prints("[7]\n");
+    eval(flat, &["--as-printed=E-DoWhileFalse"]).prints("8\n");
+    eval(flat, &["--as-printed"]).prints("[7]\n");
+    eval(flat, &["--as-printed", "--strict"]).prints("7\n");
+    eval(flat, &["--as-printed=E-IfTrue"]).prints("[8]\n").says(&["cannot run"]);
+}
+
+#[test]
+fn a_full_state_has_the_body_of_a_function_without_a_name() {
+    eval("Call (Function IntT (Int 7)) Empty", &["--full"]).shows(&["⟨Call (Function IntT (Int 7)) Empty, []"]);
+}
+
+#[test]
+fn a_missing_argument_is_pointed_out() {
+    eval("Get (Arg (TupleT IntT)) 0", &[]).exits(4).says(&["--arg"]);
+    assert!(!eval("Get (Arg (TupleT IntT)) 0", &["--arg", "[]"]).stderr.contains("--arg"));
+}
+
+#[test]
 fn each_concluded_judgment_is_one_step() {
     // 1 for the input, 2 rounds of 9 and a rule each, and the `Arg` that begins the second.
     let text = "(let n (Arg IntT)) DoWhile (Int 0) (Concat par (Single (LessThan n (Int 1))) (Single (Add n (Int 1))))";
@@ -161,6 +184,17 @@ fn a_malformed_term_is_told_how_it_is_written() {
         ("(Switch (Int 0) IntT)", "expected an expression, found a type"),
         ("IntT", "expected an expression or a Program"),
         ("; nothing", "only comments"),
+        ("Add(1, 2)", "there are no commas"),
+        ("(+ (Int 1) (Int 2))", "`+` is written `(Add a b)`"),
+        ("(Int 1) // one", "a comment starts with `;`"),
+        ("42", "42 is `(Int 42)`"),
+        ("(While Empty Empty)", "the only loop is"),
+        ("(Ad Empty Empty)", "did you mean `Add`?"),
+        ("(Arg int)", "it is spelled `IntT`"),
+        ("(Arg 0)", "`(Get (Arg type) 0)`"),
+        ("(Concat Empty Empty)", "the order comes first"),
+        ("(Let x (Int 1) x)", "there are no variables"),
+        ("Function \"main\" IntT IntT (Call \"mian\" Empty)", "did you mean \"main\"?"),
         ("(Int −1)", "Unicode minus sign (U+2212)"),
         ("(Call “f” Empty)", "curly quote"),
     ] {

@@ -20,6 +20,7 @@ mod show;
 mod terminal;
 mod test;
 mod vapor_jar;
+mod verify;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -71,6 +72,7 @@ enum Command {
     Test(test::Args),
     Rules(rules::Args),
     Debug(debug::Args),
+    Verify(verify::Args),
     #[command(name = "gen")]
     Generate(r#gen::Args),
     Hunt(hunt::Args),
@@ -87,6 +89,7 @@ impl Command {
         match self {
             Self::Run(args) => Some(&mut args.program.loader),
             Self::Debug(args) => Some(&mut args.program.loader),
+            Self::Verify(args) => Some(&mut args.program.loader),
             Self::Check(args) => Some(&mut args.loader),
             Self::Compare(args) => Some(&mut args.loader),
             _ => None,
@@ -118,6 +121,7 @@ pub fn main() -> ExitCode {
         Command::Test(args) => test::main(&args, terminal),
         Command::Check(args) => check::main(&args, terminal),
         Command::Debug(args) => debug::main(&args, terminal),
+        Command::Verify(args) => verify::main(&args, terminal),
         Command::Rules(args) => rules::main(&args, terminal),
         Command::Generate(args) => r#gen::main(&args, terminal),
         Command::Hunt(args) => hunt::main(&args, terminal),

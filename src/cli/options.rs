@@ -9,6 +9,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use crate::lang;
 use crate::lang::c0::syntax::lexer::integer;
 use crate::machine::rule::{Origin, Rule};
+use crate::machine::written::StartState;
 use crate::machine::{AsPrinted, Binding, Constant, Engine, Language, Limits, Options, Warnings};
 use crate::runner::LanguageOptions;
 use crate::source::text::parse_size;
@@ -45,6 +46,10 @@ pub struct LanguageArgs {
     /// C0: an argument for the library args. Tree IR: the value of α, such as '[1, true]'
     #[arg(short = 'a', long = "arg", value_name = "ARG", allow_hyphen_values = true)]
     arguments: Vec<String>,
+
+    /// C0, Spark, tree IR: start from this state, such as '[x |-> 1] |- x + 2 |> .'. A FILE supplies the functions
+    #[arg(long, value_name = "STATE", allow_hyphen_values = true, value_parser = parse_state, conflicts_with = "environment")]
+    pub state: Option<StartState>,
 
     #[command(flatten)]
     pub c0: C0Args,
@@ -175,6 +180,10 @@ fn parse_repair(name: &str) -> Result<String, &'static str> {
     Err("no repaired rule has this name; `semrun rules --lang L` shows which rules are repaired")
 }
 
+fn parse_state(text: &str) -> Result<StartState, std::convert::Infallible> {
+    Ok(StartState { name: "--state".to_owned(), text: text.to_owned(), has_program: true })
+}
+
 fn parse_binding(text: &str) -> Result<Binding, &'static str> {
     const FORM: &str = "expected a name, `=`, and an integer, true or false";
     let is_word = |text: &str| !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
@@ -204,7 +213,7 @@ impl LanguageArgs {
             conventions: self.conventions,
             arguments: self.arguments.clone(),
             environment: self.c0.environment.clone(),
-            state: None,
+            state: self.state.clone(),
             runs_contracts: self.c0.runs_contracts,
             libraries: self.c0.libraries.clone(),
             library_folders: Vec::new(),

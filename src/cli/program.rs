@@ -7,13 +7,14 @@ use super::comment::CommentArgs;
 use super::options::RunArgs;
 use super::show::ShowArgs;
 use super::terminal::Terminal;
+use crate::machine::written::StartState;
 use crate::runner::{self, Exit, Input, Loaded, Refused, ignore_closed_pipe};
 use crate::source::{Rejection, Sources};
 
 #[derive(Debug, clap::Args)]
 pub struct ProgramArgs {
     /// The program; `-` reads it from stdin
-    #[arg(value_name = "FILE", required_unless_present = "text")]
+    #[arg(value_name = "FILE", required_unless_present_any = ["text", "state"])]
     files: Vec<PathBuf>,
 
     /// Run TEXT instead of a file. C0: with the declarations of any FILEs
@@ -34,9 +35,30 @@ pub struct ProgramArgs {
 impl ProgramArgs {
     /// Gives the program and the options that hold for it, and warns of those that mean nothing to it.
     pub fn load(&self, show: &ShowArgs, terminal: Terminal) -> Result<(Loaded, CommentArgs), Box<Refused>> {
+        self.load_or_start(None, show, terminal)
+    }
+
+    /// Whether the arguments say what to run.
+    pub fn is_given(&self) -> bool {
+        !self.files.is_empty() || self.text.is_some() || self.options.language.state.is_some()
+    }
+
+    /// The same as `load`, with a state that stands for a missing `--state`.
+    pub fn load_or_start(
+        &self,
+        start: Option<StartState>,
+        show: &ShowArgs,
+        terminal: Terminal,
+    ) -> Result<(Loaded, CommentArgs), Box<Refused>> {
         let files = &self.files;
-        let input = self.text.as_deref().map_or(Input::Files(files), |text| Input::Fragment { files, text });
+        let mut input = self.text.as_deref().map_or(Input::Files(files), |text| Input::Fragment { files, text });
         let mut args = CommentArgs { run: self.options.clone(), show: show.clone(), skip: false };
+        let state = &mut args.run.language.state;
+        *state = state.take().or(start);
+        if let Some(state) = state.as_mut().filter(|_| files.is_empty() && self.text.is_none()) {
+            state.has_program = false;
+            input = Input::Text { name: "the state", text: "" };
+        }
         args.run.language.c0.may_write = self.allow_write;
         let loaded = self.loader.load(input, &mut args, false, terminal)?;
         terminal.warn(&args.run.language.unused(&[loaded.language]), &loaded.sources);

@@ -45,6 +45,9 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
         }
     };
     let show = &effective.show.options();
+    if show.blank.is_some() && !matches!(show.format, Format::Text | Format::Latex) {
+        return Err(Failure::Usage("--blank makes a worksheet as text or as LaTeX, and in no other format".to_owned()));
+    }
     let limits = effective.run.limits.limits();
     terminal.warn(unused_fragment(show.fragment, show.format).as_slice(), &loaded.sources);
     let mut streams = terminal.streams(limits.timeout);

@@ -2,7 +2,7 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::render::{self, Format};
+use crate::render::{self, Blank, Format};
 use crate::source::Diagnostic;
 
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
@@ -41,6 +41,10 @@ pub struct ShowArgs {
     #[arg(long)]
     pub fragment: bool,
 
+    /// Print a worksheet: the run with this column empty, as text for `semrun verify` or as LaTeX
+    #[arg(long, value_name = "COLUMN", value_parser = blank_parser(), conflicts_with_all = ["derivation", "depth", "from", "last"])]
+    pub blank: Option<Blank>,
+
     /// Print the steps, the time and a count for each rule on stderr
     #[arg(long)]
     pub stats: bool,
@@ -48,8 +52,8 @@ pub struct ShowArgs {
 
 impl ShowArgs {
     pub fn options(&self) -> render::Options {
-        let Self { trace, derivation, depth, from, last, full, format, fragment, stats } = *self;
-        render::Options { trace, derivation, depth, from, last, full, format, fragment, stats }
+        let Self { trace, derivation, depth, from, last, full, format, fragment, stats, blank } = *self;
+        render::Options { trace, derivation, depth, from, last, full, format, fragment, stats, blank }
     }
 }
 
@@ -59,6 +63,11 @@ pub fn unused_fragment(is_fragment: bool, format: Format) -> Option<Diagnostic> 
         return Some(Diagnostic::warning("--fragment has no effect here: it is for --format latex"));
     }
     None
+}
+
+fn blank_parser() -> impl TypedValueParser<Value = Blank> {
+    PossibleValuesParser::new(["rules", "states"])
+        .map(|name| if name == "rules" { Blank::Rules } else { Blank::States })
 }
 
 pub fn format_parser() -> impl TypedValueParser<Value = Format> {

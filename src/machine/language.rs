@@ -16,6 +16,8 @@ pub struct Language {
     pub has_congruence_rules: bool,
     /// Whether several files can make one program.
     pub joins_files: bool,
+    /// Whether it takes `--state`.
+    pub starts_from_states: bool,
     pub load: Load,
 }
 

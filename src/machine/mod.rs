@@ -10,7 +10,6 @@ mod outcome;
 pub mod rule;
 mod run;
 mod view;
-#[allow(dead_code, unused_imports)]
 pub mod written;
 
 pub use chain::Chain;
@@ -82,6 +81,11 @@ pub trait Machine: Clone {
 
     /// Whether the state is a value or an error that the language defines.
     fn is_final(&self) -> bool;
+
+    /// Whether it is final, or a value with nothing left to do but to say so.
+    fn is_finished(&self) -> bool {
+        self.is_final()
+    }
 
     /// What the state means, once it is final or stuck.
     fn ending(&self) -> Ending;

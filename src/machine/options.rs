@@ -16,8 +16,7 @@ pub struct Options {
     pub arguments: Vec<String>,
     /// The variables of `--env`.
     pub environment: Vec<Binding>,
-    /// C0 and Spark: the state to start from.
-    #[allow(dead_code)]
+    /// C0, Spark and the tree IR: the state to start from.
     pub state: Option<StartState>,
 
     // The rest is C0's.

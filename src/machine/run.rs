@@ -5,7 +5,6 @@ use super::{Chain, Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place, Rule
 use crate::source::{Diagnostic, Span};
 
 /// A machine part-way through a program that lives for `'p`. See [`Machine`] for the methods of the same names.
-#[allow(dead_code)]
 pub trait Run<'p> {
     /// Takes `fuel` steps at full speed, or fewer if the machine pauses or halts.
     fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> Result<(), Halt>;
@@ -26,6 +25,7 @@ pub trait Run<'p> {
     fn rules(&self) -> &'static [Rule];
     fn slice(&self) -> u64;
     fn is_final(&self) -> bool;
+    fn is_finished(&self) -> bool;
     fn ending(&self) -> Ending;
     fn span(&self) -> Span;
     fn depth(&self) -> usize;
@@ -244,6 +244,10 @@ impl<'p, M: Machine + 'p, W: Observer<M> + Clone + 'p> Run<'p> for Running<M, W>
 
     fn is_final(&self) -> bool {
         self.machine.is_final()
+    }
+
+    fn is_finished(&self) -> bool {
+        self.machine.is_finished()
     }
 
     fn ending(&self) -> Ending {

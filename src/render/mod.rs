@@ -8,6 +8,7 @@ pub mod layout;
 mod notation;
 pub mod text;
 mod trace;
+mod worksheet;
 
 use std::io::{self, Write};
 
@@ -26,6 +27,16 @@ pub enum Format {
     Html,
 }
 
+/// The column that a worksheet leaves empty.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Blank {
+    Rules,
+    States,
+}
+
+const BLANK_RULE: &str = "____________";
+const BLANK_STATE: &str = "________________________________________";
+
 /// What to show of a run.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -43,6 +54,7 @@ pub struct Options {
     /// LaTeX without a preamble.
     pub fragment: bool,
     pub stats: bool,
+    pub blank: Option<Blank>,
 }
 
 impl Options {
@@ -52,6 +64,7 @@ impl Options {
         self.trace
             || self.shows_derivations()
             || self.full
+            || self.blank.is_some()
             || self.from.or(self.last).is_some()
             || self.format != Format::Text && !format_is_for_stats
     }
@@ -70,6 +83,7 @@ impl Options {
         let detail = self.detail(Detail::Line);
         let derivations = |renderer| Box::new(Derivations::new(subject.language.rules, self, renderer));
         match (self.format, self.shows_derivations()) {
+            (Format::Text, false) if let Some(blank) = self.blank => Box::new(worksheet::Worksheet::new(blank, detail)),
             (Format::Text, false) => Box::new(Trace::new(subject, detail, text::Table::new(detail, screen))),
             (Format::Text, true) => derivations(Box::new(derivation::Text::new(subject, detail, screen))),
             (Format::Json, false) => Box::new(Trace::new(subject, detail, json::Lines::new(subject.language))),

@@ -216,7 +216,7 @@ impl Table {
 }
 
 /// What the last step changed, cut to fit its column.
-fn write_changes(text: &mut String, view: &View) {
+pub fn write_changes(text: &mut String, view: &View) {
     let start = text.len();
     for change in view.root().changes() {
         text.extend([if text.len() > start { ", " } else { "" }, change.text()]);

@@ -125,13 +125,17 @@ fn load_sources(
             Diagnostic::error(message).help("`semrun test` and `semrun check` take many programs"),
         ));
     }
-    if sources.files().iter().all(|file| file.text.trim().is_empty()) {
+    if request.options.state.is_some() && !language.starts_from_states {
+        let error = Diagnostic::error(format!("a {} run cannot start from a typed state", language.title));
+        return Err(Rejection::Usage(error.help("give the program instead")));
+    }
+    if request.options.state.is_none() && sources.files().iter().all(|file| file.text.trim().is_empty()) {
         let name = if request.is_fragment { "the text after -e" } else { &first.name };
         return Err(Diagnostic::error(format!("{name} is empty: there is no program in it")).into());
     }
     match (language.load)(sources, request) {
         Ok(program) => Ok((language, program)),
-        Err(Rejection::Invalid(errors)) if given == 1 && !request.is_fragment => {
+        Err(Rejection::Invalid(errors)) if given == 1 && !request.is_fragment && request.options.state.is_none() => {
             Err(Rejection::Invalid(explain(errors, &sources.files()[0], language)))
         }
         Err(rejection) => Err(rejection),

@@ -1,7 +1,8 @@
 //! C0, its fragments L1 to L4 and its extension C1, on the abstract machine of the 15-411 lecture notes on dynamic semantics.
 //!
 //! `syntax` makes syntax trees, and `check` elaborates them into the terms of `ast`. `step` has the `rules`, which take
-//! one `state` to the next. `view` describes states and says why a run ended. `native` is only for speed.
+//! one `state` to the next. `view` describes states and says why a run ended. `read` takes states as people write
+//! them. `native` is only for speed.
 //! `prompt` runs statements one after another, for coin.
 
 mod ast;
@@ -10,6 +11,7 @@ mod library;
 #[cfg(feature = "native")]
 mod native;
 pub mod prompt;
+mod read;
 mod rules;
 mod state;
 mod step;
@@ -18,7 +20,11 @@ mod view;
 
 use std::path::Path;
 
-use crate::machine::{self, Ending, Fired, Halt, Io, Language, Limits, Machine, Options, Place, Request, Run, View};
+use crate::machine::written::{Difference, Renaming, Typed, Written};
+use crate::machine::{
+    self, Detail, Ending, Fired, Halt, Io, Language, Limits, Machine, Options, Place, Request, RuleId, Run, Silent,
+    View,
+};
 use crate::source::{Diagnostic, Rejection, Sources, Span};
 use ast::Program;
 use check::Settings;
@@ -36,15 +42,27 @@ pub static LANGUAGE: Language = Language {
     rules: rules::RULES,
     has_congruence_rules: false,
     joins_files: true,
+    starts_from_states: true,
     load: |sources, request| Ok(Box::new(load(sources, request)?)),
 };
 
 fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Loaded, Rejection> {
+    let mut request = *request;
+    if request.options.state.is_some() {
+        // The state takes the place of this text, so the files need no `main`.
+        sources.add_text("the start", "0");
+        request.is_fragment = true;
+    }
+    let request = &request;
     let Parsed { host, units, names, warnings } = parse(sources, request)?;
     let settings = Settings { environment: &request.options.environment, ..settings(request) };
     let mut program = check::program(&units, names, settings)?;
     program.hidden = sources.hidden_spans();
-    Ok(Loaded::new(program, host, warnings, request.options))
+    let start = match &request.options.state {
+        Some(state) => Some(read::Start::read(state.add_to(sources)?.typed(), &mut program)?),
+        None => None,
+    };
+    Ok(Loaded { start, ..Loaded::new(program, host, warnings, request.options) })
 }
 
 /// The files of a program, before they are checked.
@@ -100,6 +118,8 @@ struct Loaded {
     host: Host,
     warnings: Vec<Diagnostic>,
     memo: Memo,
+    /// `--state`.
+    start: Option<read::Start>,
     #[cfg(feature = "native")]
     native: Option<std::cell::RefCell<native::Native>>,
 }
@@ -112,6 +132,7 @@ impl Loaded {
             host,
             warnings,
             memo: Memo::default(),
+            start: None,
             #[cfg(feature = "native")]
             native: native::Native::new(options),
         }
@@ -120,7 +141,10 @@ impl Loaded {
 
 impl machine::Program for Loaded {
     fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
-        let state = State::new(&self.program, &self.host, limits);
+        let mut state = State::new(&self.program, &self.host, limits);
+        if let Some(start) = &self.start {
+            start.enter(&mut state);
+        }
         machine::start(C0 { state, loaded: self }, rules::RULES)
     }
 
@@ -160,6 +184,11 @@ impl Machine for C0<'_> {
 
     fn is_final(&self) -> bool {
         self.state.is_final()
+    }
+
+    fn is_finished(&self) -> bool {
+        let is_last_value = self.state.value().is_some() && matches!(self.state.top(), state::Frame::Empty);
+        self.is_final() || is_last_value && self.state.stack.is_empty()
     }
 
     fn ending(&self) -> Ending {
@@ -213,5 +242,29 @@ impl Machine for C0<'_> {
 
     fn wrote(&self, fired: &Fired<Self>, place: Place) -> bool {
         view::places::wrote(&self.state, (fired.rule, fired.redex), place)
+    }
+
+    fn read_state(&self, text: Typed<'_>) -> Result<Written, Diagnostic> {
+        read::state(text)
+    }
+
+    fn compare(
+        &self,
+        fired: Option<&Fired<Self>>,
+        written: &Written,
+        renaming: &mut Renaming,
+    ) -> Result<(), Difference> {
+        read::compare(|view| self.view(fired, view), written, renaming)
+    }
+
+    fn why_not(&self, rule: RuleId) -> Option<String> {
+        let nearest = match self.state.clone().step(&mut Silent) {
+            Ok(applying) => applying.into(),
+            Err(Halt::Stuck) if let Ending::Stuck(stuck) = self.ending() => stuck.rule,
+            Err(_) => return None,
+        };
+        let mut view = View::new(Detail::Line);
+        self.view(None, &mut view);
+        read::why_not(&self.state, &view, rule, nearest)
     }
 }

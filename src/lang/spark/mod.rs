@@ -28,6 +28,7 @@ pub static LANGUAGE: Language = Language {
     rules: RULES,
     has_congruence_rules: true,
     joins_files: false,
+    starts_from_states: false,
     load: |sources, request| Ok(Box::new(load(&sources.files()[0], request.options)?)),
 };
 

@@ -1,10 +1,12 @@
 //! eggcc's tree IR, by its big-step rules ⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩. A step concludes one judgment.
 //!
 //! `check` makes an `ast` of the S-expressions of `syntax`. The `state` is the stack of open judgments, and `step` has
-//! the rules. `view` describes states and says why a run is stuck. `threaded` exists only for speed.
+//! the rules. `view` describes states and says why a run is stuck. `read` takes judgments as people
+//! write them. `threaded` exists only for speed.
 
 mod ast;
 mod check;
+mod read;
 mod rules;
 mod state;
 mod step;
@@ -14,11 +16,12 @@ mod view;
 
 use std::cell::OnceCell;
 
+use crate::machine::written::{Difference, Renaming, Side, Typed, Written};
 use crate::machine::{
-    self, Deriver, Ending, Fired, Frame, Halt, Io, Language, Limits, Machine, Observer, Place, Request, Run, Silent,
-    View,
+    self, AsPrinted, Deriver, Ending, Fired, Frame, Halt, Io, Language, Limits, Machine, Observer, Options, Place,
+    Request, Run, Silent, View,
 };
-use crate::source::{Rejection, Sources, Span};
+use crate::source::{Diagnostic, Rejection, Sources, Span};
 use rules::{RULES, Rule};
 use state::{Argument, PrintedForms, Program, State, text};
 use view::{judgments, places};
@@ -31,22 +34,57 @@ pub static LANGUAGE: Language = Language {
     rules: RULES,
     has_congruence_rules: false,
     joins_files: false,
+    starts_from_states: true,
     load,
 };
 
 fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn machine::Program>, Rejection> {
     let options = request.options;
-    let argument = Argument::new(&options.arguments).map_err(Rejection::Usage)?;
-    let (ast, root) = check::program(sources, request)?;
-    let is_printed = |rule: Rule| options.as_printed.includes(&RULES[rule as usize]);
-    let as_printed = PrintedForms { switch: is_printed(Rule::Switch), do_while_true: is_printed(Rule::DoWhileTrue) };
+    let (argument, (ast, root)) = match &options.state {
+        None => {
+            let argument = Argument::new(&options.arguments).map_err(Rejection::Usage)?;
+            (argument, check::program(&sources.files()[0], sources, request)?)
+        }
+        Some(state) if state.has_program || !options.arguments.is_empty() => {
+            let error = Diagnostic::error("a judgment has its own expression and argument");
+            return Err(Rejection::Usage(error.help("give either --state, or a program with any --arg")));
+        }
+        Some(state) => {
+            let (e, argument) = read::start(state.add_to(sources)?.typed())?;
+            (argument, check::program(&e, sources, request)?)
+        }
+    };
     let nodes = threaded::nodes(&ast);
-    Ok(Box::new(Loaded { program: Program { ast, root, argument, as_printed, widths: OnceCell::new() }, nodes }))
+    let program = Program { ast, root, argument, as_printed: printed_forms(options), widths: OnceCell::new() };
+    Ok(Box::new(Loaded { program, nodes, warnings: unrunnable_forms(options) }))
+}
+
+fn printed_forms(options: &Options) -> PrintedForms {
+    let is_printed = |rule: Rule| options.as_printed.includes(&RULES[rule as usize]);
+    // Scripts run eggcc's flat loops with a bare --as-printed, so that alone leaves them flat.
+    let keeps_flat_loops = options.as_printed == AsPrinted::All && !options.strict;
+    PrintedForms {
+        switch: is_printed(Rule::Switch),
+        do_while_false: is_printed(Rule::DoWhileFalse) && !keeps_flat_loops,
+        do_while_true: is_printed(Rule::DoWhileTrue),
+    }
+}
+
+fn unrunnable_forms(options: &Options) -> Vec<Diagnostic> {
+    let mut warnings = Vec::new();
+    for rule in [Rule::IfTrue, Rule::IfFalse].map(|rule| &RULES[rule as usize]) {
+        if options.as_printed != AsPrinted::All && options.as_printed.includes(rule) {
+            let reason = "its printed form has no α in its conclusion, and cannot run";
+            warnings.push(Diagnostic::warning(format!("--as-printed={} has no effect: {reason}", rule.name)));
+        }
+    }
+    warnings
 }
 
 struct Loaded {
     program: Program,
     nodes: Vec<threaded::Node>,
+    warnings: Vec<Diagnostic>,
 }
 
 impl machine::Program for Loaded {
@@ -54,6 +92,10 @@ impl machine::Program for Loaded {
         let mut state = State::new(&self.program, limits);
         state.open_premises();
         machine::start_watched(state, RULES, self)
+    }
+
+    fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 }
 
@@ -128,5 +170,22 @@ impl Machine for State<'_> {
 
     fn derive_after(&self, fired: &Fired<Self>, deriver: &mut dyn Deriver) {
         judgments::derive_after(self, fired.rule, deriver);
+    }
+
+    fn read_state(&self, text: Typed<'_>) -> Result<Written, Diagnostic> {
+        read::judgment(text)
+    }
+
+    fn compare(
+        &self,
+        fired: Option<&Fired<Self>>,
+        written: &Written,
+        renaming: &mut Renaming,
+    ) -> Result<(), Difference> {
+        read::compare(self, fired.and(self.concluded), written, renaming)
+    }
+
+    fn compare_side(&self, side: Side, written: &Written, renaming: &mut Renaming) -> Result<(), Difference> {
+        read::compare_side(self, side, written, renaming)
     }
 }

@@ -26,11 +26,13 @@ crate::machine::rule::catalogue! {
         ["⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩"] => "⟨Single e, α, σ⟩ ⇓ ⟨[v], σ′⟩";
     ConcatSeq = "E-ConcatSeq", Document, "Joins two tuples, left operand first.",
         ["⟨e₁, α, σ⟩ ⇓ ⟨v₁, σ′⟩", "⟨e₂, α, σ′⟩ ⇓ ⟨v₂, σ″⟩"] => "⟨Concat Sequential e₁ e₂, α, σ⟩ ⇓ ⟨v₁ ++ v₂, σ″⟩";
-    DoWhileFalse = "E-DoWhileFalse", Document, "The last round of a loop.",
-        ["⟨e_{in}, α, σ⟩ ⇓ ⟨α′, σ′⟩", "⟨e_{pred_out}, α′, σ′⟩ ⇓ ⟨[⊥, v], σ″⟩"]
+    DoWhileFalse = "E-DoWhileFalse", Repaired, "The last round of a loop. Where α′ is a tuple, the body may give the flat [pred, o₁, …, oₙ] for v = [o₁, …, oₙ], in every round, as eggcc's loops do. As printed it gives exactly [pred, v].",
+        ["⟨e_{in}, α, σ⟩ ⇓ ⟨α′, σ′⟩", "⟨e_{pred_out}, α′, σ′⟩ ⇓ ⟨[⊥, v], σ″⟩, or flat ⟨[⊥] ++ v, σ″⟩"]
+        => "⟨DoWhile e_{in} e_{pred_out}, α, σ⟩ ⇓ ⟨v, σ″⟩",
+        printed ["⟨e_{in}, α, σ⟩ ⇓ ⟨α′, σ′⟩", "⟨e_{pred_out}, α′, σ′⟩ ⇓ ⟨[⊥, v], σ″⟩"]
         => "⟨DoWhile e_{in} e_{pred_out}, α, σ⟩ ⇓ ⟨v, σ″⟩";
     DoWhileTrue = "E-DoWhileTrue", Repaired, "A round that another follows. As printed the loop's input runs again in each round, which changes most of eggcc's loops.",
-        ["⟨e_{in}, α, σ⟩ ⇓ ⟨α′, σ′⟩", "⟨e_{pred_out}, α′, σ′⟩ ⇓ ⟨[⊤, α″], σ″⟩", "⟨DoWhile Arg e_{pred_out}, α″, σ″⟩ ⇓ ⟨v, σ‴⟩"]
+        ["⟨e_{in}, α, σ⟩ ⇓ ⟨α′, σ′⟩", "⟨e_{pred_out}, α′, σ′⟩ ⇓ ⟨[⊤, α″], σ″⟩, or flat ⟨[⊤] ++ α″, σ″⟩", "⟨DoWhile Arg e_{pred_out}, α″, σ″⟩ ⇓ ⟨v, σ‴⟩"]
         => "⟨DoWhile e_{in} e_{pred_out}, α, σ⟩ ⇓ ⟨v, σ‴⟩",
         printed ["⟨e_{in}, α, σ⟩ ⇓ ⟨α′, σ′⟩", "⟨e_{pred_out}, α′, σ′⟩ ⇓ ⟨[⊤, α″], σ″⟩", "⟨DoWhile e_{in} e_{pred_out}, α″, σ″⟩ ⇓ ⟨v, σ‴⟩"]
         => "⟨DoWhile e_{in} e_{pred_out}, α, σ⟩ ⇓ ⟨v, σ‴⟩";

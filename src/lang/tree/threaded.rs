@@ -51,7 +51,7 @@ pub fn nodes(ast: &Ast) -> Vec<Node> {
         let handler: Handler = handler_of!(e:
             Arg(_), Int(_), Bool(_), Empty, Add(_), Sub(_), Mul(_), LessThan(_), And(_), Or(_), Write(_), Not(_), Print(_),
             Load(_), Get(..), Alloc(..), Call(..), Single(_), Concat(Order::Sequential, _), Concat(Order::Parallel, _),
-            Concat(Order::Reversed, _), Switch { .. }, If(_), Let(_), Assume(..), PtrAdd(_), Div(_), Eq(_), GreaterThan(_)
+            Concat(Order::Reversed, _), Switch(..), If(_), Let(_), Assume(..), PtrAdd(_), Div(_), Eq(_), GreaterThan(_)
         );
         Node { handler, e, expr: ast[e] }
     };

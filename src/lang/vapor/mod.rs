@@ -29,6 +29,7 @@ pub static LANGUAGE: Language = Language {
     rules: RULES,
     has_congruence_rules: false,
     joins_files: false,
+    starts_from_states: false,
     load: |sources, request| {
         let mut program = load(&sources.files()[0], standard(request.options))?;
         program.linked.warnings.extend(note_unrunnable(request.options, RULES, STORE));

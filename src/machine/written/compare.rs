@@ -70,18 +70,24 @@ impl Renaming {
 
     /// Runs a comparison, and forgets what it has bound if it fails.
     pub fn attempt<T, E>(&mut self, compare: impl FnOnce(&mut Self) -> Result<T, E>) -> Result<T, E> {
-        let before = self.bound.len();
-        let result = compare(self);
-        if result.is_err() {
-            for written in self.bound.drain(before..) {
-                if let Some(real) = self.real_of.remove(&written)
-                    && self.written_of.get(&real) == Some(&written)
-                {
-                    self.written_of.remove(&real);
-                }
+        let before = self.names();
+        compare(self).inspect_err(|_| self.truncate(before))
+    }
+
+    /// How many names are bound.
+    pub fn names(&self) -> usize {
+        self.bound.len()
+    }
+
+    /// Forgets all but the first `names` names.
+    pub fn truncate(&mut self, names: usize) {
+        for written in self.bound.drain(names..) {
+            if let Some(real) = self.real_of.remove(&written)
+                && self.written_of.get(&real) == Some(&written)
+            {
+                self.written_of.remove(&real);
             }
         }
-        result
     }
 
     /// Why `location` has refused, where the real location alone would not tell.

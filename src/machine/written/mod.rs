@@ -10,5 +10,5 @@ mod typed;
 
 pub use compare::{Difference, Renaming, Side};
 pub use notation::{Normalised, StartState};
-pub use term::{Form, Term, TermId, Written};
+pub use term::{Form, TermId, Written};
 pub use typed::Typed;

@@ -9,7 +9,7 @@ const COMMANDS: &[(&str, &str)] = &[
     ("triangleright", "▷"), ("rhd", "▷"), ("vartriangleright", "▷"), ("blacktriangleright", "▶"), ("RHD", "▶"),
     ("vdash", "⊢"), ("mapsto", "↦"), ("longmapsto", "↦"), ("to", "→"), ("rightarrow", "→"), ("longrightarrow", "→"),
     ("Downarrow", "⇓"), ("cdot", "·"), ("langle", "⟨"), ("rangle", "⟩"), ("top", "⊤"), ("bot", "⊥"), ("equiv", "≡"),
-    ("emptyset", "∅"), ("varnothing", "∅"), ("ldots", "…"), ("dots", "…"), ("cdots", "…"), ("ast", "*"), ("times", "*"),
+    ("odot", "⊙"), ("cup", "∪"), ("emptyset", "∅"), ("varnothing", "∅"), ("ldots", "…"), ("dots", "…"), ("cdots", "…"), ("ast", "*"), ("times", "*"),
     ("ell", "ℓ"), ("alpha", "α"), ("eta", "η"), ("mu", "μ"), ("rho", "ρ"), ("sigma", "σ"), ("lambda", "λ"),
     ("le", "<="), ("leq", "<="), ("ge", ">="), ("geq", ">="), ("ne", "!="), ("neq", "!="),
     ("quad", ""), ("qquad", ""), ("left", ""), ("right", ""), ("llbracket", ""), ("rrbracket", ""),

@@ -7,7 +7,7 @@ use super::{Document, MAX_PRINTED_BYTES};
 use crate::machine::{Detail, Outcome, Run, View};
 use crate::render::derivation::step_arrow;
 use crate::render::notation::Keywords;
-use crate::render::{Options, Recorder, Step, Subject};
+use crate::render::{BLANK_RULE, BLANK_STATE, Blank, Options, Recorder, Step, Subject};
 use crate::source::{BoundedBuffer, Diagnostic};
 
 /// How many steps a document has, unless `--last` asks for more.
@@ -30,6 +30,7 @@ pub struct Trace<'a> {
     document: Document<'a>,
     keywords: Keywords,
     view: View,
+    blank: Option<Blank>,
     arrow: String,
     rows: Vec<Row>,
     /// How many more steps are shown.
@@ -44,6 +45,7 @@ impl<'a> Trace<'a> {
             keywords: Keywords::of(subject.language.rules),
             document: Document::new(subject, options),
             view: View::new(options.detail(Detail::Line)),
+            blank: options.blank,
             arrow: String::new(),
             rows: Vec::new(),
             room: MAX_STEPS.max(options.last.unwrap_or(0)),
@@ -52,9 +54,14 @@ impl<'a> Trace<'a> {
         }
     }
 
-    fn add_row(&mut self, run: &dyn Run<'_>, label: String) {
+    fn add_row(&mut self, run: &dyn Run<'_>, mut label: String) {
         run.view(&mut self.view);
-        let halves = self.view.text().split_at(self.view.column_starts().first().copied().unwrap_or(0));
+        let mut halves = self.view.text().split_at(self.view.column_starts().first().copied().unwrap_or(0));
+        match self.blank.filter(|_| run.steps() > 0) {
+            Some(Blank::Rules) => label = BLANK_RULE.to_owned(),
+            Some(Blank::States) => halves = ("", BLANK_STATE),
+            None => {}
+        }
         let state = <[&str; 2]>::from(halves).map(|half| self.document.paper().formula(&self.keywords.state(half)));
         self.rows.push(Row { number: run.steps(), label, state });
         self.last_shown = run.steps();
@@ -144,6 +151,10 @@ impl Recorder for Trace<'_> {
         out: &mut dyn Write,
     ) -> io::Result<()> {
         self.write_rows(out)?;
+        // How the run ends is part of the exercise.
+        if self.blank.is_some() && !self.is_full() {
+            return self.document.end(out);
+        }
         self.document.end_run(run, outcome, why, self.is_full().then_some(self.last_shown), &self.printed, out)
     }
 

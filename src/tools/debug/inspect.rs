@@ -8,6 +8,7 @@ use crate::render;
 use crate::render::derivation::Indexer;
 use crate::runner::Stop;
 use crate::source::text::{clipped, printable};
+use crate::tools::verify;
 
 /// How many lines `list` shows.
 const LISTED_LINES: usize = 10;
@@ -139,6 +140,13 @@ impl Session<'_, '_, '_> {
             }
             Err(stop) => self.report_stop(Err(stop)),
         }
+        Ok(())
+    }
+
+    pub(super) fn why(&mut self, name: &str) -> Result<(), String> {
+        let run = self.timeline.run();
+        let reason = verify::why(run, rule::find(run.rules(), name)?);
+        self.say(&printable(&reason));
         Ok(())
     }
 

@@ -111,6 +111,7 @@ impl Session<'_, '_, '_> {
             (Verb::State, "") | (Verb::Info, "locals" | "registers") => self.state(false),
             (Verb::State, "full") => self.state(true),
             (Verb::Rule, _) => self.rule(argument)?,
+            (Verb::Why, _) => self.why(argument)?,
             (Verb::Backtrace, _) => self.backtrace(),
             (Verb::List, _) => self.list(argument)?,
             (Verb::Help, "") => self.say(&command::help()),

@@ -39,7 +39,7 @@ impl State<'_> {
             (&Value(FALSE), &AndLeft(_)) => self.pop().give(FALSE).by(Rule::AndFalse),
             (&Value(TRUE), &AndLeft(e2)) => self.pop().go(e2).by(Rule::AndTrue),
 
-            (&Var(x), _) => self.give(self.lookup(x)).by(Rule::Var),
+            (&Var(x), _) if self.lookup(x) != Word::UNBOUND => self.give(self.lookup(x)).by(Rule::Var),
 
             (&Seq(s1, s2), _) => self.push(Then(s2)).go(s1).by(Rule::Seq),
             (&Nop, &Then(s)) => self.pop().go(s).by(Rule::Nop),

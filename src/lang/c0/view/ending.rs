@@ -40,6 +40,7 @@ fn raised(state: &State<'_>, exception: Exception, v: Value) -> Diagnostic {
         (Frame::BinopRight(c1, op), _) => {
             here(&undefined(op, v), &format!("this is {} {} {given}", value_text(state, c1.value()), op.symbol()))
         }
+        (Frame::Empty, _) => error("the run started in this state"),
         (Frame::Asserting, ..) => here("assertion failed", &falsehood(state)),
         (Frame::Count(_), ..) => here(&format!("an array cannot have the negative length {given}"), "allocated here"),
         (Frame::IndexRight(a, _), _) => {

@@ -1,4 +1,4 @@
-//! Why no rule applies. Only `--unchecked`, or a header's function that is not built in, can bring that about.
+//! Why no rule applies. Only `--unchecked`, `--state`, or a header's function that is not built in, can bring that about.
 
 use super::term::{Printer, value_text};
 use crate::lang::c0::ast::types::Ty;
@@ -11,6 +11,7 @@ use crate::machine::Stuck;
 use crate::source::text::counted;
 
 const UNCHECKED: &str = "without --unchecked, the static rules say what is wrong before the program runs";
+const TYPED: &str = "no program that passes the static rules comes to this state";
 const NOTHING: &str = "`nothing` is the value of a variable that has not been assigned, and of a void call";
 
 /// The nearest rule, what it needs, and what there is instead.
@@ -28,6 +29,19 @@ pub fn stuck(state: &State<'_>) -> Stuck {
             if let Some(f) = a.of(Sort::Pointer).and_then(|a| state.program.function_at(a)) =>
         {
             wrong_count(state, &state.program.functions[f], call, Rule::CallPointerNullary)
+        }
+        (Term::Var(x), _) => {
+            help = TYPED;
+            let name = state.program.names.short(state.function().variables[x as usize]);
+            (Rule::Var, format!("`{name}` to be in η"), "it is not".to_owned())
+        }
+        (Term::Value(_), Frame::Then(_)) => {
+            help = TYPED;
+            (Rule::Nop, "`nop` before a statement in K".to_owned(), "here is a value".to_owned())
+        }
+        (Term::Nop, frame) if !matches!(frame, Frame::Empty) => {
+            help = TYPED;
+            (Rule::Nop, "a statement on top of K".to_owned(), "the top frame waits for a value".to_owned())
         }
         (Term::Value(v), frame) => {
             if v == Word::NOTHING || frame.value() == Some(Word::NOTHING) {

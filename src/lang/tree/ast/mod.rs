@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::source::Span;
 use crate::source::arena::{Arena, ArenaMap, Id, SpannedArena, id_at, index_of};
-use types::{TypeId, Types};
+use types::{NIL, TypeId, Types};
 
 pub type ExprId = Id<Expr>;
 pub type FunctionId = Id<Function>;
@@ -35,15 +35,10 @@ pub enum Expr {
     Call(Callee, ExprId),
     Single(ExprId),
     Concat(Order, [ExprId; 2]),
-    /// A stretch of [`Ast::switches`]: the index, then the branches.
-    Switch {
-        start: u32,
-        end: u32,
-    },
+    Switch(ExprId, Branches),
     If([ExprId; 3]),
     Let([ExprId; 2]),
-    /// The input and the body, and the term `DoWhile Arg body` that later rounds evaluate.
-    DoWhile([ExprId; 2], ExprId),
+    DoWhile([ExprId; 2]),
     Assume(Assumption, ExprId),
 
     // Beyond Figure 1.
@@ -51,6 +46,13 @@ pub enum Expr {
     Div([ExprId; 2]),
     Eq([ExprId; 2]),
     GreaterThan([ExprId; 2]),
+}
+
+/// A stretch of [`Ast::switches`]. The index of their `Switch` stands just before it.
+#[derive(Clone, Copy, Debug)]
+pub struct Branches {
+    pub start: u32,
+    pub end: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,12 +105,15 @@ pub struct Ast {
     /// A term's span is its whole text if that is short, and otherwise its constructor.
     pub exprs: SpannedArena<Expr>,
     pub switches: Vec<ExprId>,
+    /// For each loop, an `Arg` and the same loop with that as its input. A run makes no terms, so they are made with it.
+    with_arg: ArenaMap<ExprId, [ExprId; 2]>,
     pub functions: Arena<Function>,
     pub function_names: IndexSet<Box<str>, FxBuildHasher>,
     /// The function that each of `function_names` stands for, if there is one.
     pub named_functions: ArenaMap<NameId, FunctionId>,
-    /// The names that `let` gave.
+    /// The first name that `let` gave a term, and the term of each name.
     pub names: FxHashMap<ExprId, Box<str>>,
+    pub definitions: FxHashMap<Box<str>, ExprId>,
     pub types: Types,
 }
 
@@ -121,7 +126,42 @@ impl Index<ExprId> for Ast {
     }
 }
 
+impl Index<Branches> for Ast {
+    type Output = [ExprId];
+
+    #[inline(always)]
+    fn index(&self, Branches { start, end }: Branches) -> &[ExprId] {
+        &self.switches[start as usize..end as usize]
+    }
+}
+
 impl Ast {
+    pub fn add(&mut self, expr: Expr, span: Span) -> ExprId {
+        let e = self.exprs.alloc(expr, span);
+        if let Expr::DoWhile([e_in, body]) = expr {
+            let arg = self.exprs.alloc(Expr::Arg(NIL), self.span(e_in));
+            let later = self.exprs.alloc(Expr::DoWhile([arg, body]), span);
+            self.with_arg.insert(e, [arg, later]);
+            self.with_arg.insert(later, [arg, later]);
+        }
+        e
+    }
+
+    /// The term `Arg`, at the place of a loop's input in the source.
+    #[inline(always)]
+    pub fn arg_in_place_of(&self, the_loop: ExprId) -> ExprId {
+        self.with_arg[the_loop][0]
+    }
+
+    /// The term `DoWhile input body`, where these are a loop's own, or the input is its `arg_in_place_of`.
+    #[inline(always)]
+    pub fn do_while(&self, the_loop: ExprId, [input, body]: [ExprId; 2]) -> ExprId {
+        let [arg, later] = self.with_arg[the_loop];
+        let e = if input == arg { later } else { the_loop };
+        debug_assert_eq!(self.operands(e), [input, body]);
+        e
+    }
+
     pub fn span(&self, e: ExprId) -> Span {
         self.exprs.span(e)
     }
@@ -139,9 +179,9 @@ impl Ast {
                 std::slice::from_ref(e)
             }
             Add(es) | Sub(es) | Mul(es) | Div(es) | LessThan(es) | GreaterThan(es) | Eq(es) | And(es) | Or(es) => es,
-            Write(es) | PtrAdd(es) | Concat(_, es) | Let(es) | DoWhile(es, _) => es,
+            Write(es) | PtrAdd(es) | Concat(_, es) | Let(es) | DoWhile(es) => es,
             If(es) => es,
-            Switch { start, end } => &self.switches[*start as usize..*end as usize],
+            Switch(_, Branches { start, end }) => &self.switches[*start as usize - 1..*end as usize],
         }
     }
 
@@ -203,7 +243,7 @@ impl Expr {
             Self::Call(..) => "Call",
             Self::Single(_) => "Single",
             Self::Concat(..) => "Concat",
-            Self::Switch { .. } => "Switch",
+            Self::Switch(..) => "Switch",
             Self::If(_) => "If",
             Self::Let(_) => "Let",
             Self::DoWhile(..) => "DoWhile",

@@ -53,6 +53,8 @@ const MAX_UNDERLINED: usize = 72;
 pub struct Builder<'s> {
     pub(super) ast: Ast,
     pub(super) is_strict: bool,
+    /// The text is that of a judgment, where `Arg` needs no type.
+    pub(super) is_state: bool,
     lists: Arena<Cons<'s>>,
     file: &'s SourceFile,
     max_source_bytes: usize,
@@ -77,7 +79,10 @@ impl<'s> Build<'s> for Builder<'s> {
             return Err(error.at(name.span, "again here").at(first.span, "first here"));
         }
         match term.item {
-            Item::Expr(e) => _ = self.ast.names.entry(e).or_insert_with(|| name.text.into()),
+            Item::Expr(e) => {
+                self.ast.names.entry(e).or_insert_with(|| name.text.into());
+                self.ast.definitions.insert(name.text.into(), e);
+            }
             Item::Function(f) => _ = self.ast.functions[f].name.get_or_insert_with(|| name.text.into()),
             _ => {}
         }
@@ -111,6 +116,7 @@ impl<'s> Builder<'s> {
         Self {
             ast: Ast::default(),
             is_strict: options.strict,
+            is_state: options.state.is_some(),
             lists: Arena::new(),
             file,
             max_source_bytes,

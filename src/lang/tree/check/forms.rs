@@ -1,10 +1,10 @@
 //! Each constructor, in Figure 1's spelling and in eggcc's.
 
 use super::builder::{Builder, Item, Operand};
+use super::hints;
 use crate::lang::tree::ast::types::{BOOL, INT, NIL, Type, TypeId};
-use crate::lang::tree::ast::{Assumption, Callee, Expr, ExprId, Function, Order};
+use crate::lang::tree::ast::{Assumption, Branches, Callee, Expr, ExprId, Function, Order};
 use crate::lang::tree::syntax::{Build, Word};
-use crate::source::arena::{id_at, index_of};
 use crate::source::text::{clipped, one_of};
 use crate::source::{Diagnostic, Span};
 
@@ -85,6 +85,7 @@ impl<'s> Builder<'s> {
             ("InIf", [Truth(_), E(_)]) => return Ok(Item::Assumption(Assumption::If)),
 
             ("Arg", &[T(t)] | &[Item::Scope, T(t)]) => Expr::Arg(t),
+            ("Arg", []) if self.is_state => Expr::Arg(NIL),
             ("Int", &[Number(n)]) => Expr::Int(n),
             ("Bool", &[Truth(b)]) => Expr::Bool(b),
             ("Const", &[E(e)] | &[E(e), T(_)]) if matches!(self.ast[e], Expr::Int(_) | Expr::Bool(_)) => {
@@ -103,7 +104,7 @@ impl<'s> Builder<'s> {
             ("Switch", &[E(k), ..]) => self.switch(k, &all[1..], span)?,
             ("If", &[E(c), E(t), E(e)]) => Expr::If([c, t, e]),
             ("Let", &[E(i), E(o)]) => Expr::Let([i, o]),
-            ("DoWhile", &[E(e_in), E(e_pred_out)]) => self.do_while(e_in, e_pred_out, span),
+            ("DoWhile", &[E(e_in), E(e_pred_out)]) => Expr::DoWhile([e_in, e_pred_out]),
             // The figure has the assumption first, and the rule has it last.
             ("Assume" | "InContext", &[Item::Assumption(a), E(e)] | &[E(e), Item::Assumption(a)]) => Expr::Assume(a, e),
             (name, items) => match (OPERATORS.iter().find(|(each, _)| *each == name), items) {
@@ -117,7 +118,7 @@ impl<'s> Builder<'s> {
             Some(what) => {
                 Err(Diagnostic::error(format!("{what} is not in Figure 1, so --strict excludes it")).at(span, ""))
             }
-            None => Ok(E(self.ast.exprs.alloc(expr, span))),
+            None => Ok(E(self.ast.add(expr, span))),
         }
     }
 
@@ -147,16 +148,9 @@ impl<'s> Builder<'s> {
         Item::Function(id)
     }
 
-    /// Adds `DoWhile Arg e_pred_out` too, which is its own later round. Its `Arg` stands where the input does.
-    fn do_while(&mut self, e_in: ExprId, e_pred_out: ExprId, span: Span) -> Expr {
-        let arg = self.ast.exprs.alloc(Expr::Arg(NIL), self.ast.span(e_in));
-        let later = self.ast.exprs.alloc(Expr::DoWhile([arg, e_pred_out], id_at(index_of(arg) + 1)), span);
-        Expr::DoWhile([e_in, e_pred_out], later)
-    }
-
     fn switch(&mut self, k: ExprId, branches: &[Operand<'s>], span: Span) -> Result<Expr, Diagnostic> {
-        let start = self.ast.switches.len() as u32;
         self.ast.switches.push(k);
+        let start = self.ast.switches.len() as u32;
         for branch in branches {
             let Item::Expr(e) = branch.item else { return Err(branch.item.misplaced("an expression", branch.span)) };
             self.ast.switches.push(e);
@@ -164,7 +158,7 @@ impl<'s> Builder<'s> {
         if self.is_too_large() {
             return Err(Diagnostic::error("limit reached: the program's switches have too many branches").at(span, ""));
         }
-        Ok(Expr::Switch { start, end: self.ast.switches.len() as u32 })
+        Ok(Expr::Switch(k, Branches { start, end: self.ast.switches.len() as u32 }))
     }
 
     /// Says why no constructor fits.
@@ -175,32 +169,29 @@ impl<'s> Builder<'s> {
             Item::Binary(_) => (name, &["expr expr"][..]),
             _ => (name, &["expr"][..]),
         });
-        let mut known = USAGE.iter().copied().chain(operators);
+        let known = USAGE.iter().copied().chain(operators);
         let Some((_, usages)) = known.clone().find(|(known, _)| *known == head.text) else {
-            let error = Diagnostic::error(format!("syntax error: `{name}` is no constructor")).at(head.span, "");
-            return match known.find(|(known, _)| known.eq_ignore_ascii_case(head.text)) {
-                _ if self.is_defined(head.text) => error.help("a name that `let` defines takes no parentheses"),
-                Some((known, _)) => error.help(format!("it is spelled `{known}`")),
-                None if matches!(head.text, "LessEq" | "GreaterEq" | "Free" | "StateT") => {
-                    error.help("it belongs to a later version of eggcc's IR than the one that the rules describe")
-                }
-                None if span == head.span => {
-                    Diagnostic::error(format!("`{name}` is not defined")).at(span, "no `let` before this defines it")
-                }
-                None => error,
+            let is_alone = span == head.span;
+            let hint = if self.is_defined(head.text) {
+                Some("a name that `let` defines takes no parentheses; `(Call f e)` calls a function".to_owned())
+            } else if matches!(head.text, "LessEq" | "GreaterEq" | "Free" | "StateT") {
+                Some("it belongs to a later version of eggcc's IR than the one that the rules describe".to_owned())
+            } else {
+                hints::for_unknown(head.text, is_alone, known.map(|(name, _)| name))
             };
+            let error = if is_alone {
+                Diagnostic::error(format!("`{name}` is not defined")).at(span, "no `let` before this defines it")
+            } else {
+                Diagnostic::error(format!("syntax error: `{name}` is no constructor")).at(head.span, "")
+            };
+            return Diagnostic { help: hint.map(Box::from), ..error };
         };
         let spelled = |usage: &&str| format!("`({})`", format!("{name} {usage}").trim_end());
         let usages = one_of(&usages.iter().map(spelled).collect::<Vec<_>>());
         let sorts: Vec<&str> = all.iter().take(MAX_OPERANDS + 1).map(|operand| operand.item.sort()).collect();
         let found = if sorts.is_empty() { "no operands".to_owned() } else { sorts.join(", ") };
         let error = Diagnostic::error(format!("syntax error: expected {usages}")).at(span, format!("this has {found}"));
-        let hint = all.iter().find_map(|operand| match operand.item {
-            Item::Number(n) if !usages.contains("number") => Some(format!("as an expression, {n} is `(Int {n})`")),
-            Item::Truth(b) if usages.contains("expr") => Some(format!("as an expression, {b} is `(Bool {b})`")),
-            _ => None,
-        });
-        hint.into_iter().fold(error, Diagnostic::help)
+        Diagnostic { help: hints::for_operands(head.text, all).map(Box::from), ..error }
     }
 }
 

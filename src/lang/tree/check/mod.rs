@@ -2,6 +2,7 @@
 
 mod builder;
 mod forms;
+mod hints;
 mod typing;
 
 use super::ast::{Ast, Callee, Expr, Root};
@@ -9,12 +10,11 @@ use super::syntax;
 use crate::machine::Request;
 use crate::source::arena::index_of;
 use crate::source::text::clipped;
-use crate::source::{Diagnostic, Rejection, Sources};
+use crate::source::{Diagnostic, Rejection, SourceFile, Sources};
 use builder::Builder;
 
 /// Only `semrun check` applies the typing rules.
-pub fn program(sources: &Sources, request: &Request<'_>) -> Result<(Ast, Root), Rejection> {
-    let file = &sources.files()[0];
+pub fn program(file: &SourceFile, sources: &Sources, request: &Request<'_>) -> Result<(Ast, Root), Rejection> {
     let mut builder = Builder::new(file, sources.max_bytes(), request.options);
     let last = syntax::parse(file, &mut builder)?;
     let (ast, root) = builder.finish(last)?;
@@ -35,8 +35,16 @@ fn undefined_functions(ast: &Ast, is_reachable: &[bool]) -> Vec<Diagnostic> {
             && is_reachable[index_of(e)]
             && ast.function(callee).is_none()
         {
-            let name = clipped(&ast.function_names[index_of(name)], 80);
-            errors.push(Diagnostic::error(format!("there is no function \"{name}\"")).at(ast.span(e), "called here"));
+            let name = &ast.function_names[index_of(name)];
+            let mut error = Diagnostic::error(format!("there is no function \"{}\"", clipped(name, 80)));
+            // Only the first error gets this search, so that many do not take quadratic time.
+            let mut defined = ast.functions.values().filter_map(|function| function.name.as_deref());
+            if errors.is_empty()
+                && let Some(meant) = defined.find(|meant| hints::is_one_slip_from(name, meant))
+            {
+                error = error.help(format!("did you mean \"{}\"?", clipped(meant, 80)));
+            }
+            errors.push(error.at(ast.span(e), "called here"));
         }
     }
     errors

@@ -139,10 +139,9 @@ impl Checker<'_> {
             Expr::Single(e) => self.element(e, "the operand of Single").map(|t| self.types.id(Type::Cons(t, NIL))),
             // See `concat`.
             Expr::Concat(..) => None,
-            Expr::Switch { .. } => {
-                let operands = ast.operands(whole);
-                self.expect(operands[0], Some(INT), || "the index of Switch".into());
-                self.branches(whole, &operands[1..])
+            Expr::Switch(k, branches) => {
+                self.expect(k, Some(INT), || "the index of Switch".into());
+                self.branches(whole, &ast[branches])
             }
             Expr::If([c, t, e]) => {
                 self.expect(c, Some(BOOL), || "the condition of If".into());
@@ -153,7 +152,7 @@ impl Checker<'_> {
                 self.bind(o, input);
                 self.type_of(o)
             }
-            Expr::DoWhile([e_in, e_pred_out], _) => {
+            Expr::DoWhile([e_in, e_pred_out]) => {
                 let input = self.is_tuple(e_in, "the input of DoWhile").then(|| self.type_of(e_in))??;
                 self.bind(e_pred_out, Some(input));
                 let body = self.types.id(Type::Cons(BOOL, input));

@@ -9,12 +9,13 @@ use crate::source::text::clipped;
 pub struct Argument {
     pub value: Value,
     pub tuples: Tuples,
+    pub is_given: bool,
 }
 
 impl Argument {
     pub fn new(given: &[String]) -> Result<Self, Diagnostic> {
         let message = match given {
-            [] => return Ok(Self { value: Value::EMPTY, tuples: Tuples::default() }),
+            [] => return Ok(Self { value: Value::EMPTY, tuples: Tuples::default(), is_given: false }),
             [text] => match Self::parse(text) {
                 Some(argument) => return Ok(argument),
                 None => format!("--arg '{}' is not a value", clipped(text, 80)),
@@ -25,7 +26,7 @@ impl Argument {
             .help("write a 64-bit integer, true, false, or a tuple such as --arg '[1, true]'"))
     }
 
-    fn parse(text: &str) -> Option<Self> {
+    pub fn parse(text: &str) -> Option<Self> {
         let mut tuples = Tuples::default();
         let mut values: Vec<Value> = Vec::new();
         // Where the elements of each open tuple start in `values`.
@@ -39,8 +40,8 @@ impl Argument {
             let (word, after) = rest.split_at(rest.find([',', ']']).unwrap_or(rest.len()));
             match word.trim_end() {
                 "" if after.starts_with(']') && open.last() == Some(&values.len()) => {}
-                "true" | "True" => values.push(true.into()),
-                "false" | "False" => values.push(false.into()),
+                "true" | "True" | "⊤" => values.push(true.into()),
+                "false" | "False" | "⊥" => values.push(false.into()),
                 number => values.push(number.parse::<i64>().ok()?.into()),
             }
             rest = after;
@@ -50,7 +51,7 @@ impl Argument {
                 rest = after.trim_start();
             }
             if open.is_empty() {
-                return rest.is_empty().then_some(Self { value: values[0], tuples });
+                return rest.is_empty().then_some(Self { value: values[0], tuples, is_given: true });
             }
             rest = rest.strip_prefix(',')?.trim_start();
         }

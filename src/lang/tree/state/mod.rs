@@ -33,6 +33,7 @@ pub struct Program {
 #[derive(Clone, Copy, Debug)]
 pub struct PrintedForms {
     pub switch: bool,
+    pub do_while_false: bool,
     pub do_while_true: bool,
 }
 

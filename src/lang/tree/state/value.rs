@@ -51,6 +51,8 @@ const POINTER: NonZeroU64 = NonZeroU64::new(3).unwrap();
 const TUPLE: NonZeroU64 = NonZeroU64::new(4).unwrap();
 
 impl Value {
+    pub const TRUE: Self = Self { head: BOOL, word: 1 };
+    pub const FALSE: Self = Self { head: BOOL, word: 0 };
     /// `[]`.
     pub const EMPTY: Self = Self { head: TUPLE, word: 0 };
 

@@ -30,6 +30,13 @@ pub trait Derivation {
 
     /// `L ++ v`.
     fn print(&mut self, v: Value) -> Result<(), Self::Pending>;
+
+    /// None of a term's rules applies, and this one came nearest.
+    #[inline(always)]
+    fn stuck(&mut self, nearest: Rule, unmet: Unmet) -> Result<Value, Self::Pending> {
+        self.by(nearest);
+        Err(unmet.into())
+    }
 }
 
 /// The premise or side condition that fails. A `name` is the rule's metavariable.
@@ -39,7 +46,7 @@ pub enum Unmet {
     NoBranch { i: i64, first: i64, count: usize },
     OutOfBounds { name: &'static str, p: Pointer },
     Unwritten(Pointer),
-    LoopResult { alpha1: Value, result: Value, pred: Option<bool> },
+    LoopResult { alpha1: Value, result: Value },
     NoElement { i: i64, tuple: Tuple },
     NegativeSize(i64),
     ZeroDivisor { v1: i64 },

@@ -13,7 +13,11 @@ pub use stepper::Pending;
 
 use super::ast::{Expr, ExprId, Order};
 use super::rules::Rule;
-use super::state::{Pointer, Program, Sigma, Tuple, Value};
+use super::state::{Pointer, Program, Tuple, Tuples, Value};
+
+/// ⊤ and ⊥.
+const TRUE: Value = Value::TRUE;
+const FALSE: Value = Value::FALSE;
 
 /// Derives ⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩, and gives v. `expr` is the term that `e` stands for.
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -32,26 +36,27 @@ pub fn derive<D: Derivation>(
             let v2 = d.premise(e2, alpha)?;
             Value::from(v1.int("v₁")?.wrapping_add(v2.int("v₂")?))
         }
-        Expr::If([c, t, e]) => {
-            let c = d.premise(c, alpha)?;
-            if c.v != Value::from(false) {
+        Expr::If([c, t, e]) => match d.premise(c, alpha)? {
+            Premise { v: TRUE, .. } => {
                 d.by(Rule::IfTrue);
-                c.bool("the value of c")?;
                 d.premise(t, alpha)?.v
-            } else {
+            }
+            Premise { v: FALSE, .. } => {
                 d.by(Rule::IfFalse);
                 d.premise(e, alpha)?.v
             }
-        }
-        Expr::Switch { .. } => {
+            premise => {
+                d.stuck(Rule::IfTrue, Unmet::WrongKind { name: "the value of c", wanted: "true or false", premise })?
+            }
+        },
+        Expr::Switch(k, branches) => {
             d.by(Rule::Switch);
-            let k = ast.operands(e)[0];
-            let branches = &ast.operands(e)[1..];
             let i = d.premise(k, alpha)?.int("i")?;
             let first = if program.as_printed.switch { 1 } else { 0 };
-            let e_i = usize::try_from(i.wrapping_sub(first)).ok().and_then(|index| branches.get(index));
-            let e_i = e_i.ok_or(Unmet::NoBranch { i, first, count: branches.len() })?;
-            d.premise(*e_i, alpha)?.v
+            match ast[branches].get(usize::try_from(i.wrapping_sub(first)).unwrap_or(usize::MAX)) {
+                Some(&e_i) => d.premise(e_i, alpha)?.v,
+                None => Err(Unmet::NoBranch { i, first, count: ast[branches].len() })?,
+            }
         }
         Expr::Assume(_, e) => {
             d.by(Rule::Assume);
@@ -95,19 +100,25 @@ pub fn derive<D: Derivation>(
             let v2 = d.premise(e2, alpha)?;
             concat(v1.tuple("v₁")?, v2.tuple("v₂")?, d)?
         }
-        Expr::DoWhile([e_in, e_pred_out], do_while_arg) => {
+        Expr::DoWhile([e_in, e_pred_out]) => {
             let alpha1 = d.premise(e_in, alpha)?.v;
             let result = d.premise(e_pred_out, alpha1)?.v;
-            let (pred, out) = pred_and_out(d.sigma(), alpha1, result);
-            let malformed = Unmet::LoopResult { alpha1, result, pred };
-            if pred != Some(true) {
-                d.by(Rule::DoWhileFalse);
-                out.ok_or(malformed)?
-            } else {
-                d.by(Rule::DoWhileTrue);
-                let alpha2 = out.ok_or(malformed)?;
-                let rest = if program.as_printed.do_while_true { e } else { do_while_arg };
-                d.continue_as(rest, alpha2)?
+            let is_flat = alpha1.tuple().is_some() && !program.as_printed.do_while_false;
+            let tuples = &d.sigma().tuples;
+            match if is_flat { unflattened(tuples, result) } else { pair(tuples, result) } {
+                Some([FALSE, v]) => {
+                    d.by(Rule::DoWhileFalse);
+                    v
+                }
+                Some([TRUE, alpha2]) => {
+                    d.by(Rule::DoWhileTrue);
+                    let input = if program.as_printed.do_while_true { e_in } else { ast.arg_in_place_of(e) };
+                    d.continue_as(ast.do_while(e, [input, e_pred_out]), alpha2)?
+                }
+                _ if result.tuple().and_then(|result| tuples.get(result, 0)) == Some(TRUE) => {
+                    d.stuck(Rule::DoWhileTrue, Unmet::LoopResult { alpha1, result })?
+                }
+                _ => d.stuck(Rule::DoWhileFalse, Unmet::LoopResult { alpha1, result })?,
             }
         }
 
@@ -233,19 +244,19 @@ fn concat<D: Derivation>(v1: Tuple, v2: Tuple, d: &mut D) -> Result<Value, D::Pe
     Ok(d.sigma_mut()?.tuples.concat(v1, v2)?.into())
 }
 
-/// Reads the result of a loop's body as `[pred, v]`, as far as it has that form.
-///
-/// Where α′ is a tuple, eggcc's flat `[pred, o₁, …, oₙ]` means v = `[o₁, …, oₙ]`, unless o₁ is itself the one tuple left.
+/// `[pred, v]`.
 #[inline(always)]
-fn pred_and_out(sigma: &Sigma, alpha1: Value, result: Value) -> (Option<bool>, Option<Value>) {
-    let Some(result) = result.tuple() else { return (None, None) };
-    let elements = sigma.tuples.elements(result);
-    let Some(pred) = elements.first().and_then(|pred| pred.bool()) else { return (None, None) };
-    let is_flat = alpha1.tuple().is_some();
-    let out = match elements {
-        &[_, v] if !is_flat || v.tuple().is_some() => Some(v),
-        _ if is_flat => Some(Tuple { start: result.start + 1, len: result.len - 1 }.into()),
-        _ => None,
-    };
-    (Some(pred), out)
+fn pair(tuples: &Tuples, result: Value) -> Option<[Value; 2]> {
+    tuples.elements(result.tuple()?).try_into().ok()
+}
+
+/// eggcc's flat `[pred, o₁, …, oₙ]` as `[pred, [o₁, …, oₙ]]`, unless o₁ is itself the one tuple left.
+#[inline(always)]
+fn unflattened(tuples: &Tuples, result: Value) -> Option<[Value; 2]> {
+    let result = result.tuple()?;
+    match *tuples.elements(result) {
+        [pred, v] if v.tuple().is_some() => Some([pred, v]),
+        [pred, ..] => Some([pred, Tuple { start: result.start + 1, len: result.len - 1 }.into()]),
+        [] => None,
+    }
 }

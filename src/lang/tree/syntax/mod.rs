@@ -1,5 +1,6 @@
 //! S-expressions. What their words mean is left to a [`Build`].
 
+mod hints;
 mod lexer;
 
 use std::ops::Range;
@@ -54,7 +55,11 @@ pub trait Build<'s> {
 /// Gives the term that follows the `let`s, if there is one.
 pub fn parse<'s, B: Build<'s>>(file: &'s SourceFile, builder: &mut B) -> Result<Option<B::Term>, Rejection> {
     let mut parentheses = Parentheses::default();
-    let tokens = tokens(file).map(|token| token.and_then(|token| parentheses.count(token)));
+    let mut is_lexed = true;
+    let tokens = tokens(file).map(|token| {
+        is_lexed = token.is_ok();
+        parentheses.count(token?)
+    });
     let parsed = grammar::FileParser::new().parse(builder, tokens);
     match (parsed, parentheses.too_deep, parentheses.open.last()) {
         (Ok(root), ..) => Ok(root),
@@ -63,7 +68,8 @@ pub fn parse<'s, B: Build<'s>>(file: &'s SourceFile, builder: &mut B) -> Result<
         (Err(error @ ParseError::UnrecognizedEof { .. }), _, Some(&open)) => {
             Err(parse_error(file, error, PHRASES).at(open, "this is never closed").into())
         }
-        (Err(error), ..) => Err(parse_error(file, error, PHRASES).into()),
+        (Err(ParseError::User { error }), ..) if is_lexed => Err(error.into()),
+        (Err(error), ..) => Err(hints::with_hint(parse_error(file, error, PHRASES), file).into()),
     }
 }
 

@@ -57,6 +57,11 @@ fn first_beginning(state: &State<'_>) -> usize {
     first
 }
 
+/// The outermost judgment that begins with the next step, or else the one that it works on.
+pub fn next<'s>(state: &'s State<'_>) -> &'s Judgment {
+    state.open.get(first_beginning(state)).unwrap_or(state.top())
+}
+
 /// The judgment that the last step concluded, or else the one that is worked on next. The σ that a judgment began in
 /// is not kept, so once it has premises that stands as a letter.
 pub fn state(state: &State<'_>, concluded: Option<Concluded>, view: &mut View) {
@@ -64,8 +69,7 @@ pub fn state(state: &State<'_>, concluded: Option<Concluded>, view: &mut View) {
         (Some(concluded), _) => (concluded, Effect::of(state, &concluded)),
         (None, Some(v)) => (Concluded { judgment: state.open[0], v, parent: 0 }, Effect::None),
         (None, None) => {
-            let judgment = state.open.get(first_beginning(state)).unwrap_or(state.top());
-            view.mark(Role::Redex, |view| write_left(state, judgment, view));
+            view.mark(Role::Redex, |view| write_left(state, next(state), view));
             view.column();
             return view.put(" ⇓ ?");
         }

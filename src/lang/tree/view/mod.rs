@@ -6,5 +6,6 @@ mod sigma;
 mod stuck;
 mod term;
 
-pub use sigma::conditions;
+pub use sigma::{Effect, conditions, numbered_sigma, sigma};
 pub use stuck::stuck;
+pub use term::term;

@@ -95,7 +95,7 @@ fn gave_alpha(state: &State<'_>, concluded: &Concluded) -> bool {
         _ if concluded.parent == 0 || parent.premises[1].is_some() => false,
         Expr::Let(_) | Expr::Call(..) => true,
         // The `Arg` of a later round only passes α on.
-        Expr::DoWhile(_, later) => parent.e != later,
+        Expr::DoWhile([input, _]) => input != state.program.ast.arg_in_place_of(parent.e),
         _ => false,
     }
 }

@@ -48,7 +48,7 @@ pub fn conditions(state: &State<'_>) -> Vec<String> {
 }
 
 /// `σ₃`: the state after three effects.
-fn numbered_sigma(state: &State<'_>, view: &mut View) {
+pub fn numbered_sigma(state: &State<'_>, view: &mut View) {
     view.put("σ");
     for digit in itoa::Buffer::new().format(state.sigma.changes).bytes() {
         view.put(["₀", "₁", "₂", "₃", "₄", "₅", "₆", "₇", "₈", "₉"][usize::from(digit - b'0')]);

@@ -1,11 +1,23 @@
 //! Why no rule applies, worked out after the fact.
 
+use crate::lang::tree::ast::{Expr, ExprId};
 use crate::lang::tree::state::{Kind, State, Value, text};
 use crate::lang::tree::step::{Pending, Unmet};
 use crate::machine::Stuck;
 use crate::source::text::counted;
 
 pub fn stuck(state: &State<'_>) -> Stuck {
+    let mut stuck = explained(state);
+    let judgment = state.top();
+    let is_arg = |&e: &ExprId| matches!(state.program.ast[e], Expr::Arg(_));
+    let takes_arg = state.program.ast.operands(judgment.e).iter().any(is_arg);
+    if takes_arg && !state.program.argument.is_given && judgment.alpha == Value::EMPTY {
+        stuck.help = Some("the argument is [] unless you give one, such as --arg 3 or --arg '[3, true]'".to_owned());
+    }
+    stuck
+}
+
+fn explained(state: &State<'_>) -> Stuck {
     let (Some(rule), Err(Pending::Stuck(unmet))) = state.look_at(state.top()) else {
         unreachable!("only a stuck state is explained");
     };
@@ -43,9 +55,13 @@ pub fn stuck(state: &State<'_>) -> Stuck {
             let found = format!("nothing has been stored at {}", shown(p.into()));
             stuck("M[v] to be defined", &found, "this reads a cell that was never written")
         }
-        Unmet::LoopResult { alpha1, result, pred } => {
+        Unmet::LoopResult { alpha1, result } => {
+            let pred = result.tuple().and_then(|result| state.sigma.tuples.get(result, 0)?.bool());
             let needs = if pred == Some(true) { "the body to give [⊤, α″]" } else { "the body to give [⊥, v]" };
             let help = match pred {
+                Some(_) if state.program.as_printed.do_while_false => {
+                    "as printed, exactly one value follows the truth value; `Single` makes one of a tuple".into()
+                }
                 Some(_) => {
                     format!("the loop's argument {} is no tuple, so exactly one value must follow", shown(alpha1))
                 }

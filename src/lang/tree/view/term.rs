@@ -2,7 +2,7 @@
 //!
 //! A term that is too wide loses its deepest parts first, so that its shape can still be seen.
 
-use crate::lang::tree::ast::{Ast, Expr, ExprId};
+use crate::lang::tree::ast::{Ast, Callee, Expr, ExprId};
 use crate::lang::tree::state::{Program, Width};
 use crate::machine::{Detail, View};
 use crate::source::arena::index_of;
@@ -82,7 +82,19 @@ struct Printer<'a> {
 
 impl Printer<'_> {
     fn term(&self, e: ExprId, room: usize, view: &mut View) {
-        head(self.ast, e, view);
+        match self.ast[e] {
+            // The body of a function without a name is part of the term.
+            Expr::Call(Callee::Function(f), _)
+                if view.detail() == Detail::Full && self.ast.functions[f].name.is_none() =>
+            {
+                view.put("Call (Function ");
+                self.ast.types.write(self.ast.functions[f].input, view);
+                view.put(" ");
+                self.operand(self.ast.functions[f].body, usize::MAX, view);
+                view.put(")");
+            }
+            _ => head(self.ast, e, view),
+        }
         let operands = self.ast.operands(e);
         let end = view.text().len().saturating_add(room.saturating_sub(self.widths[index_of(e)].own.into()));
         for (index, &operand) in operands.iter().enumerate() {
