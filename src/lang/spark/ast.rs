@@ -3,7 +3,7 @@
 pub use super::syntax::names::*;
 pub use super::syntax::tree::*;
 use crate::source::Span;
-use crate::source::arena::ArenaMap;
+use crate::source::arena::index_of;
 
 pub struct Program {
     pub tree: Tree,
@@ -17,7 +17,7 @@ pub struct Program {
 #[derive(Default)]
 pub struct Scoping {
     /// The names that each function uses and does not bind, in its own body or in the functions inside it.
-    pub free: ArenaMap<FunctionId, Box<[Symbol]>>,
+    pub free: Vec<Box<[Symbol]>>,
     /// Every name of the program.
     pub all: Box<[Symbol]>,
     pub binders: Vec<Binder>,
@@ -37,7 +37,7 @@ impl Program {
     /// made it, so any name may be needed.
     #[inline(always)]
     pub fn kept_names(&self, function: FunctionId) -> &[Symbol] {
-        if self.as_printed == 0 { &self.scoping.free[function] } else { &self.scoping.all }
+        if self.as_printed == 0 { &self.scoping.free[index_of(function)] } else { &self.scoping.all }
     }
 
     pub fn function_name(&self, function: FunctionId) -> &str {

@@ -18,7 +18,7 @@ pub fn check(tree: &Tree, root: TermId, options: &Options) -> Result<Scoping, Re
     let mut checker = Checker {
         tree,
         is_strict: options.strict,
-        scoping: Scoping { all, ..Scoping::default() },
+        scoping: Scoping { all, free: vec![Box::default(); tree.functions.len()], ..Scoping::default() },
         errors: Vec::new(),
         nesting: 0,
         loops: 0,
@@ -201,7 +201,7 @@ impl Checker<'_> {
             }
             this.term(function.body)
         })?;
-        self.scoping.free.insert(id, self.open.pop().into_iter().flatten().collect());
+        self.scoping.free[index_of(id)] = self.open.pop().into_iter().flatten().collect();
         self.loops = loops;
         Ok(())
     }

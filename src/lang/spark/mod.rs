@@ -8,6 +8,7 @@ mod rules;
 mod state;
 mod step;
 mod syntax;
+mod threaded;
 mod view;
 
 use ast::Program;

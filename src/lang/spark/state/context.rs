@@ -160,7 +160,7 @@ impl<'p> Context<'p> {
 
     #[inline(always)]
     pub fn top(&self) -> &Level<'p> {
-        self.levels.last().expect("`Top` is never popped")
+        &self.levels[self.levels.len() - 1]
     }
 
     /// A row that has no values yet.

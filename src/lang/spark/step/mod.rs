@@ -12,6 +12,7 @@ mod premises;
 
 pub use definitions::unfold_all;
 use moves::{Fault, STUCK, Step};
+pub use operators::on_words;
 
 use super::ast::Form::{Expression, Statement as AsStatement};
 use super::ast::Term::*;
@@ -26,7 +27,7 @@ use crate::machine::{Halt, Io};
 impl<'p> State<'p> {
     /// Moves the focus by one frame, or, if it is at the redex and `REWRITES` is set, fires the rule that applies.
     #[inline(always)]
-    fn transition<const REWRITES: bool>(&mut self, io: &mut dyn Io) -> Step {
+    pub fn transition<const REWRITES: bool>(&mut self, io: &mut dyn Io) -> Step {
         macro_rules! redex {
             ($($rewrite:tt)*) => { if REWRITES { $($rewrite)* } else { Err(STUCK) } };
         }
@@ -65,7 +66,7 @@ impl<'p> State<'p> {
                     self.rho.bind(x.symbol, v);
                 }
                 let call = state::Call { rho: rho0, closure_rho, closure: f };
-                self.drop_row(vs).push(ECallBody(call)).go_to(function.body).by(Rule::ECall)
+                self.drop_row(vs).push(ECallBody(call)).go_to_body(function.body).by(Rule::ECall)
             },
 
             // Subscript, while and for are in definitions.rs.
@@ -300,7 +301,7 @@ impl<'p> State<'p> {
 
     /// The rules for a redex whose operator or built-in has no value.
     #[cold]
-    fn throw_fault(&mut self, fault: Fault) -> Result<Rule, Halt> {
+    pub fn throw_fault(&mut self, fault: Fault) -> Result<Rule, Halt> {
         let (error, rule) = match fault {
             Fault::Halt(halt) => return Err(halt),
             _ if self.program.is_strict => return Err(Halt::Stuck),
@@ -309,18 +310,6 @@ impl<'p> State<'p> {
         };
         self.pop_and_throw(error);
         Ok(rule)
-    }
-
-    /// Moves the focus to the next redex, and fires its rule.
-    #[inline(always)]
-    fn fire(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
-        loop {
-            match self.transition::<true>(io) {
-                Ok(Some(rule)) => return Ok(rule),
-                Ok(None) => {}
-                Err(fault) => return self.throw_fault(fault),
-            }
-        }
     }
 
     /// Moves the focus to the next redex.
@@ -336,24 +325,14 @@ impl<'p> State<'p> {
             self.pace(self.rho.first_len())?;
             self.bind_guards_as_printed();
         }
-        let rule = self.fire(io)?;
+        let rule = match self.transition::<true>(io) {
+            Ok(rule) => rule.expect("between two steps the focus is at a redex"),
+            Err(fault) => self.throw_fault(fault)?,
+        };
         if let Value(v) = self.focus {
             self.result = v;
         }
         self.refocus();
         Ok(rule)
-    }
-
-    /// Takes up to `fuel` steps with every rule repaired, without stopping at each redex. Gives the fuel that is left.
-    #[inline(never)]
-    pub fn take_steps(&mut self, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-        while fuel > 0 {
-            if let Err(halt) = self.fire(io) {
-                return (fuel, Err(halt));
-            }
-            fuel -= 1;
-        }
-        self.refocus();
-        (0, Ok(()))
     }
 }

@@ -62,6 +62,15 @@ impl<'p> State<'p> {
         }
     }
 
+    /// The same for a term that is mostly a block, and often one of a single statement.
+    #[inline(always)]
+    pub(super) fn go_to_body(&mut self, s: TermId) -> &mut Self {
+        match &self.program.tree[s] {
+            Term::Block(statements) if let [only] = **statements => self.go_to(only),
+            _ => self.go_to(s),
+        }
+    }
+
     /// The S of a rule `…; S → S`, or `skip` where no S follows.
     #[inline(always)]
     pub(super) fn go_to_rest(&mut self) -> &mut Self {
@@ -97,7 +106,7 @@ impl<'p> State<'p> {
         if let Some(x) = x {
             self.rho.bind(x.symbol, v);
         }
-        self.go_to(s).by(rule)
+        self.go_to_body(s).by(rule)
     }
 
     // The context

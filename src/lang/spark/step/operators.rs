@@ -140,7 +140,7 @@ impl State<'_> {
 
 /// The result, if it needs no store and is no error.
 #[inline(always)]
-fn on_words(op: BinaryOp, a: i64, b: i64) -> Option<Value> {
+pub fn on_words(op: BinaryOp, a: i64, b: i64) -> Option<Value> {
     use BinaryOp::*;
     Some(match op {
         Add => Value::Int(a.checked_add(b)?),

@@ -72,7 +72,8 @@ impl State<'_> {
         let Closure { function, ref bindings } = self.store[f];
         let kept = self.program.kept_names(function);
         for (&x, &binding) in kept.iter().zip(bindings) {
-            if self.rho.get(x) != binding {
+            // Mostly the caller has the same location for it.
+            if !matches!((self.rho.get(x), binding), (Value::Variable(a), Value::Variable(b)) if a == b) {
                 self.rho.bind(x, binding);
             }
         }

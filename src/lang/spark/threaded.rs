@@ -1,0 +1,120 @@
+//! Takes steps that nobody watches. It exists only for speed, and leaves the state that so many single steps would.
+
+use super::ast::{BinaryOp, Term, TermId};
+use super::state::{Control, State, Value};
+use super::step::on_words;
+use crate::machine::{Halt, Io};
+
+/// How deep the arithmetic may nest that is worked out at once.
+const MAX_DEPTH: u32 = 4;
+/// How many arguments are worked out at once.
+const MAX_ARGUMENTS: usize = 7;
+/// More steps than any shortcut takes.
+const MAX_STEPS: u64 = (1 + MAX_ARGUMENTS as u64) * (2 << MAX_DEPTH);
+
+impl State<'_> {
+    /// Takes up to `fuel` steps with every rule repaired. Gives the fuel that is left.
+    #[inline(never)]
+    pub fn take_steps(&mut self, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        // Each use is a copy of the rules, of which the compiler keeps the arms for that kind of focus.
+        macro_rules! transition {
+            ($run:lifetime) => {
+                match self.transition::<true>(io) {
+                    Ok(None) => {}
+                    Ok(Some(_)) => {
+                        fuel -= 1;
+                        if fuel <= MAX_STEPS {
+                            break $run;
+                        }
+                    }
+                    Err(fault) => match self.throw_fault(fault) {
+                        Ok(_) => {
+                            fuel -= 1;
+                            continue $run;
+                        }
+                        Err(halt) => return (fuel, Err(halt)),
+                    },
+                }
+            };
+        }
+        'run: while fuel > MAX_STEPS {
+            while let Control::Source(term) = self.focus {
+                if let Some(steps) = self.take_shortcut(term) {
+                    fuel -= steps;
+                    if fuel <= MAX_STEPS {
+                        break 'run;
+                    }
+                    break;
+                }
+                self.focus = Control::Source(term);
+                transition!('run);
+            }
+            if let Control::CallWith(_) = self.focus {
+                transition!('run);
+            }
+            while let Control::Value(_) = self.focus {
+                transition!('run);
+            }
+            if !matches!(self.focus, Control::Source(_) | Control::Value(_) | Control::CallWith(_)) {
+                transition!('run);
+            }
+        }
+        self.refocus();
+        while fuel > 0 {
+            if let Err(halt) = self.take_step(io) {
+                return (fuel, Err(halt));
+            }
+            fuel -= 1;
+        }
+        (0, Ok(()))
+    }
+
+    /// Works out the term in focus if it is an `operand`, or the parts of a call if they all are. Gives the steps.
+    #[inline(always)]
+    fn take_shortcut(&mut self, term: &Term) -> Option<u64> {
+        let mut steps = 0;
+        match term {
+            Term::Variable(_) | Term::Binary(..) => {
+                self.focus = Control::Value(self.operand(term, MAX_DEPTH, &mut steps)?)
+            }
+            Term::Call(f, arguments) if arguments.len() <= MAX_ARGUMENTS => {
+                let tree = &self.program.tree;
+                let row = self.context.new_row();
+                let f = self.operand(&tree[*f], 0, &mut steps)?;
+                self.context.values.push(f);
+                for &e in arguments {
+                    let Some(v) = self.operand(&tree[e], MAX_DEPTH, &mut steps) else {
+                        self.context.values.truncate(row.0 as usize);
+                        return None;
+                    };
+                    self.context.values.push(v);
+                }
+                self.focus = Control::CallWith(row);
+            }
+            _ => return None,
+        }
+        Some(steps)
+    }
+
+    /// The value of a name, or of arithmetic on names and small integers, which changes nothing and needs no frames.
+    /// Adds the steps that it takes.
+    #[inline(always)]
+    fn operand(&self, term: &Term, depth: u32, steps: &mut u64) -> Option<Value> {
+        match *term {
+            Term::Int(i) => Some(Value::Int(i)),
+            Term::Variable(x) => {
+                *steps += 1;
+                self.store.read(self.rho.get(x))
+            }
+            Term::Binary(op, e1, e2) if depth > 0 => self.operation(op, e1, e2, depth - 1, steps),
+            _ => None,
+        }
+    }
+
+    fn operation(&self, op: BinaryOp, e1: TermId, e2: TermId, depth: u32, steps: &mut u64) -> Option<Value> {
+        let Value::Int(a) = self.operand(&self.program.tree[e1], depth, steps)? else { return None };
+        let Value::Int(b) = self.operand(&self.program.tree[e2], depth, steps)? else { return None };
+        *steps += 1;
+        on_words(op, a, b)
+    }
+}
