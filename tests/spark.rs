@@ -124,7 +124,10 @@ fn as_printed_a_failed_match_goes_past_calls_and_handlers_to_the_nearest_fallbac
     let text = "fn f() do try do match 1 case 2 => 3 end end catch _ do print(0) end end; 1 + (try -f() else 4)";
     let lines = spark(text, &["--as-printed", "--trace", "--full", "--format", "json"]).json_lines();
     let [.., failed, caught, _, end] = &lines[..] else { panic!("{lines:?}") };
-    assert_eq!(failed["state"]["term"], "1 + ⟦try -f{try do error(MatchFailure) end catch _ do print(0) end} else 4⟧");
+    assert_eq!(
+        failed["state"]["term"],
+        "1 + ⟦try -call(try do error(<MatchFailure>) end catch _ do print(0) end) else 4⟧"
+    );
     assert_eq!((&caught["rule"], &caught["via"]), (&json!("E-TryElseThrow"), &json!(["E-BinaryOpRight"])));
     assert_eq!(end["value"], "5");
 }
@@ -143,6 +146,132 @@ fn a_trace_marks_the_redex_and_what_changed() {
     assert_eq!(lines[2]["changed"], json!(["xs ↦ ℓ1", "ℓ1 ↦ @1", "ℓ1 ↦ var"]));
     assert_eq!(lines[3]["state"]["term"], "@1[0] = ⟦2 + 3⟧; xs");
     assert_eq!(lines[5]["changed"], json!(["@1 ↦ [5]"]));
+}
+
+/// The terms of a run under `--full`, from the first state on.
+fn terms(text: &str) -> Vec<String> {
+    let lines = spark(text, &["--trace", "--full", "--format", "json"]).json_lines();
+    lines.iter().filter_map(|line| Some(line["state"]["term"].as_str()?.replace(['⟦', '⟧'], ""))).collect()
+}
+
+#[test]
+fn a_full_state_has_each_environment_that_the_run_goes_back_to() {
+    assert_eq!(terms("let x = 1; if true do let x = 2 end; x")[2], "{let x = 2}{x ↦ ℓ1}; x");
+    assert_eq!(terms("let x = 1; skip; let x = 2; x")[2], "let x = 2; x");
+    assert_eq!(terms("do let x = 1; x end")[1], "do {x}{} end");
+    assert_eq!(terms("let y = 1; (fn(n) do n end)(2)")[3], "call({y ↦ ℓ1}, n)");
+    assert_eq!(terms("while true do break end")[1], "({break}{}; while true do break end)");
+    assert_eq!(terms("if true do 1 end")[1], "{1;}{}");
+}
+
+#[test]
+fn a_full_state_tells_closures_apart_and_values_from_expressions() {
+    let closures = "fn mk(n) do fn() do n end end; const a = mk(1); const b = mk(2); 0";
+    let shown = ["ℓ2 ↦ <fn#2() do n end, {n ↦ 1}>", "ℓ3 ↦ <fn#3() do n end, {n ↦ 2}>"];
+    spark(closures, &["--trace", "--full"]).shows(&shown);
+    spark("let x = 1; (fn(r) do r end)(&x)", &["--trace", "--full"]).shows(&["{r ↦ <ℓ1>}"]);
+    assert_eq!(terms("-3"), ["-(3)", "-3"]);
+    assert_eq!(terms("0 ..< 3"), ["0 ..< 3", "<0..<3>"]);
+    assert_eq!(terms("MatchFailure"), ["MatchFailure", "<MatchFailure>"]);
+    assert_eq!(terms("let x = 1; &(if true then x else x)")[2], "&(x)");
+}
+
+#[test]
+fn a_guard_sees_x_only_in_the_premise() {
+    spark("match 2 as x case 1 => 0 case if x > 1 => x end", &["--derivation", "--full"]).shows(&[
+        "→ ⟨{}, {}, {}, match 2 as x case if x > 1 => x end⟩",
+        "⟨{x ↦ 2}, {}, {}, ⟦2 > 1⟧⟩ → ⟨{x ↦ 2}, {}, {}, true⟩",
+    ]);
+}
+
+#[test]
+fn the_derivation_of_a_deep_step_leaves_out_its_middle() {
+    let ran = spark("fn f(n) do if n == 0 then 0 else 1 + f(n - 1) end; f(30)", &["--derivation"]);
+    ran.exits(0).shows(&["levels left out"]);
+    assert!(ran.stdout.split("\n\n").all(|tree| tree.lines().count() < 50));
+}
+
+#[test]
+fn each_repair_runs_as_printed_by_itself() {
+    let cases = [
+        ("ST-ScopeExit", "do let x = 2 end"),
+        ("ST-IfTrue", "if true do let x = 2 end"),
+        ("ST-IfFalse", "if false do else let x = 2 end"),
+        ("E-Call", "(fn(x) do end)(2)"),
+        ("E-MatchCase", "match 2 as x case 2 => 0 end"),
+        ("E-MatchIfStep", "try match 2 as x case if x < 0 => 0 end else 0"),
+        ("E-MatchIfTrue", "match 2 as x case if true => 0 end"),
+        ("ST-MatchCase", "match 2 as x case 2 do end end"),
+        ("ST-MatchIfStep", "match 2 as x case if x < 0 do end end"),
+        ("ST-MatchIfTrue", "match 2 as x case if true do end end"),
+        ("ST-TryCatchNoThrow", "try do let x = 2 end"),
+        ("ST-TryCatchThrow", "try do throw 2 end catch Int as x do end"),
+    ];
+    for (printed, _) in cases {
+        // Each case binds a name of its own, which outlives it only if its rule runs as printed.
+        let bodies = cases.iter().enumerate().map(|(index, (_, text))| text.replace('x', &format!("x{index}")));
+        let names: Vec<_> = (0..cases.len()).map(|index| format!("x{index}")).collect();
+        let declarations = names.iter().map(|name| format!("let {name} = 1"));
+        let text = declarations.chain(bodies).chain([format!("print({})", names.join(", "))]).collect::<Vec<_>>();
+        let expected = cases.map(|(rule, _)| if rule == printed { "2" } else { "1" }).join(" ");
+        spark(&text.join("\n"), &[&format!("--as-printed={printed}")]).prints(&(expected + "\n")).says_nothing();
+    }
+    spark("1", &["--as-printed=ST-SeqSkip"]).exits(0).says(&["ST-SeqSkip cannot run as printed"]);
+}
+
+#[test]
+fn as_printed_a_long_loop_takes_no_more_memory() {
+    let text = "fn f() do end; let i = 0; while i < 20000 do let j = i; try do let k = j end; i += 1 end; f(); 1";
+    for option in ["--as-printed", "--as-printed=ST-IfTrue,ST-TryCatchNoThrow"] {
+        spark(text, &[option, "--max-memory", "256K"]).exits(0);
+    }
+}
+
+#[test]
+fn the_rules_have_every_printed_premise_and_definition() {
+    let ran = support::semrun(&["rules", "--lang", "spark", "--format", "json"]);
+    let rules: Vec<serde_json::Value> = serde_json::from_str(&ran.stdout).unwrap();
+    assert_eq!(rules.iter().filter(|rule| rule.to_string().contains("v ∈ 𝒱")).count(), 11);
+    ran.shows(&["e₁[e₂] ≝ subscript(e₁, e₂)", "while e do S end ≝", "for x in e do S end ≝"]);
+}
+
+#[test]
+fn env_binds_variables() {
+    spark("x += 1; if b then x else 0", &["--env", "x=4,b=true"]).exits(0).prints("5\n").says_nothing();
+}
+
+#[test]
+fn a_habit_from_another_language_gets_its_place_and_what_to_write() {
+    for (text, exit, place, advice) in [
+        ("def f(x):\n  return x", 3, "1:1", "`fn name(a, b) do … end`"),
+        ("int x = 1;", 3, "1:1", "`let x = 0`"),
+        ("let x\nx = 1", 3, "1:5", "`let x = nil`"),
+        ("if true:\n  1", 3, "1:8", "`do … end`"),
+        ("while true\n  print(1)\nend", 3, "1:7", "`do` is missing"),
+        ("if true do\n  1\nelif false do\n  2\nend", 3, "3:1", "`else if c do … end end`"),
+        ("true and false", 3, "1:6", "`&&`"),
+        ("for (let i = 0; i < 3; i++) do end", 3, "1:5", "`for i in 0 ..< n do … end`"),
+        ("for i in 0..3 do end", 3, "1:11", "`a ..< b`"),
+        ("let i = 0\ni++\nlet j = 1", 3, "2:2", "`x += 1`"),
+        ("let f = x => x", 3, "1:11", "`fn name(a, b) do … end`"),
+        ("let end = 1", 3, "1:5", "`end` is a keyword"),
+        ("print(7 // 2)", 3, "1:", "`//` begins a comment"),
+        ("x = 1", 4, "1:1", "`let x = …`"),
+        ("print(True)", 4, "1:7", "`true` and `false`"),
+        ("for i in 3 do end", 4, "1:10", "`for i in 0 ..< n do … end`"),
+        ("1 < 2 < 3", 4, "1:1", "`a < b && b < c`"),
+        ("fn f() do if true do 1 end end; f() + 1", 4, "1:33", "gives `nil` unless"),
+        ("[1][-1]", 1, "1:1", "`xs[len(xs) - 1]`"),
+    ] {
+        spark(text, &[]).exits(exit).says(&[&format!("a.spark:{place}"), advice]);
+    }
+}
+
+#[test]
+fn two_signs_that_look_like_an_increment_get_a_warning() {
+    spark("let i = 5\ni++\ni", &[]).prints("10\n").says(&["`++` changes no variable", "a.spark:2:2"]);
+    spark("let i = 5; --i; i", &[]).prints("5\n").says(&["`--` changes no variable", "`x -= 1`"]);
+    spark("let i = 5; i--1", &[]).prints("6\n").says_nothing();
 }
 
 #[test]

@@ -2,13 +2,16 @@
 
 pub use super::syntax::names::*;
 pub use super::syntax::tree::*;
-use crate::source::Span;
 use crate::source::arena::index_of;
+use crate::source::{Diagnostic, Span};
 
 pub struct Program {
     pub tree: Tree,
     pub root: TermId,
     pub scoping: Scoping,
+    /// The variables of `--env`.
+    pub environment: Vec<(Symbol, Literal)>,
+    pub warnings: Vec<Diagnostic>,
     pub is_strict: bool,
     /// A bit for each rule of the catalogue, which is set if it runs as printed.
     pub as_printed: u128,
@@ -21,6 +24,8 @@ pub struct Scoping {
     /// Every name of the program.
     pub all: Box<[Symbol]>,
     pub binders: Vec<Binder>,
+    /// Those of `next#` and its like whose plain name the program binds, so that the two can differ.
+    pub distinct_hidden: Vec<Symbol>,
 }
 
 /// A place where the text binds a name. Messages and the debugger look at these; the rules do not.

@@ -234,6 +234,11 @@ impl Checker<'_> {
         self.shadowed.push((name.symbol, self.latest[index_of(name.symbol)].replace(bound)));
         let scope = Span { start, end: self.scope_end };
         self.scoping.binders.push(Binder { name, scope, is_in_function: bound.depth > 0 });
+        if let Some(hidden) = hidden_name(name.symbol)
+            && !self.scoping.distinct_hidden.contains(&hidden)
+        {
+            self.scoping.distinct_hidden.push(hidden);
+        }
     }
 
     fn bind_function(&mut self, f: Name, start: u32) {

@@ -11,15 +11,16 @@ mod syntax;
 mod threaded;
 mod view;
 
-use ast::Program;
-use rules::{RULES, Rule};
+use ast::{Literal, Program};
+use rules::{NEVER_AS_PRINTED, RULES, Rule};
 use state::State;
 use view::{Redex, derivation, ending, places};
 
 use crate::machine::{
-    self, Chain, Deriver, Ending, Fired, Frame, Halt, Io, Language, Limits, Machine, Options, Place, Run, View,
+    self, AsPrinted, Binding, Chain, Constant, Deriver, Ending, Fired, Frame, Halt, Io, Language, Limits, Machine,
+    Options, Place, Run, View,
 };
-use crate::source::{Rejection, SourceFile, Span};
+use crate::source::{Diagnostic, Rejection, SourceFile, Span};
 
 pub static LANGUAGE: Language = Language {
     name: "spark",
@@ -36,12 +37,35 @@ pub static LANGUAGE: Language = Language {
 fn load(file: &SourceFile, options: &Options) -> Result<Program, Rejection> {
     let (mut tree, root) = syntax::parse(file)?;
     step::unfold_all(&mut tree);
-    let scoping = check::check(&tree, root, options)?;
-    let mut as_printed = 0;
-    for (index, rule) in RULES.iter().enumerate() {
-        as_printed |= u128::from(options.as_printed.includes(rule)) << index;
+    let mut environment = Vec::new();
+    for Binding { name, value } in &options.environment {
+        let literal = match *value {
+            Constant::Int(i) => Literal::Int(i.into()),
+            Constant::Bool(b) => Literal::Bool(b),
+        };
+        environment.push((tree.symbol(name), literal));
     }
-    Ok(Program { tree, root, scoping, is_strict: options.strict, as_printed })
+    let scoping = check::check(&tree, root, options)?;
+    let mut warnings = syntax::warnings(file);
+    let as_printed = as_printed(options, &mut warnings);
+    Ok(Program { tree, root, scoping, environment, warnings, is_strict: options.strict, as_printed })
+}
+
+/// A bit for each rule that runs as printed.
+fn as_printed(options: &Options, warnings: &mut Vec<Diagnostic>) -> u128 {
+    let mut bits = 0;
+    for (index, rule) in RULES.iter().enumerate() {
+        if rule.printed.is_none() || !options.as_printed.includes(rule) {
+            continue;
+        }
+        if NEVER_AS_PRINTED.iter().all(|&never| never as usize != index) {
+            bits |= 1 << index;
+        } else if options.as_printed != AsPrinted::All {
+            let warning = Diagnostic::warning(format!("{} cannot run as printed, so it runs as repaired", rule.name));
+            warnings.push(warning.help(format!("`semrun rules --lang spark {}` shows both forms", rule.name)));
+        }
+    }
+    bits
 }
 
 fn first_state<'p>(program: &'p Program, limits: &Limits) -> State<'p> {
@@ -53,6 +77,10 @@ fn first_state<'p>(program: &'p Program, limits: &Limits) -> State<'p> {
 impl machine::Program for Program {
     fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
         machine::start(first_state(self, limits), RULES)
+    }
+
+    fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::ast::{BinaryOp, Term, TermId};
 use super::state::{Control, State, Value};
-use super::step::on_words;
+use super::step::{Transition, on_words};
 use crate::machine::{Halt, Io};
 
 /// How deep the arithmetic may nest that is worked out at once.
@@ -20,20 +20,17 @@ impl State<'_> {
         macro_rules! transition {
             ($run:lifetime) => {
                 match self.transition::<true>(io) {
-                    Ok(None) => {}
-                    Ok(Some(_)) => {
+                    Ok(Transition::Fired(_)) => {
                         fuel -= 1;
                         if fuel <= MAX_STEPS {
                             break $run;
                         }
                     }
-                    Err(fault) => match self.throw_fault(fault) {
-                        Ok(_) => {
-                            fuel -= 1;
-                            continue $run;
-                        }
-                        Err(halt) => return (fuel, Err(halt)),
-                    },
+                    Ok(_) => {}
+                    Err(halt) => {
+                        self.refocus();
+                        return (fuel, Err(halt));
+                    }
                 }
             };
         }

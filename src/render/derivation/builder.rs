@@ -26,6 +26,9 @@ impl Budget {
         levels: Ends { first: 150, last: 50 },
     };
 
+    /// Where each step has its own tree. A deep context would otherwise be drawn again for every step in it.
+    pub const STEP: Self = Self { levels: Ends { first: 4, last: 8 }, ..Self::USUAL };
+
     /// `--full`.
     pub const FULL: Self = Self {
         judgments: 100_000,

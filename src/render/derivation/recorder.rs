@@ -20,6 +20,7 @@ const MAX_TEXT: usize = 64 << 20;
 pub struct Derivations<'a> {
     rules: &'static [Rule],
     depth: Option<usize>,
+    shows_all: bool,
     phase: Phase,
     builder: Builder,
     /// The tree of the whole run, once the dry run is over.
@@ -41,6 +42,7 @@ impl<'a> Derivations<'a> {
         Self {
             rules,
             depth: options.depth.map(|depth| depth as usize),
+            shows_all: options.full,
             phase: Phase::StepByStep,
             builder: Builder::new(rules, if options.full { Budget::FULL } else { Budget::USUAL }),
             whole_run: None,
@@ -109,6 +111,9 @@ impl Recorder for Derivations<'_> {
             !probe.is_complete()
         };
         self.phase = if is_one_tree { Phase::BeforeDryRun } else { Phase::StepByStep };
+        if !is_one_tree && !self.shows_all {
+            self.builder = Builder::new(self.rules, Budget::STEP);
+        }
         is_one_tree
     }
 

@@ -2,6 +2,7 @@
 //!
 //! The two share the parser and nothing else.
 
+mod changes;
 mod random;
 mod step;
 mod tables;
@@ -12,7 +13,7 @@ use super::rules::RULES;
 use super::state::Control;
 use super::{first_state, load};
 use crate::machine::{
-    AsPrinted, Chain, Deriver, Detail, Ending, Fired, Halt, Io, Limits, Machine, Options, RuleId, View,
+    AsPrinted, Chain, Deriver, Detail, Ending, Fired, Halt, Io, Limits, Machine, Options, RuleId, Silent, View, drive,
 };
 use crate::source::{Diagnostic, Sources};
 use step::{Stepped, Stepper};
@@ -122,7 +123,7 @@ fn by_machine(program: &Program, watched: bool) -> Record {
                     Ending::Value(value) => value.unwrap_or("nil".to_owned()),
                     Ending::Error { .. } => {
                         let Control::Error(v) = state.focus else { panic!("an error ends the run") };
-                        format!("error {}", state.store.text(&[v], 1 << 20, &crate::machine::Silent).unwrap())
+                        format!("error {}", state.store.text(&[v], 1 << 20, &Silent).unwrap())
                     }
                     Ending::Stuck(_) => "stuck".to_owned(),
                 });
@@ -147,7 +148,7 @@ fn by_machine(program: &Program, watched: bool) -> Record {
 #[test]
 fn both_steppers_fire_the_same_rules_on_random_programs() {
     let seeds = std::env::var("SPARK_SEEDS").map_or(400, |seeds| seeds.parse().unwrap());
-    let mut unfired: Vec<_> = RULES.iter().map(|rule| rule.name).collect();
+    let mut unfired: Vec<_> = RULES.iter().filter(|rule| rule.is_step).map(|rule| rule.name).collect();
     let mut outcomes = Vec::new();
     for (seed, as_printed) in (0..seeds).flat_map(|seed| [(seed, false), (seed, true)]) {
         let text = random::program(seed);
@@ -167,4 +168,19 @@ fn both_steppers_fire_the_same_rules_on_random_programs() {
     let count = |start| outcomes.iter().filter(|outcome| outcome.starts_with(start)).count();
     let (errors, stuck) = (count("error"), count("stuck"));
     assert!([errors, stuck, outcomes.len() - errors - stuck].iter().all(|&count| count as u64 > seeds / 10));
+}
+
+#[test]
+fn many_steps_at_once_leave_the_state_that_single_steps_do() {
+    for seed in 0..100 {
+        let text = format!("for round in 0 ..< 50 do try do {} end catch _ do end end", random::program(seed));
+        let program = load(Sources::default().add_text("random.spark", &text), &Options::default()).expect(&text);
+        let mut fast = first_state(&program, &Limits::default());
+        let mut slow = fast.clone();
+        for fuel in [1, 300, 777] {
+            assert_eq!(fast.advance(fuel, &mut Silent), drive(&mut slow, fuel, &mut Silent, &mut ()), "{text}");
+            let [fast, slow] = [&fast, &slow].map(|state| View::text_of(Detail::Full, |view| state.view(None, view)));
+            assert_eq!(fast, slow, "{text}");
+        }
+    }
 }

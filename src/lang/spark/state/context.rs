@@ -80,12 +80,12 @@ frames! {
         EIf(TermId, TermId),
         /// `match □ as x cases end`, from the case with this index on
         EMatchStep(u32, &'p Match),
-        /// `match v as x case if □ => e cases end`
-        EMatchIfStep(Guard, &'p Match),
+        /// `match v as x case if □ => e cases end`, with the ρ₀ around it
+        EMatchIfStep(u32, Saved, &'p Match, Value),
         /// `match □ as x cases end`, from the case with this index on
         StMatchStep(u32, &'p Match),
-        /// `match v as x case if □ do S end cases end`
-        StMatchIfStep(Guard, &'p Match),
+        /// `match v as x case if □ do S end cases end`, with the ρ₀ around it
+        StMatchIfStep(u32, Saved, &'p Match, Value),
         /// `throw □`
         StThrowStep,
         /// `try □ else d`
@@ -111,17 +111,6 @@ frames! {
         /// `□`, the whole program.
         Top,
     }
-}
-
-/// A `match` whose guard is running.
-#[derive(Clone, Copy)]
-pub struct Guard {
-    /// The index of the guard's case.
-    pub case: u32,
-    /// The ρ around the `match`.
-    pub rho: Saved,
-    /// Its one value is the subject v.
-    pub subject: Row,
 }
 
 #[derive(Clone, Copy)]
@@ -183,15 +172,25 @@ impl<'p> Context<'p> {
         }
     }
 
-    /// The index of the innermost `try □ else d`.
-    pub fn innermost_fallback(&self) -> Option<usize> {
-        self.levels.iter().rposition(|level| matches!(level.frame, Frame::ETryElse(_)))
+    /// The index of the innermost `try □ else d`, and its d.
+    pub fn innermost_fallback(&self) -> Option<(usize, TermId)> {
+        self.levels.iter().enumerate().rev().find_map(|(index, level)| match level.frame {
+            Frame::ETryElse(d) => Some((index, d)),
+            _ => None,
+        })
+    }
+
+    /// The index of the `□; S` around a statement that stands inside so many levels, if only braces lie between.
+    #[inline(always)]
+    pub fn sequence_around(&self, levels: usize) -> Option<usize> {
+        let index = self.levels[..levels].iter().rposition(|level| !matches!(level.frame, Frame::Scoped(_)))?;
+        if let Frame::StSeqStep(_) = self.levels[index].frame { Some(index) } else { None }
     }
 
     /// All values that the frames hold.
     pub fn roots(&self) -> impl Iterator<Item = Value> {
         let held = self.levels.iter().filter_map(|level| match level.frame {
-            Frame::EBinaryOpRight(_, v1) => Some(v1),
+            Frame::EBinaryOpRight(_, v) | Frame::EMatchIfStep(.., v) | Frame::StMatchIfStep(.., v) => Some(v),
             Frame::ECallBody(call) => Some(Value::Closure(call.closure)),
             _ => None,
         });

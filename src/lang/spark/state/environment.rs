@@ -109,7 +109,7 @@ impl Environment {
 
     /// Keeps ρ as it is, and gives up the way back to an earlier one.
     pub fn forget(&mut self, rho: Saved) {
-        let later = self.entries[rho.0 as usize..].to_vec();
+        let later = self.entries.get(rho.0 as usize..).unwrap_or_default().to_vec();
         self.restore(rho);
         for entry in later {
             if Some(entry.symbol) != self.marker {

@@ -6,11 +6,10 @@ mod context;
 mod environment;
 mod equality;
 mod printing;
-mod redex;
 mod store;
 mod value;
 
-pub use context::{Call, Context, Control, Frame, Guard, Level, Row};
+pub use context::{Call, Context, Control, Frame, Level, Row};
 pub use environment::{Entry, Environment, Saved};
 pub use printing::Printer;
 pub use store::{Closure, Cursor, Handle, List, Location, Mutability, Range, Store, Text};
@@ -18,7 +17,7 @@ pub use value::{Value, first_binding};
 
 use super::ast::{FunctionId, Program, Term, TermId};
 use super::rules::Rule;
-use crate::machine::{Halt, Limits};
+use crate::machine::{Chain, Halt, Limits};
 use crate::source::arena::index_of;
 
 /// The least that is allocated between two collections.
@@ -42,6 +41,8 @@ pub struct State<'p> {
     // No rule looks at the rest.
     /// The term of the program that the focus is left of.
     pub source: TermId,
+    /// How many levels of the context are congruence rules of the next step, or braces. The others are its redex.
+    pub levels_outside_redex: usize,
     /// The value that the last watched step gave, if it gave one.
     pub result: Value,
     pub last_throw: Throw,
@@ -61,6 +62,8 @@ pub struct Throw {
     pub operands: Vec<Value>,
     /// The calls that it has left, innermost first, each with the term that made it.
     pub calls_left: Vec<(FunctionId, TermId)>,
+    /// The bindings of the braces that it has left, latest first.
+    pub bindings_dropped: Vec<Entry>,
 }
 
 impl<'p> State<'p> {
@@ -68,16 +71,27 @@ impl<'p> State<'p> {
     pub fn new(program: &'p Program, limits: &Limits) -> Self {
         let mut store = Store::default();
         let literals = program.tree.literals.values().map(|literal| store.literal(literal)).collect();
+        let mut rho = Environment::first(program);
+        for &(x, ref literal) in &program.environment {
+            let v = store.literal(literal);
+            rho.bind(x, Value::Variable(store.allocate(v, Mutability::Var, program.root)));
+        }
         Self {
             program,
-            rho: Environment::first(program),
+            rho,
             store,
             focus: Control::Source(&program.tree[program.root]),
             context: Context::new(program.root),
             literals,
             source: program.root,
+            levels_outside_redex: 1,
             result: Value::Nil,
-            last_throw: Throw { origin: program.root, operands: Vec::new(), calls_left: Vec::new() },
+            last_throw: Throw {
+                origin: program.root,
+                operands: Vec::new(),
+                calls_left: Vec::new(),
+                bindings_dropped: Vec::new(),
+            },
             limits: *limits,
             next_collection: NURSERY.min(limits.max_memory / 2),
             stack_allowance: 0,
@@ -105,6 +119,32 @@ impl<'p> State<'p> {
             Control::Value(_) | Control::Skip => self.context.levels.len() == 1,
             Control::Error(_) => self.context.innermost_fallback().is_none(),
             _ => false,
+        }
+    }
+
+    /// The index of the innermost `□; while e do S end` of an unfolded loop.
+    pub fn innermost_round(&self) -> Option<usize> {
+        self.context.levels.iter().rposition(|level| {
+            matches!((level.frame, &self.program.tree[level.source]), (Frame::StSeqStep(_), Term::Round(_)))
+        })
+    }
+
+    /// Brings `chain` up to the congruence rules of the next step.
+    pub fn update_chain(&self, chain: &mut Chain) {
+        let levels = &self.context.levels;
+        let outside = self.levels_outside_redex;
+        let within = levels[outside..].iter().filter(|level| level.frame.rule().is_some()).count();
+        let count = levels.len() - self.context.without_rule - within;
+        // Of the frames that were outside the last redex, only the innermost can have changed.
+        chain.truncate(count.min(chain.levels().saturating_sub(1)));
+        let mut first_new = outside;
+        let mut missing = count - chain.levels();
+        while missing > 0 {
+            first_new -= 1;
+            missing -= usize::from(levels[first_new].frame.rule().is_some());
+        }
+        for rule in levels[first_new..outside].iter().filter_map(|level| level.frame.rule()) {
+            chain.push(rule.into());
         }
     }
 
@@ -168,7 +208,10 @@ impl<'p> State<'p> {
             stack.try_reserve_exact(stack.len() / 4 + 64).map_err(|_| Halt::OutOfMemory)
         }
         let allowance = self.stack_bytes() + self.stack_bytes() / 4 + 512;
-        self.collect(allowance - self.stack_allowance)?;
+        // Far from the limit nothing is collected, so that a trace keeps all of σ.
+        if self.next_collection + self.store.census.free + allowance > self.limits.max_memory / 2 {
+            self.collect(allowance - self.stack_allowance)?;
+        }
         grow(&mut self.context.levels)?;
         grow(&mut self.context.values)?;
         grow(&mut self.rho.entries)?;

@@ -105,6 +105,8 @@ pub struct Cursor {
     pub source: Value,
     /// The index of the next element, which in a string counts bytes.
     pub position: usize,
+    /// Its name in a trace, from 1.
+    pub number: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -112,11 +114,13 @@ pub struct Closure {
     pub function: FunctionId,
     /// ρc: what it has for each of the function's free names, and then for each of its captures.
     pub bindings: Box<[Value]>,
+    /// Its name in a trace, from 1.
+    pub number: u64,
 }
 
 impl Default for Closure {
     fn default() -> Self {
-        Self { function: id_at(0), bindings: Box::default() }
+        Self { function: id_at(0), bindings: Box::default(), number: 0 }
     }
 }
 
@@ -246,9 +250,14 @@ pub struct Store {
     cursors: Pool<Cursor>,
     closures: Pool<Closure>,
     pub census: Census,
+    /// How many locations have come into dom(σ).
     pub locations_made: u64,
+    /// The highest number of a location, in dom(σ) or only reserved.
+    pub last_location: u64,
+    /// The highest number of a closure or an iterator.
+    pub last_identity: u64,
     pub lists_made: u64,
-    /// The places of the latest locations, each at its number modulo `RECENT`.
+    /// The places of the latest locations, each at its count modulo `RECENT`.
     recent: [usize; RECENT],
 }
 
@@ -305,14 +314,15 @@ impl Store {
     /// A place for a location that is not yet in dom(σ).
     #[inline(always)]
     pub fn reserve(&mut self) -> Location {
-        self.add(Cell::default())
+        self.last_location += 1;
+        self.add(Cell { number: self.last_location, ..Cell::default() })
     }
 
     /// σ[ℓ ↦ v] and μ[ℓ ↦ var or const], for an ℓ that `reserve` gave.
     #[inline(always)]
     pub fn define(&mut self, location: Location, value: Value, mu: Mutability, origin: TermId) -> Location {
         self.locations_made += 1;
-        self[location] = Cell { value, mu, number: self.locations_made, origin };
+        self[location] = Cell { value, mu, number: self[location].number, origin };
         self.recent[self.locations_made as usize % RECENT] = location.0;
         location
     }
@@ -392,6 +402,21 @@ impl Store {
     pub fn list(&mut self, items: Vec<Value>) -> Value {
         self.lists_made += 1;
         Value::List(self.add(List { items, number: self.lists_made }))
+    }
+
+    pub fn closure(&mut self, function: FunctionId, bindings: Vec<Value>) -> Handle<Closure> {
+        self.last_identity += 1;
+        self.add(Closure { function, bindings: bindings.into(), number: self.last_identity })
+    }
+
+    pub fn iterator(&mut self, source: Value, position: usize) -> Value {
+        self.last_identity += 1;
+        Value::Iterator(self.add(Cursor { source, position, number: self.last_identity }))
+    }
+
+    /// The location that came into dom(σ) last.
+    pub fn latest_location(&self) -> Location {
+        Handle::new(self.recent[self.locations_made as usize % RECENT])
     }
 
     /// One of the values that `value` holds.

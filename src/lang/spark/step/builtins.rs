@@ -40,9 +40,17 @@ impl State<'_> {
         Ok(Value::Nil)
     }
 
+    /// The limits hold for the text of the result too. A list that shares its parts is far smaller than its text.
+    pub(super) fn check_text_fits(&mut self, result: Value, io: &dyn Io) -> Result<(), Halt> {
+        if let Value::List(_) | Value::Big(_) | Value::Range(_) = result {
+            self.text_of(&[result], io)?;
+        }
+        Ok(())
+    }
+
     /// The values as `print` writes them, if the memory has room for that.
     #[inline(never)]
-    pub(super) fn text_of(&mut self, values: &[Value], io: &dyn Io) -> Result<String, Halt> {
+    fn text_of(&mut self, values: &[Value], io: &dyn Io) -> Result<String, Halt> {
         self.pace(0)?;
         let room = |state: &Self| state.limits.max_memory.saturating_sub(state.bytes()) / 2;
         let before = room(self);
@@ -133,7 +141,7 @@ impl State<'_> {
         match source {
             Value::List(_) | Value::String(_) | Value::Range(_) => {
                 self.make_room(SMALL_OBJECT)?;
-                Ok(Value::Iterator(self.store.add(Cursor { source, position: 0 })))
+                Ok(self.store.iterator(source, 0))
             }
             Value::Iterator(_) => Ok(source),
             _ => Err(STUCK),
@@ -152,7 +160,7 @@ impl State<'_> {
 
     #[inline(always)]
     fn next(&mut self, it: Handle<Cursor>) -> Result<Value, Fault> {
-        let Cursor { source, position } = self.store[it];
+        let Cursor { source, position, .. } = self.store[it];
         let (element, stride) = match source {
             Value::String(text) => {
                 let character = self.store[text].text[position..].chars().next().ok_or(Fault::IndexOutOfRange)?;

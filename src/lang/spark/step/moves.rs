@@ -1,14 +1,20 @@
-//! The words in which the rules say what the term becomes. None of them can fail.
+//! The words in which the rules say what the term becomes.
 
 use crate::lang::spark::ast::{Name, Term, TermId, Type};
 use crate::lang::spark::rules::Rule;
-use crate::lang::spark::state::{Control, Frame, Guard, Level, Row, Saved, State, Value};
+use crate::lang::spark::state::{Control, Frame, Level, Row, Saved, State, Value};
 use crate::machine::Halt;
 
-/// The rule that fired, or none if only the focus moved.
-pub type Step = Result<Option<Rule>, Fault>;
+pub type Step = Result<Transition, Halt>;
 
-/// Why a rule has no right side. The state is as it was.
+pub enum Transition {
+    Fired(Rule),
+    /// Only the focus has moved.
+    Moved,
+    AtRedex,
+}
+
+/// Why an operator or a built-in has no value. The state is as it was.
 pub enum Fault {
     Halt(Halt),
     DivisionByZero,
@@ -21,17 +27,28 @@ impl From<Halt> for Fault {
     }
 }
 
+impl From<Fault> for Halt {
+    fn from(fault: Fault) -> Self {
+        if let Fault::Halt(halt) = fault { halt } else { Self::Stuck }
+    }
+}
+
 pub const STUCK: Fault = Fault::Halt(Halt::Stuck);
 
 impl<'p> State<'p> {
     #[inline(always)]
     pub(super) fn by(&self, rule: Rule) -> Step {
-        Ok(Some(rule))
+        Ok(Transition::Fired(rule))
     }
 
     #[inline(always)]
     pub(super) fn no_step(&self) -> Step {
-        Ok(None)
+        Ok(Transition::Moved)
+    }
+
+    pub(super) fn stop_at_redex(&mut self, levels_outside: usize) -> Step {
+        self.levels_outside_redex = levels_outside;
+        Ok(Transition::AtRedex)
     }
 
     // The focus
@@ -71,33 +88,24 @@ impl<'p> State<'p> {
         }
     }
 
-    /// The S of a rule `…; S → S`, or `skip` where no S follows.
+    /// The S of a rule `…; S → S`, which the level `s` holds, or else `skip`. Braces on the way there end.
     #[inline(always)]
-    pub(super) fn go_to_rest(&mut self) -> &mut Self {
+    pub(super) fn go_on_with(&mut self, s: Option<usize>) -> &mut Self {
+        if s.is_none() {
+            return self.skip();
+        }
         loop {
             match self.context.top().frame {
                 Frame::Scoped(rho0) => self.pop_without_rule().restore(rho0),
-                Frame::StSeqStep(&[s]) => return self.pop().go_to(s),
-                Frame::StSeqStep([s, rest @ ..]) => return self.replace(Frame::StSeqStep(rest)).go_to(*s),
-                _ => return self.skip(),
+                Frame::StSeqStep(s) => return self.pop().sequence(s),
+                _ => unreachable!("only braces stand between a statement and its sequence"),
             };
         }
     }
 
-    /// `{S}ρ` by `rule`. Of a loop's `S; while e do S end` only S is in the braces, so that rounds do not nest.
-    #[inline(always)]
-    pub(super) fn go_to_branch(&mut self, mut s: TermId, rule: Rule) -> Step {
-        if let Term::Round([body, again @ ..]) = &self.program.tree[s] {
-            self.source = s;
-            self.push(Frame::StSeqStep(again));
-            s = *body;
-        }
-        self.go_to_arm(None, Value::Nil, s, rule)
-    }
-
     /// `⟨ρ[x ↦ v], σ, μ, {S}ρ⟩` by `rule`. As printed there are no braces.
     #[inline(always)]
-    pub(super) fn go_to_arm(&mut self, x: Option<Name>, v: Value, s: TermId, rule: Rule) -> Step {
+    pub(super) fn go_in_braces(&mut self, x: Option<Name>, v: Value, s: TermId, rule: Rule) -> Step {
         if !self.is_as_printed(rule) {
             let rho0 = self.rho.save();
             self.source = s;
@@ -123,21 +131,17 @@ impl<'p> State<'p> {
         self.replace(frame).go_to(e).no_step()
     }
 
-    /// Adds `v` to the values `vs` of the term around it. Shifts to the first of `es`, or else to that whole term.
+    /// Adds `v` to the values of the term around it.
     #[inline(always)]
-    pub(super) fn next_in_row(
-        &mut self,
-        vs: Row,
-        v: Value,
-        es: &'p [TermId],
-        frame: fn(Row, &'p [TermId]) -> Frame<'p>,
-        whole: fn(Row) -> Control<'p>,
-    ) -> Step {
+    pub(super) fn add_to_row(&mut self, v: Value) -> &mut Self {
         self.context.values.push(v);
-        match es.split_first() {
-            Some((&e, es)) => self.shift(frame(vs, es), e),
-            None => self.pop().focus_on(whole(vs)).no_step(),
-        }
+        self
+    }
+
+    /// Adds the last of the values `vs`, and moves the focus out to the whole term.
+    #[inline(always)]
+    pub(super) fn end_row(&mut self, vs: Row, v: Value, whole: fn(Row) -> Control<'p>) -> Step {
+        self.add_to_row(v).pop().focus_on(whole(vs)).no_step()
     }
 
     #[inline(always)]
@@ -192,10 +196,8 @@ impl<'p> State<'p> {
             let Level { frame, source } = *self.context.top();
             match frame {
                 ECallArgs(vs, _) | EListStep(vs, _) | StAssignElementStep(vs, _) => self.drop_row(vs).pop(),
-                StScope(rho0) => self.restore(rho0).pop(),
-                StTryCatch(rho0, _) => self.restore_unless_printed(rho0, Rule::StTryCatchNoThrow).pop(),
-                EMatchIfStep(guard, _) | StMatchIfStep(guard, _) => {
-                    self.restore(guard.rho).drop_row(guard.subject).pop()
+                StScope(rho0) | StTryCatch(rho0, _) | EMatchIfStep(_, rho0, ..) | StMatchIfStep(_, rho0, ..) => {
+                    self.restore(rho0).pop()
                 }
                 ECallBody(call) => {
                     if let Control::Thrown(_) = self.focus {
@@ -213,10 +215,10 @@ impl<'p> State<'p> {
 
     // ρ
 
-    /// The ρ₀ that `rule` restores, or nothing if it runs as printed.
+    /// The ρ₀ that some rules restore, or nothing if they all run as printed.
     #[inline(always)]
-    pub(super) fn save_unless_printed(&mut self, rule: Rule) -> Saved {
-        if self.is_as_printed(rule) { Saved::NOTHING } else { self.rho.save() }
+    pub(super) fn save_unless_printed(&mut self, rules: &[Rule]) -> Saved {
+        if rules.iter().all(|&rule| self.is_as_printed(rule)) { Saved::NOTHING } else { self.rho.save() }
     }
 
     #[inline(always)]
@@ -233,50 +235,47 @@ impl<'p> State<'p> {
         self
     }
 
-    /// ρ[x ↦ v], for the premise of `rule`, which runs the guard of a `match v as x`.
-    pub(super) fn begin_guard(&mut self, case: u32, x: Option<Name>, v: Value, rule: Rule) -> Guard {
-        let guard = Guard { case, rho: self.save_unless_printed(rule), subject: self.context.new_row() };
-        self.context.values.push(v);
+    /// ρ[x ↦ v], once for all steps of a guard that goes back to ρ₀.
+    pub(super) fn bind_for_guard(&mut self, rho0: Saved, x: Option<Name>, v: Value) -> &mut Self {
         if let Some(x) = x
-            && !self.is_as_printed(rule)
+            && rho0 != Saved::NOTHING
         {
             self.rho.bind(x.symbol, v);
         }
-        guard
+        self
     }
 
-    /// As printed the premise binds x anew for each step of a guard, short of the calls that the guard makes.
-    pub(super) fn bind_guards_as_printed(&mut self) {
-        let around = &self.context.levels[..self.levels_outside_redex()];
+    /// As printed a guard has no ρ₀, and each of its steps binds x anew, short of those in the calls that it makes.
+    pub(super) fn bind_for_guards_as_printed(&mut self) {
+        let around = &self.context.levels[..self.levels_outside_redex];
         let call = around.iter().rposition(|level| matches!(level.frame, Frame::ECallBody(_)));
         for level in &around[call.unwrap_or(0)..] {
-            if let Frame::EMatchIfStep(guard @ Guard { rho: Saved::NOTHING, .. }, m)
-            | Frame::StMatchIfStep(guard @ Guard { rho: Saved::NOTHING, .. }, m) = level.frame
+            if let Frame::EMatchIfStep(_, Saved::NOTHING, m, v) | Frame::StMatchIfStep(_, Saved::NOTHING, m, v) =
+                level.frame
                 && let Some(x) = m.name
             {
-                self.rho.bind(x.symbol, self.context.row(guard.subject)[0]);
+                self.rho.bind(x.symbol, v);
             }
         }
     }
 
-    /// Goes back to the ρ around the `match`, and gives its subject.
-    pub(super) fn end_guard(&mut self, guard: Guard) -> Value {
-        let v = self.context.row(guard.subject)[0];
-        self.restore(guard.rho).drop_row(guard.subject);
-        v
-    }
-
     // Throws
 
-    pub(super) fn throw(&mut self, v: Value) -> &mut Self {
+    pub fn throw(&mut self, v: Value) -> &mut Self {
         self.last_throw.origin = self.source;
         self.last_throw.calls_left.clear();
+        self.last_throw.bindings_dropped.clear();
         self.focus_on(Control::Thrown(v))
+    }
+
+    pub(super) fn note_dropped(&mut self, rho0: Saved) -> &mut Self {
+        self.last_throw.bindings_dropped.extend(self.rho.entries[rho0.0 as usize..].iter().rev());
+        self
     }
 
     /// The redex, whose operands are values, becomes `throw error`.
     #[cold]
-    pub(super) fn pop_and_throw(&mut self, error: Type) -> &mut Self {
+    pub(super) fn throw_from_redex(&mut self, error: Type) -> &mut Self {
         self.last_throw.operands.clear();
         match self.focus {
             Control::CallWith(vs) | Control::AssignWith(vs) => {
@@ -288,8 +287,13 @@ impl<'p> State<'p> {
         self.throw(Value::Error(error))
     }
 
+    /// The same, where that is an extension.
+    pub(super) fn throw_instead(&mut self, error: Type) -> Result<&mut Self, Halt> {
+        if self.program.is_strict { Err(Halt::Stuck) } else { Ok(self.throw_from_redex(error)) }
+    }
+
     /// `throw v` becomes `error(ρ, σ, μ, v)`.
-    pub(super) fn become_error(&mut self) -> &mut Self {
+    pub fn become_error(&mut self) -> &mut Self {
         if let Control::Thrown(v) = self.focus {
             self.focus = Control::Error(v);
         }

@@ -78,11 +78,7 @@ impl State<'_> {
         self.make_room(SMALL_OBJECT + bytes)
     }
 
-    #[inline(always)]
-    pub(super) fn equal(&mut self, v1: Value, v2: Value) -> Result<bool, Halt> {
-        if let (Value::Int(a), Value::Int(b)) = (v1, v2) {
-            return Ok(a == b);
-        }
+    fn equal(&mut self, v1: Value, v2: Value) -> Result<bool, Halt> {
         self.pace(0)?;
         let (is_equal, work) = self.store.compare(v1, v2);
         self.note_work(work);

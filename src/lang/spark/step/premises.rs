@@ -14,44 +14,46 @@ impl State<'_> {
     }
 
     /// The ℓ ∉ dom(σ) that ρ has for a function which is still to be defined.
-    fn reserved_for(&self, f: Symbol) -> Option<Location> {
+    pub(super) fn reserved_for(&self, f: Symbol) -> Option<Location> {
         match self.rho.get(f) {
             Value::Variable(l) if self.store[l].value == Value::Unbound => Some(l),
             _ => None,
         }
     }
 
-    /// An ℓ ∉ dom(σ), with ρ[f ↦ ℓ]. It may have been chosen already, for a closure that sees f.
-    pub(super) fn location_of_function(&mut self, f: Symbol) -> Location {
-        if let Some(l) = self.reserved_for(f) {
-            return l;
+    /// ρ[f ↦ ℓ].
+    pub(super) fn bind_function(&mut self, f: Symbol, l: Location) {
+        if self.rho.get(f) != Value::Variable(l) {
+            for name in [Some(f), hidden_name(f)].into_iter().flatten() {
+                self.rho.bind(name, Value::Variable(l));
+            }
         }
-        let l = self.store.reserve();
-        self.rho.bind(f, Value::Variable(l));
-        if let Some(hidden) = hidden_name(f) {
-            self.rho.bind(hidden, Value::Variable(l));
+    }
+
+    /// The ρ′ of E-Closure: an ℓ ∉ dom(σ) for each function that is defined in a row from this one on, up to one that
+    /// has its ℓ already.
+    pub(super) fn reserve_for_functions(&mut self, mut first: Option<FunctionId>) {
+        while let Some(function) = first.map(|id| &self.program.tree.functions[id])
+            && let Some(f) = function.defines
+            && self.reserved_for(f.symbol).is_none()
+        {
+            let l = self.store.reserve();
+            self.bind_function(f.symbol, l);
+            first = function.neighbour;
         }
-        l
+    }
+
+    pub(super) fn make_room_for_closure(&mut self, function: FunctionId) -> Result<(), Halt> {
+        let captures = self.program.tree.functions[function].captures.len();
+        let bindings = self.program.kept_names(function).len() + captures;
+        self.make_room((2 + captures) * SMALL_OBJECT + bindings * size_of::<Value>())
     }
 
     /// `closure(params, captures, T, S, ρc)`, where ρc is ρ with a copy of each capture.
     #[inline(never)]
     pub(super) fn closure(&mut self, id: FunctionId) -> Result<Value, Halt> {
-        let functions = &self.program.tree.functions;
         let kept = self.program.kept_names(id);
-        let captures = &functions[id].captures;
-        self.make_room((2 + captures.len()) * SMALL_OBJECT + (kept.len() + captures.len()) * size_of::<Value>())?;
-
-        // A function sees itself and those defined next to it, up to one whose name comes a second time.
-        let mut neighbour = Some(id);
-        while let Some(function) = neighbour
-            && let Some(f) = functions[function].defines
-            && self.reserved_for(f.symbol).is_none()
-        {
-            self.location_of_function(f.symbol);
-            neighbour = functions[function].neighbour;
-        }
-
+        let captures = &self.program.tree.functions[id].captures;
         if captures.iter().any(|x| self.store.read(self.rho.get(x.symbol)).is_none()) {
             return Err(Halt::Stuck);
         }
@@ -63,13 +65,13 @@ impl State<'_> {
                 v => v,
             });
         }
-        Ok(Value::Closure(self.store.add(Closure { function: id, bindings: bindings.into() })))
+        Ok(Value::Closure(self.store.closure(id, bindings)))
     }
 
     /// Makes ρ the ρc of `f`, in all the names that its body can look up.
     #[inline(always)]
     pub(super) fn take_rho_of(&mut self, f: Handle<Closure>) -> Saved {
-        let Closure { function, ref bindings } = self.store[f];
+        let Closure { function, ref bindings, .. } = self.store[f];
         let kept = self.program.kept_names(function);
         for (&x, &binding) in kept.iter().zip(bindings) {
             // Mostly the caller has the same location for it.
@@ -85,11 +87,13 @@ impl State<'_> {
 
     /// Whether v matches p. For a type T that is `typeof(v) = T`, and every value is an `Any`.
     #[inline(always)]
-    pub(super) fn matches(&mut self, v: Value, p: Pattern) -> Result<bool, Halt> {
+    pub(super) fn matches(&self, v: Value, p: Pattern) -> bool {
         match p {
-            Pattern::Wildcard => Ok(true),
-            Pattern::Type(t) => Ok(v.is_a(t)),
-            Pattern::Literal(literal) => self.equal(v, self.as_value(&self.program.tree[literal]).ok_or(Halt::Stuck)?),
+            Pattern::Wildcard => true,
+            Pattern::Type(t) => v.is_a(t),
+            Pattern::Literal(literal) => {
+                self.as_value(&self.program.tree[literal]).is_some_and(|literal| self.store.compare(v, literal).0)
+            }
         }
     }
 }

@@ -6,7 +6,6 @@ use num_traits::ToPrimitive;
 use super::lexer::{Digits, unescape};
 use super::names::{FIRST_NAMES, Type};
 use super::tree::*;
-use crate::source::arena::id_at;
 use crate::source::text::{clipped, grouped, one_of};
 use crate::source::{Diagnostic, Span};
 
@@ -31,9 +30,7 @@ impl Builder {
     }
 
     pub fn name(&mut self, text: &str, span: Span) -> Name {
-        let symbols = &mut self.tree.symbols;
-        let index = symbols.get_index_of(text).unwrap_or_else(|| symbols.insert_full(text.into()).0);
-        Name { symbol: id_at(index), span }
+        Name { symbol: self.tree.symbol(text), span }
     }
 
     pub fn literal(&mut self, literal: Literal) -> Term {

@@ -187,6 +187,12 @@ impl Token<'_> {
         matches!(self, Self::CloseParen | Self::CloseBracket | Self::End)
     }
 
+    /// Whether an operator after this token is a binary one.
+    pub fn ends_operand(self) -> bool {
+        use Token::*;
+        self.is_closer() || matches!(self, Name(_) | Integer(_) | Real(_) | String(_) | True | False | Nil)
+    }
+
     /// Whether a line that ends in this token goes on in the next.
     fn continues_line(self) -> bool {
         use Token::*;

@@ -1,11 +1,13 @@
 //! Parses a program, and explains the syntax errors that people make most.
 
 mod build;
+mod habits;
 mod lexer;
 pub mod names;
 pub mod tree;
 
 use build::Builder;
+pub use habits::warnings;
 use lalrpop_util::{ParseError, lalrpop_mod};
 use lexer::{Layout, Token};
 use tree::{TermId, Tree};
@@ -68,8 +70,14 @@ fn explain(file: &SourceFile, error: ParseError<usize, Token<'_>, Diagnostic>) -
     let (offset, found) = match error {
         ParseError::UnrecognizedToken { token: (start, token, _), .. } => (start, Some(token)),
         ParseError::UnrecognizedEof { .. } => (file.end(), None),
-        _ => return with_habit(file, syntax::parse_error(file, error, PHRASES)),
+        _ => {
+            let plain = syntax::parse_error(file, error, PHRASES);
+            return plain.span().and_then(|span| habits::explain(file, span.start as usize)).unwrap_or(plain);
+        }
     };
+    if let Some(habit) = habits::explain(file, offset) {
+        return habit;
+    }
     let before = Before::scan(file, offset);
     let plain = syntax::parse_error(file, error, PHRASES);
     match (before.previous, found, before.open.last()) {
@@ -77,6 +85,9 @@ fn explain(file: &SourceFile, error: ParseError<usize, Token<'_>, Diagnostic>) -
             .at(Span::new(offset, offset + "else".len()), "no `if` is open here")
             .help(HOW_IF_IS_WRITTEN),
         (_, Some(Then), _) => plain.help(HOW_IF_IS_WRITTEN),
+        (_, _, Some(opener)) if opener.token != Do && is_cut_by_comment(file, opener.span) => plain
+            .at(opener.span, format!("this {} is still open", opener.quoted()))
+            .help("`//` begins a comment; `/` divides, and on Ints it rounds toward zero"),
         (_, None, Some(&opener)) => before.unclosed(opener),
         (_, Some(closer), Some(opener)) if closer.is_closer() && opener.token.closer() != found => {
             plain.at(opener.span, format!("this {} is still open", opener.quoted()))
@@ -97,17 +108,11 @@ fn explain(file: &SourceFile, error: ParseError<usize, Token<'_>, Diagnostic>) -
     }
 }
 
-/// Says how Spark writes what a stray character means in other languages.
-fn with_habit(file: &SourceFile, error: Diagnostic) -> Diagnostic {
-    match error.span().map(|span| file.text_of(span)) {
-        Some("{" | "}") => error.help("a block is written `do … end`"),
-        Some("'") => error.help("a string is written in double quotes"),
-        Some("#") => error.help("a comment begins with `//`"),
-        Some(".") => {
-            error.help("there are no methods: write `len(xs)` or `push(xs, v)`; a range is `a ..< b` or `a ... b`")
-        }
-        _ => error,
-    }
+/// Whether the bracket that closes this one stands in a comment on the same line, as in `print(7 // 2)`.
+fn is_cut_by_comment(file: &SourceFile, opener: Span) -> bool {
+    let line = file.text[opener.end as usize - file.base..].lines().next().unwrap_or_default();
+    line.split_once("//")
+        .is_some_and(|(_, comment)| comment.matches([')', ']']).count() > comment.matches(['(', '[']).count())
 }
 
 #[derive(Clone, Copy)]

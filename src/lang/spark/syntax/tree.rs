@@ -8,7 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::names::{Symbol, Type};
 use crate::source::Span;
-use crate::source::arena::{Arena, Id, SpannedArena, index_of};
+use crate::source::arena::{Arena, Id, SpannedArena, id_at, index_of};
 
 pub type TermId = Id<Term>;
 pub type FunctionId = Id<Function>;
@@ -26,6 +26,10 @@ pub struct Tree {
 impl Tree {
     pub fn span(&self, term: TermId) -> Span {
         self.terms.span(term)
+    }
+
+    pub fn symbol(&mut self, text: &str) -> Symbol {
+        id_at(self.symbols.get_index_of(text).unwrap_or_else(|| self.symbols.insert_full(text.into()).0))
     }
 
     pub fn spelling(&self, symbol: Symbol) -> &str {
@@ -184,7 +188,14 @@ pub struct Match {
     pub cases: Vec<Case>,
 }
 
-#[derive(Clone, Copy)]
+impl Match {
+    /// The test and the body of a case.
+    #[inline(always)]
+    pub fn case(&self, index: u32) -> Option<(Test, TermId)> {
+        self.cases.get(index as usize).map(|case| (case.test, case.body))
+    }
+}
+
 pub struct Case {
     pub test: Test,
     pub body: TermId,

@@ -1,16 +1,16 @@
 //! A step as a derivation: its congruence rules, around the rule that does the work.
 
 use super::configuration;
-use super::redex::{LastStep, Operands, Redex, used_name};
-use super::term::{self, Subterm, innermost_levels};
-use super::value::text;
+use super::redex::{LastStep, Operands, Redex, rho_from_level, used_name};
+use super::term::{self, Subterm, innermost_levels, text};
 use crate::lang::spark::ast::{Pattern, Test, plain_name};
 use crate::lang::spark::rules::Rule;
 use crate::lang::spark::state::{Control, Frame, Level, State, Value};
 use crate::machine::{Deriver, Detail, View};
+use crate::source::arena::index_of;
 
 pub fn open(state: &State<'_>, deriver: &mut dyn Deriver) {
-    let outside = &state.context.levels[..state.levels_outside_redex()];
+    let outside = &state.context.levels[..state.levels_outside_redex];
     for (index, level) in outside.iter().enumerate() {
         let rule = level.frame.rule();
         if let Some(rule) = rule {
@@ -18,7 +18,7 @@ pub fn open(state: &State<'_>, deriver: &mut dyn Deriver) {
         }
         if index == 0 || rule.is_some() {
             deriver.open("→", &|view| {
-                let subterm = Subterm::from_level(state, index + 1, view.detail().entries().saturating_add(2));
+                let subterm = Subterm::from_level(state, index + 1, view.detail(), 2);
                 side(state, None, view, index + 1, subterm);
             });
         }
@@ -33,13 +33,31 @@ pub fn close<'p>(state: &State<'p>, last: &LastStep<'p>, deriver: &mut dyn Deriv
     let is_filled = has_moved_on || levels.len() == innermost + 1 && matches!(state.focus, Control::Value(_));
     let right = |view: &mut View, first: usize| {
         let most = view.detail().entries().saturating_add(2);
-        let mut subterm = Subterm { marked: None, ..Subterm::from_level(state, first, most) };
+        let mut subterm = Subterm { marked: None, ..Subterm::from_level(state, first, view.detail(), 2) };
         // A `throw □` that is filled leaves the braces around it, so the state itself shows what became of it.
         if is_filled && (first > innermost || !matches!(around.frame, Frame::StThrowStep)) {
             subterm.levels = innermost_levels(&levels[..innermost.min(levels.len())], first, most - 1);
             subterm.levels.extend([(innermost, around)].into_iter().filter(|_| first <= innermost));
             subterm.focus = if has_moved_on { Control::Value(state.result) } else { state.focus };
             subterm.is_operand = false;
+            if has_moved_on {
+                subterm.rho = rho_from_level(state, first.min(innermost), view.detail());
+            }
+        }
+        let dropped = &state.last_throw.bindings_dropped;
+        if has_moved_on && first > innermost && matches!(around.frame, Frame::StThrowStep) && !dropped.is_empty() {
+            // The premise is still inside those braces. Short of all of ρ, it shows only what the step has changed.
+            if view.detail() != Detail::Full {
+                let before = LastStep { rule: last.rule, redex: Redex { rho: state.rho.current(), ..last.redex } };
+                return side(state, Some(&before), view, first, subterm);
+            }
+            let mut inside = state.clone();
+            for entry in dropped.iter().rev().filter(|entry| index_of(entry.symbol) < state.program.tree.symbols.len())
+            {
+                inside.rho.bind(entry.symbol, entry.binding);
+            }
+            subterm.rho = inside.rho.current();
+            return side(&inside, Some(last), view, first, subterm);
         }
         side(state, Some(last), view, first, subterm);
     };
@@ -96,7 +114,7 @@ pub fn conditions(state: &State<'_>, last: &LastStep<'_>) -> Vec<String> {
         (Rule::EBinaryOp, Frame::EBinaryOpRight(op, _)) => vec![format!("{} = {v1} {} {v2}", result(), op.text())],
         (Rule::ECall, _) => vec![format!("|params| = {}", count - 1)],
         (Rule::StLet | Rule::StConst | Rule::StFnDef | Rule::StFnDefValue, _) => {
-            vec![format!("ℓ{} ∉ dom(σ)", state.store.locations_made)]
+            vec![format!("ℓ{} ∉ dom(σ)", state.store[state.store.latest_location()].number)]
         }
         (Rule::StAssign, _) => vec![format!("ρ({x}) = {v1}"), format!("μ({v1}) = var")],
         (Rule::EMatchCase | Rule::StMatchCase, Frame::EMatchStep(i, m) | Frame::StMatchStep(i, m))

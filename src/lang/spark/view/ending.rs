@@ -1,7 +1,8 @@
 //! How a run ended: with a value, with an uncaught throw, or stuck, and then which premise failed.
 
+use super::advice;
 use super::redex::{Operands, operands, span};
-use super::value::{text, value};
+use super::term::{text, value};
 use crate::lang::spark::ast::*;
 use crate::lang::spark::rules::Rule;
 use crate::lang::spark::state::{Control, Frame, Location, Printer, State, Value};
@@ -32,7 +33,9 @@ fn quoted(state: &State<'_>, v: Value) -> String {
             let (is_whole, text) = (printer.list(list).is_ok(), printer.text);
             format!("{}{}", clipped(&text, QUOTED), if is_whole || text.chars().count() > QUOTED { "" } else { "…" })
         }
-        _ => View::text_of(Detail::Screen, |view| value(state, view, v)),
+        Value::Error(error) => error.name().to_owned(),
+        Value::String(_) | Value::Big(_) => View::text_of(Detail::Screen, |view| value(state, view, v)),
+        _ => text(state, v),
     }
 }
 
@@ -52,7 +55,13 @@ fn uncaught(state: &State<'_>, v: Value) -> Diagnostic {
         }
         _ => format!("thrown here; it is {}", typed(v)),
     };
-    Diagnostic::error(format!("uncaught throw: {}", quoted(state, v))).at(tree.span(state.last_throw.origin), label)
+    let is_negative = matches!(
+        (&tree[state.last_throw.origin], &state.last_throw.operands[..]),
+        (Term::Call(..), [_, _, Value::Int(..0)]) | (Term::AssignElement(_), [_, Value::Int(..0), _])
+    );
+    let help = if is_negative { Some("the last element is `xs[len(xs) - 1]`".into()) } else { None };
+    let error = Diagnostic::error(format!("uncaught throw: {}", quoted(state, v)));
+    Diagnostic { help, ..error.at(tree.span(state.last_throw.origin), label) }
 }
 
 fn no_element(state: &State<'_>, sequence: Value, index: Value) -> String {
@@ -87,8 +96,9 @@ fn stuck(state: &State<'_>) -> Stuck {
     let [v1, v2, _] = operands(state).first;
     let shown1 = quoted(state, v1);
     let shown2 = quoted(state, v2);
-    let no_bool = |rule| {
-        needs(rule, "a Bool as the condition", format!("it is {shown1}"), here, format!("this is {}", typed(v1)))
+    let no_bool = |rule| Stuck {
+        help: Some(advice::for_condition(v1).to_owned()),
+        ..needs(rule, "a Bool as the condition", format!("it is {shown1}"), here, format!("this is {}", typed(v1)))
     };
     match (state.focus, state.context.top().frame) {
         (Control::Source(&Term::Variable(symbol)), _) => unbound(state, Rule::EVar, Name { symbol, span: here }),
@@ -137,8 +147,7 @@ fn binary(state: &State<'_>, op: BinaryOp, v1: Value, v2: Value) -> Stuck {
         _ => format!("`{}` does not apply to {} and {}", op.text(), typed(v1), typed(v2)),
     };
     let found = format!("{} {} {} has no value", quoted(state, v1), op.text(), quoted(state, v2));
-    let joins_text = op == Add && [v1, v2].iter().any(|v| v.type_of() == Type::String);
-    let help = joins_text.then(|| "`str(v)` makes a String of any value".to_owned());
+    let help = advice::for_operands(v1.type_of(), op, v2.type_of()).map(str::to_owned);
     Stuck { help, ..needs(Rule::EBinaryOp, "v₃ = v₁ op v₂", found, span(state), label) }
 }
 
@@ -169,11 +178,13 @@ fn call(state: &State<'_>) -> Stuck {
                 (Builtin::Next, 1, Type::Iterator) => "the iterator has no next element".to_owned(),
                 _ => format!("`{}` takes {}", builtin.name(), parameters(builtin)),
             };
-            needs(Rule::ECallBuiltin, "v = f(v₁, …, vₙ)", found, here, label)
+            let help = advice::for_builtin(builtin, v1.type_of()).map(str::to_owned);
+            Stuck { help, ..needs(Rule::ECallBuiltin, "v = f(v₁, …, vₙ)", found, here, label) }
         }
         _ => {
             let label = format!("{} cannot be called", typed(f));
-            needs(Rule::ECall, "f = closure(…)", format!("f is {}", quoted(state, f)), here, label)
+            let help = advice::for_callee(f.type_of()).map(str::to_owned);
+            Stuck { help, ..needs(Rule::ECall, "f = closure(…)", format!("f is {}", quoted(state, f)), here, label) }
         }
     }
 }
@@ -262,6 +273,11 @@ fn unbound(state: &State<'_>, rule: Rule, x: Name) -> Stuck {
         };
         stuck.labels.push((nearest.span, label.to_owned()));
         stuck.help = Some(help.to_owned());
+    } else if let Some(help) = advice::for_unbound(name) {
+        stuck.help = Some(help.to_owned());
+    } else if rule == Rule::StAssign {
+        stuck.help =
+            Some(format!("`let {name} = …` declares a variable, and `{name} = …` assigns one that is declared"));
     }
     stuck
 }

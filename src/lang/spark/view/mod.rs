@@ -1,5 +1,6 @@
 //! Describes a state after the fact. Nothing here is on the hot path.
 
+mod advice;
 pub mod derivation;
 pub mod ending;
 mod environment;
@@ -7,12 +8,11 @@ pub mod places;
 mod redex;
 mod tables;
 mod term;
-mod value;
 
 pub use redex::{Redex, span};
 use term::Subterm;
 
-use super::state::{Control, State};
+use super::state::{Control, Frame, State};
 use crate::machine::{Part, Shape, View};
 use redex::LastStep;
 
@@ -21,8 +21,8 @@ static TERM: Part = Part { key: "term", symbol: "S", shape: Shape::Term };
 /// ⟨ρ, σ, μ, S⟩, with S from the innermost few levels of its context.
 pub fn state<'p>(state: &State<'p>, last: Option<&LastStep<'p>>, view: &mut View) {
     let subterm = Subterm::innermost(state, view.detail());
-    let is_partial = subterm.levels.first().is_some_and(|&(index, _)| index > 1);
-    let is_partial = is_partial && state.context.levels[..subterm.levels[0].0].iter().any(|l| l.frame.rule().is_some());
+    let outermost = subterm.levels.first().map_or(1, |&(index, _)| index);
+    let is_partial = state.context.levels[1..outermost].iter().any(|level| !matches!(level.frame, Frame::Statement));
     configuration(state, last, view, &subterm, |view| {
         view.put(if is_partial { "… " } else { "" });
         term::subterm(state, view, &subterm);
@@ -43,9 +43,9 @@ fn configuration<'p>(
         _ => None,
     };
     view.put(if error.is_some() { "error(" } else { "⟨" });
-    tables::tables(state, last, view);
+    tables::tables(state, last, subterm.rho, view);
     view.part(&TERM, |view| match error {
-        Some(v) => value::value(state, view, v),
+        Some(v) => term::value(state, view, v),
         None => term(view),
     });
     view.put(if error.is_some() { ")" } else { "⟩" });

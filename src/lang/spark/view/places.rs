@@ -4,7 +4,7 @@
 //! that is bound to a value is local to its call, and its slot is its symbol.
 
 use super::redex::{LastStep, current_rho, span, written};
-use super::value::value;
+use super::term::value;
 use super::{environment, tables};
 use crate::lang::spark::ast::{FunctionId, Symbol, TermId};
 use crate::lang::spark::state::{Control, Handle, State, Value};

@@ -3,7 +3,7 @@
 use crate::lang::spark::ast::{Builtin, Name, Symbol, Term, TermId, Test};
 use crate::lang::spark::rules::Rule;
 use crate::lang::spark::state::{Control, Frame, Level, Saved, State, Value};
-use crate::machine::Fired;
+use crate::machine::{Detail, Fired};
 use crate::source::Span;
 
 pub type LastStep<'p> = Fired<State<'p>>;
@@ -24,7 +24,7 @@ pub struct Redex<'p> {
 
 impl<'p> Redex<'p> {
     pub fn of(state: &State<'p>) -> Self {
-        let outside = &state.context.levels[..state.levels_outside_redex()];
+        let outside = &state.context.levels[..state.levels_outside_redex];
         let around = outside.iter().rposition(|level| level.frame.rule().is_some()).unwrap_or(0);
         Self {
             focus: state.focus,
@@ -48,8 +48,8 @@ impl<'p> Redex<'p> {
             | (Rule::StFnDefValue, _, Frame::StFnDefStep(x)) => Some(x),
             (Rule::EMatchCase, _, Frame::EMatchStep(_, m))
             | (Rule::StMatchCase, _, Frame::StMatchStep(_, m))
-            | (Rule::EMatchIfTrue, _, Frame::EMatchIfStep(_, m))
-            | (Rule::StMatchIfTrue, _, Frame::StMatchIfStep(_, m)) => symbol(m.name),
+            | (Rule::EMatchIfTrue, _, Frame::EMatchIfStep(_, _, m, _))
+            | (Rule::StMatchIfTrue, _, Frame::StMatchIfStep(_, _, m, _)) => symbol(m.name),
             (Rule::StTryCatchThrow, _, Frame::StTryCatch(_, [handler, ..])) => symbol(handler.name),
             _ => None,
         }
@@ -59,11 +59,36 @@ impl<'p> Redex<'p> {
 /// ρ as the next rule sees it. A guard that is done has no more use for its x.
 pub fn current_rho(state: &State<'_>) -> Saved {
     match (state.focus, state.context.top().frame) {
-        (Control::Value(_), Frame::EMatchIfStep(guard, _) | Frame::StMatchIfStep(guard, _)) => {
-            guard.rho.min(state.rho.current())
+        (Control::Value(_), Frame::EMatchIfStep(_, rho0, ..) | Frame::StMatchIfStep(_, rho0, ..)) => {
+            rho0.min(state.rho.current())
         }
         _ => state.rho.current(),
     }
+}
+
+/// How many levels are looked through for guards, short of `Detail::Full`.
+const MAX_SEARCHED: usize = 64;
+
+/// Whether a guard, whose hole has the frames `inner`, has a ρ that is more than ρ[x ↦ v]. Then it is `{g}ρ`.
+pub fn has_braces<'p>(state: &State<'_>, rho0: Saved, mut inner: impl Iterator<Item = Frame<'p>>) -> bool {
+    let has_own_rho = |frame| matches!(frame, Frame::Scoped(_) | Frame::ECallBody(_));
+    rho0 != Saved::NOTHING && (state.program.as_printed != 0 || inner.any(has_own_rho))
+}
+
+/// The ρ of the term that begins at the level `first`. The x of a guard in it is bound only in a premise.
+pub fn rho_from_level(state: &State<'_>, first: usize, detail: Detail) -> Saved {
+    let searched = if detail == Detail::Full { usize::MAX } else { MAX_SEARCHED };
+    let mut rho = state.rho.current();
+    for level in state.context.levels.iter().skip(first).rev().take(searched) {
+        match level.frame {
+            Frame::Scoped(_) | Frame::ECallBody(_) => break,
+            Frame::EMatchIfStep(_, rho0, ..) | Frame::StMatchIfStep(_, rho0, ..) if state.program.as_printed == 0 => {
+                rho = rho0;
+            }
+            _ => {}
+        }
+    }
+    rho
 }
 
 /// The first few values that a step works on. A name's binding counts as one.
@@ -141,7 +166,7 @@ pub fn span(state: &State<'_>) -> Span {
             case(next.test)
         }
         (_, Frame::StMatchStep(..)) => end_of(tree.span(source)),
-        (_, Frame::EMatchIfStep(guard, m) | Frame::StMatchIfStep(guard, m)) => case(m.cases[guard.case as usize].test),
+        (_, Frame::EMatchIfStep(i, _, m, _) | Frame::StMatchIfStep(i, _, m, _)) => case(m.cases[i as usize].test),
         _ => tree.span(source),
     }
 }

@@ -3,10 +3,10 @@
 //! A line has only what the last step changed and the next one uses.
 
 use super::environment::{self, Named};
-use super::redex::{LastStep, current_rho, operands, written};
-use super::value::value;
+use super::redex::{LastStep, operands, written};
+use super::term::{self, value};
 use crate::lang::spark::rules::Rule;
-use crate::lang::spark::state::{Handle, List, Mutability, State, Value};
+use crate::lang::spark::state::{Handle, List, Mutability, Saved, State, Value};
 use crate::machine::{Detail, Part, Role, Shape, View};
 
 static ENVIRONMENT: Part = Part { key: "environment", symbol: "ρ", shape: Shape::Map };
@@ -24,18 +24,22 @@ struct Stored {
 }
 
 /// Adds `ρ, σ, μ, `.
-pub fn tables(state: &State<'_>, last: Option<&LastStep<'_>>, view: &mut View) {
+pub fn tables(state: &State<'_>, last: Option<&LastStep<'_>>, rho: Saved, view: &mut View) {
     let detail = view.detail();
-    let mut names = environment::added(state, last, detail);
+    let mut names = environment::added(state, last, rho, detail);
     let mut stored = changes(state, last);
     if detail == Detail::Brief {
         return as_updates(state, last, view, &names, &stored);
     }
     let read = operands(state).first;
-    let total = match detail {
-        Detail::Line => environment::add_used(state, &mut names),
-        _ => environment::add_all(state, detail, &mut names),
-    };
+    let mut is_whole = false;
+    if detail == Detail::Line {
+        environment::add_used(state, rho, &mut names);
+    } else {
+        let bindings = environment::bindings(state, rho, state.context.calls.len());
+        is_whole = environment::add_visible(state, bindings, detail, &mut names);
+    }
+    let total = if is_whole { names.len() } else { environment::count(state, rho).max(names.len()) };
     add_reachable(state, &mut stored, read.into_iter().chain(names.iter().map(|name| name.binding)), detail);
     names.reverse();
     stored.sort_unstable_by_key(|each| (matches!(each.object, Value::List(_)), id(state, each.object)));
@@ -65,7 +69,7 @@ pub fn tables(state: &State<'_>, last: Option<&LastStep<'_>>, view: &mut View) {
 fn as_updates(state: &State<'_>, last: Option<&LastStep<'_>>, view: &mut View, names: &[Named], stored: &[Stored]) {
     let is_replaced = last.is_some_and(|LastStep { rule, redex }| match state.is_as_printed(Rule::ECall) {
         true => *rule == Rule::ECall,
-        false => redex.depth != state.context.calls.len() || current_rho(state) < redex.rho,
+        false => redex.depth != state.context.calls.len() || state.rho.current() < redex.rho,
     });
     let table = |view: &mut View, part: &'static Part, prime, count: usize, entry: &mut dyn FnMut(&mut View, usize)| {
         view.part(part, |view| {
@@ -109,11 +113,11 @@ fn add_reachable(state: &State<'_>, stored: &mut Vec<Stored>, roots: impl Iterat
     if detail == Detail::Full {
         let all = store.cells.handles().map(Value::Ref).chain(store.lists.handles().map(Value::List));
         let changed: Vec<_> = stored.iter().map(|each| each.object).collect();
-        return stored.extend(all.filter(|&object| id(state, object) > 1 && !changed.contains(&object)).map(plain));
+        return stored.extend(all.filter(|&object| is_stored(state, object) && !changed.contains(&object)).map(plain));
     }
     let add = |stored: &mut Vec<Stored>, v: Value| {
         let object = match v {
-            Value::Variable(l) | Value::Ref(l) if store[l].number > 0 => Value::Ref(l),
+            Value::Variable(l) | Value::Ref(l) if is_stored(state, Value::Ref(l)) => Value::Ref(l),
             Value::List(_) => v,
             Value::Iterator(cursor) if let list @ Value::List(_) = store[cursor].source => list,
             _ => return,
@@ -147,7 +151,15 @@ fn add_reachable(state: &State<'_>, stored: &mut Vec<Stored>, roots: impl Iterat
     }
 }
 
-/// What pointers to a location or a list carry. It is below 2 for a place that holds neither.
+/// Whether it is in dom(σ), and no free place or reserved location.
+fn is_stored(state: &State<'_>, object: Value) -> bool {
+    match object {
+        Value::Ref(l) => state.store[l].value != Value::Unbound,
+        _ => id(state, object) > 1,
+    }
+}
+
+/// What pointers to a location or a list carry.
 fn id(state: &State<'_>, object: Value) -> u64 {
     match object {
         Value::Ref(l) => 2 * state.store[l].number,
@@ -158,7 +170,11 @@ fn id(state: &State<'_>, object: Value) -> u64 {
 
 fn name_entry(state: &State<'_>, view: &mut View, Named { symbol, binding, is_new }: Named) {
     view.changed_if(is_new, |view| {
-        view.entry(None, |view| view.name(state.program.tree.spelling(symbol)), |view| value(state, view, binding));
+        view.entry(
+            None,
+            |view| view.name(state.program.tree.spelling(symbol)),
+            |view| term::binding(state, view, binding),
+        );
     });
 }
 

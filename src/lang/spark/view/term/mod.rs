@@ -1,78 +1,27 @@
 //! Prints terms. A term that is under way shows the values of its finished parts.
+//!
+//! In full, no two terms that step differently print alike. So a value that a program could write as an expression
+//! stands in `< >`, and an expression that could be taken for something else gets parentheses.
 
-use super::value::value;
+mod context;
+mod value;
+
+pub use context::{Subterm, innermost_levels, subterm};
+pub use value::{binding, text, value};
+
+use rustc_hash::FxHashSet;
+
+use super::environment::is_distinct;
 use crate::lang::spark::ast::*;
-use crate::lang::spark::state::{Control, Frame, Level, State, Value};
-use crate::machine::{Detail, Role, View};
+use crate::lang::spark::state::{Control, State, Value};
+use crate::machine::{Detail, View};
 use crate::source::nesting;
+use context::Indexed;
 
 /// How tightly a term binds. The binary operators lie between these.
 const LOOSE: u8 = 0;
 const PREFIX: u8 = 12;
 const POSTFIX: u8 = 13;
-
-/// Less than other terms get, since the keywords that close the context come on top.
-const WIDTH_ON_A_LINE: usize = 44;
-
-/// A level of context, with its index in the whole.
-pub type Indexed<'p> = (usize, Level<'p>);
-
-/// A term as some levels of context and what they enclose.
-pub struct Subterm<'p> {
-    /// Outermost first. Any that are missing between two of them are shown as `…`.
-    pub levels: Vec<Indexed<'p>>,
-    pub focus: Control<'p>,
-    /// Whether the focus is a value that the last of the levels is about to work on.
-    pub is_operand: bool,
-    /// How many of the levels lie within the marks `⟦ ⟧`, if there are any.
-    pub marked: Option<usize>,
-}
-
-impl<'p> Subterm<'p> {
-    /// The state's term with as many levels as `detail` has room for.
-    pub fn innermost(state: &State<'p>, detail: Detail) -> Self {
-        Self::from_level(state, 1, detail.entries())
-    }
-
-    /// The term that begins at the level `first`, with the innermost `most` of its congruence rules.
-    pub fn from_level(state: &State<'p>, first: usize, most: usize) -> Self {
-        use Frame::*;
-        let all = &state.context.levels;
-        let top = state.context.top().frame;
-        let is_operand = matches!(state.focus, Control::Value(_))
-            && !matches!(top, EMatchIfStep(..) | StMatchIfStep(..) | ETryElse(_) | ECallBody(_) | Statement | Top);
-        let levels = innermost_levels(all, first, most.saturating_add(is_operand.into()));
-        let marked = match (state.focus, top) {
-            _ if state.is_final() => None,
-            (Control::Error(_), _) => {
-                let outside = state.levels_outside_redex();
-                Some(levels.iter().filter(|&&(index, _)| index >= outside).count())
-            }
-            (_, Top | Statement | StSeqStep(_)) | (Control::Thrown(_), ETryElse(_)) => Some(0),
-            (Control::Value(_) | Control::Skip | Control::Thrown(_), _) => Some(1),
-            _ => Some(0),
-        };
-        Self { levels, focus: state.focus, is_operand, marked }
-    }
-}
-
-/// The levels from `first` on, or as many of the last of them as have `most` congruence rules.
-pub fn innermost_levels<'p>(all: &[Level<'p>], first: usize, most: usize) -> Vec<Indexed<'p>> {
-    let mut start = all.len();
-    let mut rules = 0;
-    while start > first && rules < most && all.len() - start < most.saturating_mul(4) {
-        start -= 1;
-        rules += usize::from(all[start].frame.rule().is_some());
-    }
-    (start..all.len()).map(|index| (index, all[index])).collect()
-}
-
-pub fn subterm<'p>(state: &State<'p>, view: &mut View, subterm: &Subterm<'p>) {
-    let width = if view.detail() == Detail::Line { WIDTH_ON_A_LINE } else { view.detail().width() };
-    let end = view.text().len().saturating_add(width);
-    Printer { state, tree: &state.program.tree, view, subterm, marked: subterm.marked, end }
-        .levels(&subterm.levels, LOOSE);
-}
 
 /// How far a term has come.
 #[derive(Clone, Copy)]
@@ -81,22 +30,48 @@ struct Progress<'a> {
     part: usize,
     /// What the first of them have become.
     values: &'a [Value],
-    /// If the current part is a hole: the index of its level, and the levels inside it.
-    hole: Option<(usize, &'a [Indexed<'a>])>,
+    /// If the current part is a hole: its level, and the levels inside it.
+    hole: Option<(&'a Indexed<'a>, &'a [Indexed<'a>])>,
+}
+
+enum Peek<'a> {
+    Value(Value),
+    Source(&'a Term),
+    UnderWay,
 }
 
 struct Printer<'a> {
     state: &'a State<'a>,
     tree: &'a Tree,
     view: &'a mut View,
-    subterm: &'a Subterm<'a>,
+    /// Nothing while it prints a value alone.
+    subterm: Option<&'a Subterm<'a>>,
     /// How many levels lie within the redex.
     marked: Option<usize>,
     /// Where in the view the text that has yet to run is cut off.
     end: usize,
+    /// The closures that the value being printed has spelled out so far, by their numbers.
+    spelled_out: FxHashSet<u64>,
 }
 
 impl<'a> Printer<'a> {
+    fn new(state: &'a State<'a>, view: &'a mut View, width: usize) -> Self {
+        let end = view.text().len().saturating_add(width);
+        Self {
+            state,
+            tree: &state.program.tree,
+            view,
+            subterm: None,
+            marked: None,
+            end,
+            spelled_out: FxHashSet::default(),
+        }
+    }
+
+    fn is_whole(&self) -> bool {
+        self.view.detail() == Detail::Full
+    }
+
     #[inline(always)]
     fn put(&mut self, text: &str) {
         self.view.put(text);
@@ -106,101 +81,8 @@ impl<'a> Printer<'a> {
         self.view.name(self.tree.spelling(symbol));
     }
 
-    fn value(&mut self, v: Value) {
-        value(self.state, self.view, v);
-    }
-
-    fn is_full(&self) -> bool {
+    fn is_out_of_room(&self) -> bool {
         self.view.text().len() >= self.end
-    }
-
-    fn levels(&mut self, levels: &'a [Indexed<'a>], tightness: u8) {
-        if self.marked == Some(levels.len()) {
-            let Self { state, tree, subterm, end, .. } = *self;
-            let end = end.max(self.view.text().len() + 16);
-            return self.view.mark(Role::Redex, |view| {
-                view.put("⟦");
-                Printer { state, tree, view, subterm, marked: None, end }.levels(levels, LOOSE);
-                view.put("⟧");
-            });
-        }
-        match levels {
-            [level, inner @ ..] => nesting::ensure_stack(|| self.level(level, inner, tightness)),
-            [] => self.focus(tightness),
-        }
-    }
-
-    fn level(&mut self, (index, level): &'a Indexed<'a>, inner: &'a [Indexed<'a>], tightness: u8) {
-        let row = |row| self.state.context.row(row);
-        let parts = match &self.tree[level.source] {
-            Term::Call(_, arguments) => 1 + arguments.len(),
-            Term::List(parts) | Term::Block(parts) => parts.len(),
-            Term::TryCatch(_, handlers) => handlers.len(),
-            Term::AssignElement(parts) => parts.len(),
-            _ => 2,
-        };
-        let mut hole = Some((*index, inner));
-        let (part, values) = match level.frame {
-            Frame::EBinaryOpRight(_, ref v1) => (1, std::slice::from_ref(v1)),
-            Frame::ECallArgs(vs, es) | Frame::EListStep(vs, es) | Frame::StAssignElementStep(vs, es) => {
-                (parts - es.len() - 1, row(vs))
-            }
-            Frame::StSeqStep(rest) => (parts - rest.len() - 1, &[][..]),
-            Frame::StTryCatch(_, handlers) => (parts - handlers.len(), &[][..]),
-            Frame::EMatchStep(i, _) | Frame::StMatchStep(i, _)
-                if inner.is_empty()
-                    && self.subterm.is_operand
-                    && let Control::Value(v) = &self.subterm.focus =>
-            {
-                hole = None;
-                (1 + i as usize, std::slice::from_ref(v))
-            }
-            Frame::EMatchIfStep(guard, _) | Frame::StMatchIfStep(guard, _) => {
-                (1 + guard.case as usize, row(guard.subject))
-            }
-            Frame::ECallBody(call) => {
-                self.view.name(self.state.program.function_name(self.state.store[call.closure].function));
-                self.put("{");
-                self.nested(|this| this.hole(*index, inner, LOOSE));
-                return self.put("}");
-            }
-            Frame::Scoped(_) | Frame::Statement | Frame::Top => return self.hole(*index, inner, tightness),
-            _ => (0, &[][..]),
-        };
-        self.term(level.source, Some(&Progress { part, values, hole }), tightness);
-    }
-
-    fn focus(&mut self, tightness: u8) {
-        let source = self.state.source;
-        match self.subterm.focus {
-            Control::Source(_) => self.term(source, None, tightness),
-            Control::Value(v) => self.value(v),
-            Control::Skip => self.put("skip"),
-            Control::CallWith(row) | Control::ListOf(row) | Control::AssignWith(row) => {
-                let values = self.state.context.row(row);
-                self.term(source, Some(&Progress { part: values.len(), values, hole: None }), tightness);
-            }
-            Control::Thrown(v) => {
-                self.put(if tightness == LOOSE { "throw " } else { "(throw " });
-                self.value(v);
-                self.put(if tightness == LOOSE { "" } else { ")" });
-            }
-            Control::Error(v) => {
-                self.put("error(");
-                self.value(v);
-                self.put(")");
-            }
-        }
-    }
-
-    /// Prints what stands in the hole of the level with this index.
-    fn hole(&mut self, index: usize, inner: &'a [Indexed<'a>], tightness: u8) {
-        if inner.first().is_none_or(|&(next, _)| next == index + 1) {
-            return self.levels(inner, tightness);
-        }
-        self.put("… ");
-        self.levels(inner, LOOSE);
-        self.put(" …");
     }
 
     /// Prints `e`, which is the part at `index` of a term.
@@ -214,9 +96,29 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// What the first part of a term is now, where that was `e`.
+    fn peek(&self, progress: Option<&Progress<'a>>, e: TermId) -> Peek<'a> {
+        match (progress, self.subterm.map(|subterm| subterm.focus)) {
+            (None, _) => self.state.as_value(&self.tree[e]).map_or(Peek::Source(&self.tree[e]), Peek::Value),
+            (Some(Progress { hole: Some((_, [])), .. }), Some(Control::Value(v))) => Peek::Value(v),
+            (Some(Progress { hole: Some((_, [])), .. }), Some(Control::Source(term))) => Peek::Source(term),
+            _ => Peek::UnderWay,
+        }
+    }
+
+    fn parenthesized_if(&mut self, is_needed: bool, print: impl FnOnce(&mut Self)) {
+        if is_needed {
+            self.put("(");
+        }
+        print(self);
+        if is_needed {
+            self.put(")");
+        }
+    }
+
     /// Prints a term that has not begun.
     fn source(&mut self, term: TermId, tightness: u8) {
-        if self.is_full() { self.put("…") } else { self.term(term, None, tightness) }
+        if self.is_out_of_room() { self.put("…") } else { self.term(term, None, tightness) }
     }
 
     /// A left operand is entered before any text is added, so only this keeps a long chain of them short.
@@ -239,13 +141,7 @@ impl<'a> Printer<'a> {
             Term::If(..) | Term::Throw(_) | Term::TryElse(..) => LOOSE,
             _ => POSTFIX,
         };
-        if own < tightness {
-            self.put("(");
-        }
-        self.nested(|this| this.form(term, progress));
-        if own < tightness {
-            self.put(")");
-        }
+        self.parenthesized_if(own < tightness, |this| this.nested(|this| this.form(term, progress)));
     }
 
     fn form(&mut self, term: TermId, at: Option<&Progress<'a>>) {
@@ -253,14 +149,21 @@ impl<'a> Printer<'a> {
             ref literal @ (Term::Int(_) | Term::Literal(_)) => {
                 self.value(self.state.as_value(literal).unwrap_or_default())
             }
+            Term::Variable(x) if is_distinct(self.state, x, self.view.detail()) => self.name(x),
             Term::Variable(x) => self.name(plain_name(x).unwrap_or(x)),
             Term::AddressOf(_, x) => {
                 self.put("&");
                 self.part(at, 0, x, PREFIX);
             }
             Term::Unary(op, e) => {
+                // `-3` is a value, and `&x` does not read x.
+                let is_ambiguous = match (op, self.peek(at, e)) {
+                    (UnaryOp::Minus, Peek::Value(v)) => matches!(v.type_of(), Type::Int | Type::Real),
+                    (UnaryOp::Address, Peek::Source(Term::Variable(_))) => true,
+                    _ => false,
+                };
                 self.put(op.text());
-                self.part(at, 0, e, PREFIX);
+                self.parenthesized_if(is_ambiguous, |this| this.part(at, 0, e, PREFIX));
             }
             Term::Binary(op, e1, e2) => {
                 self.part(at, 0, e1, op.precedence());
@@ -277,20 +180,30 @@ impl<'a> Printer<'a> {
             Term::List(ref elements) => self.row("[", at, 0, elements, "]"),
             Term::Function(function) => self.function(None, &self.tree.functions[function]),
             Term::If(_, condition, round, _) if let Term::Round([body, again]) = self.tree[round] => {
-                self.pieces(at, &[("if ", condition), (" do ", body), ("; ", again)], " else skip end");
+                let (open, close) =
+                    if self.is_whole() { (" do (", ") else skip end") } else { (" do ", " else skip end") };
+                self.pieces(at, &[("if ", condition), (open, body), ("; ", again)], close);
             }
             Term::If(form, condition, then, otherwise) => {
                 let pieces = [("if ", condition), (form.pick(" then ", " do "), then), (" else ", otherwise)];
                 self.pieces(at, &pieces, form.pick("", " end"));
             }
-            Term::Match(form, ref matching) => self.matching(at, form, matching),
+            Term::Match(form, ref matching) => {
+                // With no case left, nothing else tells the expression from the statement.
+                let is_ambiguous = form == Form::Expression && at.map_or(1, |at| at.part.max(1)) > matching.cases.len();
+                self.parenthesized_if(is_ambiguous && self.is_whole(), |this| this.matching(at, form, matching));
+            }
             Term::Throw(e) => self.pieces(at, &[("throw ", e)], ""),
             Term::TryElse(body, fallback) => self.pieces(at, &[("try ", body), (" else ", fallback)], ""),
             Term::Skip => self.put("skip"),
             Term::Declare(keyword, x, e) => {
                 self.put(keyword.text());
                 self.named(" ", Some(x));
-                self.pieces(at, &[(" = ", e)], "");
+                self.put(" = ");
+                // Only a function that was written right here sees f.
+                let is_ambiguous = keyword == Keyword::Fn
+                    && matches!(self.peek(at, e), Peek::Source(&Term::Function(f)) if self.tree.functions[f].defines.is_none());
+                self.parenthesized_if(is_ambiguous, |this| this.part(at, 0, e, LOOSE));
             }
             Term::FnDef(f, function) => self.function(Some(f), &self.tree.functions[function]),
             Term::Assign(x, e) => {
@@ -304,7 +217,9 @@ impl<'a> Printer<'a> {
             }
             Term::Scope(body) => self.pieces(at, &[("do ", body)], " end"),
             Term::While { condition, body, .. } => self.pieces(None, &[("while ", condition), (" do ", body)], " end"),
-            Term::Round([body, again]) => self.pieces(at, &[("", body), ("; ", again)], ""),
+            Term::Round([body, again]) => {
+                self.parenthesized_if(self.is_whole(), |this| this.pieces(at, &[("", body), ("; ", again)], ""));
+            }
             Term::For { ref heading, body, .. } => {
                 self.named("for ", Some(heading.name));
                 self.pieces(None, &[(" in ", heading.source), (" do ", body)], " end");
@@ -337,7 +252,7 @@ impl<'a> Printer<'a> {
     fn each<T>(&mut self, separator: &str, items: &'a [T], mut print: impl FnMut(&mut Self, &'a T)) {
         for item in items {
             self.put(separator);
-            if self.is_full() {
+            if self.is_out_of_room() {
                 return self.put("…");
             }
             print(self, item);
@@ -373,6 +288,10 @@ impl<'a> Printer<'a> {
     fn function(&mut self, name: Option<Name>, function: &'a Function) {
         self.put("fn");
         self.named(" ", name);
+        self.signature_and_body(function);
+    }
+
+    fn signature_and_body(&mut self, function: &'a Function) {
         for (open, names, close) in [("(", &function.parameters, ")"), ("[", &function.captures, "]")] {
             match names.split_first() {
                 Some((&first, others)) => {
