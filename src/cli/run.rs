@@ -5,7 +5,7 @@ use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 
 use super::program::{self, ProgramArgs};
-use super::show::{ShowArgs, unused_fragment};
+use super::show::{ShowArgs, check_blank, unused_fragment};
 use super::terminal::{BUFFER_BYTES, Terminal};
 use super::{Exit, Failure};
 use crate::render::{self, Format};
@@ -45,9 +45,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
         }
     };
     let show = &effective.show.options();
-    if show.blank.is_some() && !matches!(show.format, Format::Text | Format::Latex) {
-        return Err(Failure::Usage("--blank makes a worksheet as text or as LaTeX, and in no other format".to_owned()));
-    }
+    check_blank(show).map_err(Failure::Usage)?;
     let limits = effective.run.limits.limits();
     terminal.warn(unused_fragment(show.fragment, show.format).as_slice(), &loaded.sources);
     let mut streams = terminal.streams(limits.timeout);

@@ -65,6 +65,14 @@ pub fn unused_fragment(is_fragment: bool, format: Format) -> Option<Diagnostic> 
     None
 }
 
+/// Refuses `--blank` with a format that has no worksheets.
+pub fn check_blank(show: &render::Options) -> Result<(), String> {
+    if show.blank.is_some() && !matches!(show.format, Format::Text | Format::Latex) {
+        return Err("--blank makes a worksheet as text or as LaTeX, and in no other format".to_owned());
+    }
+    Ok(())
+}
+
 fn blank_parser() -> impl TypedValueParser<Value = Blank> {
     PossibleValuesParser::new(["rules", "states"])
         .map(|name| if name == "rules" { Blank::Rules } else { Blank::States })

@@ -30,6 +30,7 @@ pub struct Options {
     pub ignores_extensions: bool,
     /// Skip the type, initialisation and return checks.
     pub unchecked: bool,
+    #[cfg_attr(not(feature = "native"), allow(dead_code))]
     pub engine: Engine,
     /// The file may hold statements or an expression.
     pub snippet: bool,

@@ -16,5 +16,4 @@ pub mod hunt;
 pub mod test;
 #[cfg(not(target_family = "wasm"))]
 pub mod vapor_jar;
-#[cfg_attr(target_family = "wasm", allow(dead_code, unused_imports))]
 pub mod verify;
