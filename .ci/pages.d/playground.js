@@ -8,7 +8,7 @@ import { extname, join } from "node:path";
 import { after, afterEach, test } from "node:test";
 import { fileURLToPath } from "node:url";
 import { deflateSync } from "node:zlib";
-import { allExamples, HOSTILE, HOSTILE_PROGRAM, LANGUAGES, launchChromium } from "./support.js";
+import { allExamples, HOSTILE, HOSTILE_PROGRAM, LANGUAGES, launchChromium, save, semrun } from "./support.js";
 
 const DIST = fileURLToPath(new URL("../../playground/dist", import.meta.url));
 /** @type {Record<string, string>} */
@@ -70,8 +70,8 @@ async function open(fragment) {
 }
 
 /** @param {string} program */
-async function type(program) {
-  await page.click("#editor .cm-content");
+async function type(program, editor = "#editor") {
+  await page.click(`${editor} .cm-content`);
   await page.keyboard.press("Control+a");
   await page.keyboard.insertText(program);
 }
@@ -160,6 +160,30 @@ test("a checkbox sets an option, and a wrong option is explained", async () => {
   await finished();
   assert.match(await text("#output"), /unexpected argument '--trase'.*'--trace'/s);
   assert.equal(await page.getByLabel("Contracts").isChecked(), false);
+});
+
+test("a written answer is checked, and its wrong line is marked", async () => {
+  await visit(linkTo("a.c0", "4 + 5", { options: "--snippet", view: "answer" }));
+  await page.getByText("waiting for an answer").waitFor();
+  /** @param {string} sum */
+  const check = async (sum) => {
+    await type(`4 + 5 |> .\n-> [binop-left] 4 |> _ + 5\n-> [binop-right]\n-> [binop] ${sum} |> .`, "#answer");
+    await page.click("#verify");
+    await finished();
+    return text("#status");
+  };
+  assert.equal(await check("8"), "wrong or unfinished · exit 1");
+  assert.equal(await text("#answer .cm-lintRange-error"), "8");
+  assert.equal(await check("9"), "correct · exit 0");
+  assert.equal(await page.locator(".remark").count(), 0);
+  await page.click("#share");
+  await page.getByText("Copied").waitFor();
+  await open(new URL(page.url()).hash);
+  assert.equal(await text("#status"), "correct · exit 0");
+  await page.click("#blank-states");
+  await page.getByText("waiting for an answer").waitFor();
+  const lines = await page.locator("#answer .cm-line").allTextContents();
+  assert.equal(lines.join("\n"), semrun(["--snippet", "--blank", "states", save("a.c0", "4 + 5")]));
 });
 
 test("a copied link brings back the program, its options, its input and the step", async () => {

@@ -86,6 +86,12 @@ const SPARK = syntax("//", { "/*": "*/" }, [
   [/^[A-Z]\w*/, "typeName"],
 ]);
 
+export const ANSWER_SYNTAX = syntax("//", {}, [
+  ...SLASH_COMMENTS,
+  [/^\[[A-Za-z\d(][\w(), -]*\](?=\s|$)/, "labelName"],
+  [/^(?:->\*?|=>|\|->?|\|>>?|[→↦⇓⊢▷▶])/, "keyword"],
+]);
+
 /** @typedef {{flag: string, label: string, hint: string}} Flag */
 
 const CONTRACTS = { flag: "-d", label: "Contracts", hint: "run @requires, @ensures and the other contracts" };

@@ -2,7 +2,7 @@
 
 /**
  * @typedef {{name: string, program: string, options: string, stdin: string}} Texts
- * @typedef {Texts & {view: string, step: number}} Session
+ * @typedef {Texts & {answer: string, view: string, step: number}} Session
  */
 
 /** A short link may unpack to any size. */
@@ -11,7 +11,7 @@ const TEXTS = /** @type {const} */ (["name", "program", "options", "stdin"]);
 
 /** @param {Session} session */
 export async function toFragment(session) {
-  const texts = JSON.stringify(session, [...TEXTS]);
+  const texts = JSON.stringify(session, [...TEXTS, "answer"]);
   const packed = new Blob([texts]).stream().pipeThrough(new CompressionStream("deflate"));
   const bytes = new Uint8Array(await new Response(packed).arrayBuffer());
   const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
@@ -47,6 +47,7 @@ export async function fromFragment(fragment, exampleCalled) {
   const texts = example === null ? await unpack(fields.get("code") ?? "") : exampleCalled(example);
   if (TEXTS.some((key) => typeof texts[key] !== "string")) throw new Error("the link lacks a text");
   const { name, program, options, stdin } = texts;
+  const answer = typeof texts.answer === "string" ? texts.answer : "";
   const step = Number(/^\d{1,15}$/.exec(fields.get("step") ?? "")?.[0] ?? 0);
-  return { name, program, options, stdin, view: fields.get("view") ?? "", step };
+  return { name, program, options, stdin, answer, view: fields.get("view") ?? "", step };
 }

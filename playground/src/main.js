@@ -1,10 +1,11 @@
 // Ties the editor, the menus and the link to semrun.
 
 import { button, byId, make } from "../../src/render/html/page/dom.js";
+import { ANSWER_NAME, answerOptions, instructions, makeAnswerEditor, VERDICTS } from "./answer.js";
 import { Editor } from "./editor.js";
 import { LANGUAGES, languageOf } from "./languages.js";
 import { fromFragment, toFragment } from "./link.js";
-import { optionsField, showFlags } from "./options.js";
+import { optionsField, showFlags, words } from "./options.js";
 import * as result from "./result.js";
 import { semrun } from "./semrun.js";
 
@@ -25,7 +26,14 @@ const VIEWS = {
   steps: { title: "Steps", command: "run", options: "--format html", isPage: true },
   derivation: { title: "Derivation", command: "run", options: "--format html --derivation", isPage: true },
   rules: { title: "Rules", command: "rules", options: "--format html", isPage: true },
+  answer: { title: "Check an answer", command: "verify", options: "", isPage: false },
 };
+
+/**
+ * What the exit codes mean for the commands that are not a run.
+ * @type {Record<string, string[]>}
+ */
+const MEANINGS = { rules: ["done"], verify: VERDICTS };
 
 /** How long typing must pause, in milliseconds, before the program is checked and the address follows. */
 const PAUSE = 400;
@@ -40,6 +48,7 @@ const editor = new Editor(byId("editor"), "Program", {
   onEdit: noteEdit,
   onLineClick: (line, isBackwards) => result.tellPage({ line, isBackwards }),
 });
+const answerEditor = makeAnswerEditor(noteEdit);
 
 let name = "";
 let view = "steps";
@@ -51,9 +60,14 @@ let checking = new AbortController();
 let checkTimer = 0;
 let addressTimer = 0;
 
-/** @returns {Texts} */
 function texts() {
-  return { name, program: editor.text, options: optionsField.value, stdin: stdinField.value };
+  return {
+    name,
+    program: editor.text,
+    options: optionsField.value,
+    stdin: stdinField.value,
+    answer: answerEditor.text,
+  };
 }
 
 /** @param {string} wanted */
@@ -96,6 +110,7 @@ function load(wanted) {
 /** @param {string} wanted */
 function openExample(wanted) {
   load(exampleCalled(wanted));
+  answerEditor.text = "";
   step = 0;
   run();
 }
@@ -109,7 +124,7 @@ function changeLanguage() {
 
 function noteEdit() {
   isStale = true;
-  exampleMenu.value = "";
+  if (!isExample()) exampleMenu.value = "";
   if (stopButton.disabled && view !== "rules")
     result.showStatus("changed since this run · Ctrl+Enter runs it", "stale");
   checking.abort();
@@ -128,23 +143,33 @@ async function check() {
 /** The request for the view that is chosen, and the command line that does the same. */
 function request() {
   const { command, options } = VIEWS[view];
-  const isAboutRules = command === "rules";
-  const own = isAboutRules ? `--lang ${languageMenu.value}` : optionsField.value.trim();
-  const allOptions = `${own} ${options}`.trim();
-  const words = isAboutRules ? [command, allOptions] : [command === "run" ? "" : command, allOptions, name];
-  return { ...texts(), command, options: allOptions, line: ["$ semrun", ...words].filter(Boolean).join(" ") };
+  /**
+   * @param {string} own the user's options
+   * @param {string[]} files
+   */
+  const given = (own, ...files) => {
+    const all = `${own} ${options}`.trim();
+    const line = ["$ semrun", command === "run" ? "" : command, all, ...files].filter(Boolean).join(" ");
+    return { ...texts(), command, options: all, line };
+  };
+  if (command === "rules") return given(`--lang ${languageMenu.value}`);
+  if (command === "verify") return given(answerOptions(words()), ANSWER_NAME, name);
+  return given(optionsField.value.trim(), name);
 }
 
-async function run() {
+/**
+ * Ends the run before, and readies the page for a new one.
+ * @param {string} line its command line
+ */
+function beginRun(line) {
+  const { isPage, command } = VIEWS[view];
   running.abort();
   checking.abort();
   clearTimeout(checkTimer);
-  const thisRun = new AbortController();
-  running = thisRun;
+  running = new AbortController();
   isStale = false;
-  const { isPage, command } = VIEWS[view];
-  const { line, ...asked } = request();
   byId("command").textContent = line;
+  byId("answer-panel").hidden = command !== "verify";
   byId("editor-hint").textContent = isPage && command === "run" ? "click a line's number for its next step" : "";
   for (const tab of byId("views").children) tab.setAttribute("aria-pressed", String(tab.id === `view-${view}`));
   stopButton.disabled = false;
@@ -153,6 +178,19 @@ async function run() {
   result.clearText();
   if (!isPage) result.showText();
   updateAddressSoon();
+  return running;
+}
+
+function endRun() {
+  if (document.activeElement === stopButton) byId("run").focus();
+  stopButton.disabled = true;
+}
+
+async function run() {
+  const { isPage, command } = VIEWS[view];
+  const { line, ...asked } = request();
+  const thisRun = beginRun(line);
+  if (command === "verify" && asked.answer.trim() === "") return askForAnswer();
 
   let html = "";
   const { end, marks } = await semrun(asked, {
@@ -165,8 +203,7 @@ async function run() {
   });
   if (running !== thisRun) return;
 
-  if (document.activeElement === stopButton) byId("run").focus();
-  stopButton.disabled = true;
+  endRun();
   if ("exit" in end && html.startsWith("<!doctype")) {
     result.showPage(html, step);
   } else {
@@ -174,17 +211,51 @@ async function run() {
     if ("exit" in end && html) result.addText({ stream: "stdout", text: html });
     result.showText();
   }
-  result.showEnd(end, command === "rules" ? ["done"] : undefined);
+  result.showEnd(end, MEANINGS[command]);
   if (isStale) noteEdit();
   else if (command === "rules") check();
   else showMarks(marks);
 }
 
+function askForAnswer() {
+  endRun();
+  answerEditor.showMarks([]);
+  result.showHint(instructions(languageMenu.value));
+  result.showStatus("waiting for an answer", "idle");
+}
+
+/** @param {"rules" | "states"} column */
+async function makeWorksheet(column) {
+  const options = `${optionsField.value} --blank ${column}`.trim();
+  const thisRun = beginRun(`$ semrun ${options} ${name}`);
+  let worksheet = "";
+  const { end } = await semrun(
+    { ...texts(), command: "run", options },
+    {
+      signal: thisRun.signal,
+      maxBytes: result.MAX_TEXT_BYTES,
+      onPiece: (piece) => {
+        if (piece.stream === "stdout") worksheet += piece.text;
+        else result.addText(piece);
+      },
+    },
+  );
+  if (running !== thisRun) return;
+
+  endRun();
+  if (!("exit" in end) || worksheet === "") return result.showEnd(end);
+  answerEditor.text = worksheet;
+  askForAnswer();
+}
+
 /** @param {import("./semrun.js").Mark[]} marks */
 function showMarks(marks) {
-  editor.showMarks(marks);
-  const first = marks.find(({ severity, labels }) => severity === "error" && labels.length > 0);
-  if (first) editor.reveal(first.labels[0][0]);
+  for (const each of [editor, answerEditor]) {
+    const own = marks.filter(({ file }) => file === (each === editor ? name : ANSWER_NAME));
+    const first = own.find(({ severity, labels }) => severity === "error" && labels.length > 0);
+    each.showMarks(own);
+    if (first) each.reveal(first.labels[0][0]);
+  }
 }
 
 async function updateAddress() {
@@ -208,6 +279,7 @@ async function followLink() {
   try {
     const session = await fromFragment(location.hash || `#example=${LANGUAGES[0].example}`, exampleCalled);
     load(session);
+    answerEditor.text = session.answer;
     view = Object.hasOwn(VIEWS, session.view) ? session.view : "steps";
     step = session.step;
     run();
@@ -274,6 +346,10 @@ optionsField.addEventListener("input", noteEdit);
 optionsField.addEventListener("change", run);
 stdinField.addEventListener("input", noteEdit);
 byId("run").addEventListener("click", run);
+byId("verify").addEventListener("click", run);
+byId("partial").addEventListener("change", run);
+byId("blank-rules").addEventListener("click", () => makeWorksheet("rules"));
+byId("blank-states").addEventListener("click", () => makeWorksheet("states"));
 stopButton.addEventListener("click", () => running.abort());
 byId("share").addEventListener("click", share);
 byId("theme").addEventListener("click", switchTheme);

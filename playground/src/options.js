@@ -5,7 +5,7 @@ import { byId, make } from "../../src/render/html/page/dom.js";
 export const optionsField = /** @type {HTMLInputElement} */ (byId("options"));
 
 /** The words as they were typed, with their quotes. */
-function words() {
+export function words() {
   return optionsField.value.match(/(?:'[^']*'|"[^"]*"|\S)+/g) ?? [];
 }
 

@@ -31,7 +31,7 @@ let page = null;
 
 /**
  * @param {string} text
- * @param {"busy" | "good" | "bad" | "stale"} kind
+ * @param {"idle" | "busy" | "good" | "bad" | "stale"} kind
  */
 export function showStatus(text, kind) {
   byId("status").textContent = text;
@@ -60,6 +60,11 @@ export function addText({ stream, text }) {
   const lineEnd = text.lastIndexOf("\n") + 1 || text.length;
   output.lastElementChild?.append(make("span", stream, styled(stream, text.slice(0, lineEnd))));
   if (lineEnd < text.length) addText({ stream, text: text.slice(lineEnd) });
+}
+
+/** @param {HTMLElement} hint */
+export function showHint(hint) {
+  output.replaceChildren(hint);
 }
 
 export function showText() {

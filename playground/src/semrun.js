@@ -7,14 +7,14 @@
 
 /**
  * See `Request` in src/cli/web.rs.
- * @typedef {{command: string, options: string, name: string, program: string, stdin: string}} Request
+ * @typedef {{command: string, options: string, name: string, program: string, stdin: string, answer: string}} Request
  */
 
 /** @typedef {[line: number, column: number, endLine: number, endColumn: number]} Place */
 
 /**
- * A diagnostic, with the places in the program that it points at.
- * @typedef {{severity: "error" | "warning", message: string, help: ?string, labels: [Place, string][]}} Mark
+ * A diagnostic, with the places in its file that it points at.
+ * @typedef {{file: string, severity: "error" | "warning", message: string, help: ?string, labels: [Place, string][]}} Mark
  */
 
 /** @type {?Promise<WebAssembly.Module>} */

@@ -15,6 +15,8 @@ mod rules;
 #[path = "../show.rs"]
 mod show;
 mod terminal;
+#[path = "../verify.rs"]
+mod verify;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -26,6 +28,7 @@ use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser};
 use crate::render::{self, Format};
 use crate::runner::browser::{self, Stream};
 use crate::runner::{self, Exit, Input, Loaded, Plan, Refused, TraceTo};
+use crate::source::Sources;
 use comment::CommentArgs;
 use failure::Failure;
 use options::{RunArgs, WarningArgs};
@@ -48,6 +51,8 @@ struct Request<'a> {
     name: &'a str,
     program: &'a str,
     stdin: &'a str,
+    /// What `verify` checks.
+    answer: &'a str,
 }
 
 #[derive(Parser)]
@@ -57,6 +62,15 @@ enum Command {
     /// Load a program as `run` would, for its diagnostics
     Check(Args),
     Rules(rules::Args),
+    /// Check a written run or derivation of the program in the editor
+    Verify {
+        #[command(flatten)]
+        flags: verify::Flags,
+        #[command(flatten)]
+        loader: LoaderArgs,
+        #[command(flatten)]
+        run: RunArgs,
+    },
 }
 
 /// Run the program in the editor
@@ -81,6 +95,7 @@ pub fn main() -> ExitCode {
         name: text("name"),
         program: text("program"),
         stdin: text("stdin"),
+        answer: text("answer"),
     };
     stacker::grow(STACK_BYTES, || serve(&request)).unwrap_or_else(|failure| failure.report(Terminal)).into()
 }
@@ -103,6 +118,9 @@ fn serve(request: &Request<'_>) -> Result<Exit, Failure> {
             Err(refused) => Ok(Exit::from(&refused.rejection)),
         },
         Command::Rules(args) => rules::main(&args, Terminal),
+        Command::Verify { flags, loader, run } => {
+            verify(&flags, Args { loader, run, show: ShowArgs::default() }, request, &matches)
+        }
     }
 }
 
@@ -135,6 +153,7 @@ fn run(args: Args, request: &Request<'_>, matches: &ArgMatches) -> Result<Exit, 
         }
     };
     let show = &effective.show.options();
+    show::check_blank(show).map_err(Failure::Usage)?;
     Terminal.warn(unused_fragment(show.fragment, show.format).as_slice(), &loaded.sources);
     let mut streams = Terminal.streams(None);
     streams.stdin = Box::new(io::Cursor::new(request.stdin.to_owned()));
@@ -147,4 +166,18 @@ fn run(args: Args, request: &Request<'_>, matches: &ArgMatches) -> Result<Exit, 
     let report = runner::execute(&loaded, plan, &mut streams)?;
     mark(&report.errors, &loaded.sources);
     Ok(report.exit)
+}
+
+fn verify(flags: &verify::Flags, args: Args, request: &Request<'_>, matches: &ArgMatches) -> Result<Exit, Failure> {
+    let (loaded, effective) = match load(args, request, matches) {
+        Ok(loaded) => loaded,
+        Err(refused) => return Ok(program::report(&refused, Terminal)?),
+    };
+    let mut answer = Sources::default();
+    answer.add_text("answer.txt", request.answer);
+    let verdict = verify::check(&loaded, &answer, flags, effective.run.limits.limits(), Terminal)?;
+    if let Some(fault) = &verdict.fault {
+        mark(std::slice::from_ref(&fault.diagnostic), &answer);
+    }
+    Ok(verdict.exit())
 }

@@ -43,7 +43,7 @@ impl Terminal {
     }
 }
 
-/// Tells the editor where diagnostics point in the program. `Mark` in `playground/src/semrun.js` is what it gets.
+/// Tells the editor where diagnostics point in the first file. `Mark` in `playground/src/semrun.js` is what it gets.
 pub fn mark(diagnostics: &[Diagnostic], sources: &Sources) {
     let Some(file) = sources.files().first() else { return };
     for diagnostic in diagnostics.iter().take(MAX_MARKS) {
@@ -64,5 +64,6 @@ fn describe(diagnostic: &Diagnostic, file: &SourceFile) -> String {
     }
     let severity = if diagnostic.severity == Severity::Error { "error" } else { "warning" };
     let help = diagnostic.help.as_deref().map(text);
-    json!({ "severity": severity, "message": text(&diagnostic.message), "help": help, "labels": labels }).to_string()
+    let message = text(&diagnostic.message);
+    json!({ "file": file.name, "severity": severity, "message": message, "help": help, "labels": labels }).to_string()
 }
