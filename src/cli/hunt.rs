@@ -30,7 +30,7 @@ Examples:
   semrun hunt --lang vapor --plain --translates-to vapor-m -- java V2VM
   semrun hunt --lang vapor-m --plain -- ./run-as-mips {}
 
-The command must print what the program prints, then a C0 program's result, and exit with 0. It shows an exception \
+Unless it is a translator, the command must print what the program prints, then a C0 program's result, and exit with 0. It shows an exception \
 by its signal (SIGFPE, SIGABRT, and SIGUSR2 or SIGSEGV), by exiting with 128 plus that, or as semrun does.";
 
 const DEFAULT_COUNT: u64 = 1000;

@@ -100,7 +100,7 @@ impl Tracker {
         self.provenances[to.index()] = provenance;
         if is_sought(state, provenance.timestamp, state.value_of(to)) {
             self.locations.shift_remove(&to);
-            self.locations.insert(to, Location { write: write, was_read: false, overwrite: None });
+            self.locations.insert(to, Location { write, was_read: false, overwrite: None });
         } else if held_it && let Some(location) = self.locations.get_mut(&to) {
             location.overwrite = Some(write);
         }

@@ -4,7 +4,6 @@
 //! exception is the field `next`, which is tested before each use.
 
 use super::Writer;
-use super::statements::weighted_sum;
 use crate::lang::c0::syntax::Level::{L2, L4};
 
 /// A place in the writer's list of types.
@@ -286,4 +285,13 @@ fn field(place: &str, name: &str) -> String {
         Some(pointer) => format!("{pointer}->{name}"),
         None => format!("{place}.{name}"),
     }
+}
+
+/// Odd weights lose no bit of a term, and different ones tell the terms apart.
+pub fn weighted_sum(terms: &[String]) -> String {
+    let weighted = terms.iter().zip((1..).step_by(2)).map(|(term, weight)| match weight {
+        1 => term.clone(),
+        _ => format!("{weight} * {term}"),
+    });
+    weighted.collect::<Vec<_>>().join(" + ")
 }

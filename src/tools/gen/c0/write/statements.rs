@@ -1,6 +1,6 @@
 //! Statements, and the folding of every variable into a function's result.
 
-use super::heap::{BOOL, INT, Ty};
+use super::heap::{BOOL, INT, Ty, weighted_sum};
 use super::{Variable, Writer};
 use crate::lang::c0::syntax::Level::{L1, L2, L3, L4};
 
@@ -238,13 +238,4 @@ impl<'r> Writer<'r> {
             None => kept(self).unwrap_or_else(|| format!("assert({sum} != 123456789);")),
         }
     }
-}
-
-/// Odd weights lose no bit of a term, and different ones tell the terms apart.
-pub fn weighted_sum(terms: &[String]) -> String {
-    let weighted = terms.iter().zip((1..).step_by(2)).map(|(term, weight)| match weight {
-        1 => term.clone(),
-        _ => format!("{weight} * {term}"),
-    });
-    weighted.collect::<Vec<_>>().join(" + ")
 }
