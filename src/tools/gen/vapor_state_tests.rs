@@ -69,6 +69,7 @@ fn only_the_bindings_that_are_written_are_compared() {
         }
         for (wrong, why) in [
             ("[n |-> 3]", "should be `-3`"),
+            ("[m |-> 0, m |-> 0]", "bound twice"),
             ("[k |-> 0]", "has no variable `k`"),
             ("[p |-> 0]", "should be `(h0, 0)`"),
             ("[p |-> (h0, 4)]", "should be `(h0, 0)`"),

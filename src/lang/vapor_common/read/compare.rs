@@ -1,5 +1,7 @@
 //! Looks up each thing that a written state mentions in the real one.
 
+use rustc_hash::FxHashSet;
+
 use super::instruction::canonical;
 use super::parse::{BINDINGS, BLOCK, CALLERS, ENVIRONMENT, GLOBALS, HEAP, REGISTERS, STACK, STOPPED};
 use crate::lang::vapor_common::ast::{Dialect, Region, Value, Word};
@@ -67,6 +69,12 @@ impl<'p, M: VaporMachine<'p>> Comparison<'_, 'p, M> {
     fn map(&self, map: TermId, call: usize, renaming: &mut Renaming) -> Compared {
         if self.written[map].children.is_empty() {
             return self.empty_map(map, call);
+        }
+        let mut names = FxHashSet::default();
+        if let Some((key, _)) =
+            self.entries(map).find(|&(key, _)| !names.insert(self.label(key).trim_start_matches('$')))
+        {
+            return self.wrong(key, "this name is bound twice".to_owned());
         }
         // An address tells which block its location stands for, so the blocks come last.
         let is_tuple = |&(_, value): &(TermId, TermId)| self.written[value].form == Form::List;

@@ -12,7 +12,7 @@ use crate::machine::{Detail, Part, Picked, Role, Shape, View};
 
 static GLOBALS: Part = Part { key: "globals", symbol: "G", shape: Shape::Map };
 static HEAP: Part = Part { key: "heap", symbol: "H", shape: Shape::Map };
-static CALLERS: Part = Part { key: "callers", symbol: "calls", shape: Shape::List };
+static CALLERS: Part = Part { key: "callers", symbol: "waiting", shape: Shape::List };
 static BLOCK: Part = Part { key: "block", symbol: "b", shape: Shape::Term };
 
 /// How far a view looks for values worth showing, so that its cost is bounded.
