@@ -208,7 +208,7 @@ fn function_types_go_by_name() {
     ];
     rejects(FUNCTIONS, &cases);
     rejects("int f();", &[("&f;", "is used but never defined")]);
-    rejects("typedef int F(F* f);", &[("", "syntax error")]);
+    rejects("typedef int F(F* f);", &[("", "`F` is not a type")]);
     rejects("typedef int F(); typedef int F();", &[("", "already the name of a type")]);
 }
 

@@ -56,7 +56,11 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Loaded, Rejectio
     let request = &request;
     let Parsed { host, units, names, warnings } = parse(sources, request)?;
     let settings = Settings { environment: &request.options.environment, ..settings(request) };
-    let mut program = check::program(&units, names, settings)?;
+    let mut program = match check::program(&units, names, settings) {
+        // An ignored `#include` or `#define` is often the cause.
+        Err(Rejection::Invalid(errors)) => return Err(Rejection::Invalid([errors, warnings].concat())),
+        checked => checked?,
+    };
     program.hidden = sources.hidden_spans();
     let start = match &request.options.state {
         Some(state) => Some(read::Start::read(state.add_to(sources)?.typed(), &mut program)?),

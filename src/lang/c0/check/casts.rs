@@ -63,7 +63,7 @@ impl Checker<'_> {
         let (term, found) = self.value(e);
         let role = "what `\\hastag` tests";
         match found {
-            Ty::NULL => self.mismatch(found, self.tree.exprs.span(e), "`void*`", role, None),
+            Ty::NULL => self.type_error(self.mismatch(found, self.tree.exprs.span(e), "`void*`", role)),
             _ => self.require(found, self.tree.exprs.span(e), Wanted::new(Ty::VOID_POINTER, role)),
         }
         (Term::HasTag(tag, term), Ty::BOOL)

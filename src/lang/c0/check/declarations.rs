@@ -30,7 +30,14 @@ impl Checker<'_> {
                         Stmt::Annotation(_) => "a function's contracts stand between its `)` and its body or `;`",
                         _ => "a statement can only stand in a function",
                     };
-                    self.error_at(*span, message, "outside any function");
+                    let help = match self.tree.stmts[*s] {
+                        Stmt::Declare(..) => {
+                            "pass it as a parameter; for a constant, use a function: `int size() { return 10; }`"
+                        }
+                        Stmt::Annotation(_) => "move it below the line with the function's name",
+                        _ => "put it in `int main() { … }`, or run the file with --snippet",
+                    };
+                    self.error(Diagnostic::error(message).at(*span, "outside any function").help(help));
                 }
                 Item::Directive | Item::StructDeclaration(_) | Item::Statement(_) => {}
             }
@@ -234,7 +241,12 @@ impl Checker<'_> {
             let expected = self.signature(name.symbol, &first.parameters, first.result);
             let found = self.signature(name.symbol, &parameters, result);
             let error = Diagnostic::error(format!("conflicting types: expected `{expected}`, found `{found}`"));
-            self.error(also_at(error.at(name.span, "declared differently here"), declared.declaration, "first here"));
+            let error = also_at(error.at(name.span, "declared differently here"), declared.declaration, "first here");
+            let help = match name.symbol {
+                Symbol::MAIN => "write `int main()`; `#use <args>` reads the command line",
+                _ => "a name stands for one function, so each declaration must have the same types",
+            };
+            self.error(error.help(help));
             // Its body and its calls are still worth checking.
             let function = self.add_function(name.symbol, parameters, result, name.span);
             return Some(Declared::new(function, Some(name.span)));
@@ -276,7 +288,7 @@ impl Checker<'_> {
                 let error =
                     Diagnostic::error(format!("the function `{}` is {used} but never defined", self.name(name)));
                 let error = also_at(error.at(span, format!("{used} here")), declaration, "only declared here");
-                self.error(headers::with_hint(error, &self.name(name)));
+                self.error(headers::with_hint(error, &self.name(name), self.tree.level));
             }
         }
     }

@@ -1,14 +1,14 @@
 //! The types of expressions.
 
+use super::advice::with_help;
 use super::locals::Local;
 use super::{Checker, Global, also_at};
 use crate::lang::c0::ast::types::{Shape, Ty};
 use crate::lang::c0::ast::value::{Value, Word};
 use crate::lang::c0::ast::{Body, FunctionId, Term, TermId};
-use crate::lang::c0::syntax::headers;
+use crate::lang::c0::syntax::Symbol;
 use crate::lang::c0::syntax::operator::{BinOp, UnOp};
 use crate::lang::c0::syntax::tree::{Contract, Expr, ExprId, Name};
-use crate::lang::c0::syntax::{Level, Symbol};
 use crate::source::text::counted;
 use crate::source::{Diagnostic, Span};
 
@@ -49,17 +49,16 @@ impl Checker<'_> {
 
     pub(super) fn require(&mut self, found: Ty, span: Span, wanted: Wanted) {
         if !self.program.types.fits(found, wanted.ty) {
-            self.mismatch(found, span, &format!("`{}`", self.program.type_name(wanted.ty)), wanted.role, wanted.origin);
+            let error = self.mismatch(found, span, &format!("`{}`", self.program.type_name(wanted.ty)), wanted.role);
+            let error = also_at(error, wanted.origin, "expected because of this");
+            self.type_error(with_help(error, self.conversion_help(found, wanted.ty)));
         }
     }
 
-    /// Reports that an expression in the given role is not what was `expected`, unless it has an error already.
-    pub(super) fn mismatch(&mut self, found: Ty, span: Span, expected: &str, role: &str, origin: Option<Span>) {
-        if found != Ty::UNKNOWN {
-            let message = format!("type error: expected {expected}, found `{}`", self.program.type_name(found));
-            let error = Diagnostic::error(message).at(span, format!("{role} must be {expected}"));
-            self.type_error(also_at(error, origin, "expected because of this"));
-        }
+    /// The error for an expression in the given role that is not what was `expected`.
+    pub(super) fn mismatch(&self, found: Ty, span: Span, expected: &str, role: &str) -> Diagnostic {
+        let message = format!("type error: expected {expected}, found `{}`", self.program.type_name(found));
+        Diagnostic::error(message).at(span, format!("{role} must be {expected}"))
     }
 
     /// An expression that must give a value.
@@ -110,6 +109,7 @@ impl Checker<'_> {
             Expr::Paren(inner) => return self.expression(inner),
             Expr::Unary(UnOp::Not, e) => (Term::Unop(UnOp::Not, self.expect(e, logical)), Ty::BOOL),
             Expr::Unary(op, e) => (Term::Unop(op, self.integer_operand(e)), Ty::INT),
+            Expr::Binary(op, e1, e2) if self.regroups(op, e1, e2, span) => return self.unknown(span),
             Expr::Binary(op, e1, e2) if op.is_order() || op.is_equality() => (self.comparison(op, e1, e2), Ty::BOOL),
             Expr::Binary(op, e1, e2) => (Term::Binop(op, self.integer_operand(e1), self.integer_operand(e2)), Ty::INT),
             Expr::And(e1, e2) => (Term::And(self.expect(e1, logical), self.expect(e2, logical)), Ty::BOOL),
@@ -168,8 +168,8 @@ impl Checker<'_> {
         if ty == Ty::STRING {
             let error = Diagnostic::error(format!("type error: strings cannot be compared with `{}`", op.symbol()));
             self.type_error(error.at(span, "").help("`#use <string>` has string_equal and string_compare"));
-        } else if op.is_order() && ty != Ty::INT && ty != Ty::CHAR {
-            self.mismatch(ty, span, "`int` or `char`", &format!("the operands of `{}`", op.symbol()), None);
+        } else if op.is_order() && !matches!(ty, Ty::INT | Ty::CHAR | Ty::UNKNOWN) {
+            self.type_error(self.mismatch(ty, span, "`int` or `char`", &format!("the operands of `{}`", op.symbol())));
         }
         Term::Binop(op, term1, term2)
     }
@@ -182,12 +182,7 @@ impl Checker<'_> {
             }
             return Some((*local, is_assigned));
         }
-        let label = match self.declared(name) {
-            Some(_) if self.tree.level == Level::C1 => format!("a pointer to the function is `&{}`", self.name(name)),
-            Some(_) => "a function can only be called".to_owned(),
-            None => "not in scope here".to_owned(),
-        };
-        self.error_at(span, format!("the variable `{}` is not declared", self.name(name)), label);
+        self.undeclared_variable(name, span);
         None
     }
 
@@ -240,12 +235,6 @@ impl Checker<'_> {
             matches!(f.body, Body::Builtin(_)) && self.program.types.content(result) != Ty::UNKNOWN;
         let arguments = self.arguments(declared.own, declared.declaration, arguments, span);
         (self.call_of(declared.wrapped, arguments, span), result)
-    }
-
-    pub(super) fn undeclared_function(&mut self, name: Name) {
-        let name_text = self.name(name.symbol);
-        let error = Diagnostic::error(format!("the function `{name_text}` is not declared"));
-        self.error(headers::with_hint(error.at(name.span, "it must be declared before this"), &name_text));
     }
 
     /// The arguments of a call, which must fit the parameters of `function`.

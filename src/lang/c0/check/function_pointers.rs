@@ -13,7 +13,7 @@ use crate::lang::c0::ast::types::{Shape, Signature, Ty};
 use crate::lang::c0::ast::value::{FIRST_STATIC, Sort, Word};
 use crate::lang::c0::ast::{Body, Call, FunctionId, Term, TermId};
 use crate::lang::c0::syntax::tree::{self, Expr, ExprId, Name};
-use crate::lang::c0::syntax::{FUNCTION_POINTERS, Level, Symbol};
+use crate::lang::c0::syntax::{FUNCTION_POINTERS, Level, Symbol, foreign};
 use crate::source::{Diagnostic, Span};
 
 #[derive(Default)]
@@ -178,9 +178,13 @@ impl Checker<'_> {
     fn not_callable(&mut self, callee: ExprId, span: Span) -> Checked {
         let error = Diagnostic::error("this cannot be called").at(self.tree.exprs.span(callee), "not a function");
         let help = match self.tree.exprs[callee] {
-            Expr::Field(_, Name { symbol, .. }) => {
-                format!("there are no methods: a function is called as `{}(x, …)`", self.name(symbol))
-            }
+            Expr::Field(_, Name { symbol, .. }) => match &*self.name(symbol) {
+                "length" => "`#use <string>` has string_length(s)".to_owned(),
+                "print" | "println" | "printf" => "`#use <conio>` has print(s), println(s) and printint(n)".to_owned(),
+                name if let Some(instead) = foreign::instead_of(name) => instead.to_owned(),
+                name if self.tree.level < Level::C1 => format!("there are no methods: write `{name}(x, …)`"),
+                name => format!("there are no methods: write `{name}(x, …)`, or `(*x.{name})(…)` through a pointer"),
+            },
             _ if self.tree.level == Level::C1 => "a call is `f(…)`, or `(*p)(…)` through a pointer p".to_owned(),
             _ => "a call is `f(…)`, where f is the name of a function".to_owned(),
         };

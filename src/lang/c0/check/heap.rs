@@ -1,6 +1,7 @@
 //! What L4 adds: allocation, and reading and writing the heap.
 
 use super::Checker;
+use super::advice::with_help;
 use super::expressions::Wanted;
 use crate::lang::c0::ast::types::{Shape, Ty};
 use crate::lang::c0::ast::{Access, Term, TermId};
@@ -44,6 +45,9 @@ impl Checker<'_> {
     /// An assignment to anything but a variable.
     pub(super) fn store(&mut self, d: ExprId, op: Option<BinOp>, e: Option<ExprId>, span: Span) -> TermId {
         let d_span = self.tree.exprs.span(d);
+        if self.misdeclares(d) {
+            return self.term(Term::Nop, span);
+        }
         if !self.is_lvalue(d) {
             let help = "the left side is a variable, or is reached from one by `*`, `[]`, `.` and `->`";
             self.error(Diagnostic::error("this cannot be assigned to").at(d_span, "not an lvalue").help(help));
@@ -111,7 +115,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn pointer(&mut self, e: ExprId) -> (TermId, Ty) {
-        let ((term, ty), span) = (self.value(e), self.tree.exprs.span(e));
+        let span = self.tree.exprs.span(e);
+        let (term, ty) = self.expression(e);
         match self.program.types.shape(ty) {
             Shape::Pointer(Ty::VOID) => {
                 let error = Diagnostic::error("type error: a `void*` cannot be dereferenced");
@@ -124,7 +129,15 @@ impl Checker<'_> {
                 let error = Diagnostic::error("type error: `NULL` cannot be dereferenced");
                 self.type_error(error.at(span, "nothing says what this would point to"));
             }
-            _ => self.mismatch(ty, span, "a pointer", "what is dereferenced", None),
+            Shape::Unknown => {}
+            Shape::Struct(_) => {
+                let error = self.mismatch(ty, span, "a pointer", "what is dereferenced");
+                self.error(error.help("after a struct, write `.` in place of `->`"));
+            }
+            _ => {
+                let error = self.mismatch(ty, span, "a pointer", "what is dereferenced");
+                self.type_error(with_help(error, self.pointer_help(ty, e)));
+            }
         }
         (term, Ty::UNKNOWN)
     }
@@ -134,7 +147,10 @@ impl Checker<'_> {
         if let Shape::Array(_) = self.program.types.shape(ty) {
             return (term, ty);
         }
-        self.mismatch(ty, self.tree.exprs.span(e), "an array", "this", None);
+        if ty != Ty::UNKNOWN {
+            let error = self.mismatch(ty, self.tree.exprs.span(e), "an array", "this");
+            self.type_error(with_help(error, self.index_help(ty)));
+        }
         (term, Ty::UNKNOWN)
     }
 
@@ -152,12 +168,24 @@ impl Checker<'_> {
             Some((Some(field), _)) => Access { offset: field.offset, ..self.access(container, field.ty) },
             Some((None, definition)) => {
                 let message = format!("`{}` has no field `{}`", self.program.type_name(whole), self.name(name.symbol));
-                self.error(Diagnostic::error(message).at(name.span, "no such field").at(definition, "defined here"));
+                let error = Diagnostic::error(message).at(name.span, "no such field").at(definition, "defined here");
+                let fields = self.program.types.definition(whole).into_iter().flat_map(|it| it.fields.keys().copied());
+                self.error(with_help(error, self.similar(name.symbol, fields)));
                 self.access(Ty::UNKNOWN, Ty::UNKNOWN)
             }
+            None if whole == Ty::UNKNOWN => self.access(Ty::UNKNOWN, Ty::UNKNOWN),
             None => {
                 let role = if container == whole { "what stands before `.`" } else { "what this points to" };
-                self.mismatch(whole, span, "a struct", role, None);
+                let error = self.mismatch(whole, span, "a struct", role);
+                let help = match container == whole {
+                    true => self.field_help(whole, name.symbol),
+                    false => self
+                        .program
+                        .types
+                        .is_large(self.program.types.content(whole))
+                        .then(|| "follow the outer pointer first: `(*p)->f`".to_owned()),
+                };
+                self.type_error(with_help(error, help));
                 self.access(Ty::UNKNOWN, Ty::UNKNOWN)
             }
         };

@@ -76,6 +76,16 @@ impl Locals {
         slot
     }
 
+    pub fn names_in_scope(&self) -> impl Iterator<Item = Symbol> {
+        self.scope.iter().rev().map(|local| local.name.symbol)
+    }
+
+    /// The scope of the last variable that had this name.
+    pub fn last_declaration(&self, name: Symbol) -> Option<Span> {
+        let slot = self.slots.get_index_of(&name)? as Slot;
+        self.scopes.iter().rfind(|&&(each, _)| each == slot).map(|&(_, scope)| scope)
+    }
+
     fn index(&self, name: Symbol) -> Option<usize> {
         *self.slots.get(&name)?
     }

@@ -3,6 +3,7 @@
 //! One pass does both, since the elaboration of a heap access depends on its types. It goes on after an error: what
 //! is wrong gets [`Ty::UNKNOWN`], and the program that results is thrown away.
 
+mod advice;
 mod casts;
 mod contracts;
 mod declarations;

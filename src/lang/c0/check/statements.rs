@@ -31,7 +31,11 @@ impl Checker<'_> {
         } else if let Err((span, remark)) = returns {
             let message = format!("the function `{}` may end without returning a value", self.name(name.symbol));
             let promise = format!("it must return `{}` on every path", self.program.type_name(self.result.0));
-            self.type_error(Diagnostic::error(message).at(name.span, promise).at(span, remark));
+            let help = match name.symbol {
+                Symbol::MAIN => "end it with `return 0;`",
+                _ => "end it with a `return`, or make its result type `void`",
+            };
+            self.type_error(Diagnostic::error(message).at(name.span, promise).at(span, remark).help(help));
         }
         self.sequence(&pieces, closing_brace)
     }
@@ -202,6 +206,9 @@ impl Checker<'_> {
     }
 
     fn effect(&mut self, e: ExprId, span: Span) -> TermId {
+        if self.misdeclares(e) {
+            return self.term(Term::Nop, span);
+        }
         self.printf(e).unwrap_or_else(|| {
             let (e, _) = self.value_or_void(e);
             self.term(Term::Effect(e), span)

@@ -7,9 +7,9 @@ use crate::lang::c0::syntax::{Names, Symbol};
 use crate::machine::Warnings;
 use crate::source::{Diagnostic, Span};
 
-/// The wanted warnings about one file, in the order of its text.
+/// The wanted warnings about one file and those of its parser, in the order of its text.
 pub fn warnings(tree: &Tree, names: &Names, wanted: Warnings) -> Vec<Diagnostic> {
-    let mut all = Vec::new();
+    let mut all = tree.warnings.clone();
     if wanted.unused_variable {
         all.extend(unused_variables(tree, names));
     }

@@ -244,7 +244,13 @@ impl<'a> Files<'a> {
         let Some(operand) = line.strip_prefix("#use").filter(|rest| !rest.starts_with(is_word)).map(str::trim) else {
             let word = line.split_whitespace().next().unwrap_or(line);
             let warning = Diagnostic::warning(format!("the line `{}` is ignored", clipped(word, 40)));
-            self.warnings.push(warning.at(span, "C0 knows only `#use`"));
+            let warning = warning.at(span, "C0 knows only `#use`");
+            self.warnings.push(match word {
+                "#define" => warning.help("use a function for a constant: `int size() { return 10; }`"),
+                "#" => warning.help("a comment begins with `//`"),
+                _ if word.starts_with("#include") => warning.help("write `#use <conio>` or `#use \"file.c0\"`"),
+                _ => warning,
+            });
             return Ok(None);
         };
         let between = |open, close| {

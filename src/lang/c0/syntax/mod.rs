@@ -1,9 +1,12 @@
 //! From the text of one file to its syntax tree.
 
+mod comments;
 pub mod files;
+pub mod foreign;
 pub mod headers;
 mod level;
 pub mod lexer;
+mod mistakes;
 mod names;
 pub mod operator;
 pub mod tree;
@@ -11,7 +14,7 @@ pub mod tree;
 pub use level::{FUNCTION_POINTERS, Level};
 pub use names::{Names, Symbol};
 
-use crate::source::syntax::{Phrase, parse_error};
+use crate::source::syntax::Phrase;
 use crate::source::text::clipped;
 use crate::source::{Diagnostic, SourceFile, Span};
 use lexer::Tokens;
@@ -52,8 +55,19 @@ const PHRASES: &[Phrase] = &[
 /// Parses a file and holds it to a level. `names` has the typedefs of the files before it, and gains this one's.
 pub fn parse(file: &SourceFile, level: Level, names: &mut Names) -> Result<Tree, Diagnostic> {
     let mut tree = Tree { level, ..Tree::default() };
-    let parsed = grammar::FileParser::new().parse(&mut tree, file, Tokens::new(file, level, names));
-    parsed.map_err(|error| parse_error(file, error, PHRASES))?;
+    let mut warnings = Vec::new();
+    let mut last_end = file.base;
+    let tokens = Tokens::new(file, level, names).inspect(|lexed| {
+        if let &Ok((start, _, end)) = lexed
+            && level >= Level::C0
+        {
+            comments::spaced_contracts(file, Span::new(last_end, start), &mut warnings);
+            last_end = end;
+        }
+    });
+    let parsed = grammar::FileParser::new().parse(&mut tree, file, tokens);
+    parsed.map_err(|failure| mistakes::explain(file, level, names, failure))?;
+    tree.warnings = warnings;
     level.admit(&tree)?;
     file.note_code(code(&tree));
     Ok(tree)
@@ -71,7 +85,6 @@ fn code(tree: &Tree) -> impl Iterator<Item = u32> {
 
 /// The error for the first of two names in a row, which can only have been meant as a type.
 fn not_a_type(file: &SourceFile, span: Span) -> Diagnostic {
-    let word = file.text_of(span);
-    let error = Diagnostic::error(format!("`{}` is not a type", clipped(word, 80)));
-    headers::with_hint(error.at(span, "no typedef before this declares it"), word)
+    let error = Diagnostic::error(format!("`{}` is not a type", clipped(file.text_of(span), 80)));
+    error.at(span, "no typedef before this declares it")
 }

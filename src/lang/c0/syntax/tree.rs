@@ -2,8 +2,8 @@
 
 use super::operator::{BinOp, UnOp};
 use super::{Level, Symbol};
-use crate::source::Span;
 use crate::source::arena::{Id, SpannedArena};
+use crate::source::{Diagnostic, Span};
 
 pub type TypeId = Id<Type>;
 pub type ExprId = Id<Expr>;
@@ -18,6 +18,8 @@ pub struct Tree {
     pub types: SpannedArena<Type>,
     pub exprs: SpannedArena<Expr>,
     pub stmts: SpannedArena<Stmt>,
+    /// About its comments.
+    pub warnings: Vec<Diagnostic>,
 }
 
 #[derive(Debug)]

@@ -3,6 +3,7 @@
 //! Each is parsed and checked like any file, and so is the one place where its signatures and contracts stand. A
 //! function that has no body there is built in: see `library`.
 
+use super::{Level, foreign};
 use crate::source::Diagnostic;
 use crate::source::text::{clipped, one_of};
 
@@ -78,11 +79,19 @@ pub fn named(name: &str) -> Result<&'static Library, Diagnostic> {
     })
 }
 
-/// Adds to an error about an unknown name the library that has it, if one does.
-pub fn with_hint(error: Diagnostic, name: &str) -> Diagnostic {
-    match LIBRARIES.into_iter().find(|library| library.names().any(|each| each == name)) {
-        Some(Library { name: library, .. }) => error
+/// Adds to an error about an unknown name the library that has it, or else what stands for it in C0.
+pub fn with_hint(error: Diagnostic, name: &str, level: Level) -> Diagnostic {
+    let library = LIBRARIES.into_iter().find(|library| library.names().any(|each| each == name));
+    match (library.map(|library| library.name), foreign::instead_of(name)) {
+        (Some("conio"), _) if level < Level::C0 && name.starts_with("print") => {
+            error.help("the 15411 header has print_int(n); for the library conio, pass -lconio")
+        }
+        (Some(library), _) if level < Level::C0 => {
+            error.help(format!("the library {library} has it: pass -l{library}"))
+        }
+        (Some(library), _) => error
             .help(format!("the library {library} has it: begin the file with `#use <{library}>`, or pass -l{library}")),
-        None => error,
+        (None, Some(instead)) => error.help(instead),
+        (None, None) => error,
     }
 }
