@@ -265,8 +265,10 @@ fn long_and_deep_programs_load_run_and_print() {
     let returns = "if (x == 1) return 1;".repeat(2000);
     let ensured = format!("int f(int x) /*@ensures {}x != 1; @*/ {{ {returns} return 2; }}", "x + ".repeat(2000));
     run("a.c0", &(ensured + &main("f(0);".into())), &["-d"]).exits(0).prints("0\n");
-    let too_deep = main(nest("{", "", "}", 101_000).concat());
-    run("a.l2", &too_deep, &[]).exits(5).says(&["100,000 levels"]);
+    let too_deep = main(nest("{", "", "}", 1_001_000).concat());
+    run("a.l2", &too_deep, &[]).exits(5).says(&["1,000,000 levels"]);
+    let parentheses = nest("(", "1 / 0", ")", 330_000).concat();
+    run("a.l1", &main(format!("x = {parentheses};")), &[]).exits(1).says(&["exception(arith)"]);
 }
 
 #[test]

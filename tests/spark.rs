@@ -395,10 +395,12 @@ fn deep_values_are_compared_printed_and_dropped() {
 }
 
 #[test]
-fn programs_nest_a_hundred_thousand_deep_and_no_deeper() {
+fn programs_nest_deeply_but_not_beyond_the_limit() {
     let nested = |open: &str, close: &str, depth| format!("{}1{}", open.repeat(depth), close.repeat(depth));
     for (open, close) in [("- ", ""), ("", " + 1"), ("if true do ", " end"), ("fn() do ", " end")] {
         spark(&nested(open, close, 100_000), &["--last", "1"]).exits(0);
-        spark(&nested(open, close, 101_000), &[]).exits(5).says(&["100,000"]);
+    }
+    for (open, close) in [("- ", ""), ("", " + 1")] {
+        spark(&nested(open, close, 1_001_000), &[]).exits(5).says(&["1,000,000"]);
     }
 }

@@ -314,14 +314,14 @@ fn shared_terms_load_and_check_once() {
 }
 
 #[test]
-fn nesting_works_to_its_limit_and_is_refused_beyond() {
+fn deep_nesting_works_and_is_refused_beyond_the_limit() {
     let nest = |depth: usize| format!("{}Empty{}", "(Concat par ".repeat(depth), " (Single (Int 1)))".repeat(depth));
     let folder =
-        Folder::with(&[("deep.tree", &format!("Get {} 99999", nest(100_000))), ("deeper.tree", &nest(101_000))]);
+        Folder::with(&[("deep.tree", &format!("Get {} 99999", nest(100_000))), ("deeper.tree", &nest(1_001_000))]);
     folder.semrun(&["deep.tree"]).prints("1\n");
     folder.semrun(&["check", "deep.tree"]).exits(0);
     folder.semrun(&["--last", "1", "--full", "deep.tree"]).shows(&["value 1"]);
-    folder.semrun(&["deeper.tree"]).exits(5).says(&["nests more than 100,000"]);
+    folder.semrun(&["deeper.tree"]).exits(5).says(&["nests more than 1,000,000"]);
 }
 
 #[test]

@@ -12,7 +12,7 @@ const BASELINE: usize = 40 << 20;
 /// The most source that one program may have, over all its files.
 pub const MAX_SOURCE_BYTES: usize = 64 << 20;
 /// How deep a program may nest.
-pub const MAX_NESTING: usize = 100_000;
+pub const MAX_NESTING: usize = 1_000_000;
 
 pub fn max_source_bytes() -> usize {
     // Loading takes up to 160 bytes for each, in the densest programs.
