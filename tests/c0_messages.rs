@@ -78,6 +78,14 @@ fn habits_from_c() {
         ("int B§[10];", "`int[] B = alloc_array(int, 10);`"),
         ("struct node* B§[n + 1];", "`struct node*[] B = alloc_array(struct node*, n + 1);`"),
         ("int[] B = §{1, 2};", "then assign each part"),
+        ("int M§[2][3];", "`int[][] M = alloc_array(int[], 2);`"),
+        ("struct node* q = §alloc(struct node*);", "leave out one `*`"),
+        ("§struct node q; q.data = 1;", "`alloc(struct node)`"),
+        ("for (int i = 0§, i < n, i++) {}", "`for` has three parts"),
+        ("if (n > 0) {} else (n < 0) §{}", "takes no condition"),
+        ("n = n§--1;", "`a - -b`"),
+        ("int §2x = 1;", "a name begins with a letter"),
+        ("int §typedef;", "a reserved word"),
         ("§++n;", "write `n++`"),
         ("for (int i = 0; i < n; §--i) {}", "write `i--`"),
         ("A[n§++] = 1;", "is a statement, and has no value"),
@@ -118,6 +126,7 @@ fn habits_from_c() {
         ("int §(*f)(int);", "typedef int F(int x);"),
     ]);
     in_file(&[
+        ("typedef int t; int main() { return §t(); }", "the name of a type"),
         ("int main(§void) { return 0; }", "write `main()`"),
         ("void §main() {}", "write `int main()`"),
         ("int main(int argc, char* argv§[]) { return 0; }", "#use <args>"),
@@ -139,6 +148,8 @@ fn habits_from_c() {
 #[test]
 fn habits_from_java() {
     in_main(&[
+        ("§List<int> xs;", "no generic types"),
+        ("int §n = 2;", "choose another name"),
         ("§boolean b = true;", "called `bool`"),
         ("§String t = s;", "called `string`"),
         ("A = §new int[3];", "`alloc_array(int, n)`"),
@@ -172,6 +183,9 @@ fn habits_from_java() {
 #[test]
 fn habits_from_python() {
     in_main(&[
+        ("§x: int = 3;", "write `int x`"),
+        ("print(§f\"{n}\");", "no f-strings"),
+        ("assert(n > 0§, \"why\");", "only a condition"),
         ("§total = 0;", "`int total = 0;`"),
         ("if §n > 0: n = 1", "write `if (…) { … }`"),
         ("if (n > 0)§:\n    n = 1", "between `{` and `}`"),
@@ -222,9 +236,16 @@ fn a_contract_with_a_space_before_it_gets_a_warning() {
 }
 
 #[test]
+fn an_undeclared_variable_is_reported_once() {
+    let ran = run("a.c0", "int main() { for (i = 0; i < 3; i++) {} return i; }", &[]);
+    assert_eq!(ran.exits(3).stderr.matches("is not declared").count(), 1);
+}
+
+#[test]
 fn advice_suits_the_level() {
     let main = ("int main() {\n  ", "\n  return 0;\n}\n");
     explains("l1", main, &[("int x = 1§, y;", "its own"), ("int x = 1; int y = §&x;", "L1 has no `&`")]);
+    explains("l1", main, &[("int x = 1; §++x;", "`x += 1`")]);
     explains("l3", main, &[("§printint(1);", "print_int(n)"), ("§long x;", "L3 has no `long`")]);
     explains("c1", main, &[("void* v = §alloc(int);", "`(void*)p`")]);
 }

@@ -40,6 +40,9 @@ impl Checker<'_> {
             (Int, Pointer(_)) => "no number is a pointer: write `NULL`, or `*p` for the value that p points to",
             (Pointer(_), Pointer(Ty::VOID)) => "write the cast: `(void*)p`",
             (Pointer(Ty::VOID), Pointer(_)) => "write the cast, as in `(int*)p`",
+            (Pointer(content), Pointer(_)) if content == wanted => {
+                "`alloc(t)` gives a `t*`: leave out one `*`, or follow the pointer"
+            }
             (Array(_), Pointer(_)) | (Pointer(_), Array(_)) => {
                 "arrays are not pointers: `alloc_array(int, n)` gives an `int[]`, and `alloc(int)` an `int*`"
             }
@@ -100,7 +103,11 @@ impl Checker<'_> {
 
 /// Names.
 impl Checker<'_> {
+    #[cold]
     pub(super) fn undeclared_variable(&mut self, symbol: Symbol, span: Span) {
+        if !self.locals.undeclared.insert(symbol) {
+            return;
+        }
         let name = self.name(symbol);
         let label = match self.declared(symbol) {
             Some(_) if self.tree.level == Level::C1 => format!("a pointer to the function is `&{name}`"),
@@ -127,6 +134,7 @@ impl Checker<'_> {
         self.error(error);
     }
 
+    #[cold]
     pub(super) fn undeclared_function(&mut self, name: Name) {
         let text = self.name(name.symbol);
         let error = Diagnostic::error(format!("the function `{text}` is not declared"))

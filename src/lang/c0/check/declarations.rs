@@ -114,7 +114,9 @@ impl Checker<'_> {
         }
         let error =
             Diagnostic::error(format!("a whole `{name}` cannot be used as a value")).at(span, "this is a struct");
-        self.error(error.help(format!("a struct lives only in the heap: use its fields, or a `{name}*`")));
+        self.error(
+            error.help(format!("a struct lives only in the heap: use its fields, or a `{name}*` from `alloc({name})`")),
+        );
         Ty::UNKNOWN
     }
 
@@ -178,7 +180,8 @@ impl Checker<'_> {
             self.clash(name, "a variable", earlier);
         } else if let Some((&mut first, _)) = self.locals.find(name.symbol) {
             let message = format!("`{}` is already declared, and C0 allows no shadowing", self.name(name.symbol));
-            self.repeated(message, name.span, first.name.span);
+            let error = Diagnostic::error(message).at(name.span, "again here").at(first.name.span, "first here");
+            self.error(error.help("choose another name; to assign the first, leave the type out"));
         }
         self.locals.declare(name, ty, is_assigned)
     }

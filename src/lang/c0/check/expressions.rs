@@ -188,7 +188,7 @@ impl Checker<'_> {
 
     fn read(&mut self, name: Symbol, span: Span) -> Checked {
         let Some((x, is_assigned)) = self.variable(name, span) else { return self.unknown(span) };
-        if !is_assigned {
+        if !is_assigned && x.ty != Ty::UNKNOWN {
             let message = format!("the variable `{}` may be read before it is assigned", self.name(name));
             let (cause, remark) = x.missed_by.unwrap_or((x.name.span, "declared without a value here"));
             self.type_error(Diagnostic::error(message).at(span, "read here").at(cause, remark));

@@ -1,7 +1,7 @@
 //! The variables of a function: which are in scope, and which are assigned on every path.
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::lang::c0::ast::Slot;
 use crate::lang::c0::ast::types::Ty;
@@ -36,6 +36,8 @@ pub struct Locals {
     trail: Vec<usize>,
     /// So many variables of `scope` count as assigned because they were in scope at a `return` or a jump.
     excused: usize,
+    /// The undeclared names that have been reported, so that each is reported once.
+    pub undeclared: FxHashSet<Symbol>,
     /// The scope of each variable that has been declared.
     pub scopes: Vec<(Slot, Span)>,
 }

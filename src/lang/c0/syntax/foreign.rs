@@ -22,6 +22,7 @@ const KEYWORDS: Table = &[
     ("elif elsif elseif", "write `else if (…)`"),
     ("do", "there are only `while` and `for` loops; run the body once before a `while`"),
     ("foreach", COUNTING_LOOP),
+    ("then", "leave it out: `if (…) { … }`"),
     ("goto", "use a loop, or `return`"),
     ("try catch except finally throw throws raise", "there are no exceptions; `error(\"why\");` ends the program"),
     ("pass", "an empty statement is written `{}`"),

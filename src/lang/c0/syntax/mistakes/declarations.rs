@@ -21,12 +21,17 @@ impl Site<'_> {
                 "write `int main()`; `#use <args>` reads the command line".to_owned()
             } else if close == 1 || self.open_bracket().is_some() || !self.expects("=") {
                 format!("write `{ty}[] {name}`")
+            } else if self.text(close + 1) == "[" {
+                format!(
+                    "write `{ty}[][] {name} = alloc_array({ty}[], {});`, and allocate each row",
+                    self.quote(1, close - 1)
+                )
             } else {
                 format!("write `{ty}[] {name} = alloc_array({ty}, {});`", self.quote(1, close - 1))
             };
             return self.mistake(0, "the `[]` of an array belongs to its type, and holds no length", help);
         }
-        if self.text(-1) == "[" && self.expects("]") {
+        if self.text(-1) == "[" && self.expects("]") && self.text(-2) != "void" {
             let ty = self.quote(self.type_ending_at(-2)?, -2);
             return self.mistake(
                 0,
@@ -61,7 +66,8 @@ impl Site<'_> {
             }
         }
         let bracket = self.open_bracket()?;
-        if self.is_declared_at(bracket - 1) && matches!(self.text(0), "," | ")") && self.text(-1) != "," {
+        if self.is_declared_at(bracket - 1) && matches!(self.text(0), "," | ")") && !matches!(self.text(-1), "," | "(")
+        {
             let lacking = if self.type_ending_at(-1).is_some() { "name" } else { "type" };
             return self.mistake(-1, format!("this parameter has no {lacking}"), PROTOTYPE);
         }
@@ -117,9 +123,19 @@ impl Site<'_> {
             return self.mistake(0, what, "choose another name");
         }
         let is_in_declaration = match self.open_bracket() {
-            Some(bracket) => self.text(bracket - 1) == "for" && bracket > start && self.begins_type(bracket + 1),
+            Some(bracket) => {
+                let declares_next = matches!(self.text(2), "=" | "," | ";") || self.begins_type(1);
+                self.text(bracket - 1) == "for" && bracket > start && self.begins_type(bracket + 1) && declares_next
+            }
             None => self.begins_type(start),
         };
+        if self.text(0) == ":" && start == -1 && self.is_name(-1) && self.begins_type(1) {
+            let help = format!("write `{} {}`", self.quote(1, 1), self.quote(-1, -1));
+            return self.mistake(-1, "a type stands before its variable", help);
+        }
+        if self.text(-1) == "<" && self.is_name(-2) && self.begins_type(0) {
+            return self.lacks(-2, "generic types", "use an array, such as an `int[]`, or define a struct");
+        }
         if self.text(0) == "," && is_in_declaration {
             let help = match self.open_bracket() {
                 Some(_) => "declare the others before the loop",

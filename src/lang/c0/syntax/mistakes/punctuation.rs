@@ -67,7 +67,8 @@ impl Site<'_> {
     pub(super) fn brace(&self) -> Option<Diagnostic> {
         let is_at_end = self.get(0).is_none() && self.expects("}");
         let is_at_function = self.text(0) == "(" && self.is_declared_at(-1) && self.open_bracket().is_none();
-        let is_at_type = self.text(0) == "typedef" || self.text(0) == "{" && self.text(-2) == "struct";
+        let is_at_type =
+            self.text(0) == "typedef" && self.start() == 0 || self.text(0) == "{" && self.text(-2) == "struct";
         if !is_at_end && !is_at_function && !is_at_type && self.text(0) != "}" {
             return None;
         }

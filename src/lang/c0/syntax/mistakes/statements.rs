@@ -1,6 +1,7 @@
 //! Statements and expressions as C, Java or Python would have them.
 
 use super::Site;
+use crate::lang::c0::syntax::Level;
 use crate::lang::c0::syntax::foreign::{ALLOCATION, COUNTING_LOOP};
 use crate::lang::c0::syntax::lexer::Token;
 use crate::source::Diagnostic;
@@ -22,6 +23,12 @@ impl Site<'_> {
                 self.advise(format!("write `{keyword}(…);`"))
             }
             (")" | "else", ":") => self.mistake(0, "a body does not begin with `:`", "put it between `{` and `}`"),
+            (")", "{") if [self.text(self.start()), self.text(self.start() + 1)] == ["else", "("] => {
+                self.mistake(0, "an `else` takes no condition", "write `else if (…)`, or only `else`")
+            }
+            (_, ",") if matches!(owner, "assert" | "error") => {
+                self.advise("`assert` takes only a condition, and `error` only one string")
+            }
             (_, "else") if self.expects("if") => {
                 let help = "a branch of several statements needs `{` and `}` around them";
                 self.mistake(0, "this `else` follows no `if`", help)
@@ -43,17 +50,25 @@ impl Site<'_> {
     fn assignment(&self) -> Option<Diagnostic> {
         let found = self.text(0);
         let is_increment = matches!(found, "++" | "--");
-        if is_increment && self.expects("name") {
+        let sign = found.get(..1).unwrap_or_default();
+        if is_increment && self.expects("integer") {
             let name = if self.is_name(1) && matches!(self.text(2), ";" | ")") { self.quote(1, 1) } else { "i".into() };
-            return self.lacks(
-                0,
-                &format!("prefix `{found}`"),
-                format!("write `{name}{found}`, as a statement by itself"),
-            );
+            let help = match self.token(1) {
+                Some(Token::Integer(_)) => "two signs in a row need a space between them".to_owned(),
+                _ if self.level == Level::L1 => format!("write `{name} {sign}= 1`, as a statement by itself"),
+                _ => format!("write `{name}{found}`, as a statement by itself"),
+            };
+            return self.lacks(0, &format!("prefix `{found}`"), help);
         }
-        if is_increment && !matches!(self.token(1), Some(Token::Integer(_) | Token::Name(_))) {
+        let is_operand = |offset| matches!(self.token(offset), Some(Token::Integer(_) | Token::Name(_)));
+        if found == "--" && is_operand(1) && !self.starts_line(1) {
+            return self.advise("`--` is one token: to subtract a negative number, write `a - -b`");
+        }
+        if is_increment && !self.is_declared_at(-1) {
             let what = format!("`{found}` is a statement, and has no value");
-            return self.mistake(0, what, format!("write `i{found};` before or after this"));
+            let name =
+                if self.is_name(-1) && !matches!(self.text(-2), "." | "->") { self.quote(-1, -1) } else { "i".into() };
+            return self.mistake(0, what, format!("write `{name}{found};` before or after this statement"));
         }
         let is_assignment = matches!(self.token(0), Some(Token::Assign | Token::AssignOp(_)));
         let follows_value = !self.expects("name") && !self.is_declared_at(-1);
@@ -97,9 +112,15 @@ impl Site<'_> {
             let help = "the only numbers are those of type `int`; to keep two decimals, count in hundredths";
             return self.lacks(if is_number(-2) { -2 } else { 0 }, "floating-point numbers", help);
         }
-        if is_number(-1) && self.is_name(0) && self.is_attached(0) {
+        if let Some(first) =
+            [-1, 0].into_iter().find(|&it| is_number(it) && self.is_name(it + 1) && self.is_attached(it + 1))
+        {
             let help = "a number is decimal, such as 1000, or hexadecimal, such as 0xFF; a name begins with a letter";
-            return self.mistake(-1, format!("`{}` is neither a number nor a name", self.quote(-1, 0)), help);
+            return self.mistake(
+                first,
+                format!("`{}` is neither a number nor a name", self.quote(first, first + 1)),
+                help,
+            );
         }
         if matches!(self.bracket_owner(), "alloc" | "alloc_array") || matches!(self.text(-1), "alloc" | "alloc_array") {
             return self.bracket().or_else(|| self.advise(ALLOCATION));
@@ -114,7 +135,19 @@ impl Site<'_> {
             "," if self.open_bracket().is_none() && self.expects(";") => {
                 self.lacks(0, "tuples or comma operator", "use a statement for each value, or a struct")
             }
-            "if" if self.expects("?") => self.advise("a choice between values is written `c ? a : b`"),
+            text if text.starts_with('"') && self.text(-1) == "f" && self.is_attached(0) => {
+                self.lacks(-1, "f-strings", "`#use <string>` has format(\"%d\", n), and `#use <conio>` has printf")
+            }
+            "if" if self.expects("?") || self.expects("integer") => {
+                self.advise("a choice between values is written `c ? a : b`")
+            }
+            _ if let Some(name) =
+                [0, -1].into_iter().find(|&it| matches!(self.token(it), Some(Token::TypeName(_))))
+                && matches!(self.text(name + 1), "(" | "=") =>
+            {
+                let what = format!("`{}` is the name of a type", self.quote(name, name));
+                self.mistake(name, what, "after its typedef, no variable or function can have that name")
+            }
             "(" if self.is_type_word(-1) => self.conversion(-1),
             _ if self.is_type_word(0) && self.text(1) == "(" => self.conversion(0),
             _ if self.is_type_word(0) && self.expects("integer") && self.open_bracket().is_some() => {
