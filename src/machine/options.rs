@@ -80,10 +80,6 @@ impl AsPrinted {
             Self::Only(names) => names.iter().any(|name| rule.is_called(name)),
         }
     }
-
-    pub fn is_any(&self) -> bool {
-        *self != Self::None
-    }
 }
 
 /// One `x=v` of `--env`.
