@@ -336,3 +336,10 @@ fn the_debugger_says_why() {
         "needs the frame `_ ⊙ e₂` on top of K, but the top frame is `1 + _`",
     ]);
 }
+
+#[test]
+fn why_knows_that_a_big_step_waits_for_its_premises() {
+    let ran = Folder::with(&[])
+        .semrun_with_input(&["debug", "--lang", "tree", "-e", "Not (Bool True)"], "why E-Not\nwhy E-Add\n");
+    ran.shows(&["still waits for a premise, and `Bool True` comes first", "it is for `⟨Add e₁ e₂, α, σ⟩`"]);
+}

@@ -19,7 +19,7 @@ use std::cell::OnceCell;
 use crate::machine::written::{Difference, Renaming, Side, Typed, Written};
 use crate::machine::{
     self, AsPrinted, Deriver, Ending, Fired, Frame, Halt, Io, Language, Limits, Machine, Observer, Options, Place,
-    Request, Run, Silent, View,
+    Request, RuleId, Run, Silent, View,
 };
 use crate::source::{Diagnostic, Rejection, Sources, Span};
 use rules::{RULES, Rule};
@@ -187,5 +187,9 @@ impl Machine for State<'_> {
 
     fn compare_side(&self, side: Side, written: &Written, renaming: &mut Renaming) -> Result<(), Difference> {
         read::compare_side(self, side, written, renaming)
+    }
+
+    fn why_not(&self, rule: RuleId) -> Option<String> {
+        view::why_not(self, rule)
     }
 }

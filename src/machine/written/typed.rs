@@ -6,6 +6,8 @@ use crate::source::{Diagnostic, SourceFile, Span};
 
 /// How deep the brackets of a typed state may nest. Cutting a text looks at it once for each level.
 const MAX_BRACKETS: usize = 2000;
+/// How many characters that may come to.
+const MAX_SCANNED: usize = 1 << 26;
 
 /// A stretch of [`Normalised`](super::Normalised) text, with no blanks at its ends. ASCII forms such as `|>` are still
 /// as they were typed, since only a language can tell them from its operators.
@@ -130,10 +132,13 @@ impl<'t> Typed<'t> {
     /// The brackets `()`, `[]` and `{}` pair up, and do not nest too deep. `⟨` may be closed by `>`, so it is not checked.
     pub fn check_brackets(self) -> Result<(), Diagnostic> {
         let mut open = Vec::new();
+        let mut scanned = 0;
         for (at, c, depth) in self.characters() {
             let span = Span::new(self.start + at, self.start + at + c.len_utf8());
-            if depth > MAX_BRACKETS as isize {
-                let message = format!("a typed state may nest at most {MAX_BRACKETS} brackets deep");
+            scanned += depth.unsigned_abs();
+            if depth > MAX_BRACKETS as isize || scanned > MAX_SCANNED {
+                let message =
+                    format!("a typed state may nest at most {MAX_BRACKETS} brackets deep, and less if it is very long");
                 return Err(Diagnostic::error(message).at(span, "too deep here").help("write `...` for an inner part"));
             } else if let Some(kind) = "([{".find(c) {
                 open.push((kind, span));

@@ -52,6 +52,7 @@ impl<'t> Line<'t> {
 pub fn lines<'t>(text: &'t Normalised, file: &'t SourceFile, rules: &[Rule]) -> Vec<Line<'t>> {
     let mut lines = Vec::new();
     let mut is_trace = false;
+    let is_rule = |name: Typed<'_>| rules.iter().any(|rule| rule.is_called(name.text));
     for (whole, indent) in text.lines() {
         if whole.text.split_whitespace().take(6).eq(["step", "rule", "line", "changed", "state"]) {
             is_trace = true;
@@ -66,7 +67,7 @@ pub fn lines<'t>(text: &'t Normalised, file: &'t SourceFile, rules: &[Rule]) -> 
             lines.push(Line { kind: Kind::Summary(raw.text), ..line });
         } else if text.is_ellipsis() {
             lines.push(Line { kind: Kind::Ellipsis, ..line });
-        } else if let Some(row) = row(whole, file, rules, line).filter(|row| is_trace || row.rules.is_some()) {
+        } else if let Some(row) = row(whole, file, line).filter(|row| is_trace || row.rules.is_some_and(is_rule)) {
             is_trace = true;
             lines.push(row);
         } else {
@@ -105,7 +106,7 @@ fn written<'t>(text: Typed<'t>, line: Line<'t>) -> Line<'t> {
 }
 
 /// `3  binop  1  x ↦ 9  state`, or `0  state`.
-fn row<'t>(text: Typed<'t>, file: &'t SourceFile, rules: &[Rule], line: Line<'t>) -> Option<Line<'t>> {
+fn row<'t>(text: Typed<'t>, file: &'t SourceFile, line: Line<'t>) -> Option<Line<'t>> {
     let raw_end = text.span().end as usize + file.text[text.span().end as usize - file.base..].find('\n').unwrap_or(0);
     let raw = Typed::new(file.text_of(Span::new(text.span().start as usize, raw_end)), text.span().start as usize);
     let cell = |text: Typed<'t>| text.text.find("  ").map(|end| (text.before(end), text.after(end)));
@@ -118,9 +119,10 @@ fn row<'t>(text: Typed<'t>, file: &'t SourceFile, rules: &[Rule], line: Line<'t>
     }
     let (name, rest) = cell(rest)?;
     let (place, rest) = cell(rest)?;
-    let is_row =
-        place.text.ends_with(|c: char| c.is_ascii_digit()) && rules.iter().any(|rule| rule.is_called(name.text));
-    is_row.then_some(Line { kind: Kind::Row { number, rest }, rules: Some(name), state: Some(text), ..line })
+    if !place.text.ends_with(|c: char| c.is_ascii_digit()) {
+        return None;
+    }
+    Some(Line { kind: Kind::Row { number, rest }, rules: Some(name), state: Some(text), ..line })
 }
 
 /// The state that an answer starts with, for a run that has no other start. All else in its text is blanked.

@@ -17,6 +17,9 @@ const EMPTY: &[&str] = &["·", ".", "∅", "[]", "{}"];
 const MAPS_TO: &[&str] = &["↦", "|->", "→", "->"];
 /// The most frames that `⟨…⟩×n` may stand for.
 const MAX_ELIDED_FRAMES: usize = 1000;
+/// How long a state may become when the names of `where` are written out, and how many of those it may have.
+const MAX_EXPANDED_BYTES: usize = 16 << 20;
+const MAX_DEFINITIONS: usize = 100;
 
 pub struct Reader {
     pub written: Written,
@@ -67,6 +70,9 @@ impl Reader {
             return Ok(text);
         }
         let mut state = text.before(0);
+        // They are added last, so that none can double another.
+        let mut definitions = Vec::new();
+        let mut longest = 0;
         for line in text.split(&["\n"]) {
             let is_word = |at: usize| !line.text[..at].ends_with(|c: char| c.is_alphanumeric() || c == '_');
             let clause = line.find_all(&["where "]).find(|at| is_word(at.start));
@@ -76,12 +82,17 @@ impl Reader {
                 before = before.before(before.text.trim_end_matches([',', ';']).len());
                 let term =
                     self.term(definition.before(definition.text.trim_end_matches('.').len()), Position::Statement)?;
-                self.definitions.push((name.text.to_owned(), term));
+                definitions.push((name.text.to_owned(), term));
+                longest = longest.max(definition.text.len());
             }
             if !before.is_empty() {
                 state = if state.is_empty() { before } else { text.at(state.span().to(before.span())) };
             }
         }
+        if longest.saturating_mul(state.text.len()) > MAX_EXPANDED_BYTES || definitions.len() > MAX_DEFINITIONS {
+            return Err(Diagnostic::error("this state is too large for `where`").at(state.span(), "write it out"));
+        }
+        self.definitions = definitions;
         Ok(state)
     }
 

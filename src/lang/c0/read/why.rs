@@ -24,7 +24,7 @@ pub fn why_not(state: &State<'_>, view: &View, rule: RuleId, nearest: RuleId) ->
     };
     if !fits {
         let wanted = if is_any_value { "a value".to_owned() } else { format!("`{control}`") };
-        return Some(format!("it needs {wanted} before {arrow}, but here is `{real}` before {nearest_arrow}"));
+        return Some(format!("it needs {wanted} before {arrow}, but the state has `{real} {nearest_arrow}`"));
     }
     if frame == "K" || frame == nearest_frame {
         return None;

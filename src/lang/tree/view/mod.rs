@@ -7,5 +7,5 @@ mod stuck;
 mod term;
 
 pub use sigma::{Effect, conditions, numbered_sigma, sigma};
-pub use stuck::stuck;
+pub use stuck::{stuck, why_not};
 pub use term::term;
