@@ -247,3 +247,28 @@ fn each_step_and_each_result_is_that_of_the_rules() {
     }
     assert!(endings[0] > 100 && endings[4] > 10, "values, stuck and limits are too unevenly mixed: {endings:?}");
 }
+
+#[test]
+fn a_printed_judgment_reads_back_and_goes_on_alike() {
+    let folder = Folder::with(&[]);
+    let mut resumed = 0;
+    for seed in 0..20 {
+        let mut writer = Writer(ChaCha8Rng::seed_from_u64(seed));
+        let v = writer.shape(2);
+        let mut lets = String::new();
+        let text = writer.term(&v, &Tuple(Vec::new()), 3).text(&mut lets);
+        folder.write("a.tree", lets.clone() + &text);
+        let sheet = folder.semrun(&["--blank", "rules", "--full", "--max-steps", "100", "a.tree"]).stdout;
+        // In ASCII it is not the text that a trace prints, so it has to be read.
+        folder.write(
+            "answer",
+            sheet.replace("[____________]", "").replace('⟨', "<").replace('⟩', ">").replace('⇓', "=>"),
+        );
+        folder.semrun(&["verify", "answer", "a.tree", "--partial"]).exits(0);
+        if lets.is_empty() {
+            folder.semrun(&["verify", "answer", "--lang", "tree", "--partial"]).exits(0);
+            resumed += 1;
+        }
+    }
+    assert!(resumed > 5, "{resumed}");
+}

@@ -343,3 +343,16 @@ fn why_knows_that_a_big_step_waits_for_its_premises() {
         .semrun_with_input(&["debug", "--lang", "tree", "-e", "Not (Bool True)"], "why E-Not\nwhy E-Add\n");
     ran.shows(&["still waits for a premise, and `Bool True` comes first", "it is for `⟨Add e₁ e₂, α, σ⟩`"]);
 }
+
+#[test]
+fn a_trace_may_rename_a_location_everywhere_but_not_in_one_row() {
+    let options = ["--lang", "tree", "-e", "Let (Alloc (Int 1) IntT) (Arg IntT)"];
+    let trace = semrun(&[&options[..], &["--trace"]].concat()).stdout;
+    let (rows, _) = trace.split_once("after").unwrap();
+    let (before, last) = rows.trim_end().rsplit_once('\n').unwrap();
+    verify(&format!("{before}\n{}", last.replace("ℓ0", "ℓ5")), &options)
+        .exits(1)
+        .says(&["answer:6:", "called ℓ0 before"]);
+    let renamed = semrun(&[&options[..], &["--blank", "rules"]].concat()).stdout.replace("[____________]", "");
+    verify(&renamed.replace("ℓ0", "ℓ5"), &options).exits(0);
+}

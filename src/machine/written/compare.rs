@@ -74,6 +74,11 @@ impl Renaming {
         compare(self).inspect_err(|_| self.truncate(before))
     }
 
+    /// Whether some location goes by another name than its own.
+    pub fn has_renamed(&self) -> bool {
+        self.written_of.iter().any(|(real, written)| real != written)
+    }
+
     /// How many names are bound.
     pub fn names(&self) -> usize {
         self.bound.len()

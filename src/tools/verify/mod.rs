@@ -7,6 +7,7 @@ mod derivation;
 mod steps;
 mod why;
 
+use std::cell::Cell;
 use std::time::Duration;
 
 pub use answer::start_state;
@@ -19,7 +20,9 @@ use crate::runner::{Exit, Stop, Supervisor};
 use crate::source::{Diagnostic, SourceFile, Span};
 
 /// How long a check may take, unless `--timeout` says otherwise.
-const TIMEOUT: Duration = Duration::from_secs(10);
+const TIMEOUT_SECONDS: u64 = 10;
+/// A long answer gets one second more for so many lines, up to a minute in all.
+const LINES_PER_SECOND: usize = 2000;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -69,8 +72,10 @@ impl Verdict {
 
 /// The program reads an empty stdin, and what it prints is dropped.
 pub fn verify(program: &dyn Program, answer: &SourceFile, options: &Options) -> Verdict {
-    let limits = Limits { timeout: options.limits.timeout.or(Some(TIMEOUT)), ..options.limits };
-    let checker = Checker { program, options, supervisor: Supervisor::new(limits) };
+    let timeout =
+        Duration::from_secs(TIMEOUT_SECONDS + (answer.text.lines().count() / LINES_PER_SECOND).min(50) as u64);
+    let limits = Limits { timeout: options.limits.timeout.or(Some(timeout)), ..options.limits };
+    let checker = Checker { program, options, supervisor: Supervisor::new(limits), reads_every_row: Cell::new(false) };
     let text = Normalised::new(&answer.text, answer.base);
     let first = checker.start();
     let lines = answer::lines(&text, answer, first.rules());
@@ -93,6 +98,9 @@ struct Checker<'a> {
     program: &'a dyn Program,
     options: &'a Options,
     supervisor: Supervisor,
+    /// A row that is just as a trace prints it is not read, which is fast, but binds none of its locations. So an answer
+    /// that renames any is checked a second time, with this set.
+    reads_every_row: Cell<bool>,
 }
 
 impl<'a> Checker<'a> {

@@ -22,6 +22,9 @@ pub fn check(checker: &Checker<'_>, lines: &[Line<'_>]) -> Verdict {
     let mut index = 0;
     loop {
         let Err(failed) = walk.follow(lines, index, &mut last_search) else {
+            if walk.renaming.has_renamed() && !checker.reads_every_row.replace(true) {
+                return check(checker, lines);
+            }
             return Verdict { steps_right: walk.run.steps(), fault: None };
         };
         // A state with parts left out can come more than once, and a later line may tell which one was meant.
@@ -273,20 +276,22 @@ impl<'a> Walk<'a> {
             };
         };
         let text = self.state_of_row(rest, text)?;
-        if self.prints_as(text) {
+        let is_as_printed = self.prints_as(text);
+        if is_as_printed && !self.checker.reads_every_row.get() {
             return Ok(());
         }
         match read_state(self.run.as_ref(), text) {
             Ok(written) => self.compare(&written, text),
+            Err(_) if is_as_printed => Ok(()),
             Err(_) => Err(Mistake::State(Difference::should_be("the state", text.span(), self.view.text()))),
         }
     }
 
     fn compare(&mut self, written: &Written, text: Typed<'_>) -> Result<(), Mistake> {
-        match self.run.compare(written, &mut self.renaming) {
-            Err(difference) if !self.prints_as(text) => Err(Mistake::State(difference)),
-            _ => Ok(()),
-        }
+        let Err(difference) = self.run.compare(written, &mut self.renaming) else { return Ok(()) };
+        // What a trace prints is right even where its abbreviations do not read back, but not if its names are taken.
+        let has_taken_name = self.run.compare(written, &mut Renaming::default()).is_ok();
+        if !has_taken_name && self.prints_as(text) { Ok(()) } else { Err(Mistake::State(difference)) }
     }
 
     /// What follows a row's column `changed`, which is checked too. `rest` is as it was printed, and `text` normalised.

@@ -6,6 +6,7 @@ use crate::lang::c0::ast::value::{NULL, Sort, Value, Word};
 use crate::lang::c0::ast::{AccessId, Body, CallId, Function, Term};
 use crate::lang::c0::rules::Rule;
 use crate::lang::c0::state::{Frame, State};
+use crate::lang::c0::syntax::Symbol;
 use crate::lang::c0::syntax::operator::UnOp;
 use crate::machine::Stuck;
 use crate::source::text::counted;
@@ -18,7 +19,8 @@ const NOTHING: &str = "`nothing` is the value of a variable that has not been as
 type Reason = (Rule, String, String);
 
 pub fn stuck(state: &State<'_>) -> Stuck {
-    let mut help = UNCHECKED;
+    // Only the start of a typed state has another name than `main`.
+    let mut help = if state.function_at(0).name == Symbol::MAIN { UNCHECKED } else { TYPED };
     let (rule, needs, found) = match (state.control, state.top()) {
         (Term::Call(call), _) => of_call(state, call, Rule::CallNullary, &mut help),
         (Term::Value(_), Frame::Argument(call, _)) => of_call(state, call, Rule::Call, &mut help),
@@ -31,16 +33,13 @@ pub fn stuck(state: &State<'_>) -> Stuck {
             wrong_count(state, &state.program.functions[f], call, Rule::CallPointerNullary)
         }
         (Term::Var(x), _) => {
-            help = TYPED;
             let name = state.program.names.short(state.function().variables[x as usize]);
             (Rule::Var, format!("`{name}` to be in η"), "it is not".to_owned())
         }
         (Term::Value(_), Frame::Then(_)) => {
-            help = TYPED;
             (Rule::Nop, "`nop` before a statement in K".to_owned(), "here is a value".to_owned())
         }
         (Term::Nop, frame) if !matches!(frame, Frame::Empty) => {
-            help = TYPED;
             (Rule::Nop, "a statement on top of K".to_owned(), "the top frame waits for a value".to_owned())
         }
         (Term::Value(v), frame) => {
