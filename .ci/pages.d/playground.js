@@ -124,7 +124,7 @@ test("a step shows its rule and its heap, and its source is marked in the editor
   assert.equal(await frame.locator(".instance .premises").textContent(), "E*(n) = 3");
   const source = allExamples("vapor").find(({ name }) => name === "factorial.vapor")?.program ?? "";
   const line = source.split("\n").findIndex((each) => each.includes("m = Sub(n 1)")) + 1;
-  await page.locator(".cm-lineNumbers").getByText(String(line), { exact: true }).click();
+  await page.locator("#editor .cm-lineNumbers").getByText(String(line), { exact: true }).click();
   await reaches(6);
 });
 

@@ -1,6 +1,6 @@
 // The editor for a written answer, which `semrun verify` checks.
 
-import { byId, make } from "../../src/render/html/page/dom.js";
+import { byId, make, prose } from "../../src/render/html/page/dom.js";
 import { Editor } from "./editor.js";
 import { ANSWER_SYNTAX } from "./languages.js";
 
@@ -33,7 +33,7 @@ export function instructions(extension) {
       ? "Write the program's derivation above: a judgment on each line, with its rule in brackets before it and " +
         "its premises indented below it."
       : "Write the program's run above. Each line is an arrow, and then a rule in brackets, a state, or both; " +
-        "->* skips any number of steps.";
-  const symbols = " Type |> for ▷, |- for ⊢, |-> for ↦ and => for ⇓. Three dots stand for any part.";
-  return make("p", "hint", how, symbols, " Or start from a worksheet, and fill in its blanks.");
+        "`->*` skips any number of steps.";
+  const symbols = " Type `|>` for ▷, `|-` for ⊢, `|->` for ↦, `=>` for ⇓, and `...` for a part that you leave out.";
+  return make("p", "hint", prose(`${how}${symbols} Or start from a worksheet, and fill in its blanks.`));
 }

@@ -8,6 +8,8 @@ import { byId, make } from "../../src/render/html/page/dom.js";
 export const MAX_TEXT_BYTES = 1 << 20;
 export const MAX_PAGE_BYTES = 200 << 20;
 
+const MAX_EAGER_LINES = 500;
+
 /** What each exit code says of a run. */
 const EXITS = ["ended normally", "ended in an error", "wrong options", "rejected", "stuck", "reached a limit"];
 
@@ -55,9 +57,14 @@ function styled(stream, text) {
 
 /** @param {import("./semrun.js").Piece} piece */
 export function addText({ stream, text }) {
-  // A browser lays out only the blocks that are in sight, so a new one starts wherever a line has ended.
-  if (output.lastChild?.textContent?.endsWith("\n") ?? true) output.append(make("div", ""));
   const lineEnd = text.lastIndexOf("\n") + 1 || text.length;
+  if (output.lastChild?.textContent?.endsWith("\n") ?? true) {
+    // A long block is laid out only when it comes into sight. Until then its lines give its height.
+    const lines = text.slice(0, lineEnd).split("\n").length - 1;
+    const block = make("div", lines > MAX_EAGER_LINES ? "long" : "");
+    block.style.containIntrinsicHeight = `${lines}lh`;
+    output.append(block);
+  }
   output.lastElementChild?.append(make("span", stream, styled(stream, text.slice(0, lineEnd))));
   if (lineEnd < text.length) addText({ stream, text: text.slice(lineEnd) });
 }
