@@ -173,12 +173,13 @@ impl Machine for C0<'_> {
         self.state.step(io)
     }
 
-    #[cfg(feature = "native")]
-    fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-        match &self.loaded.native {
-            Some(native) => native.borrow_mut().advance(&mut self.state, fuel, io),
-            None => machine::drive(self, fuel, io, &mut ()),
+    fn advance(&mut self, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        #[cfg(feature = "native")]
+        if let Some(native) = &self.loaded.native {
+            return native.borrow_mut().advance(&mut self.state, fuel, io);
         }
+        let result = self.state.run(&mut fuel, io, |_| false);
+        (fuel, result.map(drop))
     }
 
     #[cfg(feature = "native")]

@@ -48,12 +48,33 @@ pub enum Operand {
     /// What a cell would hold.
     Small(Value, Sort),
     Nothing,
-    /// A place in a block: so many cells after the start of its contents, or of an element with this index and size.
-    Address {
-        block: Value,
-        element: Option<(Value, u32)>,
-        offset: u32,
-    },
+    Address(Place),
+}
+
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub block: Value,
+    pub element: Option<Element>,
+    /// The cells from the start of the contents, or of the element.
+    pub offset: u32,
+}
+
+#[derive(Clone, Copy)]
+pub struct Element {
+    pub index: Value,
+    pub size: u32,
+    pub of: Option<KnownArray>,
+}
+
+/// An array in a variable, whose first cells have been read before a loop.
+#[derive(Clone, Copy)]
+pub struct KnownArray {
+    pub variable: Slot,
+    /// That of an element.
+    pub size: u32,
+    pub elements: Value,
+    /// How many elements lie there, within the heap. It is 0 for an array in pages.
+    pub length: Value,
 }
 
 /// `φ, K`, where `None` is the K that the unit began with.
@@ -126,9 +147,12 @@ pub struct Emitter<'a> {
     pub cell_count: Variable,
     /// The sort of each variable, and a copy of its value that may stay in a register.
     variables: Vec<(Option<Sort>, Option<Variable>)>,
+    /// The arrays that do not change in the loops that are being translated.
+    pub arrays: Vec<KnownArray>,
     /// η, and then room for values.
     frame: StackSlot,
     frame_words: usize,
+    addresses_passed: usize,
     in_frame: MemFlagsData,
     pub in_heap: MemFlagsData,
 }
@@ -168,6 +192,8 @@ impl<'a> Emitter<'a> {
             cell_count: builder.declare_var(I64),
             frame: builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 0, 3)),
             frame_words: variables.len(),
+            addresses_passed: 0,
+            arrays: Vec::new(),
             variables,
             in_frame,
             in_heap,
@@ -192,7 +218,7 @@ impl<'a> Emitter<'a> {
             }
         } else {
             self.builder.def_var(self.fuel, parameters[1]);
-            let frame = self.frame_address(0);
+            let frame = self.address_to_pass(0);
             let count = self.int(self.variables.len() as u32);
             self.call_helper(runtime::copy_words as *const (), &[frame, parameters[2], count], None);
             for &x in &self.unit.in_registers {
@@ -225,13 +251,13 @@ impl<'a> Emitter<'a> {
         self.builder.set_cold_block(leave);
         self.start(leave);
         let context = self.context();
-        let frame = self.frame_address(0);
+        let frame = self.address_to_pass(0);
         self.call_helper(runtime::save as *const (), &[context, index, frame, fuel], None);
         let results = [self.ins().iconst(I64, -1), self.int(0)];
         let count = self.builder.func.signature.returns.len();
         self.ins().return_(&results[..count]);
 
-        let bytes = self.frame_words * size_of::<Word>();
+        let bytes = (self.frame_words + 1) * size_of::<Word>();
         self.builder.func.sized_stack_slots[self.frame].size = bytes as u32;
         self.builder.finalize(self.runtime.module.target_config());
         (!self.is_refused && bytes < MAX_FRAME).then_some(exits)
@@ -481,6 +507,10 @@ impl<'a> Emitter<'a> {
         Operand::Small(c, sort.unwrap_or(Sort::Int))
     }
 
+    pub fn sort_of(&self, x: Slot) -> Option<Sort> {
+        self.variables[x as usize].0
+    }
+
     /// η[x ↦ v].
     pub fn bind(&mut self, x: Slot, v: Operand) {
         self.write(x as usize, v);
@@ -499,7 +529,7 @@ impl<'a> Emitter<'a> {
             self.write(first + index, v);
         }
         self.frame_words = self.frame_words.max(first + values.len());
-        self.frame_address(first)
+        self.address_to_pass(first)
     }
 
     /// Writes a value to the frame as a [`Word`].
@@ -507,10 +537,10 @@ impl<'a> Emitter<'a> {
         let (lower, upper) = match v {
             Operand::Nothing => return self.write_constant(index, Word::NOTHING),
             Operand::Small(c, sort) => (c, self.ins().iconst(I64, Word::new(sort, 0).bits())),
-            Operand::Address { block, element, offset } => {
+            Operand::Address(Place { block, element, offset }) => {
                 let mut offset = self.int(offset);
-                if let Some((i, size)) = element {
-                    let start = self.ins().imul_imm_u(i, i64::from(size));
+                if let Some(Element { index, size, .. }) = element {
+                    let start = self.ins().imul_imm_u(index, i64::from(size));
                     offset = self.ins().iadd(start, offset);
                 }
                 let block = self.ins().uextend(I64, block);
@@ -540,6 +570,15 @@ impl<'a> Emitter<'a> {
 
     fn frame_address(&mut self, index: usize) -> Value {
         self.builder.ins().stack_addr(I64, self.frame, (index * size_of::<Word>()) as i32)
+    }
+
+    /// The same, for an argument. Cranelift would compute equal addresses once, and keep them in a register through
+    /// the whole unit, so each is reached from another byte.
+    fn address_to_pass(&mut self, index: usize) -> Value {
+        self.addresses_passed += 1;
+        let skew = self.addresses_passed % 7 + 1;
+        let skewed = self.builder.ins().stack_addr(I64, self.frame, (index * size_of::<Word>() + skew) as i32);
+        self.ins().iadd_imm_s(skewed, -(skew as i64))
     }
 
     pub fn address<T>(&mut self, of: *const T) -> Value {

@@ -1,25 +1,33 @@
 //! Translates the uses of the heap. `state::heap` has the layout of its blocks.
 //!
 //! While native code runs, no block moves and no array gains a page. So the index of a cell stays right across calls,
-//! and the first cells of an array never change, which lets Cranelift read them once for a whole loop.
+//! and the first cells of an array never change, so they can be read once for a whole loop.
 //!
 //! Every index is kept below the number of cells, even where the program's types already see to that.
 
 use cranelift_codegen::ir::condcodes::IntCC::{Equal, UnsignedLessThan, UnsignedLessThanOrEqual};
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
+use cranelift_codegen::ir::{InstBuilder, Value};
 
-use super::emitter::{Emitter, Operand};
+use super::emitter::{Element, Emitter, KnownArray, Operand, Place};
 use super::exit::Control;
 use super::runtime;
 use super::terms::LATER;
+use super::unit::constant_arrays;
 use crate::lang::c0::ast::types::Ty;
 use crate::lang::c0::ast::value::{NULL, Sort};
-use crate::lang::c0::ast::{AccessId, Term, TermId};
+use crate::lang::c0::ast::{AccessId, Slot, Term, TermId};
 use crate::lang::c0::state::Frame;
 use crate::lang::c0::state::heap::{CONTENTS, ELEMENTS, FLAT_LENGTH, LENGTH, PAGE, PAGE_TABLE};
 use crate::lang::c0::syntax::operator::BinOp;
 use crate::source::nesting::ensure_stack;
+
+/// The cell that comes so many after the one with this index.
+#[derive(Clone, Copy)]
+struct Cell {
+    index: Value,
+    after: i32,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Use {
@@ -79,8 +87,8 @@ impl Emitter<'_> {
             self.step();
         }
         let v = self.cell(v);
-        let address = self.address_of(cell);
-        self.builder.ins().store(self.in_heap, v, address, 0);
+        let (address, offset) = self.address_of(cell);
+        self.builder.ins().store(self.in_heap, v, address, offset);
         self.pop();
     }
 
@@ -125,15 +133,20 @@ impl Emitter<'_> {
             Term::Field(e, f) => {
                 self.push(Frame::FieldOf(f), id, &[]);
                 let whole = if self.gives_address(e) { ensure_stack(|| self.place(e)) } else { self.expression(e) };
-                let (block, element, offset) = self.parts(whole);
-                Operand::Address { block, element, offset: offset.saturating_add(self.program.accesses[f].offset) }
+                let whole = self.place_of(whole);
+                Operand::Address(Place {
+                    offset: whole.offset.saturating_add(self.program.accesses[f].offset),
+                    ..whole
+                })
             }
             Term::Index(e1, e2, tau) => {
                 let a = self.operand(Frame::IndexLeft(e2, tau), id, e1);
                 self.replace(Frame::IndexRight(LATER, tau), &[a]);
                 let i = self.expression(e2);
-                let element = Some((self.cell(i), self.program.accesses[tau].size));
-                Operand::Address { block: self.cell(a), element, offset: 0 }
+                let size = self.program.accesses[tau].size;
+                let of = if let Term::Var(x) = self.program.terms[e1] { self.known_array(x, size) } else { None };
+                let element = Some(Element { index: self.cell(i), size, of });
+                Operand::Address(Place { block: self.cell(a), element, offset: 0 })
             }
             _ => unreachable!("only these terms name places"),
         };
@@ -141,61 +154,104 @@ impl Emitter<'_> {
         a
     }
 
-    /// The parts of an address, or of where a pointer leads.
-    fn parts(&mut self, a: Operand) -> (Value, Option<(Value, u32)>, u32) {
+    /// An address, or where a pointer leads.
+    fn place_of(&mut self, a: Operand) -> Place {
         match a {
-            Operand::Address { block, element, offset } => (block, element, offset),
-            _ => (self.cell(a), None, 0),
+            Operand::Address(place) => place,
+            _ => Place { block: self.cell(a), element: None, offset: 0 },
         }
     }
 
-    /// The index of the cell at an address. It takes the exit for NULL and for an index that is out of bounds.
-    fn locate(&mut self, a: Operand, purpose: Use) -> Value {
-        let (block, element, offset) = self.parts(a);
-        if let Some((i, size)) = element {
-            return self.locate_element(block, i, size, offset, purpose);
+    /// The cell at an address. It takes the exit for NULL and for an index that is out of bounds.
+    fn locate(&mut self, a: Operand, purpose: Use) -> Cell {
+        let Place { block, element, offset } = self.place_of(a);
+        if let Some(element) = element {
+            return Cell { index: self.locate_element(block, element, offset, purpose), after: 0 };
         }
+        let after = CONTENTS as i64 + i64::from(offset);
+        self.is_refused |= i32::try_from(after * 4).is_err();
         // NULL wraps around, so one comparison does for both.
         let before = self.ins().iadd_imm_s(block, -1);
         let before = self.ins().uextend(I64, before);
-        let cell = self.ins().iadd_imm_u(before, 1 + CONTENTS as i64 + i64::from(offset));
-        let count = self.builder.use_var(self.cell_count);
-        let exists = self.ins().icmp(UnsignedLessThan, cell, count);
-        self.require(exists);
-        cell
+        let last = self.ins().iadd_imm_u(before, 1 + after);
+        self.require_cell(last);
+        Cell { index: self.ins().uextend(I64, block), after: after as i32 }
     }
 
-    fn locate_element(&mut self, array: Value, i: Value, size: u32, offset: u32, purpose: Use) -> Value {
-        // Only an empty array can have such elements.
-        self.is_refused |= size > i32::MAX as u32 || offset >= size;
+    fn require_cell(&mut self, index: Value) {
         let count = self.builder.use_var(self.cell_count);
-        let index = self.ins().uextend(I64, i);
-        let offset = self.scaled(index, size, offset);
+        let exists = self.ins().icmp(UnsignedLessThan, index, count);
+        self.require(exists);
+    }
 
-        let length = self.header(array, FLAT_LENGTH);
-        let elements = self.header(array, ELEMENTS);
-        let elements = self.ins().uextend(I64, elements);
-        let wide_length = self.ins().uextend(I64, length);
-        let extent = self.scaled(wide_length, size, 0);
-        let end = self.ins().iadd(elements, extent);
-        let is_inside = self.ins().icmp(UnsignedLessThanOrEqual, end, count);
-        let none = self.int(0);
-        let length = self.ins().select(is_inside, length, none);
+    fn locate_element(&mut self, array: Value, element: Element, offset: u32, purpose: Use) -> Value {
+        // Only an empty array can have such elements.
+        self.is_refused |= element.size > i32::MAX as u32 || offset >= element.size;
+        let index = self.ins().uextend(I64, element.index);
+        let offset = self.scaled(index, element.size, offset);
+        let (elements, length) = match element.of {
+            Some(known) => (known.elements, known.length),
+            None => {
+                let array = self.ins().uextend(I64, array);
+                let last = self.ins().iadd_imm_u(array, ELEMENTS as i64);
+                self.require_cell(last);
+                self.flat_part(array)
+            }
+        };
 
         let found = self.builder.create_block();
         let paged = self.builder.create_block();
         let cell = self.builder.append_block_param(found, I64);
         let flat_cell = self.ins().iadd(elements, offset);
-        let is_flat = self.ins().icmp(UnsignedLessThan, i, length);
+        let is_flat = self.ins().icmp(UnsignedLessThan, element.index, length);
         self.ins().brif(is_flat, found, &[flat_cell.into()], paged, &[]);
 
         self.builder.set_cold_block(paged);
         self.start(paged);
-        let (paged_cell, exists) = self.locate_in_pages(array, i, offset, purpose);
+        let (paged_cell, exists) = self.locate_in_pages(array, element.index, offset, purpose);
         let exit = self.exit_block();
         self.ins().brif(exists, found, &[paged_cell.into()], exit, &[]);
         self.start(found);
+        if element.of.is_none() {
+            self.require_cell(cell);
+        }
         cell
+    }
+
+    /// Where the elements of an array begin, and how many lie there. The heap must have its first four cells.
+    fn flat_part(&mut self, array: Value) -> (Value, Value) {
+        let elements = self.read(Cell { index: array, after: ELEMENTS as i32 });
+        let length = self.read(Cell { index: array, after: FLAT_LENGTH as i32 });
+        (self.ins().uextend(I64, elements), length)
+    }
+
+    fn known_array(&self, x: Slot, size: u32) -> Option<KnownArray> {
+        self.arrays.iter().copied().find(|known| (known.variable, known.size) == (x, size))
+    }
+
+    /// Reads the first cells of the arrays that are the same throughout a loop.
+    pub fn read_arrays_before(&mut self, unfolded: TermId) {
+        for (variable, size) in constant_arrays(self.program, unfolded) {
+            if self.sort_of(variable) != Some(Sort::Array) || self.known_array(variable, size).is_some() {
+                continue;
+            }
+            let array = self.lookup(variable);
+            let array = self.cell(array);
+            let array = self.ins().uextend(I64, array);
+            let array = self.clamped(array, ELEMENTS + 1);
+            let (elements, length) = self.flat_part(array);
+
+            let wide_length = self.ins().uextend(I64, length);
+            let extent = self.scaled(wide_length, size, 0);
+            let end = self.ins().iadd(elements, extent);
+            let count = self.builder.use_var(self.cell_count);
+            let is_inside = self.ins().icmp(UnsignedLessThanOrEqual, end, count);
+            let none = self.int(0);
+            let length = self.ins().select(is_inside, length, none);
+            // Cranelift computes a value where it is first used, which would be inside the loop.
+            self.write_values(&[Operand::Small(length, Sort::Int)]);
+            self.arrays.push(KnownArray { variable, size, elements, length });
+        }
     }
 
     /// The cell at an offset in an array that is in pages, and whether element i exists and can be used.
@@ -224,16 +280,6 @@ impl Emitter<'_> {
         self.ins().iadd_imm_u(start, i64::from(offset))
     }
 
-    /// One of the first four cells of an array, which never change. Cranelift may put the read off until its value is
-    /// used, so that must be before the next call.
-    fn header(&mut self, block: Value, part: usize) -> Value {
-        let block = self.ins().uextend(I64, block);
-        let block = self.clamped(block, ELEMENTS + 1);
-        let address = self.address_of(block);
-        let constant = MemFlagsData::trusted().with_readonly().with_can_move();
-        self.ins().load(I32, constant, address, (part * size_of::<u32>()) as i32)
-    }
-
     /// The index itself if the heap has so many cells from there on, or else one for which it has.
     fn clamped(&mut self, cell: Value, room: usize) -> Value {
         let count = self.builder.use_var(self.cell_count);
@@ -247,19 +293,19 @@ impl Emitter<'_> {
         self.read_within(cell)
     }
 
-    fn read_within(&mut self, cell: Value) -> Value {
-        let cell = self.clamped(cell, 1);
-        self.read(cell)
+    fn read_within(&mut self, index: Value) -> Value {
+        let index = self.clamped(index, 1);
+        self.read(Cell { index, after: 0 })
     }
 
-    fn read(&mut self, cell: Value) -> Value {
-        let address = self.address_of(cell);
-        self.builder.ins().load(I32, self.in_heap, address, 0)
+    fn read(&mut self, cell: Cell) -> Value {
+        let (address, offset) = self.address_of(cell);
+        self.builder.ins().load(I32, self.in_heap, address, offset)
     }
 
-    fn address_of(&mut self, cell: Value) -> Value {
+    fn address_of(&mut self, cell: Cell) -> (Value, i32) {
         let cells = self.builder.use_var(self.cells);
-        let bytes = self.ins().ishl_imm_u(cell, 2);
-        self.ins().iadd(cells, bytes)
+        let bytes = self.ins().ishl_imm_u(cell.index, 2);
+        (self.ins().iadd(cells, bytes), cell.after.wrapping_mul(4))
     }
 }

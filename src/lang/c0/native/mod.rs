@@ -22,7 +22,8 @@ use std::cell::RefCell;
 use rustc_hash::FxHashMap;
 
 use super::ast::value::Word;
-use super::ast::{Program, Term, TermId};
+use super::ast::{Program, TermId};
+use super::rules::Rule;
 use super::state::State;
 use crate::machine::{Engine, Halt, Io, Options};
 use crate::source::nesting;
@@ -156,24 +157,10 @@ impl Native {
 /// Takes steps until one has begun a round of a loop or the body of a function, or the fuel is gone.
 #[inline(never)]
 fn step_to_unit(state: &mut State<'_>, fuel: &mut u64, io: &mut dyn Io) -> Result<Option<Kind>, Halt> {
+    use Rule::{Call, CallNullary, CallPointer, CallPointerNullary, While};
     let mut left = *fuel;
-    let result = loop {
-        if left == 0 {
-            break Ok(None);
-        }
-        let depth = state.stack.len();
-        let is_loop = matches!(state.control, Term::While(..));
-        if let Err(halt) = state.step(io) {
-            break Err(halt);
-        }
-        left -= 1;
-        if is_loop {
-            break Ok(Some(Kind::Loop));
-        }
-        if state.stack.len() > depth {
-            break Ok(Some(Kind::Function));
-        }
-    };
+    let last =
+        state.run(&mut left, io, |rule| matches!(rule, While | Call | CallNullary | CallPointer | CallPointerNullary));
     *fuel = left;
-    result
+    Ok(last?.map(|rule| if rule == While { Kind::Loop } else { Kind::Function }))
 }

@@ -117,6 +117,8 @@ impl Emitter<'_> {
         if let Some(&(_, head)) = self.loops.last().filter(|&&(innermost, _)| innermost == unfolded) {
             return self.jump(head);
         }
+        let known = self.arrays.len();
+        self.read_arrays_before(unfolded);
         self.repeat(|this, head| {
             this.loops.push((unfolded, head));
             this.checkpoint(Control::Term(unfolded), None);
@@ -124,6 +126,7 @@ impl Emitter<'_> {
             this.statement(unfolded);
             this.loops.pop();
         });
+        self.arrays.truncate(known);
     }
 
     fn assertion(&mut self, frame: Frame, origin: TermId, e: TermId) {

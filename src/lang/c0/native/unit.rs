@@ -1,7 +1,7 @@
 //! What is compiled at once: a function's body, or one loop.
 
 use crate::lang::c0::ast::value::Sort;
-use crate::lang::c0::ast::{FunctionId, Slot, Term, TermId};
+use crate::lang::c0::ast::{FunctionId, Program, Slot, Term, TermId};
 use crate::lang::c0::state::State;
 
 /// Cranelift's time grows faster than its input, so a larger unit is left to the stepper.
@@ -39,16 +39,7 @@ impl Unit {
         let mut reads = vec![0u64; eta.len()];
         let mut terms = 0;
         let mut uses_heap = false;
-        // A loop's unfolding has its body twice, but is translated once.
-        let start = match program.terms[state.origin] {
-            Term::If(_, round, _)
-                if kind == Kind::Loop
-                    && let Term::Seq(_, whole) = program.terms[round] =>
-            {
-                whole
-            }
-            _ => state.origin,
-        };
+        let start = if kind == Kind::Loop { folded(program, state.origin) } else { state.origin };
         let mut unvisited = vec![(start, 1u64)];
         while let Some((id, weight)) = unvisited.pop() {
             terms += 1;
@@ -78,4 +69,42 @@ impl Unit {
             uses_heap,
         })
     }
+}
+
+/// The `while` that has this unfolding. It has the loop's body once, where the unfolding has it twice.
+fn folded(program: &Program, unfolded: TermId) -> TermId {
+    match program.terms[unfolded] {
+        Term::If(_, round, _) if let Term::Seq(_, whole) = program.terms[round] => whole,
+        _ => unfolded,
+    }
+}
+
+/// The variables that a loop indexes but does not assign, each with the size of its elements.
+pub fn constant_arrays(program: &Program, unfolded: TermId) -> Vec<(Slot, u32)> {
+    /// More would not stay in registers anyway.
+    const MAX_ARRAYS: usize = 8;
+    /// In a longer loop there is little to gain, and a deep nest would be searched again at each level.
+    const MAX_SEARCHED: usize = 2000;
+    let mut indexed = Vec::new();
+    let mut assigned = Vec::new();
+    let mut unvisited = vec![folded(program, unfolded)];
+    for _ in 0..MAX_SEARCHED {
+        let Some(id) = unvisited.pop() else {
+            indexed.retain(|(x, _)| !assigned.contains(x));
+            indexed.truncate(MAX_ARRAYS);
+            return indexed;
+        };
+        match program.terms[id] {
+            Term::Assign(x, _) | Term::Decl(x, ..) => assigned.push(x),
+            Term::Index(e, _, tau) if let Term::Var(x) = program.terms[e] => {
+                let array = (x, program.accesses[tau].size);
+                if !indexed.contains(&array) {
+                    indexed.push(array);
+                }
+            }
+            _ => {}
+        }
+        unvisited.extend(program.subterms(program.terms[id]));
+    }
+    Vec::new()
 }

@@ -110,13 +110,15 @@ pub struct Continuation {
 }
 
 impl Continuation {
+    /// There always is one, since no rule takes `·` off.
     #[inline(always)]
     pub fn top(&self) -> &Entry {
-        self.entries.last().expect("K ends in `·`, which no rule takes off")
+        &self.entries[self.entries.len().wrapping_sub(1)]
     }
 
     #[inline(always)]
     pub fn top_mut(&mut self) -> &mut Entry {
-        self.entries.last_mut().expect("K ends in `·`, which no rule takes off")
+        let top = self.entries.len().wrapping_sub(1);
+        &mut self.entries[top]
     }
 }

@@ -207,6 +207,37 @@ impl State<'_> {
         }
     }
 
+    /// Takes steps while there is fuel, and stops early after one whose rule `is_last` picks, which it gives.
+    #[inline(always)]
+    pub fn run(
+        &mut self,
+        fuel: &mut u64,
+        io: &mut dyn Io,
+        is_last: impl Fn(Rule) -> bool,
+    ) -> Result<Option<Rule>, Halt> {
+        // With a copy of `step` for values and one for terms, a step finds its arm with one jump rather than two.
+        macro_rules! step {
+            () => {
+                if *fuel == 0 {
+                    return Ok(None);
+                }
+                let rule = self.step(io)?;
+                *fuel -= 1;
+                if is_last(rule) {
+                    return Ok(Some(rule));
+                }
+            };
+        }
+        loop {
+            while !matches!(self.control, Value(_)) {
+                step!();
+            }
+            while matches!(self.control, Value(_)) {
+                step!();
+            }
+        }
+    }
+
     /// The rules for a built-in function, with its last argument in control if it has any.
     #[inline(never)]
     fn library(&mut self, f: FunctionId, io: &mut dyn Io) -> Result<Rule, Halt> {
