@@ -76,10 +76,13 @@ catalogue! {
     Return = "return", Document, "Passes the result to the caller, and drops what is left of the callee.",
         [] => "(S, ⟨η′, K′⟩) ; η ⊢ v ▷ (return(_), K) → S ; η′ ⊢ v ▷ K′";
     ReturnFinal = "return-final", Document,
-        "Returns with no caller. Only statements given with -e do that, since main() is itself a call.",
+        "Returns with no caller. Only statements given with -e do that, since main() is itself a call. \
+         c is as in final.",
         [] => "· ; η ⊢ c ▷ (return(_), K) → value(c)";
 
-    Final = "final", Document, "Ends the run with the value of the whole expression.",
+    Final = "final", Document,
+        "Ends the run with the value of the whole expression. c is not nothing, unless -e gave a call of a void \
+         function.",
         [] => "· ; η ⊢ c ▷ · → value(c)";
 
     OrLeft = "or-left", Implied, "Evaluates the left operand of ||, which L3 has and the notes leave out.",

@@ -10,7 +10,7 @@ use super::syntax::tree::{Contract, Jump};
 use super::syntax::{Names, Symbol};
 use crate::machine::ErrorKind;
 use crate::source::Span;
-use crate::source::arena::{Id, SpannedArena, id_at};
+use crate::source::arena::{Id, SpannedArena, id_at, index_of};
 use types::{Ty, Types};
 use value::{Block, FIRST_LITERAL, FIRST_STATIC, Sort, Word};
 
@@ -24,7 +24,7 @@ pub type FunctionId = Id<Function>;
 pub type Slot = u32;
 
 /// An expression or a statement: what stands left of ▷ or ▶.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Term {
     Value(Word),
     Binop(BinOp, TermId, TermId),
@@ -37,8 +37,7 @@ pub enum Term {
     Assign(Slot, TermId),
     Decl(Slot, Ty, TermId),
     If(TermId, TermId, TermId),
-    /// `while(e, s)`, and the `if(e, seq(s, while(e, s)), nop)` that it unfolds to, which is built only once.
-    While(TermId, TermId, TermId),
+    While(TermId, TermId),
     Return(TermId),
     Assert(TermId),
     /// An expression in the place of a statement.
@@ -188,6 +187,27 @@ impl Program {
         Word::new(Sort::String, FIRST_LITERAL + self.strings.len() as u32 - 1)
     }
 
+    /// Adds `while(e, s)`. A term holds its parts by their ids, so the other terms that a loop steps to follow it here,
+    /// where [`Self::beside`] finds them.
+    pub fn add_while(&mut self, e: TermId, s: TermId, span: Span) -> TermId {
+        let the_loop = self.terms.alloc(Term::While(e, s), span);
+        let seq = self.terms.alloc(Term::Seq(s, the_loop), span);
+        let nop = self.terms.alloc(Term::Nop, span);
+        self.terms.alloc(Term::If(e, seq, nop), span);
+        the_loop
+    }
+
+    /// The id of a term that was added together with a loop.
+    #[inline(always)]
+    pub fn beside(&self, the_loop: TermId, term: Term) -> TermId {
+        for index in index_of(the_loop) + 1..index_of(the_loop) + 4 {
+            if self.terms[id_at(index)] == term {
+                return id_at(index);
+            }
+        }
+        unreachable!("`add_while` must add each term that a loop steps to")
+    }
+
     /// The function that a pointer leads to, if it is a function pointer.
     pub fn function_at(&self, pointer: Block) -> Option<FunctionId> {
         self.function_pointers.get(pointer.checked_sub(FIRST_STATIC)? as usize).map(|&(f, _)| f)
@@ -218,7 +238,7 @@ impl Program {
                 [Some(a), None, None]
             }
             Labelled(_, a) | Cast(_, a) | HasTag(_, a) | CallPointer(a, _) => [Some(a), None, None],
-            Binop(_, a, b) | And(a, b) | Or(a, b) | Seq(a, b) | While(a, b, _) => [Some(a), Some(b), None],
+            Binop(_, a, b) | And(a, b) | Or(a, b) | Seq(a, b) | While(a, b) => [Some(a), Some(b), None],
             Index(a, b, _) | Store(_, a, b, _) => [Some(a), Some(b), None],
             If(a, b, c) | Cond(a, b, c) => [Some(a), Some(b), Some(c)],
         };

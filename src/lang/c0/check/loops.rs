@@ -48,7 +48,7 @@ impl Checker<'_> {
             this.locals.leave_loop(mark, head);
             round.extend(&invariants);
             let s = this.sequence(&round, head);
-            let mut whole = this.while_term(e, s, head);
+            let mut whole = this.program.add_while(e, s, head);
             if jumps.has_break {
                 whole = this.term(Term::Labelled(Jump::Break, whole), head);
             }
@@ -89,16 +89,6 @@ impl Checker<'_> {
             );
         }
         let _ = self.add_statement(step, round);
-    }
-
-    /// `while(e, s)` and its unfolding, which refer to each other.
-    fn while_term(&mut self, e: TermId, s: TermId, span: Span) -> TermId {
-        let nop = self.term(Term::Nop, span);
-        let whole = self.term(Term::While(e, s, nop), span);
-        let again = self.term(Term::Seq(s, whole), span);
-        let unfolded = self.term(Term::If(e, again, nop), span);
-        self.program.terms[whole] = Term::While(e, s, unfolded);
-        whole
     }
 
     pub(super) fn jump(&mut self, jump: Jump, span: Span) -> TermId {

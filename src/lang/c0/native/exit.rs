@@ -77,8 +77,7 @@ impl Saved {
 fn begin_call(state: &mut State<'_>, call: CallId, f: FunctionId) {
     let caller = state.caller(call, f, state.k.entries.len(), state.k.arguments.len());
     state.memory.charge(caller.bytes - state.stack_bytes()).expect("memory was set aside for native calls");
-    state.stack.push(caller);
-    state.eta = state.variables.len();
+    state.save(caller);
     let Body::Defined(body) = state.program.functions[f].body else { unreachable!("only a body is compiled") };
     state.go(body).push(Frame::Empty);
 }

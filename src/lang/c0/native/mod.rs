@@ -146,7 +146,7 @@ impl Native {
         match (result, state.stack.last()) {
             (Some(cell), Some(&caller)) => {
                 let sort = state.program.types.sort(state.function().result);
-                state.leave(caller).give(sort.map_or(Word::NOTHING, |sort| Word::new(sort, cell)));
+                state.restore(caller).give(sort.map_or(Word::NOTHING, |sort| Word::new(sort, cell)));
             }
             _ => self.saved.restore(state, &compiler.runtime.exits),
         }

@@ -76,7 +76,9 @@ impl Emitter<'_> {
                 }
                 self.arrive(end);
             }
-            Term::While(_, _, unfolded) => {
+            Term::While(e, s) => {
+                let id_of = |term| self.program.beside(id, term);
+                let unfolded = id_of(Term::If(e, id_of(Term::Seq(s, id)), id_of(Term::Nop)));
                 self.step();
                 self.round(unfolded);
             }

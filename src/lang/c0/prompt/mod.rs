@@ -129,7 +129,7 @@ impl Session {
             _ => None,
         };
         while let Some(&caller) = state.stack.last() {
-            state.leave(caller);
+            state.restore(caller);
         }
         let State { heap, strings, libraries, memory, next_collection, .. } = state;
         self.store = Some(Store { heap, strings, libraries, memory, next_collection });

@@ -12,8 +12,8 @@ use crate::lang::c0::state::{Entry, Frame, State};
 use crate::lang::c0::syntax::Symbol;
 use crate::lang::c0::syntax::operator::{BinOp, UnOp};
 use crate::machine::written::{self, Form, Typed, Written};
+use crate::source::Diagnostic;
 use crate::source::nesting::ensure_stack;
-use crate::source::{Diagnostic, Span};
 
 #[rustfmt::skip]
 const BINARY: [BinOp; 16] = {
@@ -229,25 +229,18 @@ impl<'a> Builder<'a> {
                 ("assign()", &[x, e]) => Term::Assign(self.variable(x)?, self.expression(e)?),
                 ("decl()", &[x, ty, s]) => Term::Decl(self.variable(x)?, self.ty(ty)?, self.statement(s)?),
                 ("if()", &[e, s1, s2]) => Term::If(self.expression(e)?, self.statement(s1)?, self.statement(s2)?),
-                ("while()", &[e, s]) => Term::While(self.expression(e)?, self.statement(s)?, self.statement(s)?),
+                ("while()", &[e, s]) => Term::While(self.expression(e)?, self.statement(s)?),
                 ("return()", &[e]) => Term::Return(self.expression(e)?),
                 ("assert()", &[e]) => Term::Assert(self.expression(e)?),
                 _ => Term::Effect(self.expression(s)?),
             })
         })?;
-        let id = self.program.terms.alloc(term, span);
-        if let Term::While(e, body, _) = term {
-            self.program.terms[id] = Term::While(e, body, self.unfolded(id, e, body, span));
-        }
+        let id = match term {
+            Term::While(e, body) => self.program.add_while(e, body, span),
+            _ => self.program.terms.alloc(term, span),
+        };
         self.built.insert(s, id);
         Ok(id)
-    }
-
-    /// `if(e, seq(s, while(e, s)), nop)`.
-    fn unfolded(&mut self, the_loop: TermId, e: TermId, s: TermId, span: Span) -> TermId {
-        let again = self.program.terms.alloc(Term::Seq(s, the_loop), span);
-        let nop = self.program.terms.alloc(Term::Nop, span);
-        self.program.terms.alloc(Term::If(e, again, nop), span)
     }
 
     /// A frame, and the values in it if it is that of a call.

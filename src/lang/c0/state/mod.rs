@@ -170,42 +170,46 @@ impl State<'_> {
         self
     }
 
-    /// `S ; η ⊢ cₙ ▷ (f(c₁, …, _), K)` becomes `(S, ⟨η, K⟩) ; [x₁ ↦ c₁, …, xₙ ↦ cₙ] ⊢ s ▶ ·`, if the limits allow it.
-    /// With no cₙ, f has no parameters and no frame on K.
+    /// ⟨η, K⟩ of `η ⊢ e ▷ K`, for a call of f, if the limits allow that.
     #[inline(always)]
-    pub fn enter(&mut self, call: CallId, f: FunctionId, cn: Option<Word>, s: TermId) -> Result<&mut Self, Halt> {
+    pub fn caller_here(&mut self, call: CallId, f: FunctionId) -> Result<Caller, Halt> {
+        self.allow(self.caller(call, f, self.k.entries.len(), self.k.arguments.len()))
+    }
+
+    /// The same of `η ⊢ c ▷ (φ, K)`.
+    #[inline(always)]
+    pub fn caller_below_top(&mut self, call: CallId, f: FunctionId) -> Result<Caller, Halt> {
+        self.allow(self.caller(call, f, self.k.entries.len() - 1, self.k.arguments.len() - self.k.top().frame.kept()))
+    }
+
+    #[inline(always)]
+    fn allow(&mut self, caller: Caller) -> Result<Caller, Halt> {
         if self.stack.len() >= self.max_depth {
             return Err(Halt::TooDeep);
         }
-        let function = &self.program.functions[f];
-        let kept = function.parameters.len().saturating_sub(1);
-        let entries = self.k.entries.len() - usize::from(cn.is_some());
-        let caller = self.caller(call, f, entries, self.k.arguments.len() - kept);
         self.memory.charge(caller.bytes - self.stack_bytes())?;
-
-        self.stack.push(caller);
-        self.eta = self.variables.len();
-        for &c in &self.k.arguments[caller.arguments..] {
-            self.variables.push(c);
-        }
-        if let Some(cn) = cn {
-            self.variables.push(cn);
-            self.pop_call(kept as u32);
-        }
-        for _ in function.parameters.len()..function.variables.len() {
-            self.variables.push(Word::UNBOUND);
-        }
-        Ok(self.go(s).push(Frame::Empty))
+        Ok(caller)
     }
 
-    /// `S ; η ⊢ a ▷ ((*_)(), K)` becomes `(S, ⟨η, K⟩) ; · ⊢ s ▶ ·`, if the limits allow it.
-    pub fn pop_and_enter(&mut self, call: CallId, f: FunctionId, s: TermId) -> Result<&mut Self, Halt> {
-        let top = *self.k.top();
-        if let Err(halt) = self.pop().enter(call, f, None, s) {
-            self.k.entries.push(top);
-            return Err(halt);
+    /// `S ; η` becomes `(S, ⟨η, K⟩) ; ·`.
+    #[inline(always)]
+    pub fn save(&mut self, caller: Caller) -> &mut Self {
+        self.stack.push(caller);
+        self.eta = self.variables.len();
+        for _ in 0..self.program.functions[caller.callee].variables.len() {
+            self.variables.push(Word::UNBOUND);
         }
-        Ok(self)
+        self
+    }
+
+    /// η[x₁ ↦ c₁, …, xₙ ↦ cₙ], where all but cₙ are the values that the frame of the call had kept.
+    #[inline(always)]
+    pub fn bind_parameters(&mut self, kept: u32, cn: Word) -> &mut Self {
+        for x in (0..kept).rev() {
+            let c = self.k.arguments.pop().expect("the frame had kept so many");
+            self.bind(x, c);
+        }
+        self.bind(kept, cn)
     }
 
     /// ⟨η, K⟩ for the innermost call, whose K ends after so many entries and arguments.
@@ -225,7 +229,7 @@ impl State<'_> {
 
     /// `(S, ⟨η′, K′⟩) ; η` and K become `S ; η′` and K′.
     #[inline(always)]
-    pub fn leave(&mut self, caller: Caller) -> &mut Self {
+    pub fn restore(&mut self, caller: Caller) -> &mut Self {
         self.stack.pop();
         self.memory.release(caller.bytes - self.stack_bytes());
         self.variables.truncate(self.eta);

@@ -57,8 +57,10 @@ impl State<'_> {
             (&Value(TRUE), &Branch(s1, _)) => self.pop().go(s1).by(Rule::IfTrue),
             (&Value(FALSE), &Branch(_, s2)) => self.pop().go(s2).by(Rule::IfFalse),
 
-            // `unfolded` is if(e, seq(s, while(e, s)), nop).
-            (&While(_e, _s, unfolded), _) => self.go(unfolded).by(Rule::While),
+            (&While(e, s), _) => {
+                let while_e_s = self.origin;
+                self.go(self.id(If(e, self.id(Seq(s, while_e_s)), self.id(Nop)))).by(Rule::While)
+            }
 
             (&Effect(e), _) => self.push(Discard).go(e).by(Rule::ExprStmt),
             (&Value(_), &Discard) => self.pop().nop().by(Rule::Discard),
@@ -70,19 +72,23 @@ impl State<'_> {
                 self.keep_argument(c1).replace(Argument(call, kept + 1)).go(e2).by(Rule::CallNext)
             }
             (&Value(c2), &Argument(call, kept)) if let Some((f, s)) = self.definition(call, kept + 1) => {
-                self.enter(call, f, Some(c2), s)?.by(Rule::Call)
+                let eta_k = self.caller_below_top(call, f)?;
+                self.pop().save(eta_k).bind_parameters(kept, c2).go(s).push(Empty).by(Rule::Call)
             }
             (&Call(call), _) if let Some((f, s)) = self.definition(call, 0) => {
-                self.enter(call, f, None, s)?.by(Rule::CallNullary)
+                let eta_k = self.caller_here(call, f)?;
+                self.save(eta_k).go(s).push(Empty).by(Rule::CallNullary)
             }
 
             (&Return(e), _) => self.push(Returning).go(e).by(Rule::ReturnEval),
-            (&Value(v), &Returning) if let Some(&caller) = self.stack.last() => {
-                self.leave(caller).give(v).by(Rule::Return)
+            (&Value(v), &Returning) if let Some(&eta_k) = self.stack.last() => {
+                self.restore(eta_k).give(v).by(Rule::Return)
             }
-            (&Value(c), &Returning) if self.is_result(c) => self.finish(c).by(Rule::ReturnFinal),
+            (&Value(c), &Returning) if self.stack.is_empty() && self.is_result(c) => {
+                self.finish(c).by(Rule::ReturnFinal)
+            }
 
-            (&Value(c), &Empty) if self.is_result(c) => self.finish(c).by(Rule::Final),
+            (&Value(c), &Empty) if self.stack.is_empty() && self.is_result(c) => self.finish(c).by(Rule::Final),
 
             // The operators of L3 that the notes leave out.
 
@@ -193,10 +199,12 @@ impl State<'_> {
                 self.keep_argument(c1).replace(PointerArgument(a, call, kept + 1)).go(e2).by(Rule::CallPointerNext)
             }
             (&Value(c2), &PointerArgument(a, call, kept)) if let Some((f, s)) = self.definition_at(a, kept + 1) => {
-                self.enter(call, f, Some(c2), s)?.by(Rule::CallPointer)
+                let eta_k = self.caller_below_top(call, f)?;
+                self.pop().save(eta_k).bind_parameters(kept, c2).go(s).push(Empty).by(Rule::CallPointer)
             }
             (&Value(a), &Callee(call)) if let Some((f, s)) = self.definition_at(self.function_pointer(a)?, 0) => {
-                self.pop_and_enter(call, f, s)?.by(Rule::CallPointerNullary)
+                let eta_k = self.caller_below_top(call, f)?;
+                self.pop().save(eta_k).go(s).push(Empty).by(Rule::CallPointerNullary)
             }
             (&Value(_), &PointerArgument(NULL, ..)) | (&Value(Word::NULL), &Callee(_)) => {
                 self.raise(Mem).by(Rule::CallPointerNull)
@@ -268,6 +276,12 @@ fn stuck() -> Halt {
 
 /// The notation of the premises. One that can be stuck is so only in a program that was not checked.
 impl<'p> State<'p> {
+    /// The id of a term that the loop in control steps to.
+    #[inline(always)]
+    fn id(&self, term: Term) -> TermId {
+        self.program.beside(self.origin, term)
+    }
+
     /// The argument of a call that comes after `index` others.
     #[inline(always)]
     fn argument(&self, call: CallId, index: u32) -> Option<TermId> {
@@ -313,7 +327,7 @@ impl<'p> State<'p> {
         Ok(self.heap.leads_to(a.of(Sort::Pointer).ok_or_else(stuck)?, tau))
     }
 
-    /// Whether a run may end with this value: `nothing` is no result, unless none is wanted.
+    /// Whether a value may be the c of `value(c)`: any but `nothing`, unless the run is that of a void call.
     fn is_result(&self, c: Word) -> bool {
         c != Word::NOTHING || self.function().result == Ty::VOID
     }

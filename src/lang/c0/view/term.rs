@@ -79,7 +79,7 @@ impl<'a> Printer<'a> {
             Term::Assign(x, e) => self.apply(view, "assign", &[Variable(x), T(e)]),
             Term::Decl(x, ty, s) => self.apply(view, "decl", &[Variable(x), Type(ty), T(s)]),
             Term::If(e, s1, s2) => self.apply(view, "if", &[T(e), T(s1), T(s2)]),
-            Term::While(e, s, _) => self.apply(view, "while", &[T(e), T(s)]),
+            Term::While(e, s) => self.apply(view, "while", &[T(e), T(s)]),
             Term::Return(e) => self.apply(view, "return", &[T(e)]),
             Term::Assert(e) => self.apply(view, "assert", &[T(e)]),
             Term::Effect(e) => self.part(view, T(e)),

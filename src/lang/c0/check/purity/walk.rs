@@ -147,7 +147,7 @@ impl Walk<'_> {
                 self.graph.link(&address.content(), &value);
             }
             Term::If(e, s1, s2) => self.branches(e, s1, s2),
-            Term::While(e, s, _) => self.rounds(e, s),
+            Term::While(e, s) => self.rounds(e, s),
             Term::Labelled(jump, s) => self.labelled(jump, s),
             Term::Jump(jump) => self.jump(jump),
             // Its calls are checked from the contract itself, with or without -d.
