@@ -26,13 +26,13 @@ crate::machine::rule::catalogue! {
         ["⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩"] => "⟨Single e, α, σ⟩ ⇓ ⟨[v], σ′⟩";
     ConcatSeq = "E-ConcatSeq", Document, "Joins two tuples, left operand first.",
         ["⟨e₁, α, σ⟩ ⇓ ⟨v₁, σ′⟩", "⟨e₂, α, σ′⟩ ⇓ ⟨v₂, σ″⟩"] => "⟨Concat Sequential e₁ e₂, α, σ⟩ ⇓ ⟨v₁ ++ v₂, σ″⟩";
-    DoWhileFalse = "E-DoWhileFalse", Repaired, "The last round of a loop. Where α′ is a tuple, the body may give the flat [pred, o₁, …, oₙ] for v = [o₁, …, oₙ], in every round, as eggcc's loops do. As printed it gives exactly [pred, v].",
-        ["⟨e_{in}, α, σ⟩ ⇓ ⟨α′, σ′⟩", "⟨e_{pred_out}, α′, σ′⟩ ⇓ ⟨[⊥, v], σ″⟩, or flat ⟨[⊥] ++ v, σ″⟩"]
+    DoWhileFalse = "E-DoWhileFalse", Repaired, "The last round of a loop. Where α′ is a tuple, the body may give the flat [pred, o₁, …, oₙ] for v = [o₁, …, oₙ], as eggcc's loops do; if o₁ is a tuple and n is 1, v is o₁. As printed it gives exactly [pred, v], in every round. A bare `--as-printed` keeps flat loops: name this rule, or add `--strict`.",
+        ["⟨e_{in}, α, σ⟩ ⇓ ⟨α′, σ′⟩", "⟨e_{pred_out}, α′, σ′⟩ ⇓ ⟨[⊥, v], σ″⟩, or ⟨[⊥] ++ v, σ″⟩ if α′ is a tuple"]
         => "⟨DoWhile e_{in} e_{pred_out}, α, σ⟩ ⇓ ⟨v, σ″⟩",
         printed ["⟨e_{in}, α, σ⟩ ⇓ ⟨α′, σ′⟩", "⟨e_{pred_out}, α′, σ′⟩ ⇓ ⟨[⊥, v], σ″⟩"]
         => "⟨DoWhile e_{in} e_{pred_out}, α, σ⟩ ⇓ ⟨v, σ″⟩";
-    DoWhileTrue = "E-DoWhileTrue", Repaired, "A round that another follows. As printed the loop's input runs again in each round, which changes most of eggcc's loops.",
-        ["⟨e_{in}, α, σ⟩ ⇓ ⟨α′, σ′⟩", "⟨e_{pred_out}, α′, σ′⟩ ⇓ ⟨[⊤, α″], σ″⟩, or flat ⟨[⊤] ++ α″, σ″⟩", "⟨DoWhile Arg e_{pred_out}, α″, σ″⟩ ⇓ ⟨v, σ‴⟩"]
+    DoWhileTrue = "E-DoWhileTrue", Repaired, "A round that another follows. As printed the loop's input runs again in each round, which changes most of eggcc's loops. Whether the body's result may be flat goes by the repair of E-DoWhileFalse.",
+        ["⟨e_{in}, α, σ⟩ ⇓ ⟨α′, σ′⟩", "⟨e_{pred_out}, α′, σ′⟩ ⇓ ⟨[⊤, α″], σ″⟩, or ⟨[⊤] ++ α″, σ″⟩ if α′ is a tuple", "⟨DoWhile Arg e_{pred_out}, α″, σ″⟩ ⇓ ⟨v, σ‴⟩"]
         => "⟨DoWhile e_{in} e_{pred_out}, α, σ⟩ ⇓ ⟨v, σ‴⟩",
         printed ["⟨e_{in}, α, σ⟩ ⇓ ⟨α′, σ′⟩", "⟨e_{pred_out}, α′, σ′⟩ ⇓ ⟨[⊤, α″], σ″⟩", "⟨DoWhile e_{in} e_{pred_out}, α″, σ″⟩ ⇓ ⟨v, σ‴⟩"]
         => "⟨DoWhile e_{in} e_{pred_out}, α, σ⟩ ⇓ ⟨v, σ‴⟩";

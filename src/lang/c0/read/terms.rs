@@ -78,6 +78,8 @@ fn as_c0(text: String) -> String {
             _ if is_declaration && token(index + 3) == Some(Comma) => Some(index + 4),
             _ => None,
         };
+        let is_between_commas = index > 0 && token(index - 1) == Some(Comma) && token(index + 1) == Some(Comma);
+        let is_operator = text.as_bytes()[range.clone()].iter().all(|c| b"+-*/%<>&|^".contains(c));
         match token(index) {
             Some(If | While | Return | Assert | Error | Break | Continue | Alloc | AllocArray | HasTag | Length) => {
                 overwrite(range.clone());
@@ -85,11 +87,7 @@ fn as_c0(text: String) -> String {
             Some(Result | Requires | Ensures | LoopInvariant | At) => overwrite(range.clone()),
             Some(Assign) => is_assignment = true,
             // The ⊙ of `store(d, ⊙, e)`.
-            _ if index > 0 && token(index - 1) == Some(Comma) && token(index + 1) == Some(Comma) => {
-                if text[range.clone()].bytes().all(|c| b"+-*/%<>&|^".contains(&c)) {
-                    overwrite(range.clone());
-                }
-            }
+            _ if is_between_commas && is_operator => overwrite(range.clone()),
             _ => {}
         }
         index += 1;

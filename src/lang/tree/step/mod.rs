@@ -103,6 +103,7 @@ pub fn derive<D: Derivation>(
         Expr::DoWhile([e_in, e_pred_out]) => {
             let alpha1 = d.premise(e_in, alpha)?.v;
             let result = d.premise(e_pred_out, alpha1)?.v;
+            // The flat form is the repair of E-DoWhileFalse, and holds for every round or for none.
             let is_flat = alpha1.tuple().is_some() && !program.as_printed.do_while_false;
             let tuples = &d.sigma().tuples;
             match if is_flat { unflattened(tuples, result) } else { pair(tuples, result) } {
