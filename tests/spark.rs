@@ -126,7 +126,7 @@ fn as_printed_a_failed_match_goes_past_calls_and_handlers_to_the_nearest_fallbac
     let [.., failed, caught, _, end] = &lines[..] else { panic!("{lines:?}") };
     assert_eq!(
         failed["state"]["term"],
-        "1 + ⟦try -call(try do error(<MatchFailure>) end catch _ do print(0) end) else 4⟧"
+        "1 + ⟦(try -call(try do error(<MatchFailure>) end catch _ do print(0) end) else 4)⟧"
     );
     assert_eq!((&caught["rule"], &caught["via"]), (&json!("E-TryElseThrow"), &json!(["E-BinaryOpRight"])));
     assert_eq!(end["value"], "5");

@@ -157,6 +157,10 @@ impl Checker<'_> {
             Term::Break => self.leave_round(span, "`break`"),
             Term::Continue => self.leave_round(span, "`continue`"),
             Term::Block(ref statements) => self.block(statements)?,
+            Term::Typed(ref typed) => match typed.running {
+                Running::Call(function) => self.function(function)?,
+                _ => self.scoped(None, typed.body)?,
+            },
         }
         Ok(())
     }

@@ -4,6 +4,7 @@ mod ast;
 mod check;
 #[cfg(test)]
 mod oracle;
+mod read;
 mod rules;
 mod state;
 mod step;
@@ -11,16 +12,18 @@ mod syntax;
 mod threaded;
 mod view;
 
-use ast::{Literal, Program};
+use ast::{Literal, Program, Term, TermId, Tree};
 use rules::{NEVER_AS_PRINTED, RULES, Rule};
 use state::State;
+use syntax::Builder;
 use view::{Redex, derivation, ending, places};
 
+use crate::machine::written::{Difference, Renaming, StartState, Typed, Written};
 use crate::machine::{
     self, AsPrinted, Binding, Chain, Constant, Deriver, Ending, Fired, Frame, Halt, Io, Language, Limits, Machine,
-    Options, Place, Run, View,
+    Options, Place, RuleId, Run, View,
 };
-use crate::source::{Diagnostic, Rejection, SourceFile, Span};
+use crate::source::{Diagnostic, Rejection, SourceFile, Sources, Span};
 
 pub static LANGUAGE: Language = Language {
     name: "spark",
@@ -30,12 +33,59 @@ pub static LANGUAGE: Language = Language {
     rules: RULES,
     has_congruence_rules: true,
     joins_files: false,
-    starts_from_states: false,
-    load: |sources, request| Ok(Box::new(load(&sources.files()[0], request.options)?)),
+    starts_from_states: true,
+    load: |sources, request| match &request.options.state {
+        Some(state) => Ok(Box::new(load_typed(sources, state, request.options)?)),
+        None => Ok(Box::new(load(&sources.files()[0], request.options)?)),
+    },
 };
 
 fn load(file: &SourceFile, options: &Options) -> Result<Program, Rejection> {
-    let (mut tree, root) = syntax::parse(file)?;
+    let mut builder = Builder::new();
+    let root = syntax::parse(file, &mut builder)?;
+    let program = check(builder.tree, root, options)?;
+    Ok(Program { warnings: [program.warnings, syntax::warnings(file)].concat(), ..program })
+}
+
+/// A typed state, with the functions that a program defines.
+struct TypedStart {
+    program: Program,
+    configuration: read::Configuration,
+    definitions: Vec<TermId>,
+}
+
+fn load_typed(sources: &mut Sources, state: &StartState, options: &Options) -> Result<TypedStart, Rejection> {
+    let mut builder = Builder::new();
+    let file = syntax::parse(&sources.files()[0], &mut builder)?;
+    let Term::Block(statements) = &builder.tree[file] else { unreachable!("a program is a block") };
+    let definitions: Vec<_> = statements.iter().copied().filter(|&s| builder.tree.as_definition(s).is_some()).collect();
+    let text = state.add_to(sources)?;
+    let configuration = read::parse(text.typed(), &mut builder, None)?;
+
+    // The checks start from one term, so it has the program, the state's closures and the state's own term.
+    let span = text.typed().span();
+    let mut terms = vec![builder.term(Term::Scope(file), span)];
+    terms.extend(configuration.functions().map(|function| builder.term(Term::Function(function), span)));
+    terms.push(configuration.term);
+    let root = builder.term(Term::List(terms.into()), span);
+    let mut program = check(builder.tree, root, options)?;
+    program.scoping.distinct_hidden = configuration.distinct_hidden.clone();
+    read::build(&program, &configuration, &definitions, &Limits::default())?;
+    Ok(TypedStart { program, configuration, definitions })
+}
+
+impl machine::Program for TypedStart {
+    fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
+        let state = read::build(&self.program, &self.configuration, &self.definitions, limits);
+        machine::start(state.expect("it was built once when it was loaded"), RULES)
+    }
+
+    fn warnings(&self) -> &[Diagnostic] {
+        &self.program.warnings
+    }
+}
+
+fn check(mut tree: Tree, root: TermId, options: &Options) -> Result<Program, Rejection> {
     step::unfold_all(&mut tree);
     let mut environment = Vec::new();
     for Binding { name, value } in &options.environment {
@@ -46,7 +96,7 @@ fn load(file: &SourceFile, options: &Options) -> Result<Program, Rejection> {
         environment.push((tree.symbol(name), literal));
     }
     let scoping = check::check(&tree, root, options)?;
-    let mut warnings = syntax::warnings(file);
+    let mut warnings = Vec::new();
     let as_printed = as_printed(options, &mut warnings);
     Ok(Program { tree, root, scoping, environment, warnings, is_strict: options.strict, as_printed })
 }
@@ -155,5 +205,17 @@ impl<'p> Machine for State<'p> {
 
     fn derive_after(&self, fired: &Fired<Self>, deriver: &mut dyn Deriver) {
         derivation::close(self, fired, deriver);
+    }
+
+    fn read_state(&self, text: Typed<'_>) -> Result<Written, Diagnostic> {
+        read::written(self.program, text)
+    }
+
+    fn compare(&self, _: Option<&Fired<Self>>, written: &Written, renaming: &mut Renaming) -> Result<(), Difference> {
+        read::compare(self, written, renaming)
+    }
+
+    fn why_not(&self, rule: RuleId) -> Option<String> {
+        view::why::why_not(self, rule)
     }
 }

@@ -4,6 +4,7 @@
 
 mod changes;
 mod random;
+mod read_back;
 mod step;
 mod tables;
 mod term;

@@ -126,7 +126,7 @@ impl Reader<'_> {
                 Literal::Bool(b) => V::Bool(*b),
                 Literal::Int(i) => V::Int(i.clone()),
                 Literal::String(s) => V::String(s.clone()),
-                Literal::Real(_) => panic!("random programs have no Reals"),
+                Literal::Real(_) | Literal::Typed(_) => panic!("random programs have no Reals"),
             },
             _ => panic!("no literal"),
         }
@@ -198,7 +198,7 @@ impl Reader<'_> {
             Term::TryElse(body, fallback) => S::TryElse(boxed(body), boxed(fallback)),
             Term::Skip => S::Skip,
             Term::Declare(keyword, x, e) => S::Declare(keyword, self.name(x), boxed(e)),
-            Term::FnDef(..) | Term::Round(_) => panic!("the parser puts none here"),
+            Term::FnDef(..) | Term::Round(_) | Term::Typed(_) => panic!("the parser puts none here"),
             Term::Assign(x, e) => S::Assign(self.name(x), boxed(e)),
             Term::AssignElement(operands) => S::AssignElement(all(&operands)),
             Term::Scope(body) => S::Do(Box::new(self.scoped(self.term(body)))),

@@ -12,7 +12,7 @@ mod value;
 pub use context::{Call, Context, Control, Frame, Level, Row};
 pub use environment::{Entry, Environment, Saved};
 pub use printing::Printer;
-pub use store::{Closure, Cursor, Handle, List, Location, Mutability, Range, Store, Text};
+pub use store::{Closure, Cursor, Handle, List, Location, Mutability, Store, Text};
 pub use value::{Value, first_binding};
 
 use super::ast::{FunctionId, Program, Term, TermId};

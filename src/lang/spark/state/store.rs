@@ -9,7 +9,7 @@ use num_bigint::{BigInt, Sign};
 use num_traits::ToPrimitive;
 
 use super::value::Value;
-use crate::lang::spark::ast::{FunctionId, Literal, TermId};
+use crate::lang::spark::ast::{BinaryOp, FunctionId, Literal, TermId};
 use crate::machine::Memory;
 use crate::source::arena::id_at;
 
@@ -355,7 +355,8 @@ impl Store {
 
     pub fn literal(&mut self, literal: &Literal) -> Value {
         match literal {
-            Literal::Nil => Value::Nil,
+            // The reader of a typed state puts in its own values.
+            Literal::Nil | Literal::Typed(_) => Value::Nil,
             Literal::Bool(holds) => Value::from(*holds),
             Literal::Int(integer) => self.integer(integer.clone()),
             Literal::Real(real) => Value::from(*real),
@@ -374,6 +375,19 @@ impl Store {
             Value::Int(small) => Cow::Owned(small.into()),
             _ => Cow::Owned(BigInt::ZERO),
         }
+    }
+
+    /// `first ..< bound` or `first ... bound`.
+    pub fn range(&mut self, first: Value, bound: Value, op: BinaryOp) -> Value {
+        let mut range = Range { first, bound, includes_bound: op == BinaryOp::Through, length: 0 };
+        let length = match (first, bound) {
+            (Value::Int(a), Value::Int(b)) => {
+                (i128::from(b) - i128::from(a) + i128::from(range.includes_bound)).max(0).to_usize()
+            }
+            _ => self.range_length(&range).to_usize(),
+        };
+        range.length = length.unwrap_or(usize::MAX);
+        Value::Range(self.add(range))
     }
 
     pub fn range_length(&self, range: &Range) -> BigInt {

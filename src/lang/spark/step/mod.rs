@@ -213,7 +213,7 @@ impl<'p> State<'p> {
             (Source(&(While { unfolded, .. } | For { unfolded, .. })), _) => self.go_to(unfolded).no_step(),
             // Def-Round
             (Source(Round(s_then_while)), &Scoped(rho0)) => {
-                self.pop_without_rule().sequence(s_then_while).push(Scoped(rho0)).no_step()
+                self.drop_braces().sequence(s_then_while).push(Scoped(rho0)).no_step()
             }
             (Source(Round(s_then_while)), _) => self.sequence(s_then_while).no_step(),
 

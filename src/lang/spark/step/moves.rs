@@ -183,6 +183,14 @@ impl<'p> State<'p> {
         self.pop()
     }
 
+    /// Takes away the braces around the focus, and keeps ρ.
+    #[inline(always)]
+    pub(super) fn drop_braces(&mut self) -> &mut Self {
+        self.context.without_rule -= 1;
+        self.context.levels.pop();
+        self
+    }
+
     #[inline(always)]
     pub(super) fn pop_call(&mut self) -> &mut Self {
         self.context.calls.pop();

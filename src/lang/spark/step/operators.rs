@@ -7,7 +7,7 @@ use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::moves::{Fault, STUCK};
 use crate::lang::spark::ast::{BinaryOp, UnaryOp};
-use crate::lang::spark::state::{Mutability, Range, SMALL_OBJECT, State, Text, Value};
+use crate::lang::spark::state::{Mutability, SMALL_OBJECT, State, Text, Value};
 use crate::machine::Halt;
 
 /// Multiplying and dividing take scratch space of a few times their result.
@@ -49,7 +49,10 @@ impl State<'_> {
             (True | False, And | BitAnd, True | False) => Ok((v1 == True && v2 == True).into()),
             (True | False, Or | BitOr, True | False) => Ok((v1 == True || v2 == True).into()),
             (True | False, BitXor, True | False) => Ok((v1 != v2).into()),
-            (Int(_) | Big(_), Until | Through, Int(_) | Big(_)) => Ok(self.range(v1, v2, op == Through)?),
+            (Int(_) | Big(_), Until | Through, Int(_) | Big(_)) => {
+                self.make_room_for(0)?;
+                Ok(self.store.range(v1, v2, op))
+            }
             (Int(_) | Big(_), _, Int(_) | Big(_)) => self.on_integers(op, v1, v2),
             (Int(_) | Big(_) | Real(_), _, Int(_) | Big(_) | Real(_)) => {
                 self.store.as_real(v1).zip(self.store.as_real(v2)).map_or(Err(STUCK), |(a, b)| on_reals(op, a, b))
@@ -83,19 +86,6 @@ impl State<'_> {
         let (is_equal, work) = self.store.compare(v1, v2);
         self.note_work(work);
         Ok(is_equal)
-    }
-
-    fn range(&mut self, first: Value, bound: Value, includes_bound: bool) -> Result<Value, Halt> {
-        self.make_room_for(0)?;
-        let mut range = Range { first, bound, includes_bound, length: 0 };
-        range.length = match (first, bound) {
-            (Value::Int(a), Value::Int(b)) => {
-                (i128::from(b) - i128::from(a) + i128::from(includes_bound)).max(0).to_usize()
-            }
-            _ => self.store.range_length(&range).to_usize(),
-        }
-        .unwrap_or(usize::MAX);
-        Ok(Value::Range(self.store.add(range)))
     }
 
     fn on_integers(&mut self, op: BinaryOp, v1: Value, v2: Value) -> Result<Value, Fault> {

@@ -16,7 +16,8 @@ pub struct Builder {
     pub tree: Tree,
     /// The first literal that is too long.
     pub limit: Option<Diagnostic>,
-    loops: usize,
+    /// The number of the last `for`.
+    pub loops: u32,
 }
 
 impl Builder {
@@ -94,7 +95,8 @@ impl Builder {
     }
 
     pub fn discard(&mut self, e: TermId) -> TermId {
-        self.term(Term::Discard(e), self.tree.span(e))
+        // The braces of a typed state come to the grammar as an operand, whatever they hold.
+        if self.tree.is_statement(e) { e } else { self.term(Term::Discard(e), self.tree.span(e)) }
     }
 
     pub fn block(&mut self, statements: Vec<TermId>, span: Span) -> TermId {

@@ -2,7 +2,7 @@
 
 use logos::{Lexer, Logos};
 
-use super::tree::BinaryOp;
+use super::tree::{BinaryOp, TermId};
 use crate::source::syntax::{LexError, Lexed};
 use crate::source::{Rejection, Span, nesting};
 
@@ -99,6 +99,9 @@ pub enum Token<'s> {
     /// The text between the quotes, with its escapes.
     #[token("\"", string)]
     String(&'s str),
+
+    /// An operand of a typed state that has been read already. No text lexes as this.
+    Typed(TermId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -190,7 +193,7 @@ impl Token<'_> {
     /// Whether an operator after this token is a binary one.
     pub fn ends_operand(self) -> bool {
         use Token::*;
-        self.is_closer() || matches!(self, Name(_) | Integer(_) | Real(_) | String(_) | True | False | Nil)
+        self.is_closer() || matches!(self, Name(_) | Integer(_) | Real(_) | String(_) | True | False | Nil | Typed(_))
     }
 
     /// Whether a line that ends in this token goes on in the next.

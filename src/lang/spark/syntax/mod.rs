@@ -6,11 +6,12 @@ mod lexer;
 pub mod names;
 pub mod tree;
 
-use build::Builder;
+pub use build::Builder;
 pub use habits::warnings;
 use lalrpop_util::{ParseError, lalrpop_mod};
-use lexer::{Layout, Token};
-use tree::{TermId, Tree};
+use lexer::Layout;
+pub use lexer::Token;
+use tree::TermId;
 
 use crate::source::syntax::{self, Phrase};
 use crate::source::{Diagnostic, Rejection, SourceFile, Span};
@@ -26,13 +27,16 @@ const PHRASES: &[Phrase] = &[
     ("a statement", &[
         "skip", "let", "const", "do", "while", "for", "return", "break", "continue", "if", "try", "throw", "name",
         "integer", "real", "string", "true", "false", "nil", "(", "[", "fn", "match", "+", "-", "!", "~", "&",
+        "typed",
     ]),
     ("an expression", &[
         "if", "try", "throw", "name", "integer", "real", "string", "true", "false", "nil", "(", "[", "fn", "match",
         "+", "-", "!", "~", "&",
+        "typed",
     ]),
     ("an operand", &[
         "name", "integer", "real", "string", "true", "false", "nil", "(", "[", "fn", "match", "+", "-", "!", "~", "&",
+        "typed",
     ]),
     ("a pattern", &["name", "integer", "real", "string", "true", "false", "nil", "-"]),
     ("an assignment", &["=", "op="]),
@@ -47,21 +51,34 @@ const PHRASES: &[Phrase] = &[
 const HOW_IF_IS_WRITTEN: &str = "an `if` statement is written `if c do … else … end`, with one `do` and one `end`\n\
     an `if` expression is written `if c then a else b`, with no `end`";
 
-/// Gives the terms of a program, and the one that is all of it.
-pub fn parse(file: &SourceFile) -> Result<(Tree, TermId), Rejection> {
-    let mut builder = Builder::new();
+/// Adds the terms of a program, and gives the one that is all of it.
+pub fn parse(file: &SourceFile, builder: &mut Builder) -> Result<TermId, Rejection> {
     // Steps begin not only at terms, but at patterns, handlers and each `end`.
     let mut code = Vec::new();
     let mut tokens = Layout::new(syntax::tokens(file).inspect(|lexed| match *lexed {
         Ok((_, Token::Newline | Token::Else, _)) | Err(_) => {}
         Ok((start, ..)) => code.push(start as u32),
     }));
-    let parsed = grammar::ProgramParser::new().parse(&mut builder, &mut tokens);
-    if let Some(limit) = tokens.limit.or(builder.limit.map(Rejection::Limit)) {
+    let parsed = grammar::ProgramParser::new().parse(builder, &mut tokens);
+    if let Some(limit) = tokens.limit.or(builder.limit.take().map(Rejection::Limit)) {
         return Err(limit);
     }
     file.note_code(code);
-    Ok((builder.tree, parsed.map_err(|error| explain(file, error))?))
+    Ok(parsed.map_err(|error| explain(file, error))?)
+}
+
+/// The same for statements of a typed state, whose reader has found their tokens.
+pub fn parse_tokens(
+    file: &SourceFile,
+    builder: &mut Builder,
+    tokens: Vec<(usize, Token<'_>, usize)>,
+) -> Result<TermId, Diagnostic> {
+    let mut tokens = Layout::new(tokens.into_iter().map(Ok));
+    let parsed = grammar::ProgramParser::new().parse(builder, &mut tokens);
+    match tokens.limit.and_then(|limit| limit.diagnostics().first().cloned()).or(builder.limit.take()) {
+        Some(limit) => Err(limit),
+        None => parsed.map_err(|error| syntax::parse_error(file, error, PHRASES)),
+    }
 }
 
 #[cold]

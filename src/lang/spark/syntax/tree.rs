@@ -36,6 +36,25 @@ impl Tree {
         &self.symbols[index_of(symbol)]
     }
 
+    /// Whether a term ends in `skip` rather than in a value.
+    pub fn is_statement(&self, mut term: TermId) -> bool {
+        loop {
+            term = match self[term] {
+                Term::Block(ref statements) if let Some(&last) = statements.last() => last,
+                Term::Typed(ref typed) if !matches!(typed.running, Running::Call(_)) => typed.body,
+                Term::If(form, ..) | Term::Match(form, _) => return form == Form::Statement,
+                Term::Int(_) | Term::Literal(_) | Term::Variable(_) | Term::AddressOf(..) | Term::Unary(..) => {
+                    return false;
+                }
+                Term::Binary(..) | Term::Call(..) | Term::Subscript { .. } | Term::List(_) | Term::Function(_) => {
+                    return false;
+                }
+                Term::Throw(_) | Term::TryElse(..) | Term::Typed(_) => return false,
+                _ => return true,
+            };
+        }
+    }
+
     /// The function of `fn f(…) do … end` or `fn f = fn(…) do … end`.
     pub fn as_definition(&self, term: TermId) -> Option<(Name, FunctionId)> {
         let function = match self[term] {
@@ -114,6 +133,31 @@ pub enum Term {
     Discard(TermId),
     /// `S₁; …; Sₙ`. The body of a function or of the program may end in an expression, which is its value.
     Block(Box<[TermId]>),
+    /// Only in a typed state, until the machine has entered it.
+    Typed(Box<TypedTerm>),
+}
+
+/// A term that is under way, as a typed state has it.
+#[derive(Clone, Copy)]
+pub struct TypedTerm {
+    pub running: Running,
+    /// Which of the state's tables is its ρ₀.
+    pub rho: Option<u32>,
+    pub body: TermId,
+}
+
+#[derive(Clone, Copy)]
+pub enum Running {
+    /// `{S}ρ₀`
+    Braces,
+    /// The same directly in a block or a guard, whose own ρ₀ it is.
+    Own,
+    /// `call(ρ₀, S)`, with a function whose body is S.
+    Call(FunctionId),
+    /// A round directly in braces, which are not those of its S.
+    Round,
+    /// `error(v)`
+    Error,
 }
 
 #[derive(Clone, Debug)]
@@ -123,6 +167,8 @@ pub enum Literal {
     Int(BigInt),
     Real(f64),
     String(String),
+    /// In a typed state, any other value: its index among the state's values.
+    Typed(usize),
 }
 
 /// `for name in source`.

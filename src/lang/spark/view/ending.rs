@@ -116,6 +116,10 @@ fn stuck(state: &State<'_>) -> Stuck {
             };
             needs(Rule::StAssignElement, premise, format!("here a is {shown1} and i is {shown2}"), here, label)
         }
+        // Only a typed state can have a statement where a value is needed.
+        (Control::Skip, frame) => {
+            needs(frame.rule().unwrap_or(Rule::StDiscard), "a value", "this is a statement", here, "")
+        }
         (_, Frame::EUnaryOpStep(op)) => {
             let found = format!("{}{shown1} has no value", op.text());
             needs(Rule::EUnaryOp, "v₂ = op v₁", found, here, format!("`{}` does not apply to {}", op.text(), typed(v1)))
@@ -132,7 +136,7 @@ fn stuck(state: &State<'_>) -> Stuck {
             let label = format!("this is {}; `const` can name it", typed(v1));
             needs(Rule::StFnDefValue, "typeof(v) = Fn", format!("v is {shown1}"), here, label)
         }
-        _ => unreachable!("no other redex can be stuck"),
+        (_, frame) => needs(frame.rule().unwrap_or(Rule::StDiscard), "a part that can step", "it cannot", here, ""),
     }
 }
 

@@ -8,6 +8,8 @@ pub mod places;
 mod redex;
 mod tables;
 mod term;
+pub mod whole;
+pub mod why;
 
 pub use redex::{Redex, span};
 use term::Subterm;

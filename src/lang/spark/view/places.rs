@@ -65,25 +65,24 @@ fn global(state: &State<'_>, object: Value) -> Option<Place> {
 
 /// ρ(x) in the call that made `depth` calls active.
 fn binding(state: &State<'_>, depth: usize, x: Symbol) -> Option<Value> {
-    let calls = state.context.calls.len();
-    let in_call = |depth: usize| {
-        let rho = if depth < calls { state.context.call(depth).0.rho } else { current_rho(state) };
-        let mut bindings = environment::bindings(state, rho.min(state.rho.current()), depth);
-        bindings.find(|&(name, _)| name == x).map(|(_, binding)| binding)
-    };
-    // A closure does not keep what its body does not use, but the program may still have it.
-    let is_global = || {
-        let function = &state.program.tree.functions[call(state, depth - 1).0];
-        state.program.binder_at(x, function.span).is_some_and(|binder| !binder.is_in_function)
-    };
-    if depth > calls {
+    if depth > state.context.calls.len() {
         return None;
     }
-    let binding = match in_call(depth) {
-        None if depth > 0 && is_global() => in_call(0),
-        binding => binding,
-    };
+    let binding = in_call(state, depth, x).or_else(|| global_binding(state, depth, x));
     binding.filter(|&binding| state.store.read(binding).is_some())
+}
+
+fn in_call(state: &State<'_>, depth: usize, x: Symbol) -> Option<Value> {
+    let rho = if depth < state.context.calls.len() { state.context.call(depth).0.rho } else { current_rho(state) };
+    let mut bindings = environment::bindings(state, rho.min(state.rho.current()), depth);
+    bindings.find(|&(name, _)| name == x).map(|(_, binding)| binding)
+}
+
+/// A closure does not keep what its body does not use, but the program may still have it.
+pub fn global_binding(state: &State<'_>, depth: usize, x: Symbol) -> Option<Value> {
+    let function = &state.program.tree.functions[call(state, depth.checked_sub(1)?).0];
+    state.program.binder_at(x, function.span).filter(|binder| !binder.is_in_function)?;
+    in_call(state, 0, x)
 }
 
 pub fn read(state: &State<'_>, place: Place) -> Option<String> {

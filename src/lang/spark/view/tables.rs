@@ -111,9 +111,8 @@ fn add_reachable(state: &State<'_>, stored: &mut Vec<Stored>, roots: impl Iterat
     let (store, most) = (&state.store, detail.entries());
     let plain = |object| Stored { object, is_new: false, is_written: false, index: None };
     if detail == Detail::Full {
-        let all = store.cells.handles().map(Value::Ref).chain(store.lists.handles().map(Value::List));
         let changed: Vec<_> = stored.iter().map(|each| each.object).collect();
-        return stored.extend(all.filter(|&object| is_stored(state, object) && !changed.contains(&object)).map(plain));
+        return stored.extend(all_stored(state).filter(|object| !changed.contains(object)).map(plain));
     }
     let add = |stored: &mut Vec<Stored>, v: Value| {
         let object = match v {
@@ -151,6 +150,12 @@ fn add_reachable(state: &State<'_>, stored: &mut Vec<Stored>, roots: impl Iterat
     }
 }
 
+/// The locations and lists of σ.
+pub fn all_stored<'a>(state: &'a State<'_>) -> impl Iterator<Item = Value> + use<'a> {
+    let all = state.store.cells.handles().map(Value::Ref).chain(state.store.lists.handles().map(Value::List));
+    all.filter(|&object| is_stored(state, object))
+}
+
 /// Whether it is in dom(σ), and no free place or reserved location.
 fn is_stored(state: &State<'_>, object: Value) -> bool {
     match object {
@@ -160,7 +165,7 @@ fn is_stored(state: &State<'_>, object: Value) -> bool {
 }
 
 /// What pointers to a location or a list carry.
-fn id(state: &State<'_>, object: Value) -> u64 {
+pub fn id(state: &State<'_>, object: Value) -> u64 {
     match object {
         Value::Ref(l) => 2 * state.store[l].number,
         Value::List(list) => 2 * state.store[list].number + 1,
@@ -185,13 +190,21 @@ fn key(state: &State<'_>, view: &mut View, object: Value) {
 
 fn storage_entry(state: &State<'_>, view: &mut View, Stored { object, is_new, is_written, index }: Stored) {
     view.changed_if(is_new || is_written && index.is_none(), |view| {
-        let contents = |view: &mut View| match object {
-            Value::List(list) => elements(state, view, list, index),
-            Value::Ref(l) => value(state, view, state.store[l].value),
-            _ => {}
-        };
-        view.entry(Some(id(state, object)), |view| key(state, view, object), contents);
+        view.entry(
+            Some(id(state, object)),
+            |view| key(state, view, object),
+            |view| contents(state, view, object, index),
+        );
     });
+}
+
+/// What σ has for a location or a list, with the element that was `written` in sight.
+pub fn contents(state: &State<'_>, view: &mut View, object: Value, written: Option<usize>) {
+    match object {
+        Value::List(list) => elements(state, view, list, written),
+        Value::Ref(l) => value(state, view, state.store[l].value),
+        _ => {}
+    }
 }
 
 pub fn elements(state: &State<'_>, view: &mut View, list: Handle<List>, written: Option<usize>) {

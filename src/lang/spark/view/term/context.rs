@@ -81,9 +81,11 @@ impl<'a> Printer<'a> {
         if self.marked == Some(levels.len()) {
             let Self { state, subterm, end, .. } = *self;
             let end = end.max(self.view.text().len() + 16);
+            // Where room is short the marks serve as parentheses too.
+            let tightness = if self.is_whole() { tightness } else { LOOSE };
             return self.view.mark(Role::Redex, |view| {
                 view.put("⟦");
-                Printer { subterm, end, ..Printer::new(state, view, 0) }.levels(levels, LOOSE);
+                Printer { subterm, end, ..Printer::new(state, view, 0) }.levels(levels, tightness);
                 view.put("⟧");
             });
         }

@@ -229,6 +229,7 @@ impl<'a> Printer<'a> {
             Term::Break => self.put("break"),
             Term::Continue => self.put("continue"),
             Term::Discard(e) => self.form(e, None),
+            Term::Typed(ref typed) => self.form(typed.body, None),
             Term::Block(ref statements) => {
                 let first = at.map_or(0, |at| at.part);
                 let Some(&statement) = statements.get(first) else { return self.put("skip") };
