@@ -30,7 +30,7 @@ crate::machine::rule::catalogue! {
         printed ["f = closure(params, captures, T, S, ρc)", "|params| = n"]
         => "⟨ρ, σ, μ, f(v₁, …, vₙ)⟩ → ⟨ρc[params ↦ (v₁ … vₙ)], σ, μ, S⟩";
 
-    DefSubscript = "Def-Subscript", Document, "Defines `e[e]`. Unfolding a definition is no step.",
+    DefSubscript = "Def-Subscript", Document, "Defines `e[e]`. It calls the program's `fn subscript`, if it has one.",
         [] => "e₁[e₂] ≝ subscript(e₁, e₂)", is_step false;
 
     StLetStep = "ST-LetStep", Document, "Evaluates the value of a `let`.",
@@ -129,14 +129,15 @@ crate::machine::rule::catalogue! {
         [] => "while e do S end ≝ if e do (S; while e do S end) else skip", is_step false;
     DefRound = "Def-Round", Implied, "Gives each round of a loop its own bindings, so that rounds do not nest.",
         [] => "{(S; while e do S end)}ρ ≝ ({S}ρ; while e do S end)", is_step false;
-    DefFor = "Def-For", Document, "Defines `for`. Its `it` is no name of the program.",
+    DefFor = "Def-For", Document, "Defines `for`. Its `it` is no name of the program. A `fn` of the program can replace each of the three functions.",
         [] => "for x in e do S end ≝ do const it = iterator(e); while hasNext(it) do const x = next(it); S end end",
         is_step false;
 
     StThrowStep = "ST-ThrowStep", Document, "Evaluates what is thrown.",
         ["⟨ρ, σ, μ, e⟩ → ⟨ρ′, σ′, μ′, e′⟩"] => "⟨ρ, σ, μ, throw e⟩ → ⟨ρ′, σ′, μ′, throw e′⟩";
-    StThrow = "ST-Throw", Document, "Makes a throw an error, at the top of the program and directly under `try … else`.",
-        ["v ∈ 𝒱"] => "⟨ρ, σ, μ, throw v⟩ → error(ρ, σ, μ, v)";
+    StThrow = "ST-Throw", Repaired, "Makes a throw an error. As printed it could do so anywhere, before a `catch` sees it.",
+        ["v ∈ 𝒱", "it is the whole program, or the whole body of try … else"] => "⟨ρ, σ, μ, throw v⟩ → error(ρ, σ, μ, v)",
+        printed ["v ∈ 𝒱"] => "⟨ρ, σ, μ, throw v⟩ → error(ρ, σ, μ, v)";
     ETryElse = "E-TryElse", Repaired, "Evaluates the body of `try … else`. As printed the body cannot step to an error.",
         ["⟨ρ, σ, μ, e⟩ → ⟨ρ′, σ′, μ′, e′⟩, or → error(ρ′, σ′, μ′, v) and e′ = error(v)"]
         => "⟨ρ, σ, μ, try e else d⟩ → ⟨ρ′, σ′, μ′, try e′ else d⟩",
@@ -176,6 +177,9 @@ crate::machine::rule::catalogue! {
     DefBraces = "Def-Braces", Implied,
         "`{S}ρ₀` steps by the rule of S. The step that ends S also drops the braces, and goes back to ρ₀.",
         ["S is a value, skip or throw v"] => "⟨ρ, σ, μ, {S}ρ₀⟩ ≝ ⟨ρ₀, σ, μ, S⟩", is_step false;
+    DefRest = "Def-Rest", Implied,
+        "A rule for `S₁; S` also takes an S₁ in braces, which then end. Where no S follows, it gives `skip`.",
+        ["⟨ρ, σ, μ, S₁; S⟩ → ⟨ρ′, σ′, μ′, S⟩"] => "⟨ρ, σ, μ, {S₁}ρ₀; S⟩ → ⟨ρ₀, σ′, μ′, S⟩", is_step false;
     DefError = "Def-Error", Implied, "Lets an error stand inside a term.",
         [] => "⟨ρ, σ, μ, error(v)⟩ ≝ error(ρ, σ, μ, v)", is_step false;
     EVar = "E-Var", Implied, "Reads a name.",
@@ -226,10 +230,11 @@ crate::machine::rule::catalogue! {
 }
 
 /// The repairs whose printed form cannot run, so that `--as-printed` leaves them as they are.
-pub const NEVER_AS_PRINTED: [Rule; 7] = [
+pub const NEVER_AS_PRINTED: [Rule; 8] = [
     Rule::EUnaryOp,
     Rule::EBinaryOp,
     Rule::StFnDef,
+    Rule::StThrow,
     Rule::ETryElse,
     Rule::ETryElseThrow,
     Rule::StTryCatch,

@@ -18,12 +18,12 @@ pub use operators::on_words;
 use super::ast::Form::{Expression, Statement as AsStatement};
 use super::ast::Term::*;
 use super::ast::Test::{Guard, Pattern};
-use super::ast::{Keyword, Term, TermId, Type, UnaryOp};
+use super::ast::{Keyword, Name, Term, TermId, Type, UnaryOp};
 use super::rules::Rule;
 use super::state::Control::{AssignWith, CallWith, Error, ListOf, Skip, Source, Thrown, Value};
 use super::state::Frame::*;
 use super::state::Value::{Builtin, Closure, False, Int, Nil, Ref, True};
-use super::state::{self, Mutability, SMALL_OBJECT, State};
+use super::state::{self, Mutability, SMALL_OBJECT, Saved, State};
 use crate::machine::Halt::{self, Stuck};
 use crate::machine::{Io, Silent};
 
@@ -158,8 +158,7 @@ impl<'p> State<'p> {
                 redex!(frame => self.pop().go_in_braces(m.name, v, e, Rule::EMatchCase))
             }
             (Value(v), &EMatchStep(i, m)) if let Some((Guard(g), _)) = m.case(i) => {
-                let rho0 = self.save_unless_printed(&[Rule::EMatchIfStep]);
-                self.bind_for_guard(rho0, m.name, v).shift(EMatchIfStep(i, rho0, m, v), g)
+                self.match_if_step(Rule::EMatchIfStep, |rho0| EMatchIfStep(i, rho0, m, v), m.name, v, g)
             }
             (Value(True), &EMatchIfStep(i, rho0, m, v)) if let Some((_, e)) = m.case(i) => {
                 redex!(frame => self.pop().restore(rho0).go_in_braces(m.name, v, e, Rule::EMatchIfTrue))
@@ -190,8 +189,7 @@ impl<'p> State<'p> {
                 redex!(frame => self.pop().go_in_braces(m.name, v, s, Rule::StMatchCase))
             }
             (Value(v), &StMatchStep(i, m)) if let Some((Guard(g), _)) = m.case(i) => {
-                let rho0 = self.save_unless_printed(&[Rule::StMatchIfStep]);
-                self.bind_for_guard(rho0, m.name, v).shift(StMatchIfStep(i, rho0, m, v), g)
+                self.match_if_step(Rule::StMatchIfStep, |rho0| StMatchIfStep(i, rho0, m, v), m.name, v, g)
             }
             (Value(True), &StMatchIfStep(i, rho0, m, v)) if let Some((_, s)) = m.case(i) => {
                 redex!(frame => self.pop().restore(rho0).go_in_braces(m.name, v, s, Rule::StMatchIfTrue))
@@ -353,6 +351,39 @@ impl<'p> State<'p> {
         }
     }
 
+    /// E-MatchIfStep and ST-MatchIfStep: the guard g steps in ρ[x ↦ v].
+    fn match_if_step(
+        &mut self,
+        rule: Rule,
+        frame: impl FnOnce(Saved) -> state::Frame<'p>,
+        x: Option<Name>,
+        v: state::Value,
+        g: TermId,
+    ) -> Step {
+        if self.is_as_printed(rule) {
+            // There is no ρ₀ to go back to, and `match_if_step_as_printed` binds x before each step.
+            return self.shift(frame(Saved::NOTHING), g);
+        }
+        let rho0 = self.rho.save();
+        if let Some(x) = x {
+            self.rho.bind(x.symbol, v);
+        }
+        self.shift(frame(rho0), g)
+    }
+
+    /// As printed each step of a guard binds x anew, short of those in the calls that the guard makes.
+    fn match_if_step_as_printed(&mut self) {
+        let around = &self.context.levels[..self.levels_outside_redex];
+        let call = around.iter().rposition(|level| matches!(level.frame, ECallBody(_)));
+        for level in &around[call.unwrap_or(0)..] {
+            if let EMatchIfStep(_, Saved::NOTHING, m, v) | StMatchIfStep(_, Saved::NOTHING, m, v) = level.frame
+                && let Some(x) = m.name
+            {
+                self.rho.bind(x.symbol, v);
+            }
+        }
+    }
+
     /// ST-SeqStep, for `S₁; S₂` where S₂ is all the other statements.
     #[inline(always)]
     pub fn sequence(&mut self, statements: &'p [TermId]) -> &mut Self {
@@ -374,7 +405,7 @@ impl<'p> State<'p> {
     pub fn take_step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
         if self.program.as_printed != 0 {
             self.pace(self.rho.first_len())?;
-            self.bind_for_guards_as_printed();
+            self.match_if_step_as_printed();
         }
         let Transition::Fired(rule) = self.transition::<true>(io)? else {
             unreachable!("between two steps the focus is at a redex")

@@ -243,30 +243,6 @@ impl<'p> State<'p> {
         self
     }
 
-    /// ρ[x ↦ v], once for all steps of a guard that goes back to ρ₀.
-    pub(super) fn bind_for_guard(&mut self, rho0: Saved, x: Option<Name>, v: Value) -> &mut Self {
-        if let Some(x) = x
-            && rho0 != Saved::NOTHING
-        {
-            self.rho.bind(x.symbol, v);
-        }
-        self
-    }
-
-    /// As printed a guard has no ρ₀, and each of its steps binds x anew, short of those in the calls that it makes.
-    pub(super) fn bind_for_guards_as_printed(&mut self) {
-        let around = &self.context.levels[..self.levels_outside_redex];
-        let call = around.iter().rposition(|level| matches!(level.frame, Frame::ECallBody(_)));
-        for level in &around[call.unwrap_or(0)..] {
-            if let Frame::EMatchIfStep(_, Saved::NOTHING, m, v) | Frame::StMatchIfStep(_, Saved::NOTHING, m, v) =
-                level.frame
-                && let Some(x) = m.name
-            {
-                self.rho.bind(x.symbol, v);
-            }
-        }
-    }
-
     // Throws
 
     pub fn throw(&mut self, v: Value) -> &mut Self {
