@@ -35,7 +35,11 @@ impl State<'_> {
             };
         }
         'run: while fuel > MAX_STEPS {
-            while let Control::Source(term) = self.focus {
+            while let Control::Source(mut term) = self.focus {
+                if let Term::While { unfolded, .. } | Term::Subscript { unfolded, .. } = *term {
+                    self.source = unfolded;
+                    term = &self.program.tree[unfolded];
+                }
                 if let Some(steps) = self.take_shortcut(term) {
                     fuel -= steps;
                     if fuel <= MAX_STEPS {
@@ -71,16 +75,14 @@ impl State<'_> {
     fn take_shortcut(&mut self, term: &Term) -> Option<u64> {
         let mut steps = 0;
         match term {
-            Term::Variable(_) | Term::Binary(..) => {
-                self.focus = Control::Value(self.operand(term, MAX_DEPTH, &mut steps)?)
-            }
+            Term::Variable(_) | Term::Binary(..) => self.focus = Control::Value(self.operand(term, &mut steps)?),
             Term::Call(f, arguments) if arguments.len() <= MAX_ARGUMENTS => {
                 let tree = &self.program.tree;
                 let row = self.context.new_row();
-                let f = self.operand(&tree[*f], 0, &mut steps)?;
+                let f = self.operand(&tree[*f], &mut steps)?;
                 self.context.values.push(f);
                 for &e in arguments {
-                    let Some(v) = self.operand(&tree[e], MAX_DEPTH, &mut steps) else {
+                    let Some(v) = self.operand(&tree[e], &mut steps) else {
                         self.context.values.truncate(row.0 as usize);
                         return None;
                     };
@@ -96,22 +98,51 @@ impl State<'_> {
     /// The value of a name, or of arithmetic on names and small integers, which changes nothing and needs no frames.
     /// Adds the steps that it takes.
     #[inline(always)]
-    fn operand(&self, term: &Term, depth: u32, steps: &mut u64) -> Option<Value> {
+    fn operand(&self, term: &Term, steps: &mut u64) -> Option<Value> {
         match *term {
-            Term::Int(i) => Some(Value::Int(i)),
             Term::Variable(x) => {
                 *steps += 1;
                 self.store.read(self.rho.get(x))
             }
-            Term::Binary(op, e1, e2) if depth > 0 => self.operation(op, e1, e2, depth - 1, steps),
+            Term::Binary(op, e1, e2) => self.operation(op, e1, e2, MAX_DEPTH - 1, steps),
+            Term::Int(i) => Some(Value::Int(i)),
             _ => None,
         }
     }
 
+    #[inline(always)]
     fn operation(&self, op: BinaryOp, e1: TermId, e2: TermId, depth: u32, steps: &mut u64) -> Option<Value> {
-        let Value::Int(a) = self.operand(&self.program.tree[e1], depth, steps)? else { return None };
-        let Value::Int(b) = self.operand(&self.program.tree[e2], depth, steps)? else { return None };
+        let a = self.integer(e1, depth, steps)?;
+        let b = self.integer(e2, depth, steps)?;
         *steps += 1;
         on_words(op, a, b)
+    }
+
+    #[inline(always)]
+    fn integer(&self, e: TermId, depth: u32, steps: &mut u64) -> Option<i64> {
+        let (v, taken) = match self.program.tree[e] {
+            Term::Int(i) => return Some(i),
+            Term::Variable(x) => match self.rho.get(x) {
+                Value::Variable(l) => (self.store[l].value, 1),
+                v => (v, 1),
+            },
+            Term::Binary(op, e1, e2) if depth > 0 => {
+                let (i, taken) = self.inner_operation(op, e1, e2, depth - 1);
+                (if taken > 0 { Value::Int(i) } else { Value::Nil }, taken)
+            }
+            _ => return None,
+        };
+        *steps += taken;
+        if let Value::Int(i) = v { Some(i) } else { None }
+    }
+
+    /// Its integer and its steps, or no steps if it has none. Two words come back in registers.
+    #[inline(never)]
+    fn inner_operation(&self, op: BinaryOp, e1: TermId, e2: TermId, depth: u32) -> (i64, u64) {
+        let mut steps = 0;
+        match self.operation(op, e1, e2, depth, &mut steps) {
+            Some(Value::Int(i)) => (i, steps),
+            _ => (0, 0),
+        }
     }
 }
