@@ -86,8 +86,11 @@ class Native:
             results = self.meter.race({"semrun": [self.semrun, program], "cc0": self.cc0(program)}, 1)
             agree(program.name, results)
             ours = results["semrun"]
-            factors = [self.against_release(program, ours), results["cc0"].cost / ours.cost if "cc0" in results else None]
-            for column, factor in zip(columns, factors):
+            factors = [
+                self.against_release(program, ours),
+                results["cc0"].cost / ours.cost if "cc0" in results else None,
+            ]
+            for column, factor in zip(columns, factors, strict=True):
                 column += [factor] if factor else []
             row(program.stem, self.meter.cost(ours), *(times(factor) if factor else "missing" for factor in factors))
         row("geometric mean", "", *(times(geometric_mean(column)) if column else "missing" for column in columns))
@@ -121,7 +124,9 @@ class Native:
 
         # 24 steps a round.
         long = self.scratch / "long.c0"
-        long.write_text("int main() { int s = 0; int i = 0; while (i < 420000000) { s = s + i; i = i + 1; } return s; }")
+        long.write_text(
+            "int main() { int s = 0; int i = 0; while (i < 420000000) { s = s + i; i = i + 1; } return s; }"
+        )
         seconds, done = timed([self.semrun, "debug", long], self.scratch, "continue\nback\n")
         if "10,080,000,023" not in done.stdout and "10080000023" not in done.stdout:
             raise SystemExit(f"the debugger did not reach the step before the last:\n{done.stdout[-2000:]}")
