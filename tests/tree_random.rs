@@ -12,7 +12,7 @@ use rand_chacha::rand_core::{Rng, SeedableRng};
 use support::Folder;
 
 const PROGRAMS: u64 = 300;
-const MOST_STEPS: usize = 1500;
+const MAX_STEPS: usize = 1500;
 
 /// It also stands for the shape of a value.
 #[derive(Clone, PartialEq)]
@@ -179,7 +179,7 @@ impl Evaluator {
             (_, [e]) => match (*name, self.eval(e, alpha)?) {
                 ("Single", v) => (*name, Tuple(vec![v])),
                 ("Get", Tuple(vs)) => (*name, vs.get(*n as usize)?.clone()),
-                ("Print", v) if self.steps.len() < MOST_STEPS => {
+                ("Print", v) if self.steps.len() < MAX_STEPS => {
                     self.log += &format!("{v}\n");
                     (*name, Tuple(Vec::new()))
                 }
@@ -202,13 +202,13 @@ impl Evaluator {
     }
 
     fn step(&mut self, step: String) -> Option<()> {
-        (self.steps.len() < MOST_STEPS).then(|| self.steps.push(step))
+        (self.steps.len() < MAX_STEPS).then(|| self.steps.push(step))
     }
 }
 
 #[test]
 fn each_step_and_each_result_is_that_of_the_rules() {
-    let (folder, most) = (Folder::with(&[]), MOST_STEPS.to_string());
+    let (folder, most) = (Folder::with(&[]), MAX_STEPS.to_string());
     let mut endings = [0; 6];
     for seed in 0..PROGRAMS {
         let mut writer = Writer(ChaCha8Rng::seed_from_u64(seed));
@@ -223,7 +223,7 @@ fn each_step_and_each_result_is_that_of_the_rules() {
         let plain = folder.semrun(&["--max-steps", &most, "a.tree"]);
         let exit = match &value {
             Some(_) => 0,
-            None if expected.steps.len() == MOST_STEPS => 5,
+            None if expected.steps.len() == MAX_STEPS => 5,
             None => 4,
         };
         let stdout = expected.log + &value.map_or(String::new(), |v| format!("{v}\n"));
@@ -242,7 +242,9 @@ fn each_step_and_each_result_is_that_of_the_rules() {
         // Steps that nobody watches take another path, which must leave the same state wherever it stops.
         let from = 2 + writer.below(expected.steps.len() + 1);
         let options = ["--max-steps", &most, "--full", "--format", "json", "--from", &from.to_string(), "a.tree"];
-        let late = folder.semrun(&options).json_lines();
+        let mut late = folder.semrun(&options).json_lines();
+        // The first line that is shown also has what the earlier steps printed.
+        late[1].as_object_mut().unwrap().shift_remove("unshown_output");
         assert!(late[1..] == trace[from.min(trace.len() - 1)..], "seed {seed}, from step {from}");
     }
     assert!(endings[0] > 100 && endings[4] > 10, "values, stuck and limits are too unevenly mixed: {endings:?}");

@@ -68,9 +68,25 @@ impl Normalised {
     }
 }
 
+/// Whether a line has a command of LaTeX outside its strings.
+fn has_latex(line: &str) -> bool {
+    let mut rest = line;
+    while let Some(at) = rest.find(['\\', '"']) {
+        rest = &rest[at..];
+        let name = letters(&rest[1..]);
+        if rest.starts_with('"') {
+            rest = &rest[literal_length(rest).unwrap_or(1)..];
+        } else if symbol(name).is_some() || FONTS.contains(&name) {
+            return true;
+        } else {
+            rest = &rest[1..];
+        }
+    }
+    false
+}
+
 fn normalise(line: &str, normal: &mut String) {
-    let is_latex =
-        line.split('\\').skip(1).any(|rest| symbol(letters(rest)).is_some() || FONTS.contains(&letters(rest)));
+    let is_latex = has_latex(line);
     // Whether each open brace is LaTeX's own, and so is dropped.
     let mut braces = Vec::new();
     let mut rest = line;

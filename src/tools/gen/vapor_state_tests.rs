@@ -93,7 +93,8 @@ fn the_stack_is_written_by_its_slots_or_as_the_papers_tuples() {
     let program = "func Main [in 0, out 2, local 0]\nout[0] = 5\nout[1] = 6\ncall :F\nret\nfunc F [in 2, out 0, local 1]\n$t0 = in[1]\nret\n";
     after(4, "vapor-m", program, |run| {
         let holds = |text| check(run, text, &mut Renaming::default()).is_ok();
-        assert!(holds("[t0 |-> 6, $t0 |-> 6, in[0] |-> 5, local[0] |-> 0]"));
+        assert!(holds("[t0 |-> 6]") && holds("[$t0 |-> 6, in[0] |-> 5, local[0] |-> 0]"));
+        assert!(!holds("[t0 |-> 6, $t0 |-> 6]"));
         assert!(holds("(G, H, R, S ⊙ <6, 5> ⊙ <0> ⊙ <>, ret)"));
         assert!(!holds("(G, H, R, S ⊙ <5, 6> ⊙ <0> ⊙ <>, ret)"));
         assert!(!holds("(G, H, R, empty ⊙ <6, 5> ⊙ <0> ⊙ <>, ret)"));
