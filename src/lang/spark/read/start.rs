@@ -383,7 +383,7 @@ impl<'p, 'c> Builder<'p, 'c> {
             Running::Round => {
                 state.source = typed.body;
                 if let Term::Round(statements) = &program.tree[typed.body] {
-                    state.sequence(statements);
+                    state.seq_step(statements);
                 }
                 return;
             }

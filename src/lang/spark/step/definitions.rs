@@ -37,6 +37,7 @@ fn subscript(tree: &mut Tree, e1: TermId, e2: TermId, span: Span) -> TermId {
 
 /// `while e do S end ≝ if e do (S; while e do S end) else skip`
 fn while_loop(tree: &mut Tree, while_e_do_s: TermId, e: TermId, s: TermId, span: Span) -> TermId {
+    // `Round` is the `;`, with S in a scope of its own.
     let round = tree.terms.alloc(Term::Round([s, while_e_do_s]), span);
     let skip = tree.terms.alloc(Term::Skip, span);
     tree.terms.alloc(Term::If(Form::Statement, e, round, skip), span)

@@ -18,7 +18,7 @@ pub use operators::on_words;
 use super::ast::Form::{Expression, Statement as AsStatement};
 use super::ast::Term::*;
 use super::ast::Test::{Guard, Pattern};
-use super::ast::{Keyword, Name, Term, TermId, Type, UnaryOp};
+use super::ast::{Keyword, Term, TermId, Type, UnaryOp};
 use super::rules::Rule;
 use super::state::Control::{AssignWith, CallWith, Error, ListOf, Skip, Source, Thrown, Value};
 use super::state::Frame::*;
@@ -133,6 +133,7 @@ impl<'p> State<'p> {
                 let reserved = self.reserved_for(f.symbol);
                 let l = reserved.unwrap_or_else(|| self.store.reserve());
                 self.bind_function(f.symbol, l);
+                // The repair: functions that are defined next to each other see each other.
                 if reserved.is_none() {
                     self.reserve_for_functions(self.program.tree.functions[function].neighbour);
                 }
@@ -157,8 +158,10 @@ impl<'p> State<'p> {
             {
                 redex!(frame => self.pop().go_in_braces(m.name, v, e, Rule::EMatchCase))
             }
+            // As printed there is no ρ₀, and `match_if_step_as_printed` binds x before each step of g.
             (Value(v), &EMatchStep(i, m)) if let Some((Guard(g), _)) = m.case(i) => {
-                self.match_if_step(Rule::EMatchIfStep, |rho0| EMatchIfStep(i, rho0, m, v), m.name, v, g)
+                let rho0 = self.save_unless_printed(&[Rule::EMatchIfStep]);
+                self.bind_unless_printed(m.name, v, Rule::EMatchIfStep).shift(EMatchIfStep(i, rho0, m, v), g)
             }
             (Value(True), &EMatchIfStep(i, rho0, m, v)) if let Some((_, e)) = m.case(i) => {
                 redex!(frame => self.pop().restore(rho0).go_in_braces(m.name, v, e, Rule::EMatchIfTrue))
@@ -189,7 +192,8 @@ impl<'p> State<'p> {
                 redex!(frame => self.pop().go_in_braces(m.name, v, s, Rule::StMatchCase))
             }
             (Value(v), &StMatchStep(i, m)) if let Some((Guard(g), _)) = m.case(i) => {
-                self.match_if_step(Rule::StMatchIfStep, |rho0| StMatchIfStep(i, rho0, m, v), m.name, v, g)
+                let rho0 = self.save_unless_printed(&[Rule::StMatchIfStep]);
+                self.bind_unless_printed(m.name, v, Rule::StMatchIfStep).shift(StMatchIfStep(i, rho0, m, v), g)
             }
             (Value(True), &StMatchIfStep(i, rho0, m, v)) if let Some((_, s)) = m.case(i) => {
                 redex!(frame => self.pop().restore(rho0).go_in_braces(m.name, v, s, Rule::StMatchIfTrue))
@@ -211,9 +215,9 @@ impl<'p> State<'p> {
             (Source(&(While { unfolded, .. } | For { unfolded, .. })), _) => self.go_to(unfolded).no_step(),
             // Def-Round
             (Source(Round(s_then_while)), &Scoped(rho0)) => {
-                self.drop_braces().sequence(s_then_while).push(Scoped(rho0)).no_step()
+                self.drop_braces().seq_step(s_then_while).push(Scoped(rho0)).no_step()
             }
-            (Source(Round(s_then_while)), _) => self.sequence(s_then_while).no_step(),
+            (Source(Round(s_then_while)), _) => self.seq_step(s_then_while).no_step(),
 
             // Throw
             (Source(&Throw(e)), _) => self.enter(StThrowStep, e),
@@ -223,7 +227,9 @@ impl<'p> State<'p> {
             // Try else
             (Source(&TryElse(e, d)), _) => self.enter(ETryElse(d), e),
             (Value(v), ETryElse(_)) => redex!(frame => self.pop().give(v).by(Rule::ETryElseNoThrow)),
-            (Error(_), _) if let Some((try_else, d)) = self.context.innermost_fallback() => {
+            (Error(_), _)
+                if let Some((try_else, &ETryElse(d))) = self.context.innermost(|it| matches!(it, ETryElse(_))) =>
+            {
                 redex!(from try_else => self.unwind(try_else).go_to(d).by(Rule::ETryElseThrow))
             }
 
@@ -249,10 +255,10 @@ impl<'p> State<'p> {
                 self.by(Rule::StTryCatchNotCaught)
             },
 
-            // Misc. ST-SeqStep is `sequence`, below.
-            (Source(Block(statements)), _) => self.sequence(statements).no_step(),
+            // Misc. ST-SeqStep is `seq_step`, just below this match.
+            (Source(Block(statements)), _) => self.seq_step(statements).no_step(),
             (Source(Term::Skip), _) => self.skip().no_step(),
-            (Skip, &StSeqStep(s)) => redex!(frame => self.pop().sequence(s).by(Rule::StSeqSkip)),
+            (Skip, &StSeqStep(s)) => redex!(frame => self.pop().seq_step(s).by(Rule::StSeqSkip)),
 
             // Def-Braces
             (Value(_) | Skip, &Scoped(rho0)) => self.pop_without_rule().restore(rho0).no_step(),
@@ -351,24 +357,14 @@ impl<'p> State<'p> {
         }
     }
 
-    /// E-MatchIfStep and ST-MatchIfStep: the guard g steps in ρ[x ↦ v].
-    fn match_if_step(
-        &mut self,
-        rule: Rule,
-        frame: impl FnOnce(Saved) -> state::Frame<'p>,
-        x: Option<Name>,
-        v: state::Value,
-        g: TermId,
-    ) -> Step {
-        if self.is_as_printed(rule) {
-            // There is no ρ₀ to go back to, and `match_if_step_as_printed` binds x before each step.
-            return self.shift(frame(Saved::NOTHING), g);
+    /// ST-SeqStep, for `S₁; S₂` where S₂ is all the other statements.
+    #[inline(always)]
+    pub fn seq_step(&mut self, statements: &'p [TermId]) -> &mut Self {
+        match statements {
+            [] => self.skip(),
+            [s] => self.go_to(*s),
+            [s1, s2 @ ..] => self.push(StSeqStep(s2)).go_to(*s1),
         }
-        let rho0 = self.rho.save();
-        if let Some(x) = x {
-            self.rho.bind(x.symbol, v);
-        }
-        self.shift(frame(rho0), g)
     }
 
     /// As printed each step of a guard binds x anew, short of those in the calls that the guard makes.
@@ -381,16 +377,6 @@ impl<'p> State<'p> {
             {
                 self.rho.bind(x.symbol, v);
             }
-        }
-    }
-
-    /// ST-SeqStep, for `S₁; S₂` where S₂ is all the other statements.
-    #[inline(always)]
-    pub fn sequence(&mut self, statements: &'p [TermId]) -> &mut Self {
-        match statements {
-            [] => self.skip(),
-            [s] => self.go_to(*s),
-            [s1, s2 @ ..] => self.push(StSeqStep(s2)).go_to(*s1),
         }
     }
 

@@ -97,7 +97,7 @@ impl<'p> State<'p> {
         loop {
             match self.context.top().frame {
                 Frame::Scoped(rho0) => self.pop_without_rule().restore(rho0),
-                Frame::StSeqStep(s) => return self.pop().sequence(s),
+                Frame::StSeqStep(s) => return self.pop().seq_step(s),
                 _ => unreachable!("only braces stand between a statement and its sequence"),
             };
         }
@@ -227,6 +227,16 @@ impl<'p> State<'p> {
     #[inline(always)]
     pub(super) fn save_unless_printed(&mut self, rules: &[Rule]) -> Saved {
         if rules.iter().all(|&rule| self.is_as_printed(rule)) { Saved::NOTHING } else { self.rho.save() }
+    }
+
+    /// ρ[x ↦ v], if there is an x and the rule does not run as printed.
+    pub(super) fn bind_unless_printed(&mut self, x: Option<Name>, v: Value, rule: Rule) -> &mut Self {
+        if let Some(x) = x
+            && !self.is_as_printed(rule)
+        {
+            self.rho.bind(x.symbol, v);
+        }
+        self
     }
 
     #[inline(always)]
