@@ -67,7 +67,7 @@ fn an_unmatched_bracket_is_traced_back() {
         ("printint((n + 1§);", "to close this"),
         ("n = A[§0;", "a `]` is missing"),
         ("n = (n + 1)§);", "closes nothing"),
-        ("§int f() { return 1; }", "move it to the top level"),
+        ("int f§() { return 1; }", "move it to the top level"),
         ("if (n > 0) n++; n++; §else n--;", "follows no `if`"),
     ]);
 }

@@ -228,7 +228,7 @@ pub(super) fn end(&End { run, outcome, why, sources }: &End<'_, '_>) -> Map<Stri
 
 fn add_message(object: &mut Map<String, Value>, why: &Diagnostic, sources: &Sources) {
     object.insert("message".into(), why.message.as_str().into());
-    if let Some(Position { line, column }) = why.span().map(|span| sources.position(span)) {
+    if let Some(Position { line, column }) = why.stopped_at.or(why.span()).map(|span| sources.position(span)) {
         object.extend([("line".into(), line.into()), ("column".into(), column.into())]);
     }
 }

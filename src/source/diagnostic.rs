@@ -30,11 +30,20 @@ pub struct Diagnostic {
     pub help: Option<Box<str>>,
     /// Paragraphs below the source, such as the call stack.
     pub notes: Vec<String>,
+    /// The token at which the parser stopped, if the first label lies before it. Scripts that read JSON expect this place.
+    pub stopped_at: Option<Span>,
 }
 
 impl Diagnostic {
     pub fn error(message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, message: message.into(), labels: Vec::new(), help: None, notes: Vec::new() }
+        Self {
+            severity: Severity::Error,
+            message: message.into(),
+            labels: Vec::new(),
+            help: None,
+            notes: Vec::new(),
+            stopped_at: None,
+        }
     }
 
     pub fn warning(message: impl Into<String>) -> Self {

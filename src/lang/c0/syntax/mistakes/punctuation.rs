@@ -82,7 +82,7 @@ impl Site<'_> {
         }
         if !is_at_end && count(Token::OpenBrace) <= count(Token::CloseBrace) {
             let what = if is_at_function { "a function" } else { "a type" };
-            return self.mistake(self.start(), format!("{what} cannot be defined here"), "move it to the top level");
+            return self.mistake(0, format!("{what} cannot be defined here"), "move it to the top level");
         }
         let error = Diagnostic::error("syntax error: this `{` is never closed")
             .at(self.span(braces.closed_late.unwrap_or(innermost)), "it has no `}`");
@@ -129,7 +129,8 @@ impl Site<'_> {
         let end = self.span(last).end;
         let last_character = self.text(last).char_indices().next_back().map_or(0, |(at, _)| at);
         let place = Span { start: self.span(last).start + last_character as u32, end };
-        let error = Diagnostic::error("syntax error: a `;` is missing").at(place, "expected `;` after this");
+        let mut error = Diagnostic::error("syntax error: a `;` is missing").at(place, "expected `;` after this");
+        error.stopped_at = self.token(0).map(|_| self.span(0));
         Some(match self.token(0) {
             _ if self.text(last) == "}" => error.help("the definition of a struct ends in `};`"),
             Some(Token::AnnotationEnd) => error.help("a contract ends in `;`, before the end of the annotation"),
