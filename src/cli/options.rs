@@ -94,7 +94,7 @@ pub struct C0Args {
     #[arg(long)]
     snippet: bool,
 
-    /// Give the statements or the expression of -e these variables, such as x=1,b=true
+    /// Give the statements or the expression of -e these variables, such as x=1,b=true. Spark takes it too
     #[arg(long = "env", value_name = "X=V", value_delimiter = ',', value_parser = parse_binding)]
     environment: Vec<Binding>,
 
