@@ -83,7 +83,12 @@ class Native:
         heading("The benchmarks of 15-411, once each", "Work", "semrun", "the release", "cc0")
         columns: list[list[float]] = [[], []]
         for program in sorted(CORPUS.glob("course-bench/*.l4")):
-            results = self.meter.race({"semrun": [self.semrun, program], "cc0": self.cc0(program)}, 1)
+            results = {"semrun": self.meter.once([self.semrun, program])}
+            if (executable := self.cc0(program)) is not None:
+                seconds, done = timed(executable, self.scratch)
+                # With the usual limit on the stack, cc0's program can die of deep recursion.
+                if done.returncode == 0:
+                    results["cc0"] = Result(seconds, done.stdout)
             agree(program.name, results)
             ours = results["semrun"]
             factors = [
