@@ -7,8 +7,8 @@ mod support;
 
 use std::fmt;
 
-use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::{Rng, SeedableRng};
+use chacha20::ChaCha8Rng;
+use chacha20::rand_core::{Rng, SeedableRng};
 use support::Folder;
 
 const PROGRAMS: u64 = 300;

@@ -3,8 +3,8 @@
 use std::io;
 use std::path::Path;
 
-use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::{Rng, SeedableRng};
+use chacha20::ChaCha8Rng;
+use chacha20::rand_core::{Rng, SeedableRng};
 
 use super::{Input, LanguageOptions, Plan, Streams, TraceTo, execute, load};
 use crate::lang::LANGUAGES;

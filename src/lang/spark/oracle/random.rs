@@ -1,7 +1,7 @@
 //! Random programs. They reuse a few names everywhere, and are mostly well typed, so that they run for a while.
 
-use rand_chacha::ChaCha8Rng;
-use rand_chacha::rand_core::{Rng, SeedableRng};
+use chacha20::ChaCha8Rng;
+use chacha20::rand_core::{Rng, SeedableRng};
 
 const PRELUDE: &str =
     "let a = 1; let b = 2; let x = 3; let xs = [4, 5, 6]; fn f(x) do x + a end; fn g(x) do x - 1 end\n";
