@@ -1,8 +1,6 @@
 //! The machine of the notes, and what L4 adds to it.
 
-mod support;
-
-use support::{Folder, Ran, run, semrun};
+use crate::support::{Folder, Ran, run, semrun};
 
 fn fragment(text: &str, options: &[&str]) -> Ran {
     println!("{text}");

@@ -1,9 +1,8 @@
 //! `<img>`, and the one way in which a program writes a file.
 
-mod support;
-
 use png::{BitDepth, ColorType};
-use support::{Folder, Ran};
+
+use crate::support::{Folder, Ran};
 
 fn with_img(folder: &Folder, options: &[&str], text: &str) -> Ran {
     folder.semrun(&[&["--lang", "c0", "-limg", "-lutil"], options, &["-e", text]].concat())

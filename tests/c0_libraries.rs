@@ -1,8 +1,6 @@
 //! What C0 adds to L4 at run time: contracts, libraries and programs of several files.
 
-mod support;
-
-use support::{Folder, Ran, run, semrun};
+use crate::support::{Folder, Ran, run, semrun};
 
 fn with_libraries(text: &str, options: &[&str]) -> Ran {
     println!("{text}");

@@ -1,8 +1,6 @@
 //! The mistakes of someone who comes from C, Java or Python. Each gets its place, and what to write instead.
 
-mod support;
-
-use support::run;
+use crate::support::run;
 
 /// In each text, `§` stands before the place of the first error.
 #[track_caller]

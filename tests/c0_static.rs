@@ -1,8 +1,6 @@
 //! The static rules of L1 to L4 and C0: what each level accepts, and what it says of the rest.
 
-mod support;
-
-use support::{Folder, Ran, run};
+use crate::support::{Folder, Ran, run};
 
 fn check(level: &str, text: &str) -> Ran {
     println!("{level}: {text}");

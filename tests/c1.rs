@@ -1,8 +1,6 @@
 //! C1: what it accepts, how it runs, and what it says when a program goes wrong.
 
-mod support;
-
-use support::{Folder, Ran, run};
+use crate::support::{Folder, Ran, run};
 
 const FUNCTIONS: &str = "
 typedef int F(int x);

@@ -1,10 +1,8 @@
 //! `semrun cc0`, its executables, and object files.
 
-mod support;
-
 use std::process::Command;
 
-use support::{Folder, Ran, finish};
+use crate::support::{Folder, Ran, finish};
 
 const TWICE: (&str, &str) = ("twice.c0", "int twice(int n)\n//@requires n >= 0;\n{ return 2 * n; }\n");
 const MAIN: (&str, &str) = ("main.c0", "int main() { return twice(4); }\n");
@@ -15,7 +13,7 @@ fn cc0(folder: &Folder, line: &str) -> Ran {
 
 fn executable(folder: &Folder, name: &str) -> Command {
     let mut command = Command::new(folder.path(name));
-    support::plain_environment(command.current_dir(std::env::temp_dir()));
+    crate::support::plain_environment(command.current_dir(std::env::temp_dir()));
     command
 }
 

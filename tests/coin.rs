@@ -1,8 +1,6 @@
 //! `semrun coin`, from a pipe.
 
-mod support;
-
-use support::Folder;
+use crate::support::Folder;
 
 const LIBRARY: &str = r#"#use <conio>
 #use <string>

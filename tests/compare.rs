@@ -1,8 +1,6 @@
 //! `semrun compare` and `--conventions`.
 
-mod support;
-
-use support::{Folder, Ran, project, run, semrun};
+use crate::support::{Folder, Ran, project, run, semrun};
 
 fn compare(first: (&str, &str), second: (&str, &str), options: &[&str]) -> Ran {
     Folder::with(&[first, second]).semrun(&[&["compare", first.0, second.0], options].concat())

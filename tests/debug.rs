@@ -1,8 +1,6 @@
 //! `semrun debug`, with its commands in a pipe.
 
-mod support;
-
-use support::{Folder, Ran, command, finish};
+use crate::support::{Folder, Ran, command, finish};
 
 const FACTORIAL: &str = "examples/vapor/factorial.vapor";
 

@@ -1,9 +1,8 @@
 //! `--derivation`, for every language.
 
-mod support;
-
 use serde_json::{Value, json};
-use support::{Folder, command, finish, semrun};
+
+use crate::support::{Folder, command, finish, semrun};
 
 /// Counts α up to the given bound, and then runs `last` in the last round.
 fn counting(bound: u32, last: &str) -> String {

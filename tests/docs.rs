@@ -1,11 +1,10 @@
-//! The docs say what the binary does. `BLESS=1 cargo test --test docs` rewrites their rule tables.
-
-mod support;
+//! The docs say what the binary does. `BLESS=1 cargo test --test cli docs` rewrites their rule tables.
 
 use std::path::PathBuf;
 
 use serde_json::Value;
-use support::{project, semrun};
+
+use crate::support::{project, semrun};
 
 fn pages() -> Vec<PathBuf> {
     let docs = project().join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());

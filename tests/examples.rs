@@ -1,9 +1,8 @@
 //! Every example gives its golden files, and together they fire every rule.
 
-mod support;
-
 use serde_json::json;
-use support::{project, semrun};
+
+use crate::support::{project, semrun};
 
 /// A debug build on a busy machine needs more than the usual time.
 const TEST_EXAMPLES: [&str; 4] = ["test", "examples", "--timeout", "300"];

@@ -1,8 +1,6 @@
 //! Files as people really save them, and files that are no program, in all five languages.
 
-mod support;
-
-use support::{Folder, run};
+use crate::support::{Folder, run};
 
 /// For each extension, how a comment starts, and a program that prints 7 and then fails in its last line but one.
 const PROGRAMS: [(&str, &str, &str); 5] = [

@@ -1,9 +1,8 @@
 //! What can be said of `--format latex` and `--format html` without TeX or a browser. `.ci/pages` has the rest.
 
-mod support;
-
 use serde_json::{Value, json};
-use support::{Folder, run, semrun};
+
+use crate::support::{Folder, run, semrun};
 
 const FACTORIAL: &str = "examples/vapor/factorial.vapor";
 const ENDLESS: &str = "func Main()\nagain:\n  goto :again\n";

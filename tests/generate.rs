@@ -1,8 +1,6 @@
 //! `semrun gen`.
 
-mod support;
-
-use support::{Folder, semrun};
+use crate::support::{Folder, semrun};
 
 const LANGUAGES: [&str; 5] = ["l1", "l2", "l3", "l4", "vapor"];
 

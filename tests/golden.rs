@@ -1,9 +1,8 @@
 //! `semrun test`.
 
-mod support;
-
 use serde_json::json;
-use support::Folder;
+
+use crate::support::Folder;
 
 const ONE_TWO: &str = "func Main()\n  PrintIntS(1)\n  PrintIntS(2)\n  ret\n";
 const FAILS: &str = "func Main()\n  Error(\"<no> & \\\"never\\\"\")\n";
@@ -239,9 +238,9 @@ fn on_github_a_failure_is_an_annotation_and_output_is_no_command() {
         ("t/c.out", "::error::x\n"),
     ]);
     let run = |args: &[&str]| {
-        let mut command = support::command();
+        let mut command = crate::support::command();
         command.current_dir(folder.path("t")).env("GITHUB_ACTIONS", "true").env("GITHUB_WORKSPACE", folder.path(""));
-        support::finish(command.args(args), b"")
+        crate::support::finish(command.args(args), b"")
     };
     let ran = run(&["test", "."]);
     ran.shows(&["\n::error file=t/a%2Cb.l1,line=3,title=semrun test::expected", "1 %25 0", "file=t/c.spark,line=1"]);

@@ -2,14 +2,13 @@
 
 #![cfg(unix)]
 
-mod support;
-
 use std::os::unix::fs::PermissionsExt;
 use std::process::Stdio;
 use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process};
-use support::{Folder, Ran, command, project, semrun};
+
+use crate::support::{Folder, Ran, command, project, semrun};
 
 const SEMRUN: &str = env!("CARGO_BIN_EXE_semrun");
 const RETURNS_1: &str = "int main() { return 1; }\n";

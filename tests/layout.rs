@@ -127,3 +127,12 @@ fn machines_use_no_clap_clock_file_system_or_global() {
         }
     }
 }
+
+/// Cargo would say nothing of a file that is left out.
+#[test]
+fn every_file_of_tests_is_compiled() {
+    for (path, _) in files(&src().with_file_name("tests"), &[]) {
+        let name = &path[0];
+        assert!(name == "main" || include_str!("main.rs").contains(&format!("mod {name};")), "main.rs lacks {name}");
+    }
+}

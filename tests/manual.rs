@@ -1,12 +1,10 @@
 //! The README and the docs show what the commands really print, and their links lead somewhere.
 #![cfg(unix)]
 
-mod support;
-
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use support::{Folder, finish, project};
+use crate::support::{Folder, finish, project};
 
 fn pages() -> Vec<(PathBuf, String)> {
     let docs = project().join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
@@ -15,12 +13,12 @@ fn pages() -> Vec<(PathBuf, String)> {
 }
 
 /// Runs a line in a shell, beside a copy of the examples so that it may write files.
-fn shell(line: &str, folder: &Folder) -> support::Ran {
+fn shell(line: &str, folder: &Folder) -> crate::support::Ran {
     let binaries = Path::new(env!("CARGO_BIN_EXE_semrun")).parent().unwrap();
     let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
     let mut command = Command::new("sh");
     command.args(["-c", &format!("exec 2>&1\n{line}")]).current_dir(folder.path(""));
-    finish(support::plain_environment(command.env("PATH", path)), b"")
+    finish(crate::support::plain_environment(command.env("PATH", path)), b"")
 }
 
 fn beside_examples() -> Folder {

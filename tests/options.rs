@@ -1,9 +1,8 @@
 //! The options, streams and formats that all languages share.
 
-mod support;
-
 use serde_json::{Value, json};
-use support::{Folder, Ran, run, semrun};
+
+use crate::support::{Folder, Ran, run, semrun};
 
 /// Three steps: (1), (16), (2).
 const SHORT: &str = "func Main()\n  x = 4\n  PrintIntS(x)\n  y = Add(x 2)\n  ret\n";
@@ -236,6 +235,6 @@ fn a_run_that_is_stuck_after_exactly_the_allowed_steps_is_stuck() {
 #[test]
 fn clicolor_reaches_traces_and_diagnostics() {
     let args = ["--lang", "c0", "--trace", "-e", "1/0"];
-    let forced = support::finish(support::command().env("CLICOLOR_FORCE", "1").args(args), b"");
+    let forced = crate::support::finish(crate::support::command().env("CLICOLOR_FORCE", "1").args(args), b"");
     assert!(forced.stdout.contains('\x1b') && forced.stderr.contains('\x1b'));
 }

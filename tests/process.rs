@@ -2,14 +2,12 @@
 //! limit its memory.
 #![cfg(target_os = "linux")]
 
-mod support;
-
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command, Stdio};
 
-use support::{Folder, command, finish};
+use crate::support::{Folder, command, finish};
 
 const COUNTS: &str = "func Main()\n  i = 0\nnext:\n  i = Add(i 1)\n  PrintIntS(i)\n  goto :next\n";
 
@@ -56,8 +54,8 @@ fn a_full_disk_is_an_error_for_every_command() {
         assert_eq!(output.status.code(), Some(2), "{args:?}");
         assert!(String::from_utf8_lossy(&output.stderr).contains("No space left"), "{args:?}");
     }
-    support::semrun(&["--trace", "-o", "/dev/full", program]).exits(2).says(&["No space left"]);
-    support::semrun(&["test", "--junit", "/dev/full", program]).exits(2).says(&["No space left"]);
+    crate::support::semrun(&["--trace", "-o", "/dev/full", program]).exits(2).says(&["No space left"]);
+    crate::support::semrun(&["test", "--junit", "/dev/full", program]).exits(2).says(&["No space left"]);
 }
 
 #[test]
@@ -132,7 +130,7 @@ fn a_long_trace_is_the_same_under_ulimit_where_it_has_no_second_thread() {
     let printed = format!("{}{}\n{}", numbers(0..101), "x".repeat(1 << 13), numbers(101..200));
     let [_, json] = ["text", "json"].map(|format| {
         let args = ["--lang", "c0", "--trace", "--format", format, "-e", program];
-        let threaded = support::semrun(&args);
+        let threaded = crate::support::semrun(&args);
         assert_eq!(threaded.exits(0), &finish(under_ulimit().args(args), b""));
         threaded
     });

@@ -1,9 +1,8 @@
 //! Spark, as a user runs it. Each expected result is worked out from the rules and docs/spark.md.
 
-mod support;
-
 use serde_json::json;
-use support::{Ran, run};
+
+use crate::support::{Ran, run};
 
 fn spark(text: &str, options: &[&str]) -> Ran {
     run("a.spark", text, options)
@@ -229,7 +228,7 @@ fn as_printed_a_long_loop_takes_no_more_memory() {
 
 #[test]
 fn the_rules_have_every_printed_premise_and_definition() {
-    let ran = support::semrun(&["rules", "--lang", "spark", "--format", "json"]);
+    let ran = crate::support::semrun(&["rules", "--lang", "spark", "--format", "json"]);
     let rules: Vec<serde_json::Value> = serde_json::from_str(&ran.stdout).unwrap();
     assert_eq!(rules.iter().filter(|rule| rule.to_string().contains("v ∈ 𝒱")).count(), 11);
     ran.shows(&["e₁[e₂] ≝ subscript(e₁, e₂)", "while e do S end ≝", "for x in e do S end ≝"]);

@@ -1,8 +1,6 @@
 //! Spark's states as people type them: `--state`, `verify` and the debugger's `why`.
 
-mod support;
-
-use support::{Folder, Ran, semrun};
+use crate::support::{Folder, Ran, semrun};
 
 fn from(state: &str) -> Ran {
     semrun(&["--lang", "spark", "--state", state])

@@ -1,8 +1,6 @@
 //! The tree IR, rule by rule. Expected values follow from the document's rules and from eggcc's interpreter.
 
-mod support;
-
-use support::{Folder, Ran, run, semrun};
+use crate::support::{Folder, Ran, run, semrun};
 
 fn eval(text: &str, options: &[&str]) -> Ran {
     semrun(&[&["--lang", "tree", "-e", text], options].concat())

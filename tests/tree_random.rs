@@ -3,13 +3,12 @@
 //! The programs pass tuples of all sizes through branches, loops, calls and shared terms,
 //! and now and then give a value of the wrong shape.
 
-mod support;
-
 use std::fmt;
 
 use chacha20::ChaCha8Rng;
 use chacha20::rand_core::{Rng, SeedableRng};
-use support::Folder;
+
+use crate::support::Folder;
 
 const PROGRAMS: u64 = 300;
 const MAX_STEPS: usize = 1500;

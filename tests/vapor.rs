@@ -1,8 +1,6 @@
 //! Vapor and Vapor-M, where the examples do not reach: each way to be rejected, warned or stuck.
 
-mod support;
-
-use support::{Folder, Ran, run, semrun};
+use crate::support::{Folder, Ran, run, semrun};
 
 fn vapor(body: &str, options: &[&str]) -> Ran {
     run("a.vapor", &format!("func Main()\n{body}\nret\nfunc F(a)\nret a\nconst C\n:F\nconst Empty\n"), options)

@@ -1,8 +1,6 @@
 //! `semrun vapor-jar`. The expected texts are what vapor.jar prints.
 
-mod support;
-
-use support::{Folder, Ran};
+use crate::support::{Folder, Ran};
 
 fn jar(text: &str, words: &[&str]) -> Ran {
     Folder::with(&[("p", text)]).semrun(&[&["vapor-jar"], words, &["p"]].concat())
@@ -22,7 +20,7 @@ fn an_error_has_its_heading_and_the_arguments_of_each_call() {
 fn stdout_comes_before_stderr_in_a_merged_stream() {
     let folder = Folder::with(&[("p", FAILS)]);
     let merged = std::fs::File::create(folder.path("both")).unwrap();
-    let mut command = support::command();
+    let mut command = crate::support::command();
     command.args(["vapor-jar", "run"]).arg(folder.path("p")).stdout(merged.try_clone().unwrap()).stderr(merged);
     assert!(command.status().unwrap().success());
     assert!(folder.read("both").starts_with("0\n--- Error (Explicit) ---\nno\n"));
@@ -89,8 +87,8 @@ fn a_run_can_be_held_to_steps_and_to_time() {
 fn some_characters_in_a_comment_are_refused_in_a_utf8_locale() {
     let parse = |c: char, locale: &str| {
         let folder = Folder::with(&[("p", &format!("func Main() // {c}\n  ret\n"))]);
-        support::finish(
-            support::command().env("LC_ALL", locale).args(["vapor-jar", "parse"]).arg(folder.path("p")),
+        crate::support::finish(
+            crate::support::command().env("LC_ALL", locale).args(["vapor-jar", "parse"]).arg(folder.path("p")),
             b"",
         )
         .exit

@@ -1,11 +1,10 @@
 //! Written runs and derivations, typed states, worksheets and `why`. Expected states are derived from the rules.
 
-mod support;
-
 use chacha20::ChaCha8Rng;
 use chacha20::rand_core::{Rng, SeedableRng};
 use serde_json::json;
-use support::{Folder, Ran, project, semrun};
+
+use crate::support::{Folder, Ran, project, semrun};
 
 fn verify(answer: &str, options: &[&str]) -> Ran {
     Folder::with(&[("answer", answer)]).semrun(&[&["verify", "answer"], options].concat())

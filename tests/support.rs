@@ -1,8 +1,5 @@
 //! Drives the binary as a user does.
 
-// Each test program uses its own share of these.
-#![allow(dead_code)]
-
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};

@@ -1,0 +1,32 @@
+//! The tests that drive the binary. They are one program, which builds much faster than one for each file.
+
+mod c0;
+mod c0_images;
+mod c0_libraries;
+mod c0_messages;
+mod c0_static;
+mod c1;
+mod cc0;
+mod coin;
+mod compare;
+mod debug;
+mod derivation;
+mod docs;
+mod examples;
+mod files;
+mod formats;
+mod generate;
+mod golden;
+mod hunt;
+mod layout;
+mod manual;
+mod options;
+mod process;
+mod spark;
+mod spark_states;
+mod support;
+mod tree;
+mod tree_random;
+mod vapor;
+mod vapor_jar;
+mod verify;
