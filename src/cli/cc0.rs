@@ -23,7 +23,6 @@ A link to semrun that is named cc0 is this command.
 Exit codes:
   0 success   1 an error, also of the program under -x   2 the executable cannot be written";
 
-/// Take the place of cc0, the C0 compiler
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES, disable_help_flag = true)]
 pub struct Args {

@@ -15,7 +15,6 @@ Examples:
   semrun check prog.vapor
   semrun check --strict *.vaporm";
 
-/// Parse programs and apply the static rules, without running them
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {

@@ -17,7 +17,6 @@ Examples:
 
 A link to semrun that is named coin is this command. At the prompt, type #help.";
 
-/// Take the place of coin: run C0 statements at a prompt
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES, disable_help_flag = true)]
 pub struct Args {

@@ -18,7 +18,6 @@ Examples:
   semrun compare --conventions prog.vapor prog.vaporm
   semrun compare before.c0 after.c0";
 
-/// Run two programs and show where their behaviour parts
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {

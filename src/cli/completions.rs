@@ -12,7 +12,6 @@ Examples:
   source <(semrun completions bash)
   semrun completions fish > ~/.config/fish/completions/semrun.fish";
 
-/// Print a completion script for a shell
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {

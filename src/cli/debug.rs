@@ -17,7 +17,6 @@ Examples:
   semrun debug --input numbers.txt prog.c0
   printf 'continue\\nlast-write p\\n' | semrun debug prog.vapor";
 
-/// Step through a run, forwards and backwards
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {

@@ -17,7 +17,6 @@ Examples:
   semrun gen --lang vapor --seed 7 --size 200      a larger one
   semrun gen --lang l4 --count 100 -o suite        a suite for `semrun test suite`";
 
-/// Make random valid programs, with their expected results
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -33,7 +32,7 @@ pub struct Args {
     output: Option<PathBuf>,
 }
 
-/// The options that say which programs are generated.
+// The options that say which programs are generated.
 #[derive(Debug, clap::Args)]
 pub struct Programs {
     /// The language

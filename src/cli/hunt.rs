@@ -37,7 +37,6 @@ const DEFAULT_COUNT: u64 = 1000;
 const SEARCH_BAR: &str = "{bar:30} {human_pos}/{human_len} programs, {eta} left";
 const SHRINK_BAR: &str = "{spinner} {msg} (Ctrl-C keeps this one)";
 
-/// Test a compiler on random programs, and shrink the first that it gets wrong
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {

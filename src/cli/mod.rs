@@ -65,21 +65,36 @@ struct Cli {
     run: run::Args,
 }
 
+// Only the options of the command that is called are built, which keeps start-up short.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Run a program (the default command)
     Run(run::Args),
+    /// Parse programs and apply the static rules, without running them
     Check(check::Args),
+    /// Run programs and compare them with their golden files or `//test` lines
     Test(test::Args),
+    /// Show a language's rules, as inference rules, with their origin
     Rules(rules::Args),
+    /// Step through a run, forwards and backwards
     Debug(debug::Args),
+    /// Check a written run or derivation against the rules
     Verify(verify::Args),
+    /// Make random valid programs, with their expected results
     #[command(name = "gen")]
     Generate(r#gen::Args),
+    /// Test a compiler on random programs, and shrink the first that it gets wrong
     Hunt(hunt::Args),
+    /// Run two programs and show where their behaviour parts
     Compare(compare::Args),
+    /// Take the place of `java -jar vapor.jar` in a grading script
     VaporJar(vapor_jar::Args),
+    /// Take the place of cc0, the C0 compiler
     Cc0(cc0::Args),
+    /// Take the place of coin: run C0 statements at a prompt
     Coin(coin::Args),
+    /// Print a completion script for a shell
     Completions(completions::Args),
 }
 
@@ -177,7 +192,11 @@ mod tests {
     #[test]
     fn every_command_is_well_formed_and_has_examples() {
         Cli::command().debug_assert();
-        for command in Cli::command().get_subcommands() {
+        let mut semrun = Cli::command().disable_help_subcommand(true);
+        semrun.build();
+        for (command, listed) in semrun.get_subcommands().zip(Cli::command().get_subcommands()) {
+            // The doc comment of a flattened struct would replace it.
+            assert_eq!(command.get_about(), listed.get_about());
             let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
             assert!(examples.contains(&format!("semrun {}", command.get_name())), "{}", command.get_name());
         }

@@ -18,7 +18,6 @@ Examples:
   semrun rules --lang vapor-m --format json
   semrun rules --lang c0 --format latex --fragment while";
 
-/// Show a language's rules, as inference rules, with their origin
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {

@@ -18,7 +18,6 @@ Examples:
   semrun run --trace --from 100 prog.vaporm
   semrun run --trace --format json -o trace.jsonl prog.vapor";
 
-/// Run a program (the default command)
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {

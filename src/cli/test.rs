@@ -32,7 +32,6 @@ Examples:
   semrun test --shard 2/4 --junit report.xml tests/
   semrun test --coverage --filter loops tests/";
 
-/// Run programs and compare them with their golden files or `//test` lines
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {

@@ -6,7 +6,6 @@ use super::terminal::Terminal;
 use super::{Exit, Failure};
 use crate::tools::vapor_jar::{self, HELP};
 
-/// Take the place of `java -jar vapor.jar` in a grading script
 #[derive(Debug, clap::Args)]
 #[command(after_help = HELP, help_template = "{after-help}")]
 pub struct Args {

@@ -22,7 +22,6 @@ Examples:
 Exit codes:
   0 right   1 a line is wrong, or the answer stops early   3 it cannot be read   5 limit";
 
-/// Check a written run or derivation against the rules
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES, mut_arg("files", |files| files.required_unless_present("answer")))]
 pub struct Args {
