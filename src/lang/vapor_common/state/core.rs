@@ -90,7 +90,8 @@ impl<'p> Core<'p> {
 
     /// The values of the next statement's first two operands.
     pub fn operand_values(&self, variables: &[Word]) -> [Value; 2] {
-        [0, 1].map(|index| self.program.operand(self.statement(), index).value_in(variables))
+        let statement = self.statement();
+        [self.program.operand(statement, 0).value_in(variables), self.program.operand(statement, 1).value_in(variables)]
     }
 
     pub fn frame(&self, pc: u32) -> Frame<'p> {

@@ -77,10 +77,9 @@ pub fn block<'p>(machine: &impl VaporMachine<'p>, l: u32, written: Written, view
 
 /// The block and word that the next step loads or stores.
 fn next_word<'p>(machine: &impl VaporMachine<'p>) -> Option<(u32, usize)> {
-    match (machine.core().statement().action, machine.operand_values()[0]) {
-        (Action::Load(c) | Action::Store(c), Address(l, c1)) => Some((l, c1.wrapping_add(c).max(0) as usize / 4)),
-        _ => None,
-    }
+    let (Action::Load(c) | Action::Store(c)) = machine.core().statement().action else { return None };
+    let Address(l, c1) = machine.operand_values()[0] else { return None };
+    Some((l, c1.wrapping_add(c).max(0) as usize / 4))
 }
 
 /// How much of G a view shows under `--full`.
