@@ -1,0 +1,33 @@
+"""Times the builds that a newcomer waits for, beside those of the release."""
+
+import os
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+from measure import heading, row, run, times
+
+PROJECT = Path(__file__).resolve().parent.parent
+RELEASE = "71bfe07"
+
+
+def first_build(project: Path, arguments: list[str]) -> float:
+    """The seconds that a cargo command takes with the crates downloaded and nothing built."""
+    manifest = ["--locked", "--manifest-path", str(project / "Cargo.toml")]
+    run(["cargo", "fetch", *manifest])
+    with tempfile.TemporaryDirectory() as target:
+        started = time.perf_counter()
+        environment = {**os.environ, "CARGO_TARGET_DIR": target}
+        subprocess.run(["cargo", *arguments, *manifest], env=environment, capture_output=True, check=True)
+        return time.perf_counter() - started
+
+
+def builds(scratch: Path) -> None:
+    heading("A first build, once each", "Command", "semrun", "the release")
+    release = scratch / RELEASE
+    run(["git", "clone", "--no-checkout", PROJECT, release])
+    run(["git", "-C", release, "checkout", RELEASE])
+    for arguments in [["build", "--release"], ["test"]]:
+        ours, theirs = first_build(PROJECT, arguments), first_build(release, arguments)
+        row(f"cargo {' '.join(arguments)}", f"{ours:.0f} s", times(theirs / ours))
