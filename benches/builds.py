@@ -8,7 +8,6 @@ from pathlib import Path
 
 from measure import heading, row, run, times
 
-PROJECT = Path(__file__).resolve().parent.parent
 RELEASE = "71bfe07"
 
 
@@ -23,11 +22,11 @@ def first_build(project: Path, arguments: list[str]) -> float:
         return time.perf_counter() - started
 
 
-def builds(scratch: Path) -> None:
+def builds(project: Path, scratch: Path) -> None:
     heading("A first build, once each", "Command", "semrun", "the release")
     release = scratch / RELEASE
-    run(["git", "clone", "--no-checkout", PROJECT, release])
+    run(["git", "clone", "--no-checkout", project, release])
     run(["git", "-C", release, "checkout", RELEASE])
     for arguments in [["build", "--release"], ["test"]]:
-        ours, theirs = first_build(PROJECT, arguments), first_build(release, arguments)
+        ours, theirs = first_build(project, arguments), first_build(release, arguments)
         row(f"cargo {' '.join(arguments)}", f"{ours:.0f} s", times(theirs / ours))
