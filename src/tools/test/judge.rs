@@ -64,7 +64,7 @@ fn judge(path: &Path, settings: &Settings<'_>, tested: &mut Tested) -> Result<Ve
     let blesses = settings.blesses && (directive.is_none() || goldens.out.text.is_some());
     let case = Case { path, settings, options, goldens, directive, blesses };
     let mut run = TestRun::of(&case)?;
-    tested.line = run.error_line;
+    tested.line = run.error_line();
     tested.counts = run.counts.take();
     Verdict::of(&case, run, &mut tested.blessed)
 }

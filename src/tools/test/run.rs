@@ -42,9 +42,9 @@ impl Write for Capture {
 
 pub struct TestRun {
     pub end: End,
-    /// The errors that were reported, drawn for a person.
-    pub errors: String,
-    pub error_line: Option<usize>,
+    /// The errors that were reported. Drawing them takes longer than a small test, so it waits until they are read.
+    errors: Vec<Diagnostic>,
+    sources: Sources,
     pub stdout: Capture,
     pub stderr: Capture,
     pub trace: Capture,
@@ -79,8 +79,8 @@ impl TestRun {
         };
         let mut run = Self {
             end: End::Accepted,
-            errors: String::new(),
-            error_line: None,
+            errors: Vec::new(),
+            sources: Sources::default(),
             stdout: capture(&case.goldens.out, true),
             stderr: capture(&case.goldens.err, false),
             trace: capture(&case.goldens.trace, case.settings.adds_traces),
@@ -91,29 +91,42 @@ impl TestRun {
         let only_static = case.directive.as_ref().filter(|directive| directive.needs_no_run() && !has_goldens);
         let is_check = only_static.is_some_and(Directive::allows_acceptance);
         match runner::load(Input::Portable(case.path), &case.options.language, is_check) {
-            Ok(loaded) if only_static.is_none() => run.execute(case, &loaded),
-            Ok(loaded) => run.write_errors(&Diagnostic::render_all(loaded.program.warnings(), &loaded.sources, false)),
+            Ok(loaded) => {
+                match only_static {
+                    Some(_) => run.write_diagnostics(loaded.program.warnings(), &loaded.sources),
+                    None => run.execute(case, &loaded),
+                }
+                run.sources = loaded.sources;
+            }
             Err(refused) => {
                 if let Rejection::Usage(cause) = &refused.rejection {
                     return Err(cause.message.clone());
                 }
-                run.keep_errors(refused.rejection.diagnostics(), &refused.sources);
-                run.write_errors(&run.errors.clone());
+                run.write_diagnostics(refused.rejection.diagnostics(), &refused.sources);
                 run.end = End::Refused(Exit::from(&refused.rejection));
+                run.errors = refused.rejection.diagnostics().to_vec();
+                run.sources = refused.sources;
             }
         }
         Ok(run)
     }
 
-    fn keep_errors(&mut self, errors: &[Diagnostic], sources: &Sources) {
-        self.errors = Diagnostic::render_all(errors, sources, false);
-        let span = errors.iter().find_map(Diagnostic::span).filter(|&span| !sources.file_of(span).is_further());
-        self.error_line = span.map(|span| sources.position(span).line);
+    /// The errors that were reported, drawn for a person.
+    pub fn rendered_errors(&self) -> String {
+        Diagnostic::render_all(&self.errors, &self.sources, false)
     }
 
-    fn write_errors(&mut self, text: &str) {
-        // Too much of it shows in the diff.
-        let _ = self.stderr.write_all(text.as_bytes());
+    /// The line of the program at which its first error lies, if it has one there.
+    pub fn error_line(&self) -> Option<usize> {
+        let span = self.errors.iter().find_map(Diagnostic::span)?;
+        (!self.sources.file_of(span).is_further()).then(|| self.sources.position(span).line)
+    }
+
+    fn write_diagnostics(&mut self, diagnostics: &[Diagnostic], sources: &Sources) {
+        if self.stderr.is_compared {
+            // Too much of it shows in the diff.
+            let _ = self.stderr.write_all(Diagnostic::render_all(diagnostics, sources, false).as_bytes());
+        }
     }
 
     fn execute(&mut self, case: &Case<'_>, loaded: &Loaded) {
@@ -122,7 +135,7 @@ impl TestRun {
         let plan = Plan { limits, show, trace_to, counts_rules: case.settings.counts_rules };
         let report = runner::execute(loaded, plan, &mut streams(case, &mut self.stdout, &mut self.stderr));
         self.end = report.map_or(End::Overflowed, |report| {
-            self.keep_errors(&report.errors, &loaded.sources);
+            self.errors = report.errors;
             self.counts = report.counts.map(|counts| (loaded.language, counts));
             End::Ran(report.outcome, report.exit)
         });

@@ -100,7 +100,7 @@ fn wrong_ending(case: &Case<'_>, end: &End) -> Result<Option<String>, String> {
 }
 
 fn cause(run: &TestRun) -> String {
-    run.errors.lines().take(LINES_OF_CAUSE).map(|line| format!("{}\n", clipped(line, 300))).collect()
+    run.rendered_errors().lines().take(LINES_OF_CAUSE).map(|line| format!("{}\n", clipped(line, 300))).collect()
 }
 
 /// What was written, as it would be read from a golden file, if that differs from `golden`.
