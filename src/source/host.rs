@@ -59,11 +59,10 @@ pub(super) fn clamp_note(is_lowered: bool) -> &'static str {
 
 /// The real path of a regular file, after `..` and symbolic links, unless that lies outside `root`.
 pub fn find_file(path: &Path, root: Option<&Path>) -> Option<PathBuf> {
-    let real = path.canonicalize().ok()?;
-    if root.is_some_and(|root| !real.starts_with(root)) || !real.is_file() {
+    if !path.is_file() {
         return None;
     }
-    Some(real)
+    path.canonicalize().ok().filter(|real| root.is_none_or(|root| real.starts_with(root)))
 }
 
 #[cfg(unix)]

@@ -54,10 +54,11 @@ fn has_namesake(program: &Path) -> bool {
 
 /// The first `max` bytes of a regular file. Opening a pipe or a device could block for ever.
 pub fn read_start(path: &Path, max: usize) -> io::Result<Vec<u8>> {
-    if !fs::metadata(path)?.is_file() {
+    let metadata = fs::metadata(path)?;
+    if !metadata.is_file() {
         return Err(io::Error::other("it is not a regular file"));
     }
-    let mut bytes = Vec::new();
+    let mut bytes = Vec::with_capacity(metadata.len().min(max as u64) as usize);
     File::open(path)?.take(max as u64).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
@@ -65,10 +66,13 @@ pub fn read_start(path: &Path, max: usize) -> io::Result<Vec<u8>> {
 impl Golden {
     fn read(path: PathBuf) -> Result<Self, String> {
         let mut golden = Self { path, text: None };
+        // A link that leads nowhere is not a missing file, but one that cannot be read.
+        if fs::symlink_metadata(&golden.path).is_err_and(|cause| cause.kind() == io::ErrorKind::NotFound) {
+            return Ok(golden);
+        }
         match read_start(&golden.path, MAX_GOLDEN_BYTES + 1) {
             Ok(bytes) if bytes.len() <= MAX_GOLDEN_BYTES => golden.text = Some(decode(bytes).0),
             Ok(_) => return Err(format!("{} has more than {}", golden.name(), size(MAX_GOLDEN_BYTES))),
-            Err(cause) if cause.kind() == io::ErrorKind::NotFound && !golden.path.is_symlink() => {}
             Err(cause) => return Err(format!("cannot read {}: {cause}", golden.name())),
         }
         Ok(golden)
