@@ -220,6 +220,25 @@ fn garbage_is_collected_and_what_is_reachable_stays() {
 }
 
 #[test]
+fn a_collection_finds_the_pointers_in_deep_and_wide_structs() {
+    // 2¹⁸ pointers, each inside 50,000 structs: far too many fields to visit one by one.
+    let mut text = "struct d0 { int* p; };".to_owned();
+    text.extend((1..=50_000).map(|n| format!("struct d{n} {{ struct d{} d; }};\n", n - 1)));
+    text += "struct w0 { int before; struct d50000 d; }; struct one { int before; struct w0 w; };";
+    text.extend((1..=18).map(|n| format!("struct w{n} {{ struct w{0} l; int between; struct w{0} r; }};", n - 1)));
+    text += "struct all { int before; struct one one; struct w18 w; };";
+    let inner = ".d".repeat(50_001) + ".p";
+    let (near, far) = (format!("all->one.w{inner}"), format!("all->w{}{inner}", ".r.l".repeat(9)));
+    text += &format!(
+        "int main() {{ alloc(int); struct all* all = alloc(struct all);
+           {near} = alloc(int); *{near} = 30; {far} = alloc(int); *{far} = 4;
+           for (int i = 0; i < 5000; i++) alloc_array(int, 999);
+           return *{near} + *{far}; }}"
+    );
+    Folder::with(&[("a.c0", &text)]).semrun(&["a.c0"]).exits(0).prints("34\n");
+}
+
+#[test]
 fn a_block_keeps_its_name_through_collections() {
     let text = "int* a = alloc(int); int* b; for (int i = 0; i < 5000; i++) { alloc_array(int, 999); if (i == 7) b = alloc(int); }
         int* c = alloc(int);";

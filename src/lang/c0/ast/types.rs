@@ -53,6 +53,9 @@ pub struct Struct {
     pub fields: IndexMap<Symbol, Field, FxBuildHasher>,
     /// In cells. It stops at the largest number, which no heap can hold.
     pub size: u32,
+    /// The parts that lead to blocks or strings, with their offsets. A struct among them has at least two such parts
+    /// itself, so walking them all takes time in proportion to the references that are found.
+    pub referring_parts: Vec<(u32, Ty)>,
     pub span: Span,
 }
 
@@ -138,6 +141,18 @@ impl Types {
             Shape::Null | Shape::Pointer(_) | Shape::FunctionAddress(_) => Some(Sort::Pointer),
             Shape::Array(_) => Some(Sort::Array),
             Shape::Unknown | Shape::Void | Shape::Struct(_) | Shape::Function(_) => None,
+        }
+    }
+
+    /// What stands for a field among its struct's `referring_parts`, if it leads to a block or a string.
+    pub fn referring_part(&self, field: Field) -> Option<(u32, Ty)> {
+        if let Some(Sort::String | Sort::Pointer | Sort::Array) = self.sort(field.ty) {
+            return Some((field.offset, field.ty));
+        }
+        match self.definition(field.ty)?.referring_parts[..] {
+            [] => None,
+            [(offset, only)] => Some((field.offset.saturating_add(offset), only)),
+            _ => Some((field.offset, field.ty)),
         }
     }
 

@@ -157,10 +157,12 @@ impl Checker<'_> {
     }
 
     fn struct_definition(&mut self, tag: Name, declared: &[Typed]) {
-        let mut definition = Struct { fields: IndexMap::default(), size: 0, span: tag.span };
+        let mut definition =
+            Struct { fields: IndexMap::default(), size: 0, referring_parts: Vec::new(), span: tag.span };
         for &Typed { ty, name } in declared {
             let field = Field { ty: self.sized_type(ty), offset: definition.size, span: name.span };
             definition.size = definition.size.saturating_add(self.program.types.size(field.ty));
+            definition.referring_parts.extend(self.program.types.referring_part(field));
             if let Some(first) = definition.fields.insert(name.symbol, field) {
                 self.repeated(
                     format!("the field `{}` is declared twice", self.name(name.symbol)),

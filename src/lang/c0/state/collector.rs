@@ -138,8 +138,8 @@ impl Layout {
         while let Some((offset, part)) = parts.pop() {
             if let Some(sort @ (Sort::String | Sort::Pointer | Sort::Array)) = types.sort(part) {
                 references.push((offset, sort));
-            } else if let Some(definition) = types.definition(part).filter(|definition| definition.size > 0) {
-                parts.extend(definition.fields.values().map(|field| (offset + field.offset as usize, field.ty)));
+            } else if let Some(definition) = types.definition(part) {
+                parts.extend(definition.referring_parts.iter().map(|&(within, ty)| (offset + within as usize, ty)));
             }
         }
         Self { size: types.size(ty) as usize, references }
