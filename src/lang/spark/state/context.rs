@@ -172,9 +172,12 @@ impl<'p> Context<'p> {
         }
     }
 
-    /// The innermost frame that is wanted, with its index.
-    pub fn innermost(&self, is_wanted: impl Fn(&Frame<'p>) -> bool) -> Option<(usize, &Frame<'p>)> {
-        self.levels.iter().map(|level| &level.frame).enumerate().rfind(|(_, frame)| is_wanted(frame))
+    /// The index of the innermost `try □ else d`, and its `d`.
+    pub fn innermost_try_else(&self) -> Option<(usize, TermId)> {
+        self.levels.iter().enumerate().rev().find_map(|(index, level)| match level.frame {
+            Frame::ETryElse(d) => Some((index, d)),
+            _ => None,
+        })
     }
 
     /// The index of the `□; S` around a statement that stands inside so many levels, if only braces lie between.

@@ -117,7 +117,7 @@ impl<'p> State<'p> {
     pub fn is_final(&self) -> bool {
         match self.focus {
             Control::Value(_) | Control::Skip => self.context.levels.len() == 1,
-            Control::Error(_) => self.context.innermost(|frame| matches!(frame, Frame::ETryElse(_))).is_none(),
+            Control::Error(_) => self.context.innermost_try_else().is_none(),
             _ => false,
         }
     }

@@ -227,9 +227,7 @@ impl<'p> State<'p> {
             // Try else
             (Source(&TryElse(e, d)), _) => self.enter(ETryElse(d), e),
             (Value(v), ETryElse(_)) => redex!(frame => self.pop().give(v).by(Rule::ETryElseNoThrow)),
-            (Error(_), _)
-                if let Some((try_else, &ETryElse(d))) = self.context.innermost(|it| matches!(it, ETryElse(_))) =>
-            {
+            (Error(_), _) if let Some((try_else, d)) = self.context.innermost_try_else() => {
                 redex!(from try_else => self.unwind(try_else).go_to(d).by(Rule::ETryElseThrow))
             }
 
