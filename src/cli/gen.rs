@@ -32,7 +32,7 @@ pub struct Args {
     output: Option<PathBuf>,
 }
 
-// The options that say which programs are generated.
+// The options that say which programs are generated. A doc comment here would replace the command's summary.
 #[derive(Debug, clap::Args)]
 pub struct Programs {
     /// The language
