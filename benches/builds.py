@@ -13,12 +13,11 @@ RELEASE = "71bfe07"
 
 def first_build(project: Path, arguments: list[str]) -> float:
     """The seconds that a cargo command takes with the crates downloaded and nothing built."""
-    manifest = ["--locked", "--manifest-path", str(project / "Cargo.toml")]
-    run(["cargo", "fetch", *manifest])
+    run(["cargo", "fetch", "--locked", "--manifest-path", project / "Cargo.toml"])
     with tempfile.TemporaryDirectory() as target:
         started = time.perf_counter()
         environment = {**os.environ, "CARGO_TARGET_DIR": target}
-        subprocess.run(["cargo", *arguments, *manifest], env=environment, capture_output=True, check=True)
+        subprocess.run(["cargo", *arguments, "--locked"], cwd=project, env=environment, capture_output=True, check=True)
         return time.perf_counter() - started
 
 
