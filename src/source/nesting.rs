@@ -9,11 +9,20 @@ use super::{Diagnostic, Rejection, Span, host};
 
 /// Levels allowed on top of the limit, for the function, statement and leaves around a nest of exactly that depth.
 const EXTRA_LEVELS: usize = 100;
+/// So many levels of a pass fit on any stack on which semrun starts at all.
+const SHALLOW_LEVELS: usize = 16;
 
 /// Runs `pass`, on a fresh piece of stack if the current one is nearly used up.
 #[inline]
 pub fn ensure_stack<T>(pass: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 4 << 20, pass)
+}
+
+/// As [`ensure_stack`], for a pass that knows its depth. Finding out how large the stack is would cost a small program
+/// more than the whole pass.
+#[inline]
+pub fn ensure_stack_at<T>(depth: usize, pass: impl FnOnce() -> T) -> T {
+    if depth <= SHALLOW_LEVELS { pass() } else { ensure_stack(pass) }
 }
 
 /// Refuses a construct that stands `depth` levels deep, if that is too deep.

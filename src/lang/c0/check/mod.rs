@@ -278,7 +278,7 @@ impl Checker<'_> {
             return None;
         }
         self.depth += levels;
-        let result = nesting::ensure_stack(|| pass(self));
+        let result = nesting::ensure_stack_at(self.depth, || pass(self));
         self.depth -= levels;
         Some(result)
     }

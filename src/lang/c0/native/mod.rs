@@ -84,21 +84,19 @@ impl Native {
 
     /// Leaves the state that `fuel` steps would, or fewer if it halts. Gives the fuel that is left.
     pub fn advance(&mut self, state: &mut State<'_>, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-        nesting::ensure_stack(|| {
-            loop {
-                let kind = match step_to_unit(state, &mut fuel, io) {
-                    Ok(Some(kind)) => kind,
-                    Ok(None) => return (0, Ok(())),
-                    Err(halt) => return (fuel, Err(halt)),
-                };
-                if fuel > FUEL_MARGIN
-                    && let Some(code) = self.code(state, kind)
-                    && let Err(halt) = self.run(code, state, &mut fuel, io)
-                {
-                    return (fuel, Err(halt));
-                }
+        loop {
+            let kind = match step_to_unit(state, &mut fuel, io) {
+                Ok(Some(kind)) => kind,
+                Ok(None) => return (0, Ok(())),
+                Err(halt) => return (fuel, Err(halt)),
+            };
+            if fuel > FUEL_MARGIN
+                && let Some(code) = self.code(state, kind)
+                && let Err(halt) = nesting::ensure_stack(|| self.run(code, state, &mut fuel, io))
+            {
+                return (fuel, Err(halt));
             }
-        })
+        }
     }
 
     /// The code of the unit that a state has just begun, if that is hot.
