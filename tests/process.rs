@@ -17,10 +17,14 @@ fn start(options: &[&str]) -> Child {
     command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
 }
 
-fn under_ulimit() -> Command {
+fn limited(limit: &str) -> Command {
     let mut shell = Command::new("sh");
-    shell.args(["-c", r#"ulimit -v 200000 && exec "$0" "$@""#, env!("CARGO_BIN_EXE_semrun")]);
+    shell.args(["-c", &format!(r#"ulimit {limit} && exec "$0" "$@""#), env!("CARGO_BIN_EXE_semrun")]);
     shell
+}
+
+fn under_ulimit() -> Command {
+    limited("-v 200000")
 }
 
 #[test]
@@ -90,6 +94,19 @@ fn under_ulimit_whatever_grows_is_refused_in_the_usual_way() {
     for (name, text) in programs {
         let folder = Folder::with(&[(name, &text)]);
         finish(under_ulimit().arg(folder.path(name)), b"").exits(5).says(&["limit reached"]);
+    }
+}
+
+#[test]
+fn a_small_stack_holds_deep_recursion_and_deep_nesting_under_every_engine() {
+    let recursion =
+        "int f(int n) { if (n == 0) return 0; return 1 + f(n - 1); } int main() { return f(1000000); }".to_owned();
+    let nesting = format!("int main() {{ return {}1{}; }}", "(1 + ".repeat(3000), ")".repeat(3000));
+    for (text, value) in [(recursion, "1000000\n"), (nesting, "3001\n")] {
+        for engine in ["auto", "rules", "native"] {
+            let options = ["--lang", "c0", "--engine", engine, "--max-depth", "1000002", "-e", &text];
+            finish(limited("-s 256").args(options), b"").exits(0).prints(value);
+        }
     }
 }
 
