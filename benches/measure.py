@@ -37,15 +37,22 @@ class Meter:
         done = run(command)
         return Result(time.perf_counter() - started, done.stdout)
 
-    def race(self, commands: dict[str, Command | None], rounds: int | None = None) -> dict[str, Result]:
-        """The best of each command that is there. The rounds are interleaved, so that noise hits all alike."""
-        best: dict[str, Result] = {}
-        for _ in range(1 if self.counts_instructions else rounds or self.rounds):
+    def ranked(self, commands: dict[str, Command | None], rounds: int) -> dict[str, list[Result]]:
+        """The runs of each command that is there, best first. They are interleaved, so that noise hits all alike."""
+        runs: dict[str, list[Result]] = {}
+        for _ in range(1 if self.counts_instructions else rounds):
             for name, command in commands.items():
                 if command is not None:
-                    result = self.once(command)
-                    best[name] = min(result, best.get(name, result), key=lambda each: each.cost)
-        return best
+                    runs.setdefault(name, []).append(self.once(command))
+        return {name: sorted(results, key=lambda each: each.cost) for name, results in runs.items()}
+
+    def race(self, commands: dict[str, Command | None], rounds: int | None = None) -> dict[str, Result]:
+        """The best run of each command."""
+        return {name: runs[0] for name, runs in self.ranked(commands, rounds or self.rounds).items()}
+
+    def medians(self, commands: dict[str, Command | None], rounds: int) -> dict[str, Result]:
+        """The middle run of each command. Among very short runs the best is a matter of luck."""
+        return {name: runs[len(runs) // 2] for name, runs in self.ranked(commands, rounds).items()}
 
     def cost(self, result: Result) -> str:
         if self.counts_instructions:

@@ -122,9 +122,17 @@ class Native:
         empty.write_text("int main() { return 0; }")
         tests = self.scratch / "tests"
         run([self.semrun, "gen", "--lang", "l4", "--seed", "1", "--count", "1000", "-o", tests])
-        works: list[tuple[str, Command, int]] = [("start-up", [empty], 100), ("1,000 small tests", ["test", tests], 3)]
+        failing = self.scratch / "failing"
+        failing.mkdir()
+        for n in range(4000):
+            (failing / f"{n}.l2").write_text(f"//test div-by-zero\nint main() {{ int x = 0; return {n} / x; }}\n")
+        works: list[tuple[str, Command, int]] = [
+            ("start-up", [empty], 501),
+            ("1,000 generated tests", ["test", tests], 9),
+            ("4,000 one-line tests that expect an error", ["test", failing], 9),
+        ]
         for name, arguments, rounds in works:
-            results = self.meter.race({"semrun": [self.semrun, *arguments], "old": release(*arguments)}, rounds)
+            results = self.meter.medians({"semrun": [self.semrun, *arguments], "old": release(*arguments)}, rounds)
             row(name, self.meter.cost(results["semrun"]), ratio(results, "old"))
 
         # 24 steps a round.
