@@ -98,6 +98,14 @@ fn under_ulimit_whatever_grows_is_refused_in_the_usual_way() {
 }
 
 #[test]
+fn under_ulimit_a_golden_file_that_does_not_fit_fails_its_test() {
+    let folder = Folder::with(&[("a.c0", "int main() { return 1; }")]);
+    File::create(folder.path("a.out")).unwrap().set_len(250 << 20).unwrap();
+    let ran = finish(under_ulimit().arg("test").arg(folder.path("a.c0")), b"");
+    assert!(ran.exits(1).stdout.contains("cannot read a.out: out of memory"));
+}
+
+#[test]
 fn a_small_stack_holds_deep_recursion_and_deep_nesting_under_every_engine() {
     let recursion =
         "int f(int n) { if (n == 0) return 0; return 1 + f(n - 1); } int main() { return f(1000000); }".to_owned();

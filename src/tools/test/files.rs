@@ -58,7 +58,8 @@ pub fn read_start(path: &Path, max: usize) -> io::Result<Vec<u8>> {
     if !metadata.is_file() {
         return Err(io::Error::other("it is not a regular file"));
     }
-    let mut bytes = Vec::with_capacity(metadata.len().min(max as u64) as usize);
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(metadata.len().min(max as u64) as usize)?;
     File::open(path)?.take(max as u64).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
