@@ -1,5 +1,6 @@
 //! Short unified diffs, however long the texts.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 
 use similar::{Algorithm, ChangeTag, capture_diff_slices, group_diff_ops};
@@ -14,11 +15,11 @@ const MAX_LINES: usize = 60;
 const MAX_LINE: usize = 300;
 
 /// What counts of a line.
-type Key = fn(&str) -> String;
+type Key = fn(&str) -> Cow<'_, str>;
 
 /// A trace's columns are as wide as their widest cell, so one changed step can move every other.
-fn without_padding(line: &str) -> String {
-    line.split_whitespace().collect::<Vec<_>>().join(" ")
+fn without_padding(line: &str) -> Cow<'_, str> {
+    line.split_whitespace().collect::<Vec<_>>().join(" ").into()
 }
 
 fn lines(text: &str) -> impl Iterator<Item = &str> {
@@ -32,7 +33,7 @@ fn first_difference(expected: &str, actual: &str, key: Key) -> Option<usize> {
 }
 
 pub fn of_text(name: &str, expected: &str, actual: &str) -> String {
-    unified(name, expected, actual, str::to_owned)
+    unified(name, expected, actual, |line| line.into())
 }
 
 /// The first step at which two traces differ, if it can be told, and their diff.
