@@ -146,7 +146,7 @@ impl Types {
 
     /// What stands for a field among its struct's `referring_parts`, if it leads to a block or a string.
     pub fn referring_part(&self, field: Field) -> Option<(u32, Ty)> {
-        if let Some(Sort::String | Sort::Pointer | Sort::Array) = self.sort(field.ty) {
+        if self.sort(field.ty).is_some_and(Sort::is_reference) {
             return Some((field.offset, field.ty));
         }
         match self.definition(field.ty)?.referring_parts[..] {

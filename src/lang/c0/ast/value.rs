@@ -81,6 +81,13 @@ pub enum Sort {
     Array,
 }
 
+impl Sort {
+    /// Whether such a cell leads to a block or a string.
+    pub fn is_reference(self) -> bool {
+        matches!(self, Self::String | Self::Pointer | Self::Array)
+    }
+}
+
 /// A value's sort in the upper half, and in the lower what a cell would hold. An address has its block above, with the
 /// top bit set, and its offset below.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

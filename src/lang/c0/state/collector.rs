@@ -136,7 +136,7 @@ impl Layout {
         let mut references = Vec::new();
         let mut parts = vec![(0, ty)];
         while let Some((offset, part)) = parts.pop() {
-            if let Some(sort @ (Sort::String | Sort::Pointer | Sort::Array)) = types.sort(part) {
+            if let Some(sort) = types.sort(part).filter(|sort| sort.is_reference()) {
                 references.push((offset, sort));
             } else if let Some(definition) = types.definition(part) {
                 parts.extend(definition.referring_parts.iter().map(|&(within, ty)| (offset + within as usize, ty)));
