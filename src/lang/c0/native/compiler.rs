@@ -15,11 +15,13 @@ use rustc_hash::FxHashMap;
 use super::emitter::{Emitter, function_signature};
 use super::runtime::{Code, Context, MAX_FRAME, Runtime};
 use super::unit::{Kind, Unit};
-use crate::lang::c0::ast::Program;
+use crate::lang::c0::ast::{Program, TermId};
 use crate::source::arena::index_of;
 
 pub struct Compiler {
     pub runtime: Runtime,
+    /// How many instructions Cranelift has been given.
+    pub instructions: usize,
     compilation: Compilation,
     scratch: FunctionBuilderContext,
     /// The code through which Rust calls the functions with so many parameters.
@@ -50,27 +52,29 @@ impl Compiler {
         Some(Self {
             compilation: module.make_context(),
             runtime: Runtime::new(module, program),
+            instructions: 0,
             scratch: FunctionBuilderContext::new(),
             adapters: FxHashMap::default(),
         })
     }
 
-    /// Gives nothing if the unit must be left to the stepper, or the system refuses executable memory.
-    pub fn compile(&mut self, program: &Program, unit: &Unit) -> Option<Code> {
+    /// Compiles a unit up to about `full_size` instructions. Gives its code, and the statements that it leaves to other
+    /// units. Gives nothing if it must be left to the stepper, or the system refuses executable memory.
+    pub fn compile(&mut self, program: &Program, unit: &Unit, full_size: usize) -> Option<(Code, Vec<TermId>)> {
         let parameters = program.functions[unit.function].parameters.len();
         let id = match unit.kind {
             Kind::Function => self.begin(function_signature(parameters))?,
-            Kind::Loop => self.begin(self.entry_signature())?,
+            Kind::Loop | Kind::Part => self.begin(self.entry_signature())?,
         };
         let itself = self.runtime.module.declare_func_in_func(id, &mut self.compilation.func);
         let builder = FunctionBuilder::new(&mut self.compilation.func, &mut self.scratch);
-        let mut emitter = Emitter::new(program, unit, &self.runtime, builder, itself);
+        let mut emitter = Emitter::new(program, unit, &self.runtime, builder, itself, full_size);
         emitter.unit();
-        let exits = emitter.finish()?;
+        let (exits, parts) = emitter.finish()?;
         let address = self.define(id)?;
         self.runtime.exits.extend(exits);
-        if unit.kind == Kind::Loop {
-            return Some(Code { entry: address, function: 0 });
+        if unit.kind != Kind::Function {
+            return Some((Code { entry: address, function: 0 }, parts));
         }
         self.runtime.entries[index_of(unit.function)].set(address);
         for (entry, &(f, _)) in self.runtime.pointer_entries.iter().zip(&program.function_pointers) {
@@ -78,7 +82,7 @@ impl Compiler {
                 entry.set(address);
             }
         }
-        Some(Code { entry: self.adapter(parameters)?, function: address })
+        Some((Code { entry: self.adapter(parameters)?, function: address }, parts))
     }
 
     /// That of `runtime::Entry`.
@@ -98,6 +102,7 @@ impl Compiler {
 
     /// Compiles the function that has been built, and gives its address.
     fn define(&mut self, id: FuncId) -> Option<usize> {
+        self.instructions += self.compilation.func.dfg.num_insts();
         let defined = self.runtime.module.define_function(id, &mut self.compilation);
         #[cfg(test)]
         defined.as_ref().unwrap();

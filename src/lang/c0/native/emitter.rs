@@ -29,8 +29,15 @@ use crate::lang::c0::syntax::tree::Jump;
 /// After so many steps the fuel is looked at, at the next place where that can be done.
 const STEPS_BETWEEN_CHECKS: u64 = FUEL_MARGIN * 3 / 4;
 
-/// The exits of a unit may have so many frames in all. Each has its whole K, so a deep nest needs very many.
-const MAX_EXIT_ENTRIES: usize = 2_000_000;
+/// Cranelift's time grows faster than its input, and nothing can interrupt it. So a unit of so many instructions ends
+/// at the next statement.
+pub const FULL_SIZE: usize = 25_000;
+/// A unit cannot end within an expression. If one takes it beyond this size, it is left to the stepper.
+const MAX_SIZE: usize = 2 * FULL_SIZE;
+/// About so many instructions write a value at an exit.
+const SIZE_OF_WRITE: usize = 5;
+/// Each frame of a call is kept with all its values, which takes quadratic memory.
+const MAX_ARGUMENTS: usize = 1000;
 
 /// A compiled function takes the fuel and its arguments, and gives the fuel and its result. That fuel is negative if
 /// it has run out, or if the function has taken an exit.
@@ -85,6 +92,8 @@ struct Link {
     values: Vec<Operand>,
     rest: Continuation,
     length: usize,
+    /// What an exit with this K adds to the size of the unit.
+    size: usize,
 }
 
 struct Checkpoint {
@@ -129,6 +138,11 @@ pub struct Emitter<'a> {
     pub itself: FuncRef,
     /// The unit has something that must be left to the stepper.
     pub is_refused: bool,
+    /// The size from which on statements are left to other units, and the statements at which those begin.
+    full_size: usize,
+    parts: Vec<TermId>,
+    /// That of the exits, which are written last.
+    size_of_exits: usize,
 
     /// `None` where no path leads.
     path: Option<Path>,
@@ -165,6 +179,7 @@ impl<'a> Emitter<'a> {
         runtime: &'a Runtime,
         mut builder: FunctionBuilder<'a>,
         itself: FuncRef,
+        full_size: usize,
     ) -> Self {
         let mut variables: Vec<_> = unit.sorts.iter().map(|&sort| (sort, None)).collect();
         for &x in &unit.in_registers {
@@ -180,6 +195,9 @@ impl<'a> Emitter<'a> {
             runtime,
             itself,
             is_refused: false,
+            full_size,
+            parts: Vec::new(),
+            size_of_exits: 0,
             path: Some(Path { unpaid: 0, unchecked: 0, checkpoint: None }),
             k: None,
             links: Vec::new(),
@@ -229,15 +247,32 @@ impl<'a> Emitter<'a> {
         self.reload_heap();
     }
 
-    /// Writes the exits, and gives them unless the unit is refused.
-    pub fn finish(mut self) -> Option<Vec<Exit>> {
+    fn size(&self) -> usize {
+        self.builder.func.dfg.num_insts() + self.size_of_exits
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.size() >= self.full_size
+    }
+
+    /// Ends this path before the statement s, and leaves that and those in K to other units.
+    pub fn leave_to_parts(&mut self, s: TermId) {
+        self.parts.push(s);
+        for k in std::iter::successors(self.k, |&k| self.links[k].rest) {
+            if let Frame::Then(next) = self.links[k].entry.frame {
+                self.parts.push(next);
+            }
+        }
+        self.exit();
+    }
+
+    /// Writes the exits. Gives them and the statements that are left to other units, unless the unit is refused.
+    pub fn finish(mut self) -> Option<(Vec<Exit>, Vec<TermId>)> {
+        self.is_refused |= self.size() > MAX_SIZE;
         let leave = self.builder.create_block();
         let mut exits = Vec::new();
-        let mut entries = 0;
         for checkpoint in std::mem::take(&mut self.checkpoints) {
             let Some(block) = checkpoint.block else { continue };
-            entries += self.length(checkpoint.k);
-            self.is_refused |= entries > MAX_EXIT_ENTRIES;
             self.start(block);
             let exit = self.write_exit(&checkpoint);
             let index = self.int((self.runtime.exits.len() + exits.len()) as u32);
@@ -260,7 +295,7 @@ impl<'a> Emitter<'a> {
         let bytes = (self.frame_words + 1) * size_of::<Word>();
         self.builder.func.sized_stack_slots[self.frame].size = bytes as u32;
         self.builder.finalize(self.runtime.module.target_config());
-        (!self.is_refused && bytes < MAX_FRAME).then_some(exits)
+        (!self.is_refused && bytes < MAX_FRAME).then_some((exits, self.parts))
     }
 
     fn write_exit(&mut self, checkpoint: &Checkpoint) -> Exit {
@@ -300,8 +335,11 @@ impl Emitter<'_> {
 
     /// A step that puts a frame with these values on K.
     pub fn push(&mut self, frame: Frame, origin: TermId, values: &[Operand]) {
+        self.is_refused |= values.len() > MAX_ARGUMENTS;
+        let values = if self.is_refused { Vec::new() } else { values.to_vec() };
         let length = self.length(self.k) + 1;
-        self.links.push(Link { entry: Entry { frame, origin }, values: values.to_vec(), rest: self.k, length });
+        let size = self.size_of_exit(self.k) + 1 + values.len() * SIZE_OF_WRITE;
+        self.links.push(Link { entry: Entry { frame, origin }, values, rest: self.k, length, size });
         self.k = Some(self.links.len() - 1);
         self.step();
     }
@@ -327,6 +365,10 @@ impl Emitter<'_> {
 
     pub fn length(&self, k: Continuation) -> usize {
         k.map_or(0, |k| self.links[k].length)
+    }
+
+    fn size_of_exit(&self, k: Continuation) -> usize {
+        k.map_or(SIZE_OF_WRITE, |k| self.links[k].size)
     }
 
     /// Makes the present state the checkpoint.
@@ -372,11 +414,14 @@ impl Emitter<'_> {
     /// The exit to the checkpoint.
     pub fn exit_block(&mut self) -> Block {
         let index = self.path().checkpoint.expect("a term begins and ends with a checkpoint");
-        *self.checkpoints[index].block.get_or_insert_with(|| {
-            let block = self.builder.create_block();
-            self.builder.set_cold_block(block);
-            block
-        })
+        if let Some(block) = self.checkpoints[index].block {
+            return block;
+        }
+        let block = self.builder.create_block();
+        self.builder.set_cold_block(block);
+        self.checkpoints[index].block = Some(block);
+        self.size_of_exits += self.size_of_exit(self.checkpoints[index].k);
+        block
     }
 
     /// Takes the exit if a value is 0.

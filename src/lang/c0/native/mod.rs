@@ -3,9 +3,10 @@
 //! Native code counts the steps that the stepper would take, and raises nothing. Where a premise would fail, the fuel
 //! would run out or a limit is near, it takes an [`exit`]: it hands back a recent state, from which the stepper goes on.
 //!
-//! `unit` says what is compiled, `terms`, `calls` and `heap` translate it with the help of `emitter`, `compiler` hands it to
-//! Cranelift, and `runtime` enters it.
+//! `unit` says what is compiled, and `cache` when. `terms`, `calls` and `heap` translate it with the help of `emitter`,
+//! `compiler` hands it to Cranelift, and `runtime` enters it.
 
+mod cache;
 mod calls;
 mod compiler;
 mod emitter;
@@ -19,18 +20,15 @@ mod unit;
 
 use std::cell::RefCell;
 
-use rustc_hash::FxHashMap;
-
 use super::ast::value::Word;
-use super::ast::{Program, TermId};
 use super::rules::Rule;
 use super::state::State;
 use crate::machine::{Engine, Halt, Io, Options};
 use crate::source::nesting;
-use compiler::Compiler;
+use cache::Cache;
 use exit::Saved;
 use runtime::{Code, Ended};
-use unit::{Kind, Unit};
+use unit::Kind;
 
 /// The steps between two looks at the clock. The stepper takes a few milliseconds for them.
 pub const SLICE: u64 = 1 << 21;
@@ -38,32 +36,13 @@ pub const SLICE: u64 = 1 << 21;
 /// Native code takes at most so many steps between two looks at its fuel. It is given that much less.
 const FUEL_MARGIN: u64 = 256;
 
-/// Compiling a term costs about as much as stepping through it so many times.
-const RUNS_PER_TERM: usize = 1500;
-/// Compiling anything at all costs about as much as stepping through so many terms.
-const TERMS_PER_UNIT: usize = 60_000;
-
 /// The native code of a program. All its runs and their snapshots share it.
 pub struct Native {
-    engine: Engine,
-    /// By the term that a loop or a function begins with.
-    units: FxHashMap<TermId, Status>,
-    /// It is started for the first hot unit, and is `Some(None)` if this system cannot run its code.
-    compiler: Option<Option<Compiler>>,
+    cache: Cache,
     saved: Saved,
     /// The fuel that each run of native code has used.
     #[cfg(test)]
     stretches: Vec<std::ops::Range<u64>>,
-}
-
-#[derive(Clone, Copy)]
-enum Status {
-    /// It is looked at again after so many more runs.
-    Cold(usize),
-    /// It is compiled after so many more runs.
-    Warm(usize),
-    Compiled(Code),
-    Refused,
 }
 
 impl Native {
@@ -73,9 +52,7 @@ impl Native {
             return None;
         }
         Some(RefCell::new(Self {
-            engine: options.engine,
-            units: FxHashMap::default(),
-            compiler: None,
+            cache: Cache::new(options.engine),
             saved: Saved::default(),
             #[cfg(test)]
             stretches: Vec::new(),
@@ -84,59 +61,59 @@ impl Native {
 
     /// Leaves the state that `fuel` steps would, or fewer if it halts. Gives the fuel that is left.
     pub fn advance(&mut self, state: &mut State<'_>, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        let compiled = self.cache.instructions();
+        let mut begun = self.possible_part(state);
         loop {
-            let kind = match step_to_unit(state, &mut fuel, io) {
+            let next = if begun.is_some() { Ok(begun.take()) } else { self.step_to_unit(state, &mut fuel, io) };
+            let kind = match next {
                 Ok(Some(kind)) => kind,
                 Ok(None) => return (0, Ok(())),
                 Err(halt) => return (fuel, Err(halt)),
             };
+            let before = fuel;
             if fuel > FUEL_MARGIN
-                && let Some(code) = self.code(state, kind)
+                && let Some(code) = self.cache.code(state, kind)
                 && let Err(halt) = nesting::ensure_stack(|| self.run(code, state, &mut fuel, io))
             {
                 return (fuel, Err(halt));
             }
-        }
-    }
-
-    /// The code of the unit that a state has just begun, if that is hot.
-    #[inline]
-    fn code(&mut self, state: &State<'_>, kind: Kind) -> Option<Code> {
-        let first = if self.engine == Engine::Native { Status::Warm(0) } else { Status::Cold(RUNS_PER_TERM) };
-        match self.units.entry(state.origin).or_insert(first) {
-            Status::Compiled(code) => Some(*code),
-            Status::Refused => None,
-            Status::Cold(runs @ 1..) | Status::Warm(runs @ 1..) => {
-                *runs -= 1;
-                None
+            if self.cache.instructions() - compiled >= self.cache.full_size {
+                return (fuel, Err(Halt::CheckClock));
             }
-            &mut status => self.promote(state, kind, status),
+            // Where native code has taken no step, the stepper must.
+            if fuel < before {
+                begun = self.possible_part(state);
+            }
         }
     }
 
-    #[cold]
-    fn promote(&mut self, state: &State<'_>, kind: Kind, status: Status) -> Option<Code> {
-        let next = match (Unit::at(state, kind), status) {
-            (None, _) => Status::Refused,
-            (Some(unit), Status::Cold(_)) => Status::Warm(TERMS_PER_UNIT / unit.terms),
-            (Some(unit), _) => self.compile(state.program, &unit).map_or(Status::Refused, Status::Compiled),
-        };
-        self.units.insert(state.origin, next);
-        if let Status::Compiled(code) = next { Some(code) } else { None }
+    /// Whether a state may begin a part: its control is a term of the program, as it stands there.
+    fn possible_part(&self, state: &State<'_>) -> Option<Kind> {
+        (self.cache.has_parts && state.control == state.program.terms[state.origin]).then_some(Kind::Part)
     }
 
-    fn compile(&mut self, program: &Program, unit: &Unit) -> Option<Code> {
-        // Cranelift's own frames are large.
-        stacker::maybe_grow(1 << 20, 4 << 20, || {
-            self.compiler.get_or_insert_with(|| Compiler::new(program)).as_mut()?.compile(program, unit)
-        })
+    /// Takes steps until one has begun a round of a loop, the body of a function or a possible part, or the fuel is gone.
+    #[inline(never)]
+    fn step_to_unit(&mut self, state: &mut State<'_>, fuel: &mut u64, io: &mut dyn Io) -> Result<Option<Kind>, Halt> {
+        let has_parts = self.cache.has_parts;
+        let begun = |rule| match rule {
+            Rule::While => Some(Kind::Loop),
+            Rule::Call | Rule::CallNullary | Rule::CallPointer | Rule::CallPointerNullary => Some(Kind::Function),
+            Rule::Nop if has_parts => Some(Kind::Part),
+            _ => None,
+        };
+        let mut left = *fuel;
+        let last = state.run(&mut left, io, |rule| begun(rule).is_some());
+        self.cache.stepped += *fuel - left;
+        *fuel = left;
+        Ok(last?.and_then(begun))
     }
 
     /// Runs native code from the state that begins its unit, and brings the state up to where that stopped.
     fn run(&mut self, code: Code, state: &mut State<'_>, fuel: &mut u64, io: &mut dyn Io) -> Result<(), Halt> {
-        let Some(Some(compiler)) = &self.compiler else { return Ok(()) };
+        let Some(runtime) = self.cache.runtime() else { return Ok(()) };
         let given = (*fuel - FUEL_MARGIN).min(i64::MAX as u64) as i64;
-        let Ended { fuel: left, result, halt } = compiler.runtime.enter(code, state, given, &mut self.saved, io);
+        let Ended { fuel: left, result, halt } = runtime.enter(code, state, given, &mut self.saved, io);
         let steps = (given - left) as u64;
         *fuel -= steps;
         #[cfg(test)]
@@ -146,19 +123,8 @@ impl Native {
                 let sort = state.program.types.sort(state.function().result);
                 state.restore(caller).give(sort.map_or(Word::NOTHING, |sort| Word::new(sort, cell)));
             }
-            _ => self.saved.restore(state, &compiler.runtime.exits),
+            _ => self.saved.restore(state, &runtime.exits),
         }
         halt.map_or(Ok(()), Err)
     }
-}
-
-/// Takes steps until one has begun a round of a loop or the body of a function, or the fuel is gone.
-#[inline(never)]
-fn step_to_unit(state: &mut State<'_>, fuel: &mut u64, io: &mut dyn Io) -> Result<Option<Kind>, Halt> {
-    use Rule::{Call, CallNullary, CallPointer, CallPointerNullary, While};
-    let mut left = *fuel;
-    let last =
-        state.run(&mut left, io, |rule| matches!(rule, While | Call | CallNullary | CallPointer | CallPointerNullary));
-    *fuel = left;
-    Ok(last?.map(|rule| if rule == While { Kind::Loop } else { Kind::Function }))
 }

@@ -53,7 +53,7 @@ pub struct Context {
 /// A compiled unit. Only the runtime that it was defined in may enter it.
 #[derive(Clone, Copy)]
 pub struct Code {
-    /// An `Entry`: the loop itself, or one that calls a function with the first words of η.
+    /// An `Entry`: the loop or the part itself, or one that calls a function with the first words of η.
     pub entry: usize,
     /// That function.
     pub function: usize,

@@ -21,12 +21,12 @@ pub const LATER: Word = Word::NOTHING;
 /// Statements: from `s ▶ K` to `nop ▶ K`, if they get there.
 impl Emitter<'_> {
     pub fn unit(&mut self) {
-        if self.unit.kind == Kind::Function {
+        if self.unit.kind == Kind::Loop {
+            self.round(self.unit.start);
+        } else {
             self.checkpoint(Control::Term(self.unit.start), None);
             self.check_fuel();
-            self.statement(self.unit.start);
-        } else {
-            self.round(self.unit.start);
+            self.statement_by_form(self.unit.start);
         }
         if self.is_reachable() {
             self.checkpoint(Control::Nop, None);
@@ -35,11 +35,14 @@ impl Emitter<'_> {
     }
 
     fn statement(&mut self, s: TermId) {
+        self.checkpoint(Control::Term(s), None);
+        if self.is_full() && self.program.terms[s] != Term::Nop {
+            return self.leave_to_parts(s);
+        }
         ensure_stack(|| self.statement_by_form(s));
     }
 
     fn statement_by_form(&mut self, id: TermId) {
-        self.checkpoint(Control::Term(id), None);
         match self.program.terms[id] {
             Term::Nop => {}
             Term::Seq(s1, s2) => {
@@ -125,7 +128,7 @@ impl Emitter<'_> {
             this.loops.push((unfolded, head));
             this.checkpoint(Control::Term(unfolded), None);
             this.check_fuel();
-            this.statement(unfolded);
+            this.statement_by_form(unfolded);
             this.loops.pop();
         });
         self.arrays.truncate(known);

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::cache::STEPS_PER_INSTRUCTION;
 use crate::lang::c0::rules::RULES;
 use crate::lang::c0::state::State;
 use crate::lang::c0::{Loaded, load};
@@ -29,10 +30,20 @@ impl Io for Output {
 }
 
 fn loaded(name: &str, text: &str) -> Option<Loaded> {
+    loaded_for(Engine::Native, name, text)
+}
+
+fn loaded_for(engine: Engine, name: &str, text: &str) -> Option<Loaded> {
     let mut sources = Sources::default();
     sources.add_text(name, text);
-    let options = Options { engine: Engine::Native, runs_contracts: true, ..Options::default() };
+    let options = Options { engine, runs_contracts: true, ..Options::default() };
     load(&mut sources, &Request { named: None, is_fragment: false, is_check: false, options: &options }).ok()
+}
+
+/// Ends units at a smaller size, so that a small program is compiled in parts.
+fn in_parts(loaded: Loaded, full_size: usize) -> Loaded {
+    loaded.native.as_ref().unwrap().borrow_mut().cache.full_size = full_size;
+    loaded
 }
 
 /// All of a state but its heap.
@@ -106,7 +117,10 @@ fn generated_programs_pass_through_the_same_states() {
     let mut native_steps = 0;
     for (seed, generator) in (0..count).zip(generators.into_iter().cycle()) {
         let parameters = Parameters::usual(generator, seed);
-        let loaded = loaded(&format!("a.{}", generator.name()), &parameters.program().text).unwrap();
+        let mut loaded = loaded(&format!("a.{}", generator.name()), &parameters.program().text).unwrap();
+        if seed % 3 == 0 {
+            loaded = in_parts(loaded, Random::new(seed).within(20..=400));
+        }
         for max_stride in [600, 100_000] {
             let compared = compare(&parameters.to_string(), &loaded, Limits::default(), max_stride);
             native_steps += compared.native_steps.iter().sum::<u64>();
@@ -259,4 +273,70 @@ fn long_expressions_and_statements_look_at_their_fuel() {
     );
     let compared = compare("long", &loaded("a.c0", &text).unwrap(), Limits::default(), 3000);
     assert!(compared.native_steps.iter().sum::<u64>() > 10_000);
+}
+
+#[test]
+fn parts_of_any_size_pass_through_the_same_states() {
+    for full_size in [1, 40, 250] {
+        let compared =
+            compare("parts", &in_parts(loaded("a.c1", EVERY_RULE).unwrap(), full_size), Limits::default(), 9000);
+        assert_eq!(compared.halt, Some(Halt::Final));
+        assert!(compared.native_steps.iter().sum::<u64>() > 10_000, "{full_size}");
+    }
+}
+
+/// What a run under `--engine auto` has spent, with units that end at 200 instructions.
+struct Spent {
+    steps: u64,
+    stepped: u64,
+    instructions: u64,
+    /// The most instructions that were compiled between two looks at the clock.
+    most_at_once: usize,
+}
+
+fn spent_on_rounds(rounds: u32, body: &str) -> Spent {
+    let text = format!("int main() {{ int x = 1; for (int i = 0; i < {rounds}; i++) {{ {body} }} return x; }}");
+    let loaded = in_parts(loaded_for(Engine::Auto, "a.c0", &text).unwrap(), 200);
+    let mut native = loaded.native.as_ref().unwrap().borrow_mut();
+    let mut state = State::new(&loaded.program, &loaded.host, &Limits::default());
+    let (mut steps, mut most_at_once) = (0, 0);
+    while !state.is_final() {
+        let before = native.cache.instructions();
+        steps += u64::MAX - native.advance(&mut state, u64::MAX, &mut Output::default()).0;
+        most_at_once = most_at_once.max(native.cache.instructions() - before);
+    }
+    Spent { steps, stepped: native.cache.stepped, instructions: native.cache.instructions() as u64, most_at_once }
+}
+
+#[test]
+fn a_large_loop_is_compiled_in_parts_with_looks_at_the_clock_between() {
+    let branch = "x += i / (i + 1);".repeat(20);
+    let spent = spent_on_rounds(60_000, &format!("if (i % 2 == 0) {{ {branch} }} else {{ {branch} }} {branch}"));
+    assert!(spent.instructions > 1200 && spent.most_at_once < 600, "{} {}", spent.instructions, spent.most_at_once);
+    assert!(spent.stepped < spent.steps / 10, "{} of {}", spent.stepped, spent.steps);
+}
+
+#[test]
+fn nested_loops_that_turn_hot_together_are_not_all_compiled() {
+    let heads: String = (0..60).map(|j| format!("for (int j{j} = 0; j{j} < 1; j{j}++)")).collect();
+    let spent = spent_on_rounds(1000, &format!("{heads} x++;"));
+    // The last unit has not been paid for.
+    let allowed = spent.stepped / STEPS_PER_INSTRUCTION + 400;
+    assert!((1..=allowed).contains(&spent.instructions), "{} against {allowed}", spent.instructions);
+}
+
+#[test]
+fn an_expression_that_is_too_large_is_left_to_the_stepper() {
+    let nested = format!("{}x{}", "(id(x) + ".repeat(400), ")".repeat(400));
+    let parameters: Vec<String> = (0..1100).map(|x| format!("int x{x}")).collect();
+    let wide = format!("first({})", ["x"; 1100].join(", "));
+    for e in [nested, wide] {
+        let text = format!(
+            "int id(int x) {{ return x; }} int first({}) {{ return x0; }} int main() {{ int x = 1; x = {e}; return x; }}",
+            parameters.join(", ")
+        );
+        let loaded = loaded("a.c0", &text).unwrap();
+        assert_eq!(compare("large", &loaded, Limits::default(), 3000).halt, Some(Halt::Final));
+        assert!(loaded.native.as_ref().unwrap().borrow().cache.instructions() < 10_000);
+    }
 }

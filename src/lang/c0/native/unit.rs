@@ -1,21 +1,23 @@
-//! What is compiled at once: a function's body, or one loop.
+//! What is compiled at once: a function's body, one loop, or a part of a large one of those.
 
 use crate::lang::c0::ast::value::Sort;
 use crate::lang::c0::ast::{FunctionId, Program, Slot, Term, TermId};
 use crate::lang::c0::state::State;
 
-/// Cranelift's time grows faster than its input, so a larger unit is left to the stepper.
-const MAX_TERMS: usize = 200_000;
+/// Only the first terms of a large statement are looked at, since its unit ends before the others.
+const MAX_TERMS: usize = 20_000;
 
 /// So many variables may stay in registers. The others are read from the frame.
 const MAX_IN_REGISTERS: usize = 64;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Kind {
     /// From `s ▶ ·` for the body s, until it returns.
     Function,
     /// From the unfolding of a `while`, until it ends or would return.
     Loop,
+    /// From a statement that another unit had no room for, until it ends or would return.
+    Part,
 }
 
 pub struct Unit {
@@ -31,8 +33,8 @@ pub struct Unit {
 }
 
 impl Unit {
-    /// The unit that a state begins, unless it is too large.
-    pub fn at(state: &State<'_>, kind: Kind) -> Option<Self> {
+    /// The unit that a state begins.
+    pub fn at(state: &State<'_>, kind: Kind) -> Self {
         let program = state.program;
         let depth = state.stack.len();
         let eta = state.eta_at(depth);
@@ -41,11 +43,10 @@ impl Unit {
         let mut uses_heap = false;
         let start = if kind == Kind::Loop { folded(program, state.origin) } else { state.origin };
         let mut unvisited = vec![(start, 1u64)];
-        while let Some((id, weight)) = unvisited.pop() {
+        while terms < MAX_TERMS
+            && let Some((id, weight)) = unvisited.pop()
+        {
             terms += 1;
-            if terms > MAX_TERMS {
-                return None;
-            }
             let term = program.terms[id];
             match term {
                 Term::Var(x) => reads[x as usize] = reads[x as usize].saturating_add(weight),
@@ -54,20 +55,20 @@ impl Unit {
                 _ => {}
             }
             let weight = if let Term::While(..) = term { weight.saturating_mul(8) } else { weight };
-            unvisited.extend(program.subterms(term).map(|subterm| (subterm, weight)));
+            unvisited.extend(program.subterms(term).rev().map(|subterm| (subterm, weight)));
         }
         let mut in_registers: Vec<Slot> = (0..eta.len() as Slot).filter(|&x| reads[x as usize] > 0).collect();
         in_registers.sort_by_key(|&x| std::cmp::Reverse(reads[x as usize]));
         in_registers.truncate(MAX_IN_REGISTERS);
-        Some(Self {
+        Self {
             kind,
             function: state.function_id_at(depth),
             start: state.origin,
             sorts: eta.iter().map(|v| v.sort()).collect(),
             in_registers,
             terms,
-            uses_heap,
-        })
+            uses_heap: uses_heap || !unvisited.is_empty(),
+        }
     }
 }
 
