@@ -128,6 +128,11 @@ impl Label {
     pub fn after_a_step(self) -> Self {
         Self { steps: self.steps + 1, ..self }
     }
+
+    /// Whether more steps on the way might be too many between two looks at the fuel.
+    pub fn is_far(self) -> bool {
+        self.steps >= (FUEL_MARGIN - STEPS_BETWEEN_CHECKS) / 2
+    }
 }
 
 pub struct Emitter<'a> {

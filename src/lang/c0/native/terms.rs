@@ -153,8 +153,26 @@ impl Emitter<'_> {
 
     fn test_to(&mut self, frame: Frame, origin: TermId, e: TermId, labels: [Label; 2]) {
         self.push(frame, origin, &[]);
-        ensure_stack(|| self.condition(e, labels.map(Label::after_a_step)));
+        let labels = labels.map(Label::after_a_step);
+        if labels.into_iter().any(Label::is_far) {
+            ensure_stack(|| self.condition_by_checkpoints(e, labels));
+        } else {
+            ensure_stack(|| self.condition(e, labels));
+        }
         self.drop_frame();
+    }
+
+    /// The way out of a long chain of `&&` or `||` takes a step for each, so it needs checkpoints along it.
+    fn condition_by_checkpoints(&mut self, e: TermId, labels: [Label; 2]) {
+        let near = [self.label(), self.label()];
+        self.condition(e, near);
+        for ((near, far), truth) in near.into_iter().zip(labels).zip([Word::TRUE, Word::FALSE]) {
+            if self.arrive(near) {
+                let v = self.constant(truth);
+                self.checkpoint(Control::Value, Some(v));
+                self.jump(far);
+            }
+        }
     }
 
     fn condition(&mut self, id: TermId, [if_true, if_false]: [Label; 2]) {

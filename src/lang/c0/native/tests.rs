@@ -285,6 +285,18 @@ fn parts_of_any_size_pass_through_the_same_states() {
     }
 }
 
+#[test]
+fn long_chains_of_conditions_are_compiled() {
+    let chain =
+        |test: &str, operator: &str| (0..150).map(|c| format!("i {test} {c}")).collect::<Vec<_>>().join(operator);
+    for condition in [chain("!=", " && "), chain("==", " || "), format!("{}(i < 99)", "!".repeat(151))] {
+        let text = format!("int main() {{ int x = 0; for (int i = 0; i < 200; i++) if ({condition}) x++; return x; }}");
+        let compared = compare("chain", &loaded("a.c0", &text).unwrap(), Limits::default(), 3000);
+        assert_eq!(compared.halt, Some(Halt::Final));
+        assert!(compared.native_steps.iter().sum::<u64>() > 20_000, "{condition}");
+    }
+}
+
 /// What a run under `--engine auto` has spent, with units that end at 200 instructions.
 struct Spent {
     steps: u64,
