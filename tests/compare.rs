@@ -127,3 +127,14 @@ fn saving_and_restoring_is_no_use() {
     conventions(&format!("call :F\n{around_a_call}"), "").exits(0);
     conventions(&format!("$t0 = 1\ncall :F\n{around_a_call}\nPrintIntS($t0)"), "").exits(1);
 }
+
+#[test]
+fn two_stuck_runs_and_two_pointers_do_not_simply_agree() {
+    let holds =
+        |n| format!("(Let (Alloc (Int 1) IntT) (Concat Sequential (Write (Arg IntT) (Int {n})) (Single (Arg IntT))))");
+    let folder =
+        Folder::with(&[("twice.tree", "(Mul (Arg IntT) (Int 2))"), ("1.tree", &holds(1)), ("9.tree", &holds(9))]);
+    folder.semrun(&["compare", "twice.tree", "twice.tree"]).exits(4).shows(&["Nothing was compared"]);
+    folder.semrun(&["compare", "1.tree", "9.tree"]).exits(1);
+    folder.semrun(&["compare", "9.tree", "9.tree"]).exits(0);
+}

@@ -11,8 +11,9 @@ const LAYERS: [&[&str]; 7] =
 const ROOMS: [&str; 8] = ["syntax", "ast", "check", "rules", "state", "step", "view", "mod"];
 
 /// A room imports only those before it. `library` stands beside them all, since C0's checker and stepper both use it.
-const ROOM_ORDER: [&str; 13] = [
-    "syntax", "ast", "check", "rules", "state", "step", "threaded", "native", "view", "read", "mod", "prompt", "oracle",
+const ROOM_ORDER: [&str; 14] = [
+    "options", "syntax", "ast", "check", "rules", "state", "step", "threaded", "native", "view", "read", "mod",
+    "prompt", "oracle",
 ];
 
 fn src() -> PathBuf {

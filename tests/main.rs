@@ -25,6 +25,7 @@ mod process;
 mod spark;
 mod spark_states;
 mod support;
+mod switches;
 mod tree;
 mod tree_random;
 mod vapor;

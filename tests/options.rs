@@ -238,3 +238,15 @@ fn clicolor_reaches_traces_and_diagnostics() {
     let forced = crate::support::finish(crate::support::command().env("CLICOLOR_FORCE", "1").args(args), b"");
     assert!(forced.stdout.contains('\x1b') && forced.stderr.contains('\x1b'));
 }
+
+#[test]
+fn rules_shows_those_that_are_named_or_those_of_a_level() {
+    let names = |words: &[&str]| -> Vec<String> {
+        let shown = semrun(&[&["rules", "--format=json", "--lang"], words].concat()).stdout;
+        let rules: Vec<serde_json::Value> = serde_json::from_str(&shown).unwrap();
+        rules.iter().map(|rule| rule["name"].as_str().unwrap().to_owned()).collect()
+    };
+    assert_eq!(names(&["c0", "while", "var"]), ["while", "var"]);
+    let has_while = |level| names(&[level]).iter().any(|name| name == "while");
+    assert!(!has_while("l1") && has_while("l2"));
+}

@@ -125,7 +125,7 @@ fn as_printed_a_failed_match_goes_past_calls_and_handlers_to_the_nearest_fallbac
     let [.., failed, caught, _, end] = &lines[..] else { panic!("{lines:?}") };
     assert_eq!(
         failed["state"]["term"],
-        "1 + ⟦(try -call(try do error(<MatchFailure>) end catch _ do print(0) end) else 4)⟧"
+        "1 + ⟦(try -{try do error(<MatchFailure>) end catch _ do print(0) end} else 4)⟧"
     );
     assert_eq!((&caught["rule"], &caught["via"]), (&json!("E-TryElseThrow"), &json!(["E-BinaryOpRight"])));
     assert_eq!(end["value"], "5");
@@ -307,7 +307,7 @@ fn a_rejection_says_how_to_mend_the_program() {
             "fn f() do\n  while true do\n    skip\nend\n",
             &["`do` is never closed", "it is this one that lacks an `end`"][..],
         ),
-        ("if true do\n  1\nend else do\n  2\nend", &["a.spark:3:5", "`if c do … else … end`"]),
+        ("if true do\n  1\nend else\n  2\nend", &["a.spark:3:5", "`if c do … else … end`"]),
         ("1 + if true then 1 else 2", &["need parentheses"]),
         ("while true { }", &["`do … end`"]),
         ("while true do fn() do break end end", &["`break` is outside any loop"]),
@@ -402,4 +402,24 @@ fn programs_nest_deeply_but_not_beyond_the_limit() {
     for (open, close) in [("- ", ""), ("", " + 1")] {
         spark(&nested(open, close, 1_001_000), &[]).exits(5).says(&["1,000,000"]);
     }
+}
+
+#[test]
+fn the_forms_of_sparks_own_guide_are_read() {
+    for (program, printed) in [
+        ("fn first(xs: List<Int>^) -> Int do xs[0] end\nfirst([4])", "4\n"),
+        ("let f: fn (Int) -> Int = fn (n: Int) -> Int do n + 1 end\nf(3)", "4\n"),
+        ("if 1 > 2 do\nprint(1)\nend else if 2 > 3 do\nprint(2)\nend else do\nprint(3)\nend", "3\n"),
+        ("if true do\nif false do\nprint(1)\nend else do\nprint(2)\nend\nend", "2\n"),
+        ("if false do if true do print(1) end else do print(2) end end", "2\n"),
+        ("try do throw 1 end catch Oops as e do print(1) end catch _ do print(2) end", "2\n"),
+    ] {
+        run("a.spark", program, &[]).exits(0).prints(printed);
+    }
+}
+
+#[test]
+fn closures_of_one_name_are_told_apart() {
+    let ran = run("a.spark", "fn h() do fn h() do 1 end; h end\n[h, h()]\n1", &["--trace"]);
+    assert!(ran.stdout.contains("[<fn h") && !ran.stdout.contains("[<fn h>, <fn h>]"), "{}", ran.stdout);
 }

@@ -205,20 +205,26 @@ impl Evaluator {
     }
 }
 
+fn random(seed: u64) -> Term {
+    let mut writer = Writer(ChaCha8Rng::seed_from_u64(seed));
+    let v = writer.shape(4);
+    writer.term(&v, &Tuple(Vec::new()), 6)
+}
+
+pub fn program(seed: u64) -> String {
+    let mut lets = String::new();
+    let text = random(seed).text(&mut lets);
+    lets + &text
+}
+
 #[test]
 fn each_step_and_each_result_is_that_of_the_rules() {
     let (folder, most) = (Folder::with(&[]), MAX_STEPS.to_string());
     let mut endings = [0; 6];
     for seed in 0..PROGRAMS {
-        let mut writer = Writer(ChaCha8Rng::seed_from_u64(seed));
-        let (v, alpha) = (writer.shape(4), Tuple(Vec::new()));
-        let program = writer.term(&v, &alpha, 6);
-        let mut lets = String::new();
-        let text = program.text(&mut lets);
-        folder.write("a.tree", lets + &text);
-
+        folder.write("a.tree", program(seed));
         let mut expected = Evaluator::default();
-        let value = expected.eval(&program, &alpha);
+        let value = expected.eval(&random(seed), &Tuple(Vec::new()));
         let plain = folder.semrun(&["--max-steps", &most, "a.tree"]);
         let exit = match &value {
             Some(_) => 0,
@@ -239,7 +245,7 @@ fn each_step_and_each_result_is_that_of_the_rules() {
         }
 
         // Steps that nobody watches take another path, which must leave the same state wherever it stops.
-        let from = 2 + writer.below(expected.steps.len() + 1);
+        let from = 2 + seed as usize % (expected.steps.len() + 1);
         let options = ["--max-steps", &most, "--full", "--format", "json", "--from", &from.to_string(), "a.tree"];
         let mut late = folder.semrun(&options).json_lines();
         // The first line that is shown also has what the earlier steps printed.

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::cc0_options::{self, SharedArgs};
 use super::terminal::Terminal;
 use super::{Exit, Failure};
-use crate::runner::{self, Input, LanguageOptions, Loaded, Refused, ignore_closed_pipe};
+use crate::runner::{self, Input, Loaded, Refused, ignore_closed_pipe};
 use crate::source::{Diagnostic, Sources};
 use crate::tools::cc0::executable::Compiled;
 use crate::tools::cc0::{self, End, Signal, objects};
@@ -114,11 +114,11 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     if let Err(error) = parsed.check() {
         return refuse(&[error], &Sources::default());
     }
-    let mut loaded = match load(&parsed, Sources::recording(), parsed.shared.options()) {
+    let mut loaded = match load(&parsed, Sources::recording()) {
         Ok(loaded) => loaded,
         Err(refused) => return refuse(refused.rejection.diagnostics(), &refused.sources),
     };
-    terminal.warn(loaded.program.warnings(), &loaded.sources);
+    terminal.warn(&loaded.warnings, &loaded.sources);
     if parsed.shared.verbose {
         cc0_options::name_files(&loaded.sources);
     }
@@ -148,13 +148,12 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
 /// What an executable does, with its own arguments.
 pub fn run_compiled(compiled: Compiled, arguments: &[OsString], terminal: Terminal) -> Result<Exit, Failure> {
     let words: Vec<OsString> = compiled.words.into_iter().map(OsString::from).collect();
-    let parsed: Cc0Args = match cc0_options::parse(&words) {
+    let mut parsed: Cc0Args = match cc0_options::parse(&words) {
         Ok(parsed) => parsed,
         Err(exit) => return Ok(exit),
     };
-    let mut options = parsed.shared.options();
-    options.semantics.arguments = arguments.iter().map(|word| word.display().to_string()).collect();
-    let loaded = match load(&parsed, Sources::replaying(compiled.files), options) {
+    parsed.shared.flags.arguments = arguments.iter().map(|word| word.display().to_string()).collect();
+    let loaded = match load(&parsed, Sources::replaying(compiled.files)) {
         Ok(loaded) => loaded,
         Err(refused) => return Ok(super::program::report(&refused, terminal)?),
     };
@@ -167,8 +166,8 @@ pub fn run_compiled(compiled: Compiled, arguments: &[OsString], terminal: Termin
     }
 }
 
-fn load(args: &Cc0Args, sources: Sources, options: LanguageOptions) -> Result<Loaded, Box<Refused>> {
-    runner::load_into(sources, Input::Files(&args.shared.files), false, |_| Ok(options))
+fn load(args: &Cc0Args, sources: Sources) -> Result<Loaded, Box<Refused>> {
+    runner::load_into(sources, Input::Files(&args.shared.files), false, |_| Ok(args.shared.options()))
 }
 
 fn run(loaded: Loaded, args: &Cc0Args, terminal: Terminal) -> Result<End, Failure> {
@@ -192,9 +191,9 @@ impl Cc0Args {
             "no source file was given"
         } else if self.shared.files.iter().any(|path| path == Path::new("-")) {
             "cc0 reads no program from stdin: name a file"
-        } else if !self.shared.arguments.is_empty() && !self.exec {
+        } else if !self.shared.flags.arguments.is_empty() && !self.exec {
             "-a needs -x; an executable takes its arguments when it is run"
-        } else if self.shared.runs_contracts && compiler.runtime.as_deref() == Some("unsafe") {
+        } else if self.shared.flags.runs_contracts && compiler.runtime.as_deref() == Some("unsafe") {
             "-r unsafe cannot be combined with -d"
         } else {
             return self.shared.check_extensions();

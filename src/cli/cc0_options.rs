@@ -7,7 +7,8 @@ use std::path::PathBuf;
 use clap::Parser;
 
 use super::Exit;
-use super::options::{LimitArgs, WarningArgs};
+use super::options::{Cc0Flags, LimitArgs};
+use crate::lang::c0;
 use crate::machine::Options;
 use crate::runner::LanguageOptions;
 use crate::source::text::printable;
@@ -21,48 +22,24 @@ pub struct SharedArgs {
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
-    /// Run contracts
-    #[arg(short = 'd', long = "dyn-check")]
-    pub runs_contracts: bool,
-
-    /// Let contracts call functions that write to the heap
-    #[arg(long)]
-    no_purity_check: bool,
-
-    /// Load a library such as conio
-    #[arg(short = 'l', long = "library", value_name = "LIB")]
-    libraries: Vec<PathBuf>,
+    #[command(flatten)]
+    pub flags: Cc0Flags,
 
     /// Look in DIR too for libraries that are written in C0
     #[arg(short = 'L', value_name = "DIR")]
     library_folders: Vec<PathBuf>,
 
-    /// An argument for the program
-    #[arg(short = 'a', value_name = "ARG", allow_hyphen_values = true)]
-    pub arguments: Vec<String>,
-
     /// Hold every file to this language, whatever its extension
     #[arg(long, value_name = "S", value_parser = ["l1", "l2", "l3", "l4", "c0", "c1"])]
     standard: Option<String>,
-
-    #[command(flatten)]
-    warnings: WarningArgs,
 
     /// Name each file that is read
     #[arg(short, long)]
     pub verbose: bool,
 
-    /// No effect: there are no warnings about layout
-    #[arg(short = 'w', long = "warn")]
-    warns_of_layout: bool,
-
     /// No effect: nothing is ever logged
     #[arg(short, long)]
     no_log: bool,
-
-    /// Let the program read and write nothing outside DIR
-    #[arg(long, value_name = "DIR")]
-    root: Option<PathBuf>,
 
     #[command(flatten)]
     pub limits: LimitArgs,
@@ -70,18 +47,12 @@ pub struct SharedArgs {
 
 impl SharedArgs {
     pub fn options(&self) -> LanguageOptions {
-        let semantics = Options {
-            arguments: self.arguments.clone(),
-            runs_contracts: self.runs_contracts,
-            libraries: self.libraries.clone(),
+        let semantics = Options::default().with(c0::Options {
             library_folders: self.library_folders.clone(),
-            no_purity_check: self.no_purity_check,
-            warnings: self.warnings.chosen(),
             ignores_extensions: self.standard.is_some(),
-            root: self.root.clone(),
             may_write: true,
-            ..Options::default()
-        };
+            ..self.flags.options()
+        });
         LanguageOptions { lang: Some(self.standard.clone().unwrap_or_else(|| "c0".to_owned())), semantics }
     }
 
@@ -99,7 +70,7 @@ impl SharedArgs {
 
 /// Reads a command line. If that only asks for help or is wrong, the answer is printed and the exit code is given.
 pub fn parse<A: Parser>(words: &[OsString]) -> Result<A, Exit> {
-    A::try_parse_from(WarningArgs::add_equals(words)).map_err(|error| {
+    A::try_parse_from(Cc0Flags::add_equals(words)).map_err(|error| {
         let _ = error.print();
         if error.use_stderr() { Exit::Error } else { Exit::Success }
     })

@@ -43,7 +43,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
         effective.run.language = args.language.clone();
         match args.loader.load(input, &mut effective, true, terminal) {
             Ok(loaded) => {
-                terminal.streams(None).report(loaded.program.warnings(), &loaded.sources)?;
+                terminal.streams(None).report(&loaded.warnings, &loaded.sources)?;
                 languages.push(loaded.language);
             }
             Err(refused) => worst = worst.max(program::report(&refused, terminal)?),

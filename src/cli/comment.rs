@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::parser::ValueSource;
 use clap::{CommandFactory, FromArgMatches};
 
-use super::options::{LimitArgs, RunArgs, WarningArgs};
+use super::options::{Cc0Flags, LimitArgs, RunArgs};
 use super::show::ShowArgs;
 use crate::machine::Limits;
 use crate::render;
@@ -21,7 +21,17 @@ const FIRST_LINES: usize = 20;
 /// What opens a comment in one of the languages, or goes on with one.
 const OPENERS: [&str; 6] = ["//", "*", "{", ";", "#", "--"];
 
-/// All that a comment may set. Nothing here writes a file or starts a command.
+#[derive(Debug, thiserror::Error)]
+pub enum WrongComment {
+    #[error("the comment `semrun: {0}` is wrong: a quote is not closed, or it ends in a backslash")]
+    Quote(String),
+    #[error("the comment `semrun: {comment}` is wrong: `{option}` is no option that a test may set")]
+    NoSuchOption { comment: String, option: String },
+    #[error("the comment `semrun: {comment}` is wrong: {cause}")]
+    Value { comment: String, cause: String },
+}
+
+/// All that a comment may set, but for `--allow-write`: a comment never writes a file or starts a command.
 #[derive(Clone, Debug, Default, PartialEq, clap::Parser)]
 #[command(no_binary_name = true, disable_help_flag = true, args_override_self = true)]
 pub struct CommentArgs {
@@ -38,19 +48,16 @@ pub struct CommentArgs {
 
 /// Under `semrun test`: the options of the command line, with those of the comments in `text`, a program in `folder`.
 #[cfg(not(target_family = "wasm"))]
-pub fn test_options(text: &str, folder: &Path, given: &RunArgs) -> Result<TestOptions, String> {
+pub fn test_options(text: &str, folder: &Path, given: &RunArgs) -> Result<TestOptions, WrongComment> {
     let mut args = CommentArgs { run: given.clone(), ..CommentArgs::default() };
     for comment in text.lines().take(FIRST_LINES).filter_map(comment) {
         args.apply(comment, &[])?;
     }
-    let mut language = args.run.language.options();
-    language.semantics.folder = folder.to_owned();
+    let c0 = &mut args.run.language.c0;
+    c0.folder = folder.to_owned();
     // No test may leave the root that its grader has set.
-    if given.language.c0.root.is_none() {
-        language.semantics.root = language.semantics.root.map(|root| folder.join(root));
-    } else {
-        language.semantics.root.clone_from(&given.language.c0.root);
-    }
+    c0.cc0.root = given.language.c0.cc0.root.clone().or(c0.cc0.root.take().map(|root| folder.join(root)));
+    let language = args.run.language.options();
     // The time in the statistics is never the same twice.
     let show = render::Options { stats: false, ..args.show.options() };
     let mut limits = tighter(&args.run.limits, &given.limits).limits();
@@ -69,8 +76,8 @@ impl CommentArgs {
         for (number, comment) in comments(file) {
             let span = file.line_span(number).unwrap_or_default();
             let before = self.run.clone();
-            self.apply(comment, typed).map_err(|message| Diagnostic::error(message).at(span, ""))?;
-            self.run.language.c0.rebase_new_paths(&before.language.c0, folder);
+            self.apply(comment, typed).map_err(|wrong| Diagnostic::error(wrong.to_string()).at(span, ""))?;
+            self.run.language.c0.cc0.rebase_new_paths(&before.language.c0.cc0, folder);
             let (asked, allowed) = (self.run.limits.limits(), before.limits.limits());
             if is_looser(&asked, &allowed) {
                 let warning = Diagnostic::warning("a comment cannot raise a limit, so the limit stays as it is");
@@ -99,17 +106,20 @@ impl CommentArgs {
     }
 
     /// Sets the options of a comment, except those in `kept`.
-    fn apply(&mut self, comment: &str, kept: &[clap::Id]) -> Result<(), String> {
-        let wrong = |cause: &str| format!("the comment `semrun: {comment}` is wrong: {cause}");
-        let refused = |error: clap::Error| match error.kind() {
-            clap::error::ErrorKind::UnknownArgument => {
-                let word = error.get(clap::error::ContextKind::InvalidArg).map(ToString::to_string);
-                wrong(&format!("`{}` is no option that a test may set", word.unwrap_or_default()))
+    fn apply(&mut self, comment: &str, kept: &[clap::Id]) -> Result<(), WrongComment> {
+        let no_such = |option: String| WrongComment::NoSuchOption { comment: comment.to_owned(), option };
+        let refused = |error: clap::Error| match error.get(clap::error::ContextKind::InvalidArg) {
+            Some(option) if error.kind() == clap::error::ErrorKind::UnknownArgument => no_such(option.to_string()),
+            _ => {
+                let cause = error.to_string().lines().next().unwrap_or_default().replacen("error: ", "", 1);
+                WrongComment::Value { comment: comment.to_owned(), cause }
             }
-            _ => wrong(error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: ")),
         };
-        let words = shlex::split(comment).ok_or_else(|| wrong("a quote is not closed, or it ends in a backslash"))?;
-        let mut matches = Self::command().try_get_matches_from(WarningArgs::add_equals(words)).map_err(refused)?;
+        let words = shlex::split(comment).ok_or_else(|| WrongComment::Quote(comment.to_owned()))?;
+        let mut matches = Self::command().try_get_matches_from(Cc0Flags::add_equals(words)).map_err(refused)?;
+        if matches.get_flag("allow_write") {
+            return Err(no_such("--allow-write".to_owned()));
+        }
         for id in matches.ids().cloned().collect::<Vec<_>>() {
             // A default would undo what the command line has set.
             let is_default = matches.value_source(id.as_str()) == Some(ValueSource::DefaultValue);
@@ -118,9 +128,9 @@ impl CommentArgs {
             }
         }
         // clap replaces a list, but each `-l` adds a library.
-        let earlier = std::mem::take(&mut self.run.language.c0.libraries);
+        let earlier = std::mem::take(&mut self.run.language.c0.cc0.libraries);
         self.update_from_arg_matches_mut(&mut matches).map_err(refused)?;
-        let libraries = &mut self.run.language.c0.libraries;
+        let libraries = &mut self.run.language.c0.cc0.libraries;
         libraries.retain(|library| !earlier.contains(library));
         libraries.splice(..0, earlier);
         Ok(())

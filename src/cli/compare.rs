@@ -11,7 +11,7 @@ use crate::runner::{self, Input};
 use crate::tools::compare::compare;
 
 const EXAMPLES: &str = "\
-It exits 0 if output and ending agree, 1 if they differ, and 5 if both reach a limit first.
+It exits 0 if output and ending agree, 1 if they differ, 4 if both get stuck without output, and 5 if both reach a limit first.
 
 Examples:
   semrun compare prog.vapor prog.vaporm

@@ -42,7 +42,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     if let Some(path) = &args.input {
         streams.stdin = open(path)?;
     }
-    streams.report(loaded.program.warnings(), &loaded.sources)?;
+    streams.report(&loaded.warnings, &loaded.sources)?;
     runner::catch_signals();
     let debugger_io = DebuggerIo::new(&mut streams, &loaded.sources, is_interactive || args.input.is_some());
     debug::debug(&loaded, effective.run.limits.limits(), debugger_io, prompt, terminal.screen())?;

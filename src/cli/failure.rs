@@ -5,12 +5,15 @@ use std::path::Path;
 
 use super::Exit;
 use super::terminal::Terminal;
+use crate::machine::rule::NoSuchRule;
 use crate::source::{Diagnostic, Sources};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
     #[error("{0}")]
     Usage(String),
+    #[error(transparent)]
+    NoSuchRule(#[from] NoSuchRule),
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),
     #[error("cannot write {path}: {cause}")]

@@ -32,7 +32,7 @@ use clap::{ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, Valu
 pub use crate::runner::Exit;
 use crate::tools::cc0::executable::Compiled;
 pub use failure::Failure;
-use options::WarningArgs;
+use options::Cc0Flags;
 use terminal::Terminal;
 
 const EXAMPLES: &str = "\
@@ -119,7 +119,7 @@ pub fn main() -> ExitCode {
         let result = cc0::run_compiled(compiled, words.get(1..).unwrap_or_default(), terminal);
         return result.unwrap_or_else(|failure| failure.report(terminal)).into();
     }
-    let words = command_first(WarningArgs::add_equals(with_command_of_link(words)));
+    let words = command_first(Cc0Flags::add_equals(with_command_of_link(words)));
     let matches = Cli::command().color(asked_color(&words).unwrap_or_default()).get_matches_from(words);
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let terminal = Terminal::new(cli.color);

@@ -6,11 +6,12 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::lang;
 use crate::lang::c0::syntax::lexer::integer;
+use crate::lang::c0::{self, Engine, Warnings};
+use crate::lang::{self, spark, tree, vaporm};
 use crate::machine::rule::{Origin, Rule};
 use crate::machine::written::StartState;
-use crate::machine::{AsPrinted, Binding, Constant, Engine, Language, Limits, Options, Warnings};
+use crate::machine::{AsPrinted, Binding, Constant, Language, Limits, Options};
 use crate::runner::LanguageOptions;
 use crate::source::text::parse_size;
 use crate::source::{Diagnostic, host};
@@ -43,10 +44,6 @@ pub struct LanguageArgs {
     #[arg(long)]
     conventions: bool,
 
-    /// C0: an argument for the library args. Tree IR: the value of α, such as '[1, true]'
-    #[arg(short = 'a', long = "arg", value_name = "ARG", allow_hyphen_values = true)]
-    arguments: Vec<String>,
-
     /// C0, Spark, tree IR: start from this state, such as '[x |-> 1] |- x + 2 |> .'. A FILE supplies the functions
     #[arg(long, value_name = "STATE", allow_hyphen_values = true, value_parser = parse_state, conflicts_with = "environment")]
     pub state: Option<StartState>,
@@ -55,28 +52,11 @@ pub struct LanguageArgs {
     pub c0: C0Args,
 }
 
-// Those options that cc0 has are spelled as it spells them.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
 #[command(next_help_heading = "C0")]
 pub struct C0Args {
-    /// Run contracts
-    #[arg(short = 'd', long = "dyn-check")]
-    runs_contracts: bool,
-
-    /// Load a library such as conio, or take FILE.h0 as the header
-    #[arg(short = 'l', long = "library", value_name = "LIB")]
-    pub libraries: Vec<PathBuf>,
-
-    /// Let contracts call functions that write to the heap
-    #[arg(long)]
-    no_purity_check: bool,
-
     #[command(flatten)]
-    warnings: WarningArgs,
-
-    /// No effect: cc0's warnings about layout
-    #[arg(short = 'w', long = "warn")]
-    warns_of_layout: bool,
+    pub cc0: Cc0Flags,
 
     /// No effect: the program is run anyway
     #[arg(short = 'x', long)]
@@ -98,25 +78,62 @@ pub struct C0Args {
     #[arg(long = "env", value_name = "X=V", value_delimiter = ',', value_parser = parse_binding)]
     environment: Vec<Binding>,
 
-    /// Let #use, headers and the libraries reach nothing outside DIR
-    #[arg(long, value_name = "DIR")]
-    pub root: Option<PathBuf>,
+    /// Let image_save write files
+    #[arg(long)]
+    allow_write: bool,
 
-    /// `--allow-write`. It is no option here, since a program's own comment can set those.
+    /// What the paths in a test's comment start from.
     #[arg(skip)]
-    pub may_write: bool,
+    pub folder: PathBuf,
 }
 
+// The options that `semrun cc0` and `semrun coin` take too. They are spelled as cc0 spells them.
 #[derive(Clone, Debug, Default, PartialEq, clap::Args)]
-pub struct WarningArgs {
+pub struct Cc0Flags {
+    /// Run contracts
+    #[arg(short = 'd', long = "dyn-check")]
+    pub runs_contracts: bool,
+
+    /// Load a library such as conio, or take FILE.h0 as the header
+    #[arg(short = 'l', long = "library", value_name = "LIB")]
+    pub libraries: Vec<PathBuf>,
+
+    /// An argument for the library args. Tree IR: the value of α, such as '[1, true]'
+    #[arg(short = 'a', long = "arg", value_name = "ARG", allow_hyphen_values = true)]
+    pub arguments: Vec<String>,
+
+    /// Let contracts call functions that write to the heap
+    #[arg(long)]
+    no_purity_check: bool,
+
     /// Turn on all warnings, or one, as in -Wunused-variable
     #[arg(short = 'W', value_name = "NAME", num_args = 0..=1, require_equals = true, default_missing_value = "all")]
     #[arg(value_parser = ["all", "none", "unreachable-code", "unused-variable", "unused-expression"])]
     warnings: Vec<String>,
+
+    /// No effect: cc0's warnings about layout
+    #[arg(short = 'w', long = "warn")]
+    warns_of_layout: bool,
+
+    /// Let #use, headers and the libraries reach nothing outside DIR
+    #[arg(long, value_name = "DIR")]
+    pub root: Option<PathBuf>,
 }
 
-impl WarningArgs {
-    pub fn chosen(&self) -> Warnings {
+impl Cc0Flags {
+    pub fn options(&self) -> c0::Options {
+        c0::Options {
+            arguments: self.arguments.clone(),
+            runs_contracts: self.runs_contracts,
+            libraries: self.libraries.clone(),
+            no_purity_check: self.no_purity_check,
+            warnings: self.chosen_warnings(),
+            root: self.root.clone(),
+            ..c0::Options::default()
+        }
+    }
+
+    fn chosen_warnings(&self) -> Warnings {
         let is_on = |wanted: &str| {
             let since_none = self.warnings.iter().rev().take_while(|name| *name != "none");
             since_none.map(String::as_str).any(|name| name == wanted || name == "all")
@@ -145,9 +162,7 @@ impl WarningArgs {
         }
         words
     }
-}
 
-impl C0Args {
     /// Makes the paths that have been added since `before` relative to `folder`.
     pub fn rebase_new_paths(&mut self, before: &Self, folder: &Path) {
         for library in self.libraries.iter_mut().skip(before.libraries.len()) {
@@ -203,50 +218,46 @@ fn parse_binding(text: &str) -> Result<Binding, &'static str> {
 
 impl LanguageArgs {
     pub fn options(&self) -> LanguageOptions {
-        let semantics = Options {
-            strict: self.strict,
-            as_printed: match &self.as_printed {
-                None => AsPrinted::None,
-                Some(names) if names.is_empty() => AsPrinted::All,
-                Some(names) => AsPrinted::Only(names.clone()),
-            },
-            conventions: self.conventions,
-            arguments: self.arguments.clone(),
-            environment: self.c0.environment.clone(),
-            state: self.state.clone(),
-            runs_contracts: self.c0.runs_contracts,
-            libraries: self.c0.libraries.clone(),
-            library_folders: Vec::new(),
-            no_purity_check: self.c0.no_purity_check,
-            warnings: self.c0.warnings.chosen(),
-            ignores_extensions: false,
-            may_write: self.c0.may_write,
+        let as_printed = match &self.as_printed {
+            None => AsPrinted::None,
+            Some(names) if names.is_empty() => AsPrinted::All,
+            Some(names) => AsPrinted::Only(names.clone()),
+        };
+        let C0Args { cc0, environment, folder, .. } = &self.c0;
+        let c0 = c0::Options {
+            environment: environment.clone(),
+            may_write: self.c0.allow_write,
             unchecked: self.c0.unchecked,
             engine: self.c0.engine.unwrap_or_default(),
             snippet: self.c0.snippet,
-            root: self.c0.root.clone(),
-            folder: PathBuf::new(),
+            folder: folder.clone(),
+            ..cc0.options()
         };
+        let semantics = Options::new(self.strict, as_printed, self.state.clone())
+            .with(c0)
+            .with(vaporm::Options { conventions: self.conventions })
+            .with(tree::Options { arguments: cc0.arguments.clone() })
+            .with(spark::Options { environment: environment.clone() });
         LanguageOptions { lang: self.lang.clone(), semantics }
     }
 
     /// A warning for each option that means nothing to any of these languages.
     pub fn unused(&self, languages: &[&Language]) -> Vec<Diagnostic> {
-        let c0 = &self.c0;
+        let (c0, cc0) = (&self.c0, &self.c0.cc0);
         let users: &[(&str, bool, &[&str])] = &[
             ("--conventions", self.conventions, &["vapor-m"]),
-            ("--arg", !self.arguments.is_empty(), &["c0", "tree"]),
+            ("--arg", !cc0.arguments.is_empty(), &["c0", "tree"]),
             ("--env", !c0.environment.is_empty(), &["c0", "spark"]),
-            ("-d", c0.runs_contracts, &["c0"]),
-            ("-l", !c0.libraries.is_empty(), &["c0"]),
-            ("--no-purity-check", c0.no_purity_check, &["c0"]),
-            ("-W", !c0.warnings.warnings.is_empty(), &["c0"]),
-            ("-w", c0.warns_of_layout, &["c0"]),
-            ("--allow-write", c0.may_write, &["c0"]),
+            ("-d", cc0.runs_contracts, &["c0"]),
+            ("-l", !cc0.libraries.is_empty(), &["c0"]),
+            ("--no-purity-check", cc0.no_purity_check, &["c0"]),
+            ("-W", !cc0.warnings.is_empty(), &["c0"]),
+            ("-w", cc0.warns_of_layout, &["c0"]),
+            ("--allow-write", c0.allow_write, &["c0"]),
             ("--unchecked", c0.unchecked, &["c0"]),
             ("--engine", c0.engine.is_some(), &["c0"]),
             ("--snippet", c0.snippet, &["c0"]),
-            ("--root", c0.root.is_some(), &["c0"]),
+            ("--root", cc0.root.is_some(), &["c0"]),
         ];
         let mut warnings = Vec::new();
         for &(option, is_given, names) in users {

@@ -21,10 +21,6 @@ pub struct ProgramArgs {
     #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
     text: Option<String>,
 
-    /// C0: let image_save write files
-    #[arg(long)]
-    allow_write: bool,
-
     #[command(flatten)]
     pub loader: LoaderArgs,
 
@@ -59,7 +55,6 @@ impl ProgramArgs {
             state.has_program = false;
             input = Input::Text { name: "the state", text: "" };
         }
-        args.run.language.c0.may_write = self.allow_write;
         let loaded = self.loader.load(input, &mut args, false, terminal)?;
         terminal.warn(&args.run.language.unused(&[loaded.language]), &loaded.sources);
         Ok((loaded, args))

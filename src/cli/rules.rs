@@ -14,7 +14,8 @@ use crate::source::Sources;
 const EXAMPLES: &str = "\
 Examples:
   semrun rules --lang vapor
-  semrun rules --lang vapor 14
+  semrun rules --lang vapor 14 15
+  semrun rules --lang l1
   semrun rules --lang vapor-m --format json
   semrun rules --lang c0 --format latex --fragment while";
 
@@ -25,8 +26,9 @@ pub struct Args {
     #[arg(long, value_name = "L", ignore_case = true, value_parser = LanguageArgs::name_parser())]
     lang: String,
 
-    /// The one rule to show
-    rule: Option<String>,
+    /// The rules to show [default: all]
+    #[arg(value_name = "RULE")]
+    rules: Vec<String>,
 
     /// The format of the rules
     #[arg(long, value_parser = format_parser(), default_value = "text", default_value_if("fragment", "true", "latex"))]
@@ -40,15 +42,16 @@ pub struct Args {
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     let language =
         lang::by_name(&args.lang).ok_or_else(|| Failure::Usage(format!("no language is called {}", args.lang)))?;
-    let rules = match &args.rule {
-        None => language.rules,
-        Some(name) => {
-            std::slice::from_ref(&language.rules[rule::find(language.rules, name).map_err(Failure::Usage)?.index()])
-        }
-    };
+    let mut rules = Vec::new();
+    for name in &args.rules {
+        rules.push(&language.rules[rule::find(language.rules, name)?.index()]);
+    }
+    if rules.is_empty() {
+        rules = language.fragment.map_or_else(|| language.rules.iter().collect(), |fragment| fragment(&args.lang));
+    }
     terminal.warn(unused_fragment(args.fragment, args.format).as_slice(), &Sources::default());
     let mut stdout = terminal.stdout();
-    render::write_rules(language, rules, args.format, args.fragment, terminal.screen(), &mut stdout)?;
+    render::write_rules(language, &rules, args.format, args.fragment, terminal.screen(), &mut stdout)?;
     stdout.flush()?;
     Ok(Exit::Success)
 }

@@ -44,7 +44,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
         }
     };
     let show = &effective.show.options();
-    check_blank(show).map_err(Failure::Usage)?;
+    check_blank(show)?;
     let limits = effective.run.limits.limits();
     terminal.warn(unused_fragment(show.fragment, show.format).as_slice(), &loaded.sources);
     let mut streams = terminal.streams(limits.timeout);

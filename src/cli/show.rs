@@ -2,6 +2,7 @@
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use super::Failure;
 use crate::render::{self, Blank, Format};
 use crate::source::Diagnostic;
 
@@ -66,9 +67,9 @@ pub fn unused_fragment(is_fragment: bool, format: Format) -> Option<Diagnostic> 
 }
 
 /// Refuses `--blank` with a format that has no worksheets.
-pub fn check_blank(show: &render::Options) -> Result<(), String> {
+pub fn check_blank(show: &render::Options) -> Result<(), Failure> {
     if show.blank.is_some() && !matches!(show.format, Format::Text | Format::Latex) {
-        return Err("--blank makes a worksheet as text or as LaTeX, and in no other format".to_owned());
+        return Err(Failure::Usage("--blank makes a worksheet as text or as LaTeX, and in no other format".to_owned()));
     }
     Ok(())
 }

@@ -15,7 +15,7 @@ use crate::lang;
 use crate::runner::{self, IgnoreClosedPipe, interrupt_flag};
 use crate::source::{Diagnostic, Sources};
 use crate::tools::test::report::{Github, Json, Junit, Report, Text, Totals};
-use crate::tools::test::{self, Coverage, Entry, Selection, Settings, Shard, Tested, Verdict};
+use crate::tools::test::{self, Coverage, Entry, Selection, Settings, Shard, TestError, Tested, Verdict};
 
 const EXAMPLES: &str = "\
 Beside a program a.vapor:
@@ -75,10 +75,6 @@ pub struct Args {
     #[arg(short, long)]
     verbose: bool,
 
-    /// C0: let image_save write files
-    #[arg(long)]
-    allow_write: bool,
-
     #[command(flatten)]
     options: RunArgs,
 }
@@ -130,9 +126,9 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
 }
 
 fn run(args: &Args, suite: &[Entry], reports: &mut [Box<dyn Report>], progress: &ProgressBar) -> io::Result<Totals> {
-    let mut given = args.options.clone();
-    given.language.c0.may_write = args.allow_write;
-    let options_of = &|text: &str, folder: &Path| comment::test_options(text, folder, &given);
+    let options_of = &|text: &str, folder: &Path| {
+        comment::test_options(text, folder, &args.options).map_err(|wrong| TestError::Usage(wrong.to_string()))
+    };
     let settings = Settings { options_of, blesses: args.bless, adds_traces: args.trace, counts_rules: args.coverage };
     let (mut totals, mut coverage) = (Totals::default(), Coverage::default());
     let finished = |tested: &Tested| {

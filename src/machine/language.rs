@@ -18,6 +18,8 @@ pub struct Language {
     pub joins_files: bool,
     /// Whether it takes `--state`.
     pub starts_from_states: bool,
+    /// If some of its names stand for fragments of it, the rules that a name has.
+    pub fragment: Option<fn(&str) -> Vec<&'static Rule>>,
     pub load: Load,
 }
 

@@ -41,13 +41,13 @@ impl Memory {
     }
 
     /// Makes room for `more` items in a stack or a store, and charges for its growth.
-    #[inline(always)]
+    #[inline]
     pub fn reserve<T>(&mut self, items: &mut Vec<T>, more: usize) -> Result<(), Halt> {
         if items.capacity() - items.len() >= more { Ok(()) } else { self.grow(items, more) }
     }
 
     /// Makes a store at least `len` items long.
-    #[inline(always)]
+    #[inline]
     pub fn lengthen<T: Default>(&mut self, items: &mut Vec<T>, len: usize) -> Result<(), Halt> {
         if items.len() >= len { Ok(()) } else { self.resize(items, len) }
     }

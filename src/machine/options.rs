@@ -1,6 +1,7 @@
-//! The options that decide what a program means. A language ignores those of the others.
+//! The options that decide what a program means.
 
-use std::path::PathBuf;
+use std::any::Any;
+use std::sync::Arc;
 
 use super::Rule;
 use super::written::StartState;
@@ -10,56 +11,27 @@ pub struct Options {
     /// Allow no extension.
     pub strict: bool,
     pub as_printed: AsPrinted,
-    /// Vapor-M: report each breach of the calling convention.
-    pub conventions: bool,
-    /// C0: the arguments of the library `args`. Tree IR: the value of α.
-    pub arguments: Vec<String>,
-    /// The variables of `--env`.
-    pub environment: Vec<Binding>,
-    /// C0, Spark and the tree IR: the state to start from.
+    /// The state to start from.
     pub state: Option<StartState>,
-
-    // The rest is C0's.
-    pub runs_contracts: bool,
-    pub libraries: Vec<PathBuf>,
-    /// Where libraries that are not built in are looked for.
-    pub library_folders: Vec<PathBuf>,
-    pub no_purity_check: bool,
-    pub warnings: Warnings,
-    /// `--lang` is the level of every file.
-    pub ignores_extensions: bool,
-    /// Skip the type, initialisation and return checks.
-    pub unchecked: bool,
-    #[cfg_attr(not(feature = "native"), allow(dead_code))]
-    pub engine: Engine,
-    /// The file may hold statements or an expression.
-    pub snippet: bool,
-    /// The program may write files.
-    pub may_write: bool,
-    /// The folder outside which the program may read and write nothing.
-    pub root: Option<PathBuf>,
-    /// What relative paths start from, if not the working directory.
-    pub folder: PathBuf,
+    /// Each language's own options, as a struct of its own.
+    own: Vec<Arc<dyn Any + Send + Sync>>,
 }
 
-/// The warnings that `-W` asks for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Warnings {
-    pub unreachable_code: bool,
-    pub unused_variable: bool,
-    pub unused_expression: bool,
-}
+impl Options {
+    pub fn new(strict: bool, as_printed: AsPrinted, state: Option<StartState>) -> Self {
+        Self { strict, as_printed, state, own: Vec::new() }
+    }
 
-/// What takes the steps that nobody watches. Only the clock can tell them apart.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Engine {
-    /// Native code for what has run often, and the stepper for the rest.
-    #[default]
-    Auto,
-    /// Only the stepper.
-    Rules,
-    /// Native code for all that runs.
-    Native,
+    /// Sets one language's own options.
+    pub fn with(mut self, own: impl Any + Send + Sync) -> Self {
+        self.own.push(Arc::new(own));
+        self
+    }
+
+    /// One language's own options.
+    pub fn own<T: Any + Clone + Default>(&self) -> T {
+        self.own.iter().rev().find_map(|own| own.downcast_ref()).cloned().unwrap_or_default()
+    }
 }
 
 /// Which repaired rules run in their printed form.

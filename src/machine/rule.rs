@@ -1,5 +1,7 @@
 //! The catalogue of a language's rules: the one source of `semrun rules`, the docs' tables and coverage.
 
+use crate::source::layout::rows;
+
 /// A rule's place in its language's catalogue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RuleId(pub u8);
@@ -8,6 +10,11 @@ impl RuleId {
     pub fn index(self) -> usize {
         self.0.into()
     }
+}
+
+/// A variant of the enum that [`catalogue!`] makes.
+pub trait Listed: Copy + Into<RuleId> {
+    fn origin(self) -> Origin;
 }
 
 /// Where a rule comes from.
@@ -50,6 +57,8 @@ pub struct Rule {
     pub form: Form,
     /// The printed form of a repaired rule.
     pub printed: Option<Form>,
+    /// Whether `--as-printed` can run that form.
+    pub runs_as_printed: bool,
     /// What the rule does, and the reason for a repair or an extension.
     pub note: &'static str,
     /// False for a rule that only joins steps into runs. It appears in derivations, and coverage leaves it out.
@@ -75,15 +84,20 @@ impl Rule {
     }
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("this language has no rule `{name}`; its rules are\n{}", rows(.rules.iter().copied(), "  ", 100).join("\n"))]
+pub struct NoSuchRule {
+    name: String,
+    rules: Vec<&'static str>,
+}
+
 /// Finds a rule by the name a user typed, in any letter case and with or without parentheses.
-/// The error lists the names that there are.
-pub fn find(rules: &[Rule], name: &str) -> Result<RuleId, String> {
+pub fn find(rules: &[Rule], name: &str) -> Result<RuleId, NoSuchRule> {
     let name = name.trim_start_matches('(').trim_end_matches(')');
-    let index = rules.iter().position(|rule| rule.is_called(name)).ok_or_else(|| {
-        let rows = crate::source::layout::rows(rules.iter().map(|rule| rule.name), "  ", 100);
-        format!("this language has no rule `{name}`; its rules are\n{}", rows.join("\n"))
-    })?;
-    Ok(RuleId(index as u8))
+    match rules.iter().position(|rule| rule.is_called(name)) {
+        Some(index) => Ok(RuleId(index as u8)),
+        None => Err(NoSuchRule { name: name.to_owned(), rules: rules.iter().map(|rule| rule.name).collect() }),
+    }
 }
 
 /// Declares a language's `enum Rule` and its `RULES`, in the same order.
@@ -91,7 +105,8 @@ pub fn find(rules: &[Rule], name: &str) -> Result<RuleId, String> {
 /// ```text
 /// Load = "10", Repaired, "Reads a word.",
 ///     ["premise", "premise"] => "conclusion",
-///     printed ["premise"] => "conclusion";       only for a repaired rule
+///     printed ["premise"] => "conclusion",       only for a repaired rule
+///     runs false;                                if the printed form cannot run
 /// Join = "19", Document, "Joins steps.",
 ///     ["…"] => "…", is_step false;
 /// ```
@@ -100,16 +115,27 @@ macro_rules! catalogue {
         $variant:ident = $name:literal, $origin:ident, $note:expr,
         [$($premise:expr),* $(,)?] => $conclusion:expr
         $(, printed [$($printed_premise:expr),* $(,)?] => $printed_conclusion:expr)?
+        $(, runs $runs:literal)?
         $(, is_step $is_step:literal)?;
     )*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[repr(u8)]
         pub enum Rule { $($variant),* }
 
+        #[allow(dead_code, reason = "not every language looks through its rules")]
+        pub const ALL: &[Rule] = &[$(Rule::$variant),*];
+
         impl From<Rule> for $crate::machine::RuleId {
             #[inline]
             fn from(rule: Rule) -> Self {
                 Self(rule as u8)
+            }
+        }
+
+        impl $crate::machine::rule::Listed for Rule {
+            #[inline]
+            fn origin(self) -> $crate::machine::rule::Origin {
+                [$($crate::machine::rule::Origin::$origin),*][self as usize]
             }
         }
 
@@ -121,6 +147,8 @@ macro_rules! catalogue {
                 premises: &[$($printed_premise),*],
                 conclusion: $printed_conclusion,
             }))?),
+            runs_as_printed: matches!($crate::machine::rule::Origin::$origin, $crate::machine::rule::Origin::Repaired)
+                $(&& $runs)?,
             note: $note,
             is_step: $crate::machine::rule::catalogue!(@or true $(, $is_step)?),
         }),*];

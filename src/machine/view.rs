@@ -104,6 +104,8 @@ pub struct View {
     marks_scope: bool,
     /// Where a trace starts a new column.
     column_starts: Vec<usize>,
+    /// The name and the number of each thing that `shares_name` has been asked about.
+    named: Vec<(usize, u64)>,
 }
 
 /// Describing a state.
@@ -117,6 +119,7 @@ impl View {
             is_cut: false,
             marks_scope: false,
             column_starts: Vec::new(),
+            named: Vec::new(),
         }
     }
 
@@ -134,6 +137,13 @@ impl View {
         let mut view = Self::new(detail);
         describe(&mut view);
         view.text
+    }
+
+    /// The state of a run.
+    pub fn of(detail: Detail, run: &dyn super::Inspect) -> Self {
+        let mut view = Self::new(detail);
+        run.describe(&mut view);
+        view
     }
 
     pub fn clear(&mut self) {
@@ -215,6 +225,27 @@ impl View {
 
     pub fn is_cut(&self) -> bool {
         self.is_cut
+    }
+
+    /// Whether the thing with this number must show it, because another in the same state goes by its name.
+    pub fn shares_name(&mut self, name: usize, number: u64) -> bool {
+        if !self.named.contains(&(name, number)) {
+            self.named.push((name, number));
+        }
+        self.named.iter().any(|other| other.0 == name && other.1 != number)
+    }
+
+    /// Lets `describe` add a state, and add it again if it finds that names are shared.
+    pub fn telling_namesakes_apart(&mut self, describe: impl Fn(&mut View)) {
+        let (text, marks, columns) = (self.text.len(), self.marks.len(), self.column_starts.len());
+        self.named.clear();
+        describe(self);
+        if self.named.iter().any(|a| self.named.iter().any(|b| a.0 == b.0 && a.1 != b.1)) {
+            self.text.truncate(text);
+            self.marks.truncate(marks);
+            self.column_starts.truncate(columns);
+            describe(self);
+        }
     }
 
     /// Starts a column here, which a text trace aligns from step to step.

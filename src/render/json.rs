@@ -6,8 +6,9 @@ use std::time::Duration;
 
 use serde_json::{Map, Value, json};
 
-use super::trace::{Described, End, Writer};
-use crate::machine::{Language, Node, Role, Rule, Shape, View};
+use super::trace::Described;
+use super::{End, Recorder};
+use crate::machine::{Detail, Language, Node, Role, Rule, Run, Shape, View};
 use crate::source::{Diagnostic, Position, Rejection, Sources};
 
 /// The version of the trace format.
@@ -19,6 +20,7 @@ const MAX_UNSHOWN_OUTPUT: usize = 64 << 20;
 /// A trace, with a line for each step.
 pub struct Lines {
     language: &'static Language,
+    detail: Detail,
     line: Line,
     /// Each rule's name as an element of an array, with its comma.
     quoted_rules: Vec<String>,
@@ -55,7 +57,7 @@ impl UnshownOutput {
 struct Line(Vec<u8>);
 
 impl Line {
-    #[inline(always)]
+    #[inline]
     fn raw(&mut self, json: &str) -> &mut Self {
         self.0.extend_from_slice(json.as_bytes());
         self
@@ -72,7 +74,7 @@ impl Line {
     }
 
     /// `is_plain` says that the text needs no escape.
-    #[inline(always)]
+    #[inline]
     fn text(&mut self, text: &str, is_plain: bool) -> &mut Self {
         if is_plain { self.raw("\"").raw(text).raw("\"") } else { self.string(text) }
     }
@@ -157,9 +159,9 @@ fn ascii(key: &str) -> Cow<'_, str> {
 }
 
 impl Lines {
-    pub fn new(language: &'static Language) -> Self {
+    pub fn new(language: &'static Language, detail: Detail) -> Self {
         let quoted_rules = language.rules.iter().map(|rule| format!("\"{}\",", rule.name)).collect();
-        Self { language, line: Line::default(), quoted_rules, unshown: UnshownOutput::default() }
+        Self { language, detail, line: Line::default(), quoted_rules, unshown: UnshownOutput::default() }
     }
 
     fn add_via(&mut self, step: &Described) {
@@ -175,12 +177,10 @@ impl Lines {
     }
 }
 
-impl Writer for Lines {
-    const NAMES_VIA: bool = true;
-
-    fn start(&mut self, state: &View, _: u64, out: &mut dyn Write) -> io::Result<()> {
+impl Recorder<Described> for Lines {
+    fn start(&mut self, run: &dyn Run<'_>, _: u64, out: &mut dyn Write) -> io::Result<()> {
         self.line.raw("{\"format\":").number(FORMAT).raw(",\"lang\":").string(self.language.name);
-        self.line.raw(",\"step\":0").state(state);
+        self.line.raw(",\"step\":0").state(&View::of(self.detail, run));
         self.line.finish(out)
     }
 
@@ -208,7 +208,7 @@ impl Writer for Lines {
         Ok(())
     }
 
-    fn end(&mut self, ended: &End<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
+    fn end(&mut self, ended: End<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
         let mut end = end(ended);
         end.extend(self.unshown.take().map(|output| ("unshown_output".into(), output.into())));
         writeln!(out, "{}", Value::Object(end))
@@ -216,7 +216,7 @@ impl Writer for Lines {
 }
 
 /// The keys of a trace's last line.
-pub(super) fn end(&End { run, outcome, why, sources }: &End<'_, '_>) -> Map<String, Value> {
+pub(super) fn end(End { run, outcome, why, sources }: End<'_, '_>) -> Map<String, Value> {
     let mut end = Map::from_iter([("outcome".into(), outcome.name().into())]);
     match why {
         Some(why) => add_message(&mut end, why, sources),
@@ -248,8 +248,8 @@ pub fn write_rejection(rejection: &Rejection, sources: &Sources, out: &mut dyn W
     writeln!(out, "{}", Value::Object(end))
 }
 
-pub fn write_rules(rules: &[Rule], out: &mut dyn Write) -> io::Result<()> {
-    let describe = |rule: &Rule| {
+pub fn write_rules(rules: &[&Rule], out: &mut dyn Write) -> io::Result<()> {
+    let describe = |rule: &&Rule| {
         let mut object = json!({
             "name": rule.name,
             "origin": rule.origin.name(),

@@ -79,14 +79,16 @@ impl Options {
         if self.full { Detail::Full } else { usual }
     }
 
-    pub fn recorder<'a>(&self, subject: Subject<'a>, screen: Screen) -> Box<dyn Recorder + 'a> {
+    pub fn recorder<'a>(&self, subject: Subject<'a>, screen: Screen) -> Box<RunRecorder<'a>> {
         let detail = self.detail(Detail::Line);
         let derivations = |renderer| Box::new(Derivations::new(subject.language.rules, self, renderer));
         match (self.format, self.shows_derivations()) {
             (Format::Text, false) if let Some(blank) = self.blank => Box::new(worksheet::Worksheet::new(blank, detail)),
-            (Format::Text, false) => Box::new(Trace::new(subject, detail, text::Table::new(detail, screen))),
+            (Format::Text, false) => Box::new(Trace::new(subject, detail, false, text::Table::new(detail, screen))),
             (Format::Text, true) => derivations(Box::new(derivation::Text::new(subject, detail, screen))),
-            (Format::Json, false) => Box::new(Trace::new(subject, detail, json::Lines::new(subject.language))),
+            (Format::Json, false) => {
+                Box::new(Trace::new(subject, detail, true, json::Lines::new(subject.language, detail)))
+            }
             (Format::Json, true) => derivations(Box::new(derivation::Json::new(subject, detail))),
             (Format::Latex, false) => Box::new(latex::Trace::new(subject, self)),
             (Format::Latex, true) => derivations(Box::new(latex::Trees::new(subject, self))),
@@ -131,19 +133,31 @@ pub struct Step<'a, 'p> {
     pub span: Span,
     /// The congruence rules above it.
     pub via: &'a Chain,
-    /// What it printed.
-    pub output: &'a [u8],
 }
 
-/// Writes down a run in one format. It is told of the steps that `--from` and `--last` leave in.
-pub trait Recorder {
+/// How a run ended.
+#[derive(Clone, Copy)]
+pub struct End<'a, 'p> {
+    pub run: &'a dyn Run<'p>,
+    pub outcome: &'a Outcome,
+    pub why: Option<&'a Diagnostic>,
+    pub sources: &'a Sources,
+}
+
+/// The recorder that the runner talks to.
+pub type RunRecorder<'r> = dyn for<'a, 'p> Recorder<Step<'a, 'p>> + 'r;
+
+/// Writes down a run in one format. It is told of the steps that `--from` and `--last` leave in, each as an `S`:
+/// the live [`Step`], or what another recorder has made of it, such as its derivation.
+pub trait Recorder<S> {
     /// The first state. `first_shown` is the number of the first step that will be shown; the state itself is step 0.
     fn start(&mut self, run: &dyn Run<'_>, first_shown: u64, out: &mut dyn Write) -> io::Result<()>;
 
     /// The state from which a step is about to be tried.
     fn before_step(&mut self, _run: &dyn Run<'_>) {}
 
-    fn step(&mut self, step: &Step<'_, '_>, out: &mut dyn Write) -> io::Result<()>;
+    /// A step, and what it printed.
+    fn step(&mut self, step: &S, output: &[u8], out: &mut dyn Write) -> io::Result<()>;
 
     /// What steps that are not shown have printed.
     fn unshown_output(&mut self, output: &[u8], out: &mut dyn Write) -> io::Result<()>;
@@ -153,13 +167,7 @@ pub trait Recorder {
         Ok(())
     }
 
-    fn end(
-        &mut self,
-        run: &dyn Run<'_>,
-        outcome: &Outcome,
-        why: Option<&Diagnostic>,
-        out: &mut dyn Write,
-    ) -> io::Result<()>;
+    fn end(&mut self, end: End<'_, '_>, out: &mut dyn Write) -> io::Result<()>;
 
     /// Whether it takes no more steps, so that the rest of the run can go at full speed.
     fn is_full(&self) -> bool {
@@ -187,7 +195,7 @@ fn left_out(last: u64, steps: u64) -> Option<String> {
 /// Writes some of a language's rules as `semrun rules` shows them.
 pub fn write_rules(
     language: &'static Language,
-    rules: &[Rule],
+    rules: &[&Rule],
     format: Format,
     is_fragment: bool,
     screen: Screen,

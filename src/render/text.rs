@@ -9,7 +9,8 @@ use anstyle::Style;
 
 use super::Screen;
 use super::layout::{self, CHANGED, QUIET, RULE, STRONG, broken_lines, inference, styled, width};
-use super::trace::{Described, End, Writer};
+use super::trace::Described;
+use super::{End, Recorder};
 use crate::machine::rule::Form;
 use crate::machine::{Detail, Ending, Outcome, Role, Rule, Run, View};
 use crate::source::Diagnostic;
@@ -245,12 +246,10 @@ pub fn highlighted(view: &View, bytes: Range<usize>) -> String {
     text + &view.text()[next..bytes.end]
 }
 
-impl Writer for Table {
-    const NAMES_VIA: bool = false;
-
-    fn start(&mut self, state: &View, first_shown: u64, _: &mut dyn Write) -> io::Result<()> {
+impl Recorder<Described> for Table {
+    fn start(&mut self, run: &dyn Run<'_>, first_shown: u64, _: &mut dyn Write) -> io::Result<()> {
         if first_shown == 0 {
-            self.add_row(state, None);
+            self.add_row(&View::of(self.detail, run), None);
         }
         Ok(())
     }
@@ -294,7 +293,7 @@ impl Writer for Table {
         result
     }
 
-    fn end(&mut self, end: &End<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
+    fn end(&mut self, end: End<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
         self.end_unshown_output();
         self.flush(out)?;
         let mut line = last_line(end.run, end.outcome, end.why, self.detail);
@@ -316,7 +315,7 @@ pub fn last_line(run: &dyn Run<'_>, outcome: &Outcome, why: Option<&Diagnostic>,
     format!("after {}: {}", counted(run.steps(), "step"), printable(&ending).replace('\n', " "))
 }
 
-pub fn write_rules(rules: &[Rule], screen: Screen, out: &mut dyn Write) -> io::Result<()> {
+pub fn write_rules(rules: &[&Rule], screen: Screen, out: &mut dyn Write) -> io::Result<()> {
     let max = screen.width.clamp(40, 100) - 16;
     for (index, rule) in rules.iter().enumerate() {
         let label = styled(&rule.label(), RULE, screen.color);

@@ -5,9 +5,9 @@ use std::cell::OnceCell;
 use std::io::{self, Write};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use super::{Recorder, Step, Subject};
-use crate::machine::{Detail, Outcome, Rule, RuleId, Run, View};
-use crate::source::{Diagnostic, Position, Sources, host};
+use super::{End, Recorder, Step, Subject};
+use crate::machine::{Detail, Rule, RuleId, Run, View};
+use crate::source::{Position, host};
 
 /// How many steps go to the second thread at once. Waking it costs as much as some dozens.
 const BATCH: usize = 512;
@@ -31,28 +31,6 @@ pub struct Described {
     output: Vec<u8>,
 }
 
-/// Writes a trace in one format. See [`Recorder`] for the methods of the same names.
-pub trait Writer: Send + 'static {
-    /// Whether it reads `via`.
-    const NAMES_VIA: bool;
-
-    fn start(&mut self, state: &View, first_shown: u64, out: &mut dyn Write) -> io::Result<()>;
-    fn step(&mut self, step: &Described, output: &[u8], out: &mut dyn Write) -> io::Result<()>;
-    fn unshown_output(&mut self, output: &[u8], out: &mut dyn Write) -> io::Result<()>;
-    fn flush(&mut self, _out: &mut dyn Write) -> io::Result<()> {
-        Ok(())
-    }
-    fn end(&mut self, end: &End<'_, '_>, out: &mut dyn Write) -> io::Result<()>;
-}
-
-/// How a run ended.
-pub struct End<'a, 'p> {
-    pub run: &'a dyn Run<'p>,
-    pub outcome: &'a Outcome,
-    pub why: Option<&'a Diagnostic>,
-    pub sources: &'a Sources,
-}
-
 /// Steps that wait to be written. Those from `len` on are kept for their buffers.
 #[derive(Default)]
 struct Batch {
@@ -61,7 +39,7 @@ struct Batch {
 }
 
 impl Batch {
-    fn write(&mut self, writer: &mut impl Writer, out: &mut dyn Write) -> io::Result<()> {
+    fn write(&mut self, writer: &mut impl Recorder<Described>, out: &mut dyn Write) -> io::Result<()> {
         self.steps[..std::mem::take(&mut self.len)].iter().try_for_each(|step| writer.step(step, &step.output, out))
     }
 }
@@ -79,7 +57,7 @@ struct WriterThread<W> {
     done: Receiver<Job<W>>,
 }
 
-impl<W: Writer> WriterThread<W> {
+impl<W: Recorder<Described> + Send + 'static> WriterThread<W> {
     fn spawn() -> Option<Self> {
         if !host::has_room_for_a_thread() || std::thread::available_parallelism().ok()?.get() < 2 {
             return None;
@@ -99,6 +77,7 @@ impl<W: Writer> WriterThread<W> {
 pub struct Trace<'a, W> {
     subject: Subject<'a>,
     detail: Detail,
+    names_via: bool,
     batch: Batch,
     /// `None` while the writer thread has it.
     job: Option<Job<W>>,
@@ -107,10 +86,10 @@ pub struct Trace<'a, W> {
     spare: Vec<u8>,
 }
 
-impl<'a, W: Writer> Trace<'a, W> {
-    pub fn new(subject: Subject<'a>, detail: Detail, writer: W) -> Self {
+impl<'a, W: Recorder<Described> + Send + 'static> Trace<'a, W> {
+    pub fn new(subject: Subject<'a>, detail: Detail, names_via: bool, writer: W) -> Self {
         let job = Some(Job { writer, batch: Batch::default(), written: Vec::new() });
-        Self { subject, detail, batch: Batch::default(), job, thread: OnceCell::new(), spare: Vec::new() }
+        Self { subject, detail, names_via, batch: Batch::default(), job, thread: OnceCell::new(), spare: Vec::new() }
     }
 
     /// Describes a step just past the end of the batch.
@@ -125,7 +104,7 @@ impl<'a, W: Writer> Trace<'a, W> {
         if file.is_further() {
             described.file.push_str(&file.name);
         }
-        if W::NAMES_VIA {
+        if self.names_via {
             let max = if self.detail == Detail::Full { usize::MAX } else { MAX_VIA };
             described.via_omitted = step.via.levels().saturating_sub(max);
             described.via.clear();
@@ -177,20 +156,18 @@ impl Described {
     }
 }
 
-impl<W: Writer> Recorder for Trace<'_, W> {
+impl<W: Recorder<Described> + Send + 'static> Recorder<Step<'_, '_>> for Trace<'_, W> {
     fn start(&mut self, run: &dyn Run<'_>, first_shown: u64, out: &mut dyn Write) -> io::Result<()> {
-        let mut state = View::new(self.detail);
-        run.view(&mut state);
-        self.flush_and(out, |writer, _, out| writer.start(&state, first_shown, out))
+        self.flush_and(out, |writer, _, out| writer.start(run, first_shown, out))
     }
 
-    fn step(&mut self, step: &Step<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
-        let (index, is_large) = (self.batch.len, self.detail == Detail::Full || step.output.len() > MAX_OUTPUT);
+    fn step(&mut self, step: &Step<'_, '_>, output: &[u8], out: &mut dyn Write) -> io::Result<()> {
+        let (index, is_large) = (self.batch.len, self.detail == Detail::Full || output.len() > MAX_OUTPUT);
         let described = self.describe(step);
         if is_large {
-            return self.flush_and(out, |writer, steps, out| writer.step(&steps[index], step.output, out));
+            return self.flush_and(out, |writer, steps, out| writer.step(&steps[index], output, out));
         }
-        step.output.clone_into(&mut described.output);
+        output.clone_into(&mut described.output);
         self.batch.len += 1;
         if self.batch.len == BATCH { self.pass_batch(out) } else { Ok(()) }
     }
@@ -203,14 +180,7 @@ impl<W: Writer> Recorder for Trace<'_, W> {
         self.flush_and(out, |writer, _, out| writer.flush(out))
     }
 
-    fn end(
-        &mut self,
-        run: &dyn Run<'_>,
-        outcome: &Outcome,
-        why: Option<&Diagnostic>,
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
-        let end = End { run, outcome, why, sources: self.subject.sources };
-        self.flush_and(out, |writer, _, out| writer.end(&end, out))
+    fn end(&mut self, end: End<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
+        self.flush_and(out, |writer, _, out| writer.end(end, out))
     }
 }

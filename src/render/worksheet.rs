@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::{BLANK_RULE, BLANK_STATE, Blank, Recorder, Step};
 use crate::machine::{Detail, Outcome, Run, View};
-use crate::source::Diagnostic;
+use crate::render::End;
 
 pub struct Worksheet {
     blank: Blank,
@@ -17,7 +17,7 @@ impl Worksheet {
     }
 }
 
-impl Recorder for Worksheet {
+impl Recorder<Step<'_, '_>> for Worksheet {
     /// The first state is the exercise, so nothing of it is left out.
     fn start(&mut self, run: &dyn Run<'_>, _: u64, out: &mut dyn Write) -> io::Result<()> {
         let mut first = View::new(Detail::Full);
@@ -25,7 +25,7 @@ impl Recorder for Worksheet {
         writeln!(out, "{}", first.text())
     }
 
-    fn step(&mut self, step: &Step<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
+    fn step(&mut self, step: &Step<'_, '_>, _: &[u8], out: &mut dyn Write) -> io::Result<()> {
         match self.blank {
             Blank::Rules => {
                 step.run.view(&mut self.view);
@@ -39,13 +39,7 @@ impl Recorder for Worksheet {
         Ok(())
     }
 
-    fn end(
-        &mut self,
-        _: &dyn Run<'_>,
-        outcome: &Outcome,
-        _: Option<&Diagnostic>,
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
+    fn end(&mut self, End { outcome, .. }: End<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
         match outcome {
             Outcome::Ended(_) => Ok(()),
             _ => writeln!(out, "// The run goes on, so check this with `semrun verify --partial`."),

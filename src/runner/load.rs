@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::lang::{self, LANGUAGES};
-use crate::machine::{Language, Options, Program, Request};
+use crate::machine::{Language, Options, Program, Request, Switches};
 use crate::render::Subject;
 use crate::source::text::one_of;
 use crate::source::{Diagnostic, Rejection, SourceFile, Sources};
@@ -34,6 +34,7 @@ pub struct Loaded {
     pub language: &'static Language,
     pub sources: Sources,
     pub program: Box<dyn Program>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Loaded {
@@ -74,11 +75,14 @@ pub fn load_into(
     let loaded = read(input, &mut sources).and_then(|()| {
         let options = options_for(&sources)?;
         let request = Request { named: options.lang.as_deref(), is_fragment, is_check, options: &options.semantics };
-        load_sources(&mut sources, &request)
+        let (language, program) = load_sources(&mut sources, &request)?;
+        let mut warnings = Switches::warnings(language.rules, language.name, &options.semantics.as_printed);
+        warnings.extend_from_slice(program.warnings());
+        Ok((language, program, warnings))
     });
     sources.hide_objects();
     match loaded {
-        Ok((language, program)) => Ok(Loaded { language, sources, program }),
+        Ok((language, program, warnings)) => Ok(Loaded { language, sources, program, warnings }),
         Err(rejection) => Err(Box::new(Refused { rejection, sources })),
     }
 }

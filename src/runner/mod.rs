@@ -7,11 +7,11 @@ mod exit;
 #[cfg(not(target_family = "wasm"))]
 mod files;
 mod load;
-#[cfg(test)]
-mod mutations;
 mod record;
 mod signals;
 mod supervisor;
+#[cfg(test)]
+mod tests;
 
 use std::io;
 #[cfg(not(target_family = "wasm"))]
@@ -58,7 +58,7 @@ pub fn execute(loaded: &Loaded, plan: Plan<'_, '_>, streams: &mut Streams<'_>) -
     let Plan { limits, show, trace_to, counts_rules } = plan;
     let mut rule_counts = (counts_rules || show.stats).then(|| RuleCounts::new(rules));
     let shows_value = !matches!(trace_to, TraceTo::Stdout(_));
-    streams.report(loaded.program.warnings(), &loaded.sources)?;
+    streams.report(&loaded.warnings, &loaded.sources)?;
 
     let mut console = Console::new(streams, &loaded.sources);
     let (run, outcome) = match trace_to {

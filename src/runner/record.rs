@@ -10,7 +10,7 @@ use super::load::Loaded;
 use super::signals::{interrupt_flag, is_terminating};
 use super::supervisor::{Stop, Supervisor};
 use crate::machine::{Chain, Halt, Io, Limits, Outcome, Progress, Replay, RuleCounts, Run};
-use crate::render::{self, Recorder, Screen, Step, Subject};
+use crate::render::{self, End, RunRecorder, Screen, Step, Subject};
 use crate::source::text::counted;
 use crate::source::{BoundedBuffer, Diagnostic, Sources};
 
@@ -153,8 +153,8 @@ fn watch(
         }
         let mut output = std::mem::take(&mut io.inner.output);
         let via = rule_counts.as_ref().map_or(&own_chain, |rule_counts| &rule_counts.chain);
-        let step = Step { run, rule: &run.rules()[rule.index()], span, via, output: &output };
-        io.inner.write(|recorder, out| recorder.step(&step, out));
+        let step = Step { run, rule: &run.rules()[rule.index()], span, via };
+        io.inner.write(|recorder, out| recorder.step(&step, &output, out));
         output.clear();
         io.inner.output = output;
     }
@@ -166,14 +166,14 @@ struct Recording<'a, 'c, 's, 'w, 'r> {
     console: &'a mut Console<'c, 's>,
     /// Where the record goes, if not to stdout.
     writer: Option<&'w mut dyn Write>,
-    recorder: Box<dyn Recorder + 'r>,
+    recorder: Box<RunRecorder<'r>>,
     /// What the current step has printed, if it is shown.
     output: Vec<u8>,
     is_shown: bool,
 }
 
 impl Recording<'_, '_, '_, '_, '_> {
-    fn write(&mut self, write: impl FnOnce(&mut dyn Recorder, &mut dyn Write) -> io::Result<()>) {
+    fn write(&mut self, write: impl FnOnce(&mut RunRecorder<'_>, &mut dyn Write) -> io::Result<()>) {
         let result = match &mut self.writer {
             Some(writer) => write(self.recorder.as_mut(), writer),
             None => write(self.recorder.as_mut(), &mut self.console.streams.stdout),
@@ -183,7 +183,7 @@ impl Recording<'_, '_, '_, '_, '_> {
 
     fn end(&mut self, run: &dyn Run<'_>, outcome: &Outcome, sources: &Sources) {
         let why = outcome.diagnostic(run, sources);
-        self.write(|recorder, out| recorder.end(run, outcome, why.as_ref(), out));
+        self.write(|recorder, out| recorder.end(End { run, outcome, why: why.as_ref(), sources }, out));
         self.flush();
     }
 

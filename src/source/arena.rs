@@ -46,7 +46,7 @@ impl<T> SpannedArena<T> {
 impl<T> Index<Id<T>> for SpannedArena<T> {
     type Output = T;
 
-    #[inline(always)]
+    #[inline]
     fn index(&self, id: Id<T>) -> &T {
         &self.nodes[id]
     }
@@ -64,7 +64,7 @@ pub const fn id_at<T>(index: usize) -> Id<T> {
 }
 
 /// How many nodes were added to its arena before this one.
-#[inline(always)]
+#[inline]
 pub const fn index_of<T>(id: Id<T>) -> usize {
     id.into_raw().into_u32() as usize
 }

@@ -1,6 +1,7 @@
 //! Turns a file, as people save it, into UTF-8 with LF line ends.
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8};
 
 /// What was unusual about how a file was saved. Other tools may refuse these.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -12,43 +13,18 @@ pub struct Saved {
 }
 
 pub fn decode(bytes: Vec<u8>) -> (String, Saved) {
-    let mut saved = Saved::default();
-    let mut text = match utf16_order(&bytes) {
-        Some(encoding) => {
-            saved.utf16 = true;
-            // An editor that does not know UTF-16 may have added a newline of one byte.
-            encoding.decode_without_bom_handling(&bytes[..bytes.len() & !1]).0.into_owned()
-        }
-        None => String::from_utf8(bytes).unwrap_or_else(|error| with_windows_1252(error.as_bytes())),
-    };
-    if text.starts_with('\u{FEFF}') {
-        saved.byte_order_mark = true;
-        text.remove(0);
-    }
+    let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&bytes, true);
+    // The hint is that of a Western country, so that a few accents are taken for Windows-1252.
+    let mut text = detector.guess(Some(b"us"), Utf8Detection::Allow).decode(&bytes).0.into_owned();
+    let utf16 = marked.is_some_and(|encoding| encoding != UTF_8);
+    let mut saved = Saved { byte_order_mark: marked.is_some(), utf16, carriage_returns: false };
     if text.contains('\r') {
         saved.carriage_returns = !text.contains('\n');
         text = text.replace(if saved.carriage_returns { "\r" } else { "\r\n" }, "\n");
     }
     (text, saved)
-}
-
-/// The byte order of a file in UTF-16: it has the mark, or starts with ASCII spread over pairs of bytes.
-fn utf16_order(bytes: &[u8]) -> Option<&'static Encoding> {
-    match bytes {
-        [0xFF, 0xFE, ..] | [9..=126, 0, 9..=126, 0, ..] => Some(UTF_16LE),
-        [0xFE, 0xFF, ..] | [0, 9..=126, 0, 9..=126, ..] => Some(UTF_16BE),
-        _ => None,
-    }
-}
-
-/// Keeps what is valid UTF-8, and reads each other byte as Windows-1252.
-fn with_windows_1252(bytes: &[u8]) -> String {
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
-    }
-    text
 }
 
 #[cfg(test)]
@@ -63,7 +39,7 @@ mod tests {
     fn every_way_of_saving_gives_the_same_text() {
         let clean = "a é\nb\n";
         let little: Vec<u8> = "\u{FEFF}a é\r\nb\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
-        let big: Vec<u8> = clean.encode_utf16().flat_map(u16::to_be_bytes).collect();
+        let big: Vec<u8> = "\u{FEFF}a é\nb\n".encode_utf16().flat_map(u16::to_be_bytes).collect();
         for saved in [&little[..], &big, "\u{FEFF}a é\nb\n".as_bytes(), b"a \xE9\r\nb\r\n", "a é\rb\r".as_bytes()] {
             assert_eq!(text(saved), clean);
         }

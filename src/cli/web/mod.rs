@@ -31,7 +31,7 @@ use crate::runner::{self, Exit, Input, Loaded, Plan, Refused, TraceTo};
 use crate::source::Sources;
 use comment::CommentArgs;
 use failure::Failure;
-use options::{RunArgs, WarningArgs};
+use options::{Cc0Flags, RunArgs};
 use program::LoaderArgs;
 use show::{ShowArgs, unused_fragment};
 use terminal::{Terminal, mark};
@@ -105,7 +105,7 @@ fn serve(request: &Request<'_>) -> Result<Exit, Failure> {
         return Err(Failure::Usage("a quote in the options is not closed, or they end in a backslash".into()));
     };
     let words = ["semrun", request.command].into_iter().chain(options.iter().map(String::as_str));
-    let parsed = Command::command().try_get_matches_from(WarningArgs::add_equals(words));
+    let parsed = Command::command().try_get_matches_from(Cc0Flags::add_equals(words));
     let (command, matches) = match parsed.and_then(|matches| Ok((Command::from_arg_matches(&matches)?, matches))) {
         Ok(parsed) => parsed,
         Err(error) if error.use_stderr() => return Ok(write!(Stream::Stderr, "{error}").map(|()| Exit::Usage)?),
@@ -137,7 +137,7 @@ fn load(mut args: Args, request: &Request<'_>, matches: &ArgMatches) -> Result<(
     let loaded = args.loader.load(input, &mut effective, false, Terminal);
     let loaded = loaded.inspect_err(|refused| mark(refused.rejection.diagnostics(), &refused.sources))?;
     Terminal.warn(&effective.run.language.unused(&[loaded.language]), &loaded.sources);
-    mark(loaded.program.warnings(), &loaded.sources);
+    mark(&loaded.warnings, &loaded.sources);
     Ok((loaded, effective))
 }
 
@@ -153,7 +153,7 @@ fn run(args: Args, request: &Request<'_>, matches: &ArgMatches) -> Result<Exit, 
         }
     };
     let show = &effective.show.options();
-    show::check_blank(show).map_err(Failure::Usage)?;
+    show::check_blank(show)?;
     Terminal.warn(unused_fragment(show.fragment, show.format).as_slice(), &loaded.sources);
     let mut streams = Terminal.streams(None);
     streams.stdin = Box::new(io::Cursor::new(request.stdin.to_owned()));

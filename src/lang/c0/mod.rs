@@ -10,6 +10,7 @@ mod check;
 mod library;
 #[cfg(feature = "native")]
 mod native;
+mod options;
 pub mod prompt;
 mod read;
 mod rules;
@@ -22,12 +23,15 @@ use std::path::Path;
 
 use crate::machine::written::{Difference, Renaming, Typed, Written};
 use crate::machine::{
-    self, Detail, Ending, Fired, Halt, Io, Language, Limits, Machine, Options, Place, Request, RuleId, Run, Silent,
-    View,
+    self, CompareWritten, Derive, Deriver, Detail, Ending, Halt, Inspect, Io, Language, Limits, Machine, Place,
+    Request, RuleId, Run, Running, Silent, View,
 };
 use crate::source::{Diagnostic, Rejection, Sources, Span};
-use ast::Program;
+use ast::types::Ty;
+use ast::value::Word;
+use ast::{Program, Term};
 use check::Settings;
+pub use options::{Engine, Options, Warnings};
 use rules::Rule;
 use state::State;
 use syntax::files::{Files, Host, Role, Unit};
@@ -43,6 +47,7 @@ pub static LANGUAGE: Language = Language {
     has_congruence_rules: false,
     joins_files: true,
     starts_from_states: true,
+    fragment: Some(fragment),
     load: |sources, request| Ok(Box::new(load(sources, request)?)),
 };
 
@@ -55,7 +60,8 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Loaded, Rejectio
     }
     let request = &request;
     let Parsed { host, units, names, warnings } = parse(sources, request)?;
-    let settings = Settings { environment: &request.options.environment, ..settings(request) };
+    let mut options: Options = request.options.own();
+    let settings = Settings { environment: &options.environment, ..settings(request) };
     let mut program = match check::program(&units, names, settings) {
         // An ignored `#include` or `#define` is often the cause.
         Err(Rejection::Invalid(errors)) => return Err(Rejection::Invalid([errors, warnings].concat())),
@@ -66,7 +72,17 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Loaded, Rejectio
         Some(state) => Some(read::Start::read(state.add_to(sources)?.typed(), &mut program)?),
         None => None,
     };
-    Ok(Loaded { start, ..Loaded::new(program, host, warnings, request.options) })
+    if start.is_some() {
+        // Native code relies on the static checks, which a typed state has not passed.
+        options.engine = Engine::Rules;
+    }
+    Ok(Loaded { start, ..Loaded::new(program, host, warnings, &options) })
+}
+
+/// The rules that the programs of a level can fire.
+fn fragment(name: &str) -> Vec<&'static machine::Rule> {
+    let level = Level::named(name).filter(|&level| level < Level::C0).unwrap_or(Level::C1);
+    rules::ALL.iter().filter(|&&rule| rules::level(rule) <= level).map(|&rule| &rules::RULES[rule as usize]).collect()
 }
 
 /// The files of a program, before they are checked.
@@ -78,8 +94,8 @@ struct Parsed {
 }
 
 fn parse(sources: &mut Sources, request: &Request<'_>) -> Result<Parsed, Rejection> {
-    let options = request.options;
-    let host = Host::new(options, sources).map_err(Rejection::Usage)?;
+    let options: Options = request.options.own();
+    let host = Host::new(&options, sources).map_err(Rejection::Usage)?;
     let (given, level) = (sources.files().len(), level(sources, request));
     let mut files = Files::new(sources, &host, level);
     files.add_headers(&options.libraries)?;
@@ -96,12 +112,12 @@ fn parse(sources: &mut Sources, request: &Request<'_>) -> Result<Parsed, Rejecti
 }
 
 fn settings(request: &Request<'_>) -> Settings<'static> {
-    let options = request.options;
+    let options: Options = request.options.own();
     Settings {
         checks_types: request.is_check || !options.unchecked,
         checks_purity: !options.no_purity_check,
         runs_contracts: options.runs_contracts,
-        is_strict: options.strict,
+        is_strict: request.options.strict,
         environment: &[],
         find_builtin: library::find,
     }
@@ -110,8 +126,8 @@ fn settings(request: &Request<'_>) -> Settings<'static> {
 /// The level that `--lang` names, or else the extensions; `--strict` allows L3 at most. C1 goes by file.
 fn level(sources: &Sources, request: &Request<'_>) -> Level {
     let extensions = sources.files().iter().filter_map(|file| Path::new(&file.name).extension()?.to_str());
-    let named =
-        request.named.and_then(Level::named).filter(|&level| level != Level::C0 || request.options.ignores_extensions);
+    let Options { ignores_extensions, .. } = request.options.own();
+    let named = request.named.and_then(Level::named).filter(|&level| level != Level::C0 || ignores_extensions);
     let level = named.or_else(|| extensions.filter_map(Level::named).max().min(Some(Level::C0))).unwrap_or(Level::C0);
     if request.options.strict { level.min(Level::L3) } else { level }
 }
@@ -149,7 +165,7 @@ impl machine::Program for Loaded {
         if let Some(start) = &self.start {
             start.enter(&mut state);
         }
-        machine::start(C0 { state, loaded: self }, rules::RULES)
+        Box::new(Running::new(C0 { state, loaded: self, keeps_stores: false, last_store: None }, rules::RULES))
     }
 
     fn warnings(&self) -> &[Diagnostic] {
@@ -162,18 +178,29 @@ impl machine::Program for Loaded {
 struct C0<'p> {
     state: State<'p>,
     loaded: &'p Loaded,
+    /// For the prompt: what a statement itself has last stored in the heap. No final state shows that.
+    keeps_stores: bool,
+    last_store: Option<(Word, Ty)>,
 }
 
 impl Machine for C0<'_> {
     type Rule = Rule;
     type Redex = Redex;
 
-    #[inline(always)]
     fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
+        if self.keeps_stores
+            && self.state.stack.is_empty()
+            && let (Term::Value(v), state::Frame::StoreRight(_, None, tau)) = (self.state.control, self.state.top())
+        {
+            self.last_store = Some((v, self.state.program.accesses[tau].content));
+        }
         self.state.step(io)
     }
 
     fn advance(&mut self, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        if self.keeps_stores {
+            return machine::drive(self, fuel, io);
+        }
         #[cfg(feature = "native")]
         if let Some(native) = &self.loaded.native {
             return native.borrow_mut().advance(&mut self.state, fuel, io);
@@ -187,89 +214,111 @@ impl Machine for C0<'_> {
         if self.loaded.native.is_some() { native::SLICE } else { machine::SLICE }
     }
 
-    fn is_final(&self) -> bool {
-        self.state.is_final()
-    }
-
-    fn is_finished(&self) -> bool {
-        let is_last_value = self.state.value().is_some() && matches!(self.state.top(), state::Frame::Empty);
-        self.is_final() || is_last_value && self.state.stack.is_empty()
-    }
-
-    fn ending(&self) -> Ending {
-        view::ending(&self.state)
-    }
-
-    fn memory_used(&self) -> usize {
-        self.state.memory.used()
-    }
-
     fn redex(&self) -> Redex {
         Redex::of(&self.state)
     }
+}
+
+impl<'p> Running<C0<'p>> {
+    fn state(&self) -> &State<'p> {
+        &self.machine.state
+    }
+
+    fn fired(&self) -> Option<(Rule, Redex)> {
+        self.last.as_ref().map(|last| (last.rule, last.redex))
+    }
+}
+
+impl Inspect for Running<C0<'_>> {
+    fn is_final(&self) -> bool {
+        self.state().is_final()
+    }
+
+    fn is_finished(&self) -> bool {
+        let is_last_value = self.state().value().is_some() && matches!(self.state().top(), state::Frame::Empty);
+        self.is_final() || is_last_value && self.state().stack.is_empty()
+    }
+
+    fn ending(&self) -> Ending {
+        view::ending(self.state())
+    }
+
+    fn memory_used(&self) -> usize {
+        self.state().memory.used()
+    }
 
     fn span(&self) -> Span {
-        self.state.span()
+        self.state().span()
     }
 
     fn depth(&self) -> usize {
-        self.state.stack.len()
+        self.state().stack.len()
     }
 
     fn frame(&self, index: usize) -> machine::Frame<'_> {
-        let program = &self.loaded.program;
-        let span = match self.state.stack.get(index + 1) {
+        let program = self.state().program;
+        let span = match self.state().stack.get(index + 1) {
             Some(waiting) => program.calls.span(waiting.call),
             None => self.span(),
         };
-        machine::Frame { function: program.names.text(self.state.function_at(index + 1).name), span }
+        machine::Frame { function: program.names.text(self.state().function_at(index + 1).name), span }
     }
 
-    fn view(&self, fired: Option<&Fired<Self>>, view: &mut View) {
-        view::state(&self.state, fired.map(|fired| (fired.rule, fired.redex)), &self.loaded.memo, view);
+    fn describe(&self, view: &mut View) {
+        view::state(self.state(), self.fired(), &self.machine.loaded.memo, view);
     }
 
-    fn conditions(&self, fired: &Fired<Self>) -> Vec<String> {
-        view::conditions(&self.state, (fired.rule, fired.redex))
+    fn conditions(&self) -> Vec<String> {
+        self.fired().map_or_else(Vec::new, |fired| view::conditions(self.state(), fired))
     }
 
     fn place(&self, name: &str) -> Option<Place> {
-        view::places::find(&self.state, name)
+        view::places::find(self.state(), name)
     }
 
     fn read(&self, place: Place) -> Option<String> {
-        view::places::read(&self.state, place)
+        view::places::read(self.state(), place)
     }
 
     fn is_in_scope(&self, place: Place) -> bool {
-        view::places::is_in_scope(&self.state, place)
+        view::places::is_in_scope(self.state(), place)
     }
 
-    fn wrote(&self, fired: &Fired<Self>, place: Place) -> bool {
-        view::places::wrote(&self.state, (fired.rule, fired.redex), place)
+    fn wrote(&self, place: Place) -> bool {
+        self.fired().is_some_and(|fired| view::places::wrote(self.state(), fired, place))
+    }
+}
+
+/// Each step is an axiom.
+impl Derive for Running<C0<'_>> {
+    fn derive_before(&self, deriver: &mut dyn Deriver) {
+        deriver.open("→", &|view| view::state(self.state(), None, &self.machine.loaded.memo, view));
     }
 
+    fn derive_after(&self, deriver: &mut dyn Deriver) {
+        if let Some((rule, _)) = self.fired() {
+            deriver.close(rule.into(), &|view| self.describe(view), &|| self.conditions());
+        }
+    }
+}
+
+impl CompareWritten for Running<C0<'_>> {
     fn read_state(&self, text: Typed<'_>) -> Result<Written, Diagnostic> {
         read::state(text)
     }
 
-    fn compare(
-        &self,
-        fired: Option<&Fired<Self>>,
-        written: &Written,
-        renaming: &mut Renaming,
-    ) -> Result<(), Difference> {
-        read::compare(|view| self.view(fired, view), written, renaming)
+    fn compare(&self, written: &Written, renaming: &mut Renaming) -> Result<(), Difference> {
+        read::compare(|view| self.describe(view), written, renaming)
     }
 
     fn why_not(&self, rule: RuleId) -> Option<String> {
-        let nearest = match self.state.clone().step(&mut Silent) {
+        let nearest = match self.machine.clone().step(&mut Silent) {
             Ok(applying) => applying.into(),
             Err(Halt::Stuck) if let Ending::Stuck(stuck) = self.ending() => stuck.rule,
             Err(_) => return None,
         };
         let mut view = View::new(Detail::Line);
-        self.view(None, &mut view);
-        read::why_not(&self.state, &view, rule, nearest)
+        view::state(self.state(), None, &self.machine.loaded.memo, &mut view);
+        read::why_not(self.state(), &view, rule, nearest)
     }
 }

@@ -1,6 +1,7 @@
 //! The catalogue. The notes name no rules; these follow the table of their section 7, then the final state of
 //! section 6. What the notes leave out comes after, in the same notation.
 
+use super::syntax::Level;
 use crate::machine::rule::catalogue;
 
 catalogue! {
@@ -233,4 +234,19 @@ catalogue! {
     CallPointerNull = "call-pointer-null", Extension,
         "NULL is no function, which is found only after the arguments. Likewise with no argument.",
         [] => "S ; η ⊢ c₂ ▷ ((*NULL)(c₁, _), K) → exception(mem)";
+}
+
+/// The first level whose programs can fire a rule.
+pub fn level(rule: Rule) -> Level {
+    use Rule::*;
+    let is_among = |first: Rule, last: Rule| (first as u8..=last as u8).contains(&(rule as u8));
+    match rule {
+        BinopLeft | BinopRight | Binop | BinopArith | Var | Seq | Nop | AssignEval | Assign | Decl | CallNullary
+        | ReturnEval | Return | ReturnFinal | Final | UnopEval | Unop => Level::L1,
+        AssertEval | AssertTrue | AssertFalse | CallFirst | CallNext | Call | Library | LibraryFail => Level::L3,
+        _ if is_among(Alloc, StoreOp) => Level::L4,
+        _ if is_among(ContractEval, Error) => Level::C0,
+        _ if is_among(LoopEnter, CallPointerNull) => Level::C1,
+        _ => Level::L2,
+    }
 }

@@ -9,19 +9,19 @@ mod rules;
 mod state;
 mod step;
 mod syntax;
-mod threaded;
 mod view;
 
 use ast::{Literal, Program, Term, TermId, Tree};
-use rules::{NEVER_AS_PRINTED, RULES, Rule};
+use check::Lowering;
+use rules::{RULES, Rule};
 use state::State;
 use syntax::Builder;
 use view::{Redex, derivation, ending, places};
 
 use crate::machine::written::{Difference, Renaming, StartState, Typed, Written};
 use crate::machine::{
-    self, AsPrinted, Binding, Chain, Constant, Deriver, Ending, Fired, Frame, Halt, Io, Language, Limits, Machine,
-    Options, Place, RuleId, Run, View,
+    self, Binding, Chain, CompareWritten, Constant, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Language,
+    Limits, Machine, Place, RuleId, Run, Running, Switches, View,
 };
 use crate::source::{Diagnostic, Rejection, SourceFile, Sources, Span};
 
@@ -34,16 +34,26 @@ pub static LANGUAGE: Language = Language {
     has_congruence_rules: true,
     joins_files: false,
     starts_from_states: true,
+    fragment: None,
     load: |sources, request| match &request.options.state {
         Some(state) => Ok(Box::new(load_typed(sources, state, request.options)?)),
         None => Ok(Box::new(load(&sources.files()[0], request.options)?)),
     },
 };
 
-fn load(file: &SourceFile, options: &Options) -> Result<Program, Rejection> {
-    let mut builder = Builder::new();
+/// Spark's own options.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// The variables of `--env`.
+    pub environment: Vec<Binding>,
+}
+
+fn load(file: &SourceFile, options: &machine::Options) -> Result<Program, Rejection> {
+    let mut builder = Builder::default();
     let root = syntax::parse(file, &mut builder)?;
-    let program = check(builder.tree, root, options)?;
+    let mut lowering = Lowering::new(&mut builder.tree);
+    let root = lowering.term(root)?;
+    let program = check(lowering.tree, root, options)?;
     Ok(Program { warnings: [program.warnings, syntax::warnings(file)].concat(), ..program })
 }
 
@@ -54,21 +64,22 @@ struct TypedStart {
     definitions: Vec<TermId>,
 }
 
-fn load_typed(sources: &mut Sources, state: &StartState, options: &Options) -> Result<TypedStart, Rejection> {
-    let mut builder = Builder::new();
+fn load_typed(sources: &mut Sources, state: &StartState, options: &machine::Options) -> Result<TypedStart, Rejection> {
+    let mut builder = Builder::default();
     let file = syntax::parse(&sources.files()[0], &mut builder)?;
-    let Term::Block(statements) = &builder.tree[file] else { unreachable!("a program is a block") };
-    let definitions: Vec<_> = statements.iter().copied().filter(|&s| builder.tree.as_definition(s).is_some()).collect();
     let text = state.add_to(sources)?;
-    let configuration = read::parse(text.typed(), &mut builder, None)?;
+    let mut configuration = read::parse(text.typed(), &mut builder, None)?;
+    let mut lowering = Lowering::new(&mut builder.tree);
+    let file = lowering.term(file)?;
+    let Term::Block(statements) = &lowering.tree[file] else { unreachable!("a program is a block") };
+    let definitions: Vec<_> =
+        statements.iter().copied().filter(|&s| lowering.tree.as_definition(s).is_some()).collect();
 
     // The checks start from one term, so it has the program, the state's closures and the state's own term.
     let span = text.typed().span();
-    let mut terms = vec![builder.term(Term::Scope(file), span)];
-    terms.extend(configuration.functions().map(|function| builder.term(Term::Function(function), span)));
-    terms.push(configuration.term);
-    let root = builder.term(Term::List(terms.into()), span);
-    let mut program = check(builder.tree, root, options)?;
+    let terms = [vec![lowering.add(Term::Scope(file), span)], configuration.lower(&mut lowering)?].concat();
+    let root = lowering.add(Term::List(terms.into()), span);
+    let mut program = check(lowering.tree, root, options)?;
     program.scoping.distinct_hidden = configuration.distinct_hidden.clone();
     read::build(&program, &configuration, &definitions, &Limits::default())?;
     Ok(TypedStart { program, configuration, definitions })
@@ -77,7 +88,7 @@ fn load_typed(sources: &mut Sources, state: &StartState, options: &Options) -> R
 impl machine::Program for TypedStart {
     fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
         let state = read::build(&self.program, &self.configuration, &self.definitions, limits);
-        machine::start(state.expect("it was built once when it was loaded"), RULES)
+        Box::new(Running::new(state.expect("it was built once when it was loaded"), RULES))
     }
 
     fn warnings(&self) -> &[Diagnostic] {
@@ -85,37 +96,19 @@ impl machine::Program for TypedStart {
     }
 }
 
-fn check(mut tree: Tree, root: TermId, options: &Options) -> Result<Program, Rejection> {
-    step::unfold_all(&mut tree);
+fn check(mut tree: Tree, root: TermId, options: &machine::Options) -> Result<Program, Rejection> {
     let mut environment = Vec::new();
-    for Binding { name, value } in &options.environment {
-        let literal = match *value {
+    for Binding { name, value } in options.own::<Options>().environment {
+        let literal = match value {
             Constant::Int(i) => Literal::Int(i.into()),
             Constant::Bool(b) => Literal::Bool(b),
         };
-        environment.push((tree.symbol(name), literal));
+        environment.push((tree.symbols.add(&name), literal));
     }
-    let scoping = check::check(&tree, root, options)?;
-    let mut warnings = Vec::new();
-    let as_printed = as_printed(options, &mut warnings);
-    Ok(Program { tree, root, scoping, environment, warnings, is_strict: options.strict, as_printed })
-}
-
-/// A bit for each rule that runs as printed.
-fn as_printed(options: &Options, warnings: &mut Vec<Diagnostic>) -> u128 {
-    let mut bits = 0;
-    for (index, rule) in RULES.iter().enumerate() {
-        if rule.printed.is_none() || !options.as_printed.includes(rule) {
-            continue;
-        }
-        if NEVER_AS_PRINTED.iter().all(|&never| never as usize != index) {
-            bits |= 1 << index;
-        } else if options.as_printed != AsPrinted::All {
-            let warning = Diagnostic::warning(format!("{} cannot run as printed, so it runs as repaired", rule.name));
-            warnings.push(warning.help(format!("`semrun rules --lang spark {}` shows both forms", rule.name)));
-        }
-    }
-    bits
+    let switches = Switches::new(RULES, options);
+    // As printed a caller goes on in the callee's ρ, where it may look up any name.
+    let program = check::check(tree, root, switches, switches.is_printed(Rule::ECall))?;
+    Ok(Program { environment, ..program })
 }
 
 fn first_state<'p>(program: &'p Program, limits: &Limits) -> State<'p> {
@@ -126,7 +119,7 @@ fn first_state<'p>(program: &'p Program, limits: &Limits) -> State<'p> {
 
 impl machine::Program for Program {
     fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
-        machine::start(first_state(self, limits), RULES)
+        Box::new(Running::new(first_state(self, limits), RULES))
     }
 
     fn warnings(&self) -> &[Diagnostic] {
@@ -138,84 +131,91 @@ impl<'p> Machine for State<'p> {
     type Rule = Rule;
     type Redex = Redex<'p>;
 
-    #[inline(always)]
     fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
         self.take_step(io)
-    }
-
-    fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-        if self.program.as_printed == 0 { self.take_steps(fuel, io) } else { machine::drive(self, fuel, io, &mut ()) }
-    }
-
-    fn is_final(&self) -> bool {
-        State::is_final(self)
-    }
-
-    fn ending(&self) -> Ending {
-        ending::ending(self)
-    }
-
-    fn memory_used(&self) -> usize {
-        self.bytes()
     }
 
     fn redex(&self) -> Redex<'p> {
         Redex::of(self)
     }
+}
+
+impl Inspect for Running<State<'_>> {
+    fn is_final(&self) -> bool {
+        self.machine.is_final()
+    }
+
+    fn ending(&self) -> Ending {
+        ending::ending(&self.machine)
+    }
+
+    fn pointed_to(&self) -> Vec<String> {
+        places::pointed_to(&self.machine)
+    }
+
+    fn memory_used(&self) -> usize {
+        self.machine.bytes()
+    }
 
     fn span(&self) -> Span {
-        view::span(self)
+        view::span(&self.machine)
     }
 
     fn depth(&self) -> usize {
-        places::depth(self)
+        places::depth(&self.machine)
     }
 
     fn frame(&self, index: usize) -> Frame<'_> {
-        places::frame(self, index)
+        places::frame(&self.machine, index)
     }
 
-    fn view(&self, fired: Option<&Fired<Self>>, view: &mut View) {
-        view::state(self, fired, view);
+    fn describe(&self, view: &mut View) {
+        view::state(&self.machine, self.last.as_ref(), view);
     }
 
-    fn conditions(&self, fired: &Fired<Self>) -> Vec<String> {
-        derivation::conditions(self, fired)
+    fn conditions(&self) -> Vec<String> {
+        self.last.as_ref().map_or_else(Vec::new, |last| derivation::conditions(&self.machine, last))
     }
 
     fn place(&self, name: &str) -> Option<Place> {
-        places::find(self, name)
+        places::find(&self.machine, name)
     }
 
     fn read(&self, place: Place) -> Option<String> {
-        places::read(self, place)
+        places::read(&self.machine, place)
     }
 
-    fn wrote(&self, fired: &Fired<Self>, place: Place) -> bool {
-        places::wrote(self, fired, place)
+    fn wrote(&self, place: Place) -> bool {
+        self.last.as_ref().is_some_and(|last| places::wrote(&self.machine, last, place))
     }
+}
 
+impl Derive for Running<State<'_>> {
     fn via(&self, chain: &mut Chain) {
-        self.update_chain(chain);
+        self.machine.update_chain(chain);
     }
 
     fn derive_before(&self, deriver: &mut dyn Deriver) {
-        derivation::open(self, deriver);
+        derivation::open(&self.machine, deriver);
     }
 
-    fn derive_after(&self, fired: &Fired<Self>, deriver: &mut dyn Deriver) {
-        derivation::close(self, fired, deriver);
+    fn derive_after(&self, deriver: &mut dyn Deriver) {
+        if let Some(last) = &self.last {
+            derivation::close(&self.machine, last, deriver);
+        }
     }
+}
 
+impl CompareWritten for Running<State<'_>> {
     fn read_state(&self, text: Typed<'_>) -> Result<Written, Diagnostic> {
-        read::written(self.program, text)
+        read::written(self.machine.program, text)
     }
 
-    fn compare(&self, _: Option<&Fired<Self>>, written: &Written, renaming: &mut Renaming) -> Result<(), Difference> {
-        read::compare(self, written, renaming)
+    fn compare(&self, written: &Written, renaming: &mut Renaming) -> Result<(), Difference> {
+        read::compare(&self.machine, written, renaming)
     }
 
     fn why_not(&self, rule: RuleId) -> Option<String> {
-        view::why::why_not(self, rule)
+        view::why::why_not(&self.machine, rule)
     }
 }

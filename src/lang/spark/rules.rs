@@ -11,14 +11,14 @@ crate::machine::rule::catalogue! {
     EUnaryOp = "E-UnaryOp", Repaired, "Applies a unary operator. As printed `&v` has no location to give.",
         ["v₂ = op v₁", "σ′, μ′ are σ, μ, but &v₁ adds a constant ℓ that holds v₁"]
         => "⟨ρ, σ, μ, op v₁⟩ → ⟨ρ, σ′, μ′, v₂⟩",
-        printed ["v₂ = op v₁"] => "⟨ρ, σ, μ, op v₁⟩ → ⟨ρ, σ, μ, v₂⟩";
+        printed ["v₂ = op v₁"] => "⟨ρ, σ, μ, op v₁⟩ → ⟨ρ, σ, μ, v₂⟩", runs false;
     EBinaryOpLeft = "E-BinaryOpLeft", Document, "Evaluates the left operand.",
         ["⟨ρ, σ, μ, e₁⟩ → ⟨ρ′, σ′, μ′, e₁′⟩"] => "⟨ρ, σ, μ, e₁ op e₂⟩ → ⟨ρ′, σ′, μ′, e₁′ op e₂⟩";
     EBinaryOpRight = "E-BinaryOpRight", Document, "Evaluates the right operand, also of `&&` and `||`.",
         ["⟨ρ, σ, μ, e₂⟩ → ⟨ρ′, σ′, μ′, e₂′⟩"] => "⟨ρ, σ, μ, v₁ op e₂⟩ → ⟨ρ′, σ′, μ′, v₁ op e₂′⟩";
     EBinaryOp = "E-BinaryOp", Repaired, "Applies a binary operator. As printed `+` has nowhere to put a list that it makes.",
         ["v₃ = v₁ op v₂", "σ′ is σ, with v₃ if that is a new list"] => "⟨ρ, σ, μ, v₁ op v₂⟩ → ⟨ρ, σ′, μ, v₃⟩",
-        printed ["v₃ = v₁ op v₂"] => "⟨ρ, σ, μ, v₁ op v₂⟩ → ⟨ρ, σ, μ, v₃⟩";
+        printed ["v₃ = v₁ op v₂"] => "⟨ρ, σ, μ, v₁ op v₂⟩ → ⟨ρ, σ, μ, v₃⟩", runs false;
     ECallStep = "E-CallStep", Document, "Evaluates the function of a call.",
         ["⟨ρ, σ, μ, e⟩ → ⟨ρ′, σ′, μ′, e′⟩"] => "⟨ρ, σ, μ, e(e₁, …, eₙ)⟩ → ⟨ρ′, σ′, μ′, e′(e₁, …, eₙ)⟩";
     ECallArgs = "E-CallArgs", Document, "Evaluates the arguments from left to right.",
@@ -61,7 +61,7 @@ crate::machine::rule::catalogue! {
         ]
         => "⟨ρ, σ, μ, fn f(params)[captures] -> T do S₁ end; S⟩ → ⟨ρ′[f ↦ ℓ], σ′[ℓ ↦ v], μ′[ℓ ↦ const], S⟩",
         printed ["ℓ ∉ dom(σ)", "v = closure(params, captures, T, S₁, ρc)"]
-        => "⟨ρ, σ, μ, fn f(params)[captures] -> T do S₁ end; S⟩ → ⟨ρ[f ↦ ℓ], σ[ℓ ↦ v], μ[ℓ ↦ const], S⟩";
+        => "⟨ρ, σ, μ, fn f(params)[captures] -> T do S₁ end; S⟩ → ⟨ρ[f ↦ ℓ], σ[ℓ ↦ v], μ[ℓ ↦ const], S⟩", runs false;
 
     StIf = "ST-If", Document, "Evaluates the condition of an `if` statement or a loop.",
         ["⟨ρ, σ, μ, e⟩ → ⟨ρ′, σ′, μ′, e′⟩"]
@@ -137,32 +137,32 @@ crate::machine::rule::catalogue! {
         ["⟨ρ, σ, μ, e⟩ → ⟨ρ′, σ′, μ′, e′⟩"] => "⟨ρ, σ, μ, throw e⟩ → ⟨ρ′, σ′, μ′, throw e′⟩";
     StThrow = "ST-Throw", Repaired, "Makes a throw an error. As printed it could do so anywhere, before a `catch` sees it.",
         ["v ∈ 𝒱", "it is the whole program, or the whole body of try … else"] => "⟨ρ, σ, μ, throw v⟩ → error(ρ, σ, μ, v)",
-        printed ["v ∈ 𝒱"] => "⟨ρ, σ, μ, throw v⟩ → error(ρ, σ, μ, v)";
+        printed ["v ∈ 𝒱"] => "⟨ρ, σ, μ, throw v⟩ → error(ρ, σ, μ, v)", runs false;
     ETryElse = "E-TryElse", Repaired, "Evaluates the body of `try … else`. As printed the body cannot step to an error.",
         ["⟨ρ, σ, μ, e⟩ → ⟨ρ′, σ′, μ′, e′⟩, or → error(ρ′, σ′, μ′, v) and e′ = error(v)"]
         => "⟨ρ, σ, μ, try e else d⟩ → ⟨ρ′, σ′, μ′, try e′ else d⟩",
-        printed ["⟨ρ, σ, μ, e⟩ → ⟨ρ′, σ′, μ′, e′⟩"] => "⟨ρ, σ, μ, try e else d⟩ → ⟨ρ′, σ′, μ′, try e′ else d⟩";
+        printed ["⟨ρ, σ, μ, e⟩ → ⟨ρ′, σ′, μ′, e′⟩"] => "⟨ρ, σ, μ, try e else d⟩ → ⟨ρ′, σ′, μ′, try e′ else d⟩", runs false;
     ETryElseNoThrow = "E-TryElseNoThrow", Document, "A body that gave a value needs no fallback.",
         ["v ∈ 𝒱"] => "⟨ρ, σ, μ, try v else d⟩ → ⟨ρ, σ, μ, v⟩";
     ETryElseThrow = "E-TryElseThrow", Repaired,
         "An error in the body leads to the fallback. As printed it starts from a state that no rule gives.",
         ["K has no try … else", "ρ₀ is the ρ around K"] => "⟨ρ, σ, μ, try K[error(v)] else d⟩ → ⟨ρ₀, σ, μ, d⟩",
-        printed [] => "error(ρ, σ, μ, try … else d) → ⟨ρ, σ, μ, d⟩";
+        printed [] => "error(ρ, σ, μ, try … else d) → ⟨ρ, σ, μ, d⟩", runs false;
     StTryCatch = "ST-TryCatch", Repaired, "Runs the body of a `try`. As printed there must be exactly one handler.",
         ["⟨ρ, σ, μ, S⟩ → ⟨ρ′, σ′, μ′, S′⟩"] => "⟨ρ, σ, μ, try do S end catches⟩ → ⟨ρ′, σ′, μ′, try do S′ end catches⟩",
         printed ["⟨ρ, σ, μ, S⟩ → ⟨ρ′, σ′, μ′, S′⟩"]
-        => "⟨ρ, σ, μ, try do S end catch T as x do Sc end⟩ → ⟨ρ′, σ′, μ′, try do S′ end catch T as x do Sc end⟩";
+        => "⟨ρ, σ, μ, try do S end catch T as x do Sc end⟩ → ⟨ρ′, σ′, μ′, try do S′ end catch T as x do Sc end⟩", runs false;
     StTryCatchNoThrow = "ST-TryCatchNoThrow", Repaired,
         "Leaves a `try` whose body is done. As printed it has one handler, and its bindings outlive it.",
         [] => "⟨ρ, σ, μ, try do {skip}ρ₀ end catches; S⟩ → ⟨ρ₀, σ, μ, S⟩",
         printed [] => "⟨ρ, σ, μ, try do skip end catch T as x do Sc end; S⟩ → ⟨ρ, σ, μ, S⟩";
     StTryCatchThrow = "ST-TryCatchThrow", Repaired,
         "Enters a handler of the right type. As printed it must be the last, and no binding is ever dropped.",
-        ["typeof(v) = T, or T is Any or _"]
+        ["typeof(v) = T"]
         => "⟨ρ, σ, μ, try do {throw v}ρ₀ end catch T as x do Sc end catches⟩ → ⟨ρ₀[x ↦ v], σ, μ, {Sc}ρ₀⟩",
         printed ["typeof(v) = T"] => "⟨ρ, σ, μ, try do throw v end catch T as x do Sc end⟩ → ⟨ρ[x ↦ v], σ, μ, Sc⟩";
     StTryCatchNext = "ST-TryCatchNext", Document, "Drops a handler of another type.",
-        ["typeof(v) ≠ T", "T is not Any or _"]
+        ["typeof(v) ≠ T"]
         => "⟨ρ, σ, μ, try do throw v end catch T as x do Sc end catches⟩ → ⟨ρ, σ, μ, try do throw v end catches⟩";
     StTryCatchNotCaught = "ST-TryCatchNotCaught", Repaired,
         "With no handler left, throws again. As printed the bindings of the body outlive it.",
@@ -172,7 +172,7 @@ crate::machine::rule::catalogue! {
         ["⟨ρ, σ, μ, S₁⟩ → ⟨ρ′, σ′, μ′, S₁′⟩"] => "⟨ρ, σ, μ, S₁; S₂⟩ → ⟨ρ′, σ′, μ′, S₁′; S₂⟩";
     StSeqSkip = "ST-SeqSkip", Repaired, "Drops a `skip`. As printed it ends in a ρ′, σ′ and μ′ that nothing defines.",
         [] => "⟨ρ, σ, μ, skip; S⟩ → ⟨ρ, σ, μ, S⟩",
-        printed [] => "⟨ρ, σ, μ, skip; S⟩ → ⟨ρ′, σ′, μ′, S⟩";
+        printed [] => "⟨ρ, σ, μ, skip; S⟩ → ⟨ρ′, σ′, μ′, S⟩", runs false;
 
     DefBraces = "Def-Braces", Implied,
         "`{S}ρ₀` steps by the rule of S. The step that ends S also drops the braces, and goes back to ρ₀.",
@@ -190,7 +190,7 @@ crate::machine::rule::catalogue! {
     EClosure = "E-Closure", Implied, "Makes a closure, and copies its captures to fresh locations.",
         [
             "ρ′ is ρ, with an ℓ ∉ dom(σ) for each function that is defined here or next to here",
-            "ρc is ρ′ for the names that S uses, with copies of the captures in σ′, μ′",
+            "ρc is ρ′ for the names that a call can look up in it, with copies of the captures in σ′, μ′",
         ] => "⟨ρ, σ, μ, fn(params)[captures] -> T do S end⟩ → ⟨ρ′, σ′, μ′, closure(params, captures, T, S, ρc)⟩";
     StFnDefValue = "ST-FnDefValue", Implied, "Finishes `fn f = v`.",
         ["ℓ ∉ dom(σ)", "typeof(v) = Fn"] => "⟨ρ, σ, μ, fn f = v; S⟩ → ⟨ρ[f ↦ ℓ], σ[ℓ ↦ v], μ[ℓ ↦ const], S⟩";
@@ -209,6 +209,8 @@ crate::machine::rule::catalogue! {
     StThrowOut = "ST-ThrowOut", Implied, "Passes a throw outward through one level of its context.",
         ["F is no try", "ρ₀ is the ρ around F"] => "⟨ρ, σ, μ, F[throw v]⟩ → ⟨ρ₀, σ, μ, throw v⟩";
 
+    DefAny = "Def-Any", Extension, "Lets `catch Any` and `catch _` take every value.",
+        ["T is Any or _"] => "typeof(v) = T", is_step false;
     StReturnStep = "ST-ReturnStep", Extension, "Evaluates what is returned.",
         ["⟨ρ, σ, μ, e⟩ → ⟨ρ′, σ′, μ′, e′⟩"] => "⟨ρ, σ, μ, return e⟩ → ⟨ρ′, σ′, μ′, return e′⟩";
     StReturn = "ST-Return", Extension, "Leaves the innermost call.",
@@ -228,15 +230,3 @@ crate::machine::rule::catalogue! {
         ["S is subscript(v, i), v[i] = v′ or next(v)", "v has no such element"]
         => "⟨ρ, σ, μ, S⟩ → ⟨ρ, σ, μ, throw IndexOutOfRange⟩";
 }
-
-/// The repairs whose printed form cannot run, so that `--as-printed` leaves them as they are.
-pub const NEVER_AS_PRINTED: [Rule; 8] = [
-    Rule::EUnaryOp,
-    Rule::EBinaryOp,
-    Rule::StFnDef,
-    Rule::StThrow,
-    Rule::ETryElse,
-    Rule::ETryElseThrow,
-    Rule::StTryCatch,
-    Rule::StSeqSkip,
-];

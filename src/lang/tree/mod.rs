@@ -18,12 +18,12 @@ use std::cell::OnceCell;
 
 use crate::machine::written::{Difference, Renaming, Side, Typed, Written};
 use crate::machine::{
-    self, AsPrinted, Deriver, Ending, Fired, Frame, Halt, Io, Language, Limits, Machine, Observer, Options, Place,
-    Request, RuleId, Run, Silent, View,
+    self, AsPrinted, CompareWritten, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Language, Limits, Machine,
+    Place, Request, RuleId, Run, Running, Silent, Switches, View,
 };
 use crate::source::{Diagnostic, Rejection, Sources, Span};
 use rules::{RULES, Rule};
-use state::{Argument, PrintedForms, Program, State, text};
+use state::{Argument, Concluded, PrintedForms, Program, State, text};
 use view::{judgments, places};
 
 pub static LANGUAGE: Language = Language {
@@ -35,17 +35,26 @@ pub static LANGUAGE: Language = Language {
     has_congruence_rules: false,
     joins_files: false,
     starts_from_states: true,
+    fragment: None,
     load,
 };
 
+/// The tree IR's own options.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// The value of α, if it is given once.
+    pub arguments: Vec<String>,
+}
+
 fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn machine::Program>, Rejection> {
     let options = request.options;
+    let Options { arguments } = options.own();
     let (argument, (ast, root)) = match &options.state {
         None => {
-            let argument = Argument::new(&options.arguments).map_err(Rejection::Usage)?;
+            let argument = Argument::new(&arguments).map_err(Rejection::Usage)?;
             (argument, check::program(&sources.files()[0], sources, request)?)
         }
-        Some(state) if state.has_program || !options.arguments.is_empty() => {
+        Some(state) if state.has_program || !arguments.is_empty() => {
             let error = Diagnostic::error("a judgment has its own expression and argument");
             return Err(Rejection::Usage(error.help("give either --state, or a program with any --arg")));
         }
@@ -56,140 +65,145 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn machine:
     };
     let nodes = threaded::nodes(&ast);
     let program = Program { ast, root, argument, as_printed: printed_forms(options), widths: OnceCell::new() };
-    Ok(Box::new(Loaded { program, nodes, warnings: unrunnable_forms(options) }))
+    Ok(Box::new(Loaded { program, nodes }))
 }
 
-fn printed_forms(options: &Options) -> PrintedForms {
-    let is_printed = |rule: Rule| options.as_printed.includes(&RULES[rule as usize]);
+fn printed_forms(options: &machine::Options) -> PrintedForms {
+    let switches = Switches::new(RULES, options);
     // Scripts run eggcc's flat loops with a bare --as-printed, so that alone leaves them flat.
     let keeps_flat_loops = options.as_printed == AsPrinted::All && !options.strict;
     PrintedForms {
-        switch: is_printed(Rule::Switch),
-        do_while_false: is_printed(Rule::DoWhileFalse) && !keeps_flat_loops,
-        do_while_true: is_printed(Rule::DoWhileTrue),
+        switch: switches.is_printed(Rule::Switch),
+        do_while_false: switches.is_printed(Rule::DoWhileFalse) && !keeps_flat_loops,
+        do_while_true: switches.is_printed(Rule::DoWhileTrue),
     }
-}
-
-fn unrunnable_forms(options: &Options) -> Vec<Diagnostic> {
-    let mut warnings = Vec::new();
-    for rule in [Rule::IfTrue, Rule::IfFalse].map(|rule| &RULES[rule as usize]) {
-        if options.as_printed != AsPrinted::All && options.as_printed.includes(rule) {
-            let reason = "its printed form has no α in its conclusion, and cannot run";
-            warnings.push(Diagnostic::warning(format!("--as-printed={} has no effect: {reason}", rule.name)));
-        }
-    }
-    warnings
 }
 
 struct Loaded {
     program: Program,
     nodes: Vec<threaded::Node>,
-    warnings: Vec<Diagnostic>,
 }
 
 impl machine::Program for Loaded {
     fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
         let mut state = State::new(&self.program, limits);
         state.open_premises();
-        machine::start_watched(state, RULES, self)
-    }
-
-    fn warnings(&self) -> &[Diagnostic] {
-        &self.warnings
+        Box::new(Running::new(Tree { state, nodes: &self.nodes }, RULES))
     }
 }
 
-impl<'p> Observer<State<'p>> for &Loaded {
-    fn advance(&mut self, state: &mut State<'p>, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-        threaded::advance(&self.nodes, state, fuel, io)
-    }
+#[derive(Clone)]
+struct Tree<'p> {
+    state: State<'p>,
+    nodes: &'p [threaded::Node],
 }
 
-impl Machine for State<'_> {
+impl Machine for Tree<'_> {
     type Rule = Rule;
     /// The state itself keeps what the last step concluded, since that step may have moved its tuples.
     type Redex = ();
 
-    #[inline(always)]
     fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
-        self.take_step(io)
+        self.state.take_step(io)
     }
 
-    fn is_final(&self) -> bool {
-        self.result().is_some()
-    }
-
-    fn ending(&self) -> Ending {
-        match self.result() {
-            Some(v) => Ending::Value(Some(text::printed(&self.sigma, v, &Silent).unwrap_or_else(|_| "…".to_owned()))),
-            None => Ending::Stuck(view::stuck(self)),
-        }
-    }
-
-    fn memory_used(&self) -> usize {
-        self.sigma.memory.used()
+    fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        threaded::advance(self.nodes, &mut self.state, fuel, io)
     }
 
     fn redex(&self) {}
+}
+
+impl<'p> Running<Tree<'p>> {
+    fn state(&self) -> &State<'p> {
+        &self.machine.state
+    }
+
+    fn concluded(&self) -> Option<Concluded> {
+        self.last.as_ref().and(self.state().concluded)
+    }
+}
+
+impl Inspect for Running<Tree<'_>> {
+    fn is_final(&self) -> bool {
+        self.state().result().is_some()
+    }
+
+    fn ending(&self) -> Ending {
+        let printed = |v| text::printed(&self.state().sigma, v, &Silent).unwrap_or_else(|_| "…".to_owned());
+        match self.state().result() {
+            Some(v) => Ending::Value(Some(printed(v))),
+            None => Ending::Stuck(view::stuck(self.state())),
+        }
+    }
+
+    fn pointed_to(&self) -> Vec<String> {
+        places::pointed_to(self.state())
+    }
+
+    fn memory_used(&self) -> usize {
+        self.state().sigma.memory.used()
+    }
 
     fn span(&self) -> Span {
-        self.program.ast.span(self.top().e)
+        self.state().program.ast.span(self.state().top().e)
     }
 
     fn depth(&self) -> usize {
-        self.top().depth as usize
+        self.state().top().depth as usize
     }
 
     fn frame(&self, index: usize) -> Frame<'_> {
-        places::frame(self, index)
+        places::frame(self.state(), index)
     }
 
-    fn view(&self, fired: Option<&Fired<Self>>, view: &mut View) {
-        judgments::state(self, fired.and(self.concluded), view);
+    fn describe(&self, view: &mut View) {
+        judgments::state(self.state(), self.concluded(), view);
     }
 
-    fn conditions(&self, _: &Fired<Self>) -> Vec<String> {
-        view::conditions(self)
+    fn conditions(&self) -> Vec<String> {
+        self.last.as_ref().map_or_else(Vec::new, |_| view::conditions(self.state()))
     }
 
     fn place(&self, name: &str) -> Option<Place> {
-        places::find(self, name)
+        places::find(self.state(), name)
     }
 
     fn read(&self, place: Place) -> Option<String> {
-        places::read(self, place)
+        places::read(self.state(), place)
     }
 
-    fn wrote(&self, _: &Fired<Self>, place: Place) -> bool {
-        places::wrote(self, place)
+    fn wrote(&self, place: Place) -> bool {
+        self.last.is_some() && places::wrote(self.state(), place)
     }
+}
 
+impl Derive for Running<Tree<'_>> {
     fn derive_before(&self, deriver: &mut dyn Deriver) {
-        judgments::derive_before(self, deriver);
+        judgments::derive_before(self.state(), deriver);
     }
 
-    fn derive_after(&self, fired: &Fired<Self>, deriver: &mut dyn Deriver) {
-        judgments::derive_after(self, fired.rule, deriver);
+    fn derive_after(&self, deriver: &mut dyn Deriver) {
+        if let Some(last) = &self.last {
+            judgments::derive_after(self.state(), last.rule, deriver);
+        }
     }
+}
 
+impl CompareWritten for Running<Tree<'_>> {
     fn read_state(&self, text: Typed<'_>) -> Result<Written, Diagnostic> {
         read::judgment(text)
     }
 
-    fn compare(
-        &self,
-        fired: Option<&Fired<Self>>,
-        written: &Written,
-        renaming: &mut Renaming,
-    ) -> Result<(), Difference> {
-        read::compare(self, fired.and(self.concluded), written, renaming)
+    fn compare(&self, written: &Written, renaming: &mut Renaming) -> Result<(), Difference> {
+        read::compare(self.state(), self.concluded(), written, renaming)
     }
 
     fn compare_side(&self, side: Side, written: &Written, renaming: &mut Renaming) -> Result<(), Difference> {
-        read::compare_side(self, side, written, renaming)
+        read::compare_side(self.state(), side, written, renaming)
     }
 
     fn why_not(&self, rule: RuleId) -> Option<String> {
-        view::why_not(self, rule)
+        view::why_not(self.state(), rule)
     }
 }

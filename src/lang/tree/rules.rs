@@ -5,10 +5,10 @@ crate::machine::rule::catalogue! {
         ["⟨e₁, α, σ⟩ ⇓ ⟨v₁, σ′⟩", "⟨e₂, α, σ′⟩ ⇓ ⟨v₂, σ″⟩"] => "⟨Add e₁ e₂, α, σ⟩ ⇓ ⟨v₁ + v₂, σ″⟩";
     IfTrue = "E-IfTrue", Repaired, "Takes the first branch. As printed it evaluates e where it means c, and its conclusion has no α.",
         ["⟨c, α, σ⟩ ⇓ ⟨⊤, σ′⟩", "⟨t, α, σ′⟩ ⇓ ⟨v, σ″⟩"] => "⟨If c t e, α, σ⟩ ⇓ ⟨v, σ″⟩",
-        printed ["⟨e, α, σ⟩ ⇓ ⟨⊤, σ′⟩", "⟨t, α, σ′⟩ ⇓ ⟨v, σ″⟩"] => "⟨If c t e, σ⟩ ⇓ ⟨v, σ″⟩";
+        printed ["⟨e, α, σ⟩ ⇓ ⟨⊤, σ′⟩", "⟨t, α, σ′⟩ ⇓ ⟨v, σ″⟩"] => "⟨If c t e, σ⟩ ⇓ ⟨v, σ″⟩", runs false;
     IfFalse = "E-IfFalse", Repaired, "Takes the second branch. As printed it evaluates e where it means c, and its conclusion has no α.",
         ["⟨c, α, σ⟩ ⇓ ⟨⊥, σ′⟩", "⟨e, α, σ′⟩ ⇓ ⟨v, σ″⟩"] => "⟨If c t e, α, σ⟩ ⇓ ⟨v, σ″⟩",
-        printed ["⟨e, α, σ⟩ ⇓ ⟨⊥, σ′⟩", "⟨e, α, σ′⟩ ⇓ ⟨v, σ″⟩"] => "⟨If c t e, σ⟩ ⇓ ⟨v, σ″⟩";
+        printed ["⟨e, α, σ⟩ ⇓ ⟨⊥, σ′⟩", "⟨e, α, σ′⟩ ⇓ ⟨v, σ″⟩"] => "⟨If c t e, σ⟩ ⇓ ⟨v, σ″⟩", runs false;
     Switch = "E-Switch", Repaired, "Takes branch i, counted from 0 as eggcc's programs expect. As printed it counts from 1.",
         ["⟨k, α, σ⟩ ⇓ ⟨i, σ′⟩", "⟨eᵢ, α, σ′⟩ ⇓ ⟨v, σ″⟩"] => "⟨Switch k (e₀, …, eₙ), α, σ⟩ ⇓ ⟨v, σ″⟩",
         printed ["⟨k, α, σ⟩ ⇓ ⟨i, σ′⟩", "⟨eᵢ, α, σ′⟩ ⇓ ⟨v, σ″⟩"] => "⟨Switch k (e₁, …, eₙ), α, σ⟩ ⇓ ⟨v, σ″⟩";
@@ -26,12 +26,12 @@ crate::machine::rule::catalogue! {
         ["⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩"] => "⟨Single e, α, σ⟩ ⇓ ⟨[v], σ′⟩";
     ConcatSeq = "E-ConcatSeq", Document, "Joins two tuples, left operand first.",
         ["⟨e₁, α, σ⟩ ⇓ ⟨v₁, σ′⟩", "⟨e₂, α, σ′⟩ ⇓ ⟨v₂, σ″⟩"] => "⟨Concat Sequential e₁ e₂, α, σ⟩ ⇓ ⟨v₁ ++ v₂, σ″⟩";
-    DoWhileFalse = "E-DoWhileFalse", Repaired, "The last round of a loop. Where α′ is a tuple, the body may give the flat [pred, o₁, …, oₙ] for v = [o₁, …, oₙ], as eggcc's loops do; if o₁ is a tuple and n is 1, v is o₁. As printed it gives exactly [pred, v], in every round. A bare `--as-printed` keeps flat loops: name this rule, or add `--strict`.",
+    DoWhileFalse = "E-DoWhileFalse", Repaired, "The last round of a loop. Where α′ is a tuple, the body may give the flat [pred, o₁, …, oₙ] for v = [o₁, …, oₙ], as eggcc's loops do; if o₁ is a tuple and n is 1, v is o₁. As printed it gives exactly [⊥, v]. A bare `--as-printed` keeps flat loops: name this rule, or add `--strict`.",
         ["⟨e_{in}, α, σ⟩ ⇓ ⟨α′, σ′⟩", "⟨e_{pred_out}, α′, σ′⟩ ⇓ ⟨[⊥, v], σ″⟩, or ⟨[⊥] ++ v, σ″⟩ if α′ is a tuple"]
         => "⟨DoWhile e_{in} e_{pred_out}, α, σ⟩ ⇓ ⟨v, σ″⟩",
         printed ["⟨e_{in}, α, σ⟩ ⇓ ⟨α′, σ′⟩", "⟨e_{pred_out}, α′, σ′⟩ ⇓ ⟨[⊥, v], σ″⟩"]
         => "⟨DoWhile e_{in} e_{pred_out}, α, σ⟩ ⇓ ⟨v, σ″⟩";
-    DoWhileTrue = "E-DoWhileTrue", Repaired, "A round that another follows. As printed the loop's input runs again in each round, which changes most of eggcc's loops. Whether the body's result may be flat goes by the repair of E-DoWhileFalse.",
+    DoWhileTrue = "E-DoWhileTrue", Repaired, "A round that another follows. As printed the loop's input runs again in each round, which changes most of eggcc's loops. The body's result may be flat unless E-DoWhileFalse runs as printed too.",
         ["⟨e_{in}, α, σ⟩ ⇓ ⟨α′, σ′⟩", "⟨e_{pred_out}, α′, σ′⟩ ⇓ ⟨[⊤, α″], σ″⟩, or ⟨[⊤] ++ α″, σ″⟩ if α′ is a tuple", "⟨DoWhile Arg e_{pred_out}, α″, σ″⟩ ⇓ ⟨v, σ‴⟩"]
         => "⟨DoWhile e_{in} e_{pred_out}, α, σ⟩ ⇓ ⟨v, σ‴⟩",
         printed ["⟨e_{in}, α, σ⟩ ⇓ ⟨α′, σ′⟩", "⟨e_{pred_out}, α′, σ′⟩ ⇓ ⟨[⊤, α″], σ″⟩", "⟨DoWhile e_{in} e_{pred_out}, α″, σ″⟩ ⇓ ⟨v, σ‴⟩"]
@@ -76,4 +76,7 @@ crate::machine::rule::catalogue! {
         ["⟨e₁, α, σ⟩ ⇓ ⟨v₁, σ′⟩", "⟨e₂, α, σ′⟩ ⇓ ⟨v₂, σ″⟩"] => "⟨GreaterThan e₁ e₂, α, σ⟩ ⇓ ⟨v₁ > v₂, σ″⟩";
     ConcatRev = "E-ConcatRev", Extension, "Joins two tuples, right operand first. They keep their positions.",
         ["⟨e₂, α, σ⟩ ⇓ ⟨v₂, σ′⟩", "⟨e₁, α, σ′⟩ ⇓ ⟨v₁, σ″⟩"] => "⟨Concat Reversed e₁ e₂, α, σ⟩ ⇓ ⟨v₁ ++ v₂, σ″⟩";
+    OuterArg = "E-OuterArg", Extension, "The argument of a function, loop or `Let` that is not the innermost of the three. One version of eggcc has this.",
+        ["s is FuncScope, LoopScope or LetScope", "α′ is the argument of the innermost such term in this call"]
+        => "⟨Arg s τ, α, σ⟩ ⇓ ⟨α′, σ⟩";
 }

@@ -4,10 +4,10 @@
 //! because the fuel, the depth or a store has run out or because it is stuck, the handlers write their judgments into
 //! the state as they return. The stepper goes on from there, and cannot tell that it did not take those steps itself.
 
-use super::ast::{Ast, Expr, ExprId, Order};
+use super::ast::{Ast, Expr, ExprId, Order, Scope};
 use super::rules::Rule;
 use super::state::{Full, Judgment, Program, Sigma, State, Value};
-use super::step::{Derivation, Premise, Unmet, derive};
+use super::step::{Binder, Derivation, Premise, Unmet, derive};
 use crate::machine::{Halt, Io};
 use crate::source::arena::index_of;
 
@@ -51,7 +51,8 @@ pub fn nodes(ast: &Ast) -> Vec<Node> {
         let handler: Handler = handler_of!(e:
             Arg(_), Int(_), Bool(_), Empty, Add(_), Sub(_), Mul(_), LessThan(_), And(_), Or(_), Write(_), Not(_), Print(_),
             Load(_), Get(..), Alloc(..), Call(..), Single(_), Concat(Order::Sequential, _), Concat(Order::Parallel, _),
-            Concat(Order::Reversed, _), Switch(..), If(_), Let(_), Assume(..), PtrAdd(_), Div(_), Eq(_), GreaterThan(_)
+            Concat(Order::Reversed, _), Switch(..), If(_), Let(_), Assume(..), PtrAdd(_), Div(_), Eq(_), GreaterThan(_),
+            ScopedArg(..)
         );
         Node { handler, e, expr: ast[e] }
     };
@@ -217,6 +218,11 @@ impl<const ARGS: bool> Derivation for Level<'_, '_, '_, ARGS> {
     #[inline(always)]
     fn continue_as(&mut self, e: ExprId, alpha: Value) -> Result<Value, Stop> {
         self.last_premise = Some((e, alpha));
+        Err(Stop)
+    }
+
+    /// The judgments around this one are on the host's stack, so the stepper must find it.
+    fn binder(&self, _: Scope) -> Result<Binder, Stop> {
         Err(Stop)
     }
 

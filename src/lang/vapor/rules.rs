@@ -46,7 +46,7 @@ crate::lang::vapor_common::rules::catalogue_with_extensions! {
         ["l ∉ dom(G, H)", "E*(o) is a positive integer that is divisible by 4", "t = inittuple(E*(o)/4)"]
         => "(G, H, E, id = HeapAllocZ(o)  b′) ↦ (G, H ∪ [l ↦ t], E·[id ↦ (l, 0)], b′)",
         printed ["l ∉ dom(G, H)", "E*(o) is a positive integer that is divisible by 4", "t = inittuple(E*(o)/4)"]
-        => "(G, H, E, id = HeapAllocZ(o)  b′) ↦ (G, H ∪ [l ↦ t], E·[id ↦ (l, 0)], E, b′)";
+        => "(G, H, E, id = HeapAllocZ(o)  b′) ↦ (G, H ∪ [l ↦ t], E·[id ↦ (l, 0)], E, b′)", runs false;
     R16 = "16", Document, "Prints an integer.",
         ["E*(o) = c", "display c on the screen"] => "(G, H, E, PrintIntS(o)  b′) ↦ (G, H, E, b′)";
     R17 = "17", Document, "Prints a string and stops.",

@@ -1,6 +1,6 @@
 //! Vapor's state (section 3.3).
 
-use super::ast::{Function, Instr, Program};
+use super::ast::{Function, Program};
 use crate::lang::vapor_common::ast::Word;
 use crate::lang::vapor_common::state::{Core, Stack};
 use crate::machine::Limits;
@@ -8,7 +8,6 @@ use crate::machine::Limits;
 /// (G, H, E, b), and the states that wait in the conclusions of (14).
 #[derive(Clone)]
 pub struct State<'p> {
-    pub instrs: &'p [Instr],
     pub functions: &'p [Function],
     pub core: Core<'p>,
     /// The environments of all active calls. E is the last, from `e` on.
@@ -29,9 +28,8 @@ impl<'p> State<'p> {
     pub fn new(program: &'p Program, limits: &Limits) -> Self {
         let entry = &program.functions[program.linked.entry.unwrap_or(0) as usize];
         Self {
-            instrs: &program.instrs,
             functions: &program.functions,
-            core: Core::new(&program.linked, limits),
+            core: Core::new(&program.linked, &program.instrs, limits),
             environments: Stack::new(&entry.variables.all),
             e: 0,
             callers: Stack::new(&[]),

@@ -1,217 +1,156 @@
 //! Vapor's rules (1) to (18), in the paper's order. `Rule::R10` is its rule (10).
 //!
-//! The metavariables are the paper's; `c1` and `c2` stand for c₁ and c₂, and in a memory reference `c1` is c′.
+//! The metavariables are the paper's; `c1` and `c2` stand for c₁ and c₂, and in a memory reference `c1` is c′. What no
+//! rule of the paper takes goes to `extension`.
 
-use super::ast::Instr;
 use super::rules::Rule;
 use super::state::{Caller, State};
-use crate::lang::vapor_common::ast::Pair::{Integers, Others};
-use crate::lang::vapor_common::ast::Value::{self, Address, Int};
-use crate::lang::vapor_common::ast::operand::{Binary, Operand};
-use crate::lang::vapor_common::ast::{Operator, Pair, Word};
-use crate::lang::vapor_common::state::{Core, Roots, STOPPED};
-use crate::lang::vapor_common::step::is_zero;
-use crate::machine::{Halt, Io};
+use crate::lang::vapor_common::ast::Value::{self, Address, Function, Int, Text};
+use crate::lang::vapor_common::ast::Word;
+use crate::lang::vapor_common::ast::instr::{Instr, Operand};
+use crate::lang::vapor_common::state::{Core, Roots};
+use crate::lang::vapor_common::step::{Fired, Step, Stepper};
+use crate::machine::Halt::{self, Stuck};
+use crate::machine::Io;
 
-/// The rule that fired, and the label that it goes to unless it goes on to b′.
-type Step = Result<(Rule, Option<u32>), Halt>;
-const STUCK: Halt = Halt::Stuck;
-
-impl State<'_> {
-    /// Fires the rule for the first instruction of b.
+impl Step<'_, State<'_>> {
     #[inline(always)]
-    pub fn fire_next(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
-        let Some(instr) = self.instrs.get(self.core.pc as usize) else { return Err(self.core.why_stopped()) };
-        let (rule, l) = self.fire(instr, io, |state, o, io| state.core.used(o, state.value(o), io))?;
-        self.core.pc = l.unwrap_or_else(|| self.core.pc + 1);
-        Ok(rule)
-    }
-
-    /// `used` gives E*(o) for an operand that a rule computes with, rather than just copies.
-    #[inline(always)]
-    pub(super) fn fire(
-        &mut self,
-        instr: &Instr,
-        io: &mut dyn Io,
-        used: impl Fn(&mut Self, Operand, &mut dyn Io) -> Word,
-    ) -> Step {
+    fn fire(&mut self, instr: &Instr) -> Fired<Rule> {
         match *instr {
-            Instr::Assign { id, o } => self.copy(Rule::R1, id, self.value(o)),
+            Instr::Assign { id, o } => self.assign(Rule::R1, id, self.value(o)),
 
-            Instr::Add(Binary { id, o1, o2 }) => match Pair::of(used(self, o1, io), used(self, o2, io)) {
-                Integers(c1, c2) => self.assign(Rule::R2, id, Int(c1.wrapping_add(c2))),
-                Others(v1, v2)
-                    if let (Some((l, c1)), Some(c2)) = (v1.address(), v2.integer())
-                        && Value::is_word_offset(c2) =>
-                {
+            Instr::Add { id, o1, o2 } => match self.operands(o1, o2) {
+                (Int(c1), Int(c2)) => self.assign(Rule::R2, id, Int(c1.wrapping_add(c2))),
+                (Address(l, c1), Int(c2)) if Value::is_word_offset(c2) => {
                     self.assign(Rule::R3, id, Address(l, c1.wrapping_add(c2)))
                 }
-                others => self.extension(Operator::Add, id, others),
+                _ => self.extension(instr),
             },
-            Instr::Sub(Binary { id, o1, o2 }) => match Pair::of(used(self, o1, io), used(self, o2, io)) {
-                Integers(c1, c2) => self.assign(Rule::R4, id, Int(c1.wrapping_sub(c2))),
-                others => self.extension(Operator::Sub, id, others),
+            Instr::Sub { id, o1, o2 } => match self.operands(o1, o2) {
+                (Int(c1), Int(c2)) => self.assign(Rule::R4, id, Int(c1.wrapping_sub(c2))),
+                _ => self.extension(instr),
             },
-            Instr::MulS(Binary { id, o1, o2 }) => match Pair::of(used(self, o1, io), used(self, o2, io)) {
-                Integers(c1, c2) => self.assign(Rule::R5, id, Int(c1.wrapping_mul(c2))),
-                _ => Err(STUCK),
+            Instr::MulS { id, o1, o2 } => match self.operands(o1, o2) {
+                (Int(c1), Int(c2)) => self.assign(Rule::R5, id, Int(c1.wrapping_mul(c2))),
+                _ => Err(Stuck),
             },
-            Instr::Eq(Binary { id, o1, o2 }) => match Pair::of(used(self, o1, io), used(self, o2, io)) {
-                Integers(c1, c2) if c1 == c2 => self.assign(Rule::R6, id, Int(1)),
-                Integers(..) => self.assign(Rule::R7, id, Int(0)),
-                others => self.extension(Operator::Eq, id, others),
+            Instr::Eq { id, o1, o2 } => match self.operands(o1, o2) {
+                (Int(c1), Int(c2)) if c1 == c2 => self.assign(Rule::R6, id, Int(1)),
+                (Int(_), Int(_)) => self.assign(Rule::R7, id, Int(0)),
+                _ => self.extension(instr),
             },
-            Instr::LtS(Binary { id, o1, o2 }) => match Pair::of(used(self, o1, io), used(self, o2, io)) {
-                Integers(c1, c2) if c1 < c2 => self.assign(Rule::R8, id, Int(1)),
-                Integers(..) => self.assign(Rule::R9, id, Int(0)),
-                _ => Err(STUCK),
+            Instr::LtS { id, o1, o2 } => match self.operands(o1, o2) {
+                (Int(c1), Int(c2)) if c1 < c2 => self.assign(Rule::R8, id, Int(1)),
+                (Int(_), Int(_)) => self.assign(Rule::R9, id, Int(0)),
+                _ => Err(Stuck),
             },
 
-            Instr::Load { id, base, c } => {
-                let (l, c1) = used(self, base, io).address().ok_or(STUCK)?;
-                let v = self.core.heap.word(l, c1.wrapping_add(c)).ok_or(STUCK)?;
-                self.copy(if base.is_papers_reference(c1, c) { Rule::R10 } else { Rule::LoadAny }, id, v)
-            }
-            Instr::Store { base, c, o } => {
-                let (l, c1) = used(self, base, io).address().ok_or(STUCK)?;
-                self.core.store((l, c1), c, self.value(o))?;
-                let is_papers = base.is_papers_reference(c1, c) && o.is_id && !self.core.heap.is_segment(l);
-                self.next(if is_papers { Rule::R11 } else { Rule::StoreAny })
-            }
-
-            Instr::If0 { o, l } => match used(self, o, io) {
-                Word::ZERO => self.jump(Rule::R12, l),
-                v if v.integer().is_some() => self.next(Rule::R13),
-                v => {
-                    self.core.allow_extension()?;
-                    is_zero(v).ok_or(STUCK)?;
-                    self.next(Rule::If0Address)
+            Instr::Load { id, base, c } => match self.used(base) {
+                Address(l, c1) if base.is_reference(c1, c) => {
+                    self.assign(Rule::R10, id, self.word_at(l, c1.wrapping_add(c))?)
                 }
+                _ => self.extension(instr),
+            },
+            Instr::Store { base, c, o } => match self.used(base) {
+                Address(l, c1) if base.is_reference(c1, c) && o.is_id && self.is_in_heap(l) => {
+                    self.word_at(l, c1.wrapping_add(c))?;
+                    let offset = if self.is_printed(Rule::R11) { c } else { c1.wrapping_add(c) };
+                    self.store(Rule::R11, l, offset, self.value(o))
+                }
+                _ => self.extension(instr),
             },
 
-            Instr::Call { id, o, ref arguments } => match o.function(|o| used(self, o, io)) {
-                Some(l) => self.enter_call(id, l, arguments, io),
-                _ => Err(STUCK),
+            Instr::If0 { o, l } => match self.used(o) {
+                Int(0) => self.jump(Rule::R12, l),
+                Int(_) => self.next(Rule::R13),
+                _ => self.extension(instr),
             },
-            Instr::Ret { o } => self.leave_call(o),
 
-            Instr::HeapAllocZ { id, o } => match used(self, o, io).integer() {
-                Some(c) if c > 0 && c % 4 == 0 => {
-                    let roots = Roots { variables: &self.environments, slots: &[] };
-                    let address = self.core.allocate(c, roots, io)?;
-                    self.assign(Rule::R15, id, address)
+            Instr::Call { id, o, ref arguments } if let Function(l) = self.called(o) => {
+                self.enter_call(id, l, arguments)
+            }
+            Instr::Ret { .. } if self.state.callers.is_empty() => Err(Halt::Final),
+            Instr::Ret { o: Some(o) } => self.leave_call(Rule::R14, self.value(o)),
+            Instr::Ret { o: None } => self.leave_call(Rule::ReturnNothing, Word::UNWRITTEN),
+
+            Instr::HeapAllocZ { id, o } => match self.used(o) {
+                Int(c) if c > 0 && c % 4 == 0 => {
+                    let l_0 = self.state.allocate(c, self.io)?;
+                    self.assign(Rule::R15, id, l_0)
                 }
-                Some(0) => {
-                    self.core.allow_extension()?;
-                    self.assign(Rule::AllocZero, id, Int(0))
-                }
-                _ => Err(STUCK),
+                _ => self.extension(instr),
             },
-            Instr::PrintIntS { id, o } => {
-                let c = used(self, o, io).integer().ok_or(STUCK)?;
-                Core::print(c, io);
-                self.assign(Rule::R16, id, Value::Unwritten)
-            }
-            Instr::Error { s } => {
-                let Value::Text(s) = used(self, s, io).value() else { return Err(STUCK) };
-                self.core.fail(s, io);
-                self.jump(Rule::R17, STOPPED)
-            }
+            Instr::PrintIntS { o } if let Int(c) = self.used(o) => self.display(Rule::R16, c),
+            Instr::Error { s } if let Text(s) = self.used(s) => self.display_and_stop(Rule::R17, s),
             Instr::Goto { l } => self.jump(Rule::R18, l),
 
-            Instr::If { o, l } => {
-                if is_zero(used(self, o, io)).ok_or(STUCK)? {
-                    self.next(Rule::IfFalse)
-                } else {
-                    self.jump(Rule::IfTrue, l)
-                }
-            }
-            Instr::Lt(Binary { id, o1, o2 }) => {
-                let operands = Pair::of(used(self, o1, io), used(self, o2, io));
-                self.extension(Operator::Lt, id, operands)
-            }
-            Instr::GotoComputed { o } => {
-                let l = used(self, o, io);
-                self.jump(Rule::GotoComputed, self.core.computed_target(l)?)
-            }
-            Instr::DebugPrint { id } => {
-                self.core.debug_print(&self.environments[self.e..], io);
-                self.assign(Rule::DebugPrint, id, Value::Unwritten)
-            }
+            _ => self.extension(instr),
         }
     }
 
     /// (14), from the left of its conclusion to the left of its premise.
     #[inline(always)]
-    fn enter_call(&mut self, id: u32, l: u32, arguments: &[Operand], io: &mut dyn Io) -> Step {
-        let function = &self.functions[l as usize];
+    fn enter_call(&mut self, id: u32, l: u32, arguments: &[Operand]) -> Fired<Rule> {
+        let state = &mut *self.state;
+        let function = &state.functions[l as usize];
         if arguments.len() != function.parameters {
-            return Err(STUCK);
+            return Err(Stuck);
         }
-        self.core.check_depth(self.callers.len() + 1, io)?;
-        self.callers.reserve(1, &mut self.core.memory)?;
-        let e_init = self.environments.len();
-        self.environments.push_all(&function.variables, &mut self.core.memory)?;
-        for (id, &o) in arguments.iter().enumerate() {
-            self.environments.set(e_init + id, self.value(o));
+        state.core.check_depth(state.callers.len() + 1, self.io)?;
+        state.callers.reserve(1, &mut state.core.memory)?;
+        let e_init = state.environments.len();
+        state.environments.push_all(&function.variables, &mut state.core.memory)?;
+        for (id, o) in arguments.iter().enumerate() {
+            state.environments.set(e_init + id, state.word(o.index));
         }
-        self.callers.push(Caller { e: self.e, pc: self.core.pc, id });
-        self.e = e_init;
+        state.callers.push(Caller { e: state.e, pc: state.core.pc, id });
+        state.e = e_init;
         self.jump(Rule::R14, function.body)
     }
 
-    /// (14), from the right of its premise to the right of its conclusion. The entry's `ret` is final.
+    /// (14), from the right of its premise to the right of its conclusion.
     #[inline(always)]
-    fn leave_call(&mut self, o: Option<Operand>) -> Step {
-        let (rule, v) = match o {
-            Some(o) => (Rule::R14, self.value(o)),
-            None if self.callers.is_empty() => return Err(Halt::Final),
-            None => {
-                self.core.allow_extension()?;
-                (Rule::ReturnNothing, Word::UNWRITTEN)
-            }
-        };
-        let caller = self.callers.pop().ok_or(Halt::Final)?;
-        self.environments.truncate(self.e);
-        self.e = caller.e;
-        self.environments.set(self.e + caller.id as usize, v);
+    fn leave_call(&mut self, rule: Rule, v: Word) -> Fired<Rule> {
+        let state = &mut *self.state;
+        state.core.switches.allow(rule)?;
+        let caller = state.callers.pop().ok_or(Stuck)?;
+        state.environments.truncate(state.e);
+        state.e = caller.e;
+        state.set_word(caller.id, v);
         self.jump(rule, caller.pc + 1)
     }
+}
 
-    #[inline(always)]
-    fn extension(&mut self, op: Operator, id: u32, operands: Pair) -> Step {
-        let (rule, v) = self.core.operate(op, operands)?;
-        self.assign(rule, id, v)
+impl State<'_> {
+    /// The address (l, 0) of a new block of c bytes.
+    fn allocate(&mut self, c: i32, io: &mut dyn Io) -> Result<Value, Halt> {
+        self.core.allocate(c, Roots { variables: &self.environments, slots: &[] }, io)
+    }
+}
+
+impl<'p> Stepper<'p> for State<'p> {
+    type Rule = Rule;
+
+    fn core(&self) -> &Core<'p> {
+        &self.core
     }
 
-    /// E*(o), to be copied.
-    #[inline(always)]
-    pub(super) fn value(&self, o: Operand) -> Word {
-        self.environments.at(self.e + o.index as usize)
+    fn core_mut(&mut self) -> &mut Core<'p> {
+        &mut self.core
     }
 
-    /// Steps to (G, H, E·[id ↦ v], b′).
-    #[inline(always)]
-    fn assign(&mut self, rule: Rule, id: u32, v: Value) -> Step {
-        self.copy(rule, id, Word::of(v))
+    #[inline]
+    fn word(&self, index: u32) -> Word {
+        self.environments.at(self.e + index as usize)
     }
 
-    /// The same, for a value that the rule has not looked at.
-    #[inline(always)]
-    fn copy(&mut self, rule: Rule, id: u32, v: Word) -> Step {
-        self.environments.set(self.e + id as usize, v);
-        self.next(rule)
+    #[inline]
+    fn set_word(&mut self, index: u32, v: Word) {
+        self.environments.set(self.e + index as usize, v);
     }
 
-    /// Steps to (G, H, E, b′).
     #[inline(always)]
-    fn next(&self, rule: Rule) -> Step {
-        Ok((rule, None))
-    }
-
-    /// Steps to (G, H, E, G(l)).
-    #[inline(always)]
-    fn jump(&self, rule: Rule, l: u32) -> Step {
-        Ok((rule, Some(l)))
+    fn fire(step: &mut Step<'_, Self>, instr: &Instr) -> Fired<Rule> {
+        step.fire(instr)
     }
 }

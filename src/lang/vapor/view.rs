@@ -2,17 +2,52 @@
 
 use std::ops::Range;
 
+use super::rules::{RULES, Rule};
 use super::state::State;
 use crate::lang::vapor_common::ast::{Action, Word};
-use crate::lang::vapor_common::state::{Core, Redex};
-use crate::lang::vapor_common::view::{self as shared, VaporMachine};
-use crate::machine::{Machine, Part, Place, Shape, View};
+use crate::lang::vapor_common::state::Redex;
+use crate::lang::vapor_common::view::{self as shared, NestingRules, VaporMachine};
+use crate::machine::{Part, Place, RuleId, Shape, View};
 
 static ENVIRONMENT: Part = Part { key: "env", symbol: "E", shape: Shape::Map };
 
 impl<'p> VaporMachine<'p> for State<'p> {
-    fn core(&self) -> &Core<'p> {
-        &self.core
+    const RULES: &'static [crate::machine::Rule] = RULES;
+    const NESTING_RULES: NestingRules = NestingRules {
+        call: RuleId(Rule::R14 as u8),
+        join: RuleId(Rule::R19 as u8),
+        no_steps: RuleId(Rule::NoSteps as u8),
+    };
+    const STORE: Rule = Rule::R11;
+
+    fn depth(&self) -> usize {
+        self.callers.len() + 1
+    }
+
+    fn place(&self, name: &str) -> Option<Place> {
+        let variable = self.core.program.id_named(self.core.at(), name);
+        let bound = self.core.program.function_at(self.core.at()).bound_variables;
+        variable
+            .filter(|&id| (id as usize) < bound)
+            .map(|id| Place::Local { depth: self.depth(), slot: id as usize })
+            .or_else(|| shared::heap_place(self, name))
+    }
+
+    fn read(&self, place: Place) -> Option<String> {
+        match place {
+            Place::Local { depth, .. } if depth > self.depth() => None,
+            Place::Local { depth, slot } => {
+                self.variables_of(depth - 1).get(slot).map(|&v| shared::text(&self.core, v.value()))
+            }
+            Place::Global { region, slot } => shared::read_heap(self, region, slot),
+        }
+    }
+
+    fn wrote(&self, last: &Redex, place: Place) -> bool {
+        match place {
+            Place::Local { depth, slot } => depth == self.depth() && self.written_variables(Some(last)).contains(&slot),
+            Place::Global { region, slot } => shared::wrote_heap(shared::written(self, Some(last)), region, slot),
+        }
     }
 
     fn variables_of(&self, call: usize) -> &[Word] {
@@ -38,32 +73,6 @@ impl State<'_> {
                 0..program.function_at(self.core.at()).parameters
             }
             _ => shared::written(self, last).ids(),
-        }
-    }
-
-    pub fn find_place(&self, name: &str) -> Option<Place> {
-        let variable = self.core.program.id_named(self.core.at(), name);
-        let bound = self.core.program.function_at(self.core.at()).bound_variables;
-        variable
-            .filter(|&id| (id as usize) < bound)
-            .map(|id| Place::Local { depth: self.depth(), slot: id as usize })
-            .or_else(|| shared::heap_place(self, name))
-    }
-
-    pub fn read_place(&self, place: Place) -> Option<String> {
-        match place {
-            Place::Local { depth, .. } if depth > self.depth() => None,
-            Place::Local { depth, slot } => {
-                self.variables_of(depth - 1).get(slot).map(|&v| shared::text(&self.core, v.value()))
-            }
-            Place::Global { region, slot } => shared::read_heap(self, region, slot),
-        }
-    }
-
-    pub fn wrote_place(&self, last: &Redex, place: Place) -> bool {
-        match place {
-            Place::Local { depth, slot } => depth == self.depth() && self.written_variables(Some(last)).contains(&slot),
-            Place::Global { region, slot } => shared::wrote_heap(shared::written(self, Some(last)), region, slot),
         }
     }
 }

@@ -7,7 +7,6 @@ use super::ast::{
     Action, Dialect, Function, Linked, Operand, Operator, Segment, Standard, Statement, Value, Word, register,
 };
 use super::syntax::{self, Declaration, Name, Parsed, hints, lexer};
-use crate::machine::{AsPrinted, Options, Rule};
 use crate::source::text::counted;
 use crate::source::{Diagnostic, Rejection, Severity, SourceFile, Span};
 
@@ -63,18 +62,6 @@ pub fn link(file: &SourceFile, parsed: &Parsed<'_>, dialect: Dialect, standard: 
     linker.reports.sort_by_key(Diagnostic::span);
     let (errors, warnings): (Vec<_>, _) = linker.reports.into_iter().partition(|each| each.severity == Severity::Error);
     if errors.is_empty() { Ok(Linked { warnings, ..linker.program }) } else { Err(Rejection::Invalid(errors)) }
-}
-
-/// Warns of each repaired rule that `--as-printed` names in vain.
-pub fn note_unrunnable(options: &Options, rules: &[Rule], store: &Rule) -> Vec<Diagnostic> {
-    let mut warnings = Vec::new();
-    for rule in rules.iter().filter(|rule| rule.printed.is_some() && rule.name != store.name) {
-        if options.as_printed != AsPrinted::All && options.as_printed.includes(rule) {
-            let message = format!("warning: rule {} cannot run as printed, so it runs repaired", rule.label());
-            warnings.push(Diagnostic::warning(message).help(format!("only rule {} can", store.label())));
-        }
-    }
-    warnings
 }
 
 #[derive(Clone, Copy)]

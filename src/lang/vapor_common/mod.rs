@@ -7,111 +7,129 @@ pub mod rules;
 pub mod state;
 pub mod step;
 pub mod syntax;
-pub mod threaded;
+mod threaded;
 pub mod view;
 
-/// Implements `Machine` for a language's `State`. `$call` is its rule (14), and `$join` its rule (19).
-macro_rules! impl_machine {
-    (call: $call:expr, join: $join:expr) => {
-        use $crate::lang::vapor_common::read;
-        use $crate::lang::vapor_common::state::Redex;
-        use $crate::lang::vapor_common::view::{self as shared, VaporMachine};
-        use $crate::machine::written::{Difference, Renaming, Typed, Written};
-        use $crate::machine::{Deriver, Ending, Fired, Frame, Halt, Io, Machine, Place, RuleId, View};
-        use $crate::source::Span;
+use std::marker::PhantomData;
 
-        const NESTING_RULES: shared::NestingRules = shared::NestingRules {
-            call: RuleId($call as u8),
-            join: RuleId($join as u8),
-            no_steps: RuleId(Rule::NoSteps as u8),
-        };
+use crate::machine::written::{Difference, Renaming, Typed, Written};
+use crate::machine::{
+    self, CompareWritten, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Machine, Place, RuleId, Running, View,
+};
+use crate::source::{Diagnostic, Span};
+use state::Redex;
+use threaded::Threaded;
+use view::{VaporMachine, Watcher};
 
-        impl Machine for State<'_> {
-            type Rule = Rule;
-            type Redex = Redex;
-
-            #[inline(always)]
-            fn step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
-                self.fire_next(io)
-            }
-
-            fn is_final(&self) -> bool {
-                self.core.is_final(self.depth())
-            }
-
-            fn ending(&self) -> Ending {
-                shared::ending(self, RULES)
-            }
-
-            fn memory_used(&self) -> usize {
-                self.core.memory.used()
-            }
-
-            fn redex(&self) -> Redex {
-                shared::redex(self)
-            }
-
-            fn span(&self) -> Span {
-                self.core.statement().span
-            }
-
-            fn depth(&self) -> usize {
-                self.callers.len() + 1
-            }
-
-            fn frame(&self, index: usize) -> Frame<'_> {
-                self.core.frame(self.pc_of(index))
-            }
-
-            fn view(&self, fired: Option<&Fired<Self>>, view: &mut View) {
-                shared::describe(self, fired.map(|fired| &fired.redex), view);
-            }
-
-            fn conditions(&self, fired: &Fired<Self>) -> Vec<String> {
-                shared::conditions(self, &fired.redex)
-            }
-
-            fn place(&self, name: &str) -> Option<Place> {
-                self.find_place(name)
-            }
-
-            fn read(&self, place: Place) -> Option<String> {
-                self.read_place(place)
-            }
-
-            fn wrote(&self, fired: &Fired<Self>, place: Place) -> bool {
-                self.wrote_place(&fired.redex, place)
-            }
-
-            fn read_state(&self, text: Typed<'_>) -> Result<Written, Diagnostic> {
-                read::read_state(text, self.core.program.dialect)
-            }
-
-            fn compare(
-                &self,
-                _: Option<&Fired<Self>>,
-                written: &Written,
-                names: &mut Renaming,
-            ) -> Result<(), Difference> {
-                read::compare(self, written, names)
-            }
-
-            fn why_not(&self, rule: RuleId) -> Option<String> {
-                shared::why_not(self, RULES, rule)
-            }
-
-            fn derive_before(&self, deriver: &mut dyn Deriver) {
-                shared::derive_before(self, NESTING_RULES, deriver);
-            }
-
-            fn derive_after(&self, fired: &Fired<Self>, deriver: &mut dyn Deriver) {
-                shared::derive_after(self, fired, deriver);
-            }
-
-            fn derive_final(&self, deriver: &mut dyn Deriver) {
-                shared::derive_final(self, NESTING_RULES, deriver);
-            }
-        }
-    };
+/// The machine of either language, whose state is `S`.
+#[derive(Clone)]
+pub struct Vapor<'p, S, W = ()> {
+    pub state: S,
+    pub watcher: Option<W>,
+    threaded: Threaded<S>,
+    program: PhantomData<&'p ()>,
 }
-pub(crate) use impl_machine;
+
+impl<'p, S: VaporMachine<'p>, W> Vapor<'p, S, W> {
+    pub fn new(state: S, watcher: Option<W>) -> Self {
+        Self { threaded: Threaded::new(state.core().instrs), state, watcher, program: PhantomData }
+    }
+}
+
+impl<'p, S: VaporMachine<'p>, W: Watcher<S>> Machine for Vapor<'p, S, W> {
+    type Rule = S::Rule;
+    type Redex = Redex;
+
+    fn step(&mut self, io: &mut dyn Io) -> Result<S::Rule, Halt> {
+        let Some(watcher) = &mut self.watcher else { return self.state.step(io) };
+        watcher.before(&self.state, io);
+        self.state.step(io).inspect(|_| watcher.after())
+    }
+
+    fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        match self.watcher {
+            Some(_) => machine::drive(self, fuel, io),
+            None => self.threaded.advance(&mut self.state, fuel, io),
+        }
+    }
+
+    fn redex(&self) -> Redex {
+        view::redex(&self.state)
+    }
+}
+
+impl<'p, S: VaporMachine<'p>, W: Watcher<S>> Inspect for Running<Vapor<'p, S, W>> {
+    fn is_final(&self) -> bool {
+        self.machine.state.is_final()
+    }
+
+    fn ending(&self) -> Ending {
+        view::ending(&self.machine.state)
+    }
+
+    fn memory_used(&self) -> usize {
+        self.machine.state.core().memory.used()
+    }
+
+    fn span(&self) -> Span {
+        self.machine.state.span()
+    }
+
+    fn depth(&self) -> usize {
+        self.machine.state.depth()
+    }
+
+    fn frame(&self, index: usize) -> Frame<'_> {
+        self.machine.state.frame(index)
+    }
+
+    fn describe(&self, view: &mut View) {
+        view::describe(&self.machine.state, self.last.as_ref().map(|last| &last.redex), view);
+    }
+
+    fn conditions(&self) -> Vec<String> {
+        self.last.as_ref().map_or_else(Vec::new, |last| view::conditions(&self.machine.state, &last.redex))
+    }
+
+    fn place(&self, name: &str) -> Option<Place> {
+        self.machine.state.place(name)
+    }
+
+    fn read(&self, place: Place) -> Option<String> {
+        self.machine.state.read(place)
+    }
+
+    fn wrote(&self, place: Place) -> bool {
+        self.last.as_ref().is_some_and(|last| self.machine.state.wrote(&last.redex, place))
+    }
+}
+
+impl<'p, S: VaporMachine<'p>, W: Watcher<S>> Derive for Running<Vapor<'p, S, W>> {
+    fn derive_before(&self, deriver: &mut dyn Deriver) {
+        view::derive_before(&self.machine.state, S::NESTING_RULES, deriver);
+    }
+
+    fn derive_after(&self, deriver: &mut dyn Deriver) {
+        if let Some(last) = &self.last {
+            view::derive_after(&self.machine.state, last.rule.into(), &last.redex, deriver);
+        }
+    }
+
+    fn derive_final(&self, deriver: &mut dyn Deriver) {
+        view::derive_final(&self.machine.state, S::NESTING_RULES, deriver);
+    }
+}
+
+impl<'p, S: VaporMachine<'p>, W: Watcher<S>> CompareWritten for Running<Vapor<'p, S, W>> {
+    fn read_state(&self, text: Typed<'_>) -> Result<Written, Diagnostic> {
+        read::read_state(text, self.machine.state.core().program.dialect)
+    }
+
+    fn compare(&self, written: &Written, renaming: &mut Renaming) -> Result<(), Difference> {
+        read::compare(&self.machine.state, written, renaming)
+    }
+
+    fn why_not(&self, rule: RuleId) -> Option<String> {
+        view::why_not(&self.machine.state, S::RULES, rule)
+    }
+}

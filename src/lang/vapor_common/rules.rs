@@ -1,13 +1,21 @@
 //! The catalogue of the rules beyond the paper. They are the same in both languages. Each extension does what
 //! vapor.jar does.
 
-/// The extension rules for operators.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum OperatorRule {
+pub enum Extension {
+    If0Address,
+    IfTrue,
+    IfFalse,
+    Lt,
     AddAddress,
     SubAddress,
     EqAddress,
-    Lt,
+    LoadAny,
+    StoreAny,
+    AllocZero,
+    GotoComputed,
+    DebugPrint,
+    PrintResult,
 }
 
 /// Declares a catalogue of the given rules followed by the shared extensions. `$e` is the language's name for its
@@ -55,20 +63,18 @@ macro_rules! catalogue_with_extensions {
                 [concat!($e, "*(id) = l"), "G(l) = b′", "l b′ and goto id are in the body of the same function"]
                 => concat!("(G, H, ", $e, $s, "goto id) ↦ (G, H, ", $e, $s, "b′)");
             DebugPrint = "debug-print", Extension, "Prints any values on one line, as vapor.jar writes them.",
-                [concat!("display ", $e, "*(o₁) … ", $e, "*(oₙ) on the screen")]
-                => concat!("(G, H, ", $e, $s, "DebugPrint(o₁ … oₙ)  b′) ↦ (G, H, ", $e, $s, "b′)");
+                [concat!("display ", $e, "*(o₁) … ", $e, "*(oₙ) on the screen"), concat!($e, "′ is ", $e, ", with 0 for any destination")]
+                => concat!("(G, H, ", $e, $s, "DebugPrint(o₁ … oₙ)  b′) ↦ (G, H, ", $e, "′", $s, "b′)");
+            PrintResult = "print-result", Extension, "Prints an integer, and gives the destination a zero that nobody wrote.",
+                [concat!($e, "*(o) = c"), "display c on the screen"]
+                => concat!("(G, H, ", $e, $s, "id = PrintIntS(o)  b′) ↦ (G, H, ", $e, "·[id ↦ 0]", $s, "b′)");
         }
 
-        impl From<$crate::lang::vapor_common::rules::OperatorRule> for Rule {
-            #[inline(always)]
-            fn from(rule: $crate::lang::vapor_common::rules::OperatorRule) -> Self {
-                use $crate::lang::vapor_common::rules::OperatorRule;
-                match rule {
-                    OperatorRule::AddAddress => Self::AddAddress,
-                    OperatorRule::SubAddress => Self::SubAddress,
-                    OperatorRule::EqAddress => Self::EqAddress,
-                    OperatorRule::Lt => Self::Lt,
-                }
+        impl From<$crate::lang::vapor_common::rules::Extension> for Rule {
+            #[inline]
+            fn from(rule: $crate::lang::vapor_common::rules::Extension) -> Self {
+                // Both enums list the extensions in the same order.
+                ALL[Self::If0Address as usize + rule as usize]
             }
         }
     };

@@ -1,50 +1,68 @@
-//! Threaded dispatch for both machines. This room exists only for speed: delete it, start the machine with
-//! `machine::start`, and the language works as before.
+//! Threaded dispatch for both machines. This room exists only for speed: delete it with `Machine::advance`, and the
+//! languages work as before.
 //!
 //! A loop around one `match` spends half its time on that one jump. So each kind of instruction gets a handler: a
 //! function in which the compiler keeps only that instruction's arm of `fire`, and which ends by calling the handler
-//! of the next instruction.
+//! of the next instruction. That needs `fire` and all that it calls to be inlined.
+
+use std::rc::Rc;
+
+use super::ast::instr::Instr;
+use super::step::{Step, Stepper};
+use crate::machine::{Halt, Io};
 
 /// An optimised build turns the calls between handlers into jumps. This bounds the host stack in any other build.
-pub const MAX_CHAINED_STEPS: u64 = if cfg!(debug_assertions) { 64 } else { 512 };
+const MAX_CHAINED_STEPS: u64 = if cfg!(debug_assertions) { 64 } else { 512 };
 
-/// Defines `Threaded` for a language's `Program` and `State`, given the variants of its `Instr`.
-macro_rules! threaded_dispatch {
-    ($($kind:ident)*) => {
-        use std::rc::Rc;
+#[derive(Clone)]
+pub struct Threaded<S>(Rc<[Handler<S>]>);
 
-        use $crate::lang::vapor_common::threaded::MAX_CHAINED_STEPS;
-        use $crate::machine::{Halt, Io, Observer};
+/// An instruction, and the function that runs it and goes on. That function returns the fuel that is left.
+struct Handler<S> {
+    instr: Instr,
+    run: fn(&mut S, usize, u64, &mut Context<'_, S>, &Self) -> u64,
+}
 
-        /// Takes the steps that nobody watches.
-        #[derive(Clone)]
-        pub struct Threaded(Rc<[Handler]>);
+/// What the handlers pass along. `halt` is here because a call that returns a pair does not become a jump.
+struct Context<'a, S> {
+    handlers: &'a [Handler<S>],
+    io: &'a mut dyn Io,
+    halt: Halt,
+}
 
-        /// An instruction, and the function that runs it and goes on. That function returns the fuel that is left.
-        struct Handler {
-            instr: Instr,
-            run: fn(&mut State<'_>, usize, u64, &mut Context<'_>, &Handler) -> u64,
-        }
+impl<'p, S: Stepper<'p>> Threaded<S> {
+    pub fn new(instrs: &[Instr]) -> Self {
+        Self(instrs.iter().cloned().map(handler).collect())
+    }
 
-        /// What the handlers pass along. `halt` is here because a call that returns a pair does not become a jump.
-        struct Context<'a> {
-            handlers: &'a [Handler],
-            io: &'a mut dyn Io,
-            halt: Halt,
-        }
-
-        impl Threaded {
-            pub fn new(program: &Program) -> Self {
-                Self(program.instrs.iter().cloned().map(handler).collect())
+    /// Takes up to `fuel` steps, and gives the fuel that is left.
+    pub fn advance(&self, state: &mut S, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        while fuel > 0 {
+            let steps = fuel.min(MAX_CHAINED_STEPS);
+            let mut context = Context { handlers: &self.0, io, halt: Halt::Stuck };
+            let left = dispatch(state, state.core().pc as usize, steps, &mut context);
+            fuel -= steps - left;
+            match context.halt {
+                _ if left == 0 => {}
+                // The stepper warns of an operand that nobody wrote, and goes on.
+                Halt::Stuck => match state.step(io) {
+                    Ok(_) => fuel -= 1,
+                    Err(halt) => return (fuel, Err(halt)),
+                },
+                halt => return (fuel, Err(halt)),
             }
         }
+        (0, Ok(()))
+    }
+}
 
-        fn handler(instr: Instr) -> Handler {
+fn handler<'p, S: Stepper<'p>>(instr: Instr) -> Handler<S> {
+    macro_rules! handlers {
+        ($($kind:ident)*) => {
             match instr {
                 $(Instr::$kind { .. } => Handler { instr, run: |state, pc, fuel, context, handler| {
                     let Instr::$kind { .. } = handler.instr else { return fuel };
-                    // An operand that nobody wrote is stuck here. `advance` then lets `step` warn and go on.
-                    match state.fire(&handler.instr, context.io, |state, o, _| state.value(o)) {
+                    match S::fire(&mut Step { state, io: context.io, reads_unwritten: false }, &handler.instr) {
                         Ok((_, None)) => dispatch(state, pc + 1, fuel - 1, context),
                         Ok((_, Some(l))) => {
                             // This keeps `if0` a branch, which is predicted, where a conditional move would wait.
@@ -58,36 +76,19 @@ macro_rules! threaded_dispatch {
                     }
                 }},)*
             }
-        }
-
-        #[inline(always)]
-        fn dispatch(state: &mut State<'_>, pc: usize, fuel: u64, context: &mut Context<'_>) -> u64 {
-            state.core.pc = pc as u32;
-            match context.handlers.get(pc) {
-                Some(handler) if fuel > 0 => (handler.run)(state, pc, fuel, context, handler),
-                _ => fuel,
-            }
-        }
-
-        impl<'p> Observer<State<'p>> for Threaded {
-            fn advance(&mut self, state: &mut State<'p>, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-                while fuel > 0 {
-                    let steps = fuel.min(MAX_CHAINED_STEPS);
-                    let mut context = Context { handlers: &self.0, io, halt: Halt::Stuck };
-                    let left = dispatch(state, state.core.pc as usize, steps, &mut context);
-                    fuel -= steps - left;
-                    match context.halt {
-                        _ if left == 0 => {}
-                        Halt::Stuck => match state.fire_next(io) {
-                            Ok(_) => fuel -= 1,
-                            Err(halt) => return (fuel, Err(halt)),
-                        },
-                        halt => return (fuel, Err(halt)),
-                    }
-                }
-                (0, Ok(()))
-            }
-        }
-    };
+        };
+    }
+    handlers! {
+        Assign Add Sub MulS Eq LtS Load Store If0 Call HeapAllocZ PrintIntS Error Goto Ret
+        LoadIn LoadOut LoadLocal StoreIn StoreOut StoreLocal If Lt GotoComputed PrintResult DebugPrint
+    }
 }
-pub(crate) use threaded_dispatch;
+
+#[inline(always)]
+fn dispatch<'p, S: Stepper<'p>>(state: &mut S, pc: usize, fuel: u64, context: &mut Context<'_, S>) -> u64 {
+    state.core_mut().pc = pc as u32;
+    match context.handlers.get(pc) {
+        Some(handler) if fuel > 0 => (handler.run)(state, pc, fuel, context, handler),
+        _ => fuel,
+    }
+}

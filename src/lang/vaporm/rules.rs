@@ -46,17 +46,17 @@ crate::lang::vapor_common::rules::catalogue_with_extensions! {
         ["S = S′ ⊙ t_{in} ⊙ t_{local} ⊙ t_{out}", "t_{in} = ⟨vₘ … v_c … v₁, v₀⟩", "t′_{in} = ⟨vₘ … R*(id) … v₁, v₀⟩"]
         => "(G, H, R, S, in[c] = id  b′) ↦ (G, H, R, S′ ⊙ t′_{in} ⊙ t_{local} ⊙ t_{out}, b′)",
         printed ["S = S′ ⊙ t_{in} ⊙ t_{local} ⊙ t_{out}", "t_{in} = ⟨vₘ … v_c … v₁, v₀⟩", "t′_{in} = ⟨vₘ … R*(id) … v₁, v₀⟩"]
-        => "(G, H, R, S, in[c] = id  b′) ↦ (G, H, R, S ⊙ t′_{in} ⊙ t_{local} ⊙ t_{out}, b′)";
+        => "(G, H, R, S, in[c] = id  b′) ↦ (G, H, R, S ⊙ t′_{in} ⊙ t_{local} ⊙ t_{out}, b′)", runs false;
     R35 = "35", Repaired, "Stores a word of `out`. As printed it rebuilds on S, not S′, so each store would grow the stack.",
         ["S = S′ ⊙ t_{in} ⊙ t_{local} ⊙ t_{out}", "t_{out} = ⟨vₘ … v_c … v₁, v₀⟩", "t′_{out} = ⟨vₘ … R*(id) … v₁, v₀⟩"]
         => "(G, H, R, S, out[c] = id  b′) ↦ (G, H, R, S′ ⊙ t_{in} ⊙ t_{local} ⊙ t′_{out}, b′)",
         printed ["S = S′ ⊙ t_{in} ⊙ t_{local} ⊙ t_{out}", "t_{out} = ⟨vₘ … v_c … v₁, v₀⟩", "t′_{out} = ⟨vₘ … R*(id) … v₁, v₀⟩"]
-        => "(G, H, R, S, out[c] = id  b′) ↦ (G, H, R, S ⊙ t_{in} ⊙ t_{local} ⊙ t′_{out}, b′)";
+        => "(G, H, R, S, out[c] = id  b′) ↦ (G, H, R, S ⊙ t_{in} ⊙ t_{local} ⊙ t′_{out}, b′)", runs false;
     R36 = "36", Repaired, "Stores a word of `local`. As printed it rebuilds on S, not S′, so each store would grow the stack.",
         ["S = S′ ⊙ t_{in} ⊙ t_{local} ⊙ t_{out}", "t_{local} = ⟨vₘ … v_c … v₁, v₀⟩", "t′_{local} = ⟨vₘ … R*(id) … v₁, v₀⟩"]
         => "(G, H, R, S, local[c] = id  b′) ↦ (G, H, R, S′ ⊙ t_{in} ⊙ t′_{local} ⊙ t_{out}, b′)",
         printed ["S = S′ ⊙ t_{in} ⊙ t_{local} ⊙ t_{out}", "t_{local} = ⟨vₘ … v_c … v₁, v₀⟩", "t′_{local} = ⟨vₘ … R*(id) … v₁, v₀⟩"]
-        => "(G, H, R, S, local[c] = id  b′) ↦ (G, H, R, S ⊙ t_{in} ⊙ t′_{local} ⊙ t_{out}, b′)";
+        => "(G, H, R, S, local[c] = id  b′) ↦ (G, H, R, S ⊙ t_{in} ⊙ t′_{local} ⊙ t_{out}, b′)", runs false;
     R37 = "37", Document, "`if0` jumps at 0.",
         ["R*(o) = 0", "G(l) = b″", "l b″ and if0 o goto l are in the body of the same function"]
         => "(G, H, R, S, if0 o goto l  b′) ↦ (G, H, R, S, b″)";
@@ -73,7 +73,7 @@ crate::lang::vapor_common::rules::catalogue_with_extensions! {
         ["R*(o) = c", "display c on the screen"] => "(G, H, R, S, PrintIntS(o)  b′) ↦ (G, H, R, S, b′)";
     R42 = "42", Repaired, "Prints a string and stops. As printed it also steps on to b′.",
         ["display s on the screen and stop execution"] => "(G, H, R, S, Error(s)  b′)",
-        printed ["display s on the screen and stop execution"] => "(G, H, R, S, Error(s)  b′) ↦ (G, H, R, S, b′)";
+        printed ["display s on the screen and stop execution"] => "(G, H, R, S, Error(s)  b′) ↦ (G, H, R, S, b′)", runs false;
     R43 = "43", Document, "Jumps.",
         ["G(l) = b′", "l b′ and goto l are in the body of the same function"] => "(G, H, R, S, goto l) ↦ (G, H, R, S, b′)";
     R44 = "44", Document, "Joins steps into a run. It is never a step itself.",

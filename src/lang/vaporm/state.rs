@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::ast::{Function, Instr, Program};
+use super::ast::{Function, Program};
 use crate::lang::vapor_common::ast::{Action, Operand, REGISTERS, Region, Value, Word, register};
 use crate::lang::vapor_common::state::{Core, Stack};
 use crate::machine::{Halt, Limits};
@@ -10,7 +10,6 @@ use crate::machine::{Halt, Limits};
 /// (G, H, R, S, b), and the states that wait in the conclusions of (39).
 #[derive(Clone)]
 pub struct State<'p> {
-    pub instrs: &'p [Instr],
     pub functions: &'p [Function],
     pub core: Core<'p>,
     /// R, with the constants after it.
@@ -41,9 +40,8 @@ pub struct Top {
 impl<'p> State<'p> {
     pub fn new(program: &'p Program, limits: &Limits) -> Self {
         let mut state = Self {
-            instrs: &program.instrs,
             functions: &program.functions,
-            core: Core::new(&program.linked, limits),
+            core: Core::new(&program.linked, &program.instrs, limits),
             r: program.r.clone(),
             s: Stack::new(&[]),
             top: Top::default(),
@@ -56,7 +54,7 @@ impl<'p> State<'p> {
     }
 
     /// S ⊙ inittuple(c₃) ⊙ inittuple(c₂). The old t_out is the new t_in.
-    #[inline(always)]
+    #[inline]
     pub fn push_tuples(&mut self, function: &Function) -> Result<(), Halt> {
         let t_local = self.s.len();
         self.s.push_many(Word::UNWRITTEN, function.c3 + function.c2, &mut self.core.memory)?;
@@ -65,7 +63,7 @@ impl<'p> State<'p> {
     }
 
     /// Where one of the three tuples on top of S lies.
-    #[inline(always)]
+    #[inline]
     pub fn tuple(&self, region: Region) -> Range<usize> {
         match region {
             Region::In => self.top.t_in..self.top.t_local,
@@ -75,7 +73,7 @@ impl<'p> State<'p> {
     }
 
     /// Where v_c of such a tuple lies.
-    #[inline(always)]
+    #[inline]
     pub fn index(&self, region: Region, c: u32) -> Result<usize, Halt> {
         let Range { start, end } = self.tuple(region);
         let index = start + c as usize;

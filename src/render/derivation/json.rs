@@ -4,11 +4,11 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value, json};
 
-use super::{Conclusion, Derivation, Heading, Renderer};
-use crate::machine::{Detail, Outcome, Run};
-use crate::render::trace::{End, Trace};
+use super::{Conclusion, Derivation, Derived, Heading};
+use crate::machine::{Detail, Run};
+use crate::render::End;
 use crate::render::{Recorder, Subject, json};
-use crate::source::{Diagnostic, Position};
+use crate::source::Position;
 
 /// Output waits for the next line, until there is this much of it. Then it gets a line of its own.
 const MAX_WAITING: usize = 1 << 20;
@@ -55,20 +55,14 @@ fn node(tree: &Derivation) -> Value {
     node
 }
 
-impl Renderer for Json<'_> {
-    fn start(&mut self, run: &dyn Run<'_>, out: &mut dyn Write) -> io::Result<()> {
-        Trace::new(self.subject, self.detail, json::Lines::new(self.subject.language)).start(run, 0, out)
+impl Recorder<Derived> for Json<'_> {
+    fn start(&mut self, run: &dyn Run<'_>, _: u64, out: &mut dyn Write) -> io::Result<()> {
+        json::Lines::new(self.subject.language, self.detail).start(run, 0, out)
     }
 
-    fn tree(
-        &mut self,
-        heading: Option<Heading>,
-        tree: &Derivation,
-        output: &[u8],
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
+    fn step(&mut self, Derived { heading, tree }: &Derived, output: &[u8], out: &mut dyn Write) -> io::Result<()> {
         let mut line = Map::new();
-        if let Some(Heading { step, span }) = heading {
+        if let Some(Heading { step, span }) = *heading {
             let file = self.subject.sources.file_of(span);
             let Position { line: row, column } = file.position(span.start);
             line.extend(
@@ -81,18 +75,12 @@ impl Renderer for Json<'_> {
         self.write(line, out)
     }
 
-    fn output(&mut self, output: &[u8], out: &mut dyn Write) -> io::Result<()> {
+    fn unshown_output(&mut self, output: &[u8], out: &mut dyn Write) -> io::Result<()> {
         self.waiting.extend_from_slice(output);
         if self.waiting.len() < MAX_WAITING { Ok(()) } else { self.write(Map::new(), out) }
     }
 
-    fn end(
-        &mut self,
-        run: &dyn Run<'_>,
-        outcome: &Outcome,
-        why: Option<&Diagnostic>,
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
-        self.write(json::end(&End { run, outcome, why, sources: self.subject.sources }), out)
+    fn end(&mut self, end: End<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
+        self.write(json::end(end), out)
     }
 }

@@ -11,16 +11,14 @@ mod recorder;
 mod text;
 mod texts;
 
-use std::io::{self, Write};
-
 pub use indexed::{IndexedJudgment, Indexer, step_arrow};
 pub use json::Json;
 pub use recorder::Derivations;
 pub use text::Text;
 
-use crate::machine::{Outcome, Rule, Run};
+use crate::machine::Rule;
+use crate::source::Span;
 use crate::source::text::counted;
-use crate::source::{Diagnostic, Span};
 
 /// A conclusion below its premises. It is at most a few thousand levels high.
 #[derive(Debug)]
@@ -116,34 +114,8 @@ pub struct Heading {
     pub span: Span,
 }
 
-/// Writes the derivations of a run in one format.
-pub trait Renderer {
-    fn start(&mut self, _run: &dyn Run<'_>, _out: &mut dyn Write) -> io::Result<()> {
-        Ok(())
-    }
-
-    /// The tree of one step with what that step printed, or without a heading the tree of the whole run.
-    fn tree(
-        &mut self,
-        heading: Option<Heading>,
-        tree: &Derivation,
-        output: &[u8],
-        out: &mut dyn Write,
-    ) -> io::Result<()>;
-
-    /// What the program printed in steps that have no tree of their own.
-    fn output(&mut self, output: &[u8], out: &mut dyn Write) -> io::Result<()>;
-
-    fn end(
-        &mut self,
-        run: &dyn Run<'_>,
-        outcome: &Outcome,
-        why: Option<&Diagnostic>,
-        out: &mut dyn Write,
-    ) -> io::Result<()>;
-
-    /// Whether it takes no more trees.
-    fn is_full(&self) -> bool {
-        false
-    }
+/// The tree of one step, or without a heading the tree of the whole run.
+pub struct Derived {
+    pub heading: Option<Heading>,
+    pub tree: Derivation,
 }

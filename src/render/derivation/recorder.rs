@@ -9,10 +9,10 @@ use std::io::{self, Write};
 use super::builder::{Budget, Builder};
 use super::outline::{Event, Kind, Outline};
 use super::texts::TextCollector;
-use super::{Conclusion, Derivation, FailedPremise, Heading, Judgment, Renderer};
+use super::{Conclusion, Derivation, Derived, FailedPremise, Heading, Judgment};
 use crate::machine::{Deriver, Detail, Ending, Outcome, Rule, Run, Silent, Stuck};
+use crate::render::End;
 use crate::render::{Options, Recorder, Step};
-use crate::source::Diagnostic;
 
 /// How much text the states of one tree may take under `--full`. Later ones are abbreviated after all.
 const MAX_TEXT: usize = 64 << 20;
@@ -26,7 +26,7 @@ pub struct Derivations<'a> {
     /// The tree of the whole run, once the dry run is over.
     whole_run: Option<Outline>,
     texts: TextCollector,
-    renderer: Box<dyn Renderer + 'a>,
+    renderer: Box<dyn Recorder<Derived> + 'a>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,7 +38,7 @@ enum Phase {
 }
 
 impl<'a> Derivations<'a> {
-    pub fn new(rules: &'static [Rule], options: &Options, renderer: Box<dyn Renderer + 'a>) -> Self {
+    pub fn new(rules: &'static [Rule], options: &Options, renderer: Box<dyn Recorder<Derived> + 'a>) -> Self {
         Self {
             rules,
             depth: options.depth.map(|depth| depth as usize),
@@ -99,7 +99,7 @@ impl<'a> Derivations<'a> {
     }
 }
 
-impl Recorder for Derivations<'_> {
+impl Recorder<Step<'_, '_>> for Derivations<'_> {
     /// The whole run is one tree if its first step leaves a judgment open.
     fn needs_dry_run(&mut self, first: &dyn Run<'_>) -> bool {
         let (mut run, mut probe) = (first.snapshot(), Builder::new(self.rules, Budget::USUAL));
@@ -135,7 +135,7 @@ impl Recorder for Derivations<'_> {
             }
             Phase::StepByStep | Phase::Describing => {}
         }
-        self.renderer.start(run, out)
+        self.renderer.start(run, 0, out)
     }
 
     fn next_shown(&self) -> u64 {
@@ -157,7 +157,7 @@ impl Recorder for Derivations<'_> {
         self.follow(|deriver| run.derive_before(deriver));
     }
 
-    fn step(&mut self, step: &Step<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
+    fn step(&mut self, step: &Step<'_, '_>, output: &[u8], out: &mut dyn Write) -> io::Result<()> {
         self.follow(|deriver| step.run.derive_after(deriver));
         if step.run.is_final() {
             self.follow(|deriver| step.run.derive_final(deriver));
@@ -166,24 +166,19 @@ impl Recorder for Derivations<'_> {
         let outline = if is_complete { self.builder.take() } else { None };
         match self.take_tree(outline, None) {
             Some(tree) => {
-                self.renderer.tree(Some(Heading { step: step.run.steps(), span: step.span }), &tree, step.output, out)
+                let heading = Some(Heading { step: step.run.steps(), span: step.span });
+                self.renderer.step(&Derived { heading, tree }, output, out)
             }
-            None if step.output.is_empty() => Ok(()),
-            None => self.renderer.output(step.output, out),
+            None if output.is_empty() => Ok(()),
+            None => self.renderer.unshown_output(output, out),
         }
     }
 
     fn unshown_output(&mut self, output: &[u8], out: &mut dyn Write) -> io::Result<()> {
-        self.renderer.output(output, out)
+        self.renderer.unshown_output(output, out)
     }
 
-    fn end(
-        &mut self,
-        run: &dyn Run<'_>,
-        outcome: &Outcome,
-        why: Option<&Diagnostic>,
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
+    fn end(&mut self, end @ End { run, outcome, .. }: End<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
         let stuck = if let Outcome::Ended(Ending::Stuck(stuck)) = outcome { Some(stuck) } else { None };
         let (outline, heading) = match self.phase {
             // Of a step that a limit prevented there is nothing to say.
@@ -194,8 +189,8 @@ impl Recorder for Derivations<'_> {
             _ => (self.whole_run.take().filter(|_| self.texts.next_wanted().is_none()), None),
         };
         if let Some(tree) = self.take_tree(outline, stuck) {
-            self.renderer.tree(heading, &tree, &[], out)?;
+            self.renderer.step(&Derived { heading, tree }, &[], out)?;
         }
-        self.renderer.end(run, outcome, why, out)
+        self.renderer.end(end, out)
     }
 }

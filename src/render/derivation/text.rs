@@ -4,12 +4,12 @@ use std::io::{self, Write};
 
 use anstyle::Style;
 
-use super::{Conclusion, Derivation, Heading, Judgment, Renderer};
-use crate::machine::{Detail, Outcome, Run};
+use super::{Conclusion, Derivation, Derived, Heading, Judgment};
+use crate::machine::{Detail, Run};
 use crate::render::layout::{CHANGED, QUIET, RULE, STRONG, rows, styled, width, wrapped};
 use crate::render::text::last_line;
+use crate::render::{End, Recorder};
 use crate::render::{Screen, Subject};
-use crate::source::Diagnostic;
 use crate::source::text::printable;
 
 /// The columns between two premises.
@@ -51,16 +51,14 @@ impl<'a> Text<'a> {
     }
 }
 
-impl Renderer for Text<'_> {
-    fn tree(
-        &mut self,
-        heading: Option<Heading>,
-        tree: &Derivation,
-        output: &[u8],
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
+impl Recorder<Derived> for Text<'_> {
+    fn start(&mut self, _: &dyn Run<'_>, _: u64, _: &mut dyn Write) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn step(&mut self, Derived { heading, tree }: &Derived, output: &[u8], out: &mut dyn Write) -> io::Result<()> {
         self.end_output(out)?;
-        if let Some(Heading { step, span }) = heading {
+        if let Some(Heading { step, span }) = *heading {
             let file = self.subject.sources.file_of(span);
             let of = if file.is_further() { format!(" of {}", printable(&file.name)) } else { String::new() };
             let heading = format!("step {step}, line {}{of}", file.line_of(span.start));
@@ -70,12 +68,12 @@ impl Renderer for Text<'_> {
             Some(figure) => figure.write(self.screen.color, out)?,
             None => IndentedTree { screen: self.screen, guides: Vec::new(), out }.write(tree)?,
         }
-        self.output(output, out)?;
+        self.unshown_output(output, out)?;
         self.follows_output = true;
         self.end_output(out)
     }
 
-    fn output(&mut self, output: &[u8], out: &mut dyn Write) -> io::Result<()> {
+    fn unshown_output(&mut self, output: &[u8], out: &mut dyn Write) -> io::Result<()> {
         for piece in output.split_inclusive(|&byte| byte == b'\n') {
             self.unfinished.extend_from_slice(piece);
             if piece.ends_with(b"\n") || self.unfinished.len() > MAX_OUTPUT {
@@ -85,13 +83,7 @@ impl Renderer for Text<'_> {
         Ok(())
     }
 
-    fn end(
-        &mut self,
-        run: &dyn Run<'_>,
-        outcome: &Outcome,
-        why: Option<&Diagnostic>,
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
+    fn end(&mut self, End { run, outcome, why, .. }: End<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
         self.end_output(out)?;
         writeln!(out, "{}", styled(&last_line(run, outcome, why, self.detail), STRONG, self.screen.color))
     }

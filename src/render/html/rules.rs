@@ -7,7 +7,7 @@ use crate::machine::rule::Form;
 use crate::machine::{Language, Rule};
 use crate::render::notation::{Piece, schema};
 
-pub fn write_rules(language: &Language, rules: &[Rule], out: &mut dyn Write) -> io::Result<()> {
+pub fn write_rules(language: &Language, rules: &[&Rule], out: &mut dyn Write) -> io::Result<()> {
     let title = format!("The rules of {}", language.title);
     write_head(&title, out)?;
     writeln!(out, "<body class=\"catalogue\">\n<h1>{}</h1>", escaped(&title))?;

@@ -8,6 +8,7 @@ use super::data::{Terms, to_json};
 use super::source::Spans;
 use super::{rules, write_head, write_script};
 use crate::machine::{Detail, Ending, Outcome, Run, View};
+use crate::render::End;
 use crate::render::derivation::{IndexedJudgment, Indexer, step_arrow};
 use crate::render::layout::width;
 use crate::render::text::last_line;
@@ -177,7 +178,7 @@ impl<'a> Page<'a> {
     }
 }
 
-impl Recorder for Page<'_> {
+impl Recorder<Step<'_, '_>> for Page<'_> {
     fn start(&mut self, run: &dyn Run<'_>, first_shown: u64, _: &mut dyn Write) -> io::Result<()> {
         self.arrow = step_arrow(run);
         if first_shown == 0 {
@@ -193,8 +194,8 @@ impl Recorder for Page<'_> {
         self.indexer.before_step(run);
     }
 
-    fn step(&mut self, step: &Step<'_, '_>, _: &mut dyn Write) -> io::Result<()> {
-        self.add_output(step.output);
+    fn step(&mut self, step: &Step<'_, '_>, output: &[u8], _: &mut dyn Write) -> io::Result<()> {
+        self.add_output(output);
         self.add_row(step.run, Some(step));
         self.indexer.after_step(step.run);
         Ok(())
@@ -205,13 +206,7 @@ impl Recorder for Page<'_> {
         Ok(())
     }
 
-    fn end(
-        &mut self,
-        run: &dyn Run<'_>,
-        outcome: &Outcome,
-        why: Option<&Diagnostic>,
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
+    fn end(&mut self, End { run, outcome, why, .. }: End<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
         // `--from` lay beyond the end.
         if self.rows.is_empty() {
             self.before_first = None;

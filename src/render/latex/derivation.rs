@@ -7,11 +7,12 @@ use super::figure::{Figure, GAP, Inference, label_width};
 use super::math::Formula;
 use super::paper::Paper;
 use super::{Document, MAX_PRINTED_BYTES};
-use crate::machine::{Outcome, Rule, Run};
-use crate::render::derivation::{Conclusion, Derivation, FailedPremise, Heading, Judgment, Renderer};
+use crate::machine::{Rule, Run};
+use crate::render::derivation::{Conclusion, Derivation, Derived, FailedPremise, Judgment};
 use crate::render::notation::{Keywords, english};
+use crate::render::{End, Recorder};
 use crate::render::{Options, Subject};
-use crate::source::{BoundedBuffer, Diagnostic};
+use crate::source::BoundedBuffer;
 
 /// After so many judgments, a document takes the trees of no more steps.
 const MAX_JUDGMENTS: usize = 1000;
@@ -139,18 +140,12 @@ impl<'a> Trees<'a> {
     }
 }
 
-impl Renderer for Trees<'_> {
-    fn start(&mut self, _: &dyn Run<'_>, out: &mut dyn Write) -> io::Result<()> {
+impl Recorder<Derived> for Trees<'_> {
+    fn start(&mut self, _: &dyn Run<'_>, _: u64, out: &mut dyn Write) -> io::Result<()> {
         self.document.begin_run(out)
     }
 
-    fn tree(
-        &mut self,
-        heading: Option<Heading>,
-        tree: &Derivation,
-        output: &[u8],
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
+    fn step(&mut self, Derived { heading, tree }: &Derived, output: &[u8], out: &mut dyn Write) -> io::Result<()> {
         self.printed.push(output);
         self.last_step = heading.map(|heading| heading.step);
         let mut due = VecDeque::from([(0, Tree::from(tree))]);
@@ -167,18 +162,12 @@ impl Renderer for Trees<'_> {
         Ok(())
     }
 
-    fn output(&mut self, output: &[u8], _: &mut dyn Write) -> io::Result<()> {
+    fn unshown_output(&mut self, output: &[u8], _: &mut dyn Write) -> io::Result<()> {
         self.printed.push(output);
         Ok(())
     }
 
-    fn end(
-        &mut self,
-        run: &dyn Run<'_>,
-        outcome: &Outcome,
-        why: Option<&Diagnostic>,
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
+    fn end(&mut self, End { run, outcome, why, .. }: End<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
         self.document.end_run(run, outcome, why, self.last_step.filter(|_| self.is_full()), &self.printed, out)
     }
 

@@ -36,7 +36,7 @@ const MAX_PRINTED_LINE: usize = 100;
 
 pub fn write_rules(
     language: &'static Language,
-    rules: &[Rule],
+    rules: &[&Rule],
     is_fragment: bool,
     out: &mut dyn Write,
 ) -> io::Result<()> {

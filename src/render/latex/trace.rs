@@ -4,11 +4,12 @@ use std::io::{self, Write};
 
 use super::math::{Formula, text, words_width};
 use super::{Document, MAX_PRINTED_BYTES};
-use crate::machine::{Detail, Outcome, Run, View};
+use crate::machine::{Detail, Run, View};
+use crate::render::End;
 use crate::render::derivation::step_arrow;
 use crate::render::notation::Keywords;
 use crate::render::{BLANK_RULE, BLANK_STATE, Blank, Options, Recorder, Step, Subject};
-use crate::source::{BoundedBuffer, Diagnostic};
+use crate::source::BoundedBuffer;
 
 /// How many steps a document has, unless `--last` asks for more.
 const MAX_STEPS: u64 = 2000;
@@ -121,7 +122,7 @@ impl<'a> Trace<'a> {
     }
 }
 
-impl Recorder for Trace<'_> {
+impl Recorder<Step<'_, '_>> for Trace<'_> {
     fn start(&mut self, run: &dyn Run<'_>, first_shown: u64, out: &mut dyn Write) -> io::Result<()> {
         self.arrow =
             self.document.paper().formula(&self.keywords.state(step_arrow(run).unwrap_or_default())).whole().code;
@@ -131,9 +132,9 @@ impl Recorder for Trace<'_> {
         self.document.begin_run(out)
     }
 
-    fn step(&mut self, step: &Step<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
+    fn step(&mut self, step: &Step<'_, '_>, output: &[u8], out: &mut dyn Write) -> io::Result<()> {
         self.add_row(step.run, step.rule.label());
-        self.printed.push(step.output);
+        self.printed.push(output);
         self.room -= 1;
         if self.rows.len() >= BATCH { self.write_rows(out) } else { Ok(()) }
     }
@@ -143,13 +144,7 @@ impl Recorder for Trace<'_> {
         Ok(())
     }
 
-    fn end(
-        &mut self,
-        run: &dyn Run<'_>,
-        outcome: &Outcome,
-        why: Option<&Diagnostic>,
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
+    fn end(&mut self, End { run, outcome, why, .. }: End<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
         self.write_rows(out)?;
         // How the run ends is part of the exercise.
         if self.blank.is_some() && !self.is_full() {

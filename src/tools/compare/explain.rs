@@ -6,11 +6,12 @@ use super::listing::Listing;
 use super::lockstep::{Holder, Lockstep, Mismatch};
 use super::provenance::{Location, Write};
 use crate::lang::vapor_common::ast::{Action, Operand, Value};
+use crate::lang::vapor_common::step::Stepper;
 use crate::lang::vapor_common::view;
 use crate::lang::vapor_common::view::VaporMachine;
 use crate::lang::vaporm::Cell;
 use crate::lang::{vapor, vaporm};
-use crate::machine::{Language, Limits, Machine, Options};
+use crate::machine::{Language, Limits, Options};
 use crate::source::Sources;
 
 /// How many of the copies that brought a wrong value are listed.

@@ -10,10 +10,11 @@ use super::deadline::Deadline;
 use super::provenance::{Timestamp, Tracker};
 use crate::lang::vapor_common::ast::{Action, Function, Linked, Operand, Operator, Region, Statement, Value};
 use crate::lang::vapor_common::state::Core;
+use crate::lang::vapor_common::step::Stepper;
 use crate::lang::vapor_common::view::VaporMachine;
 use crate::lang::vaporm::Cell;
 use crate::lang::{vapor, vaporm};
-use crate::machine::{Limits, Machine, Silent};
+use crate::machine::{Limits, Silent};
 
 /// The course's convention: these hold the first arguments, and `out` the others.
 const ARGUMENT_REGISTERS: [&str; 4] = ["$a0", "$a1", "$a2", "$a3"];
@@ -234,7 +235,7 @@ impl<'p> Lockstep<'p> {
             Action::Store(_) => operand("stored to", 0, 0).or_else(|| operand("stored", 1, 1)),
             Action::Branch { .. } => operand("branched on", 0, 0),
             Action::Call => operand("called", 0, 0).or_else(|| {
-                let Value::Function(callee) = self.source.redex().values[0] else { return None };
+                let Value::Function(callee) = self.source.operand_values()[0] else { return None };
                 self.infos[callee as usize].passed.iter().find_map(|&index| {
                     let on_stack = || Holder::Out((index - ARGUMENT_REGISTERS.len()) as u32);
                     let holder = ARGUMENT_REGISTERS.get(index).map_or_else(on_stack, |name| register(name));
@@ -308,12 +309,12 @@ impl<'p> Lockstep<'p> {
     }
 }
 
-fn step(machine: &mut impl Machine, fuel: &mut u64, deadline: Deadline) -> Option<()> {
+fn step<'p>(machine: &mut impl Stepper<'p>, fuel: &mut u64, deadline: Deadline) -> Option<()> {
     if fuel.is_multiple_of(4096) && deadline.has_passed() {
         return None;
     }
     *fuel = fuel.checked_sub(1)?;
-    machine.advance(1, &mut Silent).1.ok()
+    machine.step(&mut Silent).ok().map(drop)
 }
 
 /// Whether two programs' values mean the same. Blocks go by their order of allocation, and labels by their names.

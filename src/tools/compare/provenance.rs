@@ -3,9 +3,9 @@
 use indexmap::IndexMap;
 
 use crate::lang::vapor_common::ast::{Action, REGISTERS, Value};
+use crate::lang::vapor_common::step::Stepper;
 use crate::lang::vapor_common::view::VaporMachine;
 use crate::lang::vaporm::{Cell, State, Transfer};
-use crate::machine::Machine;
 
 /// How many copies back a value is remembered.
 const MAX_WRITES: usize = 6;

@@ -7,10 +7,13 @@ use super::comparison::{Comparison, Side};
 use super::deadline::Deadline;
 use super::explain;
 use super::listing::Listing;
-use crate::machine::{Ending, ErrorKind, Limits, Options, Outcome};
+use crate::machine::{Ending, ErrorKind, Limits, Options, Outcome, Stuck};
 use crate::runner::{Console, Exit, Loaded, Streams, ignore_closed_pipe};
 use crate::source::Span;
 use crate::source::text::counted;
+
+/// How much of what a value points to is shown before the first difference.
+const CONTEXT_CHARS: usize = 40;
 
 /// Writes the report on stdout.
 pub fn compare(
@@ -53,9 +56,17 @@ fn verdict(comparison: &mut Comparison<'_, '_, '_, '_>, deadline: Deadline, list
         _ if comparison.outputs_differ() => {
             (format!("The outputs differ in line {}.", comparison.agreed.lines + 1), Exit::Error)
         }
+        [Some(Outcome::Ended(Ending::Stuck(_))), Some(Outcome::Ended(Ending::Stuck(_)))]
+            if comparison.agreed.bytes == 0 =>
+        {
+            ("Nothing was compared: both get stuck before they print anything.".to_owned(), Exit::Stuck)
+        }
         [Some(Outcome::Ended(first)), Some(Outcome::Ended(second))]
             if endings_agree(first, second, &comparison.sides) =>
         {
+            if pointees_differ(&comparison.sides, listing) {
+                return Exit::Error;
+            }
             let ending = match first {
                 Ending::Value(_) => "end normally",
                 Ending::Error { .. } => "end in an error",
@@ -80,7 +91,26 @@ fn verdict(comparison: &mut Comparison<'_, '_, '_, '_>, deadline: Deadline, list
             }
         }
     }
+    if let (Exit::Stuck, Some(Outcome::Ended(Ending::Stuck(Stuck { help: Some(help), .. })))) =
+        (exit, &comparison.sides[0].outcome)
+    {
+        listing.heading(format!("help: {help}"));
+    }
     exit
+}
+
+/// Two values that print alike may point to different things. If they do, this lists the first of them.
+fn pointees_differ(sides: &[Side<'_>; 2], listing: &mut Listing) -> bool {
+    let [first, second] = sides.each_ref().map(|side| side.run.pointed_to());
+    let Some((a, b)) = first.iter().zip(&second).find(|(a, b)| a != b) else { return false };
+    listing.heading("The values print alike, but what they point to differs.");
+    let same = a.chars().zip(b.chars()).take_while(|(a, b)| a == b).count();
+    for (side, text) in sides.iter().zip([a, b]) {
+        let skipped = same.saturating_sub(CONTEXT_CHARS);
+        let rest: String = text.chars().skip(skipped).take(3 * CONTEXT_CHARS).collect();
+        listing.row_without_place(&side.loaded.sources, &format!("{}{rest}", if skipped > 0 { "…" } else { "" }));
+    }
+    true
 }
 
 fn endings_agree(first: &Ending, second: &Ending, [a, b]: &[Side<'_>; 2]) -> bool {

@@ -1,6 +1,6 @@
 //! The commands: their names, their help, and how a line is read.
 
-use crate::source::text::{clipped, one_of};
+use super::error::CommandError;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verb {
@@ -73,20 +73,20 @@ pub static COMMANDS: &[Command] = &[
 
 impl Command {
     /// The command with this name or short form, or the only one whose name starts so.
-    pub fn find(word: &str) -> Result<&'static Self, String> {
+    pub fn find(word: &str) -> Result<&'static Self, CommandError> {
         if let Some(exact) = COMMANDS.iter().find(|command| command.name == word || command.short.contains(&word)) {
             return Ok(exact);
         }
         let begun: Vec<&Self> = COMMANDS.iter().filter(|command| command.name.starts_with(word)).collect();
         match begun[..] {
             [only] => Ok(only),
-            [] => Err(format!("there is no command `{}`; `help` lists them", clipped(word, 40))),
-            _ => Err(format!("`{word}` could be {}", one_of(&begun.iter().map(|each| each.name).collect::<Vec<_>>()))),
+            [] => Err(CommandError::Unknown(word.into())),
+            _ => Err(CommandError::Ambiguous { word: word.into(), commands: begun.iter().map(|it| it.name).collect() }),
         }
     }
 
     /// A line's command and its argument.
-    pub fn parse(line: &str) -> Result<(&'static Self, &str), String> {
+    pub fn parse(line: &str) -> Result<(&'static Self, &str), CommandError> {
         let (word, argument) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
         let (command, argument) = (Self::find(word)?, argument.trim());
         let is_optional = command.argument.starts_with('[');
@@ -96,8 +96,8 @@ impl Command {
         Ok((command, argument))
     }
 
-    pub fn misused(&self) -> String {
-        format!("the command is `{}`: {}", self.usage(), self.help)
+    pub fn misused(&self) -> CommandError {
+        CommandError::Misused { usage: self.usage(), help: self.help }
     }
 
     /// Whether Enter does it again.
@@ -120,11 +120,11 @@ pub fn help() -> String {
 }
 
 /// A whole number, which may be grouped as semrun prints it.
-pub fn number(text: &str) -> Result<u64, String> {
-    text.replace([',', '_'], "").parse().map_err(|_| format!("`{}` is not a whole number", clipped(text, 40)))
+pub fn number(text: &str) -> Result<u64, CommandError> {
+    text.replace([',', '_'], "").parse().map_err(|_| CommandError::NoNumber(text.into()))
 }
 
 /// How often to do something: once, unless a number is given.
-pub fn count(text: &str) -> Result<u64, String> {
+pub fn count(text: &str) -> Result<u64, CommandError> {
     if text.is_empty() { Ok(1) } else { number(text) }
 }

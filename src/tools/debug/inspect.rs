@@ -1,5 +1,6 @@
 //! The commands that leave the run where it is: they show something, or set where it will stop.
 
+use super::error::CommandError;
 use super::points::{Line, Trigger, Variable, is_mentioned};
 use super::printer::{StepContext, view_of};
 use super::{Session, command};
@@ -16,7 +17,7 @@ const LISTED_LINES: usize = 10;
 const DERIVED_STEPS: u64 = 10_000;
 
 impl Session<'_, '_, '_> {
-    pub(super) fn add_breakpoint(&mut self, argument: &str) -> Result<(), String> {
+    pub(super) fn add_breakpoint(&mut self, argument: &str) -> Result<(), CommandError> {
         let (run, sources) = (self.timeline.run(), self.printer.sources);
         let asked = Line::parse(argument, run.span(), sources).transpose()?;
         let moved = asked.as_ref().and_then(|line| line.moved_to_code(sources));
@@ -36,7 +37,7 @@ impl Session<'_, '_, '_> {
                 let id = rule::find(run.rules(), name.trim())?;
                 let rule = &run.rules()[id.index()];
                 if !rule.is_step {
-                    return Err(format!("rule {} only joins steps, and never fires", rule.label()));
+                    return Err(CommandError::NeverFires(rule.label()));
                 }
                 (Trigger::Rule(id), format!("rule {}", rule.label()))
             }
@@ -45,12 +46,7 @@ impl Session<'_, '_, '_> {
                 let name = argument.trim_start_matches(':');
                 (Trigger::Function(name.to_owned()), format!("function {name}"))
             }
-            _ => {
-                let name = clipped(argument, 80);
-                return Err(format!(
-                    "the program has no function `{name}`; `break` takes LINE, FUNCTION or `rule NAME`"
-                ));
-            }
+            _ => return Err(CommandError::NoFunction(argument.into())),
         };
         let point = self.points.add(trigger, subject).to_string();
         if let Some(notice) = notice {
@@ -60,7 +56,7 @@ impl Session<'_, '_, '_> {
         Ok(())
     }
 
-    pub(super) fn add_watch(&mut self, name: &str) -> Result<(), String> {
+    pub(super) fn add_watch(&mut self, name: &str) -> Result<(), CommandError> {
         let variable = match self.variable(name) {
             Err(_) if is_mentioned(name, self.printer.sources) => None,
             found => Some(found?),
@@ -72,13 +68,13 @@ impl Session<'_, '_, '_> {
         Ok(())
     }
 
-    pub(super) fn delete(&mut self, numbers: &str) -> Result<(), String> {
+    pub(super) fn delete(&mut self, numbers: &str) -> Result<(), CommandError> {
         let numbers: Vec<u64> = match numbers {
             "" => self.points.all.iter().map(|point| point.number).collect(),
             _ => numbers.split_whitespace().map(command::number).collect::<Result<_, _>>()?,
         };
         for number in numbers {
-            let point = self.points.remove(number).ok_or(format!("there is no breakpoint or watch {number}"))?;
+            let point = self.points.remove(number).ok_or(CommandError::NoPoint(number))?;
             self.say(&format!("deleted {point}"));
         }
         Ok(())
@@ -89,27 +85,20 @@ impl Session<'_, '_, '_> {
         self.say(if lines.is_empty() { "no breakpoints or watches" } else { &lines });
     }
 
-    pub(super) fn variable(&self, name: &str) -> Result<Variable, String> {
+    pub(super) fn variable(&self, name: &str) -> Result<Variable, CommandError> {
         let run = self.timeline.run();
         Variable::find(run, name).ok_or_else(|| {
             let outside_brackets = name.split('[').next().unwrap_or(name).replace("->", ".");
             if outside_brackets.trim_start_matches('*').contains(|c| "+-*/%=<>!&|,( ".contains(c)) {
-                let name = clipped(name, 80);
-                return format!(
-                    "`{name}` is an expression, but this command takes a place: one variable or cell, as `state` shows them"
-                );
+                return CommandError::NoPlace(name.into());
             }
             let within =
                 run.depth().checked_sub(1).map(|call| format!(" in {}", clipped(run.frame(call).function, 80)));
-            format!(
-                "`{}` means nothing{} at this step; `state` shows what does",
-                clipped(name, 80),
-                within.unwrap_or_default()
-            )
+            CommandError::NoVariable { name: name.into(), within: within.unwrap_or_default() }
         })
     }
 
-    pub(super) fn print(&mut self, name: &str) -> Result<(), String> {
+    pub(super) fn print(&mut self, name: &str) -> Result<(), CommandError> {
         let variable = self.variable(name)?;
         let run = self.timeline.run();
         let text = match variable.value(run) {
@@ -125,14 +114,14 @@ impl Session<'_, '_, '_> {
         self.say(&self.printer.state(self.timeline.run(), if is_full { Detail::Full } else { Detail::Screen }));
     }
 
-    pub(super) fn rule(&mut self, name: &str) -> Result<(), String> {
+    pub(super) fn rule(&mut self, name: &str) -> Result<(), CommandError> {
         let run = self.timeline.run();
         if !name.is_empty() {
             let rule = rule::find(run.rules(), name)?;
             self.say(&self.schema(rule));
             return Ok(());
         }
-        let (rule, _) = run.last_step().ok_or("no rule has fired yet; `step` fires the first")?;
+        let (rule, _) = run.last_step().ok_or(CommandError::NothingFired)?;
         match self.step_context(rule) {
             Ok(context) => {
                 let instance = self.printer.instance(&context, self.timeline.run(), rule);
@@ -143,7 +132,7 @@ impl Session<'_, '_, '_> {
         Ok(())
     }
 
-    pub(super) fn why(&mut self, name: &str) -> Result<(), String> {
+    pub(super) fn why(&mut self, name: &str) -> Result<(), CommandError> {
         let run = self.timeline.run();
         let reason = verify::why(run, rule::find(run.rules(), name)?);
         self.say(&printable(&reason));
@@ -180,7 +169,7 @@ impl Session<'_, '_, '_> {
     fn schema(&self, rule: RuleId) -> String {
         let (rule, mut text) = (&self.timeline.run().rules()[rule.index()], Vec::new());
         // Writing to a Vec cannot fail.
-        let _ = render::text::write_rules(std::slice::from_ref(rule), self.printer.screen, &mut text);
+        let _ = render::text::write_rules(&[rule], self.printer.screen, &mut text);
         String::from_utf8_lossy(&text).into_owned()
     }
 
@@ -189,13 +178,13 @@ impl Session<'_, '_, '_> {
         self.say(&printable(if calls.is_empty() { "no call is active" } else { &calls }));
     }
 
-    pub(super) fn list(&mut self, argument: &str) -> Result<(), String> {
+    pub(super) fn list(&mut self, argument: &str) -> Result<(), CommandError> {
         let (here, sources) = (self.timeline.run().span(), self.printer.sources);
         let around = |line: Line| (line.span(), line.number.saturating_sub(LISTED_LINES / 2).max(1));
         let (within, first) = match (argument, &self.listed) {
             ("", Some(last)) => (last.span(), last.number + 1),
             ("", None) => around(Line::of(here, sources)),
-            _ => around(Line::parse(argument, here, sources).ok_or("`list` takes LINE or FILE:LINE")??),
+            _ => around(Line::parse(argument, here, sources).ok_or(CommandError::NothingToList)??),
         };
         let numbers = first..=first + LISTED_LINES - 1;
         self.listed = numbers.clone().map_while(|number| Line::new(sources.file_of(within), number)).last();

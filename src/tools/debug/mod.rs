@@ -1,6 +1,7 @@
 //! `semrun debug`: a prompt that moves through a run of any language, forwards and backwards.
 
 mod command;
+mod error;
 mod inspect;
 mod io;
 mod points;
@@ -19,6 +20,7 @@ use crate::render::Screen;
 use crate::render::derivation::step_arrow;
 use crate::runner::{Loaded, Stop, is_terminating};
 use command::{Command, Verb};
+use error::CommandError;
 use points::{Line, Points, Variable};
 use printer::Printer;
 use timeline::Timeline;
@@ -77,17 +79,16 @@ pub fn debug(
                 }
                 session.execute(command, argument)
             }
-            Err(message) => Err(message),
+            Err(error) => Err(error),
         };
-        if let Err(message) = result {
-            session.timeline.io().say_error(&message);
+        if let Err(error) = result {
+            session.timeline.io().say_error(&error.to_string());
         }
     }
 }
 
 impl Session<'_, '_, '_> {
-    /// The error says what is wrong with the command.
-    fn execute(&mut self, command: &Command, argument: &str) -> Result<(), String> {
+    fn execute(&mut self, command: &Command, argument: &str) -> Result<(), CommandError> {
         self.timeline.begin_command();
         match (command.verb, argument) {
             (Verb::Step, _) => self.forwards(command::count(argument)?),

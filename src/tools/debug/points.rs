@@ -4,8 +4,9 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
+use super::error::CommandError;
 use crate::machine::{Place, RuleId, Run};
-use crate::source::text::{counted, printable};
+use crate::source::text::printable;
 use crate::source::{SourceFile, Sources, Span};
 
 /// A line of the program.
@@ -29,20 +30,18 @@ impl Line {
     }
 
     /// Reads `LINE` or `FILE:LINE`. Gives `None` for text of another form.
-    pub fn parse(text: &str, here: Span, sources: &Sources) -> Option<Result<Self, String>> {
+    pub fn parse(text: &str, here: Span, sources: &Sources) -> Option<Result<Self, CommandError>> {
         let (name, number) = text.rsplit_once(':').unwrap_or(("", text));
         let number = number.parse().ok()?;
         // A library's header is no place to look for a line that was named without a file.
         let current = Some(sources.file_of(here)).filter(|file| file.path.is_some()).or(sources.files().first());
         let named = || sources.files().iter().find(|file| Path::new(&file.name).ends_with(name));
         let Some(file) = (if name.is_empty() { current } else { named() }) else {
-            return Some(Err(format!("the program has no file {name}")));
+            return Some(Err(CommandError::NoFile(name.into())));
         };
         let lines = file.text.lines().count();
         let line = Self::new(file, number).filter(|_| number <= lines);
-        Some(
-            line.ok_or_else(|| format!("{} has no line {number}: it has {}", file.name, counted(lines as u64, "line"))),
-        )
+        Some(line.ok_or_else(|| CommandError::NoLine { file: file.name.clone(), number, lines }))
     }
 
     /// The next line with code, if this one has none.

@@ -1,5 +1,6 @@
 //! The commands that move through the run, and what is shown where they stop.
 
+use super::error::CommandError;
 use super::points::{Line, Point, Trigger, Variable};
 use super::stop_conditions::{Goal, Hit, StopConditions};
 use super::{Moved, Session};
@@ -65,7 +66,7 @@ impl Session<'_, '_, '_> {
         self.report_stop(moved);
     }
 
-    pub(super) fn last_write(&mut self, name: &str) -> Result<(), String> {
+    pub(super) fn last_write(&mut self, name: &str) -> Result<(), CommandError> {
         let now = self.timeline.now();
         let (variable, last) = match self.followed.clone().filter(|(followed, _)| followed == name) {
             Some((_, variable)) => (variable, now.saturating_sub(1)),

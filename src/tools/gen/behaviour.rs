@@ -34,7 +34,7 @@ pub enum SkipReason {
 
 pub fn load(language: &str, text: &str) -> Result<Loaded, SkipReason> {
     // A Vapor-M program that breaks the calling convention counts as one with warnings.
-    let semantics = Options { conventions: true, ..Options::default() };
+    let semantics = Options::default().with(crate::lang::vaporm::Options { conventions: true });
     let options = LanguageOptions { lang: Some(language.to_owned()), semantics };
     runner::load(Input::Text { name: "the program", text }, &options, false).map_err(|refused| {
         SkipReason::Rejected(refused.rejection.diagnostics().first().map(|it| it.message.clone()).unwrap_or_default())
@@ -44,7 +44,7 @@ pub fn load(language: &str, text: &str) -> Result<Loaded, SkipReason> {
 /// Runs a program with no input.
 pub fn observe(language: &str, text: &str, limits: Limits) -> Result<Behaviour, SkipReason> {
     let loaded = load(language, text)?;
-    let mut collector = Collector { stdout: Vec::new(), has_warnings: !loaded.program.warnings().is_empty() };
+    let mut collector = Collector { stdout: Vec::new(), has_warnings: !loaded.warnings.is_empty() };
     let mut run = loaded.program.start(&limits);
     let Stop::Over(outcome) = Supervisor::new(limits).finish(run.as_mut(), &mut collector, None) else {
         return Err(SkipReason::TooMuchOutput);

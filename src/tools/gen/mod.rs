@@ -9,9 +9,7 @@ mod random;
 mod save;
 #[cfg(test)]
 mod tests;
-mod vapor;
-#[cfg(test)]
-mod vapor_state_tests;
+pub mod vapor;
 
 pub use behaviour::{Behaviour, SkipReason, observe};
 pub use edit::Edit;

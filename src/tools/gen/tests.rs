@@ -18,8 +18,8 @@ fn programs(generator: &dyn Generator, count: u64) -> impl Iterator<Item = Gener
 fn is_out_of_reach(language: &str, rule: &str) -> bool {
     let starts = |stems: &str| stems.split(' ').any(|stem| rule.starts_with(stem));
     match language {
-        // vapor.jar runs DebugPrint only with a flag.
-        "vapor" | "vapor-m" => rule == "debug-print",
+        // vapor.jar runs DebugPrint only with a flag, and PrintIntS has no result worth keeping.
+        "vapor" | "vapor-m" => starts("debug-print print-result"),
         // Only fragments reach return-final, and no function of the course's header fails.
         "l4" => {
             starts("return-final contract length error library-fail")

@@ -1,8 +1,6 @@
 //! Tests another implementation against the semantics, and shrinks a program on which the two differ.
 
 mod arguments;
-#[cfg(test)]
-mod c0_tests;
 mod command;
 mod describe;
 mod difference;
@@ -12,6 +10,8 @@ mod report;
 mod save;
 mod search;
 mod shrink;
+#[cfg(test)]
+mod tests;
 mod translator;
 mod verdict;
 

@@ -56,7 +56,7 @@ impl Implementation for Translator {
 }
 
 fn load(name: &str, text: &str, language: &Language) -> Result<Loaded, Box<Refused>> {
-    let semantics = Options { conventions: true, ..Options::default() };
+    let semantics = Options::default().with(crate::lang::vaporm::Options { conventions: true });
     runner::load(
         Input::Text { name, text },
         &LanguageOptions { lang: Some(language.name.to_owned()), semantics },
@@ -97,7 +97,7 @@ impl Io for TranslationRun {
 impl TranslationRun {
     fn of(loaded: &Loaded, expected: &Behaviour) -> io::Result<Self> {
         let stdout = BoundedBuffer::new(expected.stdout.len() + 1024);
-        let mut this = Self { stdout, diagnostics: loaded.program.warnings().to_vec(), outcome: None };
+        let mut this = Self { stdout, diagnostics: loaded.warnings.to_vec(), outcome: None };
         let limits = limits(expected);
         match Supervisor::new(limits).finish(loaded.program.start(&limits).as_mut(), &mut this, None) {
             Stop::Over(Outcome::Interrupted) => return Err(io::ErrorKind::Interrupted.into()),

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::directive::Directive;
+use super::error::TestError;
 use super::files::Goldens;
 use crate::machine::Limits;
 use crate::render;
@@ -18,7 +19,7 @@ pub struct TestOptions {
 }
 
 /// Gives a test's options from the start of its text and its folder, or says what is wrong with its comment.
-type OptionsOf<'a> = dyn Fn(&str, &Path) -> Result<TestOptions, String> + Sync + 'a;
+type OptionsOf<'a> = dyn Fn(&str, &Path) -> Result<TestOptions, TestError> + Sync + 'a;
 
 pub struct Settings<'a> {
     pub options_of: &'a OptionsOf<'a>,

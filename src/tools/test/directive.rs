@@ -1,5 +1,6 @@
 //! The `//test` line with which the 15-411 and cc0 suites say how a program must end.
 
+use super::error::TestError;
 use crate::machine::{Ending, ErrorKind, Limit, Outcome};
 
 /// The words of a condition that hold for a checked interpreter. Any other word names another implementation.
@@ -28,7 +29,7 @@ pub struct Directive {
 
 impl Directive {
     /// The directive on a program's first line that is not blank, if it has one there.
-    pub fn find(text: &str) -> Option<Result<Self, String>> {
+    pub fn find(text: &str) -> Option<Result<Self, TestError>> {
         let line = text.trim_start().lines().next()?.trim_end();
         let specs = line.strip_prefix("//test").filter(|specs| specs.starts_with(char::is_whitespace))?;
         let mut demands = Vec::new();
@@ -38,7 +39,7 @@ impl Directive {
                 Some(alternatives) => demands.extend(condition.split("=>").all(holds).then_some(alternatives)),
                 // The course ignores whatever follows `return 5;`.
                 None if index > 0 && !spec.contains("=>") => {}
-                None => return Some(Err(format!("`{line}` does not say what to expect"))),
+                None => return Some(Err(TestError::Directive(line.into()))),
             }
         }
         Some(Ok(Self { line: line.to_owned(), demands }))
@@ -143,8 +144,8 @@ mod tests {
 
     #[test]
     fn only_the_first_line_counts_and_it_must_make_sense() {
-        assert_eq!(Directive::find("// a\n//test return 1"), None);
-        assert_eq!(Directive::find("//testing arrays"), None);
+        assert!(Directive::find("// a\n//test return 1").is_none());
+        assert!(Directive::find("//testing arrays").is_none());
         assert!(Directive::find("//test retrun 1").unwrap().is_err());
         assert!(Directive::find("//test return five").unwrap().is_err());
     }

@@ -4,10 +4,10 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use super::error::TestError;
 use crate::lang::LANGUAGES;
 use crate::runner::{AtomicFile, is_executable};
 use crate::source::decode;
-use crate::source::text::size;
 
 pub const MAX_GOLDEN_BYTES: usize = 256 << 20;
 
@@ -28,7 +28,7 @@ pub struct Goldens {
 }
 
 impl Goldens {
-    pub fn beside(program: &Path, is_blessing: bool) -> Result<Self, String> {
+    pub fn beside(program: &Path, is_blessing: bool) -> Result<Self, TestError> {
         let own = |kind: &str| Golden::read(program.with_added_extension(kind));
         let mut out = own("out")?;
         let short = program.with_extension("out");
@@ -41,9 +41,9 @@ impl Goldens {
         Ok(Self { out, exit: own("exit")?, err: own("err")?, trace: own("trace")?, input: own("in")? })
     }
 
-    pub fn expected_exit(&self) -> Result<u8, String> {
+    pub fn expected_exit(&self) -> Result<u8, TestError> {
         let code = self.exit.text.as_deref().map_or(Ok(0), |text| text.trim().parse());
-        code.map_err(|_| format!("{} does not hold an exit code", self.exit.name()))
+        code.map_err(|_| TestError::NoExitCode(self.exit.name()))
     }
 }
 
@@ -65,7 +65,7 @@ pub fn read_start(path: &Path, max: usize) -> io::Result<Vec<u8>> {
 }
 
 impl Golden {
-    fn read(path: PathBuf) -> Result<Self, String> {
+    fn read(path: PathBuf) -> Result<Self, TestError> {
         let mut golden = Self { path, text: None };
         // A link that leads nowhere is not a missing file, but one that cannot be read.
         if fs::symlink_metadata(&golden.path).is_err_and(|cause| cause.kind() == io::ErrorKind::NotFound) {
@@ -73,8 +73,8 @@ impl Golden {
         }
         match read_start(&golden.path, MAX_GOLDEN_BYTES + 1) {
             Ok(bytes) if bytes.len() <= MAX_GOLDEN_BYTES => golden.text = Some(decode(bytes).0),
-            Ok(_) => return Err(format!("{} has more than {}", golden.name(), size(MAX_GOLDEN_BYTES))),
-            Err(cause) => return Err(format!("cannot read {}: {cause}", golden.name())),
+            Ok(_) => return Err(TestError::LargeGolden(golden.name())),
+            Err(cause) => return Err(TestError::Read { file: golden.name(), cause }),
         }
         Ok(golden)
     }

@@ -6,13 +6,13 @@ use std::time::{Duration, Instant};
 
 use super::case::{Case, Settings};
 use super::directive::Directive;
+use super::error::TestError;
 use super::files::{Goldens, read_start};
 use super::run::TestRun;
 use super::suite::Entry;
 use super::verdict::{Blessed, Verdict};
 use crate::machine::Language;
 use crate::source::decode;
-use crate::source::text::clipped;
 
 /// How much of a program is searched for its `//test` line and its options.
 const HEAD_BYTES: usize = 64 << 10;
@@ -34,17 +34,19 @@ pub fn test(entry: &Entry, settings: &Settings<'_>) -> Tested {
         Tested { path, verdict: Verdict::Passed, line: None, time: Duration::ZERO, blessed: Vec::new(), counts: None };
     let judged = match &entry.problem {
         Some(problem) => Err(problem.clone()),
-        None => catch_unwind(AssertUnwindSafe(|| judge(&entry.path, settings, &mut tested)))
-            .unwrap_or_else(|_| Err("semrun itself failed on this program, which is a bug in semrun".to_owned())),
+        None => catch_unwind(AssertUnwindSafe(|| {
+            judge(&entry.path, settings, &mut tested).map_err(|error| error.to_string())
+        }))
+        .unwrap_or_else(|_| Err("semrun itself failed on this program, which is a bug in semrun".to_owned())),
     };
     tested.verdict = judged.unwrap_or_else(|message| Verdict::Failed { message, detail: String::new() });
     tested.time = started.elapsed();
     tested
 }
 
-/// The error says why the test could not be tried.
-fn judge(path: &Path, settings: &Settings<'_>, tested: &mut Tested) -> Result<Verdict, String> {
-    let (start, _) = decode(read_start(path, HEAD_BYTES).map_err(|cause| format!("cannot read it: {cause}"))?);
+fn judge(path: &Path, settings: &Settings<'_>, tested: &mut Tested) -> Result<Verdict, TestError> {
+    let (start, _) =
+        decode(read_start(path, HEAD_BYTES).map_err(|cause| TestError::Read { file: "it".into(), cause })?);
     let options = (settings.options_of)(&start, path.parent().unwrap_or(path))?;
     if options.skip {
         return Ok(Verdict::Skipped("its comment says --skip".to_owned()));
@@ -54,12 +56,9 @@ fn judge(path: &Path, settings: &Settings<'_>, tested: &mut Tested) -> Result<Ve
         (Some(Ok(directive)), _) if !directive.is_for_other_implementations() => Some(directive),
         (_, Some(_)) => None,
         (Some(Ok(other)), None) => return Ok(Verdict::Skipped(format!("`{}` is for other tools", other.line))),
-        (Some(Err(nonsense)), None) => return Err(clipped(&nonsense, 200).into_owned()),
+        (Some(Err(nonsense)), None) => return Err(nonsense),
         (None, None) if settings.blesses => None,
-        (None, None) => {
-            let out = goldens.out.name();
-            return Err(format!("no expectation: there is no {out} and no `//test` line; --bless writes the file"));
-        }
+        (None, None) => return Err(TestError::NoExpectation(goldens.out.name())),
     };
     let blesses = settings.blesses && (directive.is_none() || goldens.out.text.is_some());
     let case = Case { path, settings, options, goldens, directive, blesses };

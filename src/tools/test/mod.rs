@@ -4,6 +4,7 @@ mod case;
 mod coverage;
 mod diff;
 mod directive;
+mod error;
 mod files;
 mod judge;
 pub mod report;
@@ -20,6 +21,7 @@ use rayon::iter::{ParallelBridge, ParallelIterator};
 
 pub use case::{Settings, TestOptions};
 pub use coverage::Coverage;
+pub use error::TestError;
 pub use judge::Tested;
 pub use suite::{Entry, Selection, Shard, find, programs};
 pub use verdict::Verdict;

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::case::Case;
 use super::directive::Directive;
+use super::error::TestError;
 use super::files::{Golden, MAX_GOLDEN_BYTES};
 use crate::machine::{Language, Limit, Outcome};
 use crate::render::{self, Screen};
@@ -69,8 +70,7 @@ impl End {
 }
 
 impl TestRun {
-    /// The error says why the program cannot be tried.
-    pub fn of(case: &Case<'_>) -> Result<Self, String> {
+    pub fn of(case: &Case<'_>) -> Result<Self, TestError> {
         let capture = |golden: &Golden, is_added: bool| match &golden.text {
             None if !(case.blesses && is_added) => Capture { buffer: BoundedBuffer::new(0), is_compared: false },
             // The run may end its lines in CRLF.
@@ -93,14 +93,14 @@ impl TestRun {
         match runner::load(Input::Portable(case.path), &case.options.language, is_check) {
             Ok(loaded) => {
                 match only_static {
-                    Some(_) => run.write_diagnostics(loaded.program.warnings(), &loaded.sources),
+                    Some(_) => run.write_diagnostics(&loaded.warnings, &loaded.sources),
                     None => run.execute(case, &loaded),
                 }
                 run.sources = loaded.sources;
             }
             Err(refused) => {
                 if let Rejection::Usage(cause) = &refused.rejection {
-                    return Err(cause.message.clone());
+                    return Err(TestError::Usage(cause.message.clone()));
                 }
                 run.write_diagnostics(refused.rejection.diagnostics(), &refused.sources);
                 run.end = End::Refused(Exit::from(&refused.rejection));

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 
 use super::case::Case;
 use super::diff;
-use super::files::{Golden, MAX_GOLDEN_BYTES};
+use super::error::TestError;
+use super::files::Golden;
 use super::run::{Capture, End, TestRun};
 use crate::machine::{Ending, Outcome};
 use crate::runner::Exit;
 use crate::source::decode;
-use crate::source::text::{clipped, size};
+use crate::source::text::clipped;
 
 /// How many lines of its errors explain a wrong ending.
 const LINES_OF_CAUSE: usize = 20;
@@ -32,8 +33,7 @@ pub struct Blessed {
 }
 
 impl Verdict {
-    /// The error says why there can be no verdict.
-    pub fn of(case: &Case<'_>, run: TestRun, blessed: &mut Vec<Blessed>) -> Result<Self, String> {
+    pub fn of(case: &Case<'_>, run: TestRun, blessed: &mut Vec<Blessed>) -> Result<Self, TestError> {
         if matches!(run.end, End::Ran(Outcome::Interrupted, _)) {
             return Ok(Self::Skipped("interrupted".to_owned()));
         }
@@ -56,9 +56,9 @@ fn exit_code(end: &End) -> u8 {
     }) as u8
 }
 
-fn wrong_ending(case: &Case<'_>, end: &End) -> Result<Option<String>, String> {
+fn wrong_ending(case: &Case<'_>, end: &End) -> Result<Option<String>, TestError> {
     let happened = match end {
-        End::Overflowed if case.blesses => return Err(format!("it writes more than {}", size(MAX_GOLDEN_BYTES))),
+        End::Overflowed if case.blesses => return Err(TestError::LargeOutput),
         End::Overflowed => return Ok(Some("it was stopped for writing far more than expected".to_owned())),
         End::Refused(Exit::Limit) => "it is too large to load".to_owned(),
         End::Refused(_) => "it was rejected".to_owned(),
@@ -89,7 +89,7 @@ fn wrong_ending(case: &Case<'_>, end: &End) -> Result<Option<String>, String> {
         // A typing mistake must not become what a test of a run expects.
         let goldens = &case.goldens;
         let is_rejected = matches!(end, End::Refused(Exit::Rejected));
-        if is_rejected && goldens.out.text.is_some() && goldens.expected_exit() != Ok(Exit::Rejected as u8) {
+        if is_rejected && goldens.out.text.is_some() && goldens.expected_exit().ok() != Some(Exit::Rejected as u8) {
             let exit = goldens.exit.name();
             return Ok(Some(format!("not blessed: the program is now rejected; to expect that, write 3 into {exit}")));
         }
@@ -126,14 +126,14 @@ fn compare(case: &Case<'_>, run: &TestRun, messages: &mut Vec<String>, detail: &
     }
 }
 
-fn bless(case: &Case<'_>, run: &TestRun, blessed: &mut Vec<Blessed>) -> Result<(), String> {
+fn bless(case: &Case<'_>, run: &TestRun, blessed: &mut Vec<Blessed>) -> Result<(), TestError> {
     let goldens = &case.goldens;
     let mut change = |golden: &Golden, bytes: Option<&[u8]>| {
         let (verb, result): (_, io::Result<()>) = match bytes {
             Some(bytes) => (if golden.path.exists() { "updated" } else { "wrote" }, golden.write(bytes)),
             None => ("removed", std::fs::remove_file(&golden.path)),
         };
-        result.map_err(|cause| format!("cannot write {}: {cause}", golden.name()))?;
+        result.map_err(|cause| TestError::Write { file: golden.name(), cause })?;
         let remark = match run.end {
             _ if golden.path != goldens.exit.path => "",
             End::Refused(_) => " (the program is rejected)",
@@ -142,7 +142,7 @@ fn bless(case: &Case<'_>, run: &TestRun, blessed: &mut Vec<Blessed>) -> Result<(
             _ => "",
         };
         blessed.push(Blessed { verb, path: golden.path.clone(), remark });
-        Ok::<_, String>(())
+        Ok::<_, TestError>(())
     };
     for (capture, golden) in [(&run.stdout, &goldens.out), (&run.stderr, &goldens.err), (&run.trace, &goldens.trace)] {
         if capture.is_compared && differing(capture, golden).is_some() {
@@ -151,7 +151,7 @@ fn bless(case: &Case<'_>, run: &TestRun, blessed: &mut Vec<Blessed>) -> Result<(
     }
     let exit = exit_code(&run.end);
     let is_said_by_directive = case.directive.is_some() && goldens.exit.text.is_none();
-    if goldens.expected_exit() != Ok(exit) && !is_said_by_directive {
+    if goldens.expected_exit().ok() != Some(exit) && !is_said_by_directive {
         change(&goldens.exit, Some(format!("{exit}\n").as_bytes()).filter(|_| exit != 0))?;
     }
     Ok(())

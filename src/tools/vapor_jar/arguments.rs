@@ -53,22 +53,40 @@ pub struct Arguments {
     pub timeout: Option<Duration>,
 }
 
-/// The error is what to print.
-pub fn parse(words: &[OsString]) -> Result<Request, String> {
+/// A wrong command line, in vapor.jar's words.
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub enum UsageError {
+    #[error("Unrecognized sub-command \"{0}\"")]
+    Command(String),
+    #[error("Unrecognized option \"{0}\".{SEE_HELP}")]
+    Option(String),
+    #[error("Duplicate use of option \"{0}\".{SEE_HELP}")]
+    Duplicate(String),
+    #[error("Option \"{option}\" expects {expected}.{SEE_HELP}")]
+    Value { option: String, expected: String },
+    #[error("Expecting a path to a Vapor program file.{SEE_HELP}")]
+    NoFile,
+    #[error("Found too many non-option arguments: {0}{SEE_HELP}")]
+    Files(String),
+}
+
+const SEE_HELP: &str = "\nRun \"vapor help\" for more information.";
+
+pub fn parse(words: &[OsString]) -> Result<Request, UsageError> {
     let Some((command, rest)) = words.split_first() else { return Ok(Request::Help) };
     let runs = match &*command.to_string_lossy() {
         "help" | "--help" | "-h" => return Ok(Request::Help),
         "run" => true,
         "parse" => false,
-        other => return Err(format!("Unrecognized sub-command \"{other}\"\n")),
+        other => return Err(UsageError::Command(other.into())),
     };
     let mut arguments = Arguments { runs, max_stack: JAR_DEPTH, max_heap: JAR_HEAP_BYTES, ..Arguments::default() };
-    arguments.read(rest).map_err(|message| format!("{message}\nRun \"vapor help\" for more information.\n"))?;
+    arguments.read(rest)?;
     Ok(Request::Load(arguments))
 }
 
 impl Arguments {
-    fn read(&mut self, words: &[OsString]) -> Result<(), String> {
+    fn read(&mut self, words: &[OsString]) -> Result<(), UsageError> {
         let mut files = Vec::new();
         let mut seen = Vec::new();
         let mut words = words.iter();
@@ -85,26 +103,26 @@ impl Arguments {
             } else if !text.starts_with('-') {
                 files.push(word);
             } else if seen.iter().any(|each| each == name) {
-                return Err(format!("Duplicate use of option \"{name}\"."));
+                return Err(UsageError::Duplicate(name.into()));
             } else {
                 self.set(name, value)?;
                 seen.push(name.to_owned());
             }
         }
         match files[..] {
-            [] => return Err("Expecting a path to a Vapor program file.".to_owned()),
+            [] => return Err(UsageError::NoFile),
             [file] => self.file = file.into(),
             _ => {
                 let files: Vec<_> = files.iter().map(|file| file.to_string_lossy()).collect();
-                return Err(format!("Found too many non-option arguments: {}", files.join(" ")));
+                return Err(UsageError::Files(files.join(" ")));
             }
         }
         Ok(())
     }
 
-    fn set(&mut self, name: &str, value: Option<&str>) -> Result<(), String> {
-        let given = || value.ok_or(format!("Option \"{name}\" expects an argument (\"{name}=...)."));
-        let bad = |expected: &str| format!("Option \"{name}\" expects {expected}.");
+    fn set(&mut self, name: &str, value: Option<&str>) -> Result<(), UsageError> {
+        let bad = |expected: &str| UsageError::Value { option: name.into(), expected: expected.into() };
+        let given = || value.ok_or_else(|| bad(&format!("an argument (\"{name}=...)")));
         let flag = || value.map_or(Ok(true), |_| Err(bad("no argument")));
         match (name, self.runs) {
             ("-mips", _) => self.is_mips = flag()?,
@@ -124,7 +142,7 @@ impl Arguments {
                 let timeout = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
                 self.timeout = Some(timeout.ok_or_else(|| bad("a positive number of seconds"))?);
             }
-            _ => return Err(format!("Unrecognized option \"{name}\".")),
+            _ => return Err(UsageError::Option(name.into())),
         }
         Ok(())
     }

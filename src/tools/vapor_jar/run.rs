@@ -6,11 +6,12 @@ use std::time::Instant;
 
 use super::arguments::{self, Arguments, HELP, Request};
 use super::stats::Visits;
+use crate::lang::vapor_common::Vapor;
 use crate::lang::vapor_common::ast::{Action, Linked, Region, Standard, Value};
 use crate::lang::vapor_common::step::as_jar;
-use crate::lang::vapor_common::view::VaporMachine;
+use crate::lang::vapor_common::view::{self, VaporMachine};
 use crate::lang::{vapor, vaporm};
-use crate::machine::{Ending, Halt, Io, Limits, Observer, Silent};
+use crate::machine::{Ending, Halt, Io, Limits, Machine, Silent};
 use crate::runner::{Console, Exit, Streams, interrupt_flag};
 use crate::source::text::{clipped, counted, printable};
 use crate::source::{Diagnostic, Rejection, Sources, host};
@@ -30,7 +31,7 @@ pub fn main(words: &[std::ffi::OsString], streams: &mut Streams<'_>) -> io::Resu
     let arguments = match arguments::parse(words) {
         Ok(Request::Help) => return finish(streams, HELP, "", RAN),
         Ok(Request::Load(arguments)) => arguments,
-        Err(message) => return finish(streams, "", &printable(&message), CANNOT_RUN),
+        Err(error) => return finish(streams, "", &printable(&format!("{error}\n")), CANNOT_RUN),
     };
     let mut sources = Sources::default();
     let name = arguments.file.display().to_string();
@@ -48,13 +49,11 @@ pub fn main(words: &[std::ffi::OsString], streams: &mut Streams<'_>) -> io::Resu
     let file = &sources.files()[0];
     let mut jar = Jar { arguments: &arguments, sources: &sources, streams };
     let loaded = if arguments.is_mips {
-        vaporm::load(file, standard).map(|program| {
-            jar.carry_out(&program.linked, || (vaporm::State::new(&program, &limits), vaporm::Threaded::new(&program)))
-        })
+        vaporm::load(file, standard)
+            .map(|program| jar.carry_out(&program.linked, || vaporm::State::new(&program, &limits)))
     } else {
-        vapor::load(file, standard).map(|program| {
-            jar.carry_out(&program.linked, || (vapor::State::new(&program, &limits), vapor::Threaded::new(&program)))
-        })
+        vapor::load(file, standard)
+            .map(|program| jar.carry_out(&program.linked, || vapor::State::new(&program, &limits)))
     };
     loaded.unwrap_or_else(|rejection| finish(streams, "", &problems(&rejection, &sources), REJECTED))
 }
@@ -98,12 +97,8 @@ struct Jar<'a, 's> {
 }
 
 impl Jar<'_, '_> {
-    /// Does what the subcommand asks. `start` gives the first state, and the threaded dispatch for it.
-    fn carry_out<'p, M: VaporMachine<'p>, T: Observer<M>>(
-        &mut self,
-        program: &Linked,
-        start: impl FnOnce() -> (M, T),
-    ) -> io::Result<Exit> {
+    /// Does what the subcommand asks. `start` gives the first state.
+    fn carry_out<'p, M: VaporMachine<'p>>(&mut self, program: &Linked, start: impl FnOnce() -> M) -> io::Result<Exit> {
         if !self.arguments.runs {
             return finish(self.streams, "Program parsed successfully\n", "", RAN);
         }
@@ -113,12 +108,9 @@ impl Jar<'_, '_> {
         if main.parameters + main.size(Region::In) > 0 {
             return finish(self.streams, "", "The \"Main\" function cannot take arguments.\n", CANNOT_RUN);
         }
-        let (mut machine, mut threaded) = start();
-        let mut visits = self.arguments.shows_stats.then(|| Visits::new(program));
-        let stop = match &mut visits {
-            Some(visits) => self.run(&mut machine, visits),
-            None => self.run(&mut machine, &mut threaded),
-        }?;
+        let mut vapor = Vapor::new(start(), self.arguments.shows_stats.then(|| Visits::new(program)));
+        let stop = self.run(&mut vapor)?;
+        let Vapor { state: machine, watcher: visits, .. } = vapor;
         let (stderr, exit) = match stop {
             Stop::Halted(halt) => self.ending(&machine, halt, visits.as_ref()),
             Stop::Limit(message) => {
@@ -129,21 +121,21 @@ impl Jar<'_, '_> {
         finish(self.streams, "", &stderr, exit)
     }
 
-    fn run<'p, M: VaporMachine<'p>>(&mut self, machine: &mut M, observer: &mut impl Observer<M>) -> io::Result<Stop> {
+    fn run<'p, M: VaporMachine<'p>>(&mut self, machine: &mut Vapor<'p, M, Visits>) -> io::Result<Stop> {
         let started = Instant::now();
         let Arguments { max_steps, timeout, .. } = *self.arguments;
         let mut console = Console::new(self.streams, self.sources);
         let mut steps = 0;
         let stop = loop {
             let fuel = max_steps.map_or(SLICE, |max| SLICE.min(max - steps));
-            if let (_, Err(halt)) = observer.advance(machine, fuel, &mut console) {
+            if let (_, Err(halt)) = machine.advance(fuel, &mut console) {
                 break Stop::Halted(halt);
             }
             steps += fuel;
             if steps % FLUSH_INTERVAL == 0 {
                 console.flush();
             }
-            if machine.is_final() {
+            if machine.state.is_final() {
                 break Stop::Halted(Halt::Final);
             } else if console.is_broken() || interrupt_flag().load(Ordering::Relaxed) {
                 break Stop::Interrupted;
@@ -173,7 +165,7 @@ impl Jar<'_, '_> {
         if halt == Halt::OutOfMemory || is_negative_size {
             return (report("ResourceLimit", "out of memory"), RAN);
         }
-        let stderr = match (core.error_text(machine.variables()), machine.ending()) {
+        let stderr = match (core.error_text(machine.variables()), view::ending(machine)) {
             (Some(text), _) if self.arguments.hides_trace => format!("--- Error (Explicit) ---\n{text}\n"),
             (Some(text), _) => report("Explicit", text),
             (None, Ending::Stuck(stuck)) => {
@@ -193,7 +185,7 @@ impl Jar<'_, '_> {
             // A caller's variables stay as they were at its call, so its operands still give the arguments.
             let arguments = call.checked_sub(1).map(|caller| {
                 let operands = core.program.operands(core.program.statement(machine.pc_of(caller)));
-                as_jar(core, &operands[1..], machine.variables_of(caller))
+                as_jar(core, &operands[1..], |id| machine.variables_of(caller)[id as usize])
             });
             let frame = machine.frame(call);
             let line = self.sources.position(frame.span).line;

@@ -2,21 +2,22 @@
 
 use crate::lang::vapor_common::ast::{Action, Linked, Operand, Operator, Statement};
 use crate::lang::vapor_common::state::Core;
-use crate::lang::vapor_common::view::VaporMachine;
-use crate::machine::{Io, Observer};
+use crate::lang::vapor_common::view::{VaporMachine, Watcher};
+use crate::machine::Io;
 
 /// How often each statement has run.
+#[derive(Clone)]
 pub struct Visits {
     counts: Vec<u64>,
     pc: u32,
 }
 
-impl<'p, M: VaporMachine<'p>> Observer<M> for Visits {
+impl<'p, M: VaporMachine<'p>> Watcher<M> for Visits {
     fn before(&mut self, machine: &M, _: &mut dyn Io) {
         self.pc = machine.core().at();
     }
 
-    fn after(&mut self, _: M::Rule) {
+    fn after(&mut self) {
         self.counts[self.pc as usize] += 1;
     }
 }

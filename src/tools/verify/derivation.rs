@@ -113,7 +113,8 @@ impl Walk<'_, '_> {
             if let Some(text) = line.state {
                 let written = read_state(run, text)?;
                 let side = Side::Left(self.open.len());
-                run.compare_side(side, &written, &mut self.renaming)
+                self.renaming
+                    .attempt(|renaming| run.compare_side(side, &written, renaming))
                     .map_err(|difference| Fault::different(&difference))?;
                 judgment.written.push(written);
             }
@@ -147,11 +148,13 @@ impl Walk<'_, '_> {
             return Err(Fault::wrong(Diagnostic::error(message).at(extra.span, "this is one too many")));
         }
         for written in judgment.written.iter().rev() {
-            run.compare_side(Side::Right, written, &mut self.renaming).map_err(|difference| {
-                let mut fault = Fault::different(&difference);
-                fault.diagnostic.message += &format!(". The rule that applies is {name}");
-                fault
-            })?;
+            self.renaming.attempt(|renaming| run.compare_side(Side::Right, written, renaming)).map_err(
+                |difference| {
+                    let mut fault = Fault::different(&difference);
+                    fault.diagnostic.message += &format!(". The rule that applies is {name}");
+                    fault
+                },
+            )?;
         }
         Ok(())
     }

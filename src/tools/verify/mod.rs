@@ -111,7 +111,7 @@ impl<'a> Checker<'a> {
 
 /// A state that says something.
 fn read_state(run: &dyn Run<'_>, text: Typed<'_>) -> Result<Written, Fault> {
-    let written = run.read_state(text).map_err(Fault::unreadable)?;
+    let written = text.check_brackets().and_then(|()| run.read_state(text)).map_err(Fault::unreadable)?;
     if written.is_blank() {
         let error = Diagnostic::error("this state has nothing in it").at(text.span(), "write at least one part");
         return Err(Fault::unreadable(error));

@@ -288,7 +288,9 @@ impl<'a> Walk<'a> {
     }
 
     fn compare(&mut self, written: &Written, text: Typed<'_>) -> Result<(), Mistake> {
-        let Err(difference) = self.run.compare(written, &mut self.renaming) else { return Ok(()) };
+        let Err(difference) = self.renaming.attempt(|renaming| self.run.compare(written, renaming)) else {
+            return Ok(());
+        };
         // What a trace prints is right even where its abbreviations do not read back, but not if its names are taken.
         let has_taken_name = self.run.compare(written, &mut Renaming::default()).is_ok();
         if !has_taken_name && self.prints_as(text) { Ok(()) } else { Err(Mistake::State(difference)) }
@@ -333,7 +335,7 @@ impl<'a> Walk<'a> {
             return false;
         }
         match (written, line.state) {
-            (Some(Some(written)), _) => self.run.compare(written, &mut self.renaming).is_ok(),
+            (Some(Some(written)), _) => self.renaming.attempt(|renaming| self.run.compare(written, renaming)).is_ok(),
             (_, Some(text)) => self.prints_as(text),
             _ => true,
         }

@@ -22,12 +22,12 @@ pub struct Address {
 
 impl Address {
     /// Where the contents of a block begin.
-    #[inline(always)]
+    #[inline]
     pub fn of(block: Block) -> Self {
         Self { block, offset: 0 }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn plus(self, cells: u32) -> Self {
         Self { offset: self.offset.saturating_add(cells), ..self }
     }
@@ -103,23 +103,23 @@ impl Word {
     pub const UNBOUND: Self = Self::tagged(8, 0);
     const ADDRESS_BIT: u32 = 1 << 31;
 
-    #[inline(always)]
+    #[inline]
     pub const fn new(sort: Sort, cell: u32) -> Self {
         Self::tagged(sort as u32, cell)
     }
 
-    #[inline(always)]
+    #[inline]
     const fn tagged(tag: u32, cell: u32) -> Self {
         Self((tag as u64) << 32 | cell as u64)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn address(a: Address) -> Self {
         Self::tagged(Self::ADDRESS_BIT | a.block, a.offset)
     }
 
     /// What a cell would hold, whatever the sort.
-    #[inline(always)]
+    #[inline]
     pub fn cell(self) -> u32 {
         self.0 as u32
     }
@@ -129,40 +129,40 @@ impl Word {
         self.0.cast_signed()
     }
 
-    #[inline(always)]
+    #[inline]
     fn tag(self) -> u32 {
         (self.0 >> 32) as u32
     }
 
     /// What a cell of this sort would hold, if the value is of this sort.
-    #[inline(always)]
+    #[inline]
     pub fn of(self, sort: Sort) -> Option<u32> {
         (self.tag() == sort as u32).then_some(self.cell())
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn int(self) -> Option<i32> {
         self.of(Sort::Int).map(u32::cast_signed)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn as_address(self) -> Option<Address> {
         let block = self.tag().checked_sub(Self::ADDRESS_BIT)?;
         Some(Address { block, offset: self.cell() })
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn are_ints(self, other: Self) -> bool {
         Self(self.0 | other.0).int().is_some()
     }
 
     /// The sort of both values, if they have the same.
-    #[inline(always)]
+    #[inline]
     pub fn common_sort(self, other: Self) -> Option<Sort> {
         self.sort().filter(|_| self.tag() == other.tag())
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn sort(self) -> Option<Sort> {
         let sorts = [Sort::Int, Sort::Bool, Sort::Char, Sort::String, Sort::Pointer, Sort::Array];
         sorts.get(self.tag() as usize).copied()
@@ -187,14 +187,14 @@ impl Word {
 }
 
 impl From<i32> for Word {
-    #[inline(always)]
+    #[inline]
     fn from(c: i32) -> Self {
         Self::new(Sort::Int, c.cast_unsigned())
     }
 }
 
 impl From<bool> for Word {
-    #[inline(always)]
+    #[inline]
     fn from(truth: bool) -> Self {
         Self::new(Sort::Bool, truth.into())
     }

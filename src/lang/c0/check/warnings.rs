@@ -2,9 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::lang::c0::options::Warnings;
 use crate::lang::c0::syntax::tree::{Expr, Item, Name, Stmt, StmtId, Tree};
 use crate::lang::c0::syntax::{Names, Symbol};
-use crate::machine::Warnings;
 use crate::source::{Diagnostic, Span};
 
 /// The wanted warnings about one file and those of its parser, in the order of its text.

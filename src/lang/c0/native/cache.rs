@@ -7,8 +7,8 @@ use super::emitter::FULL_SIZE;
 use super::runtime::{Code, Runtime};
 use super::unit::{Kind, Unit};
 use crate::lang::c0::ast::{FunctionId, Program, Term, TermId};
+use crate::lang::c0::options::Engine;
 use crate::lang::c0::state::State;
-use crate::machine::Engine;
 
 /// Compiling a term costs about as much as stepping through it so many times.
 const RUNS_PER_TERM: usize = 1500;

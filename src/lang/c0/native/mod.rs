@@ -21,9 +21,10 @@ mod unit;
 use std::cell::RefCell;
 
 use super::ast::value::Word;
+use super::options::{Engine, Options};
 use super::rules::Rule;
 use super::state::State;
-use crate::machine::{Engine, Halt, Io, Options};
+use crate::machine::{Halt, Io};
 use crate::source::nesting;
 use cache::Cache;
 use exit::Saved;
@@ -48,7 +49,7 @@ pub struct Native {
 impl Native {
     /// Gives nothing if only the stepper is to run. Native code relies on the static checks.
     pub fn new(options: &Options) -> Option<RefCell<Self>> {
-        if options.engine == Engine::Rules || options.unchecked || options.state.is_some() {
+        if options.engine == Engine::Rules || options.unchecked {
             return None;
         }
         Some(RefCell::new(Self {

@@ -154,7 +154,7 @@ impl Context {
     ///
     /// # Safety
     /// Only native code that `enter` has started with this context may be the caller.
-    #[inline(always)]
+    #[inline]
     unsafe fn with<T>(&self, work: impl FnOnce(&mut Running<'_, '_>) -> T) -> T {
         // SAFETY: `enter` has stored the address of its `Running`, and leaves that alone until native code returns.
         // No `work` runs native code, so this is the only reference.

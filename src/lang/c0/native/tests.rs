@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use super::cache::STEPS_PER_INSTRUCTION;
+use crate::lang::c0::options::{Engine, Options};
 use crate::lang::c0::rules::RULES;
 use crate::lang::c0::state::State;
 use crate::lang::c0::{Loaded, load};
-use crate::machine::{Engine, Halt, Io, Limits, Options, Request};
+use crate::machine::{self, Halt, Io, Limits, Request};
 use crate::source::{Diagnostic, Sources};
 use crate::tools::r#gen::c0::{L2, L3, L4};
 use crate::tools::r#gen::{Generator, Parameters, Random};
@@ -36,7 +37,7 @@ fn loaded(name: &str, text: &str) -> Option<Loaded> {
 fn loaded_for(engine: Engine, name: &str, text: &str) -> Option<Loaded> {
     let mut sources = Sources::default();
     sources.add_text(name, text);
-    let options = Options { engine, runs_contracts: true, ..Options::default() };
+    let options = machine::Options::default().with(Options { engine, runs_contracts: true, ..Options::default() });
     load(&mut sources, &Request { named: None, is_fragment: false, is_check: false, options: &options }).ok()
 }
 

@@ -14,11 +14,11 @@ use super::ast::value::{FIRST_LITERAL, Word};
 use super::ast::{Program, Term};
 use super::check::scope::{Report, Scope, Statement, Variable};
 use super::state::libraries::Libraries;
-use super::state::{Frame, Heap, State, Strings, collector};
+use super::state::{Heap, State, Strings, collector};
 use super::syntax::files::Host;
 use super::syntax::tree::StmtId;
-use super::{C0, Loaded, Parsed, rules};
-use crate::machine::{self, Halt, Io, Limits, Machine, Memory, Observer, Options, Request, Run};
+use super::{C0, Loaded, Options, Parsed, rules};
+use crate::machine::{Limits, Memory, Request, Run, Running};
 use crate::source::{Diagnostic, Rejection, SourceFile, Sources};
 
 /// Strings and blocks that are made at run time are numbered after the literals. So there must be room from the start
@@ -83,7 +83,7 @@ impl Session {
             prototypes: listing::prototypes(&scope, &units),
             scope,
             host,
-            options: request.options.clone(),
+            options: request.options.own(),
             limits,
             variables: Vec::new(),
             store: Some(store),
@@ -115,17 +115,18 @@ impl Session {
         let Store { heap, strings, libraries, memory, next_collection } =
             self.store.take().expect("no statement is running");
         let fresh = State::new(&loaded.program, &loaded.host, &self.limits);
-        let machine =
-            C0 { state: State { heap, strings, libraries, memory, next_collection, ..fresh }, loaded: &loaded };
-        let watcher = LastStore { is_wanted: matches!(report, Report::Stored(_)), stored: None };
-        let (driven, C0 { mut state, .. }, watcher) = machine::lend(machine, rules::RULES, watcher, drive);
+        let state = State { heap, strings, libraries, memory, next_collection, ..fresh };
+        let keeps_stores = matches!(report, Report::Stored(_));
+        let mut run = Running::new(C0 { state, loaded: &loaded, keeps_stores, last_store: None }, rules::RULES);
+        let driven = drive(&mut run);
+        let C0 { mut state, last_store, .. } = run.machine;
 
         for (variable, &value) in self.variables.iter_mut().zip(&state.variables) {
             variable.value = if value == Word::UNBOUND { Word::NOTHING } else { value };
         }
         let line = match state.control {
             Term::Raised(..) => Some(words::exception(&state, sources)),
-            _ if state.is_final() => self.result(&state, report, watcher, sources),
+            _ if state.is_final() => self.result(&state, report, last_store, sources),
             _ => None,
         };
         while let Some(&caller) = state.stack.last() {
@@ -163,7 +164,13 @@ impl Session {
         Ok(())
     }
 
-    fn result(&self, state: &State<'_>, report: Report, watcher: LastStore, sources: &Sources) -> Option<String> {
+    fn result(
+        &self,
+        state: &State<'_>,
+        report: Report,
+        last_store: Option<(Word, Ty)>,
+        sources: &Sources,
+    ) -> Option<String> {
         let values = words::Values { program: state.program, heap: &state.heap, strings: &state.strings };
         match (report, state.control) {
             (Report::Nothing, _) => None,
@@ -173,7 +180,7 @@ impl Session {
                 self.variables.iter().find(|it| it.name.symbol == name).map(|it| values.variable(it))
             }
             (Report::Stored(d), _) => {
-                watcher.stored.map(|(v, ty)| format!("{} is {}", sources.text(d), values.value(v, ty)))
+                last_store.map(|(v, ty)| format!("{} is {}", sources.text(d), values.value(v, ty)))
             }
         }
     }
@@ -197,24 +204,5 @@ impl Session {
     pub fn names(&self) -> Vec<String> {
         let symbols = self.scope.names().chain(self.variables.iter().map(|variable| variable.name.symbol));
         symbols.map(|symbol| self.scope.program().names.text(symbol).to_owned()).collect()
-    }
-}
-
-/// Keeps what the statement itself has last stored in the heap. No final state shows that.
-#[derive(Clone, Copy)]
-struct LastStore {
-    is_wanted: bool,
-    stored: Option<(Word, Ty)>,
-}
-
-impl<'p> Observer<C0<'p>> for LastStore {
-    fn before(&mut self, C0 { state, .. }: &C0<'p>, _: &mut dyn Io) {
-        if let (Term::Value(v), Frame::StoreRight(_, None, tau), []) = (state.control, state.top(), &state.stack[..]) {
-            self.stored = Some((v, state.program.accesses[tau].content));
-        }
-    }
-
-    fn advance(&mut self, machine: &mut C0<'p>, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-        if self.is_wanted { machine::drive(machine, fuel, io, self) } else { machine.advance(fuel, io) }
     }
 }

@@ -25,19 +25,19 @@ pub fn interval(memory: &Memory) -> usize {
 
 impl State<'_> {
     /// What the heap, the strings and the libraries have been charged.
-    #[inline(always)]
+    #[inline]
     fn data_bytes(&self) -> usize {
         self.memory.used() - self.stack_bytes()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn is_collection_due(&self) -> bool {
         self.data_bytes() > self.next_collection
     }
 
     /// Comes before each rule that may allocate. A collection takes a while, and moves the values that the rule has
     /// read, so the step then starts again.
-    #[inline(always)]
+    #[inline]
     pub fn collect_if_due(&mut self) -> Result<(), Halt> {
         if !self.is_collection_due() {
             return Ok(());

@@ -111,12 +111,12 @@ pub struct Continuation {
 
 impl Continuation {
     /// There always is one, since no rule takes `·` off.
-    #[inline(always)]
+    #[inline]
     pub fn top(&self) -> &Entry {
         &self.entries[self.entries.len().wrapping_sub(1)]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn top_mut(&mut self) -> &mut Entry {
         let top = self.entries.len().wrapping_sub(1);
         &mut self.entries[top]

@@ -128,29 +128,29 @@ impl Heap {
         size_of_val(&self.cells[..]) + size_of_val(&self.blocks[..])
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn type_of(&self, block: Block) -> Ty {
         Ty(self.cells[block as usize] & !ARRAY_BIT)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn is_array(&self, block: Block) -> bool {
         self.cells[block as usize] & ARRAY_BIT != 0
     }
 
     /// Whether a pointer or an array may be taken for one of this type.
-    #[inline(always)]
+    #[inline]
     pub fn leads_to(&self, block: Block, ty: Ty) -> bool {
         self.type_of(block) == ty || block == NULL
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn length(&self, array: Block) -> u32 {
         self.cells[array as usize + LENGTH]
     }
 
     /// a[i], if the array has that element. Each takes `size` cells.
-    #[inline(always)]
+    #[inline]
     pub fn element(&self, array: Block, i: i32, size: u32) -> Option<Address> {
         let i = i.cast_unsigned();
         if i < self.length(array) { Some(Address { block: array, offset: i * size }) } else { None }
@@ -162,13 +162,13 @@ impl Heap {
     }
 
     /// H(a).
-    #[inline(always)]
+    #[inline]
     pub fn load(&self, a: Address, sort: Sort) -> Word {
         Word::new(sort, self.cells[self.locate(a)])
     }
 
     /// H[a ↦ v]. It is stuck unless v is of the sort of that cell.
-    #[inline(always)]
+    #[inline]
     pub fn store(&mut self, a: Address, sort: Sort, v: Word, memory: &mut Memory) -> Result<(), Halt> {
         let contents = v.of(sort).ok_or(Halt::Stuck)?;
         let mut cell = self.locate(a);
@@ -181,12 +181,12 @@ impl Heap {
     }
 
     /// Whether a store at this address would take memory.
-    #[inline(always)]
+    #[inline]
     pub fn lacks_page(&self, a: Address) -> bool {
         self.locate(a) < PAGE
     }
 
-    #[inline(always)]
+    #[inline]
     fn locate(&self, a: Address) -> usize {
         let block = a.block as usize;
         let offset = a.offset as usize;

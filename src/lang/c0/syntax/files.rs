@@ -8,7 +8,7 @@ use super::headers::{self, Library};
 use super::lexer::leading_directives;
 use super::tree::{Item, Tree};
 use super::{Level, Names};
-use crate::machine::Options;
+use crate::lang::c0::options::Options;
 use crate::source::text::{clipped, with_slashes};
 use crate::source::{Diagnostic, Rejection, SourceFile, Sources, Span, nesting};
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::random;
 use crate::lang::spark::rules::RULES;
 use crate::lang::spark::{first_state, load};
-use crate::machine::{Deriver, Detail, Fired, Limits, Machine, Options, RuleId, Silent, View};
+use crate::machine::{Derive, Deriver, Detail, Limits, Options, RuleId, Run, Running, Silent, View};
 use crate::source::Sources;
 
 /// A configuration as `--full` prints it.
@@ -119,13 +119,14 @@ fn a_step_changes_only_what_its_rule_says() {
     for seed in 0..seeds {
         let text = random::program(seed);
         let program = load(Sources::default().add_text("random.spark", &text), &Options::default()).expect(&text);
-        let mut state = first_state(&program, &Limits::default());
+        let mut state = Running::new(first_state(&program, &Limits::default()), RULES);
         for step in 1..=150 {
             let mut judgments = Judgments::default();
-            let redex = state.redex();
             state.derive_before(&mut judgments);
-            let Ok(rule) = state.step(&mut Silent) else { break };
-            state.derive_after(&Fired { rule, redex }, &mut judgments);
+            if state.step(&mut Silent).is_err() {
+                break;
+            }
+            state.derive_after(&mut judgments);
             if let Err(judgment) = check(&judgments.closed) {
                 panic!("step {step} of seed {seed}:\n{text}\n{judgment}");
             }

@@ -10,11 +10,13 @@ mod tables;
 mod term;
 
 use super::ast::{FIRST_NAMES, Predefined, Program};
-use super::rules::RULES;
+use super::rules::{RULES, Rule};
 use super::state::Control;
 use super::{first_state, load};
+use crate::machine::rule::Origin;
 use crate::machine::{
-    AsPrinted, Chain, Deriver, Detail, Ending, Fired, Halt, Io, Limits, Machine, Options, RuleId, Silent, View, drive,
+    AsPrinted, Chain, Derive, Deriver, Detail, Ending, Halt, Inspect, Io, Limits, Options, RuleId, Run, Running,
+    Silent, View,
 };
 use crate::source::{Diagnostic, Sources};
 use step::{Stepped, Stepper};
@@ -54,7 +56,7 @@ fn by_rewriting(program: &Program) -> Record {
         };
         rho.insert(name.to_owned(), Bound::Value(v));
     }
-    let is_as_printed = program.as_printed != 0;
+    let is_as_printed = program.switches.is_printed(Rule::ECall);
     let mut s = Reader { tree: &program.tree, is_as_printed }.term(program.root);
     let mut stepper = Stepper::new(is_as_printed);
     let mut record = Record::default();
@@ -64,7 +66,7 @@ fn by_rewriting(program: &Program) -> Record {
             S::Value(v) => stepper.tables.text(&v),
             _ => match stepper.step(&mut rho, s) {
                 Stepped::Failed(v) => format!("error {}", stepper.tables.text(&v)),
-                Stepped::Stuck => "stuck".to_owned(),
+                Stepped::Stuck | Stepped::Return(_) => "stuck".to_owned(),
                 stepped => {
                     s = if let Stepped::To(s) = stepped { s } else { S::Skip };
                     record.derivations.push(names(stepper.rules.drain(..).map(RuleId::from)));
@@ -107,37 +109,35 @@ impl Deriver for Drawing {
 /// The store is collected wherever it can be, and each step of a run that is `watched` is described in every way.
 fn by_machine(program: &Program, watched: bool) -> Record {
     let (mut state, mut chain, mut record) =
-        (first_state(program, &Limits::default()), Chain::default(), Record::default());
+        (Running::new(first_state(program, &Limits::default()), RULES), Chain::default(), Record::default());
     while record.derivations.len() < MAX_STEPS {
-        let (redex, was_final, mut drawing) = (state.redex(), state.is_final(), Drawing::default());
+        let (was_final, mut drawing) = (state.is_final(), Drawing::default());
         state.via(&mut chain);
         if watched && !was_final {
             state.derive_before(&mut drawing);
         }
-        state.next_collection = 0;
+        state.machine.next_collection = 0;
         let rule = match state.step(&mut record) {
-            Ok(rule) => rule,
-            Err(Halt::CheckClock) => continue,
+            Ok((rule, _)) => rule,
             Err(halt) => {
                 assert_eq!(halt, if was_final { Halt::Final } else { Halt::Stuck });
                 record.outcome = Some(match state.ending() {
                     Ending::Value(value) => value.unwrap_or("nil".to_owned()),
                     Ending::Error { .. } => {
-                        let Control::Error(v) = state.focus else { panic!("an error ends the run") };
-                        format!("error {}", state.store.text(&[v], 1 << 20, &Silent).unwrap())
+                        let Control::Error(v) = state.machine.focus else { panic!("an error ends the run") };
+                        format!("error {}", state.machine.store.text(&[v], 1 << 20, &Silent).unwrap())
                     }
                     Ending::Stuck(_) => "stuck".to_owned(),
                 });
                 break;
             }
         };
-        let derivation = names(chain.rules().chain([rule.into()]));
+        let derivation = names(chain.rules().chain([rule]));
         if watched {
-            let fired = Fired { rule, redex };
-            state.derive_after(&fired, &mut drawing);
+            state.derive_after(&mut drawing);
             assert_eq!((drawing.open, names(drawing.rules.into_iter().rev())), (0, derivation.clone()));
             for detail in [Detail::Line, Detail::Screen, Detail::Full] {
-                let text = View::text_of(detail, |view| state.view(Some(&fired), view));
+                let text = View::text_of(detail, |view| state.view(view));
                 assert!(state.is_final() || text.matches(['⟦', '⟧']).eq(["⟦", "⟧"]), "{text}");
             }
         }
@@ -154,7 +154,7 @@ fn both_steppers_fire_the_same_rules_on_random_programs() {
     for (seed, as_printed) in (0..seeds).flat_map(|seed| [(seed, false), (seed, true)]) {
         let text = random::program(seed);
         let as_printed_rules = if as_printed { AsPrinted::All } else { AsPrinted::None };
-        let options = Options { as_printed: as_printed_rules, ..Options::default() };
+        let options = Options::new(false, as_printed_rules, None);
         let program = load(Sources::default().add_text("random.spark", &text), &options).expect(&text);
         let (real, naive) = (by_machine(&program, seed % 8 == 0), by_rewriting(&program));
         let context = format!("seed {seed}, as printed {as_printed}:\n{text}");
@@ -172,16 +172,14 @@ fn both_steppers_fire_the_same_rules_on_random_programs() {
 }
 
 #[test]
-fn many_steps_at_once_leave_the_state_that_single_steps_do() {
-    for seed in 0..100 {
-        let text = format!("for round in 0 ..< 50 do try do {} end catch _ do end end", random::program(seed));
-        let program = load(Sources::default().add_text("random.spark", &text), &Options::default()).expect(&text);
-        let mut fast = first_state(&program, &Limits::default());
-        let mut slow = fast.clone();
-        for fuel in [1, 300, 777] {
-            assert_eq!(fast.advance(fuel, &mut Silent), drive(&mut slow, fuel, &mut Silent, &mut ()), "{text}");
-            let [fast, slow] = [&fast, &slow].map(|state| View::text_of(Detail::Full, |view| state.view(None, view)));
-            assert_eq!(fast, slow, "{text}");
-        }
+fn strict_fires_no_extension() {
+    let is_extension = |name: &&str| RULES.iter().any(|rule| rule.name == *name && rule.origin == Origin::Extension);
+    let mut runs = 0;
+    for text in (0..400).map(random::program) {
+        let options = Options::new(true, AsPrinted::None, None);
+        let Ok(program) = load(Sources::default().add_text("random.spark", &text), &options) else { continue };
+        assert!(!by_machine(&program, false).derivations.concat().iter().any(is_extension), "{text}");
+        runs += 1;
     }
+    assert!(runs > 10);
 }

@@ -155,7 +155,8 @@ impl Stepper {
                     let (function, captured) = self.tables.closures[*f].clone();
                     self.axiom(ECall, rho);
                     let bindings = function.parameters.iter().cloned().zip(vs.iter().cloned()).collect();
-                    Stepped::To(S::Running(Box::new(self.extended(rho, captured, bindings, function.body.clone()))))
+                    let body = self.extended(rho, captured, bindings, function.body.clone());
+                    Stepped::To(if self.is_as_printed { body } else { S::Running(Box::new(body)) })
                 }
                 Some([V::Builtin(f), vs @ ..]) => {
                     let v = self.tables.builtin(f, vs);

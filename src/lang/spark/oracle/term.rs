@@ -203,8 +203,7 @@ impl Reader<'_> {
             Term::AssignElement(operands) => S::AssignElement(all(&operands)),
             Term::Scope(body) => S::Do(Box::new(self.scoped(self.term(body)))),
             Term::While { condition, body, .. } => S::While(boxed(condition), Box::new(self.scoped(self.term(body)))),
-            Term::For { ref heading, body, .. } => {
-                let ast::ForHeading { name, source, .. } = **heading;
+            Term::For { name, source, body, .. } => {
                 let it = format!("it {}", index_of(term));
                 let call = |f: &str, argument| Box::new(S::Call(vec![S::Name(format!("{f}#")), argument]));
                 let const_it = S::Declare(Keyword::Const, it.clone(), call("iterator", self.term(source)));

@@ -7,9 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::{Configuration, Kind, Table, ValueId, parse};
 use crate::lang::spark::ast::*;
+use crate::lang::spark::check::Lowering;
 use crate::lang::spark::state::State;
 use crate::lang::spark::syntax::Builder;
-use crate::lang::spark::{step, view};
+use crate::lang::spark::view;
 use crate::machine::written::{self, Difference, Form as Shape, Normalised, Renaming, Typed, Written};
 use crate::source::arena::id_at;
 use crate::source::nesting::ensure_stack;
@@ -32,22 +33,23 @@ pub fn written(program: &Program, text: Typed<'_>) -> Result<Written, Diagnostic
 
 /// `real` says that the text is the real state's, and which of the optional labels to keep in it.
 fn read(program: &Program, text: Typed<'_>, real: Option<&[&str]>) -> Result<Written, Diagnostic> {
-    let mut builder = Builder::new();
-    let typed = parse(text, &mut builder, Some(&program.tree))?;
-    step::unfold_all(&mut builder.tree);
+    let mut builder = Builder::default();
+    let mut typed = parse(text, &mut builder, Some(&program.tree.symbols))?;
+    let mut lowering = Lowering::new(&mut builder.tree);
+    typed.lower(&mut lowering).map_err(|rejection| rejection.diagnostics()[0].clone())?;
     let mut converter = Converter {
         program,
-        tree: &builder.tree,
+        tree: &lowering.tree,
         typed: &typed,
         real,
         closures: FxHashMap::default(),
         out: Written::default(),
     };
     let tables: Vec<_> = typed.tables.iter().map(|table| converter.table(table)).collect();
-    let term = converter.statements(typed.term, Position::Next);
+    let term = converter.statements(typed.term(), Position::Next);
     let mut written = converter.out;
     written.parts = [(TERM, term)].into_iter().chain(TABLES.into_iter().zip(tables)).collect();
-    written.is_final = matches!(builder.tree[typed.term], Term::Typed(_));
+    written.is_final = matches!(lowering.tree[typed.term()], Term::Typed(_));
     Ok(written)
 }
 
@@ -128,7 +130,7 @@ impl Converter<'_> {
 
     fn is_it(&self, x: Symbol) -> bool {
         let spelling = self.tree.spelling(x);
-        spelling.starts_with("it#") || spelling == "it" && !self.program.tree.symbols.contains("it")
+        spelling.starts_with("it#") || spelling == "it" && self.program.tree.symbols.find("it").is_none()
     }
 
     fn names(&mut self, names: &[Name], span: Span) -> Node {
@@ -169,7 +171,7 @@ impl Converter<'_> {
         let span = typed.pieces.values[id].span;
         ensure_stack(|| match typed.pieces.values[id].kind {
             Kind::Any => self.out.any(span),
-            Kind::Literal(term) => self.term(term, Position::Later),
+            Kind::Literal(term) => self.term(typed.lowered[&term], Position::Later),
             Kind::Address(ref name) => self.out.add(Shape::Location(name.clone()), Vec::new(), span),
             Kind::Ref(location) => {
                 let location = self.value(location);
@@ -197,7 +199,7 @@ impl Converter<'_> {
                 };
                 let identity = self.identity(number, span);
                 let function = match function {
-                    Some(function) => self.function(function),
+                    Some(function) => self.function(self.typed.function(function, self.tree)),
                     None => self.out.any(span),
                 };
                 let rho = match rho {
@@ -252,7 +254,7 @@ impl Converter<'_> {
             Running::Braces => !self.keeps(BRACES),
             Running::Own => !self.keeps(OWN_BRACES),
             Running::Round => true,
-            Running::Call(_) | Running::Error => false,
+            Running::Call | Running::Error => false,
         }
     }
 
@@ -266,6 +268,7 @@ impl Converter<'_> {
             Pattern::Wildcard => self.leaf("_", span),
             Pattern::Literal(literal) => self.term(literal, Position::Later),
             Pattern::Type(named) => self.leaf(named.name(), span),
+            Pattern::OtherType(name) => self.name(name, span),
         }
     }
 
@@ -333,9 +336,9 @@ impl Converter<'_> {
             Term::While { condition, body, .. } => {
                 ("while".into(), vec![self.term(condition, Later), self.statements(body, Later)])
             }
-            Term::For { ref heading, body, .. } => {
-                let x = self.name(heading.name.symbol, heading.name.span);
-                ("for".into(), vec![x, self.term(heading.source, Later), self.statements(body, Later)])
+            Term::For { name, source, body, .. } => {
+                let x = self.name(name.symbol, name.span);
+                ("for".into(), vec![x, self.term(source, Later), self.statements(body, Later)])
             }
             Term::TryCatch(s, ref handlers) => {
                 let mut parts = vec![self.statements(s, position)];
@@ -362,7 +365,7 @@ impl Converter<'_> {
                     None => self.out.any(span),
                 };
                 let label = match typed.running {
-                    Running::Call(_) => "call",
+                    Running::Call => "call",
                     Running::Error => "error",
                     Running::Own => OWN_BRACES,
                     Running::Braces | Running::Round => BRACES,

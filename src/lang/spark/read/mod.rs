@@ -9,29 +9,53 @@ mod start;
 
 pub use compare::{compare, written};
 pub use parse::parse;
+use rustc_hash::FxHashMap;
 pub use start::build;
 
-use super::ast::{FunctionId, Symbol, TermId};
-use crate::source::Span;
+use super::ast::{FunctionId, Symbol, Term, TermId, Tree};
+use super::check::Lowering;
+use super::syntax::tree as syntax;
 use crate::source::arena::{Arena, Id};
+use crate::source::{Rejection, Span};
 
 /// ⟨ρ, σ, μ, S⟩ as it was typed. Its terms are in the tree that it was parsed into.
 pub struct Configuration {
     /// ρ, σ and μ, as far as they are written.
     pub tables: Vec<Table>,
-    pub term: TermId,
+    term: syntax::TermId,
+    /// The highest number of an `it#`.
+    loops: u32,
+    /// What `lower` has made of each term that is named here.
+    lowered: FxHashMap<syntax::TermId, TermId>,
     pub pieces: Pieces,
     /// Those of `next#` and its like that the text binds, in either spelling.
     pub distinct_hidden: Vec<Symbol>,
 }
 
 impl Configuration {
-    /// The functions of the closures that are written.
-    pub fn functions(&self) -> impl Iterator<Item = FunctionId> {
-        self.pieces.values.values().filter_map(|value| match value.kind {
+    /// Lowers the literals and the closures' functions, and then the state's own term. Gives them in that order.
+    pub fn lower(&mut self, lowering: &mut Lowering<'_>) -> Result<Vec<TermId>, Rejection> {
+        lowering.loops = lowering.loops.max(self.loops);
+        let in_values = self.pieces.values.values().filter_map(|value| match value.kind {
+            Kind::Literal(term) => Some(term),
             Kind::Closure { function, .. } => function,
             _ => None,
-        })
+        });
+        let mut terms = Vec::new();
+        for term in in_values.chain([self.term]) {
+            terms.push(lowering.term(term)?);
+            self.lowered.insert(term, terms[terms.len() - 1]);
+        }
+        Ok(terms)
+    }
+
+    fn term(&self) -> TermId {
+        self.lowered[&self.term]
+    }
+
+    fn function(&self, term: syntax::TermId, tree: &Tree) -> FunctionId {
+        let Term::Function(function) = tree[self.lowered[&term]] else { unreachable!("a closure has a function") };
+        function
     }
 }
 
@@ -60,7 +84,7 @@ pub struct TypedValue {
 pub enum Kind {
     /// `...`
     Any,
-    Literal(TermId),
+    Literal(syntax::TermId),
     /// `ℓ1` or `@1`, in that spelling.
     Address(String),
     /// `<ℓ1>`: a location as a value, in ρ.
@@ -82,7 +106,7 @@ pub enum Kind {
     Closure {
         name: Option<Symbol>,
         number: Option<u32>,
-        function: Option<FunctionId>,
+        function: Option<syntax::TermId>,
         rho: Option<Table>,
     },
 }

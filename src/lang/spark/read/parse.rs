@@ -4,7 +4,8 @@ use logos::Logos;
 use rustc_hash::FxHashSet;
 
 use super::{Configuration, Kind, Pieces, Table, TypedValue, ValueId};
-use crate::lang::spark::ast::*;
+use crate::lang::spark::syntax::names::*;
+use crate::lang::spark::syntax::tree::*;
 use crate::lang::spark::syntax::{self, Builder, Token};
 use crate::machine::written::Typed;
 use crate::source::arena::{id_at, index_of};
@@ -18,12 +19,13 @@ type Tokens<'s> = Vec<(usize, Token<'s>, usize)>;
 const TABLE_LETTERS: [&str; 6] = ["ρ", "σ", "μ", "rho", "sigma", "mu"];
 
 /// Adds the terms of a state to those in `builder`. `program` has the names that are no notation, such as `l1`.
-pub fn parse(text: Typed<'_>, builder: &mut Builder, program: Option<&Tree>) -> Parsed<Configuration> {
+pub fn parse(text: Typed<'_>, builder: &mut Builder, program: Option<&Symbols>) -> Parsed<Configuration> {
     let file = SourceFile::part(text.text, text.span().start as usize);
     let first_term = builder.tree.terms.nodes().len();
     let numbers = text.text.split("it#").skip(1).filter_map(|rest| leading(rest, |c| c.is_ascii_digit()).parse().ok());
-    builder.loops = numbers.fold(builder.loops, u32::max).min(u32::MAX / 2);
-    let declared = builder.tree.symbols.iter().skip(FIRST_NAMES.len()).map(|name| name.to_string()).collect();
+    let loops = numbers.fold(0, u32::max).min(u32::MAX / 2);
+    let symbols = &builder.tree.symbols;
+    let declared = symbols.all().skip(FIRST_NAMES.len()).map(|x| symbols.spelling(x).to_owned()).collect();
     let mut reader = Reader { file: &file, at: 0, end: 0, builder, program, declared, pieces: Pieces::default() };
 
     let error = text.strip_prefix(&["error"]).and_then(|rest| rest.inside("(", ")")).filter(|&inner| has_table(inner));
@@ -49,7 +51,7 @@ pub fn parse(text: Typed<'_>, builder: &mut Builder, program: Option<&Tree>) -> 
     let distinct_hidden = [SUBSCRIPT, ITERATOR, HAS_NEXT, NEXT].into_iter().filter(is_distinct).collect();
     let pieces = reader.pieces;
     settle(&mut builder.tree, first_term);
-    Ok(Configuration { tables, term, pieces, distinct_hidden })
+    Ok(Configuration { tables, term, loops, lowered: Default::default(), pieces, distinct_hidden })
 }
 
 /// Whether the text begins with a table and a comma.
@@ -63,9 +65,9 @@ fn has_table(text: Typed<'_>) -> bool {
 }
 
 /// Whether text in `< >` is a term such as `<print>`, and no configuration.
-fn is_one_value(text: Typed<'_>, program: Option<&Tree>) -> bool {
+fn is_one_value(text: Typed<'_>, program: Option<&Symbols>) -> bool {
     let file = SourceFile::part(text.text, text.span().start as usize);
-    let builder = &mut Builder::new();
+    let builder = &mut Builder::default();
     let declared = FxHashSet::default();
     let mut reader = Reader { file: &file, at: 0, end: 0, builder, program, declared, pieces: Pieces::default() };
     reader.all_of(text, |reader| reader.block(None)).is_ok()
@@ -88,7 +90,7 @@ struct Reader<'s, 'b> {
     at: usize,
     end: usize,
     builder: &'b mut Builder,
-    program: Option<&'b Tree>,
+    program: Option<&'b Symbols>,
     /// The names that the text has bound so far.
     declared: FxHashSet<String>,
     pieces: Pieces,
@@ -164,7 +166,7 @@ impl<'s> Reader<'s, '_> {
     }
 
     fn is_name(&self, word: &str) -> bool {
-        self.declared.contains(word) || self.program.is_some_and(|tree| tree.symbols.contains(word))
+        self.declared.contains(word) || self.program.is_some_and(|tree| tree.find(word).is_some())
     }
 
     /// The number of `#1`.
@@ -210,7 +212,7 @@ impl<'s> Reader<'s, '_> {
             } else {
                 let key = self.value()?;
                 if let Kind::Word(x) = self.pieces.values[key].kind {
-                    self.declared.insert(self.builder.tree.spelling(x).to_owned());
+                    self.declared.insert(self.builder.tree.symbols.spelling(x).to_owned());
                 }
                 self.expect(&["↦", "|->"])?;
                 table.entries.push((key, self.value()?));
@@ -278,8 +280,8 @@ impl<'s> Reader<'s, '_> {
                 self.builder.literal(Literal::Bool(token == Token::True))
             }
             Token::Nil if !is_negative => self.builder.literal(Literal::Nil),
-            Token::Name(word) if !is_negative => return Ok(Kind::Word(self.builder.tree.symbol(word))),
-            Token::Const if !is_negative => return Ok(Kind::Word(self.builder.tree.symbol("const"))),
+            Token::Name(word) if !is_negative => return Ok(Kind::Word(self.builder.tree.symbols.add(word))),
+            Token::Const if !is_negative => return Ok(Kind::Word(self.builder.tree.symbols.add("const"))),
             _ => {
                 self.at = before;
                 return Err(self.expected("a value"));
@@ -327,7 +329,7 @@ impl<'s> Reader<'s, '_> {
         let start = self.at;
         let word = leading(self.rest(), |c| c.is_ascii_alphanumeric() || c == '_');
         self.at += word.len();
-        let name = if word.is_empty() { None } else { Some(self.builder.tree.symbol(word)) };
+        let name = if word.is_empty() { None } else { Some(self.builder.tree.symbols.add(word)) };
         let number = self.identity()?;
         let mut function = None;
         if self.rest().starts_with('(') {
@@ -335,9 +337,10 @@ impl<'s> Reader<'s, '_> {
             self.scan(&mut tokens, Some(Token::End))?;
             let block = syntax::parse_tokens(self.file, self.builder, tokens)?;
             let tree = &mut self.builder.tree;
-            let Term::Function(id) = tree[only_statement(tree, block)] else { return Err(self.expected("`>`")) };
-            tree.functions[id].name = name;
-            function = Some(id);
+            let term = only_statement(tree, block);
+            let Term::Function(written) = &mut tree.terms[term] else { return Err(self.expected("`>`")) };
+            written.name = name;
+            function = Some(term);
         }
         let rho = if self.eat(&[","]) { Some(self.table()?) } else { None };
         Ok(Kind::Closure { name, number, function, rho })
@@ -436,10 +439,10 @@ impl<'s> Reader<'s, '_> {
         }
         let inner = tokens.drain(first..).skip(1).collect();
         let block = self.parse_block(inner)?;
-        let term = match &self.builder.tree[block] {
+        let term = match &self.builder.tree.terms[block] {
             Term::Block(statements)
                 if let [body @ .., again] = &**statements
-                    && matches!(self.builder.tree[*again], Term::While { .. }) =>
+                    && matches!(self.builder.tree.terms[*again], Term::While(..)) =>
             {
                 let again = *again;
                 let body = self.builder.term(Term::Block(body.into()), span);
@@ -472,7 +475,7 @@ impl<'s> Reader<'s, '_> {
             let body = self.block(None)?;
             self.expect(&["}"])?;
             if is_function {
-                return Ok(Some(self.call(None, body, start)));
+                return Ok(Some(self.running(Running::Call, None, body, start)));
             }
             let rest = self.rest();
             if !rest.starts_with(['{', '[']) && table_letter(rest).is_none() {
@@ -480,7 +483,7 @@ impl<'s> Reader<'s, '_> {
             }
             let rho = self.table()?;
             let body = match only_statement(&self.builder.tree, body) {
-                round if matches!(self.builder.tree[round], Term::Round(_)) => {
+                round if matches!(self.builder.tree.terms[round], Term::Round(_)) => {
                     self.running(Running::Round, None, round, start)
                 }
                 _ => body,
@@ -501,7 +504,7 @@ impl<'s> Reader<'s, '_> {
             let rho = if has_rho { Some(self.table()?) } else { None };
             self.eat(&[","]);
             let body = self.block(Some(Token::CloseParen))?;
-            self.call(rho, body, start)
+            self.running(Running::Call, rho, body, start)
         };
         self.expect(&[")"])?;
         Ok(Some(term))
@@ -524,35 +527,19 @@ impl<'s> Reader<'s, '_> {
         Ok(self.running(Running::Error, None, v, start))
     }
 
-    fn call(&mut self, rho: Option<Table>, body: TermId, start: usize) -> TermId {
-        let span = self.since(start);
-        let function = Function {
-            name: None,
-            parameters: Vec::new(),
-            captures: Vec::new(),
-            body,
-            heading: span,
-            span,
-            defines: None,
-            neighbour: None,
-        };
-        let function = self.builder.tree.functions.alloc(function);
-        self.running(Running::Call(function), rho, body, start)
-    }
-
     fn running(&mut self, running: Running, rho: Option<Table>, body: TermId, start: usize) -> TermId {
         let rho = rho.map(|table| {
             self.pieces.tables.push(table);
             self.pieces.tables.len() as u32 - 1
         });
-        self.builder.term(Term::Typed(Box::new(TypedTerm { running, rho, body })), self.since(start))
+        self.builder.term(Term::Typed(running, rho, body), self.since(start))
     }
 }
 
 /// The one statement of a block, or else the block.
 fn only_statement(tree: &Tree, block: TermId) -> TermId {
-    match tree[block] {
-        Term::Block(ref statements) if let [only] = **statements => match tree[only] {
+    match tree.terms[block] {
+        Term::Block(ref statements) if let [only] = **statements => match tree.terms[only] {
             Term::Discard(e) => e,
             _ => only,
         },
@@ -564,40 +551,31 @@ fn only_statement(tree: &Tree, block: TermId) -> TermId {
 /// and the parentheses that matter.
 fn settle(tree: &mut Tree, first: usize) {
     for term in (first..tree.terms.nodes().len()).map(id_at) {
-        let is_parenthesized = |e| tree.span(e).end != tree.span(term).end;
-        match tree[term] {
-            Term::AddressOf(_, x) if is_parenthesized(x) => tree.terms[term] = Term::Unary(UnaryOp::Address, x),
-            Term::Declare(Keyword::Fn, _, e)
-                if let Term::Function(f) = tree[e]
-                    && is_parenthesized(e) =>
-            {
-                tree.functions[f].defines = None;
+        let terms = &tree.terms;
+        let is_parenthesized = |e| terms.span(e).end != terms.span(term).end;
+        match terms[term] {
+            Term::Unary(UnaryOp::Address, e) | Term::Declare(Keyword::Fn, _, e) if is_parenthesized(e) => {
+                let parenthesized = tree.terms.alloc(Term::Parenthesized(e), tree.terms.span(e));
+                if let Term::Unary(_, e) | Term::Declare(.., e) = &mut tree.terms[term] {
+                    *e = parenthesized;
+                }
             }
             Term::Scope(block) | Term::TryCatch(block, _) => {
                 let braces = only_statement(tree, block);
-                if let Term::Typed(typed) = &tree[braces]
-                    && let TypedTerm { running: Running::Braces, rho, body } = **typed
-                {
-                    let body = if tree.is_statement(body) {
-                        body
-                    } else {
-                        tree.terms.alloc(Term::Discard(body), tree.span(body))
-                    };
-                    tree.terms[braces] = Term::Typed(Box::new(TypedTerm { running: Running::Own, rho, body }));
+                if let Term::Typed(Running::Braces, rho, mut body) = terms[braces] {
+                    if !tree.is_statement(body) {
+                        body = tree.terms.alloc(Term::Discard(body), tree.terms.span(body));
+                    }
+                    tree.terms[braces] = Term::Typed(Running::Own, rho, body);
                     tree.terms[block] = Term::Block([braces].into());
                 }
             }
-            Term::Match(_, ref matching) if let Some((Test::Guard(guard), _)) = matching.case(0) => {
-                if let Term::Typed(typed) = &mut tree.terms[guard]
-                    && matches!(typed.running, Running::Braces)
-                {
-                    typed.running = Running::Own;
+            Term::Match(_, _, ref cases) if let Some(&Clause { test, is_guard: true, .. }) = cases.first() => {
+                if let Term::Typed(running @ Running::Braces, ..) = &mut tree.terms[test] {
+                    *running = Running::Own;
                 }
             }
             _ => {}
-        }
-        if let Term::Match(_, matching) = &mut tree.terms[term] {
-            matching.cases.retain(|case| !matches!(case.test, Test::Pattern(_, span) if span.start == span.end));
         }
     }
 }

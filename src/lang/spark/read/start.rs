@@ -4,8 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Configuration, Kind, Table, ValueId};
 use crate::lang::spark::ast::*;
-use crate::lang::spark::rules::Rule;
-use crate::lang::spark::state::{Call, Control, Frame, Mutability, Saved, State, Value, first_binding};
+use crate::lang::spark::state::{Call, Control, Frame, Mutability, State, Value, first_binding};
 use crate::machine::{Halt, Limits, Silent};
 use crate::source::arena::{id_at, index_of};
 use crate::source::nesting::ensure_stack;
@@ -144,7 +143,7 @@ impl<'p, 'c> Builder<'p, 'c> {
             }
         }
         state.next_collection = next_collection;
-        self.first_rho = state.program.scoping.all.iter().map(|&x| state.rho.get(x)).collect();
+        self.first_rho = state.program.tree.symbols.all().map(|x| state.rho.get(x)).collect();
         Ok(())
     }
 
@@ -188,7 +187,7 @@ impl<'p, 'c> Builder<'p, 'c> {
                     }
                     mode => mode.copied().unwrap_or(Mutability::Var),
                 };
-                self.state.store.define(l, Value::Nil, mode, self.typed.term);
+                self.state.store.define(l, Value::Nil, mode, self.typed.term());
             }
         }
         for &(key, value) in sigma {
@@ -226,7 +225,9 @@ impl<'p, 'c> Builder<'p, 'c> {
         let (kind, span) = self.kind(id);
         match *kind {
             Kind::Any => ill_formed(span, "a run needs to know what stands here"),
-            Kind::Literal(term) => Ok(self.state.as_value(&self.state.program.tree[term]).unwrap_or_default()),
+            Kind::Literal(term) => {
+                Ok(self.state.as_value(&self.state.program.tree[self.typed.lowered[&term]]).unwrap_or_default())
+            }
             Kind::Address(ref name) => match self.addresses.get(&**name) {
                 Some(&Value::Ref(l)) if self.state.store[l].value == Value::Unbound => {
                     ill_formed(span, format!("{name} is not in σ"))
@@ -266,6 +267,7 @@ impl<'p, 'c> Builder<'p, 'c> {
                 Ok(self.numbered(iterator, number))
             }
             Kind::Closure { number, function: Some(function), ref rho, .. } => {
+                let function = self.typed.function(function, &self.state.program.tree);
                 let closure = self.state.store.closure(function, Vec::new());
                 self.numbered(Value::Closure(closure), number);
                 let rho = ensure_stack(|| self.bindings(rho.as_ref().unwrap_or(&Table::default())))?;
@@ -333,7 +335,7 @@ impl<'p, 'c> Builder<'p, 'c> {
         for &(x, binding) in &bindings {
             wanted[index_of(x)] = binding;
         }
-        let in_order = bindings.iter().map(|&(x, _)| x).chain(self.state.program.scoping.all.iter().copied());
+        let in_order = bindings.iter().map(|&(x, _)| x).chain(self.state.program.tree.symbols.all());
         for x in in_order {
             if self.state.rho.get(x) != wanted[index_of(x)] {
                 self.state.rho.bind(x, wanted[index_of(x)]);
@@ -346,7 +348,7 @@ impl<'p, 'c> Builder<'p, 'c> {
     /// each of them, and then the one inside all.
     fn enter_all(&mut self, tables: &[&Table]) -> Built<Vec<TermId>> {
         let mut entered = Vec::new();
-        self.state.go_to(self.typed.term);
+        self.state.go_to(self.typed.term());
         loop {
             if let Some(table) = tables.get(entered.len()) {
                 self.set_rho(table)?;
@@ -363,14 +365,13 @@ impl<'p, 'c> Builder<'p, 'c> {
         let program = state.program;
         match typed.running {
             Running::Braces => {
-                let rho0 = state.rho.save();
+                let rho0 = state.rho.current();
                 state.push(Frame::Scoped(rho0));
             }
             Running::Own => {}
-            Running::Call(function) => {
-                let is_restored = typed.rho.is_some() || !state.is_as_printed(Rule::ECall);
-                let rho = if is_restored { state.rho.save() } else { Saved::NOTHING };
-                for &x in &program.scoping.all {
+            Running::Call => {
+                let (function, rho) = (typed.function.expect("a call has a function"), state.rho.current());
+                for x in program.tree.symbols.all() {
                     if state.rho.get(x) != first_binding(x) {
                         state.rho.bind(x, first_binding(x));
                     }

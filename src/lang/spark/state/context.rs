@@ -13,7 +13,7 @@ pub enum Control<'p> {
     Source(&'p Term),
     Value(Value),
     Skip,
-    /// `f(v₁, …, vₙ)`
+    /// `f(v₁, …, vₙ)`. In this and the next two, some operands may be left until the focus has moved on.
     CallWith(Row),
     /// `[v₁, …, vₙ]`
     ListOf(Row),
@@ -61,7 +61,7 @@ frames! {
         /// `v₁ op □`
         EBinaryOpRight(BinaryOp, Value),
         /// `□(e₁, …, eₙ)`
-        ECallStep(&'p [TermId]),
+        ECallStep,
         /// `f(v₁, …, □, …, eₙ)`
         ECallArgs(Row, &'p [TermId]),
         /// `let x = □`
@@ -113,6 +113,19 @@ frames! {
     }
 }
 
+impl Frame<'_> {
+    /// The ρ₀ that it goes back to, if it has one.
+    pub fn saved(self) -> Option<Saved> {
+        let rho0 = match self {
+            Self::Scoped(rho0) | Self::StScope(rho0) | Self::StTryCatch(rho0, _) => rho0,
+            Self::EMatchIfStep(_, rho0, ..) | Self::StMatchIfStep(_, rho0, ..) => rho0,
+            Self::ECallBody(call) => call.rho,
+            _ => Saved::NOTHING,
+        };
+        (rho0 != Saved::NOTHING).then_some(rho0)
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Call {
     /// The caller's ρ.
@@ -137,6 +150,8 @@ pub struct Context<'p> {
     pub values: Vec<Value>,
     /// The indices of the levels that are calls.
     pub calls: Vec<u32>,
+    /// For a level whose hole takes each of its steps in ρ[x ↦ v]: its index, x and v.
+    pub rebound: Vec<(usize, Symbol, Value)>,
     /// How many levels have no congruence rule.
     pub without_rule: usize,
 }
@@ -144,22 +159,43 @@ pub struct Context<'p> {
 impl<'p> Context<'p> {
     pub fn new(root: TermId) -> Self {
         let levels = vec![Level { frame: Frame::Top, source: root }];
-        Self { levels, values: Vec::new(), calls: Vec::new(), without_rule: 1 }
+        Self { levels, values: Vec::new(), calls: Vec::new(), rebound: Vec::new(), without_rule: 1 }
     }
 
-    #[inline(always)]
     pub fn top(&self) -> &Level<'p> {
         &self.levels[self.levels.len() - 1]
     }
 
+    pub fn push(&mut self, level: Level<'p>) {
+        match level.frame {
+            Frame::ECallBody(_) => self.calls.push(self.levels.len() as u32),
+            Frame::Scoped(_) | Frame::Statement => self.without_rule += 1,
+            _ => {}
+        }
+        self.levels.push(level);
+    }
+
+    /// Gives the term that the innermost level was left of.
+    pub fn pop(&mut self) -> TermId {
+        let Level { frame, source } = *self.top();
+        self.levels.pop();
+        match frame {
+            Frame::ECallBody(_) => _ = self.calls.pop(),
+            Frame::Scoped(_) | Frame::Statement => self.without_rule -= 1,
+            Frame::EMatchIfStep(..) | Frame::StMatchIfStep(..) => {
+                self.rebound.pop_if(|(level, ..)| *level == self.levels.len());
+            }
+            _ => {}
+        }
+        source
+    }
+
     /// A row that has no values yet.
-    #[inline(always)]
     pub fn new_row(&self) -> Row {
         Row(self.values.len() as u32)
     }
 
     /// The values of the innermost row. Of any other, those of the rows inside it follow.
-    #[inline(always)]
     pub fn row(&self, row: Row) -> &[Value] {
         &self.values[row.0 as usize..]
     }
@@ -180,10 +216,9 @@ impl<'p> Context<'p> {
         })
     }
 
-    /// The index of the `□; S` around a statement that stands inside so many levels, if only braces lie between.
-    #[inline(always)]
+    /// The index of the `□; S` around a statement that stands inside so many levels, if no term lies between.
     pub fn sequence_around(&self, levels: usize) -> Option<usize> {
-        let index = self.levels[..levels].iter().rposition(|level| !matches!(level.frame, Frame::Scoped(_)))?;
+        let index = self.levels[..levels].iter().rposition(|level| level.frame.rule().is_some())?;
         if let Frame::StSeqStep(_) = self.levels[index].frame { Some(index) } else { None }
     }
 

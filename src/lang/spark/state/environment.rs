@@ -2,7 +2,7 @@
 
 use super::value::{Value, first_binding};
 use crate::lang::spark::ast::{Program, Symbol};
-use crate::source::arena::{id_at, index_of};
+use crate::source::arena::index_of;
 
 /// A stack of bindings, in which each name knows its latest. An earlier ρ is a lower part of the stack.
 #[derive(Clone)]
@@ -11,9 +11,6 @@ pub struct Environment {
     pub entries: Vec<Entry>,
     /// For each symbol, the index of its latest entry.
     latest: Vec<u32>,
-    /// As printed a loop may bind names for ever and restore nothing, so an entry that no saved ρ has is overwritten.
-    /// Then this name, which is none of the program's, is bound whenever ρ is saved.
-    marker: Option<Symbol>,
 }
 
 #[derive(Clone, Copy)]
@@ -36,12 +33,10 @@ impl Saved {
 
 impl Environment {
     pub fn first(program: &Program) -> Self {
-        let names = program.tree.symbols.len();
-        let entry = |symbol| Entry { symbol, shadowed: 0, binding: first_binding(symbol) };
+        let names = || program.tree.symbols.all();
         Self {
-            entries: (0..=names).map(id_at).map(entry).collect(),
-            latest: (0..=names as u32).collect(),
-            marker: if program.as_printed == 0 { None } else { Some(id_at(names)) },
+            entries: names().map(|symbol| Entry { symbol, shadowed: 0, binding: first_binding(symbol) }).collect(),
+            latest: names().map(|symbol| index_of(symbol) as u32).collect(),
         }
     }
 
@@ -51,7 +46,6 @@ impl Environment {
     }
 
     /// ρ(x).
-    #[inline(always)]
     pub fn get(&self, x: Symbol) -> Value {
         self.entries[self.latest[index_of(x)] as usize].binding
     }
@@ -66,39 +60,16 @@ impl Environment {
     }
 
     /// ρ[x ↦ binding].
-    #[inline(always)]
-    pub fn bind(&mut self, x: Symbol, binding: Value) {
-        let latest = self.latest[index_of(x)];
-        match self.marker {
-            Some(marker) if latest > self.latest[index_of(marker)] => self.entries[latest as usize].binding = binding,
-            _ => self.push(x, binding),
-        }
-    }
-
-    #[inline(always)]
-    fn push(&mut self, symbol: Symbol, binding: Value) {
+    pub fn bind(&mut self, symbol: Symbol, binding: Value) {
         let shadowed = std::mem::replace(&mut self.latest[index_of(symbol)], self.entries.len() as u32);
         self.entries.push(Entry { symbol, shadowed, binding });
     }
 
-    /// ρ as it is now, to look at.
-    #[inline(always)]
+    /// ρ as it is now.
     pub fn current(&self) -> Saved {
         Saved(self.entries.len() as u32)
     }
 
-    /// ρ as it is now, to go back to.
-    #[inline(always)]
-    pub fn save(&mut self) -> Saved {
-        let saved = self.current();
-        if let Some(marker) = self.marker {
-            std::hint::cold_path();
-            self.push(marker, Value::Unbound);
-        }
-        saved
-    }
-
-    #[inline(always)]
     pub fn restore(&mut self, rho: Saved) {
         while self.entries.len() > rho.0 as usize
             && let Some(entry) = self.entries.pop()
@@ -107,14 +78,14 @@ impl Environment {
         }
     }
 
-    /// Keeps ρ as it is, and gives up the way back to an earlier one.
-    pub fn forget(&mut self, rho: Saved) {
-        let later = self.entries.get(rho.0 as usize..).unwrap_or_default().to_vec();
-        self.restore(rho);
-        for entry in later {
-            if Some(entry.symbol) != self.marker {
-                self.bind(entry.symbol, entry.binding);
-            }
+    /// Drops the entries after `kept` that are shadowed, and so keeps ρ as it is.
+    pub fn drop_shadowed(&mut self, kept: Saved) {
+        let later = (kept.0..).zip(&self.entries[kept.0 as usize..]);
+        let latest = later.filter(|(index, entry)| self.latest[index_of(entry.symbol)] == *index);
+        let latest: Vec<Entry> = latest.map(|(_, entry)| *entry).collect();
+        self.restore(kept);
+        for entry in latest {
+            self.bind(entry.symbol, entry.binding);
         }
     }
 }

@@ -15,7 +15,7 @@ pub use printing::Printer;
 pub use store::{Closure, Cursor, Handle, List, Location, Mutability, Store, Text};
 pub use value::{Value, first_binding};
 
-use super::ast::{FunctionId, Program, Term, TermId};
+use super::ast::{FunctionId, Program, Term, TermId, Type};
 use super::rules::Rule;
 use crate::machine::{Chain, Halt, Limits};
 use crate::source::arena::index_of;
@@ -41,8 +41,6 @@ pub struct State<'p> {
     // No rule looks at the rest.
     /// The term of the program that the focus is left of.
     pub source: TermId,
-    /// How many levels of the context are congruence rules of the next step, or braces. The others are its redex.
-    pub levels_outside_redex: usize,
     /// The value that the last watched step gave, if it gave one.
     pub result: Value,
     pub last_throw: Throw,
@@ -52,6 +50,10 @@ pub struct State<'p> {
     /// How many bytes ρ and the context may take before the limit is looked at again.
     stack_allowance: usize,
     work: usize,
+    /// How many entries ρ may have before those that are shadowed are dropped.
+    max_entries: usize,
+    /// With fewer levels the run has left the scope that was trimmed last, so the one around it is due.
+    min_levels: usize,
 }
 
 /// Where a throw came from, for the report if nothing catches it.
@@ -84,7 +86,6 @@ impl<'p> State<'p> {
             context: Context::new(program.root),
             literals,
             source: program.root,
-            levels_outside_redex: 1,
             result: Value::Nil,
             last_throw: Throw {
                 origin: program.root,
@@ -96,16 +97,16 @@ impl<'p> State<'p> {
             next_collection: NURSERY.min(limits.max_memory / 2),
             stack_allowance: 0,
             work: 0,
+            max_entries: 0,
+            min_levels: 0,
         }
     }
 
-    #[inline(always)]
     pub fn is_as_printed(&self, rule: Rule) -> bool {
-        self.program.as_printed >> rule as u8 & 1 == 1
+        self.program.switches.is_printed(rule)
     }
 
     /// The value of a term that is one already.
-    #[inline(always)]
     pub fn as_value(&self, term: &Term) -> Option<Value> {
         match *term {
             Term::Int(i) => Some(Value::Int(i)),
@@ -129,10 +130,57 @@ impl<'p> State<'p> {
         })
     }
 
+    /// How many levels of the context are congruence rules of the next step, or braces. The others are its redex.
+    pub fn levels_outside_redex(&self) -> usize {
+        use Control::{AssignWith, Error, Skip, Source, Thrown};
+        use Frame::*;
+        let levels = self.context.levels.len();
+        let with_rest = |levels| self.context.sequence_around(levels).unwrap_or(levels);
+        match (self.focus, self.context.top().frame) {
+            (Error(_), _) => self.context.innermost_try_else().map_or(levels, |(try_else, _)| try_else),
+            (Source(Term::Break | Term::Continue), _) => self.innermost_round().unwrap_or(levels),
+            (Source(Term::FnDef(..)), _) => with_rest(levels),
+            (AssignWith(vs), _) if self.element_to_assign(vs).is_some() => with_rest(levels),
+            (Control::Value(_), StReturnStep) if let Some(&call) = self.context.calls.last() => call as usize,
+            (Control::Value(_), StLetStep(_) | StConstStep(_) | StAssignStep(_) | Statement)
+            | (Skip, StScope(_) | StTryCatch(..)) => with_rest(levels - 1),
+            (Control::Value(v), StFnDefStep(_)) if v.type_of() == Type::Fn => with_rest(levels - 1),
+            (Control::Value(_), StMatchStep(i, m)) if m.case(i).is_none() => with_rest(levels - 1),
+            (_, Top) | (Thrown(_), ETryElse(_)) => levels,
+            (Control::Value(_) | Skip | Thrown(_), _) => levels - 1,
+            _ => levels,
+        }
+    }
+
+    /// The a and i of `a[i] = v`, if 0 ≤ i < len(a).
+    pub fn element_to_assign(&self, vs: Row) -> Option<(Handle<List>, usize)> {
+        let [Value::List(a), Value::Int(i), _] = *self.context.row(vs) else { return None };
+        usize::try_from(i).ok().filter(|&i| i < self.store[a].items.len()).map(|i| (a, i))
+    }
+
+    /// A printed rule restores no ρ, so a loop may bind names for ever. This keeps ρ's stack short, between two steps.
+    pub fn trim_environment(&mut self) -> Result<(), Halt> {
+        let is_due = self.rho.entries.len() > self.max_entries || self.context.levels.len() < self.min_levels;
+        if !self.program.switches.has_printed() || !is_due {
+            return Ok(());
+        }
+        let start = |level: &Level<'_>| match level.frame {
+            Frame::ECallBody(call) => Some(call.closure_rho),
+            frame => frame.saved(),
+        };
+        let first = Saved(self.rho.first_len() as u32);
+        let scope = self.context.levels.iter().rposition(|level| start(level).is_some());
+        self.rho.drop_shadowed(scope.and_then(|index| start(&self.context.levels[index])).unwrap_or(first));
+        self.min_levels = scope.map_or(0, |index| index + 1);
+        let entries = self.rho.entries.len();
+        self.max_entries = entries + (entries - self.rho.first_len()).max(self.context.levels.len()).max(64);
+        Err(Halt::CheckClock)
+    }
+
     /// Brings `chain` up to the congruence rules of the next step.
     pub fn update_chain(&self, chain: &mut Chain) {
         let levels = &self.context.levels;
-        let outside = self.levels_outside_redex;
+        let outside = self.levels_outside_redex();
         let within = levels[outside..].iter().filter(|level| level.frame.rule().is_some()).count();
         let count = levels.len() - self.context.without_rule - within;
         // Of the frames that were outside the last redex, only the innermost can have changed.
@@ -149,7 +197,6 @@ impl<'p> State<'p> {
     }
 
     /// The bytes of the context, and of ρ without the first.
-    #[inline(always)]
     fn stack_bytes(&self) -> usize {
         let bindings = self.rho.entries.len() - self.rho.first_len();
         size_of_val(&self.context.levels[..]) + size_of_val(&self.context.values[..]) + bindings * size_of::<Entry>()
@@ -160,13 +207,11 @@ impl<'p> State<'p> {
     }
 
     /// Lets the step add `bytes` to the store. It must come before the step changes anything, since it may collect.
-    #[inline(always)]
     pub fn make_room(&mut self, bytes: usize) -> Result<(), Halt> {
         if self.store.census.live + bytes <= self.next_collection { Ok(()) } else { self.collect(bytes) }
     }
 
     #[cold]
-    #[inline(never)]
     pub fn collect(&mut self, wanted: usize) -> Result<(), Halt> {
         let focus = match self.focus {
             Control::Value(v) | Control::Thrown(v) | Control::Error(v) => v,
@@ -188,7 +233,6 @@ impl<'p> State<'p> {
     }
 
     /// Lets the step begin a call. Within one call the stacks grow no more than its text is long.
-    #[inline(always)]
     pub fn make_room_for_call(&mut self) -> Result<(), Halt> {
         if self.context.calls.len() >= self.limits.max_depth {
             return Err(Halt::TooDeep);
@@ -198,7 +242,6 @@ impl<'p> State<'p> {
 
     /// Grows each stack by a quarter, where pushing onto a full one would double it.
     #[cold]
-    #[inline(never)]
     fn grow_stacks(&mut self) -> Result<(), Halt> {
         fn grow<T>(stack: &mut Vec<T>) -> Result<(), Halt> {
             // Frames and bindings are found by 32-bit indices.

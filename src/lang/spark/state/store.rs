@@ -177,14 +177,12 @@ impl<T: Object> Pool<T> {
     /// The bytes of one place, with the collector's share.
     const PLACE: usize = size_of::<T>() + size_of::<usize>() + size_of::<bool>() + size_of::<Value>();
 
-    #[inline(always)]
     fn add(&mut self, object: T) -> Handle<T> {
         let index = self.free.pop().unwrap_or_else(|| self.grow());
         self.objects[index] = object;
         Handle::new(index)
     }
 
-    #[inline(never)]
     fn grow(&mut self) -> usize {
         self.objects.push(T::default());
         self.objects.len() - 1
@@ -302,7 +300,6 @@ macro_rules! pools {
 pools!(cells: Cell, lists: List, integers: BigInt, strings: Text, ranges: Range, cursors: Cursor, closures: Closure);
 
 impl Store {
-    #[inline(always)]
     pub fn add<T: Object>(&mut self, object: T) -> Handle<T>
     where
         Self: Holds<T>,
@@ -312,14 +309,12 @@ impl Store {
     }
 
     /// A place for a location that is not yet in dom(σ).
-    #[inline(always)]
     pub fn reserve(&mut self) -> Location {
         self.last_location += 1;
         self.add(Cell { number: self.last_location, ..Cell::default() })
     }
 
     /// σ[ℓ ↦ v] and μ[ℓ ↦ var or const], for an ℓ that `reserve` gave.
-    #[inline(always)]
     pub fn define(&mut self, location: Location, value: Value, mu: Mutability, origin: TermId) -> Location {
         self.locations_made += 1;
         self[location] = Cell { value, mu, number: self[location].number, origin };
@@ -328,7 +323,6 @@ impl Store {
     }
 
     /// The same for a fresh ℓ.
-    #[inline(always)]
     pub fn allocate(&mut self, value: Value, mu: Mutability, origin: TermId) -> Location {
         let location = self.reserve();
         self.define(location, value, mu, origin)
@@ -347,7 +341,6 @@ impl Store {
     }
 
     /// The value of a name that ρ binds to `binding`.
-    #[inline(always)]
     pub fn read(&self, binding: Value) -> Option<Value> {
         let value = if let Value::Variable(location) = binding { self[location].value } else { binding };
         (!matches!(value, Value::Unbound)).then_some(value)
@@ -434,7 +427,6 @@ impl Store {
     }
 
     /// One of the values that `value` holds.
-    #[inline(always)]
     fn part(&self, value: Value, index: usize) -> Option<Value> {
         match (value, index) {
             (Value::Ref(location) | Value::Variable(location), 0) => Some(self[location].value),

@@ -56,11 +56,6 @@ impl From<bool> for Value {
 }
 
 impl Value {
-    /// Whether a `case` or a `catch` of this type takes it.
-    pub fn is_a(self, t: Type) -> bool {
-        t == Type::Any || t == self.type_of()
-    }
-
     /// The document's `typeof(v)`.
     pub fn type_of(self) -> Type {
         match self {

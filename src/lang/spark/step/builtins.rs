@@ -10,7 +10,6 @@ const SHORT_TEXT: usize = 4096;
 
 impl State<'_> {
     /// Calls `f` with the values that follow it in `row`.
-    #[inline(always)]
     pub(super) fn builtin(&mut self, f: Builtin, row: Row, io: &mut dyn Io) -> Result<Value, Fault> {
         match (f, &self.context.row(row)[1..]) {
             (Builtin::Print, _) => self.print(row, io),
@@ -31,7 +30,6 @@ impl State<'_> {
         }
     }
 
-    #[inline(never)]
     fn print(&mut self, row: Row, io: &mut dyn Io) -> Result<Value, Fault> {
         let values = self.context.row(row)[1..].to_vec();
         let mut line = self.text_of(&values, io)?;
@@ -49,7 +47,6 @@ impl State<'_> {
     }
 
     /// The values as `print` writes them, if the memory has room for that.
-    #[inline(never)]
     fn text_of(&mut self, values: &[Value], io: &dyn Io) -> Result<String, Halt> {
         self.pace(0)?;
         let room = |state: &Self| state.limits.max_memory.saturating_sub(state.bytes()) / 2;
@@ -64,7 +61,6 @@ impl State<'_> {
         Ok(text)
     }
 
-    #[inline(never)]
     fn str(&mut self, v: Value, io: &dyn Io) -> Result<Value, Fault> {
         if let Value::String(_) = v {
             return Ok(v);
@@ -73,13 +69,11 @@ impl State<'_> {
         self.string(text)
     }
 
-    #[inline(never)]
     fn string(&mut self, text: String) -> Result<Value, Fault> {
         self.make_room(SMALL_OBJECT + text.len())?;
         Ok(self.store.string(text))
     }
 
-    #[inline(always)]
     fn len(&mut self, v: Value) -> Result<Value, Fault> {
         match v {
             Value::List(list) => Ok(Value::Int(self.store[list].items.len() as i64)),
@@ -93,7 +87,6 @@ impl State<'_> {
         }
     }
 
-    #[inline(always)]
     fn append(&mut self, list: Handle<List>, v: Value) -> Result<Value, Fault> {
         let items = &self.store[list].items;
         if items.len() == items.capacity() {
@@ -103,7 +96,6 @@ impl State<'_> {
         Ok(Value::Nil)
     }
 
-    #[inline(never)]
     fn grow(&mut self, list: Handle<List>) -> Result<(), Halt> {
         let more = (self.store[list].items.len() / 2).max(4);
         self.make_room(SMALL_OBJECT + more * size_of::<Value>())?;
@@ -111,7 +103,6 @@ impl State<'_> {
         self.store[list].items.try_reserve_exact(more).map_err(|_| Halt::OutOfMemory)
     }
 
-    #[inline(always)]
     fn element(&mut self, v: Value, i: usize) -> Result<Value, Fault> {
         match v {
             Value::List(list) => self.store[list].items.get(i).copied().ok_or(Fault::IndexOutOfRange),
@@ -124,7 +115,6 @@ impl State<'_> {
         }
     }
 
-    #[inline(never)]
     fn character(&mut self, v: Value, i: usize) -> Result<Value, Fault> {
         let Value::String(text) = v else { return Err(STUCK) };
         let character = if self.store[text].length == self.store[text].text.len() {
@@ -136,7 +126,6 @@ impl State<'_> {
         self.string(character.ok_or(Fault::IndexOutOfRange)?.into())
     }
 
-    #[inline(never)]
     fn iterator(&mut self, source: Value) -> Result<Value, Fault> {
         match source {
             Value::List(_) | Value::String(_) | Value::Range(_) => {
@@ -148,7 +137,6 @@ impl State<'_> {
         }
     }
 
-    #[inline(always)]
     fn has_next(&self, cursor: Cursor) -> bool {
         match cursor.source {
             Value::List(list) => cursor.position < self.store[list].items.len(),
@@ -158,7 +146,6 @@ impl State<'_> {
         }
     }
 
-    #[inline(always)]
     fn next(&mut self, it: Handle<Cursor>) -> Result<Value, Fault> {
         let Cursor { source, position, .. } = self.store[it];
         let (element, stride) = match source {
@@ -174,8 +161,7 @@ impl State<'_> {
 }
 
 /// An integer as an index. One that is negative or needs more than a word is beyond every sequence.
-#[inline(always)]
-pub fn index(v: Value) -> Result<usize, Fault> {
+fn index(v: Value) -> Result<usize, Fault> {
     match v {
         Value::Int(i) => Ok(usize::try_from(i).unwrap_or(usize::MAX)),
         Value::Big(_) => Ok(usize::MAX),

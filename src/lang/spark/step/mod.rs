@@ -1,134 +1,168 @@
-//! Spark's rules, in the document's order, and then those that it leaves out.
+//! Spark's rules. `move_focus` has the congruence rules and the definitions, and `rewrite` has the rules that do a
+//! step's work. Each keeps the document's order, and then has the rules that the document leaves out.
 //!
-//! An arm matches the term in focus and the frame around it. The arm of a congruence rule enters a hole, and the frame
-//! that it pushes has the rule's name. The arm of any other rule is a `redex!`, and rewrites the term. `l` is ℓ, `rho0`
-//! is ρ₀, and `i` with `m` is a `match` from its case i on.
+//! An arm's pattern is a rule's left side: the term in focus, and the frame around it. `l` is ℓ, `rho0` is ρ₀, `vs` are
+//! the operands that are values so far, and `i` with `m` is a `match` from its case i on.
 
 mod builtins;
-mod definitions;
 mod moves;
 mod operators;
 mod premises;
 
-pub use definitions::unfold_all;
-pub use moves::Transition;
-use moves::{Fault, Step};
-pub use operators::on_words;
+use moves::Fault;
 
 use super::ast::Form::{Expression, Statement as AsStatement};
 use super::ast::Term::*;
 use super::ast::Test::{Guard, Pattern};
-use super::ast::{Keyword, Term, TermId, Type, UnaryOp};
+use super::ast::{Keyword, Term, Type, UnaryOp};
 use super::rules::Rule;
 use super::state::Control::{AssignWith, CallWith, Error, ListOf, Skip, Source, Thrown, Value};
 use super::state::Frame::*;
-use super::state::Value::{Builtin, Closure, False, Int, Nil, Ref, True};
-use super::state::{self, Mutability, SMALL_OBJECT, Saved, State};
+use super::state::Mutability::{Const, Var};
+use super::state::Value::{Big, Builtin, Closure, False, Int, Nil, Ref, True, Variable as Location};
+use super::state::{self, SMALL_OBJECT, Saved, State};
 use crate::machine::Halt::{self, Stuck};
-use crate::machine::{Io, Silent};
+use crate::machine::Io;
 
-impl<'p> State<'p> {
-    /// Moves the focus by one frame. At the redex it fires the rule that applies, or without `REWRITES` stops.
-    #[inline(always)]
-    pub fn transition<const REWRITES: bool>(&mut self, io: &mut dyn Io) -> Step {
-        let levels = self.context.levels.len();
-        // Before the `=>` stands all that the rule's left side takes in: the focus, the frame too, or everything from
-        // some level on. `; s` is the document's `; S`, which is none after the last statement.
-        macro_rules! redex {
-            (focus => $($rule:tt)*) => { redex!(from levels => $($rule)*) };
-            (frame => $($rule:tt)*) => { redex!(from levels - 1 => $($rule)*) };
-            (focus; $s:ident => $($rule:tt)*) => { redex!(from levels; $s => $($rule)*) };
-            (frame; $s:ident => $($rule:tt)*) => { redex!(from levels - 1; $s => $($rule)*) };
-            (from $level:expr; $s:ident => $($rule:tt)*) => {{
-                let $s = self.context.sequence_around($level);
-                redex!(from $s.unwrap_or($level) => $($rule)*)
-            }};
-            (from $level:expr => $($rule:tt)*) => { if REWRITES { $($rule)* } else { self.stop_at_redex($level) } };
+impl State<'_> {
+    /// Takes one step, from one redex to the next.
+    pub fn take_step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
+        self.trim_environment()?;
+        self.rebind()?;
+        let rule = self.rewrite(io)?;
+        if let Value(v) = self.focus {
+            self.result = v;
         }
-        match (self.focus, &self.context.top().frame) {
-            // Unary operations
+        self.refocus();
+        Ok(rule)
+    }
+
+    /// Moves the focus to the next redex.
+    pub fn refocus(&mut self) {
+        while self.move_focus() {}
+    }
+
+    /// A congruence rule enters a hole, and the frame that it pushes has the rule's name. Gives false at the redex.
+    #[rustfmt::skip]
+    fn move_focus(&mut self) -> bool {
+        match (self.focus, self.context.top().frame) {
             (Source(&Unary(op, e)), _) => self.enter(EUnaryOpStep(op), e),
             (Source(&AddressOf(_, x)), _) if self.is_as_printed(Rule::EUnaryOpStep) => {
                 self.enter(EUnaryOpStep(UnaryOp::Address), x)
             }
-            (Value(v1), &EUnaryOpStep(op)) => redex! { frame =>
+            (Source(&Binary(op, e1, e2)), _) => self.enter(EBinaryOpLeft(op, e2), e1),
+            (Value(v1), EBinaryOpLeft(op, e2)) => self.pop().enter(EBinaryOpRight(op, v1), e2),
+
+            (Source(Call(e, _)), _) => self.enter(ECallStep, *e),
+            (CallWith(vs), _) if let [ei, es @ ..] = self.operands_left(vs) => self.enter(ECallArgs(vs, es), *ei),
+
+            (Source(&Declare(Keyword::Let, x, e)), _) => self.enter(StLetStep(x.symbol), e),
+            (Source(&Declare(Keyword::Const, x, e)), _) => self.enter(StConstStep(x.symbol), e),
+            (Source(&Assign(x, e)), _) => self.enter(StAssignStep(x.symbol), e),
+            (Source(&Scope(s)), _) => self.enter(StScope(self.rho_to_restore(&[Rule::StScopeExit])), s),
+            (Source(&Declare(Keyword::Fn, f, e)), _) => self.enter(StFnDefStep(f.symbol), e),
+
+            (Source(&If(AsStatement, e, s1, s2)), _) => self.enter(StIf(s1, s2), e),
+            (Source(&If(Expression, e, e1, e2)), _) => self.enter(EIf(e1, e2), e),
+
+            (Source(Match(Expression, m)), _) => self.enter(EMatchStep(0, m), m.subject),
+            (Value(v), EMatchStep(i, m)) if let Some((Guard(g), _)) = m.case(i) => {
+                match self.rho_to_restore(&[Rule::EMatchIfStep]) {
+                    Saved::NOTHING => self.pop().enter(EMatchIfStep(i, Saved::NOTHING, m, v), g).bind_at_each_step(m.name, v),
+                    rho0 => self.pop().enter(EMatchIfStep(i, rho0, m, v), g).bind_value(m.name, v),
+                }
+            }
+            (Source(Match(AsStatement, m)), _) => self.enter(StMatchStep(0, m), m.subject),
+            (Value(v), StMatchStep(i, m)) if let Some((Guard(g), _)) = m.case(i) => {
+                match self.rho_to_restore(&[Rule::StMatchIfStep]) {
+                    Saved::NOTHING => self.pop().enter(StMatchIfStep(i, Saved::NOTHING, m, v), g).bind_at_each_step(m.name, v),
+                    rho0 => self.pop().enter(StMatchIfStep(i, rho0, m, v), g).bind_value(m.name, v),
+                }
+            }
+
+            (Source(&Throw(e)), _) => self.enter(StThrowStep, e),
+            (Source(&TryElse(e, d)), _) => self.enter(ETryElse(d), e),
+            (Source(TryCatch(s, catches)), _) => {
+                let exits = [Rule::StTryCatchNoThrow, Rule::StTryCatchThrow, Rule::StTryCatchNotCaught];
+                self.enter(StTryCatch(self.rho_to_restore(&exits), catches), *s)
+            }
+            (Source(Block(statements)), _) => self.seq_step(statements),
+
+            (ListOf(vs), _) if let [ei, es @ ..] = self.operands_left(vs) => self.enter(EListStep(vs, es), *ei),
+            (Source(&Return(e)), _) => self.enter(StReturnStep, e),
+            (AssignWith(vs), _) if let [ei, es @ ..] = self.operands_left(vs) => self.enter(StAssignElementStep(vs, es), *ei),
+
+            // Def-Subscript, Def-While and Def-For, which the lowering has unfolded.
+            (Source(&(Subscript { unfolded, .. } | While { unfolded, .. } | For { unfolded, .. })), _) => self.go_to(unfolded),
+            // Def-Round
+            (Source(Round(s_then_while)), Scoped(rho0)) => self.drop_braces().seq_step(s_then_while).push(Scoped(rho0)),
+            (Source(Round(s_then_while)), _) => self.seq_step(s_then_while),
+            // Def-Braces
+            (Value(_) | Skip, Scoped(rho0)) => self.pop().restore(rho0),
+            (Thrown(_), Scoped(rho0)) => self.pop().note_dropped(rho0).restore(rho0),
+
+            // The rest is the same term, seen from elsewhere.
+            (Source(List(_)), _) => self.focus_on(ListOf(self.context.new_row())),
+            (Source(AssignElement(_)), _) => self.focus_on(AssignWith(self.context.new_row())),
+            (Value(f), ECallStep) => self.fill_hole(CallWith(self.context.new_row()), f),
+            (Value(v), ECallArgs(vs, _)) => self.fill_hole(CallWith(vs), v),
+            (Value(v), EListStep(vs, _)) => self.fill_hole(ListOf(vs), v),
+            (Value(v), StAssignElementStep(vs, _)) => self.fill_hole(AssignWith(vs), v),
+            (Value(v), StThrowStep) => self.pop().throw(v),
+            (Source(Term::Skip), _) => self.focus_on(Skip),
+            (Source(&Discard(e)), _) => self.enter(Statement, e),
+            (Skip | Thrown(_), Statement) => self.pop(),
+            _ => return false,
+        };
+        true
+    }
+
+    /// Fires the rule for the redex in focus. `go_on` gives the S of a rule `…; S → S`.
+    #[rustfmt::skip]
+    fn rewrite(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
+        match (self.focus, self.context.top().frame) {
+            (Value(v1), EUnaryOpStep(op)) => {
                 let v2 = self.unary(op, v1)?;
                 self.pop().give(v2).by(Rule::EUnaryOp)
-            },
-
-            // Binary operations
-            (Source(&Binary(op, e1, e2)), _) => self.enter(EBinaryOpLeft(op, e2), e1),
-            (Value(v1), &EBinaryOpLeft(op, e2)) => self.shift(EBinaryOpRight(op, v1), e2),
-            (Value(v2), &EBinaryOpRight(op, v1)) => redex! { frame =>
-                match self.binary(op, v1, v2) {
-                    Ok(v3) => self.pop().give(v3).by(Rule::EBinaryOp),
-                    Err(Fault::DivisionByZero) => self.throw_instead(Type::DivisionByZero)?.by(Rule::EDivisionByZero),
-                    Err(fault) => Err(fault.into()),
-                }
-            },
-
-            // Call
-            (Source(Call(e, es)), _) => self.enter(ECallStep(es), *e),
-            (Value(f), ECallStep([])) => self.end_row(self.context.new_row(), f, CallWith),
-            (Value(f), &ECallStep([e1, es @ ..])) => {
-                let vs = self.context.new_row();
-                self.add_to_row(f).shift(ECallArgs(vs, es), *e1)
             }
-            (Value(v), &ECallArgs(vs, [ei, es @ ..])) => self.add_to_row(v).shift(ECallArgs(vs, es), *ei),
-            (Value(vn), &ECallArgs(vs, [])) => self.end_row(vs, vn, CallWith),
-            (CallWith(vs), _) if let Closure(f) = self.context.row(vs)[0] => redex! { focus =>
+            (Value(v2), EBinaryOpRight(op, v1)) => match self.binary(op, v1, v2) {
+                Ok(v3) => self.pop().give(v3).by(Rule::EBinaryOp),
+                Err(Fault::DivisionByZero) => self.throw_by(Rule::EDivisionByZero, Type::DivisionByZero),
+                Err(fault) => Err(fault.into()),
+            },
+
+            (CallWith(vs), _) if let Closure(f) = self.context.row(vs)[0] => {
                 let function = &self.program.tree.functions[self.store[f].function];
                 if function.parameters.len() != self.context.row(vs).len() - 1 {
                     return Err(Stuck);
                 }
                 self.make_room_for_call()?;
-                let rho0 = self.save_unless_printed(&[Rule::ECall]);
+                let rho = self.rho.current();
                 let closure_rho = self.take_rho_of(f);
                 for (x, &v) in function.parameters.iter().zip(&self.context.row(vs)[1..]) {
                     self.rho.bind(x.symbol, v);
                 }
-                let call = state::Call { rho: rho0, closure_rho, closure: f };
-                self.drop_row(vs).push(ECallBody(call)).go_to_body(function.body).by(Rule::ECall)
-            },
-
-            // Def-Subscript, as definitions.rs has it
-            (Source(&Subscript { unfolded, .. }), _) => self.go_to(unfolded).no_step(),
-
-            // Variable definitions
-            (Source(&Declare(Keyword::Let, x, e)), _) => self.enter(StLetStep(x.symbol), e),
-            (Value(v), &StLetStep(x)) => redex! { frame; s =>
-                let l = self.fresh_location(v, Mutability::Var)?;
-                self.rho.bind(x, state::Value::Variable(l));
-                self.pop().go_on_with(s).by(Rule::StLet)
-            },
-            (Source(&Declare(Keyword::Const, x, e)), _) => self.enter(StConstStep(x.symbol), e),
-            (Value(v), &StConstStep(x)) => redex! { frame; s =>
-                let l = self.fresh_location(v, Mutability::Const)?;
-                self.rho.bind(x, state::Value::Variable(l));
-                self.pop().go_on_with(s).by(Rule::StConst)
-            },
-
-            // Assignment
-            (Source(&Assign(x, e)), _) => self.enter(StAssignStep(x.symbol), e),
-            (Value(v), &StAssignStep(x)) => redex! { frame; s =>
-                let state::Value::Variable(l) = self.rho.get(x) else { return Err(Stuck) };
-                if self.store[l].mu != Mutability::Var {
-                    return Err(Stuck);
+                if !self.is_as_printed(Rule::ECall) {
+                    self.push(ECallBody(state::Call { rho, closure_rho, closure: f }));
                 }
-                self.store[l].value = v;
-                self.pop().go_on_with(s).by(Rule::StAssign)
-            },
-
-            // Scope
-            (Source(&Scope(s)), _) => {
-                let rho0 = self.save_unless_printed(&[Rule::StScopeExit]);
-                self.enter(StScope(rho0), s)
+                self.drop_row(vs).go_to(function.body).by(Rule::ECall)
             }
-            (Skip, &StScope(rho0)) => redex!(frame; s => self.pop().restore(rho0).go_on_with(s).by(Rule::StScopeExit)),
 
-            // Function definition
-            (Source(&Declare(Keyword::Fn, f, e)), _) => self.enter(StFnDefStep(f.symbol), e),
-            (Source(&FnDef(f, function)), _) => redex! { focus; s =>
+            (Value(v), StLetStep(x)) => {
+                let l = self.fresh_location(v, Var)?;
+                self.pop().bind(x, Location(l)).go_on().by(Rule::StLet)
+            }
+            (Value(v), StConstStep(x)) => {
+                let l = self.fresh_location(v, Const)?;
+                self.pop().bind(x, Location(l)).go_on().by(Rule::StConst)
+            }
+            (Value(v), StAssignStep(x)) if let Location(l) = self.rho.get(x) && self.store[l].mu == Var => {
+                self.store[l].value = v;
+                self.pop().go_on().by(Rule::StAssign)
+            }
+            (Skip, StScope(rho0)) => self.pop().restore(rho0).go_on().by(Rule::StScopeExit),
+
+            (Source(&FnDef(f, function)), _) => {
                 self.make_room_for_closure(function)?;
                 let reserved = self.reserved_for(f.symbol);
                 let l = reserved.unwrap_or_else(|| self.store.reserve());
@@ -138,266 +172,134 @@ impl<'p> State<'p> {
                     self.reserve_for_functions(self.program.tree.functions[function].neighbour);
                 }
                 let v = self.closure(function)?;
-                self.store.define(l, v, Mutability::Const, self.source);
-                self.go_on_with(s).by(Rule::StFnDef)
-            },
+                self.store.define(l, v, Const, self.source);
+                self.go_on().by(Rule::StFnDef)
+            }
 
-            // If
-            (Source(&If(AsStatement, e, s1, s2)), _) => self.enter(StIf(s1, s2), e),
-            (Value(True), &StIf(s1, _)) => redex!(frame => self.pop().go_in_braces(None, Nil, s1, Rule::StIfTrue)),
-            (Value(False), &StIf(_, s2)) => redex!(frame => self.pop().go_in_braces(None, Nil, s2, Rule::StIfFalse)),
-            (Source(&If(Expression, e, e1, e2)), _) => self.enter(EIf(e1, e2), e),
-            (Value(True), &EIf(e1, _)) => redex!(frame => self.pop().go_to(e1).by(Rule::EIfTrue)),
-            (Value(False), &EIf(_, e2)) => redex!(frame => self.pop().go_to(e2).by(Rule::EIfFalse)),
+            (Value(True), StIf(s1, _)) => self.pop().braces_unless_printed(Rule::StIfTrue, s1).go_to(s1).by(Rule::StIfTrue),
+            (Value(False), StIf(_, s2)) => self.pop().braces_unless_printed(Rule::StIfFalse, s2).go_to(s2).by(Rule::StIfFalse),
+            (Value(True), EIf(e1, _)) => self.pop().go_to(e1).by(Rule::EIfTrue),
+            (Value(False), EIf(_, e2)) => self.pop().go_to(e2).by(Rule::EIfFalse),
 
-            // Match expression
-            (Source(Match(Expression, m)), _) => self.enter(EMatchStep(0, m), m.subject),
-            (Value(v), &EMatchStep(i, m))
-                if let Some((Pattern(p, _), e)) = m.case(i)
-                    && self.matches(v, p) =>
-            {
-                redex!(frame => self.pop().go_in_braces(m.name, v, e, Rule::EMatchCase))
+            (Value(v), EMatchStep(i, m)) if let Some((Pattern(p, _), e)) = m.case(i) && self.matches(v, p) => {
+                self.pop().braces_unless_printed(Rule::EMatchCase, e);
+                self.bind_value(m.name, v).go_to(e).by(Rule::EMatchCase)
             }
-            // As printed there is no ρ₀, and `match_if_step_as_printed` binds x before each step of g.
-            (Value(v), &EMatchStep(i, m)) if let Some((Guard(g), _)) = m.case(i) => {
-                let rho0 = self.save_unless_printed(&[Rule::EMatchIfStep]);
-                self.bind_unless_printed(m.name, v, Rule::EMatchIfStep).shift(EMatchIfStep(i, rho0, m, v), g)
+            (Value(True), EMatchIfStep(i, rho0, m, v)) if let Some((_, e)) = m.case(i) => {
+                self.pop().restore(rho0).braces_unless_printed(Rule::EMatchIfTrue, e);
+                self.bind_value(m.name, v).go_to(e).by(Rule::EMatchIfTrue)
             }
-            (Value(True), &EMatchIfStep(i, rho0, m, v)) if let Some((_, e)) = m.case(i) => {
-                redex!(frame => self.pop().restore(rho0).go_in_braces(m.name, v, e, Rule::EMatchIfTrue))
+            (Value(False), EMatchIfStep(i, rho0, m, v)) => {
+                self.pop().restore(rho0).push(EMatchStep(i + 1, m)).give(v).by(Rule::EMatchIfFalse)
             }
-            (Value(False), &EMatchIfStep(i, rho0, m, v)) => {
-                redex!(frame => self.restore(rho0).replace(EMatchStep(i + 1, m)).give(v).by(Rule::EMatchIfFalse))
+            (Value(v), EMatchStep(i, m)) if let Some((Pattern(p, _), _)) = m.case(i) && !self.matches(v, p) => {
+                self.pop().push(EMatchStep(i + 1, m)).by(Rule::EMatchNext)
             }
-            (Value(v), &EMatchStep(i, m))
-                if let Some((Pattern(p, _), _)) = m.case(i)
-                    && !self.matches(v, p) =>
-            {
-                redex!(frame => self.replace(EMatchStep(i + 1, m)).by(Rule::EMatchNext))
-            }
-            (Value(_), &EMatchStep(i, m)) if m.case(i).is_none() => redex! { frame =>
+            (Value(_), EMatchStep(i, m)) if m.case(i).is_none() => {
                 self.throw_from_redex(Type::MatchFailure);
                 if self.is_as_printed(Rule::EMatchExhausted) {
                     self.become_error();
                 }
                 self.by(Rule::EMatchExhausted)
-            },
-
-            // Match statement
-            (Source(Match(AsStatement, m)), _) => self.enter(StMatchStep(0, m), m.subject),
-            (Value(v), &StMatchStep(i, m))
-                if let Some((Pattern(p, _), s)) = m.case(i)
-                    && self.matches(v, p) =>
-            {
-                redex!(frame => self.pop().go_in_braces(m.name, v, s, Rule::StMatchCase))
-            }
-            (Value(v), &StMatchStep(i, m)) if let Some((Guard(g), _)) = m.case(i) => {
-                let rho0 = self.save_unless_printed(&[Rule::StMatchIfStep]);
-                self.bind_unless_printed(m.name, v, Rule::StMatchIfStep).shift(StMatchIfStep(i, rho0, m, v), g)
-            }
-            (Value(True), &StMatchIfStep(i, rho0, m, v)) if let Some((_, s)) = m.case(i) => {
-                redex!(frame => self.pop().restore(rho0).go_in_braces(m.name, v, s, Rule::StMatchIfTrue))
-            }
-            (Value(False), &StMatchIfStep(i, rho0, m, v)) => {
-                redex!(frame => self.restore(rho0).replace(StMatchStep(i + 1, m)).give(v).by(Rule::StMatchIfFalse))
-            }
-            (Value(v), &StMatchStep(i, m))
-                if let Some((Pattern(p, _), _)) = m.case(i)
-                    && !self.matches(v, p) =>
-            {
-                redex!(frame => self.replace(StMatchStep(i + 1, m)).by(Rule::StMatchNext))
-            }
-            (Value(_), &StMatchStep(i, m)) if m.case(i).is_none() => {
-                redex!(frame; s => self.pop().go_on_with(s).by(Rule::StMatchExhausted))
             }
 
-            // Def-While and Def-For, as definitions.rs has them
-            (Source(&(While { unfolded, .. } | For { unfolded, .. })), _) => self.go_to(unfolded).no_step(),
-            // Def-Round
-            (Source(Round(s_then_while)), &Scoped(rho0)) => {
-                self.drop_braces().seq_step(s_then_while).push(Scoped(rho0)).no_step()
+            (Value(v), StMatchStep(i, m)) if let Some((Pattern(p, _), s)) = m.case(i) && self.matches(v, p) => {
+                self.pop().braces_unless_printed(Rule::StMatchCase, s);
+                self.bind_value(m.name, v).go_to(s).by(Rule::StMatchCase)
             }
-            (Source(Round(s_then_while)), _) => self.seq_step(s_then_while).no_step(),
+            (Value(True), StMatchIfStep(i, rho0, m, v)) if let Some((_, s)) = m.case(i) => {
+                self.pop().restore(rho0).braces_unless_printed(Rule::StMatchIfTrue, s);
+                self.bind_value(m.name, v).go_to(s).by(Rule::StMatchIfTrue)
+            }
+            (Value(False), StMatchIfStep(i, rho0, m, v)) => {
+                self.pop().restore(rho0).push(StMatchStep(i + 1, m)).give(v).by(Rule::StMatchIfFalse)
+            }
+            (Value(v), StMatchStep(i, m)) if let Some((Pattern(p, _), _)) = m.case(i) && !self.matches(v, p) => {
+                self.pop().push(StMatchStep(i + 1, m)).by(Rule::StMatchNext)
+            }
+            (Value(_), StMatchStep(i, m)) if m.case(i).is_none() => self.pop().go_on().by(Rule::StMatchExhausted),
 
-            // Throw
-            (Source(&Throw(e)), _) => self.enter(StThrowStep, e),
-            (Value(v), StThrowStep) => self.pop().throw(v).no_step(),
-            (Thrown(_), Top | ETryElse(_)) => redex!(focus => self.become_error().by(Rule::StThrow)),
-
-            // Try else
-            (Source(&TryElse(e, d)), _) => self.enter(ETryElse(d), e),
-            (Value(v), ETryElse(_)) => redex!(frame => self.pop().give(v).by(Rule::ETryElseNoThrow)),
+            (Thrown(_), Top | ETryElse(_)) => self.become_error().by(Rule::StThrow),
+            (Value(v), ETryElse(_)) => self.pop().give(v).by(Rule::ETryElseNoThrow),
             (Error(_), _) if let Some((try_else, d)) = self.context.innermost_try_else() => {
-                redex!(from try_else => self.unwind(try_else).go_to(d).by(Rule::ETryElseThrow))
+                self.unwind(try_else).go_to(d).by(Rule::ETryElseThrow)
             }
 
-            // Try catch
-            (Source(TryCatch(s, catches)), _) => {
-                let exits = [Rule::StTryCatchNoThrow, Rule::StTryCatchThrow, Rule::StTryCatchNotCaught];
-                let rho0 = self.save_unless_printed(&exits);
-                self.enter(StTryCatch(rho0, catches), *s)
+            (Skip, StTryCatch(rho0, _)) => {
+                self.pop().restore_unless_printed(Rule::StTryCatchNoThrow, rho0).go_on().by(Rule::StTryCatchNoThrow)
             }
-            (Skip, &StTryCatch(rho0, _)) => redex! { frame; s =>
-                self.pop().restore_unless_printed(rho0, Rule::StTryCatchNoThrow);
-                self.go_on_with(s).by(Rule::StTryCatchNoThrow)
-            },
-            (Thrown(v), &StTryCatch(rho0, [catch, ..])) if self.matches(v, catch.pattern) => redex! { frame =>
-                self.pop().restore_unless_printed(rho0, Rule::StTryCatchThrow);
-                self.go_in_braces(catch.name, v, catch.body, Rule::StTryCatchThrow)
-            },
-            (Thrown(v), &StTryCatch(rho0, [catch, catches @ ..])) if !self.matches(v, catch.pattern) => {
-                redex!(frame => self.replace(StTryCatch(rho0, catches)).by(Rule::StTryCatchNext))
+            (Thrown(v), StTryCatch(rho0, [catch, ..])) if self.matches(v, catch.pattern) => {
+                self.pop().restore_unless_printed(Rule::StTryCatchThrow, rho0);
+                self.braces_unless_printed(Rule::StTryCatchThrow, catch.body);
+                self.bind_value(catch.name, v).go_to(catch.body).by(Rule::StTryCatchThrow)
             }
-            (Thrown(_), &StTryCatch(rho0, [])) => redex! { frame =>
-                self.pop().restore_unless_printed(rho0, Rule::StTryCatchNotCaught);
-                self.by(Rule::StTryCatchNotCaught)
-            },
+            (Thrown(v), StTryCatch(rho0, [catch, catches @ ..])) if !self.matches(v, catch.pattern) => {
+                self.pop().push(StTryCatch(rho0, catches)).by(Rule::StTryCatchNext)
+            }
+            (Thrown(_), StTryCatch(rho0, [])) => {
+                self.pop().restore_unless_printed(Rule::StTryCatchNotCaught, rho0).by(Rule::StTryCatchNotCaught)
+            }
+            (Skip, StSeqStep(s)) => self.pop().seq_step(s).by(Rule::StSeqSkip),
 
-            // Misc. ST-SeqStep is `seq_step`, just below this match.
-            (Source(Block(statements)), _) => self.seq_step(statements).no_step(),
-            (Source(Term::Skip), _) => self.skip().no_step(),
-            (Skip, &StSeqStep(s)) => redex!(frame => self.pop().seq_step(s).by(Rule::StSeqSkip)),
+            // The implied rules.
 
-            // Def-Braces
-            (Value(_) | Skip, &Scoped(rho0)) => self.pop_without_rule().restore(rho0).no_step(),
-            (Thrown(_), &Scoped(rho0)) => self.pop_without_rule().note_dropped(rho0).restore(rho0).no_step(),
-
-            // The implied rules
-            (Source(&Variable(x)), _) => redex! { focus =>
-                let v = self.store.read(self.rho.get(x)).ok_or(Stuck)?;
-                self.give(v).by(Rule::EVar)
-            },
-            (Source(&AddressOf(x, _)), _) => redex! { focus =>
-                let v = self.store.read(self.rho.get(x)).ok_or(Stuck)?;
-                let l = match self.rho.get(x) {
-                    state::Value::Variable(l) => l,
-                    _ => self.fresh_location(v, Mutability::Const)?,
-                };
+            (Source(&Variable(x)), _) if let Some(v) = self.store.read(self.rho.get(x)) => self.give(v).by(Rule::EVar),
+            (Source(&AddressOf(x, _)), _) if let Some(v) = self.store.read(self.rho.get(x)) => {
+                let l = if let Location(l) = self.rho.get(x) { l } else { self.fresh_location(v, Const)? };
                 self.give(Ref(l)).by(Rule::EAddressOf)
-            },
-            (Source(&Function(function)), _) => redex! { focus =>
+            }
+            (Source(&Function(function)), _) => {
                 self.make_room_for_closure(function)?;
                 self.reserve_for_functions(Some(function));
                 let v = self.closure(function)?;
                 self.give(v).by(Rule::EClosure)
-            },
-            (Value(v), &StFnDefStep(f)) if v.type_of() == Type::Fn => redex! { frame; s =>
+            }
+            (Value(v), StFnDefStep(f)) if v.type_of() == Type::Fn => {
                 self.make_room(SMALL_OBJECT)?;
                 let l = self.reserved_for(f).unwrap_or_else(|| self.store.reserve());
                 self.pop().bind_function(f, l);
-                self.store.define(l, v, Mutability::Const, self.source);
-                self.go_on_with(s).by(Rule::StFnDefValue)
+                self.store.define(l, v, Const, self.source);
+                self.go_on().by(Rule::StFnDefValue)
+            }
+            (Value(_) | Skip, ECallBody(call)) => {
+                let v = if let Value(v) = self.focus { v } else { Nil };
+                self.pop().restore(call.rho).give(v).by(Rule::ECallExit)
+            }
+            (CallWith(vs), _) if let Builtin(f) = self.context.row(vs)[0] => match self.builtin(f, vs, io) {
+                Ok(v) => self.drop_row(vs).give(v).by(Rule::ECallBuiltin),
+                Err(Fault::IndexOutOfRange) => self.throw_by(Rule::EIndexOutOfRange, Type::IndexOutOfRange),
+                Err(fault) => Err(fault.into()),
             },
-            (Value(v), &ECallBody(call)) => {
-                redex!(frame => self.pop_call().restore(call.rho).give(v).by(Rule::ECallExit))
-            }
-            (Skip, &ECallBody(call)) => {
-                redex!(frame => self.pop_call().restore(call.rho).give(Nil).by(Rule::ECallExit))
-            }
-            (CallWith(vs), _) if let Builtin(f) = self.context.row(vs)[0] => redex! { focus =>
-                match self.builtin(f, vs, io) {
-                    Ok(v) => self.drop_row(vs).give(v).by(Rule::ECallBuiltin),
-                    Err(Fault::IndexOutOfRange) => self.throw_instead(Type::IndexOutOfRange)?.by(Rule::EIndexOutOfRange),
-                    Err(fault) => Err(fault.into()),
-                }
-            },
-            (Source(List(es)), _) if let [e1, es @ ..] = &**es => {
-                self.enter(EListStep(self.context.new_row(), es), *e1)
-            }
-            (Source(List(_)), _) => self.focus_on(ListOf(self.context.new_row())).no_step(),
-            (Value(v), &EListStep(vs, [ei, es @ ..])) => self.add_to_row(v).shift(EListStep(vs, es), *ei),
-            (Value(vn), &EListStep(vs, [])) => self.end_row(vs, vn, ListOf),
-            (ListOf(vs), _) => redex! { focus =>
+            (ListOf(vs), _) => {
                 self.make_room(SMALL_OBJECT + size_of_val(self.context.row(vs)))?;
                 let a = self.store.list(self.context.row(vs).to_vec());
                 self.drop_row(vs).give(a).by(Rule::EList)
-            },
-            (Source(&Discard(e)), _) => self.enter(Statement, e),
-            (Value(_), Statement) => redex!(frame; s => self.pop_without_rule().go_on_with(s).by(Rule::StDiscard)),
-            (Thrown(_), Statement) => self.pop_without_rule().no_step(),
-            (Thrown(_), _) => redex!(frame => self.unwind(levels - 1).by(Rule::StThrowOut)),
+            }
+            (Value(_), Statement) => self.pop().go_on().by(Rule::StDiscard),
+            (Thrown(_), _) => self.unwind(self.context.levels.len() - 1).by(Rule::StThrowOut),
 
             // The extensions. The two that throw stand beside the rules whose left sides they share.
-            (Source(&Return(e)), _) => self.enter(StReturnStep, e),
+
             (Value(v), StReturnStep) if let Some(&call) = self.context.calls.last() => {
-                redex!(from call as usize => self.unwind(call as usize).give(v).by(Rule::StReturn))
+                self.unwind(call as usize).give(v).by(Rule::StReturn)
             }
             (Source(Break), _) if let Some(round) = self.innermost_round() => {
-                redex!(from round => self.unwind(round).skip().by(Rule::StBreak))
+                self.unwind(round).focus_on(Skip).by(Rule::StBreak)
             }
             (Source(Continue), _) if let Some(round) = self.innermost_round() => {
-                redex!(from round => self.unwind(round + 1).go_on_with(Some(round)).by(Rule::StContinue))
+                self.unwind(round + 1).go_on().by(Rule::StContinue)
             }
-            (Source(AssignElement([e1, es @ ..])), _) => {
-                self.enter(StAssignElementStep(self.context.new_row(), es), *e1)
-            }
-            (Value(v), &StAssignElementStep(vs, [ei, es @ ..])) => {
-                self.add_to_row(v).shift(StAssignElementStep(vs, es), *ei)
-            }
-            (Value(v), &StAssignElementStep(vs, [])) => self.end_row(vs, v, AssignWith),
-            (AssignWith(vs), _)
-                if let [state::Value::List(a), i @ (Int(_) | state::Value::Big(_)), v] = *self.context.row(vs) =>
-            {
-                match builtins::index(i)? {
-                    i if i < self.store[a].items.len() => redex! { focus; s =>
-                        self.store[a].items[i] = v;
-                        self.drop_row(vs).go_on_with(s).by(Rule::StAssignElement)
-                    },
-                    _ => redex!(focus => self.throw_instead(Type::IndexOutOfRange)?.by(Rule::EIndexOutOfRange)),
-                }
+            (AssignWith(vs), _) if let [state::Value::List(_), Int(_) | Big(_), v] = *self.context.row(vs) => {
+                let Some((a, i)) = self.element_to_assign(vs) else {
+                    return self.throw_by(Rule::EIndexOutOfRange, Type::IndexOutOfRange);
+                };
+                self.store[a].items[i] = v;
+                self.drop_row(vs).go_on().by(Rule::StAssignElement)
             }
 
-            // No rule applies.
-            (Value(v), Top) => redex!(focus => self.check_text_fits(v, io).and(Err(Halt::Final))),
-            (Skip, Top) | (Error(_), _) => redex!(focus => Err(Halt::Final)),
-            (Value(_) | Skip, _) => redex!(frame => Err(Stuck)),
-            _ => redex!(focus => Err(Stuck)),
+            (Value(v), Top) => self.check_text_fits(v, io).and(Err(Halt::Final)),
+            (Skip, Top) | (Error(_), _) => Err(Halt::Final),
+            _ => Err(Stuck),
         }
-    }
-
-    /// ST-SeqStep, for `S₁; S₂` where S₂ is all the other statements.
-    #[inline(always)]
-    pub fn seq_step(&mut self, statements: &'p [TermId]) -> &mut Self {
-        match statements {
-            [] => self.skip(),
-            [s] => self.go_to(*s),
-            [s1, s2 @ ..] => self.push(StSeqStep(s2)).go_to(*s1),
-        }
-    }
-
-    /// As printed each step of a guard binds x anew, short of those in the calls that the guard makes.
-    fn match_if_step_as_printed(&mut self) {
-        let around = &self.context.levels[..self.levels_outside_redex];
-        let call = around.iter().rposition(|level| matches!(level.frame, ECallBody(_)));
-        for level in &around[call.unwrap_or(0)..] {
-            if let EMatchIfStep(_, Saved::NOTHING, m, v) | StMatchIfStep(_, Saved::NOTHING, m, v) = level.frame
-                && let Some(x) = m.name
-            {
-                self.rho.bind(x.symbol, v);
-            }
-        }
-    }
-
-    /// Moves the focus to the next redex.
-    #[inline(never)]
-    pub fn refocus(&mut self) {
-        while let Ok(Transition::Moved) = self.transition::<false>(&mut Silent) {}
-    }
-
-    /// Takes one step, from one redex to the next.
-    #[inline(never)]
-    pub fn take_step(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
-        if self.program.as_printed != 0 {
-            self.pace(self.rho.first_len())?;
-            self.match_if_step_as_printed();
-        }
-        let Transition::Fired(rule) = self.transition::<true>(io)? else {
-            unreachable!("between two steps the focus is at a redex")
-        };
-        if let Value(v) = self.focus {
-            self.result = v;
-        }
-        self.refocus();
-        Ok(rule)
     }
 }

@@ -1,18 +1,9 @@
 //! The words in which the rules say what the term becomes.
 
-use crate::lang::spark::ast::{Name, Term, TermId, Type};
+use crate::lang::spark::ast::{Name, Symbol, Term, TermId, Type};
 use crate::lang::spark::rules::Rule;
 use crate::lang::spark::state::{Control, Frame, Level, Row, Saved, State, Value};
 use crate::machine::Halt;
-
-pub type Step = Result<Transition, Halt>;
-
-pub enum Transition {
-    Fired(Rule),
-    /// Only the focus has moved.
-    Moved,
-    AtRedex,
-}
 
 /// Why an operator or a built-in has no value. The state is as it was.
 pub enum Fault {
@@ -36,187 +27,122 @@ impl From<Fault> for Halt {
 pub const STUCK: Fault = Fault::Halt(Halt::Stuck);
 
 impl<'p> State<'p> {
-    #[inline(always)]
-    pub(super) fn by(&self, rule: Rule) -> Step {
-        Ok(Transition::Fired(rule))
-    }
-
-    #[inline(always)]
-    pub(super) fn no_step(&self) -> Step {
-        Ok(Transition::Moved)
-    }
-
-    pub(super) fn stop_at_redex(&mut self, levels_outside: usize) -> Step {
-        self.levels_outside_redex = levels_outside;
-        Ok(Transition::AtRedex)
+    pub(super) fn by(&self, rule: Rule) -> Result<Rule, Halt> {
+        Ok(rule)
     }
 
     // The focus
 
-    #[inline(always)]
     pub(super) fn focus_on(&mut self, focus: Control<'p>) -> &mut Self {
         self.focus = focus;
         self
     }
 
-    #[inline(always)]
     pub(super) fn give(&mut self, v: Value) -> &mut Self {
         self.focus_on(Control::Value(v))
     }
 
-    #[inline(always)]
-    pub(super) fn skip(&mut self) -> &mut Self {
-        self.focus_on(Control::Skip)
-    }
-
-    #[inline(always)]
-    pub fn go_to(&mut self, e: TermId) -> &mut Self {
-        let term = &self.program.tree[e];
+    pub fn go_to(&mut self, mut e: TermId) -> &mut Self {
+        let tree = &self.program.tree;
+        while let Term::Block(statements) = &tree[e]
+            && let [only] = **statements
+        {
+            e = only;
+        }
         self.source = e;
-        match self.as_value(term) {
-            Some(v) => self.give(v),
-            None => self.focus_on(Control::Source(term)),
+        self.focus_on(self.as_value(&tree[e]).map_or(Control::Source(&tree[e]), Control::Value))
+    }
+
+    /// ST-SeqStep, for `S₁; S₂` where S₂ is all the other statements.
+    pub fn seq_step(&mut self, statements: &'p [TermId]) -> &mut Self {
+        match statements {
+            [] => self.focus_on(Control::Skip),
+            [s] => self.go_to(*s),
+            [s1, s2 @ ..] => self.enter(Frame::StSeqStep(s2), *s1),
         }
     }
 
-    /// The same for a term that is mostly a block, and often one of a single statement.
-    #[inline(always)]
-    pub(super) fn go_to_body(&mut self, s: TermId) -> &mut Self {
-        match &self.program.tree[s] {
-            Term::Block(statements) if let [only] = **statements => self.go_to(only),
-            _ => self.go_to(s),
-        }
-    }
-
-    /// The S of a rule `…; S → S`, which the level `s` holds, or else `skip`. Braces on the way there end.
-    #[inline(always)]
-    pub(super) fn go_on_with(&mut self, s: Option<usize>) -> &mut Self {
-        if s.is_none() {
-            return self.skip();
+    /// Def-Rest: the S of a rule `…; S → S`, or `skip` if there is none. Braces on the way there end.
+    pub(super) fn go_on(&mut self) -> &mut Self {
+        if self.context.sequence_around(self.context.levels.len()).is_none() {
+            return self.focus_on(Control::Skip);
         }
         loop {
             match self.context.top().frame {
-                Frame::Scoped(rho0) => self.pop_without_rule().restore(rho0),
                 Frame::StSeqStep(s) => return self.pop().seq_step(s),
-                _ => unreachable!("only braces stand between a statement and its sequence"),
+                Frame::Scoped(rho0) => self.pop().restore(rho0),
+                _ => self.pop(),
             };
         }
-    }
-
-    /// `⟨ρ[x ↦ v], σ, μ, {S}ρ⟩` by `rule`. As printed there are no braces.
-    #[inline(always)]
-    pub(super) fn go_in_braces(&mut self, x: Option<Name>, v: Value, s: TermId, rule: Rule) -> Step {
-        if !self.is_as_printed(rule) {
-            let rho0 = self.rho.save();
-            self.source = s;
-            self.push(Frame::Scoped(rho0));
-        }
-        if let Some(x) = x {
-            self.rho.bind(x.symbol, v);
-        }
-        self.go_to_body(s).by(rule)
     }
 
     // The context
 
     /// Moves the focus into `e`, the part of it that `frame` has a hole for.
-    #[inline(always)]
-    pub(super) fn enter(&mut self, frame: Frame<'p>, e: TermId) -> Step {
-        self.push(frame).go_to(e).no_step()
+    pub(super) fn enter(&mut self, frame: Frame<'p>, e: TermId) -> &mut Self {
+        self.push(frame).go_to(e)
     }
 
-    /// Moves the focus on to `e`, the next part of the term around it.
-    #[inline(always)]
-    pub(super) fn shift(&mut self, frame: Frame<'p>, e: TermId) -> Step {
-        self.replace(frame).go_to(e).no_step()
+    /// The operands of the term in focus that come after the values `vs`.
+    pub(super) fn operands_left(&self, vs: Row) -> &'p [TermId] {
+        let values = self.context.row(vs).len();
+        match &self.program.tree[self.source] {
+            Term::Call(_, es) => &es[values - 1..],
+            Term::List(es) => &es[values..],
+            Term::AssignElement(es) => &es[values..],
+            _ => unreachable!("no other term has a row"),
+        }
     }
 
-    /// Adds `v` to the values of the term around it.
-    #[inline(always)]
-    pub(super) fn add_to_row(&mut self, v: Value) -> &mut Self {
+    /// Moves the focus out to the term around it, whose values now end in `v`.
+    pub(super) fn fill_hole(&mut self, whole: Control<'p>, v: Value) -> &mut Self {
         self.context.values.push(v);
-        self
+        self.pop().focus_on(whole)
     }
 
-    /// Adds the last of the values `vs`, and moves the focus out to the whole term.
-    #[inline(always)]
-    pub(super) fn end_row(&mut self, vs: Row, v: Value, whole: fn(Row) -> Control<'p>) -> Step {
-        self.add_to_row(v).pop().focus_on(whole(vs)).no_step()
-    }
-
-    #[inline(always)]
     pub(super) fn drop_row(&mut self, vs: Row) -> &mut Self {
         self.context.values.truncate(vs.0 as usize);
         self
     }
 
-    #[inline(always)]
     pub fn push(&mut self, frame: Frame<'p>) -> &mut Self {
-        match frame {
-            Frame::ECallBody(_) => self.context.calls.push(self.context.levels.len() as u32),
-            Frame::Scoped(_) | Frame::Statement => self.context.without_rule += 1,
-            _ => {}
-        }
-        self.context.levels.push(Level { frame, source: self.source });
+        self.context.push(Level { frame, source: self.source });
         self
     }
 
-    #[inline(always)]
-    pub(super) fn replace(&mut self, frame: Frame<'p>) -> &mut Self {
-        if let Some(top) = self.context.levels.last_mut() {
-            top.frame = frame;
-        }
-        self
-    }
-
-    #[inline(always)]
     pub(super) fn pop(&mut self) -> &mut Self {
-        if let Some(level) = self.context.levels.pop() {
-            self.source = level.source;
-        }
+        self.source = self.context.pop();
         self
     }
 
-    #[inline(always)]
-    pub(super) fn pop_without_rule(&mut self) -> &mut Self {
-        self.context.without_rule -= 1;
-        self.pop()
+    /// Puts `{ }ρ` around the term s that comes next.
+    pub(super) fn braces_unless_printed(&mut self, rule: Rule, s: TermId) -> &mut Self {
+        if !self.is_as_printed(rule) {
+            self.context.push(Level { frame: Frame::Scoped(self.rho.current()), source: s });
+        }
+        self
     }
 
     /// Takes away the braces around the focus, and keeps ρ.
-    #[inline(always)]
     pub(super) fn drop_braces(&mut self) -> &mut Self {
-        self.context.without_rule -= 1;
-        self.context.levels.pop();
+        self.context.pop();
         self
-    }
-
-    #[inline(always)]
-    pub(super) fn pop_call(&mut self) -> &mut Self {
-        self.context.calls.pop();
-        self.pop()
     }
 
     /// Leaves all but the outermost `levels` levels unfinished. ρ becomes the one around them.
     pub(super) fn unwind(&mut self, levels: usize) -> &mut Self {
-        use Frame::*;
         while self.context.levels.len() > levels {
             let Level { frame, source } = *self.context.top();
-            match frame {
-                ECallArgs(vs, _) | EListStep(vs, _) | StAssignElementStep(vs, _) => self.drop_row(vs).pop(),
-                StScope(rho0) | StTryCatch(rho0, _) | EMatchIfStep(_, rho0, ..) | StMatchIfStep(_, rho0, ..) => {
-                    self.restore(rho0).pop()
+            match (frame, self.focus) {
+                (Frame::ECallArgs(vs, _) | Frame::EListStep(vs, _) | Frame::StAssignElementStep(vs, _), _) => {
+                    self.drop_row(vs);
                 }
-                ECallBody(call) => {
-                    if let Control::Thrown(_) = self.focus {
-                        self.last_throw.calls_left.push((self.store[call.closure].function, source));
-                    }
-                    self.restore(call.rho).pop_call()
+                (Frame::ECallBody(call), Control::Thrown(_)) => {
+                    self.last_throw.calls_left.push((self.store[call.closure].function, source));
                 }
-                Scoped(rho0) => self.restore(rho0).pop_without_rule(),
-                Statement => self.pop_without_rule(),
-                _ => self.pop(),
-            };
+                _ => {}
+            }
+            self.pop().restore(frame.saved().unwrap_or(Saved::NOTHING));
         }
         self
     }
@@ -224,33 +150,48 @@ impl<'p> State<'p> {
     // ρ
 
     /// The ρ₀ that some rules restore, or nothing if they all run as printed.
-    #[inline(always)]
-    pub(super) fn save_unless_printed(&mut self, rules: &[Rule]) -> Saved {
-        if rules.iter().all(|&rule| self.is_as_printed(rule)) { Saved::NOTHING } else { self.rho.save() }
+    pub(super) fn rho_to_restore(&self, rules: &[Rule]) -> Saved {
+        if rules.iter().all(|&rule| self.is_as_printed(rule)) { Saved::NOTHING } else { self.rho.current() }
     }
 
-    /// ρ[x ↦ v], if there is an x and the rule does not run as printed.
-    pub(super) fn bind_unless_printed(&mut self, x: Option<Name>, v: Value, rule: Rule) -> &mut Self {
-        if let Some(x) = x
-            && !self.is_as_printed(rule)
-        {
-            self.rho.bind(x.symbol, v);
-        }
+    pub(super) fn bind(&mut self, x: Symbol, binding: Value) -> &mut Self {
+        self.rho.bind(x, binding);
         self
     }
 
-    #[inline(always)]
+    /// ρ[x ↦ v], if there is an x.
+    pub(super) fn bind_value(&mut self, x: Option<Name>, v: Value) -> &mut Self {
+        if let Some(x) = x { self.bind(x.symbol, v) } else { self }
+    }
+
+    /// The same before each step in the hole that has just been entered.
+    pub(super) fn bind_at_each_step(&mut self, x: Option<Name>, v: Value) -> &mut Self {
+        self.context.rebound.extend(x.map(|x| (self.context.levels.len() - 1, x.symbol, v)));
+        self
+    }
+
+    /// Does what `bind_at_each_step` has asked for.
+    pub(super) fn rebind(&mut self) -> Result<(), Halt> {
+        if self.context.rebound.is_empty() {
+            return Ok(());
+        }
+        self.pace(size_of_val(&self.context.rebound[..]))?;
+        let outside = self.levels_outside_redex();
+        for &(level, x, v) in &self.context.rebound {
+            if level < outside && self.rho.get(x) != v {
+                self.rho.bind(x, v);
+            }
+        }
+        Ok(())
+    }
+
     pub(super) fn restore(&mut self, rho0: Saved) -> &mut Self {
         self.rho.restore(rho0);
         self
     }
 
-    pub(super) fn restore_unless_printed(&mut self, rho0: Saved, rule: Rule) -> &mut Self {
-        match self.is_as_printed(rule) {
-            true => self.rho.forget(rho0),
-            false => self.rho.restore(rho0),
-        }
-        self
+    pub(super) fn restore_unless_printed(&mut self, rule: Rule, rho0: Saved) -> &mut Self {
+        if self.is_as_printed(rule) { self } else { self.restore(rho0) }
     }
 
     // Throws
@@ -281,9 +222,10 @@ impl<'p> State<'p> {
         self.throw(Value::Error(error))
     }
 
-    /// The same, where that is an extension.
-    pub(super) fn throw_instead(&mut self, error: Type) -> Result<&mut Self, Halt> {
-        if self.program.is_strict { Err(Halt::Stuck) } else { Ok(self.throw_from_redex(error)) }
+    /// The same by an extension rule.
+    pub(super) fn throw_by(&mut self, rule: Rule, error: Type) -> Result<Rule, Halt> {
+        self.program.switches.allow(rule)?;
+        self.throw_from_redex(error).by(rule)
     }
 
     /// `throw v` becomes `error(ρ, σ, μ, v)`.

@@ -14,7 +14,6 @@ use crate::machine::Halt;
 const SCRATCH: usize = 8;
 
 impl State<'_> {
-    #[inline(never)]
     pub(super) fn unary(&mut self, op: UnaryOp, v: Value) -> Result<Value, Fault> {
         match (op, v) {
             (UnaryOp::Plus, Value::Int(_) | Value::Big(_) | Value::Real(_)) => Ok(v),
@@ -29,7 +28,6 @@ impl State<'_> {
         }
     }
 
-    #[inline(always)]
     pub(super) fn binary(&mut self, op: BinaryOp, v1: Value, v2: Value) -> Result<Value, Fault> {
         if let (Value::Int(a), Value::Int(b)) = (v1, v2)
             && let Some(v3) = on_words(op, a, b)
@@ -40,7 +38,6 @@ impl State<'_> {
         self.on_any_values(op, v1, v2)
     }
 
-    #[inline(never)]
     fn on_any_values(&mut self, op: BinaryOp, v1: Value, v2: Value) -> Result<Value, Fault> {
         use BinaryOp::*;
         use Value::{Big, False, Int, List, Real, True};
@@ -125,8 +122,7 @@ impl State<'_> {
 }
 
 /// The result, if it needs no store and is no error.
-#[inline(always)]
-pub fn on_words(op: BinaryOp, a: i64, b: i64) -> Option<Value> {
+fn on_words(op: BinaryOp, a: i64, b: i64) -> Option<Value> {
     use BinaryOp::*;
     Some(match op {
         Add => Value::Int(a.checked_add(b)?),

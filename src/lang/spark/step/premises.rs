@@ -1,12 +1,11 @@
 //! The premises that speak of fresh locations, closures and patterns.
 
-use crate::lang::spark::ast::{FunctionId, Pattern, Symbol, hidden_name};
+use crate::lang::spark::ast::{FunctionId, Pattern, Symbol, Type, hidden_name};
 use crate::lang::spark::state::{Closure, Control, Handle, Location, Mutability, SMALL_OBJECT, Saved, State, Value};
 use crate::machine::Halt;
 
 impl State<'_> {
     /// An ℓ ∉ dom(σ), with σ[ℓ ↦ v] and μ[ℓ ↦ mu].
-    #[inline(always)]
     pub(super) fn fresh_location(&mut self, v: Value, mu: Mutability) -> Result<Location, Halt> {
         self.make_room(SMALL_OBJECT)?;
         let redex = if let Control::Value(_) = self.focus { self.context.top().source } else { self.source };
@@ -50,7 +49,6 @@ impl State<'_> {
     }
 
     /// `closure(params, captures, T, S, ρc)`, where ρc is ρ with a copy of each capture.
-    #[inline(never)]
     pub(super) fn closure(&mut self, id: FunctionId) -> Result<Value, Halt> {
         let kept = self.program.kept_names(id);
         let captures = &self.program.tree.functions[id].captures;
@@ -69,13 +67,11 @@ impl State<'_> {
     }
 
     /// Makes ρ the ρc of `f`, in all the names that its body can look up.
-    #[inline(always)]
     pub(super) fn take_rho_of(&mut self, f: Handle<Closure>) -> Saved {
         let Closure { function, ref bindings, .. } = self.store[f];
         let kept = self.program.kept_names(function);
         for (&x, &binding) in kept.iter().zip(bindings) {
-            // Mostly the caller has the same location for it.
-            if !matches!((self.rho.get(x), binding), (Value::Variable(a), Value::Variable(b)) if a == b) {
+            if self.rho.get(x) != binding {
                 self.rho.bind(x, binding);
             }
         }
@@ -85,12 +81,13 @@ impl State<'_> {
         self.rho.current()
     }
 
-    /// Whether v matches p. For a type T that is `typeof(v) = T`, and every value is an `Any`.
-    #[inline(always)]
+    /// Whether v matches p. For a type T that is `typeof(v) = T`.
     pub(super) fn matches(&self, v: Value, p: Pattern) -> bool {
         match p {
-            Pattern::Wildcard => true,
-            Pattern::Type(t) => v.is_a(t),
+            // Def-Any
+            Pattern::Wildcard | Pattern::Type(Type::Any) => true,
+            Pattern::Type(t) => v.type_of() == t,
+            Pattern::OtherType(_) => false,
             Pattern::Literal(literal) => {
                 self.as_value(&self.program.tree[literal]).is_some_and(|literal| self.store.compare(v, literal).0)
             }

@@ -4,34 +4,27 @@ use num_bigint::{BigInt, BigUint};
 use num_traits::ToPrimitive;
 
 use super::lexer::{Digits, unescape};
-use super::names::{FIRST_NAMES, Type};
 use super::tree::*;
-use crate::source::text::{clipped, grouped, one_of};
+use crate::source::text::grouped;
 use crate::source::{Diagnostic, Span};
 
 /// Reading a longer integer would take many seconds.
 const MAX_DIGITS: usize = 5_000_000;
 
+#[derive(Default)]
 pub struct Builder {
     pub tree: Tree,
     /// The first literal that is too long.
     pub limit: Option<Diagnostic>,
-    /// The number of the last `for`.
-    pub loops: u32,
 }
 
 impl Builder {
-    pub fn new() -> Self {
-        let symbols = FIRST_NAMES.iter().map(|&(name, _)| name.into()).collect();
-        Self { tree: Tree { symbols, ..Tree::default() }, limit: None, loops: 0 }
-    }
-
     pub fn term(&mut self, term: Term, span: Span) -> TermId {
         self.tree.terms.alloc(term, span)
     }
 
     pub fn name(&mut self, text: &str, span: Span) -> Name {
-        Name { symbol: self.tree.symbol(text), span }
+        Name { symbol: self.tree.symbols.add(text), span }
     }
 
     pub fn literal(&mut self, literal: Literal) -> Term {
@@ -73,46 +66,16 @@ impl Builder {
         Ok(self.literal(Literal::String(text)))
     }
 
-    pub fn type_pattern(&self, name: Name) -> Result<Pattern, Diagnostic> {
-        let text = self.tree.spelling(name.symbol);
-        match Type::ALL.iter().find(|each| each.name() == text) {
-            Some(&named) => Ok(Pattern::Type(named)),
-            None if text == "_" => Ok(Pattern::Wildcard),
-            None => Err(Diagnostic::error(format!("syntax error: `{}` is no type", clipped(text, 40)))
-                .at(name.span, "expected a type or `_`")
-                .help(format!(
-                    "a value gets its name from `as`: `match e as x`, `catch Any as x`\na type is {}",
-                    one_of(&Type::ALL.iter().map(|each| each.name()).collect::<Vec<_>>())
-                ))),
-        }
-    }
-
-    pub fn unary(&self, op: UnaryOp, e: TermId) -> Term {
-        match (op, &self.tree[e]) {
-            (UnaryOp::Address, &Term::Variable(x)) => Term::AddressOf(x, e),
-            _ => Term::Unary(op, e),
-        }
-    }
-
     pub fn discard(&mut self, e: TermId) -> TermId {
         // The braces of a typed state come to the grammar as an operand, whatever they hold.
-        if self.tree.is_statement(e) { e } else { self.term(Term::Discard(e), self.tree.span(e)) }
-    }
-
-    pub fn block(&mut self, statements: Vec<TermId>, span: Span) -> TermId {
-        for pair in statements.windows(2) {
-            if let Some((_, function)) = self.tree.as_definition(pair[0]) {
-                self.tree.functions[function].neighbour = self.tree.as_definition(pair[1]).map(|(_, next)| next);
-            }
-        }
-        self.term(Term::Block(statements.into()), span)
+        if self.tree.is_statement(e) { e } else { self.term(Term::Discard(e), self.tree.terms.span(e)) }
     }
 
     /// Makes a block the body of a function or of the program, whose last expression is its value.
     pub fn body(&mut self, block: TermId) -> TermId {
-        if let Term::Block(statements) = &self.tree[block]
+        if let Term::Block(statements) = &self.tree.terms[block]
             && let Some(&last) = statements.last()
-            && let Term::Discard(e) = self.tree[last]
+            && let Term::Discard(e) = self.tree.terms[last]
             && let Term::Block(statements) = &mut self.tree.terms[block]
         {
             statements[statements.len() - 1] = e;
@@ -120,58 +83,18 @@ impl Builder {
         block
     }
 
-    pub fn function(&mut self, parameters: Vec<Name>, captures: Vec<Name>, body: TermId, heading: Span) -> Function {
-        let body = self.body(body);
-        Function { name: None, parameters, captures, body, heading, span: heading, defines: None, neighbour: None }
-    }
-
-    pub fn anonymous(&mut self, function: Function, span: Span) -> Term {
-        Term::Function(self.tree.functions.alloc(Function { span, ..function }))
-    }
-
-    pub fn define(&mut self, f: Name, function: Function, span: Span) -> Term {
-        let heading = span.to(function.heading);
-        let function = Function { name: Some(f.symbol), defines: Some(f), heading, span, ..function };
-        Term::FnDef(f, self.tree.functions.alloc(function))
-    }
-
-    pub fn declare(&mut self, keyword: Keyword, x: Name, e: TermId) -> Term {
-        if let Term::Function(function) = self.tree[e] {
-            self.tree.functions[function].name = Some(x.symbol);
-            if keyword == Keyword::Fn {
-                self.tree.functions[function].defines = Some(x);
+    pub fn assign(&self, target: TermId, op: Option<BinaryOp>, e: TermId) -> Result<Term, Diagnostic> {
+        let span = self.tree.terms.span(target);
+        match (&self.tree.terms[target], op) {
+            (Term::Variable(_), _) | (Term::Subscript(..), None) => Ok(Term::Assign(target, op, e)),
+            (Term::Subscript(..), Some(op)) => {
+                Err(Diagnostic::error(format!("syntax error: `{}=` takes a variable", op.text()))
+                    .at(span, "this is an element")
+                    .help(format!("write `xs[i] = xs[i] {} e`", op.text())))
             }
-        }
-        Term::Declare(keyword, x, e)
-    }
-
-    pub fn assign(&mut self, target: TermId, e: TermId) -> Result<Term, Diagnostic> {
-        let span = self.tree.span(target);
-        match self.tree[target] {
-            Term::Variable(symbol) => Ok(Term::Assign(Name { symbol, span }, e)),
-            Term::Subscript { operands: [list, index], .. } => Ok(Term::AssignElement([list, index, e])),
             _ => Err(Diagnostic::error("syntax error: this cannot be assigned")
                 .at(span, "expected a variable or an element such as `xs[i]`")),
         }
-    }
-
-    /// `x op= e` is `x = x op e`.
-    pub fn update(&mut self, target: TermId, op: BinaryOp, e: TermId) -> Result<Term, Diagnostic> {
-        let span = self.tree.span(target);
-        if let Term::Subscript { .. } = self.tree[target] {
-            return Err(Diagnostic::error(format!("syntax error: `{}=` takes a variable", op.text()))
-                .at(span, "this is an element")
-                .help(format!("write `xs[i] = xs[i] {} e`", op.text())));
-        }
-        let operation = self.term(Term::Binary(op, target, e), span.to(self.tree.span(e)));
-        self.assign(target, operation)
-    }
-
-    pub fn for_loop(&mut self, name: Name, source: TermId, body: TermId) -> Term {
-        // No name of the program has a `#`, and no two loops have the same number.
-        self.loops += 1;
-        let it = self.name(&format!("it#{}", self.loops), self.tree.span(source));
-        Term::For { heading: Box::new(ForHeading { name, source, it }), body, unfolded: body }
     }
 }
 

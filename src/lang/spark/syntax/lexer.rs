@@ -1,5 +1,7 @@
 //! Spark's tokens, and which newlines end a statement.
 
+use std::collections::VecDeque;
+
 use logos::{Lexer, Logos};
 
 use super::tree::{BinaryOp, TermId};
@@ -99,6 +101,9 @@ pub enum Token<'s> {
     /// The text between the quotes, with its escapes.
     #[token("\"", string)]
     String(&'s str),
+
+    /// The middle of `if c do … end else do … end`. [`Layout`] makes it.
+    EndElse,
 
     /// An operand of a typed state that has been read already. No text lexes as this.
     Typed(TermId),
@@ -204,14 +209,18 @@ impl Token<'_> {
 
     /// Whether this token needs no separator before it.
     fn ends_statement(self) -> bool {
-        matches!(self, Self::End | Self::Else | Self::Case | Self::Catch | Self::Then)
+        matches!(self, Self::End | Self::EndElse | Self::Else | Self::Case | Self::Catch | Self::Then)
     }
 }
 
 /// Gives the grammar one `Semicolon` wherever newlines or semicolons stand between two statements, and no others.
 pub struct Layout<'s, I> {
     tokens: I,
-    /// The brackets and blocks that are open, outermost first.
+    /// Tokens that have been looked at, but not taken.
+    ahead: VecDeque<Lexed<Token<'s>>>,
+    /// How much was open at each `if` that has had neither its `do` nor its `then`.
+    conditions: Vec<usize>,
+    /// The brackets and blocks that are open, outermost first. `If` stands for the `do` of an `if`.
     open: Vec<Token<'s>>,
     previous: Token<'s>,
     /// A token that has been read and comes next.
@@ -230,6 +239,8 @@ impl<'s, I> Layout<'s, I> {
         // A program starts as a block does.
         Self {
             tokens,
+            ahead: VecDeque::new(),
+            conditions: Vec::new(),
             open: Vec::new(),
             previous: Token::Do,
             held: None,
@@ -264,8 +275,14 @@ impl<'s, I> Layout<'s, I> {
         self.previous = token;
         let is_prefix = matches!(token, Operator(_) | Not | Complement | Throw | Try | If);
         self.prefixes = if is_prefix { self.prefixes + 1 } else { 0 };
-        if token.is_closer() {
+        let ends_condition =
+            matches!(token, Do | Then) && self.conditions.pop_if(|at| *at == self.open.len()).is_some();
+        if token.is_closer() || token == EndElse {
             self.open.pop();
+        } else if token == If {
+            self.conditions.push(self.open.len());
+        } else if token == Do && ends_condition {
+            self.open.push(If);
         } else if token.closer().is_some() {
             self.open.push(token);
         }
@@ -274,6 +291,23 @@ impl<'s, I> Layout<'s, I> {
             (self.deepest, self.limit) = (depth, nesting::check(depth, span).err());
         }
         self.limit.is_none()
+    }
+}
+
+impl<'s, I: Iterator<Item = Lexed<Token<'s>>>> Layout<'s, I> {
+    /// After an `end`: takes an `else` that belongs to the `if` which it seemed to close, and says where that ends.
+    fn take_else(&mut self, starts_line: bool) -> Option<usize> {
+        let [outer @ .., Token::If] = &self.open[..] else { return None };
+        // Inside another `if`, `end else` may also end the inner one and go on with the outer.
+        if outer.last() == Some(&Token::If) && !starts_line {
+            return None;
+        }
+        self.ahead.extend(self.tokens.by_ref().take(2 - self.ahead.len()));
+        let [Ok((_, Token::Else, end)), Ok((_, Token::Do | Token::If, _))] = *self.ahead.make_contiguous() else {
+            return None;
+        };
+        self.ahead.pop_front();
+        Some(end)
     }
 }
 
@@ -286,13 +320,18 @@ impl<'s, I: Iterator<Item = Lexed<Token<'s>>>> Iterator for Layout<'s, I> {
         }
         let mut separator = None;
         loop {
-            let (start, token, end) = match self.tokens.next()? {
+            let (start, mut token, mut end) = match self.ahead.pop_front().or_else(|| self.tokens.next())? {
                 Ok(lexed) => lexed,
                 error => return Some(error),
             };
             if matches!(token, Token::Newline | Token::Semicolon) {
                 separator = separator.or((!self.drops(token)).then_some((start, Token::Semicolon, end)));
                 continue;
+            }
+            if token == Token::End
+                && let Some(after_else) = self.take_else(separator.is_some())
+            {
+                (token, end) = (Token::EndElse, after_else);
             }
             if !self.pass(token, Span::new(start, end)) {
                 return None;

@@ -45,6 +45,7 @@ const PHRASES: &[Phrase] = &[
         "(", "[",
     ]),
     ("a name", &["name"]),
+    ("`end`", &["end", "end else"]),
     ("the end of the line", &[";"]),
 ];
 

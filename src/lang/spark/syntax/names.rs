@@ -1,9 +1,39 @@
 //! The names that every program has: its types, and those of the first ρ.
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
 use crate::source::arena::{Id, id_at, index_of};
 
 /// A name, as an index into the spellings of its program.
 pub type Symbol = Id<Box<str>>;
+
+/// The spelling of each symbol.
+pub struct Symbols(IndexSet<Box<str>, FxBuildHasher>);
+
+impl Default for Symbols {
+    fn default() -> Self {
+        Self(FIRST_NAMES.iter().map(|&(name, _)| name.into()).collect())
+    }
+}
+
+impl Symbols {
+    pub fn add(&mut self, text: &str) -> Symbol {
+        self.find(text).unwrap_or_else(|| id_at(self.0.insert_full(text.into()).0))
+    }
+
+    pub fn find(&self, text: &str) -> Option<Symbol> {
+        self.0.get_index_of(text).map(id_at)
+    }
+
+    pub fn spelling(&self, symbol: Symbol) -> &str {
+        &self.0[index_of(symbol)]
+    }
+
+    pub fn all(&self) -> impl ExactSizeIterator<Item = Symbol> + use<> {
+        (0..self.0.len()).map(id_at)
+    }
+}
 
 /// Declares an enum that is one word wide, with the names that programs use for its variants.
 macro_rules! named {

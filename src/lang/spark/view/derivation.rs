@@ -7,10 +7,9 @@ use crate::lang::spark::ast::{Test, plain_name};
 use crate::lang::spark::rules::Rule;
 use crate::lang::spark::state::{Control, Frame, Level, State, Value};
 use crate::machine::{Deriver, Detail, View};
-use crate::source::arena::index_of;
 
 pub fn open(state: &State<'_>, deriver: &mut dyn Deriver) {
-    let outside = &state.context.levels[..state.levels_outside_redex];
+    let outside = &state.context.levels[..state.levels_outside_redex()];
     for (index, level) in outside.iter().enumerate() {
         let rule = level.frame.rule();
         if let Some(rule) = rule {
@@ -48,12 +47,11 @@ pub fn close<'p>(state: &State<'p>, last: &LastStep<'p>, deriver: &mut dyn Deriv
         if has_moved_on && first > innermost && matches!(around.frame, Frame::StThrowStep) && !dropped.is_empty() {
             // The premise is still inside those braces. Short of all of ρ, it shows only what the step has changed.
             if view.detail() != Detail::Full {
-                let before = LastStep { rule: last.rule, redex: Redex { rho: state.rho.current(), ..last.redex } };
+                let before = LastStep { redex: Redex { rho: state.rho.current(), ..last.redex }, ..*last };
                 return side(state, Some(&before), view, first, subterm);
             }
             let mut inside = state.clone();
-            for entry in dropped.iter().rev().filter(|entry| index_of(entry.symbol) < state.program.tree.symbols.len())
-            {
+            for entry in dropped.iter().rev() {
                 inside.rho.bind(entry.symbol, entry.binding);
             }
             subterm.rho = inside.rho.current();

@@ -116,7 +116,10 @@ fn stuck(state: &State<'_>) -> Stuck {
             };
             needs(Rule::StAssignElement, premise, format!("here a is {shown1} and i is {shown2}"), here, label)
         }
-        // Only a typed state can have a statement where a value is needed.
+        (Control::Value(_), Frame::StReturnStep) => {
+            needs(Rule::StReturn, "a call around it", "as printed, E-Call leaves none", here, "")
+        }
+        // Only a typed state, or E-Call as printed, can put a statement where a value is needed.
         (Control::Skip, frame) => {
             needs(frame.rule().unwrap_or(Rule::StDiscard), "a value", "this is a statement", here, "")
         }

@@ -27,22 +27,9 @@ fn own_and_inherited<'a>(
     rho: Saved,
     depth: usize,
 ) -> (&'a [Entry], impl Iterator<Item = (Symbol, Value)> + use<'a>) {
-    let program = state.program;
-    let entries = &state.rho.entries[..rho.0 as usize];
-    let mut own: &[Entry] = &[];
-    let mut closure = None;
-    let mut all: &[Symbol] = &[];
-    if program.as_printed != 0 {
-        all = &program.scoping.all;
-    } else if depth == 0 {
-        own = &entries[state.rho.first_len()..];
-    } else {
-        let (call, _) = state.context.call(depth - 1);
-        own = &entries[call.closure_rho.0 as usize..];
-        closure = Some(call.closure);
-    }
-    let all = all.iter().rev().map(move |&x| (x, entries[state.rho.find(rho, x)].binding));
-    (own, closure.into_iter().flat_map(|closure| of_closure(state, closure)).chain(all))
+    let call = depth.checked_sub(1).map(|call| state.context.call(call).0);
+    let first = call.map_or(state.rho.first_len(), |call| call.closure_rho.0 as usize);
+    (&state.rho.entries[first..rho.0 as usize], call.into_iter().flat_map(|call| of_closure(state, call.closure)))
 }
 
 /// The bindings of such a ρ, with those that are shadowed.
@@ -97,7 +84,10 @@ pub fn add_visible(
 pub fn count(state: &State<'_>, rho: Saved) -> usize {
     let (own, inherited) = own_and_inherited(state, rho, state.context.calls.len());
     let first_own = rho.0 - own.len() as u32;
-    let is_repeat = |entry: &&Entry| entry.shadowed >= first_own || plain_name(entry.symbol).is_some();
+    let is_repeat = |entry: &&Entry| {
+        let is_unbound = state.rho.entries[state.rho.find(rho, entry.symbol)].binding == Value::Unbound;
+        entry.shadowed >= first_own || plain_name(entry.symbol).is_some() || is_unbound
+    };
     let is_overridden = |x| !own.is_empty() && state.rho.find(rho, x) >= first_own as usize;
     let inherited = inherited.filter(|&each| is_shown(state, each, Detail::Line) && !is_overridden(each.0));
     own.len() - own.iter().rev().take(COUNTED).filter(is_repeat).count() + inherited.count()
@@ -105,7 +95,7 @@ pub fn count(state: &State<'_>, rho: Saved) -> usize {
 
 /// What the last step bound, if it is still in scope.
 pub fn added(state: &State<'_>, last: Option<&LastStep<'_>>, rho: Saved, detail: Detail) -> Vec<Named> {
-    let Some(LastStep { rule, redex }) = last else { return Vec::new() };
+    let Some(LastStep { rule, redex, .. }) = last else { return Vec::new() };
     let new = |symbol| Named { symbol, binding: state.rho.entries[state.rho.find(rho, symbol)].binding, is_new: true };
     if let (Rule::ECall, [Value::Closure(f), ..]) = (rule, redex.operands.first) {
         let parameters = &state.program.tree.functions[state.store[f].function].parameters;

@@ -38,17 +38,19 @@ fn configuration<'p>(
     last: Option<&LastStep<'p>>,
     view: &mut View,
     subterm: &Subterm<'p>,
-    term: impl FnOnce(&mut View),
+    term: impl Fn(&mut View),
 ) {
     let error = match subterm.focus {
         Control::Error(v) if subterm.levels.iter().all(|(_, level)| level.frame.rule().is_none()) => Some(v),
         _ => None,
     };
     view.put(if error.is_some() { "error(" } else { "⟨" });
-    tables::tables(state, last, subterm.rho, view);
-    view.part(&TERM, |view| match error {
-        Some(v) => term::value(state, view, v),
-        None => term(view),
+    view.telling_namesakes_apart(|view| {
+        tables::tables(state, last, subterm.rho, view);
+        view.part(&TERM, |view| match error {
+            Some(v) => term::value(state, view, v),
+            None => term(view),
+        });
     });
     view.put(if error.is_some() { ")" } else { "⟩" });
 }

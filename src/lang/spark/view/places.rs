@@ -3,13 +3,15 @@
 //! A location or a list is a global place: its number, doubled and odd for a list, and where the store has it. A name
 //! that is bound to a value is local to its call, and its slot is its symbol.
 
+use rustc_hash::FxHashSet;
+
 use super::redex::{LastStep, current_rho, span, written};
 use super::term::value;
 use super::{environment, tables};
 use crate::lang::spark::ast::{FunctionId, Symbol, TermId};
 use crate::lang::spark::state::{Control, Handle, State, Value};
-use crate::machine::{Detail, Frame, Place, View};
-use crate::source::arena::id_at;
+use crate::machine::{Detail, Frame, Place, Silent, View};
+use crate::source::arena::{id_at, index_of};
 
 /// An uncaught throw is reported with the calls that were active where it was thrown.
 pub fn depth(state: &State<'_>) -> usize {
@@ -38,11 +40,11 @@ pub fn frame<'p>(state: &State<'p>, index: usize) -> Frame<'p> {
 pub fn find(state: &State<'_>, name: &str) -> Option<Place> {
     let store = &state.store;
     let depth = state.context.calls.len();
-    let symbol = state.program.tree.symbols.get_index_of(name);
+    let symbol = state.program.tree.symbols.find(name);
     let number = |sigils: &[char]| name.strip_prefix(sigils)?.parse::<u64>().ok().filter(|&number| number > 0);
-    match symbol.and_then(|symbol| binding(state, depth, id_at(symbol))) {
+    match symbol.and_then(|symbol| binding(state, depth, symbol)) {
         Some(Value::Variable(l)) => global(state, Value::Ref(l)),
-        Some(_) => Some(Place::Local { depth, slot: symbol? }),
+        Some(_) => Some(Place::Local { depth, slot: index_of(symbol?) }),
         None if let Some(number) = number(&['@']) => {
             global(state, Value::List(store.lists.handles().find(|&list| store[list].number == number)?))
         }
@@ -104,6 +106,24 @@ pub fn read(state: &State<'_>, place: Place) -> Option<String> {
             tables::elements(state, view, list, None);
         }
     }))
+}
+
+/// What the Refs in the program's value hold.
+pub fn pointed_to(state: &State<'_>) -> Vec<String> {
+    let (store, mut held, mut seen) = (&state.store, Vec::new(), FxHashSet::default());
+    let mut pending = Vec::from_iter(if let Control::Value(v) = state.focus { Some(v) } else { None });
+    while let Some(v) = pending.pop() {
+        match v {
+            Value::List(list) if seen.insert(tables::id(state, v)) => pending.extend(store[list].items.iter().rev()),
+            Value::Ref(l) if seen.insert(tables::id(state, v)) => {
+                let text = store.text(&[store[l].value], state.limits.max_memory / 4, &Silent);
+                held.push(format!("<ref> ↦ {}", text.as_deref().unwrap_or("…")));
+                pending.push(store[l].value);
+            }
+            _ => {}
+        }
+    }
+    held
 }
 
 pub fn wrote(state: &State<'_>, last: &LastStep<'_>, place: Place) -> bool {

@@ -2,7 +2,7 @@
 
 use crate::lang::spark::ast::{Builtin, Name, Symbol, Term, TermId, Test};
 use crate::lang::spark::rules::Rule;
-use crate::lang::spark::state::{Control, Frame, Level, Saved, State, Value};
+use crate::lang::spark::state::{Control, Entry, Frame, Level, Saved, State, Value};
 use crate::machine::{Detail, Fired};
 use crate::source::Span;
 
@@ -24,7 +24,7 @@ pub struct Redex<'p> {
 
 impl<'p> Redex<'p> {
     pub fn of(state: &State<'p>) -> Self {
-        let outside = &state.context.levels[..state.levels_outside_redex];
+        let outside = &state.context.levels[..state.levels_outside_redex()];
         let around = outside.iter().rposition(|level| level.frame.rule().is_some()).unwrap_or(0);
         Self {
             focus: state.focus,
@@ -69,22 +69,26 @@ pub fn current_rho(state: &State<'_>) -> Saved {
 /// How many levels are looked through for guards, short of `Detail::Full`.
 const MAX_SEARCHED: usize = 64;
 
-/// Whether a guard, whose hole has the frames `inner`, has a ρ that is more than ρ[x ↦ v]. Then it is `{g}ρ`.
-pub fn has_braces<'p>(state: &State<'_>, rho0: Saved, mut inner: impl Iterator<Item = Frame<'p>>) -> bool {
-    let has_own_rho = |frame| matches!(frame, Frame::Scoped(_) | Frame::ECallBody(_));
-    rho0 != Saved::NOTHING && (state.program.as_printed != 0 || inner.any(has_own_rho))
+/// The ρ₀ of the guard at a level, if `rho`, the ρ in its hole, is no more than ρ₀[x ↦ v]. Otherwise it is `{g}ρ₀`.
+pub fn rho_around_guard(state: &State<'_>, index: usize, rho: Saved) -> Option<Saved> {
+    let frame = state.context.levels.get(index)?.frame;
+    let (Frame::EMatchIfStep(_, _, m, v) | Frame::StMatchIfStep(_, _, m, v)) = frame else { return None };
+    let rho0 = frame.saved()?;
+    let is_done = index + 1 == state.context.levels.len() && matches!(state.focus, Control::Value(_));
+    let added = state.rho.entries.get(rho0.0 as usize..rho.0 as usize).unwrap_or_default();
+    let is_x = |entry: &Entry| m.name.is_some_and(|x| x.symbol == entry.symbol) && entry.binding == v;
+    (is_done || added.iter().all(is_x)).then_some(rho0)
 }
 
 /// The ρ of the term that begins at the level `first`. The x of a guard in it is bound only in a premise.
 pub fn rho_from_level(state: &State<'_>, first: usize, detail: Detail) -> Saved {
     let searched = if detail == Detail::Full { usize::MAX } else { MAX_SEARCHED };
     let mut rho = state.rho.current();
-    for level in state.context.levels.iter().skip(first).rev().take(searched) {
-        match level.frame {
-            Frame::Scoped(_) | Frame::ECallBody(_) => break,
-            Frame::EMatchIfStep(_, rho0, ..) | Frame::StMatchIfStep(_, rho0, ..) if state.program.as_printed == 0 => {
-                rho = rho0;
-            }
+    for (index, level) in state.context.levels.iter().enumerate().skip(first).rev().take(searched) {
+        match (level.frame, rho_around_guard(state, index, rho)) {
+            (_, Some(rho0)) => rho = rho0,
+            (Frame::Scoped(_) | Frame::ECallBody(_), _) => break,
+            (Frame::EMatchIfStep(..) | Frame::StMatchIfStep(..), _) if level.frame.saved().is_some() => break,
             _ => {}
         }
     }

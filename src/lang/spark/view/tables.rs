@@ -67,7 +67,7 @@ pub fn tables(state: &State<'_>, last: Option<&LastStep<'_>>, rho: Saved, view: 
 
 /// The tables as the document writes them: `ρ[x ↦ ℓ1], σ[ℓ1 ↦ 5], μ[ℓ1 ↦ var]`.
 fn as_updates(state: &State<'_>, last: Option<&LastStep<'_>>, view: &mut View, names: &[Named], stored: &[Stored]) {
-    let is_replaced = last.is_some_and(|LastStep { rule, redex }| match state.is_as_printed(Rule::ECall) {
+    let is_replaced = last.is_some_and(|LastStep { rule, redex, .. }| match state.is_as_printed(Rule::ECall) {
         true => *rule == Rule::ECall,
         false => redex.depth != state.context.calls.len() || state.rho.current() < redex.rho,
     });

@@ -6,7 +6,6 @@ use super::term::{self, Subterm};
 use super::{places, tables};
 use crate::lang::spark::state::{Mutability, State, Value};
 use crate::machine::{Detail, View};
-use crate::source::arena::id_at;
 
 pub fn term(state: &State<'_>) -> String {
     View::text_of(Detail::Full, |view| term::subterm(state, view, &Subterm::innermost(state, Detail::Full)))
@@ -16,7 +15,7 @@ pub fn term(state: &State<'_>) -> String {
 pub fn rho<'w>(state: &State<'_>, written: impl Iterator<Item = &'w str>) -> String {
     let tree = &state.program.tree;
     let depth = state.context.calls.len();
-    let written = written.filter_map(|name| tree.symbols.get_index_of(name)).map(id_at).filter(|_| depth > 0);
+    let written = written.filter_map(|name| tree.symbols.find(name)).filter(|_| depth > 0);
     let outer = written.filter_map(|x| Some((x, places::global_binding(state, depth, x)?)));
     let mut names = Vec::new();
     let own = bindings(state, rho_from_level(state, 1, Detail::Full), depth);

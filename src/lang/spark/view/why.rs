@@ -22,13 +22,13 @@ pub fn why_not(state: &State<'_>, id: RuleId) -> Option<String> {
     {
         return Some(premise);
     }
-    if top.rule().is_some_and(|rule| is(&[rule])) && state.levels_outside_redex < state.context.levels.len() {
+    if top.rule().is_some_and(|rule| is(&[rule])) && state.levels_outside_redex() < state.context.levels.len() {
         return Some(format!(
             "it needs a part that can step, but `{}` is done",
             inside(state, state.context.levels.len())
         ));
     }
-    let mut outside = state.context.levels[..state.levels_outside_redex].iter().enumerate().rev().take(MAX_SEARCHED);
+    let mut outside = state.context.levels[..state.levels_outside_redex()].iter().enumerate().rev().take(MAX_SEARCHED);
     let (index, _) = outside.find(|(_, level)| is(rules_after(level.frame)))?;
     Some(format!("it must wait until `{}` is done", inside(state, index + 1)))
 }
@@ -46,7 +46,7 @@ fn rules_after(frame: Frame<'_>) -> &'static [Rule] {
         Frame::EUnaryOpStep(_) => &[EUnaryOp],
         Frame::EBinaryOpLeft(..) => &[EBinaryOpRight, EBinaryOp],
         Frame::EBinaryOpRight(..) => &[EBinaryOp],
-        Frame::ECallStep(_) => &[ECallArgs, ECall, ECallBuiltin],
+        Frame::ECallStep => &[ECallArgs, ECall, ECallBuiltin],
         Frame::ECallArgs(..) => &[ECall, ECallBuiltin],
         Frame::StLetStep(_) => &[StLet],
         Frame::StConstStep(_) => &[StConst],
@@ -115,6 +115,7 @@ pub fn pattern(state: &State<'_>, pattern: Pattern) -> String {
     match pattern {
         Pattern::Wildcard => "_".to_owned(),
         Pattern::Type(named) => named.name().to_owned(),
+        Pattern::OtherType(name) => state.program.tree.spelling(name).to_owned(),
         Pattern::Literal(literal) => text(state, state.as_value(&state.program.tree[literal]).unwrap_or_default()),
     }
 }

@@ -46,6 +46,16 @@ pub enum Expr {
     Div([ExprId; 2]),
     Eq([ExprId; 2]),
     GreaterThan([ExprId; 2]),
+    /// An `Arg` with a scope that, somewhere, is not that of the innermost binder around it.
+    ScopedArg(Scope, TypeId),
+}
+
+/// The three kinds of terms that bind an argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    Func,
+    Loop,
+    Let,
 }
 
 /// A stretch of [`Ast::switches`]. The index of their `Switch` stands just before it.
@@ -120,7 +130,7 @@ pub struct Ast {
 impl Index<ExprId> for Ast {
     type Output = Expr;
 
-    #[inline(always)]
+    #[inline]
     fn index(&self, e: ExprId) -> &Expr {
         &self.exprs[e]
     }
@@ -129,7 +139,7 @@ impl Index<ExprId> for Ast {
 impl Index<Branches> for Ast {
     type Output = [ExprId];
 
-    #[inline(always)]
+    #[inline]
     fn index(&self, Branches { start, end }: Branches) -> &[ExprId] {
         &self.switches[start as usize..end as usize]
     }
@@ -148,13 +158,13 @@ impl Ast {
     }
 
     /// The term `Arg`, at the place of a loop's input in the source.
-    #[inline(always)]
+    #[inline]
     pub fn arg_in_place_of(&self, the_loop: ExprId) -> ExprId {
         self.with_arg[the_loop][0]
     }
 
     /// The term `DoWhile input body`, where these are a loop's own, or the input is its `arg_in_place_of`.
-    #[inline(always)]
+    #[inline]
     pub fn do_while(&self, the_loop: ExprId, [input, body]: [ExprId; 2]) -> ExprId {
         let [arg, later] = self.with_arg[the_loop];
         let e = if input == arg { later } else { the_loop };
@@ -174,7 +184,7 @@ impl Ast {
     pub fn operands(&self, e: ExprId) -> &[ExprId] {
         use Expr::*;
         match &self[e] {
-            Arg(_) | Int(_) | Bool(_) | Empty => &[],
+            Arg(_) | ScopedArg(..) | Int(_) | Bool(_) | Empty => &[],
             Not(e) | Print(e) | Load(e) | Get(e, _) | Alloc(e, _) | Call(_, e) | Single(e) | Assume(_, e) => {
                 std::slice::from_ref(e)
             }
@@ -194,23 +204,25 @@ impl Ast {
         Some(&self.functions[id])
     }
 
-    /// Whether each term is an operand or a body in the program, so that it may run.
-    pub fn reachable(&self, root: &Root) -> Vec<bool> {
-        let mut is_reachable = vec![false; self.exprs.nodes().len()];
-        let mut found: Vec<ExprId> = match root {
-            Root::Expr(e) => vec![*e],
-            Root::Program(functions) => functions.iter().map(|&f| self.functions[f].body).collect(),
+    /// For each term, whether it may run directly in each `Scope`. One that runs in none is not part of the program.
+    pub fn scopes(&self, root: &Root) -> Vec<[bool; 3]> {
+        let mut scopes = vec![[false; 3]; self.exprs.nodes().len()];
+        let mut found = match root {
+            Root::Expr(e) => vec![(*e, Scope::Func)],
+            Root::Program(functions) => functions.iter().map(|&f| (self.functions[f].body, Scope::Func)).collect(),
         };
-        while let Some(e) = found.pop() {
-            if !is_reachable[index_of(e)] {
-                is_reachable[index_of(e)] = true;
-                found.extend(self.operands(e));
-                if let Expr::Call(callee, _) = self[e] {
-                    found.extend(self.function(callee).map(|function| function.body));
-                }
+        while let Some((e, scope)) = found.pop() {
+            if std::mem::replace(&mut scopes[index_of(e)][scope as usize], true) {
+                continue;
+            }
+            for (index, &operand) in self.operands(e).iter().enumerate() {
+                found.push((operand, self[e].binds().filter(|_| index == 1).unwrap_or(scope)));
+            }
+            if let Expr::Call(callee, _) = self[e] {
+                found.extend(self.function(callee).map(|function| (function.body, Scope::Func)));
             }
         }
-        is_reachable
+        scopes
     }
 }
 
@@ -221,10 +233,20 @@ impl Function {
 }
 
 impl Expr {
+    /// The scope in which its second premise is derived, if that has an argument of its own.
+    pub fn binds(self) -> Option<Scope> {
+        match self {
+            Self::Call(..) => Some(Scope::Func),
+            Self::DoWhile(_) => Some(Scope::Loop),
+            Self::Let(_) => Some(Scope::Let),
+            _ => None,
+        }
+    }
+
     /// Its constructor in Figure 1.
     pub fn constructor(self) -> &'static str {
         match self {
-            Self::Arg(_) => "Arg",
+            Self::Arg(_) | Self::ScopedArg(..) => "Arg",
             Self::Int(_) => "Int",
             Self::Bool(_) => "Bool",
             Self::Empty => "Empty",
@@ -259,6 +281,12 @@ impl Expr {
 impl Order {
     pub fn name(self) -> &'static str {
         ["Parallel", "Sequential", "Reversed"][self as usize]
+    }
+}
+
+impl Scope {
+    pub fn name(self) -> &'static str {
+        ["FuncScope", "LoopScope", "LetScope"][self as usize]
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use crate::lang::tree::ast::types::TypeId;
-use crate::lang::tree::ast::{Assumption, Ast, Expr, ExprId, FunctionId, NameId, Order, Root};
+use crate::lang::tree::ast::{Assumption, Ast, Expr, ExprId, FunctionId, NameId, Order, Root, Scope};
 use crate::lang::tree::syntax::{Build, Word};
 use crate::machine::Options;
 use crate::source::arena::{Arena, Id, id_at};
@@ -27,7 +27,7 @@ pub enum Item<'s> {
     Order(Order),
     Assumption(Assumption),
     /// The scope that some versions of eggcc give `Arg`.
-    Scope,
+    Scope(Scope),
     Function(FunctionId),
     /// eggcc's `Cons` and `Nil`.
     List(Option<Id<Cons<'s>>>),
@@ -186,7 +186,7 @@ impl Item<'_> {
             Self::Unary(_) => "a unary operator",
             Self::Order(_) => "an order",
             Self::Assumption(_) => "an assumption",
-            Self::Scope => "a scope",
+            Self::Scope(_) => "a scope",
             Self::Function(_) => "a function",
             Self::List(_) => "a list",
             Self::Program(_) => "a Program",

@@ -3,7 +3,7 @@
 use super::builder::{Builder, Item, Operand};
 use super::hints;
 use crate::lang::tree::ast::types::{BOOL, INT, NIL, Type, TypeId};
-use crate::lang::tree::ast::{Assumption, Branches, Callee, Expr, ExprId, Function, Order};
+use crate::lang::tree::ast::{Assumption, Branches, Callee, Expr, ExprId, Function, Order, Scope};
 use crate::lang::tree::syntax::{Build, Word};
 use crate::source::text::{clipped, one_of};
 use crate::source::{Diagnostic, Span};
@@ -48,7 +48,7 @@ impl<'s> Builder<'s> {
         span: Span,
     ) -> Result<Item<'s>, Diagnostic> {
         use Item::{Expr as E, Number, Text, Truth, Type as T};
-        let mut items = [Item::Scope; MAX_OPERANDS + 1];
+        let mut items = [Number(0); MAX_OPERANDS + 1];
         items.iter_mut().zip(all).for_each(|(item, operand)| *item = operand.item);
         let expr = match (head.text, &items[..all.len().min(items.len())]) {
             ("IntT", []) => return Ok(T(INT)),
@@ -66,7 +66,9 @@ impl<'s> Builder<'s> {
             ("Parallel" | "par", []) => return Ok(Item::Order(Order::Parallel)),
             ("Sequential" | "sequ", []) => return Ok(Item::Order(Order::Sequential)),
             ("Reversed" | "rev", []) => return Ok(Item::Order(Order::Reversed)),
-            ("FuncScope" | "LoopScope" | "LetScope", []) => return Ok(Item::Scope),
+            ("FuncScope", []) => return Ok(Item::Scope(Scope::Func)),
+            ("LoopScope", []) => return Ok(Item::Scope(Scope::Loop)),
+            ("LetScope", []) => return Ok(Item::Scope(Scope::Let)),
 
             ("Function", &[T(input), E(body)]) => return Ok(self.function(None, input, body)),
             ("Function", &[Text(name), T(input), T(output), E(body)]) => {
@@ -84,7 +86,9 @@ impl<'s> Builder<'s> {
             ("InSwitch", [Number(_), E(_)]) => return Ok(Item::Assumption(Assumption::Switch)),
             ("InIf", [Truth(_), E(_)]) => return Ok(Item::Assumption(Assumption::If)),
 
-            ("Arg", &[T(t)] | &[Item::Scope, T(t)]) => Expr::Arg(t),
+            ("Arg", &[T(t)]) => Expr::Arg(t),
+            ("Arg", &[Item::Scope(scope), T(t)]) => Expr::ScopedArg(scope, t),
+            ("Arg", &[Item::Scope(scope)]) if self.is_state => Expr::ScopedArg(scope, NIL),
             ("Arg", []) if self.is_state => Expr::Arg(NIL),
             ("Int", &[Number(n)]) => Expr::Int(n),
             ("Bool", &[Truth(b)]) => Expr::Bool(b),

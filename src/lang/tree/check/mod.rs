@@ -17,9 +17,19 @@ use builder::Builder;
 pub fn program(file: &SourceFile, sources: &Sources, request: &Request<'_>) -> Result<(Ast, Root), Rejection> {
     let mut builder = Builder::new(file, sources.max_bytes(), request.options);
     let last = syntax::parse(file, &mut builder)?;
-    let (ast, root) = builder.finish(last)?;
-    let is_reachable = ast.reachable(&root);
+    let (mut ast, root) = builder.finish(last)?;
+    let scopes = ast.scopes(&root);
+    let is_reachable: Vec<bool> = scopes.iter().map(|scopes| scopes.contains(&true)).collect();
     let mut errors = undefined_functions(&ast, &is_reachable);
+    for e in ast.ids() {
+        let Expr::ScopedArg(scope, t) = ast[e] else { continue };
+        if (0..3).all(|other| other == scope as usize || !scopes[index_of(e)][other]) {
+            ast.exprs[e] = Expr::Arg(t);
+        } else if request.options.strict {
+            let error = Diagnostic::error("the argument of an outer scope is not in Figure 1, so --strict excludes it");
+            errors.push(error.at(ast.span(e), format!("the innermost scope here is no {}", scope.name())));
+        }
+    }
     if errors.is_empty() && request.is_check {
         errors = typing::errors(&ast, &root, &is_reachable, sources.max_bytes())?;
     }

@@ -4,7 +4,7 @@
 //! term once, and each binder then compares its own type with what the `Arg`s below it claim.
 
 use crate::lang::tree::ast::types::{BOOL, INT, NIL, Type, TypeId, Types};
-use crate::lang::tree::ast::{Ast, Expr, ExprId, Function, Root};
+use crate::lang::tree::ast::{Ast, Expr, ExprId, Function, Root, Scope};
 use crate::machine::{Detail, View};
 use crate::source::arena::index_of;
 use crate::source::text::{clipped, counted};
@@ -30,8 +30,9 @@ pub fn errors(
     }
     // Any `--arg` may be given to a bare expression, so its `Arg`s only have to agree.
     if let &Root::Expr(e) = root {
-        let first = checker.typings[index_of(e)].claims[0].map(|(t, _)| t);
-        checker.bind(e, first);
+        let claims = checker.typings[index_of(e)].claims;
+        let first = claims[INNERMOST][0].or(claims[Scope::Func as usize][0]);
+        checker.bind(e, Scope::Func, first.map(|(t, _)| t));
     }
     Ok(checker.errors)
 }
@@ -45,9 +46,12 @@ const FUEL_TO_MAKE: usize = 40;
 #[derive(Clone, Copy, Default)]
 struct Typing {
     shape: Shape,
-    /// Up to two different types that `Arg`s in the term claim for its α, each with one such `Arg`.
-    claims: [Option<(TypeId, ExprId)>; 2],
+    /// For each `Scope`, and for α itself, up to two different types that `Arg`s in the term claim for that argument,
+    /// each with one such `Arg`.
+    claims: [[Option<(TypeId, ExprId)>; 2]; 4],
 }
+
+const INNERMOST: usize = 3;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Shape {
@@ -76,18 +80,26 @@ impl Checker<'_> {
 
     fn typing(&mut self, e: ExprId) -> Typing {
         let expr = self.ast[e];
-        let operands = self.ast.operands(e);
-        let mut claims = [None; 2];
-        let under_same_alpha = if matches!(expr, Expr::Let(_) | Expr::DoWhile(..)) { &operands[..1] } else { operands };
-        for claim in under_same_alpha.iter().flat_map(|operand| self.typings[index_of(*operand)].claims).flatten() {
-            match claims {
-                [None, _] => claims[0] = Some(claim),
-                [Some((first, _)), None] if first != claim.0 => claims[1] = Some(claim),
-                _ => {}
+        let mut claims = [[None; 2]; 4];
+        for (index, operand) in self.ast.operands(e).iter().enumerate() {
+            let mut inner = self.typings[index_of(*operand)].claims;
+            if let Some(scope) = expr.binds().filter(|_| index == 1) {
+                (inner[INNERMOST], inner[scope as usize]) = ([None; 2], [None; 2]);
+            }
+            for (claims, inner) in claims.iter_mut().zip(inner) {
+                for claim in inner.into_iter().flatten() {
+                    match *claims {
+                        [None, _] => claims[0] = Some(claim),
+                        [Some((first, _)), None] if first != claim.0 => claims[1] = Some(claim),
+                        _ => {}
+                    }
+                }
             }
         }
-        if let Expr::Arg(t) = expr {
-            claims[0] = Some((t, e));
+        match expr {
+            Expr::Arg(t) => claims[INNERMOST][0] = Some((t, e)),
+            Expr::ScopedArg(scope, t) => claims[scope as usize][0] = Some((t, e)),
+            _ => {}
         }
         let shape = match expr {
             Expr::Concat(_, both) => self.concat(both),
@@ -105,7 +117,7 @@ impl Checker<'_> {
             Some(result)
         };
         match ast[whole] {
-            Expr::Arg(t) => Some(t),
+            Expr::Arg(t) | Expr::ScopedArg(_, t) => Some(t),
             Expr::Int(_) => Some(INT),
             Expr::Bool(_) => Some(BOOL),
             Expr::Empty => Some(NIL),
@@ -149,12 +161,12 @@ impl Checker<'_> {
             }
             Expr::Let([i, o]) => {
                 let input = self.type_of(i);
-                self.bind(o, input);
+                self.bind(o, Scope::Let, input);
                 self.type_of(o)
             }
             Expr::DoWhile([e_in, e_pred_out]) => {
                 let input = self.is_tuple(e_in, "the input of DoWhile").then(|| self.type_of(e_in))??;
-                self.bind(e_pred_out, Some(input));
+                self.bind(e_pred_out, Scope::Loop, Some(input));
                 let body = self.types.id(Type::Cons(BOOL, input));
                 self.expect(e_pred_out, Some(body), || "the body of DoWhile, a BoolT followed by its input,".into());
                 Some(input)
@@ -175,15 +187,23 @@ impl Checker<'_> {
     }
 
     fn function(&mut self, function: &Function) {
-        self.bind(function.body, Some(function.input));
+        self.bind(function.body, Scope::Func, Some(function.input));
         self.expect(function.body, function.output, || format!("the body of {}", clipped(function.name(), 80)));
     }
 
     /// `body` runs with an α of type `alpha`.
-    fn bind(&mut self, body: ExprId, alpha: Option<TypeId>) {
+    fn bind(&mut self, body: ExprId, scope: Scope, alpha: Option<TypeId>) {
         let Some(alpha) = alpha else { return };
-        for (claimed, arg) in self.typings[index_of(body)].claims.into_iter().flatten().filter(|&(t, _)| t != alpha) {
+        let claims = self.typings[index_of(body)].claims;
+        let own = [claims[INNERMOST], claims[scope as usize]].into_iter().flatten().flatten();
+        for (claimed, arg) in own.filter(|&(t, _)| t != alpha) {
             self.report(arg, "this Arg, like the argument in force,", &self.text(alpha), claimed);
+        }
+        for outer in [Scope::Loop, Scope::Let].into_iter().filter(|_| scope == Scope::Func) {
+            if let Some((_, arg)) = claims[outer as usize][0] {
+                let error = Diagnostic::error(format!("type error: no {} is around this Arg", outer.name()));
+                self.errors.push(error.at(self.ast.span(arg), ""));
+            }
         }
     }
 

@@ -52,7 +52,7 @@ impl<'s> Build<'s> for Reader<'_> {
             (ANY, _) => return Ok(written.any(span)),
             ("Const" | "Base", &[term, ..]) => return Ok(term),
             ("Bop" | "Uop", [operator, operands @ ..]) => (label(*operator), operands),
-            ("Arg", [_scope, t]) => ("Arg", std::slice::from_ref(t)),
+            ("Arg", [scope, t @ ..]) if label(*scope).ends_with("Scope") => ("Arg", t),
             ("Empty" | "empty", _) => ("Empty", &[][..]),
             ("Assume" | "InContext", &[e, assumption])
                 if label(assumption).starts_with("In") && label(assumption) != "Int" =>
@@ -127,7 +127,7 @@ impl<'a> Comparison<'a> {
             Real::Type(_) if !label.ends_with('T') && !label.starts_with(|c: char| c.is_ascii_digit()) => true,
             // `Arg` may go without its type, and that of a loop's later rounds has none.
             Real::Expr(e)
-                if let Expr::Arg(t) = self.program.ast[*e]
+                if let Expr::Arg(t) | Expr::ScopedArg(_, t) = self.program.ast[*e]
                     && (operands.is_empty() || t == NIL) =>
             {
                 label == head
@@ -171,7 +171,7 @@ impl<'a> Comparison<'a> {
             },
             Real::Expr(e) => {
                 let (before, after) = match ast[e] {
-                    Expr::Arg(t) | Expr::Alloc(_, t) => (None, Some(Real::Type(t))),
+                    Expr::Arg(t) | Expr::ScopedArg(_, t) | Expr::Alloc(_, t) => (None, Some(Real::Type(t))),
                     Expr::Int(n) | Expr::Get(_, n) => (None, Some(Real::Word(n.to_string()))),
                     Expr::Bool(b) => (None, Some(Real::Word(if b { "True" } else { "False" }.to_owned()))),
                     Expr::Call(callee, _) => (ast.function(callee).map(Real::Function), None),

@@ -80,12 +80,12 @@ pub struct Concluded {
 }
 
 impl Judgment {
-    #[inline(always)]
+    #[inline]
     pub fn new(e: ExprId, alpha: Value, depth: u32) -> Self {
         Self { e, alpha, premises: [None; 2], depth, is_later_round: false }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn add_premise(&mut self, v: Value) {
         debug_assert!(self.premises[1].is_none(), "no rule waits for the value of a third premise");
         match self.premises[0] {
@@ -116,12 +116,12 @@ impl<'p> State<'p> {
     }
 
     /// The judgment that the next step works on.
-    #[inline(always)]
+    #[inline]
     pub fn top(&self) -> &Judgment {
         &self.open[self.open.len() - 1]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn top_mut(&mut self) -> &mut Judgment {
         let last = self.open.len() - 1;
         &mut self.open[last]

@@ -31,7 +31,7 @@ impl Sigma {
     }
 
     /// `M[p → v]`, for the address of p.
-    #[inline(always)]
+    #[inline]
     pub fn store(&mut self, address: usize, v: Value) {
         self.m.store(address, v);
         self.changes += 1;
@@ -94,14 +94,14 @@ impl Heap {
     }
 
     /// Which cell `p` points to, if it is within its block.
-    #[inline(always)]
+    #[inline]
     pub fn address(&self, p: Pointer) -> Option<usize> {
         let Range { start, end } = self.blocks[p.block as usize];
         if (p.offset as u64) < u64::from(end - start) { Some(start as usize + p.offset as usize) } else { None }
     }
 
     /// What a cell holds, if it has been written.
-    #[inline(always)]
+    #[inline]
     pub fn load(&self, address: usize) -> Option<Value> {
         match self.summaries[address] {
             Summary::Unwritten => None,
@@ -110,7 +110,7 @@ impl Heap {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn store(&mut self, address: usize, v: Value) {
         self.summaries[address] = v.bool().map_or(Summary::Other, Summary::Truth);
         if v.bool().is_none() {

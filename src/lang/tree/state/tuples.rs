@@ -31,13 +31,13 @@ impl Tuples {
         Tuple { start: self.used - elements.len(), len: elements.len() }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn elements(&self, tuple: Tuple) -> &[Value] {
         &self.cells[tuple.cells()]
     }
 
     /// vᵢ of `[v₀, …, vₙ]`, if 0 ≤ i ≤ n.
-    #[inline(always)]
+    #[inline]
     pub fn get(&self, tuple: Tuple, i: i64) -> Option<Value> {
         if (i as u64) < tuple.len as u64 { self.cells.get(tuple.start + i as usize).copied() } else { None }
     }
@@ -48,7 +48,7 @@ impl Tuples {
     }
 
     /// `[v]`.
-    #[inline(always)]
+    #[inline]
     pub fn single(&mut self, v: Value) -> Result<Tuple, Full> {
         let start = self.used;
         *self.cells.get_mut(start).ok_or(Full(1))? = v;
@@ -57,7 +57,7 @@ impl Tuples {
     }
 
     /// `v₁ ++ v₂`.
-    #[inline(always)]
+    #[inline]
     pub fn concat(&mut self, v1: Tuple, v2: Tuple) -> Result<Tuple, Full> {
         match (v1.len, v2.len) {
             _ if v1.end() == v2.start => Ok(Tuple { start: v1.start, len: v1.len + v2.len }),

@@ -34,12 +34,12 @@ pub struct Tuple {
 }
 
 impl Tuple {
-    #[inline(always)]
+    #[inline]
     pub fn end(self) -> usize {
         self.start + self.len
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn cells(self) -> Range<usize> {
         self.start..self.end()
     }
@@ -56,27 +56,27 @@ impl Value {
     /// `[]`.
     pub const EMPTY: Self = Self { head: TUPLE, word: 0 };
 
-    #[inline(always)]
+    #[inline]
     fn tagged<T>(self, tag: NonZeroU64, contents: T) -> Option<T> {
         if self.head.get() as u32 == tag.get() as u32 { Some(contents) } else { None }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn int(self) -> Option<i64> {
         self.tagged(INT, self.word)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn bool(self) -> Option<bool> {
         self.tagged(BOOL, self.word != 0)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn pointer(self) -> Option<Pointer> {
         self.tagged(POINTER, Pointer { block: (self.head.get() >> 32) as u32, offset: self.word })
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn tuple(self) -> Option<Tuple> {
         self.tagged(TUPLE, Tuple { start: self.word as usize, len: (self.head.get() >> 32) as usize })
     }
@@ -90,28 +90,28 @@ impl Value {
 }
 
 impl From<i64> for Value {
-    #[inline(always)]
+    #[inline]
     fn from(n: i64) -> Self {
         Self { head: INT, word: n }
     }
 }
 
 impl From<bool> for Value {
-    #[inline(always)]
+    #[inline]
     fn from(b: bool) -> Self {
         Self { head: BOOL, word: b.into() }
     }
 }
 
 impl From<Pointer> for Value {
-    #[inline(always)]
+    #[inline]
     fn from(Pointer { block, offset }: Pointer) -> Self {
         Self { head: POINTER | u64::from(block) << 32, word: offset }
     }
 }
 
 impl From<Tuple> for Value {
-    #[inline(always)]
+    #[inline]
     fn from(Tuple { start, len }: Tuple) -> Self {
         Self { head: TUPLE | (len as u64) << 32, word: start as i64 }
     }

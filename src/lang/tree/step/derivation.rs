@@ -1,6 +1,6 @@
 //! What a rule can ask for, and why it may not conclude.
 
-use crate::lang::tree::ast::ExprId;
+use crate::lang::tree::ast::{ExprId, Scope};
 use crate::lang::tree::rules::Rule;
 use crate::lang::tree::state::{Full, Pointer, Sigma, Tuple, Value};
 use crate::machine::Halt;
@@ -22,6 +22,9 @@ pub trait Derivation {
     /// A last premise whose value is the rule's. It takes the judgment's place, so a loop keeps no past rounds.
     fn continue_as(&mut self, e: ExprId, alpha: Value) -> Result<Value, Self::Pending>;
 
+    /// The innermost term of this kind around the judgment, within its call.
+    fn binder(&self, scope: Scope) -> Result<Binder, Self::Pending>;
+
     /// The σ that the last premise ended in.
     fn sigma(&self) -> &Sigma;
 
@@ -39,6 +42,13 @@ pub trait Derivation {
     }
 }
 
+pub enum Binder {
+    /// No other binder lies between, so its argument is α.
+    Innermost,
+    Outer(Value),
+    Missing,
+}
+
 /// The premise or side condition that fails. A `name` is the rule's metavariable.
 #[derive(Clone, Copy, Debug)]
 pub enum Unmet {
@@ -50,6 +60,7 @@ pub enum Unmet {
     NoElement { i: i64, tuple: Tuple },
     NegativeSize(i64),
     ZeroDivisor { v1: i64 },
+    NoScope(Scope),
 }
 
 /// A premise that has been derived: e has the value v.

@@ -8,12 +8,12 @@
 mod derivation;
 mod stepper;
 
-pub use derivation::{Derivation, Premise, Unmet};
+pub use derivation::{Binder, Derivation, Premise, Unmet};
 pub use stepper::Pending;
 
 use super::ast::{Expr, ExprId, Order};
 use super::rules::Rule;
-use super::state::{Pointer, Program, Tuple, Tuples, Value};
+use super::state::{Pointer, PrintedForms, Program, Tuple, Tuples, Value};
 
 /// ⊤ and ⊥.
 const TRUE: Value = Value::TRUE;
@@ -103,9 +103,10 @@ pub fn derive<D: Derivation>(
         Expr::DoWhile([e_in, e_pred_out]) => {
             let alpha1 = d.premise(e_in, alpha)?.v;
             let result = d.premise(e_pred_out, alpha1)?.v;
-            // The flat form is the repair of E-DoWhileFalse, and holds for every round or for none.
-            let is_flat = alpha1.tuple().is_some() && !program.as_printed.do_while_false;
             let tuples = &d.sigma().tuples;
+            let goes_on = result.tuple().and_then(|result| tuples.get(result, 0)) == Some(TRUE);
+            let PrintedForms { do_while_false, do_while_true, .. } = program.as_printed;
+            let is_flat = alpha1.tuple().is_some() && !(do_while_false && (do_while_true || !goes_on));
             match if is_flat { unflattened(tuples, result) } else { pair(tuples, result) } {
                 Some([FALSE, v]) => {
                     d.by(Rule::DoWhileFalse);
@@ -113,12 +114,10 @@ pub fn derive<D: Derivation>(
                 }
                 Some([TRUE, alpha2]) => {
                     d.by(Rule::DoWhileTrue);
-                    let input = if program.as_printed.do_while_true { e_in } else { ast.arg_in_place_of(e) };
+                    let input = if do_while_true { e_in } else { ast.arg_in_place_of(e) };
                     d.continue_as(ast.do_while(e, [input, e_pred_out]), alpha2)?
                 }
-                _ if result.tuple().and_then(|result| tuples.get(result, 0)) == Some(TRUE) => {
-                    d.stuck(Rule::DoWhileTrue, Unmet::LoopResult { alpha1, result })?
-                }
+                _ if goes_on => d.stuck(Rule::DoWhileTrue, Unmet::LoopResult { alpha1, result })?,
                 _ => d.stuck(Rule::DoWhileFalse, Unmet::LoopResult { alpha1, result })?,
             }
         }
@@ -236,6 +235,17 @@ pub fn derive<D: Derivation>(
             let v2 = v2.tuple("v₂")?;
             concat(v1.tuple("v₁")?, v2, d)?
         }
+        Expr::ScopedArg(s, _) => match d.binder(s)? {
+            Binder::Innermost => {
+                d.by(Rule::Arg);
+                alpha
+            }
+            Binder::Outer(alpha_s) => {
+                d.by(Rule::OuterArg);
+                alpha_s
+            }
+            Binder::Missing => d.stuck(Rule::OuterArg, Unmet::NoScope(s))?,
+        },
     })
 }
 

@@ -1,7 +1,7 @@
 //! Takes steps: runs the rule of the innermost open judgment on the premises that it has so far.
 
-use super::{Derivation, Premise, Unmet, derive};
-use crate::lang::tree::ast::{ExprId, Root};
+use super::{Binder, Derivation, Premise, Unmet, derive};
+use crate::lang::tree::ast::{ExprId, Root, Scope};
 use crate::lang::tree::rules::Rule;
 use crate::lang::tree::state::{Concluded, Full, Judgment, Program, Sigma, State, Value, text};
 use crate::machine::{Halt, Io};
@@ -49,7 +49,7 @@ impl State<'_> {
         }
         loop {
             let judgment = *self.top();
-            match apply(self.program, &judgment, Access::Write(&mut self.sigma, io)) {
+            match apply(self.program, &self.open, &judgment, Access::Write(&mut self.sigma, io)) {
                 (Some(rule), Ok(v)) => {
                     self.open.pop();
                     self.top_mut().add_premise(v);
@@ -86,7 +86,7 @@ impl State<'_> {
 
     /// What a judgment's rule would do with the premises so far, and which rule that is, if it is known yet.
     pub fn look_at(&self, judgment: &Judgment) -> (Option<Rule>, Result<Value, Pending>) {
-        apply(self.program, judgment, Access::Read(&self.sigma))
+        apply(self.program, &self.open, judgment, Access::Read(&self.sigma))
     }
 
     /// The body of a `Program`'s entry counts as a call.
@@ -105,19 +105,26 @@ impl State<'_> {
     }
 }
 
-fn apply(program: &Program, judgment: &Judgment, access: Access<'_>) -> (Option<Rule>, Result<Value, Pending>) {
-    let mut so_far = SoFar { premises: judgment.premises, depth: judgment.depth, rule: None, access };
+fn apply(
+    program: &Program,
+    open: &[Judgment],
+    judgment: &Judgment,
+    access: Access<'_>,
+) -> (Option<Rule>, Result<Value, Pending>) {
+    let mut so_far = SoFar { program, open, premises: judgment.premises, depth: judgment.depth, rule: None, access };
     let v = derive(program, judgment.e, program.ast[judgment.e], judgment.alpha, &mut so_far);
     (so_far.rule, v)
 }
 
 /// The derivation of an open judgment: it has the premises that are concluded, and asks for the next.
-struct SoFar<'a> {
+struct SoFar<'a, 's> {
+    program: &'a Program,
+    open: &'a [Judgment],
     /// The values that the rule has not taken yet.
     premises: [Option<Value>; 2],
     depth: u32,
     rule: Option<Rule>,
-    access: Access<'a>,
+    access: Access<'s>,
 }
 
 enum Access<'a> {
@@ -125,7 +132,7 @@ enum Access<'a> {
     Write(&'a mut Sigma, &'a mut dyn Io),
 }
 
-impl Derivation for SoFar<'_> {
+impl Derivation for SoFar<'_, '_> {
     type Pending = Pending;
 
     fn by(&mut self, rule: Rule) {
@@ -148,6 +155,19 @@ impl Derivation for SoFar<'_> {
 
     fn continue_as(&mut self, e: ExprId, alpha: Value) -> Result<Value, Pending> {
         Err(Pending::LastPremise(Judgment { is_later_round: true, ..Judgment::new(e, alpha, self.depth) }))
+    }
+
+    /// An `Arg` has no premises, so it is the innermost open judgment, and all the others are around it.
+    fn binder(&self, scope: Scope) -> Result<Binder, Pending> {
+        let binds = |judgment: &Judgment| Some((self.program.ast[judgment.e].binds()?, judgment.premises[0]?));
+        let whole_program = (Scope::Func, self.open[0].alpha);
+        let binders = self.open[1..].iter().rev().filter_map(binds).chain([whole_program]);
+        let found = binders.enumerate().find(|&(_, (kind, _))| kind == scope || kind == Scope::Func);
+        Ok(match found.filter(|&(_, (kind, _))| kind == scope) {
+            Some((0, _)) => Binder::Innermost,
+            Some((_, (_, alpha))) => Binder::Outer(alpha),
+            None => Binder::Missing,
+        })
     }
 
     fn sigma(&self) -> &Sigma {

@@ -1,5 +1,8 @@
 //! What a user of the debugger can name: the calls, α and its elements, the cells of M, and L.
 
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
+
 use super::sigma::{self, Effect};
 use crate::lang::tree::ast::{Expr, Root};
 use crate::lang::tree::state::{Concluded, Judgment, Pointer, State, text};
@@ -69,6 +72,24 @@ pub fn read(state: &State<'_>, place: Place) -> Option<String> {
         }
     }
     Some(view.text().to_owned())
+}
+
+/// The blocks that the program's value leads to.
+pub fn pointed_to(state: &State<'_>) -> Vec<String> {
+    let (m, tuples) = (&state.sigma.m, &state.sigma.tuples);
+    let (mut blocks, mut seen_tuples) = (IndexSet::new(), FxHashSet::default());
+    let mut pending = Vec::from_iter(state.result());
+    while let Some(v) = pending.pop() {
+        if let Some(tuple) = v.tuple().filter(|tuple| seen_tuples.insert(tuple.cells())) {
+            pending.extend(tuples.elements(tuple).iter().rev());
+        } else if let Some(Pointer { block, .. }) = v.pointer().filter(|p| blocks.insert(p.block)) {
+            let cells =
+                (0..m.size(block) as i64).rev().filter_map(|offset| m.load(m.address(Pointer { block, offset })?));
+            pending.extend(cells.filter(|v| v.pointer().is_some() || v.tuple().is_some()));
+        }
+    }
+    let text = |block| View::text_of(Detail::Full, |view| sigma::block(state, block, Effect::None, view));
+    blocks.into_iter().map(text).collect()
 }
 
 pub fn wrote(state: &State<'_>, place: Place) -> bool {

@@ -11,7 +11,7 @@ use crate::source::text::counted;
 pub fn stuck(state: &State<'_>) -> Stuck {
     let mut stuck = explained(state);
     let judgment = state.top();
-    let is_arg = |&e: &ExprId| matches!(state.program.ast[e], Expr::Arg(_));
+    let is_arg = |&e: &ExprId| matches!(state.program.ast[e], Expr::Arg(_) | Expr::ScopedArg(..));
     let takes_arg = state.program.ast.operands(judgment.e).iter().any(is_arg);
     if takes_arg && !state.program.argument.is_given && judgment.alpha == Value::EMPTY {
         stuck.help = Some("the argument is [] unless you give one, such as --arg 3 or --arg '[3, true]'".to_owned());
@@ -76,6 +76,7 @@ fn explained(state: &State<'_>) -> Stuck {
             let found = format!("here i is {i} and the tuple {} has {elements}", shown(tuple.into()));
             stuck("0 ≤ i ≤ n", &found, "the index is out of range; elements count from 0")
         }
+        Unmet::NoScope(scope) => stuck(&format!("a {} around it", scope.name()), "its function has none there", ""),
         Unmet::NegativeSize(n) => stuck("n ≥ 0", &format!("here n is {n}"), "the size is negative"),
         Unmet::ZeroDivisor { v1 } => stuck("v₂ ≠ 0", "here v₂ is 0", &format!("this divides {v1} by zero")),
     }

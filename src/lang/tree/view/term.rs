@@ -29,6 +29,7 @@ fn head(ast: &Ast, e: ExprId, view: &mut View) {
             view.number(n);
         }
         Expr::Bool(b) => view.put(if b { " True" } else { " False" }),
+        Expr::ScopedArg(scope, _) => [" ", scope.name()].into_iter().for_each(|text| view.put(text)),
         Expr::Concat(order, _) => [" ", order.name()].into_iter().for_each(|text| view.put(text)),
         Expr::Assume(assumption, _) => [" (", assumption.name(), " …)"].into_iter().for_each(|text| view.put(text)),
         Expr::Call(callee, _) => {

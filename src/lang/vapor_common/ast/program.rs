@@ -129,8 +129,12 @@ pub enum Operand {
 impl Operand {
     /// The paper's E*(o) and R*(o).
     pub fn value_in(self, variables: &[Word]) -> Value {
+        self.value_with(|id| variables[id as usize])
+    }
+
+    pub fn value_with(self, variable: impl Fn(u32) -> Word) -> Value {
         match self {
-            Self::Id(id) => variables[id as usize].value(),
+            Self::Id(id) => variable(id).value(),
             Self::Constant(v) => v.value(),
         }
     }

@@ -4,8 +4,6 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Value {
     Int(i32),
-    /// `(l, c)`: a block of the heap or a segment of G, and a byte offset. A segment's label l is `(l, 0)`.
-    Address(u32, i32),
     /// The label of a function, by its index.
     Function(u32),
     /// The label of a block, by the index of its first statement.
@@ -17,6 +15,8 @@ pub enum Value {
     /// Under `--strict`, a name that its function never assigns. It is not in E, so E* gives the name itself. The
     /// index is that of its text.
     Unbound(u32),
+    /// `(l, c)`: a block of the heap or a segment of G, and a byte offset. A segment's label l is `(l, 0)`.
+    Address(u32, i32),
 }
 
 impl Value {
@@ -31,7 +31,7 @@ impl Value {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Word(u64);
 
-/// The kinds. Each block is a kind of its own, from `FIRST_BLOCK` on.
+/// The kinds, in the order of `Value`, which makes `value` cheap. Each block is a kind of its own, from `FIRST_BLOCK` on.
 const INT: u32 = 0;
 const FUNCTION: u32 = 1;
 const CODE: u32 = 2;
@@ -61,25 +61,27 @@ impl Word {
     #[inline(always)]
     pub fn value(self) -> Value {
         let number = self.0 as u32;
-        match (self.0 >> 32) as u32 {
-            INT => Value::Int(number.cast_signed()),
+        let kind = (self.0 >> 32) as u32;
+        // A test for each of the usual kinds is quicker than the jump table that a `match` becomes.
+        if kind == INT {
+            return Value::Int(number.cast_signed());
+        }
+        if kind >= FIRST_BLOCK {
+            return Value::Address(kind - FIRST_BLOCK, number.cast_signed());
+        }
+        std::hint::cold_path();
+        match kind {
             FUNCTION => Value::Function(number),
             CODE => Value::Code(number),
             TEXT => Value::Text(number),
             UNWRITTEN => Value::Unwritten,
-            UNBOUND => Value::Unbound(number),
-            block => Value::Address(block - FIRST_BLOCK, number.cast_signed()),
+            _ => Value::Unbound(number),
         }
     }
 
     #[inline(always)]
-    pub fn integer(self) -> Option<i32> {
-        (self.0 >> 32 == u64::from(INT)).then_some(self.0 as i32)
-    }
-
-    #[inline(always)]
-    pub fn is_undefined(self) -> bool {
-        matches!((self.0 >> 32) as u32, UNWRITTEN | UNBOUND)
+    pub fn ints(v1: Self, v2: Self) -> Option<(i32, i32)> {
+        ((v1.0 | v2.0) >> 32 == u64::from(INT)).then_some((v1.0 as i32, v2.0 as i32))
     }
 
     #[inline(always)]
@@ -93,22 +95,9 @@ impl Word {
     }
 }
 
-/// The two operands of an operator.
-#[derive(Clone, Copy)]
-pub enum Pair {
-    Integers(i32, i32),
-    Others(Word, Word),
-}
-
-impl Pair {
+impl From<Value> for Word {
     #[inline(always)]
-    pub fn of(v1: Word, v2: Word) -> Self {
-        const { assert!(INT == 0) };
-        if (v1.0 | v2.0) >> 32 == 0 {
-            Self::Integers(v1.0 as i32, v2.0 as i32)
-        } else {
-            std::hint::cold_path();
-            Self::Others(v1, v2)
-        }
+    fn from(v: Value) -> Self {
+        Self::of(v)
     }
 }

@@ -99,7 +99,7 @@ impl<'p, M: VaporMachine<'p>> Comparison<'_, 'p, M> {
         let lacking = match self.part {
             GLOBALS => Some(self.core.program.functions[0].name.clone()),
             HEAP => self.core.heap.live_blocks().last().map(|&l| view::block_name(self.core, l)),
-            _ => variables.iter().position(|v| !v.is_undefined()).map(|id| {
+            _ => variables.iter().position(|v| !matches!(v.value(), Value::Unwritten | Value::Unbound(_))).map(|id| {
                 let name = self.core.program.id_name(self.machine.pc_of(call), id as u32);
                 format!("{name} ↦ {}", view::text(self.core, variables[id].value()))
             }),

@@ -6,6 +6,8 @@
 mod compare;
 mod instruction;
 mod parse;
+#[cfg(test)]
+mod tests;
 
 pub use compare::compare;
 pub use parse::read_state;

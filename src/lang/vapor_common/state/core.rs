@@ -3,8 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::heap::Heap;
+use crate::lang::vapor_common::ast::instr::Instr;
 use crate::lang::vapor_common::ast::{Action, Linked, Standard, Statement, Value, Word};
-use crate::machine::{Frame, Halt, Limits, Memory};
+use crate::machine::{Frame, Halt, Limits, Memory, Switches};
 
 /// The most activations that vapor.jar allows.
 pub const JAR_DEPTH: usize = 128;
@@ -20,11 +21,16 @@ pub struct Redex {
     pub values: [Value; 2],
     /// What a store, or the return to a caller, is about to replace.
     pub overwritten: Value,
+    /// The byte offset that a store is about to write to.
+    pub offset: i32,
 }
 
 #[derive(Clone, Debug)]
 pub struct Core<'p> {
     pub program: &'p Linked,
+    /// One for each statement of `program`.
+    pub instrs: &'p [Instr],
+    pub switches: Switches,
     pub heap: Heap,
     pub memory: Memory,
     /// b, as the index of its first statement.
@@ -49,10 +55,12 @@ pub enum Hazard {
 
 impl<'p> Core<'p> {
     /// The first state of a program that has an entry.
-    pub fn new(program: &'p Linked, limits: &Limits) -> Self {
+    pub fn new(program: &'p Linked, instrs: &'p [Instr], limits: &Limits) -> Self {
         let quota = if let Standard::Jar { heap_bytes, .. } = program.standard { heap_bytes } else { JAR_HEAP_BYTES };
         Self {
             program,
+            instrs,
+            switches: program.standard.switches(),
             heap: Heap::new(&program.segments, quota),
             memory: Memory::new(limits.max_memory),
             pc: program.functions[program.entry.unwrap_or(0) as usize].statements.start,

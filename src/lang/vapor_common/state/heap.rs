@@ -57,7 +57,7 @@ pub struct Roots<'a> {
 
 impl Block {
     /// Where the word at a byte offset lies among the heap's.
-    #[inline(always)]
+    #[inline]
     fn index_of(&self, offset: i32) -> Option<usize> {
         // The rotation makes a negative or unaligned offset too large for any block.
         let index = offset.cast_unsigned().rotate_right(2);
@@ -100,7 +100,7 @@ impl Heap {
         self.blocks[l as usize].number
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn is_segment(&self, l: u32) -> bool {
         l < self.segments
     }
@@ -114,13 +114,13 @@ impl Heap {
         &self.order[..self.in_use]
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn word(&self, l: u32, offset: i32) -> Option<Word> {
         let block = self.blocks.get(l as usize)?;
         self.words.get(block.index_of(offset)?).copied()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn word_mut(&mut self, l: u32, offset: i32) -> Option<&mut Word> {
         let block = self.blocks.get(l as usize).filter(|block| block.is_writable)?;
         self.words.get_mut(block.index_of(offset)?)
@@ -154,7 +154,7 @@ impl Heap {
         Ok(Value::Address(l, 0))
     }
 
-    #[inline(always)]
+    #[inline]
     fn reserve(&mut self, length: usize, memory: &mut Memory) -> Result<(), Halt> {
         if self.in_use == self.order.len() {
             memory.reserve(&mut self.blocks, 1)?;

@@ -3,7 +3,7 @@
 use std::ops::Deref;
 
 use crate::lang::vapor_common::ast::Word;
-use crate::lang::vapor_common::ast::operand::InitialWords;
+use crate::lang::vapor_common::ast::instr::InitialWords;
 use crate::machine::{Halt, Memory};
 
 /// A stack that keeps its storage when it shrinks, so that a call is a few plain stores.

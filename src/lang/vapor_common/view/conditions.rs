@@ -12,15 +12,16 @@ use crate::machine::{Detail, View};
 pub fn redex<'p>(machine: &impl VaporMachine<'p>) -> Redex {
     let core = machine.core();
     let values = machine.operand_values();
+    let offset = machine.stored_offset().unwrap_or(0);
     let overwritten = match (core.statement().action, values[0]) {
-        (Action::Store(c), Address(l, c1)) => core.heap.word(l, core.stored_offset((l, c1), c)),
+        (Action::Store(_), Address(l, _)) => core.heap.word(l, offset),
         (Action::Return, _) if machine.depth() > 1 => {
             let caller = machine.depth() - 2;
             core.program.statement(machine.pc_of(caller)).target.map(|id| machine.variables_of(caller)[id as usize])
         }
         _ => None,
     };
-    Redex { pc: core.at(), values, overwritten: overwritten.unwrap_or_default().value() }
+    Redex { pc: core.at(), values, overwritten: overwritten.unwrap_or_default().value(), offset }
 }
 
 /// The side conditions of the step that has just been taken from `last`, in the order of its rule.
@@ -65,7 +66,7 @@ pub fn conditions<'p>(machine: &impl VaporMachine<'p>, last: &Redex) -> Vec<Stri
             if statement.action == Action::Load(c) {
                 conditions.push(format!("{table}({name}) = {}", tuple(core, l, c1.wrapping_add(c), None)));
             } else {
-                let offset = core.stored_offset((l, c1), c);
+                let offset = last.offset;
                 conditions.push(format!("{table}({name}) = {}", tuple(core, l, offset, Some(last.overwritten))));
                 conditions.push(format!("t′ = {}", tuple(core, l, offset, None)));
             }

@@ -1,18 +1,11 @@
 //! How steps nest into the premises of (14) and (39).
 
 use super::conditions::conditions;
-use super::inspect::VaporMachine;
+use super::inspect::{NestingRules, VaporMachine};
 use super::state::{Globals, configuration};
 use crate::lang::vapor_common::ast::Action;
-use crate::machine::{Deriver, Fired, RuleId, View};
-
-/// A language's rules that are about whole runs.
-#[derive(Clone, Copy)]
-pub struct NestingRules {
-    pub call: RuleId,
-    pub join: RuleId,
-    pub no_steps: RuleId,
-}
+use crate::lang::vapor_common::state::Redex;
+use crate::machine::{Deriver, RuleId, View};
 
 /// Each active call has two open judgments: the step that made it, by (14) or (39), and the callee's run, which
 /// `join` concludes. The entry has only its run.
@@ -44,16 +37,12 @@ pub fn derive_before<'p>(machine: &impl VaporMachine<'p>, rules: NestingRules, d
     }
 }
 
-pub fn derive_after<'p, M: VaporMachine<'p>>(machine: &M, fired: &Fired<M>, deriver: &mut dyn Deriver) {
-    let conditions = || conditions(machine, &fired.redex);
-    match machine.core().program.statement(fired.redex.pc).action {
+pub fn derive_after<'p>(machine: &impl VaporMachine<'p>, rule: RuleId, last: &Redex, deriver: &mut dyn Deriver) {
+    let conditions = || conditions(machine, last);
+    match machine.core().program.statement(last.pc).action {
         Action::Call => {}
-        Action::Error => deriver.close(fired.rule.into(), &|view| view.put("stop"), &conditions),
-        _ => deriver.close(
-            fired.rule.into(),
-            &|view| configuration(machine, Some(&fired.redex), Globals::Segments, view),
-            &conditions,
-        ),
+        Action::Error => deriver.close(rule, &|view| view.put("stop"), &conditions),
+        _ => deriver.close(rule, &|view| configuration(machine, Some(last), Globals::Segments, view), &conditions),
     }
 }
 

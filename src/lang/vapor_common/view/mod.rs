@@ -11,8 +11,8 @@ mod values;
 mod why;
 
 pub use conditions::{conditions, redex};
-pub use derivation::{NestingRules, derive_after, derive_before, derive_final};
-pub use inspect::VaporMachine;
+pub use derivation::{derive_after, derive_before, derive_final};
+pub use inspect::{NestingRules, VaporMachine, Watcher};
 pub use places::{heap_place, heap_word, read_heap, slot_named, wrote_heap};
 pub use state::{describe, is_detailed, variables, written};
 pub use stuck::ending;

@@ -43,7 +43,7 @@ pub fn written<'p>(machine: &impl VaporMachine<'p>, last: Option<&Redex>) -> Wri
         _ => statement.target,
     };
     let block = match (statement.action, last.values[0], id.map(|id| machine.variables()[id as usize].value())) {
-        (Action::Store(c), Address(l, c1), _) => Some((l, Some(core.stored_offset((l, c1), c) as usize / 4))),
+        (Action::Store(_), Address(l, _), _) => Some((l, Some(last.offset as usize / 4))),
         (Action::Allocate, _, Some(Address(l, _))) => Some((l, None)),
         _ => None,
     };

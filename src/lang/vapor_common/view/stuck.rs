@@ -3,14 +3,13 @@
 use super::inspect::VaporMachine;
 use super::values;
 use crate::lang::vapor_common::ast::Value::{self, Address, Int};
-use crate::lang::vapor_common::ast::{Action, Dialect, Operand, Operator, Pair, Region, Statement, Word};
+use crate::lang::vapor_common::ast::{Action, Dialect, Operand, Operator, Region, Statement};
 use crate::lang::vapor_common::state::Core;
-use crate::lang::vapor_common::step;
-use crate::machine::{Ending, ErrorKind, Rule, RuleId, Stuck, rule};
+use crate::machine::{Ending, ErrorKind, Rule, RuleId, Silent, Stuck, Switches, rule};
 use crate::source::Diagnostic;
 use crate::source::text::counted;
 
-pub fn ending<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Ending {
+pub fn ending<'p, S: VaporMachine<'p>>(machine: &S) -> Ending {
     let core = machine.core();
     match core.error_text(machine.variables()) {
         Some(text) => {
@@ -18,7 +17,7 @@ pub fn ending<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Ending {
             Ending::Error { kind: ErrorKind::VaporError, diagnostic: diagnostic.at(core.statement().span, "") }
         }
         None if machine.is_final() => Ending::Value(None),
-        None => Ending::Stuck(explain(machine, rules)),
+        None => Ending::Stuck(explain(machine, S::RULES)),
     }
 }
 
@@ -31,14 +30,10 @@ pub fn explain<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Stuck {
         Action::Store(c) => at.memory(at.rule("11", "33"), c),
         Action::LoadSlot(_, c) => short_in("30", c, machine),
         Action::StoreSlot(_, c) => short_in("34", c, machine),
-        Action::Branch { if_zero: true, .. } => Reason {
-            has_extension: !Word::of(at.values[0]).is_undefined(),
-            ..at.wrong_kind(at.rule("13", "38"), "o", " = c", 0, "an integer")
-        },
+        Action::Branch { if_zero: true, .. } => at.wrong_kind(at.rule("13", "38"), "o", " = c", 0, "an integer"),
         Action::Branch { .. } => at.wrong_kind("if-true", "o", " ≠ 0", 0, "a value"),
         Action::Call => at.call(),
         Action::Return => Reason {
-            has_extension: true,
             legend: "its premise is the callee's whole run, which must end in a `ret` with an operand o′".to_owned(),
             ..Reason::new(
                 "14",
@@ -54,7 +49,7 @@ pub fn explain<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Stuck {
         _ => at.wrong_kind("goto-computed", "id", " = l", 0, "a label in this function"),
     };
     let mut help = reason.legend;
-    if reason.has_extension {
+    if machine.core().switches.is_strict() && extension_applies(machine) {
         help += "\nwithout --strict an extension rule takes this step";
     }
     Stuck {
@@ -66,6 +61,12 @@ pub fn explain<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Stuck {
     }
 }
 
+fn extension_applies<'p>(machine: &impl VaporMachine<'p>) -> bool {
+    let mut lenient = machine.clone();
+    lenient.core_mut().switches = Switches::default();
+    lenient.step(&mut Silent).is_ok()
+}
+
 pub struct Reason {
     rule: &'static str,
     /// It quotes the premise as the catalogue has it, by which a page finds the one to mark.
@@ -74,19 +75,11 @@ pub struct Reason {
     label: String,
     /// What the metavariables of `needs` stand for.
     legend: String,
-    has_extension: bool,
 }
 
 impl Reason {
     fn new(rule: &'static str, needs: impl Into<String>, found: impl Into<String>, label: impl Into<String>) -> Self {
-        Self {
-            rule,
-            needs: needs.into(),
-            found: found.into(),
-            label: label.into(),
-            legend: String::new(),
-            has_extension: false,
-        }
+        Self { rule, needs: needs.into(), found: found.into(), label: label.into(), legend: String::new() }
     }
 
     fn legend(self, legend: impl Into<String>) -> Self {
@@ -157,7 +150,7 @@ impl<'a, 'p> At<'a, 'p> {
         let [v1, v2] = self.values;
         let both =
             || format!("here they are {} and {}", values::described(self.core, v1), values::described(self.core, v2));
-        let reason = match (op, self.values) {
+        match (op, self.values) {
             (Operator::Add, [Address(..), Int(c2)]) => {
                 let label = "moves an address by no whole words";
                 Reason::new(rule, "c₂ ≥ 0 and c₂ is divisible by 4", format!("here c₂ is {c2}"), label)
@@ -177,8 +170,7 @@ impl<'a, 'p> At<'a, 'p> {
                 self.wrong_kind(rule, "o₂", " = c₂", 1, "an integer")
             }
             _ => self.wrong_kind(rule, "o₁", " = c₁", 0, "an integer"),
-        };
-        Reason { has_extension: step::operate(op, Pair::of(Word::of(v1), Word::of(v2))).is_some(), ..reason }
+        }
     }
 
     fn memory(&self, rule: &'static str, c: i32) -> Reason {
@@ -203,7 +195,9 @@ impl<'a, 'p> At<'a, 'p> {
         };
         let offsets =
             format!("c′ is the offset in the address, here {c1}, and c is the one between the brackets, here {c}");
-        let is_no_word_offset = !Value::is_word_offset(sum);
+        // The paper wants c′ and c each to be an offset of a word, and an extension only their sum.
+        let needs_extension = c1 < 0 && self.core.switches.is_strict();
+        let is_no_word_offset = needs_extension || !Value::is_word_offset(sum);
         let reason = if is_no_word_offset && !Value::is_word_offset(c) {
             Reason::new(rule, "c ≥ 0 and c is divisible by 4", format!("here c is {c}"), label)
         } else if is_no_word_offset {
@@ -260,10 +254,7 @@ impl<'a, 'p> At<'a, 'p> {
             v => (format!("here it is {}", values::described(self.core, v)), "the size is not an integer".to_owned()),
         };
         let reason = Reason::new(self.rule("15", "40"), needs, found, label);
-        Reason {
-            has_extension: self.values[0] == Int(0),
-            ..reason.legend(format!("{size} is the size of the new block, in bytes"))
-        }
+        reason.legend(format!("{size} is the size of the new block, in bytes"))
     }
 }
 

@@ -80,7 +80,7 @@ fn is_for(rule: &str, action: Action) -> bool {
         Action::Call => &["14"],
         Action::Return => &["14", "return-nothing"],
         Action::Allocate => &["15", "alloc-zero"],
-        Action::Print => &["16"],
+        Action::Print => &["16", "print-result"],
         Action::Error => &["17"],
         Action::Goto(_) => &["18"],
         Action::GotoComputed => &["goto-computed"],
@@ -148,6 +148,8 @@ fn failed_premise(rule: &str, at: &At<'_, '_>) -> Option<(String, String)> {
         ("13" | "if-true", [Int(0), _]) => unmet(&format!("{o} ≠ 0"), it_is()),
         ("13", [v, _]) if !matches!(v, Int(_)) => kind("o", " = c", 0, "an integer"),
         ("if0-address", [Int(_), _]) => unmet(&format!("{o} not to be an integer"), it_is()),
+        ("16", _) if at.statement.target.is_some() => unmet("no destination", "here there is one".to_owned()),
+        ("print-result", _) if at.statement.target.is_none() => unmet("a destination", "here there is none".to_owned()),
         ("15", [Int(0), _]) => unmet(&format!("{o} to be positive"), it_is()),
         ("14", _)
             if at.statement.action == Action::Return

@@ -5,9 +5,9 @@
 use rustc_hash::FxHashSet;
 
 use crate::lang::vapor_common::ast::{Action, REGISTERS, Value};
-use crate::lang::vapor_common::view::described;
+use crate::lang::vapor_common::view::{VaporMachine, Watcher, described};
 use crate::lang::vaporm::state::{Cell, State, Transfer};
-use crate::machine::{Io, Machine, Observer};
+use crate::machine::Io;
 use crate::source::Diagnostic;
 
 /// `$s0` to `$s7` are the first registers.
@@ -57,7 +57,7 @@ fn is_scratch(cell: Cell) -> bool {
     matches!(cell, Cell::Register(id) if id as usize >= CALLEE_SAVED)
 }
 
-impl<'p> Observer<State<'p>> for Conventions {
+impl<'p> Watcher<State<'p>> for Conventions {
     fn before(&mut self, state: &State<'p>, io: &mut dyn Io) {
         if state.is_final() {
             return;

@@ -4,11 +4,12 @@ pub mod conventions;
 
 use std::ops::Range;
 
+use super::rules::{RULES, Rule};
 use super::state::{State, Top};
 use crate::lang::vapor_common::ast::{Action, REGISTERS, Region, Value, Word};
-use crate::lang::vapor_common::state::{Core, Redex};
-use crate::lang::vapor_common::view::{self as shared, VaporMachine};
-use crate::machine::{Detail, Machine, Part, Place, Role, Shape, View};
+use crate::lang::vapor_common::state::Redex;
+use crate::lang::vapor_common::view::{self as shared, NestingRules, VaporMachine};
+use crate::machine::{Detail, Part, Place, Role, RuleId, Shape, View};
 
 static REGISTER_FILE: Part = Part { key: "registers", symbol: "R", shape: Shape::Map };
 static STACK: Part = Part { key: "stack", symbol: "S", shape: Shape::Map };
@@ -17,8 +18,41 @@ static STACK: Part = Part { key: "stack", symbol: "S", shape: Shape::Map };
 const REGISTER_REGION: u64 = 0;
 
 impl<'p> VaporMachine<'p> for State<'p> {
-    fn core(&self) -> &Core<'p> {
-        &self.core
+    const RULES: &'static [crate::machine::Rule] = RULES;
+    const NESTING_RULES: NestingRules = NestingRules {
+        call: RuleId(Rule::R39 as u8),
+        join: RuleId(Rule::R44 as u8),
+        no_steps: RuleId(Rule::NoSteps as u8),
+    };
+    const STORE: Rule = Rule::R33;
+
+    fn depth(&self) -> usize {
+        self.callers.len() + 1
+    }
+
+    fn place(&self, name: &str) -> Option<Place> {
+        let register = self.core.program.id_named(self.core.at(), name);
+        let register = register.map(|id| Place::Global { region: REGISTER_REGION, slot: id.into() });
+        register.or_else(|| self.slot_place(name)).or_else(|| shared::heap_place(self, name))
+    }
+
+    fn read(&self, place: Place) -> Option<String> {
+        match place {
+            Place::Local { depth, .. } if depth > self.depth() => None,
+            Place::Local { slot, .. } => self.s.get(slot),
+            Place::Global { region: REGISTER_REGION, slot } => self.r.get(slot as usize),
+            Place::Global { region, slot } => return shared::read_heap(self, region, slot),
+        }
+        .map(|&v| shared::text(&self.core, v.value()))
+    }
+
+    fn wrote(&self, last: &Redex, place: Place) -> bool {
+        let written = shared::written(self, Some(last));
+        match place {
+            Place::Local { slot, .. } => self.written_slot(Some(last)) == Some(slot),
+            Place::Global { region: REGISTER_REGION, slot } => written.ids().contains(&(slot as usize)),
+            Place::Global { region, slot } => shared::wrote_heap(written, region, slot),
+        }
     }
 
     fn variables_of(&self, _: usize) -> &[Word] {
@@ -126,30 +160,5 @@ impl State<'_> {
         let (region, c) = shared::slot_named(name)?;
         let slot = self.index(region, c).ok()?;
         Some(Place::Local { depth: self.depth() - usize::from(region == Region::In), slot })
-    }
-
-    pub fn find_place(&self, name: &str) -> Option<Place> {
-        let register = self.core.program.id_named(self.core.at(), name);
-        let register = register.map(|id| Place::Global { region: REGISTER_REGION, slot: id.into() });
-        register.or_else(|| self.slot_place(name)).or_else(|| shared::heap_place(self, name))
-    }
-
-    pub fn read_place(&self, place: Place) -> Option<String> {
-        match place {
-            Place::Local { depth, .. } if depth > self.depth() => None,
-            Place::Local { slot, .. } => self.s.get(slot),
-            Place::Global { region: REGISTER_REGION, slot } => self.r.get(slot as usize),
-            Place::Global { region, slot } => return shared::read_heap(self, region, slot),
-        }
-        .map(|&v| shared::text(&self.core, v.value()))
-    }
-
-    pub fn wrote_place(&self, last: &Redex, place: Place) -> bool {
-        let written = shared::written(self, Some(last));
-        match place {
-            Place::Local { slot, .. } => self.written_slot(Some(last)) == Some(slot),
-            Place::Global { region: REGISTER_REGION, slot } => written.ids().contains(&(slot as usize)),
-            Place::Global { region, slot } => shared::wrote_heap(written, region, slot),
-        }
     }
 }

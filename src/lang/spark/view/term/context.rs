@@ -1,10 +1,11 @@
 //! Prints the levels of context around the focus, with the ρ₀ that each goes back to.
 
 use super::{LOOSE, Printer, Progress};
-use crate::lang::spark::ast::Term;
+use crate::lang::spark::ast::{Form, Term};
+use crate::lang::spark::rules::Rule;
 use crate::lang::spark::state::{Control, Frame, Level, Saved, State};
 use crate::lang::spark::view::environment::bindings;
-use crate::lang::spark::view::redex::{has_braces, rho_from_level};
+use crate::lang::spark::view::redex::{rho_around_guard, rho_from_level};
 use crate::machine::{Detail, Role, View};
 use crate::source::nesting;
 
@@ -45,7 +46,7 @@ impl<'p> Subterm<'p> {
         let marked = match (state.focus, top) {
             _ if state.is_final() => None,
             (Control::Error(_), _) => {
-                let outside = state.levels_outside_redex;
+                let outside = state.levels_outside_redex();
                 Some(levels.iter().filter(|&&(index, _)| index >= outside).count())
             }
             (_, Top | Statement | StSeqStep(_)) | (Control::Thrown(_), ETryElse(_)) => Some(0),
@@ -124,10 +125,8 @@ impl<'a> Printer<'a> {
             }
             Frame::ECallBody(call) if self.is_whole() => {
                 self.put("call(");
-                if call.rho != Saved::NOTHING {
-                    self.saved(*index, call.rho);
-                    self.put(", ");
-                }
+                self.saved(*index, call.rho);
+                self.put(", ");
                 self.inside(*index, inner, LOOSE);
                 self.end_of_statements(inner);
                 return self.put(")");
@@ -174,32 +173,66 @@ impl<'a> Printer<'a> {
             Frame::Scoped(rho0) => rho0,
             // A block that has bound nothing is as if it had not begun. Braces right inside it would be taken for its own.
             Frame::StScope(rho0) | Frame::StTryCatch(rho0, _) => {
-                let within = frames().find_map(saved_by).unwrap_or(self.state.rho.current());
+                let within = frames().find_map(Frame::saved).unwrap_or(self.state.rho.current());
                 let holds_braces = self.is_whole() && matches!(frames().next(), Some(Frame::Scoped(_)));
                 if within > rho0 || holds_braces { rho0 } else { Saved::NOTHING }
             }
-            Frame::EMatchIfStep(_, rho0, ..) | Frame::StMatchIfStep(_, rho0, ..)
-                if has_braces(self.state, rho0, frames()) =>
-            {
+            Frame::EMatchIfStep(_, rho0, ..) | Frame::StMatchIfStep(_, rho0, ..) if self.has_braces(index, inner) => {
                 rho0
             }
             _ => Saved::NOTHING,
         };
-        // As printed a branch has no ρ₀, and only the braces are left, which group its statements.
-        let is_group = self.is_whole()
-            && matches!((level.frame, inner.first()), (Frame::StSeqStep(_), Some((_, first)))
-                if matches!((first.frame, &self.tree[first.source]), (Frame::StSeqStep(_), Term::Block(_))));
-        if rho0 == Saved::NOTHING && !is_group {
+        if rho0 == Saved::NOTHING && !self.needs_grouping(level.frame, inner) {
             return self.inside(index, inner, tightness);
         }
         self.put("{");
         self.inside(index, inner, LOOSE);
-        if let Frame::Scoped(_) = level.frame {
+        if rho0 == Saved::NOTHING && level.frame.rule() != Some(Rule::StSeqStep)
+            || matches!(level.frame, Frame::Scoped(_))
+        {
             self.end_of_statements(inner);
         }
         self.put("}");
         if rho0 != Saved::NOTHING {
             self.saved(index, rho0);
+        }
+    }
+
+    /// Whether the guard at a level has a ρ of its own.
+    fn has_braces(&self, index: usize, inner: &[Indexed<'_>]) -> bool {
+        let mut rho = self.state.rho.current();
+        for &(index, level) in inner.iter().rev() {
+            match (level.frame.saved(), rho_around_guard(self.state, index, rho)) {
+                (_, Some(rho0)) => rho = rho0,
+                (Some(_), None) => return true,
+                (None, None) => {}
+            }
+        }
+        let is_done = inner.is_empty() && matches!(self.subterm.map(|it| it.focus), Some(Control::Value(_)));
+        !is_done && rho_around_guard(self.state, index, rho).is_none()
+    }
+
+    /// Whether a hole holds statements that only braces keep together. A printed rule puts a branch or a function's
+    /// body there bare.
+    fn needs_grouping(&self, hole: Frame<'_>, inner: &[Indexed<'_>]) -> bool {
+        use Term::*;
+        let first = inner.iter().map(|(_, level)| level).find(|level| !matches!(level.frame, Frame::Statement));
+        let term = match (first, self.subterm.map(|subterm| subterm.focus)) {
+            (Some(level), _) if !matches!(level.frame, Frame::Scoped(_)) => &self.tree[level.source],
+            (None, Some(Control::Source(_) | Control::AssignWith(_))) => &self.tree[self.state.source],
+            (None, Some(Control::Skip)) => &Skip,
+            _ => return false,
+        };
+        match hole {
+            Frame::StSeqStep(_) => self.is_whole() && matches!(term, Block(_)),
+            Frame::StScope(_) | Frame::StTryCatch(..) | Frame::Scoped(_) | Frame::Statement | Frame::Top => false,
+            _ if !self.state.program.switches.is_printed(Rule::ECall) => false,
+            _ => {
+                matches!(term, If(Form::Statement, ..) | Match(Form::Statement, _) | Skip | Declare(..) | FnDef(..))
+                    || matches!(term, Assign(..) | AssignElement(_) | Scope(_) | Round(_) | TryCatch(..) | Return(_))
+                    || matches!(term, Block(_))
+                    || inner.first().is_some_and(|(_, level)| matches!(level.frame, Frame::Statement))
+            }
         }
     }
 
@@ -236,14 +269,4 @@ impl<'a> Printer<'a> {
         self.levels(inner, LOOSE);
         self.put(" …");
     }
-}
-
-fn saved_by(frame: Frame<'_>) -> Option<Saved> {
-    let rho0 = match frame {
-        Frame::Scoped(rho0) | Frame::StScope(rho0) | Frame::StTryCatch(rho0, _) => rho0,
-        Frame::EMatchIfStep(_, rho0, ..) | Frame::StMatchIfStep(_, rho0, ..) => rho0,
-        Frame::ECallBody(call) => call.rho,
-        _ => Saved::NOTHING,
-    };
-    if rho0 == Saved::NOTHING { None } else { Some(rho0) }
 }

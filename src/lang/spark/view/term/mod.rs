@@ -72,7 +72,6 @@ impl<'a> Printer<'a> {
         self.view.detail() == Detail::Full
     }
 
-    #[inline(always)]
     fn put(&mut self, text: &str) {
         self.view.put(text);
     }
@@ -122,7 +121,6 @@ impl<'a> Printer<'a> {
     }
 
     /// A left operand is entered before any text is added, so only this keeps a long chain of them short.
-    #[inline(always)]
     fn nested(&mut self, print: impl FnOnce(&mut Self)) {
         let end = self.end;
         self.end = end.saturating_sub(1);
@@ -220,9 +218,9 @@ impl<'a> Printer<'a> {
             Term::Round([body, again]) => {
                 self.parenthesized_if(self.is_whole(), |this| this.pieces(at, &[("", body), ("; ", again)], ""));
             }
-            Term::For { ref heading, body, .. } => {
-                self.named("for ", Some(heading.name));
-                self.pieces(None, &[(" in ", heading.source), (" do ", body)], " end");
+            Term::For { name, source, body, .. } => {
+                self.named("for ", Some(name));
+                self.pieces(None, &[(" in ", source), (" do ", body)], " end");
             }
             Term::TryCatch(body, ref handlers) => self.try_catch(at, body, handlers),
             Term::Return(e) => self.pieces(at, &[("return ", e)], ""),
@@ -240,7 +238,6 @@ impl<'a> Printer<'a> {
     }
 
     /// Prints the parts of a term in order, each after its keyword.
-    #[inline(always)]
     fn pieces(&mut self, at: Option<&Progress<'a>>, pieces: &[(&str, TermId)], close: &str) {
         for (index, &(keyword, e)) in pieces.iter().enumerate() {
             self.put(keyword);
@@ -268,7 +265,6 @@ impl<'a> Printer<'a> {
     }
 
     /// Arguments or elements, of which the first is the part at `offset`.
-    #[inline(always)]
     fn row(&mut self, open: &str, at: Option<&Progress<'a>>, offset: usize, row: &'a [TermId], close: &str) {
         let begun = at.map_or(1, |at| (at.part + 1).saturating_sub(offset).max(1)).min(row.len());
         let first = begun.saturating_sub(self.view.detail().entries());
@@ -318,6 +314,7 @@ impl<'a> Printer<'a> {
             Pattern::Wildcard => self.put("_"),
             Pattern::Literal(literal) => self.form(literal, None),
             Pattern::Type(named) => self.put(named.name()),
+            Pattern::OtherType(name) => self.name(name),
         }
     }
 

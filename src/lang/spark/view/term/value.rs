@@ -7,6 +7,7 @@ use crate::lang::spark::ast::Symbol;
 use crate::lang::spark::state::{self, Closure, Handle, State, Value};
 use crate::lang::spark::view::environment::{add_visible, of_closure};
 use crate::machine::{Detail, Role, Silent, View};
+use crate::source::arena::index_of;
 use crate::source::text::{counted, visible};
 
 /// A longer integer is only measured, since its digits take long to find.
@@ -108,7 +109,8 @@ impl Printer<'_> {
         self.put("\"");
     }
 
-    /// `<fn f#1(params)[captures] do S end, ρc>`, or with little room `<fn f>`. A closure that one value holds twice is
+    /// `<fn f#1(params)[captures] do S end, ρc>`, or with little room `<fn f>` unless a state shows two of that
+    /// name. A closure that one value holds twice is
     /// `<fn f#1>` the second time.
     fn closure(&mut self, handle: Handle<Closure>) {
         let Closure { function, number, .. } = self.state.store[handle];
@@ -118,9 +120,12 @@ impl Printer<'_> {
             self.put(" ");
             self.name(name);
         }
-        if matches!(self.view.detail(), Detail::Screen | Detail::Full) {
+        let is_spelled_out = matches!(self.view.detail(), Detail::Screen | Detail::Full);
+        if is_spelled_out || self.view.shares_name(function.name.map_or(usize::MAX, index_of), number) {
             self.put("#");
             self.view.number(number);
+        }
+        if is_spelled_out {
             let is_outermost = self.spelled_out.is_empty();
             if (is_outermost || self.is_whole()) && self.spelled_out.insert(number) {
                 // Its body gets half of the room, so that some is left for ρc.

@@ -1,16 +1,20 @@
 //! Reads written states of Vapor and Vapor-M, and those of generated runs.
 
-use super::behaviour::load;
-use super::generator::Generator;
-use super::parameters::Parameters;
-use super::vapor::{VAPOR, VAPOR_M};
 use crate::machine::written::{Normalised, Renaming};
 use crate::machine::{Detail, Limits, RuleId, Run, Silent, View, rule};
+use crate::runner::{self, Input, LanguageOptions, Loaded};
+use crate::tools::r#gen::vapor::{VAPOR, VAPOR_M};
+use crate::tools::r#gen::{Generator, Parameters};
+
+fn load(language: &str, text: &str) -> Option<Loaded> {
+    let options = LanguageOptions { lang: Some(language.to_owned()), ..LanguageOptions::default() };
+    runner::load(Input::Text { name: "program", text }, &options, false).ok()
+}
 
 /// The error says what is so instead, or why the text cannot be read.
 fn check(run: &dyn Run<'_>, text: &str, renaming: &mut Renaming) -> Result<(), String> {
     let written = run.read_state(Normalised::new(text, 0).typed()).map_err(|error| error.message)?;
-    run.compare(&written, renaming).map_err(|difference| difference.instead)
+    renaming.attempt(|renaming| run.compare(&written, renaming)).map_err(|difference| difference.instead)
 }
 
 fn after(steps: u64, language: &str, program: &str, test: impl FnOnce(&dyn Run<'_>)) {

@@ -7,8 +7,8 @@ use chacha20::ChaCha8Rng;
 use chacha20::rand_core::{Rng, SeedableRng};
 
 use super::{Input, LanguageOptions, Plan, Streams, TraceTo, execute, load};
-use crate::lang::LANGUAGES;
-use crate::machine::{AsPrinted, Limits};
+use crate::lang::{LANGUAGES, c0, vaporm};
+use crate::machine::{AsPrinted, Limits, Options};
 use crate::render::{self, Format, Screen};
 use crate::source::Diagnostic;
 
@@ -54,13 +54,11 @@ fn a_damaged_program_is_rejected_with_a_place_or_runs_alike_however_it_is_shown(
             let mut below = |bound: usize| random.next_u32() as usize % bound;
             let (name, text) = &examples[below(examples.len())];
             let text = &mutate(text, &mut below);
-            let mut options = LanguageOptions::default();
-            let semantics = &mut options.semantics;
-            semantics.strict = below(8) == 0;
-            semantics.as_printed = if below(4) == 0 { AsPrinted::All } else { AsPrinted::None };
-            semantics.conventions = below(2) == 0;
-            semantics.unchecked = below(2) == 0;
-            semantics.runs_contracts = below(2) == 0;
+            let strict = below(8) == 0;
+            let semantics = Options::new(strict, if below(4) == 0 { AsPrinted::All } else { AsPrinted::None }, None)
+                .with(vaporm::Options { conventions: below(2) == 0 })
+                .with(c0::Options { unchecked: below(2) == 0, runs_contracts: below(2) == 0, ..Default::default() });
+            let options = LanguageOptions { lang: None, semantics };
             let loaded = match load(Input::Text { name, text }, &options, false) {
                 Ok(loaded) => loaded,
                 Err(refused) => {

@@ -1,35 +1,49 @@
-//! Applies the few static rules, and finds the free names of each function.
+//! Lowers a program, applies the few static rules, and finds the free names of each function.
+
+mod lower;
+
+use std::rc::Rc;
 
 use indexmap::IndexSet;
+pub use lower::Lowering;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::ast::*;
-use crate::machine::Options;
-use crate::source::arena::{id_at, index_of};
-use crate::source::text::grouped;
+use crate::machine::Switches;
+use crate::source::arena::index_of;
+use crate::source::text::{clipped, grouped};
 use crate::source::{Diagnostic, Rejection, Span, nesting};
 
 /// How many free names all functions together may have. A name is free in each function between its use and its
 /// binder, so thousands of nested functions could otherwise fill the memory.
 const MAX_FREE_NAMES: usize = 20_000_000;
 
-pub fn check(tree: &Tree, root: TermId, options: &Options) -> Result<Scoping, Rejection> {
-    let all = (0..tree.symbols.len()).map(id_at).collect();
+/// With `keeps_all_names`, a closure keeps all of ρ.
+pub fn check(mut tree: Tree, root: TermId, switches: Switches, keeps_all_names: bool) -> Result<Program, Rejection> {
     let mut checker = Checker {
-        tree,
-        is_strict: options.strict,
-        scoping: Scoping { all, free: vec![Box::default(); tree.functions.len()], ..Scoping::default() },
+        tree: &tree,
+        is_strict: switches.is_strict(),
+        scoping: Scoping::default(),
+        free: Vec::new(),
         errors: Vec::new(),
-        nesting: 0,
+        warnings: Vec::new(),
         loops: 0,
         scope_end: tree.span(root).end,
-        latest: vec![None; tree.symbols.len()],
+        latest: vec![None; tree.symbols.all().len()],
         shadowed: Vec::new(),
         open: Vec::new(),
         free_names: 0,
     };
     checker.term(root)?;
-    if checker.errors.is_empty() { Ok(checker.scoping) } else { Err(Rejection::Invalid(checker.errors)) }
+    let Checker { scoping, free, errors, warnings, .. } = checker;
+    if !errors.is_empty() {
+        return Err(Rejection::Invalid(errors));
+    }
+    let all: Rc<[Symbol]> = tree.symbols.all().collect();
+    for (function, free) in free {
+        tree.functions[function].kept = if keeps_all_names { all.clone() } else { free };
+    }
+    Ok(Program { tree, root, scoping, environment: Vec::new(), warnings, switches })
 }
 
 /// A binding that is in scope.
@@ -44,9 +58,10 @@ struct Checker<'t> {
     tree: &'t Tree,
     is_strict: bool,
     scoping: Scoping,
+    /// The names that each function uses and does not bind, in its own body or in the functions inside it.
+    free: Vec<(FunctionId, Rc<[Symbol]>)>,
     errors: Vec<Diagnostic>,
-    /// How deep operators nest here. The lexer has counted the brackets and blocks.
-    nesting: usize,
+    warnings: Vec<Diagnostic>,
     /// How many loops of the innermost function are around this place.
     loops: usize,
     scope_end: u32,
@@ -64,23 +79,7 @@ type Checked = Result<(), Rejection>;
 
 impl Checker<'_> {
     fn term(&mut self, term: TermId) -> Checked {
-        let nests = usize::from(self.nests_without_brackets(term));
-        self.nesting += nests;
-        nesting::check(self.nesting, self.tree.span(term))?;
-        nesting::ensure_stack(|| self.parts(term))?;
-        self.nesting -= nests;
-        Ok(())
-    }
-
-    fn nests_without_brackets(&self, term: TermId) -> bool {
-        match self.tree[term] {
-            Term::Call(first, _) | Term::Subscript { operands: [first, _], .. } => {
-                matches!(self.tree[first], Term::Call(..) | Term::Subscript { .. })
-            }
-            Term::Unary(..) | Term::Binary(..) | Term::Throw(_) | Term::TryElse(..) => true,
-            Term::If(form, ..) => form == Form::Expression,
-            _ => false,
-        }
+        nesting::ensure_stack(|| self.parts(term))
     }
 
     fn all(&mut self, terms: &[TermId]) -> Checked {
@@ -143,6 +142,7 @@ impl Checker<'_> {
             Term::TryCatch(body, ref handlers) => {
                 self.scoped(None, body)?;
                 for handler in handlers {
+                    self.handler(handler);
                     self.scoped(handler.name, handler.body)?;
                 }
             }
@@ -157,9 +157,9 @@ impl Checker<'_> {
             Term::Break => self.leave_round(span, "`break`"),
             Term::Continue => self.leave_round(span, "`continue`"),
             Term::Block(ref statements) => self.block(statements)?,
-            Term::Typed(ref typed) => match typed.running {
-                Running::Call(function) => self.function(function)?,
-                _ => self.scoped(None, typed.body)?,
+            Term::Typed(ref typed) => match typed.function {
+                Some(function) => self.function(function)?,
+                None => self.scoped(None, typed.body)?,
             },
         }
         Ok(())
@@ -184,6 +184,19 @@ impl Checker<'_> {
         Ok(())
     }
 
+    fn handler(&mut self, handler: &Handler) {
+        match handler.pattern {
+            Pattern::Wildcard => self.use_extension(handler.span, "`catch _`"),
+            Pattern::Type(Type::Any) => self.use_extension(handler.span, "`catch Any`"),
+            Pattern::OtherType(name) => {
+                let name = clipped(self.tree.spelling(name), 40);
+                let warning = Diagnostic::warning(format!("no value has the type `{name}`, so this catches nothing"));
+                self.warnings.push(warning.at(handler.span, "").help(lower::all_types()));
+            }
+            _ => {}
+        }
+    }
+
     fn round(&mut self, body: TermId) -> Checked {
         self.loops += 1;
         self.scoped(None, body)?;
@@ -205,7 +218,7 @@ impl Checker<'_> {
             }
             this.term(function.body)
         })?;
-        self.scoping.free[index_of(id)] = self.open.pop().into_iter().flatten().collect();
+        self.free.push((id, self.open.pop().into_iter().flatten().collect()));
         self.loops = loops;
         Ok(())
     }

@@ -1,0 +1,147 @@
+//! The words in which both steppers say what a rule reads and what state it leads to.
+
+mod extensions;
+mod jar;
+
+pub use jar::as_jar;
+
+use super::ast::instr::{Callee, Instr, Operand};
+use super::ast::{Value, Word};
+use super::rules::Extension;
+use super::state::{Core, STOPPED};
+use crate::machine::rule::Listed;
+use crate::machine::{Halt, Io};
+
+/// The rule that fired, and the label that it goes to unless it goes on to b′.
+pub type Fired<Rule> = Result<(Rule, Option<u32>), Halt>;
+
+/// The state of either language.
+pub trait Stepper<'p>: Clone {
+    type Rule: Listed + From<Extension>;
+
+    fn core(&self) -> &Core<'p>;
+    fn core_mut(&mut self) -> &mut Core<'p>;
+
+    /// The word at an index of E or R, after which the constants lie.
+    fn word(&self, index: u32) -> Word;
+    fn set_word(&mut self, index: u32, v: Word);
+
+    /// Fires the rule for `instr`, which is the first instruction of b.
+    fn fire(step: &mut Step<'_, Self>, instr: &Instr) -> Fired<Self::Rule>;
+
+    #[inline(never)]
+    fn step(&mut self, io: &mut dyn Io) -> Result<Self::Rule, Halt> {
+        let Core { instrs, pc, .. } = *self.core();
+        let instr = instrs.get(pc as usize).ok_or_else(|| self.core().why_stopped())?;
+        let (rule, l) = Self::fire(&mut Step { state: self, io, reads_unwritten: true }, instr)?;
+        self.core_mut().pc = l.unwrap_or(pc + 1);
+        Ok(rule)
+    }
+}
+
+/// A step that is being taken. Each move that ends it names its rule, and `--strict` refuses an extension there.
+pub struct Step<'a, S> {
+    pub state: &'a mut S,
+    pub io: &'a mut dyn Io,
+    /// Without this, a rule that computes with a value that nobody wrote does not apply.
+    pub reads_unwritten: bool,
+}
+
+impl<'p, S: Stepper<'p>> Step<'_, S> {
+    /// E*(o), for a rule that only copies it.
+    #[inline(always)]
+    pub fn value(&self, o: Operand) -> Word {
+        self.state.word(o.index)
+    }
+
+    /// E*(o), for a rule that computes with it. A zero that nobody wrote gets a warning.
+    #[inline(always)]
+    pub fn used(&mut self, o: Operand) -> Value {
+        match self.value(o).value() {
+            Value::Unwritten if self.reads_unwritten => self.state.core_mut().read_unwritten(o.index, self.io),
+            v => v,
+        }
+    }
+
+    /// The same for two operands. Most are integers, which one test finds.
+    #[inline(always)]
+    pub fn operands(&mut self, o1: Operand, o2: Operand) -> (Value, Value) {
+        if let Some((c1, c2)) = Word::ints(self.value(o1), self.value(o2)) {
+            return (Value::Int(c1), Value::Int(c2));
+        }
+        std::hint::cold_path();
+        (self.used(o1), self.used(o2))
+    }
+
+    /// The same for what is called.
+    #[inline(always)]
+    pub fn called(&mut self, o: Callee) -> Value {
+        match o {
+            Callee::Label(l) => Value::Function(l),
+            Callee::Other(o) => self.used(o),
+        }
+    }
+
+    /// The word at a byte offset of H(l), or else of G(l).
+    #[inline(always)]
+    pub fn word_at(&self, l: u32, offset: i32) -> Result<Word, Halt> {
+        self.state.core().heap.word(l, offset).ok_or(Halt::Stuck)
+    }
+
+    #[inline]
+    pub fn is_in_heap(&self, l: u32) -> bool {
+        !self.state.core().heap.is_segment(l)
+    }
+
+    #[inline]
+    pub fn is_printed(&self, rule: S::Rule) -> bool {
+        self.state.core().switches.is_printed(rule)
+    }
+
+    /// Steps to (G, H, E, b′).
+    #[inline(always)]
+    pub fn next(&self, rule: impl Into<S::Rule>) -> Fired<S::Rule> {
+        let rule = rule.into();
+        self.state.core().switches.allow(rule).map(|()| (rule, None))
+    }
+
+    /// Steps to (G, H, E, G(l)).
+    #[inline(always)]
+    pub fn jump(&self, rule: impl Into<S::Rule>, l: u32) -> Fired<S::Rule> {
+        self.next(rule).map(|(rule, _)| (rule, Some(l)))
+    }
+
+    /// Steps to (G, H, E·[id ↦ v], b′).
+    #[inline(always)]
+    pub fn assign(&mut self, rule: impl Into<S::Rule>, id: u32, v: impl Into<Word>) -> Fired<S::Rule> {
+        let fired = self.next(rule)?;
+        self.state.set_word(id, v.into());
+        Ok(fired)
+    }
+
+    /// Steps to (G, H[l ↦ t′], E, b′), where t′ is H(l) with v at a byte offset.
+    #[inline(always)]
+    pub fn store(&mut self, rule: impl Into<S::Rule>, l: u32, offset: i32, v: Word) -> Fired<S::Rule> {
+        let fired = self.next(rule)?;
+        *self.state.core_mut().heap.word_mut(l, offset).ok_or(Halt::Stuck)? = v;
+        Ok(fired)
+    }
+
+    /// Displays c, and steps to (G, H, E, b′).
+    pub fn display(&mut self, rule: impl Into<S::Rule>, c: i32) -> Fired<S::Rule> {
+        let fired = self.next(rule)?;
+        self.io.print(itoa::Buffer::new().format(c).as_bytes());
+        self.io.print(b"\n");
+        Ok(fired)
+    }
+
+    /// Displays the string s and stops. vapor.jar writes it to stderr instead, under a heading.
+    pub fn display_and_stop(&mut self, rule: S::Rule, s: u32) -> Fired<S::Rule> {
+        let core = self.state.core_mut();
+        if !core.program.standard.is_jar() {
+            self.io.print(format!("{}\n", core.program.texts[s as usize]).as_bytes());
+        }
+        core.stop(Halt::Final);
+        self.jump(rule, STOPPED)
+    }
+}
