@@ -23,13 +23,13 @@ function examplesIn(folder) {
 }
 
 /**
- * The licences of semrun and of the packages that the bundle holds.
+ * The licences of semrun, of its crates, and of the packages that the bundle holds.
  * @param {string[]} inputs
  */
 function licences(inputs) {
   const packages = new Set(inputs.flatMap((path) => /(?<=node_modules\/)(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
   const others = [...packages].sort().map((name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`)}`);
-  return [`semrun\n\n${readFileSync("../LICENSE")}`, ...others].join("\n\n");
+  return [`semrun\n\n${readFileSync("../LICENSE")}`, ...others, readFileSync("../LICENSE-CRATES.yaml")].join("\n\n");
 }
 
 const examples = readdirSync("../examples").map((language) => [language, examplesIn(`../examples/${language}`)]);

@@ -81,3 +81,71 @@ fn a_line_of_a_megabyte_gets_a_short_diagnostic() {
         }
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn no_name_of_a_program_a_golden_file_or_an_input_is_written() {
+    let one = "int main() { return 1; }";
+    let folder = Folder::with(&[("one.c0", one), ("two.c0", one), ("two.c0.out", "1\n"), ("in.txt", "kept")]);
+    std::os::unix::fs::symlink("one.c0", folder.path("link")).unwrap();
+    for name in ["link", "two.c0.out"] {
+        folder.semrun(&["two.c0", "--trace", "-o", name]).exits(2).says(&["would overwrite"]);
+        folder.semrun(&["cc0", "two.c0", "-o", name]).exits(1).says(&["would overwrite"]);
+        folder.semrun(&["test", "two.c0", "--junit", name]).exits(2).says(&["would overwrite"]);
+    }
+    std::fs::hard_link(folder.path("one.c0"), folder.path("hard")).unwrap();
+    folder.semrun(&["two.c0", "--trace", "-o", "hard"]).exits(0);
+    shell(&folder, "$SEMRUN one.c0 --trace -o in.txt < in.txt").exits(2);
+    assert_eq!(["one.c0", "two.c0.out", "in.txt"].map(|name| folder.read(name)), [one, "1\n", "kept"]);
+}
+
+#[cfg(unix)]
+pub fn shell(folder: &Folder, line: &str) -> crate::support::Ran {
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", line]).env("SEMRUN", env!("CARGO_BIN_EXE_semrun")).current_dir(folder.path(""));
+    crate::support::finish(crate::support::plain_environment(&mut shell), b"")
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_open_stream_is_appended_to() {
+    let folder = Folder::with(&[("a.l1", "//test return 1\nint main() { return 1; }")]);
+    for line in [
+        "$SEMRUN test a.l1 --junit /dev/stdout >> log",
+        "$SEMRUN a.l1 --trace -o /dev/stderr 2>> log",
+        "$SEMRUN a.l1 --trace -o /dev/fd/3 3>> log",
+        "$SEMRUN gen --lang vapor -o /dev/stdout >> log",
+    ] {
+        folder.write("log", "earlier\n");
+        shell(&folder, line).exits(0);
+        let log = folder.read("log");
+        assert!(log.starts_with("earlier\n") && log.len() > 100, "{line}: {log}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_executable_that_cannot_be_whole_says_so() {
+    let folder = Folder::with(&[("one.c0", "int main() { return 1; }")]);
+    shell(&folder, "ulimit -f 100; $SEMRUN cc0 one.c0").exits(2);
+    assert_eq!(folder.path("").read_dir().unwrap().count(), 1);
+    shell(&folder, "$SEMRUN cc0 one.c0 && truncate -s -20 a.out && ./a.out").exits(2).says(&["must not be stripped"]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_stopped_suite_reports_an_error_for_each_test_that_is_left() {
+    let spin = "//test return 0\nint main() { while (true) {} return 0; }";
+    let folder = Folder::with(&[("a.l2", spin), ("b.l2", spin)]);
+    shell(&folder, "timeout 2 $SEMRUN test -j1 . --junit r.xml").shows(&["2 not finished"]);
+    let report = folder.read("r.xml");
+    assert!(report.contains(r#"errors="2""#) && report.contains(r#"classname="semrun""#), "{report}");
+}
+
+#[test]
+fn a_tests_input_is_given_byte_for_byte() {
+    let program = "#use <conio>\n#use <string>\nint main() { return string_length(readline()); }";
+    let folder = Folder::with(&[("a.c0", program), ("a.c0.out", "2\n")]);
+    folder.write("a.c0.in", b"a\xE9\n");
+    folder.semrun(&["test", "a.c0"]).exits(0);
+}

@@ -92,7 +92,7 @@ fn vapor_m_programs_keep_the_conventions_and_suit_vapor_jar() {
 #[test]
 fn only_a_generated_program_is_replaced() {
     let folder = Folder::with(&[("mine.l1", "int main() { return 1; }")]);
-    folder.semrun(&["gen", "--lang", "l1", "-o", "mine.l1"]).exits(2).says(&["mine.l1", "has not made"]);
+    folder.semrun(&["gen", "--lang", "l1", "-o", "mine.l1"]).exits(2).says(&["mine.l1", "would overwrite a program"]);
     assert_eq!(folder.read("mine.l1"), "int main() { return 1; }");
     for seed in ["1", "2"] {
         folder.semrun(&["gen", "--lang", "l1", "--seed", seed, "-o", "new.l1"]).exits(0);

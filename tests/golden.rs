@@ -196,7 +196,7 @@ fn junit_keeps_text_as_text() {
     for part in [r#"tests="2""#, r#"failures="1""#, r#"name="./a&amp;b.vapor""#, "-␛]]&gt;", "+&lt;no&gt; &amp;"] {
         assert!(xml.contains(part), "{part} is not in {xml}");
     }
-    folder.semrun(&["test", "--junit", "c.l1", "."]).exits(2).says(&["would overwrite a program"]);
+    folder.semrun(&["test", "--junit", "c.l1", "."]).exits(2).says(&["would overwrite a file that this command reads"]);
 }
 
 #[test]

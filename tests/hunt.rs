@@ -260,7 +260,7 @@ fn a_saved_program_is_ascii_and_replaces_only_an_earlier_one() {
     hunt("bug.vapor").exits(1);
     hunt("bug.vapor").exits(1);
     assert!(folder.read("bug.vapor").is_ascii() && folder.read("bug.vapor").contains("..."));
-    hunt("mine.vapor").exits(2).says(&["would overwrite mine.vapor"]);
+    hunt("mine.vapor").exits(2).says(&["mine.vapor: that would overwrite"]);
     assert_eq!(folder.read("mine.vapor"), long);
 }
 
@@ -317,6 +317,6 @@ fn a_translation_must_parse_keep_the_conventions_and_suit_vapor_jar() {
     ] {
         translating(&["-o", "b.vapor", "--max-shrinks", "3"], &["sh", "-c", script]).1.exits(1).shows(report);
     }
-    translating(&["-o", "bug.vapor"], &["cat"]).1.exits(2).says(&["would overwrite bug.vaporm"]);
+    translating(&["-o", "bug.vapor"], &["cat"]).1.exits(2).says(&["bug.vaporm: that would overwrite"]);
     semrun(&["hunt", "--lang", "l1", "--translates-to", "vapor-m", "--", "cat"]).exits(2).says(&["needs --lang vapor"]);
 }

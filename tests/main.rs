@@ -19,6 +19,7 @@ mod generate;
 mod golden;
 mod hunt;
 mod layout;
+mod limits;
 mod manual;
 mod options;
 mod process;

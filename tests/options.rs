@@ -77,7 +77,10 @@ fn a_trace_in_a_file_leaves_stdout_to_the_program() {
 #[test]
 fn output_files_never_destroy_the_program_or_an_earlier_result() {
     let folder = Folder::with(&[("a.vapor", SHORT), ("bad.vapor", "func"), ("kept", "earlier")]);
-    folder.semrun(&["--trace", "-o", "./a.vapor", "a.vapor"]).exits(2).says(&["would overwrite the program"]);
+    folder
+        .semrun(&["--trace", "-o", "./a.vapor", "a.vapor"])
+        .exits(2)
+        .says(&["would overwrite a file that this command reads"]);
     folder.semrun(&["--trace", "-o", "kept", "bad.vapor"]).exits(3);
     assert_eq!((folder.read("a.vapor"), folder.read("kept")), (SHORT.into(), "earlier".into()));
 }

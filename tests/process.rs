@@ -73,7 +73,7 @@ fn ctrl_c_flushes_the_output_and_says_where_the_run_was() {
     let stderr = String::from_utf8_lossy(&output.stderr).replace(',', "");
     let steps: u64 = stderr.split_once("after ").unwrap().1.split(' ').next().unwrap().parse().unwrap();
     // The Nth line is printed by step 3N.
-    assert_eq!((output.status.code(), last), (Some(130), steps / 3));
+    assert_eq!((std::os::unix::process::ExitStatusExt::signal(&output.status), last), (Some(2), steps / 3));
     assert!(stderr.contains("interrupted") && stderr.contains("Main at -e:"), "{stderr}");
 }
 

@@ -258,13 +258,13 @@ fn garbage_does_not_count_toward_the_memory_limit() {
 }
 
 #[test]
-fn a_heap_that_is_all_but_full_is_a_limit_rather_than_a_collection_for_every_few_blocks() {
+fn only_live_blocks_count_against_the_limit() {
     let churn = |live: u32| {
         let body = format!("p = HeapAllocZ({live})\ni = 1000\nl: q = HeapAllocZ(400)\ni = Sub(i 1)\nif i goto :l");
         vapor(&body, &["--max-memory", "1M", "--trace", "--last", "1"])
     };
-    churn(480_000).exits(0);
-    churn(520_000).exits(5).says(&["--max-memory", "Main at a.vapor:4:"]);
+    churn(520_000).exits(0);
+    churn(524_000).exits(5).says(&["--max-memory", "Main at a.vapor:4:"]);
 }
 
 #[test]

@@ -27,6 +27,7 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.12"
+      - run: rustup toolchain install ${{ env.RUSTUP_TOOLCHAIN }} --profile minimal && .ci/licences
       # On Linux this builds in a container with an old C library, so that the binary runs on old systems too.
       - uses: PyO3/maturin-action@v1
         with:
@@ -45,14 +46,14 @@ jobs:
           mkdir "$name" release
           python -m zipfile --extract wheels/*.whl unpacked
           install -m 755 unpacked/*.data/scripts/semrun* "$name"
-          cp -R README.md LICENSE docs examples "$name"
+          cp -R README.md LICENSE* docs examples "$name"
           cp wheels/*.whl release
           if [ "$RUNNER_OS" = Windows ]; then
             python -m zipfile --create "release/$name.zip" "$name"
           else
             tar -czf "release/$name.tar.gz" "$name"
           fi
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: ${{ matrix.target }}
           path: release
@@ -63,7 +64,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v5
+      - uses: actions/download-artifact@v7
         with:
           path: release
           merge-multiple: true

@@ -81,7 +81,7 @@ name == "" { print; next }
 /^Error/ { emit("  " $0); next }
 $1 == "ret" { if (NF > 1) emit("  $v0 = " source($2)); emit("  ret"); next }
 $1 == "call" { call(""); next }
-$3 == "call" { call($1); next }
+$3 == "call" { result = $1 ""; call(result); next }
 $2 == "=" && $1 !~ /^\[/ { assign($1, with_registers(substr($0, length($1) + 4))); next }
 { emit("  " with_registers($0)) }
 END { finish() }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::cc0_options::{self, SharedArgs};
 use super::terminal::Terminal;
 use super::{Exit, Failure};
-use crate::runner::{self, Input, Loaded, Refused, ignore_closed_pipe};
+use crate::runner::{self, Content, Input, Loaded, OutputFile, Refused, ignore_closed_pipe};
 use crate::source::{Diagnostic, Sources};
 use crate::tools::cc0::executable::Compiled;
 use crate::tools::cc0::{self, End, Signal, objects};
@@ -122,19 +122,23 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     if parsed.shared.verbose {
         cc0_options::name_files(&loaded.sources);
     }
-    let output = parsed.output.as_deref().unwrap_or(Path::new("a.out"));
-    if let Err(error) = check_output(output, &loaded.sources) {
-        return refuse(&[error], &loaded.sources);
-    }
     if parsed.only_typecheck {
         return Ok(Exit::Success);
     }
+    let output = &parsed.executable();
+    let file = match OutputFile::create(output, Content::Compiled, &loaded.sources.paths()) {
+        Err(cause) if runner::is_refusal(&cause) => {
+            let error = Diagnostic::error(Failure::writing(output)(cause).to_string());
+            return refuse(&[error.help("the word after -o names the executable")], &loaded.sources);
+        }
+        file => file.map_err(Failure::writing(output))?,
+    };
     if parsed.compiler.save_files {
         terminal.warn(&[Diagnostic::warning("-s has no effect: semrun makes no C files")], &loaded.sources);
     }
     let words = args.words.iter().map(|word| word.display().to_string()).collect();
     let compiled = Compiled { words, files: loaded.sources.take_recording() };
-    compiled.write(output).map_err(Failure::writing(output))?;
+    compiled.write(file, output).map_err(Failure::writing(output))?;
     if !parsed.exec {
         return Ok(Exit::Success);
     }
@@ -178,6 +182,15 @@ fn run(loaded: Loaded, args: &Cc0Args, terminal: Terminal) -> Result<End, Failur
 }
 
 impl Cc0Args {
+    /// Windows runs only a file whose name says that it is an executable.
+    fn executable(&self) -> PathBuf {
+        match self.output.clone() {
+            Some(path) if cfg!(windows) && path.extension().is_none() => path.with_extension("exe"),
+            Some(path) => path,
+            None => PathBuf::from(if cfg!(windows) { "a.exe" } else { "a.out" }),
+        }
+    }
+
     /// Refuses what cc0 refuses, and what only a compiler can do.
     fn check(&self) -> Result<(), Diagnostic> {
         let compiler = &self.compiler;
@@ -200,14 +213,4 @@ impl Cc0Args {
         };
         Err(Diagnostic::error(message))
     }
-}
-
-fn check_output(output: &Path, sources: &Sources) -> Result<(), Diagnostic> {
-    let mut read = sources.files().iter().filter_map(|file| file.path.as_ref());
-    let is_read = output.is_file() && read.any(|source| same_file::is_same_file(source, output).unwrap_or(false));
-    if is_read || runner::is_program(output) && !runner::is_executable(output) {
-        let error = Diagnostic::error(format!("-o {} would overwrite a source file", output.display()));
-        return Err(error.help("the word after -o names the executable"));
-    }
-    Ok(())
 }

@@ -31,8 +31,12 @@ impl Failure {
         if matches!(self, Self::Output(cause) | Self::File { cause, .. } if cause.kind() == io::ErrorKind::BrokenPipe) {
             return Exit::Success;
         }
+        let (message, exit) = match self {
+            Self::Output(cause) if cause.kind() == io::ErrorKind::OutOfMemory => (cause.to_string(), Exit::Limit),
+            _ => (self.to_string(), Exit::Usage),
+        };
         // If stderr fails too, only the exit code is left.
-        let _ = terminal.streams(None).report(&[Diagnostic::error(self.to_string())], &Sources::default());
-        Exit::Usage
+        let _ = terminal.streams(None).report(&[Diagnostic::error(message)], &Sources::default());
+        exit
     }
 }

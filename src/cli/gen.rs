@@ -76,7 +76,9 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     let extension = first.generator.extension();
     let count = args.count.unwrap_or(1);
     let names_a_program = |path: &Path| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension));
-    let folder = args.output.as_deref().filter(|&path| args.count.is_some() || !names_a_program(path) || path.is_dir());
+    let names_a_folder =
+        |path: &Path| args.count.is_some() || path.is_dir() || !names_a_program(path) && !runner::is_stream(path);
+    let folder = args.output.as_deref().filter(|path| names_a_folder(path));
     if let Some(folder) = folder {
         std::fs::create_dir_all(folder).map_err(Failure::writing(folder))?;
     }

@@ -116,7 +116,8 @@ pub fn main() -> ExitCode {
     let words: Vec<OsString> = std::env::args_os().collect();
     if let Some(compiled) = Compiled::own() {
         let terminal = Terminal::new(ColorChoice::Auto);
-        let result = cc0::run_compiled(compiled, words.get(1..).unwrap_or_default(), terminal);
+        let compiled = compiled.map_err(|lost| Failure::Usage(lost.to_string()));
+        let result = compiled.and_then(|it| cc0::run_compiled(it, words.get(1..).unwrap_or_default(), terminal));
         return result.unwrap_or_else(|failure| failure.report(terminal)).into();
     }
     let words = command_first(Cc0Flags::add_equals(with_command_of_link(words)));
@@ -149,6 +150,9 @@ pub fn main() -> ExitCode {
     let exit = result.unwrap_or_else(|failure| failure.report(terminal));
     if ends_by_signal {
         crate::runner::end_if_terminating();
+        if exit == Exit::Interrupted {
+            crate::runner::end_by_interrupt();
+        }
     }
     exit.into()
 }

@@ -1,6 +1,5 @@
 //! `semrun run`.
 
-use std::fs::File;
 use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 
@@ -9,8 +8,8 @@ use super::show::{ShowArgs, check_blank, unused_fragment};
 use super::terminal::{BUFFER_BYTES, Terminal};
 use super::{Exit, Failure};
 use crate::render::{self, Format};
-use crate::runner::{self, AtomicFile, IgnoreClosedPipe, Plan, TraceTo};
-use crate::source::{Diagnostic, Sources};
+use crate::runner::{self, Content, IgnoreClosedPipe, OutputFile, Plan, TraceTo};
+use crate::source::Diagnostic;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,9 +47,12 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     let limits = effective.run.limits.limits();
     terminal.warn(unused_fragment(show.fragment, show.format).as_slice(), &loaded.sources);
     let mut streams = terminal.streams(limits.timeout);
+    let mut output = None;
     if let Some(path) = &args.output {
         // This comes after loading, so a rejected program destroys nothing.
-        check_output(path, &loaded.sources)?;
+        let file =
+            OutputFile::create(path, Content::Report, &loaded.sources.paths()).map_err(Failure::writing(path))?;
+        output = Some((path, file));
         terminal.warn(surprise_in_output(path, show).as_slice(), &loaded.sources);
         streams.stdout = Box::new(IgnoreClosedPipe(streams.stdout));
     }
@@ -59,16 +61,15 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
         let plan = Plan { limits, show, trace_to, counts_rules: false };
         runner::execute(&loaded, plan, &mut streams)
     };
-    let report = match &args.output {
+    let report = match output {
         None if show.shows_steps() => execute(TraceTo::Stdout(terminal.screen()))?,
         None => execute(TraceTo::Nowhere)?,
         // Half a trace can be read, even while it grows. Half a document cannot.
-        Some(path) if matches!(show.format, Format::Text | Format::Json) => {
-            let file = File::create(path).map_err(Failure::writing(path))?;
+        Some((path, file)) if matches!(show.format, Format::Text | Format::Json) => {
+            let file = file.growing().map_err(Failure::writing(path))?;
             execute(TraceTo::Writer(&mut BufWriter::with_capacity(BUFFER_BYTES, file)))?
         }
-        Some(path) => {
-            let mut file = AtomicFile::create(path).map_err(Failure::writing(path))?;
+        Some((path, mut file)) => {
             let report = execute(TraceTo::Writer(&mut file))?;
             file.commit().map_err(Failure::writing(path))?;
             report
@@ -77,17 +78,6 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     // The process is about to end, which frees a large program faster than dropping it.
     std::mem::forget(loaded);
     Ok(report.exit)
-}
-
-fn check_output(path: &Path, sources: &Sources) -> Result<(), Failure> {
-    let mut read = sources.files().iter().filter_map(|file| file.path.as_ref());
-    if path.is_file() && read.any(|source| source.is_file() && same_file::is_same_file(source, path).unwrap_or(false)) {
-        return Err(Failure::Usage(format!("-o {} would overwrite the program", path.display())));
-    }
-    if runner::is_program(path) {
-        return Err(Failure::Usage(format!("-o {} would overwrite a program with a trace", path.display())));
-    }
-    Ok(())
 }
 
 /// A warning if the name after `-o` suggests that the user expects something else in that file.

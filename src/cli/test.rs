@@ -90,7 +90,8 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     let suite = test::find(&args.paths, args.options.language.lang.as_deref().and_then(lang::by_name), &selection);
     let mut reports: Vec<Box<dyn Report>> = Vec::new();
     if let Some(path) = &args.junit {
-        reports.push(Box::new(junit(path)?));
+        let reads: Vec<_> = suite.iter().flat_map(|entry| test::files_of(&entry.path)).collect();
+        reports.push(Box::new(Junit::create(path, &reads).map_err(Failure::writing(path))?));
     }
     terminal.warn(&unused_options(args, &suite), &Sources::default());
     let progress = progress::bar(suite.len() as u64, "{bar:40} {pos}/{len} {elapsed} {msg}");
@@ -145,8 +146,6 @@ fn run(args: &Args, suite: &[Entry], reports: &mut [Box<dyn Report>], progress: 
     let ran = test::run(suite, &settings, args.jobs.map(NonZeroUsize::get), finished, report);
     progress.finish_and_clear();
     ran?;
-    // Ctrl-C leaves tests unrun.
-    totals.skipped = suite.len() as u64 - totals.passed - totals.failed;
     reports.iter_mut().try_for_each(|report| report.end(totals, args.coverage.then_some(&coverage)))?;
     Ok(totals)
 }
@@ -157,12 +156,4 @@ fn unused_options(args: &Args, suite: &[Entry]) -> Vec<Diagnostic> {
     let named = options.lang.as_deref().and_then(lang::by_name);
     let languages: Vec<_> = suite.iter().filter_map(|entry| named.or(lang::by_extension(&entry.path))).collect();
     if languages.is_empty() { Vec::new() } else { options.unused(&languages) }
-}
-
-fn junit(path: &Path) -> Result<Junit, Failure> {
-    // `--junit tests/*.l3` is an easy slip.
-    if runner::is_program(path) {
-        return Err(Failure::Usage(format!("--junit {} would overwrite a program", path.display())));
-    }
-    Junit::create(path).map_err(Failure::writing(path))
 }

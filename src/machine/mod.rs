@@ -32,4 +32,4 @@ pub use rule::{Rule, RuleId};
 pub use run::{RuleCounts, Run, Running};
 pub use step::{Fired, Halt, Machine, SLICE, drive};
 pub use switches::Switches;
-pub use view::{Detail, Node, Part, Picked, Role, Shape, View};
+pub use view::{Detail, Node, Part, Picked, Role, Shape, TooLarge, View};

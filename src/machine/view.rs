@@ -7,7 +7,8 @@
 use std::fmt;
 use std::ops::Range;
 
-use crate::source::text::visible;
+use crate::source::max_view_bytes;
+use crate::source::text::{self, visible};
 
 /// How much of a state to show.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,6 +109,16 @@ pub struct View {
     named: Vec<(usize, u64)>,
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("limit reached: a state is too large to show in full: it takes more than {}", text::size(max_view_bytes()))]
+pub struct TooLarge;
+
+impl From<TooLarge> for std::io::Error {
+    fn from(error: TooLarge) -> Self {
+        Self::new(std::io::ErrorKind::OutOfMemory, error)
+    }
+}
+
 /// Describing a state.
 impl View {
     pub fn new(detail: Detail) -> Self {
@@ -115,7 +126,7 @@ impl View {
             detail,
             text: String::new(),
             marks: Vec::new(),
-            bound: usize::MAX,
+            bound: if detail == Detail::Full { max_view_bytes() } else { usize::MAX },
             is_cut: false,
             marks_scope: false,
             column_starts: Vec::new(),
@@ -139,6 +150,13 @@ impl View {
         view.text
     }
 
+    /// The same for text that `describe` itself keeps within the limits.
+    pub fn unbounded_text(describe: impl FnOnce(&mut View)) -> String {
+        let mut view = Self { bound: usize::MAX, ..Self::new(Detail::Full) };
+        describe(&mut view);
+        view.text
+    }
+
     /// The state of a run.
     pub fn of(detail: Detail, run: &dyn super::Inspect) -> Self {
         let mut view = Self::new(detail);
@@ -150,6 +168,12 @@ impl View {
         self.text.clear();
         self.marks.clear();
         self.column_starts.clear();
+        self.is_cut = false;
+    }
+
+    /// Fails if the state was too large to describe in full.
+    pub fn check(&self) -> Result<(), TooLarge> {
+        if self.is_cut { Err(TooLarge) } else { Ok(()) }
     }
 
     pub fn detail(&self) -> Detail {
@@ -319,6 +343,9 @@ impl View {
     ) {
         let mut count = 0;
         for index in shown {
+            if self.check().is_err() && self.detail == Detail::Full {
+                break;
+            }
             self.put(if count > 0 { separator } else { "" });
             describe(self, index);
             count += 1;

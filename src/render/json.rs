@@ -179,8 +179,10 @@ impl Lines {
 
 impl Recorder<Described> for Lines {
     fn start(&mut self, run: &dyn Run<'_>, _: u64, out: &mut dyn Write) -> io::Result<()> {
+        let state = View::of(self.detail, run);
+        state.check()?;
         self.line.raw("{\"format\":").number(FORMAT).raw(",\"lang\":").string(self.language.name);
-        self.line.raw(",\"step\":0").state(&View::of(self.detail, run));
+        self.line.raw(",\"step\":0").state(&state);
         self.line.finish(out)
     }
 

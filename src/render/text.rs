@@ -249,7 +249,9 @@ pub fn highlighted(view: &View, bytes: Range<usize>) -> String {
 impl Recorder<Described> for Table {
     fn start(&mut self, run: &dyn Run<'_>, first_shown: u64, _: &mut dyn Write) -> io::Result<()> {
         if first_shown == 0 {
-            self.add_row(&View::of(self.detail, run), None);
+            let state = View::of(self.detail, run);
+            state.check()?;
+            self.add_row(&state, None);
         }
         Ok(())
     }

@@ -164,6 +164,7 @@ impl<W: Recorder<Described> + Send + 'static> Recorder<Step<'_, '_>> for Trace<'
     fn step(&mut self, step: &Step<'_, '_>, output: &[u8], out: &mut dyn Write) -> io::Result<()> {
         let (index, is_large) = (self.batch.len, self.detail == Detail::Full || output.len() > MAX_OUTPUT);
         let described = self.describe(step);
+        described.state.check()?;
         if is_large {
             return self.flush_and(out, |writer, steps, out| writer.step(&steps[index], output, out));
         }

@@ -20,8 +20,8 @@ impl Worksheet {
 impl Recorder<Step<'_, '_>> for Worksheet {
     /// The first state is the exercise, so nothing of it is left out.
     fn start(&mut self, run: &dyn Run<'_>, _: u64, out: &mut dyn Write) -> io::Result<()> {
-        let mut first = View::new(Detail::Full);
-        run.view(&mut first);
+        let first = View::of(Detail::Full, run);
+        first.check()?;
         writeln!(out, "{}", first.text())
     }
 
@@ -29,6 +29,7 @@ impl Recorder<Step<'_, '_>> for Worksheet {
         match self.blank {
             Blank::Rules => {
                 step.run.view(&mut self.view);
+                self.view.check()?;
                 writeln!(out, "-> [{BLANK_RULE}] {}", self.view.text())
             }
             Blank::States => writeln!(out, "-> [{}] {BLANK_STATE}", step.rule.name),

@@ -22,11 +22,11 @@ use browser::Instant;
 pub use console::{Console, IgnoreClosedPipe, Streams, ignore_closed_pipe};
 pub use exit::Exit;
 #[cfg(not(target_family = "wasm"))]
-pub use files::{AtomicFile, is_executable, is_program};
+pub use files::{Content, GOLDEN_EXTENSIONS, OutputFile, is_executable, is_refusal, is_stream};
 pub use load::{Input, LanguageOptions, Loaded, Refused, load, load_into, load_with};
 pub use record::{TraceTo, trace};
 #[cfg(not(target_family = "wasm"))]
-pub use signals::{catch_signals, end_if_terminating};
+pub use signals::{catch_signals, end_by_interrupt, end_if_terminating, keep_terminal};
 pub use signals::{interrupt_flag, is_terminating};
 pub use supervisor::{Stop, Supervisor};
 

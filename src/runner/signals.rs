@@ -3,8 +3,6 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 
-use super::exit::Exit;
-
 /// The number of the signal that has asked the process to end, or 0.
 static TERMINATION: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
@@ -24,8 +22,7 @@ pub fn is_terminating() -> bool {
 pub fn catch_signals() {
     use signal_hook::consts::SIGINT;
     // Where no handler can be installed, the signal simply ends the process.
-    let _ =
-        signal_hook::flag::register_conditional_shutdown(SIGINT, Exit::Interrupted as i32, interrupt_flag().clone());
+    let _ = signal_hook::flag::register_conditional_default(SIGINT, interrupt_flag().clone());
     let _ = signal_hook::flag::register(SIGINT, interrupt_flag().clone());
     #[cfg(unix)]
     termination::catch();
@@ -35,15 +32,45 @@ pub fn catch_signals() {
 #[cfg(not(target_family = "wasm"))]
 pub fn end_if_terminating() {
     if is_terminating() {
+        #[cfg(unix)]
+        termination::restore_terminal();
         let _ = signal_hook::low_level::emulate_default_handler(TERMINATION.load(Ordering::Relaxed) as i32);
+    }
+}
+
+/// Ends the process by SIGINT, since only that makes a shell leave its loop. It returns where there are no signals.
+#[cfg(not(target_family = "wasm"))]
+pub fn end_by_interrupt() {
+    #[cfg(unix)]
+    let _ = signal_hook::low_level::emulate_default_handler(signal_hook::consts::SIGINT);
+}
+
+/// From now on a write past `ulimit -f` fails, and does not end the process.
+#[cfg(not(target_family = "wasm"))]
+pub(super) fn catch_file_size_limit() {
+    #[cfg(unix)]
+    {
+        static ONCE: std::sync::Once = std::sync::Once::new();
+        ONCE.call_once(|| _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default()));
+    }
+}
+
+/// Notes the terminal's settings before a line editor changes them, so that a signal cannot leave them changed.
+#[cfg(not(target_family = "wasm"))]
+pub fn keep_terminal() {
+    #[cfg(unix)]
+    if let Ok(settings) = rustix::termios::tcgetattr(std::io::stdin()) {
+        let _ = termination::TERMINAL.set(settings);
     }
 }
 
 #[cfg(unix)]
 mod termination {
     use std::io::{self, IsTerminal};
+    use std::sync::OnceLock;
     use std::time::Duration;
 
+    use rustix::termios::{OptionalActions, Termios, tcsetattr};
     use signal_hook::consts::{SIGHUP, SIGTERM};
     use signal_hook::iterator::Signals;
 
@@ -52,6 +79,14 @@ mod termination {
 
     /// How long the process may take to finish. A reader that has stopped reading could block it for ever.
     const GRACE: Duration = Duration::from_secs(2);
+
+    pub static TERMINAL: OnceLock<Termios> = OnceLock::new();
+
+    pub fn restore_terminal() {
+        if let Some(settings) = TERMINAL.get() {
+            let _ = tcsetattr(io::stdin(), OptionalActions::Now, settings);
+        }
+    }
 
     pub fn catch() {
         let signals: &[i32] = if ignores_hangup() { &[SIGTERM] } else { &[SIGTERM, SIGHUP] };

@@ -19,9 +19,21 @@ pub fn max_source_bytes() -> usize {
     clamp_to_address_space(MAX_SOURCE_BYTES, 160)
 }
 
+/// How much text one state may take under `--full`.
+pub fn max_view_bytes() -> usize {
+    // Each few bytes have a mark, and become a node of a page or of a parsed state.
+    clamp_to_address_space(64 << 20, 300)
+}
+
 pub fn max_nesting() -> usize {
     // That is the stack that a level takes in a recursive pass.
     clamp_to_address_space(MAX_NESTING, 6 << 10)
+}
+
+/// How many free names Spark's functions may have together. A name is free in each function between its use and its
+/// binder, so thousands of nested functions could otherwise fill the memory.
+pub fn max_free_names() -> usize {
+    clamp_to_address_space(20_000_000, 200)
 }
 
 /// How large a machine's state may grow.

@@ -23,6 +23,7 @@ pub use diagnostic::{Diagnostic, Rejection, Severity};
 use disk::Disk;
 pub use disk::Recording;
 pub use host::MAX_SOURCE_BYTES;
+pub use host::{max_free_names, max_view_bytes};
 
 /// A range of bytes. Offsets run on from one file of a program to the next, so a span also names its file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -300,6 +301,11 @@ impl Sources {
     }
 
     /// The files in the order in which they were added: those that the user named come first.
+    /// The files on disk that have been read.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.files().iter().filter_map(|file| file.path.clone()).collect()
+    }
+
     pub fn files(&self) -> &[SourceFile] {
         &self.files
     }

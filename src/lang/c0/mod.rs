@@ -194,7 +194,7 @@ impl Machine for C0<'_> {
         {
             self.last_store = Some((v, self.state.program.accesses[tau].content));
         }
-        self.state.step(io)
+        self.state.step(io).map_err(|halt| self.state.retry_without_garbage(halt))
     }
 
     fn advance(&mut self, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
@@ -203,10 +203,11 @@ impl Machine for C0<'_> {
         }
         #[cfg(feature = "native")]
         if let Some(native) = &self.loaded.native {
-            return native.borrow_mut().advance(&mut self.state, fuel, io);
+            let (left, result) = native.borrow_mut().advance(&mut self.state, fuel, io);
+            return (left, result.map_err(|halt| self.state.retry_without_garbage(halt)));
         }
         let result = self.state.run(&mut fuel, io, |_| false);
-        (fuel, result.map(drop))
+        (fuel, result.map(drop).map_err(|halt| self.state.retry_without_garbage(halt)))
     }
 
     #[cfg(feature = "native")]

@@ -153,4 +153,8 @@ impl<'p> Stepper<'p> for State<'p> {
     fn fire(step: &mut Step<'_, Self>, instr: &Instr) -> Fired<Rule> {
         step.fire(instr)
     }
+
+    fn shrink_heap(&mut self) -> bool {
+        self.core.heap.shrink(Roots { variables: &self.environments, slots: &[] }, &mut self.core.memory)
+    }
 }

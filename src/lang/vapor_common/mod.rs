@@ -41,16 +41,18 @@ impl<'p, S: VaporMachine<'p>, W: Watcher<S>> Machine for Vapor<'p, S, W> {
     type Redex = Redex;
 
     fn step(&mut self, io: &mut dyn Io) -> Result<S::Rule, Halt> {
-        let Some(watcher) = &mut self.watcher else { return self.state.step(io) };
-        watcher.before(&self.state, io);
-        self.state.step(io).inspect(|_| watcher.after())
+        self.watcher.iter_mut().for_each(|watcher| watcher.before(&self.state, io));
+        let rule = self.state.step(io).map_err(|halt| self.state.retry_without_garbage(halt))?;
+        self.watcher.iter_mut().for_each(Watcher::after);
+        Ok(rule)
     }
 
     fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-        match self.watcher {
-            Some(_) => machine::drive(self, fuel, io),
-            None => self.threaded.advance(&mut self.state, fuel, io),
+        if self.watcher.is_some() {
+            return machine::drive(self, fuel, io);
         }
+        let (left, result) = self.threaded.advance(&mut self.state, fuel, io);
+        (left, result.map_err(|halt| self.state.retry_without_garbage(halt)))
     }
 
     fn redex(&self) -> Redex {

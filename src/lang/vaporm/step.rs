@@ -169,4 +169,8 @@ impl<'p> Stepper<'p> for State<'p> {
     fn fire(step: &mut Step<'_, Self>, instr: &Instr) -> Fired<Rule> {
         step.fire(instr)
     }
+
+    fn shrink_heap(&mut self) -> bool {
+        self.core.heap.shrink(Roots { variables: &self.r[..REGISTERS.len()], slots: &self.s }, &mut self.core.memory)
+    }
 }

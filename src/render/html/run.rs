@@ -198,7 +198,7 @@ impl Recorder<Step<'_, '_>> for Page<'_> {
         self.add_output(output);
         self.add_row(step.run, Some(step));
         self.indexer.after_step(step.run);
-        Ok(())
+        Ok(self.screen.check()?)
     }
 
     fn unshown_output(&mut self, output: &[u8], _: &mut dyn Write) -> io::Result<()> {

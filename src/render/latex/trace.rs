@@ -134,6 +134,7 @@ impl Recorder<Step<'_, '_>> for Trace<'_> {
 
     fn step(&mut self, step: &Step<'_, '_>, output: &[u8], out: &mut dyn Write) -> io::Result<()> {
         self.add_row(step.run, step.rule.label());
+        self.view.check()?;
         self.printed.push(output);
         self.room -= 1;
         if self.rows.len() >= BATCH { self.write_rows(out) } else { Ok(()) }

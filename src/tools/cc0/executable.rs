@@ -11,11 +11,21 @@ use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use crate::runner::AtomicFile;
+use crate::runner::OutputFile;
 use crate::source::Recording;
 
 const MARK: &[u8; 16] = b"\0a C0 executable";
 const TRAILER_BYTES: usize = size_of::<u64>() + MARK.len();
+
+/// Its first byte is 1 in a copy that has been given a program, so that the copy knows if it has lost that.
+fn role() -> &'static [u8] {
+    static ROLE: [u8; 32] = *b"0 programs follow this semrun.\x01\x02";
+    std::hint::black_box(&ROLE)
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("this executable cannot read the C0 program at its end: it must be readable, and must not be stripped")]
+pub struct Lost;
 
 /// A program as it was when it was compiled.
 pub struct Compiled {
@@ -25,15 +35,19 @@ pub struct Compiled {
 }
 
 impl Compiled {
-    pub fn write(&self, path: &Path) -> io::Result<()> {
+    pub fn write(&self, mut file: OutputFile, path: &Path) -> io::Result<()> {
         let mut program = Vec::new();
         put_list(&mut program, self.words.iter().map(String::as_bytes).collect());
         let real_paths = self.files.real_paths.iter().flat_map(|(path, real)| [path.as_bytes(), real.as_bytes()]);
         put_list(&mut program, real_paths.collect());
         put_list(&mut program, self.files.contents.iter().flat_map(|(path, bytes)| [path.as_bytes(), bytes]).collect());
 
-        let mut file = AtomicFile::create(path)?;
-        io::copy(&mut File::open(std::env::current_exe()?)?, &mut file)?;
+        let mut semrun = fs::read(std::env::current_exe()?)?;
+        // On macOS a changed byte would break the signature.
+        if let Some(at) = memchr::memmem::find(&semrun, role()).filter(|_| cfg!(target_os = "linux")) {
+            semrun[at] = b'1';
+        }
+        file.write_all(&semrun)?;
         file.write_all(&program)?;
         file.write_all(&(program.len() as u64).to_le_bytes())?;
         file.commit_with(MARK)?;
@@ -41,7 +55,11 @@ impl Compiled {
     }
 
     /// The program at the end of the running executable, if there is one.
-    pub fn own() -> Option<Self> {
+    pub fn own() -> Option<Result<Self, Lost>> {
+        Self::read_own().map(Ok).or((role()[0] == b'1').then_some(Err(Lost)))
+    }
+
+    fn read_own() -> Option<Self> {
         let mut file = File::open(std::env::current_exe().ok()?).ok()?;
         let mut trailer = [0; TRAILER_BYTES];
         let end = file.seek(SeekFrom::End(-(TRAILER_BYTES as i64))).ok()?;

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use crate::runner::AtomicFile;
+use crate::runner::{Content, OutputFile};
 use crate::source::object::{self, MAX_UNPACKED_BYTES, Member};
 use crate::source::text::printable;
 use crate::source::{Diagnostic, Rejection, Sources};
@@ -27,7 +27,8 @@ pub fn generate(source: &Path, output: Option<&Path>) -> Result<(), Diagnostic> 
     object::unpack(&packed[..]).map_err(|cause| failure(&cause))?;
 
     let path = output.unwrap_or(source).with_extension(extension);
-    let written = AtomicFile::create(&path).and_then(|file| file.commit_with(&packed));
+    let written =
+        OutputFile::create(&path, Content::Compiled, &[source.to_owned()]).and_then(|file| file.commit_with(&packed));
     written.map_err(|cause| Diagnostic::error(format!("cannot write {}: {cause}", path.display())))
 }
 

@@ -1,11 +1,10 @@
 //! Runs a program, and ends as one that cc0 has compiled.
 
-use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
 
 use crate::machine::{Ending, ErrorKind, Io, Limit, Limits, Outcome};
-use crate::runner::{Console, Exit, Loaded, Stop, Streams, Supervisor};
+use crate::runner::{Console, Content, Exit, Loaded, OutputFile, Stop, Streams, Supervisor};
 use crate::source::Diagnostic;
 
 /// How the process is to end.
@@ -41,7 +40,9 @@ impl Signal {
 
 /// With a `result_file`, the value is not printed: that file gets a zero byte now, and the value's bytes at the end.
 pub fn run(loaded: &Loaded, limits: Limits, result_file: Option<&Path>, streams: &mut Streams<'_>) -> io::Result<End> {
-    let mut result_file = result_file.map(File::create).transpose()?;
+    let mut result_file = result_file
+        .map(|path| OutputFile::create(path, Content::Report, &loaded.sources.paths())?.growing())
+        .transpose()?;
     if let Some(file) = &mut result_file {
         file.write_all(&[0])?;
     }

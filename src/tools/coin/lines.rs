@@ -27,6 +27,7 @@ pub(super) enum Line {
 
 impl Lines {
     pub fn editing() -> io::Result<Self> {
+        crate::runner::keep_terminal();
         let config = Config::builder().auto_add_history(true).completion_type(CompletionType::List);
         // Pasted lines come one by one, and the editing stays on the terminal when stdout is a file.
         let config = config.bracketed_paste(false).behavior(Behavior::PreferTerm).build();

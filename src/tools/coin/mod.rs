@@ -12,7 +12,7 @@ pub use lines::Lines;
 use lines::{Line, LineWatcher};
 
 use crate::lang::c0::LANGUAGE;
-use crate::lang::c0::prompt::{self, Refusal, Session};
+use crate::lang::c0::prompt::{self, Progress, Refusal, Session};
 use crate::machine::{Ending, ErrorKind, Limits, Outcome, Request, Run};
 use crate::render::{Screen, Subject};
 use crate::runner::{self, Console, Exit, LanguageOptions, Stop, Streams, Supervisor, interrupt_flag};
@@ -70,11 +70,14 @@ pub fn main(settings: &Settings<'_>, mut lines: Lines, streams: Streams<'_>) -> 
     let mut coin = Coin { settings, streams, sources, session, traces_next: false };
     coin.say(concat!("C0 interpreter (semrun coin) ", env!("CARGO_PKG_VERSION")))?;
     coin.say("Type `#help' for help or `#quit' to exit.")?;
-    let mut input = String::new();
+    let (mut input, mut progress) = (String::new(), Progress::default());
     while !runner::is_terminating() {
         interrupt_flag().store(false, Ordering::Relaxed);
         if is_mid_line.get() {
             coin.say("")?;
+        }
+        if input.is_empty() {
+            progress = Progress::default();
         }
         let prompt = if input.is_empty() { "--> " } else { "... " };
         let names = || COMMANDS.map(str::to_owned).into_iter().chain(coin.session.names()).collect();
@@ -97,7 +100,7 @@ pub fn main(settings: &Settings<'_>, mut lines: Lines, streams: Streams<'_>) -> 
                     coin.report(
                         &[Diagnostic::error("this input is too long for the prompt").help("put it in a file")],
                     )?;
-                } else if prompt::is_complete(&input) {
+                } else if progress.is_complete(&input) {
                     coin.evaluate(&std::mem::take(&mut input))?;
                 }
             }

@@ -23,6 +23,7 @@ pub enum Prompt {
 
 impl Prompt {
     pub fn editing(rules: &'static [Rule]) -> io::Result<Self> {
+        crate::runner::keep_terminal();
         let config = Config::builder().auto_add_history(true).completion_type(CompletionType::List);
         // Pasted lines are a command each, and the editing stays on the terminal when stdout is a file.
         let config = config.bracketed_paste(false).behavior(Behavior::PreferTerm).build();

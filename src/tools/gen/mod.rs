@@ -17,7 +17,7 @@ pub use generator::{ExpectedExit, ExpectedStderr, Generator, Status};
 pub use parameters::{DEFAULT_SIZE, Parameters};
 #[cfg(test)]
 pub use random::Random;
-pub use save::{is_users_program, save};
+pub use save::save;
 
 /// What `semrun gen` and `semrun hunt` can write.
 pub static GENERATORS: &[&dyn Generator] = &[&c0::L1, &c0::L2, &c0::L3, &c0::L4, &vapor::VAPOR, &vapor::VAPOR_M];

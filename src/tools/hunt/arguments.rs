@@ -8,7 +8,7 @@ use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{self, MAIN_SEPARATOR, Path, PathBuf};
 
-use crate::runner::AtomicFile;
+use crate::runner::{Content, OutputFile};
 
 /// No copy is kept of a larger file.
 const MAX_COPY: u64 = 256 << 20;
@@ -63,7 +63,7 @@ impl UserFile {
     }
 
     pub fn restore(&self) -> io::Result<()> {
-        AtomicFile::create(&self.path)?.commit_with(&self.bytes)?;
+        OutputFile::create(&self.path, Content::Restored, &[])?.commit_with(&self.bytes)?;
         File::options().append(true).open(&self.path)?.set_modified(self.metadata.modified()?)?;
         fs::set_permissions(&self.path, self.metadata.permissions())
     }

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use super::describe::{SEMANTICS_LABEL, annotated, annotated_translation};
 use super::difference::Difference;
 use super::search::{HuntError, Source};
-use crate::runner::AtomicFile;
-use crate::tools::r#gen::{Generator, is_users_program};
+use crate::runner::{Content, OutputFile, is_stream};
+use crate::tools::r#gen::Generator;
 
 /// The files to save in.
 pub struct Destination {
@@ -22,7 +22,7 @@ impl Destination {
 
     /// The translation is saved beside the program, unless that goes to a pipe or a device.
     pub fn both(path: &Path) -> Self {
-        let translation = if is_device(path) { None } else { Some(path.with_extension("vaporm")) };
+        let translation = if is_stream(path) { None } else { Some(path.with_extension("vaporm")) };
         Self { program: path.to_owned(), translation }
     }
 
@@ -48,19 +48,9 @@ impl Destination {
             return refuse("must name the Vapor program; its translation is saved beside it".to_owned());
         }
         // Opening a pipe could block, or end its reader.
-        for path in self.paths().filter(|path| !is_device(path)) {
-            if let Source::Files(programs, _) = source
-                && programs.iter().any(|program| same_file::is_same_file(program, path).unwrap_or(false))
-            {
-                return refuse("would overwrite a program of --from".to_owned());
-            }
-            if is_users_program(path, SEMANTICS_LABEL) {
-                let path = path.display();
-                return refuse(format!(
-                    "would overwrite {path}, which no hunt has saved; delete it, or choose another name"
-                ));
-            }
-            AtomicFile::create(path).map_err(cannot_write(path))?;
+        for path in self.paths().filter(|path| !is_stream(path)) {
+            let reads = if let Source::Files(programs, _) = source { &programs[..] } else { &[] };
+            OutputFile::create(path, Content::Program(SEMANTICS_LABEL), reads).map_err(cannot_write(path))?;
         }
         Ok(())
     }
@@ -82,12 +72,10 @@ impl Destination {
     }
 }
 
-fn is_device(path: &Path) -> bool {
-    path.exists() && !path.is_file() && !path.is_dir()
-}
-
 fn write(path: &Path, text: &str) -> Result<(), HuntError> {
-    AtomicFile::create(path).and_then(|file| file.commit_with(text.as_bytes())).map_err(cannot_write(path))
+    OutputFile::create(path, Content::Program(SEMANTICS_LABEL), &[])
+        .and_then(|file| file.commit_with(text.as_bytes()))
+        .map_err(cannot_write(path))
 }
 
 fn cannot_write(path: &Path) -> impl Fn(io::Error) -> HuntError {

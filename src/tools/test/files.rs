@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::error::TestError;
 use crate::lang::LANGUAGES;
-use crate::runner::{AtomicFile, is_executable};
+use crate::runner::{Content, GOLDEN_EXTENSIONS, OutputFile, is_executable};
 use crate::source::decode;
 
 pub const MAX_GOLDEN_BYTES: usize = 256 << 20;
@@ -24,7 +24,8 @@ pub struct Goldens {
     pub exit: Golden,
     pub err: Golden,
     pub trace: Golden,
-    pub input: Golden,
+    /// The bytes of its stdin.
+    pub input: Vec<u8>,
 }
 
 impl Goldens {
@@ -38,13 +39,20 @@ impl Goldens {
             // Blessing must not change what another program is held to.
             out = if is_blessing && has_namesake(program) { Golden { text: shared.text, ..out } } else { shared };
         }
-        Ok(Self { out, exit: own("exit")?, err: own("err")?, trace: own("trace")?, input: own("in")? })
+        let input = Golden::bytes(&program.with_added_extension("in"))?.unwrap_or_default();
+        Ok(Self { out, exit: own("exit")?, err: own("err")?, trace: own("trace")?, input })
     }
 
     pub fn expected_exit(&self) -> Result<u8, TestError> {
         let code = self.exit.text.as_deref().map_or(Ok(0), |text| text.trim().parse());
         code.map_err(|_| TestError::NoExitCode(self.exit.name()))
     }
+}
+
+/// A program, and the golden files that it may have.
+pub fn files_of(program: &Path) -> impl Iterator<Item = PathBuf> {
+    let own = GOLDEN_EXTENSIONS.map(|kind| program.with_added_extension(kind));
+    own.into_iter().chain([program.with_extension("out"), program.to_owned()])
 }
 
 fn has_namesake(program: &Path) -> bool {
@@ -66,17 +74,20 @@ pub fn read_start(path: &Path, max: usize) -> io::Result<Vec<u8>> {
 
 impl Golden {
     fn read(path: PathBuf) -> Result<Self, TestError> {
-        let mut golden = Self { path, text: None };
+        Ok(Self { text: Self::bytes(&path)?.map(|bytes| decode(bytes).0), path })
+    }
+
+    fn bytes(path: &Path) -> Result<Option<Vec<u8>>, TestError> {
         // A link that leads nowhere is not a missing file, but one that cannot be read.
-        if fs::symlink_metadata(&golden.path).is_err_and(|cause| cause.kind() == io::ErrorKind::NotFound) {
-            return Ok(golden);
+        if fs::symlink_metadata(path).is_err_and(|cause| cause.kind() == io::ErrorKind::NotFound) {
+            return Ok(None);
         }
-        match read_start(&golden.path, MAX_GOLDEN_BYTES + 1) {
-            Ok(bytes) if bytes.len() <= MAX_GOLDEN_BYTES => golden.text = Some(decode(bytes).0),
-            Ok(_) => return Err(TestError::LargeGolden(golden.name())),
-            Err(cause) => return Err(TestError::Read { file: golden.name(), cause }),
+        let file = path.file_name().unwrap_or_default().display().to_string();
+        match read_start(path, MAX_GOLDEN_BYTES + 1) {
+            Ok(bytes) if bytes.len() <= MAX_GOLDEN_BYTES => Ok(Some(bytes)),
+            Ok(_) => Err(TestError::LargeGolden(file)),
+            Err(cause) => Err(TestError::Read { file, cause }),
         }
-        Ok(golden)
     }
 
     pub fn name(&self) -> String {
@@ -85,6 +96,6 @@ impl Golden {
 
     /// Replaces the file in one move, so that it is never seen half written.
     pub fn write(&self, bytes: &[u8]) -> io::Result<()> {
-        AtomicFile::in_place_of_link(&self.path).commit_with(bytes)
+        OutputFile::create(&self.path, Content::Golden, &[])?.commit_with(bytes)
     }
 }

@@ -2,6 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use super::case::{Case, Settings};
@@ -12,6 +13,7 @@ use super::run::TestRun;
 use super::suite::Entry;
 use super::verdict::{Blessed, Verdict};
 use crate::machine::Language;
+use crate::runner::interrupt_flag;
 use crate::source::decode;
 
 /// How much of a program is searched for its `//test` line and its options.
@@ -33,6 +35,7 @@ pub fn test(entry: &Entry, settings: &Settings<'_>) -> Tested {
     let mut tested =
         Tested { path, verdict: Verdict::Passed, line: None, time: Duration::ZERO, blessed: Vec::new(), counts: None };
     let judged = match &entry.problem {
+        _ if interrupt_flag().load(Ordering::Relaxed) => Ok(Verdict::Unfinished),
         Some(problem) => Err(problem.clone()),
         None => catch_unwind(AssertUnwindSafe(|| {
             judge(&entry.path, settings, &mut tested).map_err(|error| error.to_string())

@@ -22,18 +22,18 @@ use rayon::iter::{ParallelBridge, ParallelIterator};
 pub use case::{Settings, TestOptions};
 pub use coverage::Coverage;
 pub use error::TestError;
+pub use files::files_of;
 pub use judge::Tested;
 pub use suite::{Entry, Selection, Shard, find, programs};
 pub use verdict::Verdict;
 
-use crate::runner::interrupt_flag;
 use crate::source::host;
 
 /// What a main thread usually has.
 const STACK_BYTES: usize = 8 << 20;
 
 /// Runs the tests on `jobs` threads, or on all cores. `finished` hears of each as it ends, and `report` gets them in
-/// the suite's order. Ctrl-C or an error of `report` leaves the rest unrun.
+/// the suite's order. An error of `report` leaves the rest unrun.
 pub fn run(
     suite: &[Entry],
     settings: &Settings<'_>,
@@ -46,7 +46,7 @@ pub fn run(
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES);
     let pool = pool.build().map_err(io::Error::other)?;
     let is_abandoned = AtomicBool::new(false);
-    let goes_on = || !is_abandoned.load(Ordering::Relaxed) && !interrupt_flag().load(Ordering::Relaxed);
+    let goes_on = || !is_abandoned.load(Ordering::Relaxed);
     let (sender, results) = mpsc::channel();
     pool.in_place_scope(|scope| {
         scope.spawn(|_| {

@@ -152,6 +152,6 @@ impl TestRun {
 }
 
 fn streams<'s>(case: &'s Case<'_>, stdout: impl Write + 's, stderr: impl Write + 's) -> Streams<'s> {
-    let stdin = Box::new(case.goldens.input.text.as_deref().unwrap_or_default().as_bytes());
+    let stdin = Box::new(&case.goldens.input[..]);
     Streams { stdin, stdout: Box::new(stdout), stderr: Box::new(stderr), colors_stderr: false }
 }

@@ -19,8 +19,13 @@ const LINES_OF_CAUSE: usize = 20;
 #[derive(Debug, PartialEq, Eq)]
 pub enum Verdict {
     Passed,
-    Failed { message: String, detail: String },
+    Failed {
+        message: String,
+        detail: String,
+    },
     Skipped(String),
+    /// A signal stopped it, or came before its turn.
+    Unfinished,
 }
 
 /// A golden file that blessing has changed.
@@ -35,7 +40,7 @@ pub struct Blessed {
 impl Verdict {
     pub fn of(case: &Case<'_>, run: TestRun, blessed: &mut Vec<Blessed>) -> Result<Self, TestError> {
         if matches!(run.end, End::Ran(Outcome::Interrupted, _)) {
-            return Ok(Self::Skipped("interrupted".to_owned()));
+            return Ok(Self::Unfinished);
         }
         let mut messages = Vec::from_iter(wrong_ending(case, &run.end)?);
         let mut detail = if messages.is_empty() { String::new() } else { cause(&run) };

@@ -3,7 +3,7 @@
 use super::answer::{Kind, Line};
 use super::{Checker, Fault, FaultKind, Verdict, read_state, why};
 use crate::machine::written::{Difference, Normalised, Renaming, Typed, Written};
-use crate::machine::{Chain, Detail, Ending, Halt, Outcome, RuleId, Run, Silent, View};
+use crate::machine::{Chain, Detail, Ending, Halt, Outcome, RuleId, Run, Silent, TooLarge, View};
 use crate::render::text::{last_line, write_changes};
 use crate::runner::Stop;
 use crate::source::text::{clipped, counted, grouped};
@@ -291,9 +291,17 @@ impl<'a> Walk<'a> {
         let Err(difference) = self.renaming.attempt(|renaming| self.run.compare(written, renaming)) else {
             return Ok(());
         };
+        self.check_size(text.span())?;
         // What a trace prints is right even where its abbreviations do not read back, but not if its names are taken.
         let has_taken_name = self.run.compare(written, &mut Renaming::default()).is_ok();
         if !has_taken_name && self.prints_as(text) { Ok(()) } else { Err(Mistake::State(difference)) }
+    }
+
+    /// A state that is too large to describe cannot be said to differ.
+    fn check_size(&self, line: Span) -> Result<(), Fault> {
+        let limit = |error: TooLarge| Diagnostic::error(error.to_string()).at(line, "");
+        let checked = View::of(Detail::Full, self.run.as_ref()).check();
+        checked.map_err(|error| Fault { kind: FaultKind::Limit, diagnostic: limit(error) })
     }
 
     /// What follows a row's column `changed`, which is checked too. `rest` is as it was printed, and `text` normalised.

@@ -30,7 +30,11 @@ fn print_string(call: &mut Invocation<'_, '_>, end: &[u8]) -> Outcome {
 
 fn readline(call: &mut Invocation<'_, '_>) -> Outcome {
     let room = call.room_to_read();
-    let line = call.io.read_line(room)?;
+    let begun = &mut call.state.libraries.unused_input;
+    if !begun.ends_with(b"\n") {
+        begun.extend(call.io.read_line(room.saturating_sub(begun.len()))?);
+    }
+    let line = begun.clone();
     if line.len() >= room {
         return Err(Halt::OutOfMemory.into());
     }

@@ -97,7 +97,8 @@ pub fn invoke(state: &mut State<'_>, f: FunctionId, arguments: &[Word], io: &mut
         state.libraries.work += size_as(state, v, ty).ok_or(Halt::Stuck)?;
     }
     let (_, function) = TABLES[builtin.table as usize].1[builtin.index as usize];
-    let v = function(&mut Invocation { state, io, arguments, result: f.result })?.into();
+    let v = state.undo_on_failure(|state| function(&mut Invocation { state, io, arguments, result: f.result }))?.into();
+    state.libraries.unused_input.clear();
     // A header may have declared the function with another type.
     size_as(state, v, f.result).ok_or(Halt::Stuck)?;
     Ok(v)
@@ -193,12 +194,13 @@ impl Invocation<'_, '_> {
 
     /// The rest of stdin, cut at `max` bytes.
     fn read_all_input(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
-        let mut bytes = Vec::new();
         loop {
-            let line = self.io.read_line(max - bytes.len())?;
+            let length = self.state.libraries.unused_input.len();
+            let line = self.io.read_line(max.saturating_sub(length))?;
+            let bytes = &mut self.state.libraries.unused_input;
             bytes.extend(&line);
             if !line.ends_with(b"\n") || bytes.len() >= max {
-                return Ok(bytes);
+                return Ok(bytes.clone());
             }
             if self.io.should_stop() {
                 return Err(Halt::Interrupted);

@@ -111,6 +111,7 @@ impl Runtime {
         let set_aside = if stack == 0 { 0 } else { (stack + MAX_FRAME) * CHARGE_PER_FRAME_BYTE };
         state.memory.charge(set_aside).expect("it is at most half of what is available");
         state.next_collection += set_aside;
+        state.heap.is_memory_set_aside = true;
 
         let eta = state.variables[state.eta..].as_ptr();
         let mut running = Running { state, io, exits: &self.exits, saved, fuel, halt: None };
@@ -127,6 +128,7 @@ impl Runtime {
         };
         self.context.running.set(0);
 
+        running.state.heap.is_memory_set_aside = false;
         running.state.next_collection -= set_aside;
         running.state.memory.release(set_aside);
         if running.saved.exits.is_empty() {

@@ -38,42 +38,56 @@ impl Input {
     }
 }
 
-/// Whether these lines can be parsed now: they end a statement, or no further line could mend them.
-///
-/// After an `if` without `else`, it takes a line with no `else` or an empty one to tell.
-pub fn is_complete(text: &str) -> bool {
-    let mut lexer = Token::lexer_with_extras(text, Level::C1);
-    let mut open_brackets = 0;
-    let mut open_ifs = 0;
-    let mut has_ended = true;
-    while let Some(token) = lexer.next() {
-        let Ok(token) = token else { return !lexer.slice().starts_with("/*") };
-        match token {
-            // An annotation is a statement itself, or belongs to the loop before it. Its `;` ends only a clause.
-            Token::LineAnnotation => lexer.bump(lexer.remainder().find('\n').unwrap_or(lexer.remainder().len())),
-            Token::AnnotationStart => {
-                if !lexer.any(|token| token == Ok(Token::AnnotationEnd)) {
-                    return false;
+/// How far an input that grows line by line has come.
+#[derive(Default)]
+pub struct Progress {
+    /// So many bytes have been looked at.
+    read: usize,
+    open_brackets: i32,
+    open_ifs: i32,
+    is_in_statement: bool,
+}
+
+impl Progress {
+    /// Whether these lines can be parsed now: they end a statement, or no further line could mend them.
+    ///
+    /// After an `if` without `else`, it takes a line with no `else` or an empty one to tell.
+    pub fn is_complete(&mut self, text: &str) -> bool {
+        let start = self.read;
+        let mut lexer = Token::lexer_with_extras(&text[start..], Level::C1);
+        while let Some(token) = lexer.next() {
+            let Ok(token) = token else { return !lexer.slice().starts_with("/*") };
+            match token {
+                // An annotation is a statement itself, or belongs to the loop before it. Its `;` ends only a clause.
+                Token::LineAnnotation => lexer.bump(lexer.remainder().find('\n').unwrap_or(lexer.remainder().len())),
+                Token::AnnotationStart => {
+                    if !lexer.any(|token| token == Ok(Token::AnnotationEnd)) {
+                        return false;
+                    }
+                }
+                _ => {
+                    if !self.is_in_statement && token != Token::Else {
+                        self.open_ifs = 0;
+                    }
+                    match token {
+                        Token::OpenParen | Token::OpenBracket | Token::OpenBrace => self.open_brackets += 1,
+                        Token::CloseParen | Token::CloseBracket | Token::CloseBrace if self.open_brackets == 0 => {
+                            return true;
+                        }
+                        Token::CloseParen | Token::CloseBracket | Token::CloseBrace => self.open_brackets -= 1,
+                        Token::If if self.open_brackets == 0 => self.open_ifs += 1,
+                        Token::Else if self.open_brackets == 0 => self.open_ifs -= 1,
+                        _ => {}
+                    }
+                    self.is_in_statement =
+                        self.open_brackets > 0 || !matches!(token, Token::Semicolon | Token::CloseBrace);
                 }
             }
-            _ => {
-                if has_ended && token != Token::Else {
-                    open_ifs = 0;
-                }
-                match token {
-                    Token::OpenParen | Token::OpenBracket | Token::OpenBrace => open_brackets += 1,
-                    Token::CloseParen | Token::CloseBracket | Token::CloseBrace if open_brackets == 0 => return true,
-                    Token::CloseParen | Token::CloseBracket | Token::CloseBrace => open_brackets -= 1,
-                    Token::If if open_brackets == 0 => open_ifs += 1,
-                    Token::Else if open_brackets == 0 => open_ifs -= 1,
-                    _ => {}
-                }
-                has_ended = open_brackets == 0 && matches!(token, Token::Semicolon | Token::CloseBrace);
-            }
+            self.read = start + lexer.span().end;
         }
+        let ends_in_empty_line = text.lines().next_back().is_some_and(|line| line.trim().is_empty());
+        !self.is_in_statement && (self.open_ifs <= 0 || ends_in_empty_line)
     }
-    let ends_in_empty_line = text.lines().next_back().is_some_and(|line| line.trim().is_empty());
-    has_ended && (open_ifs <= 0 || ends_in_empty_line)
 }
 
 /// Whether these lines end inside a comment.
@@ -113,6 +127,7 @@ mod tests {
             "if (a) { b; }\n",
             "if (a) b; else if (c) d;\n",
         ];
+        let is_complete = |text| Progress::default().is_complete(text);
         assert_eq!(complete.map(is_complete), [true; 11]);
         assert_eq!(open.map(is_complete), [false; 10]);
     }

@@ -7,7 +7,11 @@ mod input;
 mod listing;
 mod words;
 
-pub use input::{Input, is_complete, is_in_comment};
+pub use input::{Input, Progress, is_in_comment};
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexMap;
 
 use super::ast::types::Ty;
 use super::ast::value::{FIRST_LITERAL, Word};
@@ -26,12 +30,16 @@ use crate::source::{Diagnostic, Rejection, SourceFile, Sources};
 const SPARE_STRINGS: usize = 1 << 16;
 const SPARE_FUNCTION_POINTERS: usize = 1 << 12;
 
+/// With more variables than this, a statement gets only those that it names, so that its cost does not grow with them.
+const MAX_UNNAMED_VARIABLES: usize = 64;
+
 pub struct Session {
     scope: Scope,
     host: Host,
     options: Options,
     limits: Limits,
-    variables: Vec<Variable>,
+    /// By name. Their values are in the store, where the collector finds them.
+    variables: IndexMap<String, Variable>,
     /// It is taken out only while a statement runs.
     store: Option<Store>,
     strings: Literals,
@@ -85,7 +93,7 @@ impl Session {
             host,
             options: request.options.own(),
             limits,
-            variables: Vec::new(),
+            variables: IndexMap::new(),
             store: Some(store),
             strings,
             function_pointers,
@@ -106,9 +114,15 @@ impl Session {
         sources: &Sources,
         drive: impl FnOnce(&mut dyn Run<'_>) -> T,
     ) -> Result<(T, Option<String>), Refusal> {
-        let Statement { declared, report } = self.check(input, s)?;
+        let mut indices = self.needed_by(sources.text(input.tree.stmts.span(s)));
+        let mut variables: Vec<_> = indices.iter().map(|&index| self.variable(index)).collect();
+        let Statement { declared, report } = self.check(input, s, &variables)?;
         self.add_literals().map_err(|error| Refusal::Rejected(error.into()))?;
-        self.variables.extend(declared);
+        if let Some(declared) = declared {
+            indices.push(self.variables.len());
+            variables.push(declared);
+            self.variables.insert(self.scope.program().names.text(declared.name.symbol).to_owned(), declared);
+        }
 
         let program = std::mem::take(self.scope.program_mut());
         let loaded = Loaded::new(program, std::mem::take(&mut self.host), Vec::new(), &self.options);
@@ -121,12 +135,14 @@ impl Session {
         let driven = drive(&mut run);
         let C0 { mut state, last_store, .. } = run.machine;
 
-        for (variable, &value) in self.variables.iter_mut().zip(&state.variables) {
+        state.libraries.at_prompt.resize(self.variables.len(), Word::NOTHING);
+        for ((variable, index), &value) in variables.iter_mut().zip(indices).zip(&state.variables) {
             variable.value = if value == Word::UNBOUND { Word::NOTHING } else { value };
+            state.libraries.at_prompt[index] = variable.value;
         }
         let line = match state.control {
             Term::Raised(..) => Some(words::exception(&state, sources)),
-            _ if state.is_final() => self.result(&state, report, last_store, sources),
+            _ if state.is_final() => Self::result(&variables, &state, report, last_store, sources),
             _ => None,
         };
         while let Some(&caller) = state.stack.last() {
@@ -138,9 +154,24 @@ impl Session {
         Ok((driven, line))
     }
 
-    fn check(&mut self, input: &Input, s: StmtId) -> Result<Statement, Refusal> {
-        self.scope.start_with(&input.tree, s, &self.variables).map_err(|rejection| {
-            let assigned: Vec<_> = self.variables.iter().map(|&it| Variable { value: Word::NULL, ..it }).collect();
+    /// The indices of the variables that a statement with this text gets.
+    fn needed_by(&self, text: &str) -> Vec<usize> {
+        if self.variables.len() <= MAX_UNNAMED_VARIABLES {
+            return (0..self.variables.len()).collect();
+        }
+        let words = text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
+        let indices: BTreeSet<_> = words.filter_map(|word| self.variables.get_index_of(word)).collect();
+        indices.into_iter().collect()
+    }
+
+    fn variable(&self, index: usize) -> Variable {
+        let store = self.store.as_ref().expect("no statement is running");
+        Variable { value: store.libraries.at_prompt[index], ..self.variables[index] }
+    }
+
+    fn check(&mut self, input: &Input, s: StmtId, variables: &[Variable]) -> Result<Statement, Refusal> {
+        self.scope.start_with(&input.tree, s, variables).map_err(|rejection| {
+            let assigned: Vec<_> = variables.iter().map(|&it| Variable { value: Word::NULL, ..it }).collect();
             match self.scope.start_with(&input.tree, s, &assigned) {
                 Ok(_) => Refusal::Unassigned,
                 Err(_) => Refusal::Rejected(rejection),
@@ -165,7 +196,7 @@ impl Session {
     }
 
     fn result(
-        &self,
+        variables: &[Variable],
         state: &State<'_>,
         report: Report,
         last_store: Option<(Word, Ty)>,
@@ -177,7 +208,7 @@ impl Session {
             (Report::Value(ty), Term::Finished(v)) => Some(values.value(v, ty)),
             (Report::Value(ty), _) => Some(values.value(Word::NOTHING, ty)),
             (Report::Variable(name), _) => {
-                self.variables.iter().find(|it| it.name.symbol == name).map(|it| values.variable(it))
+                variables.iter().find(|it| it.name.symbol == name).map(|it| values.variable(it))
             }
             (Report::Stored(d), _) => {
                 last_store.map(|(v, ty)| format!("{} is {}", sources.text(d), values.value(v, ty)))
@@ -189,7 +220,7 @@ impl Session {
     pub fn locals(&self) -> Vec<String> {
         let Store { heap, strings, .. } = self.store.as_ref().expect("no statement is running");
         let values = words::Values { program: self.scope.program(), heap, strings };
-        self.variables.iter().map(|variable| values.variable(variable)).collect()
+        (0..self.variables.len()).map(|index| values.variable(&self.variable(index))).collect()
     }
 
     pub fn functions(&self) -> &[String] {
@@ -202,7 +233,7 @@ impl Session {
 
     /// The names that a statement can use.
     pub fn names(&self) -> Vec<String> {
-        let symbols = self.scope.names().chain(self.variables.iter().map(|variable| variable.name.symbol));
+        let symbols = self.scope.names().chain(self.variables.values().map(|variable| variable.name.symbol));
         symbols.map(|symbol| self.scope.program().names.text(symbol).to_owned()).collect()
     }
 }

@@ -33,6 +33,9 @@ pub fn compare(describe: impl Fn(&mut View), written: &Written, renaming: &mut R
             if view.text().is_empty() {
                 describe(view);
             }
+            if view.check().is_err() {
+                break;
+            }
             let Some(text) = printed_part(view, name) else { break };
             if text.contains('…') && view.detail() != Detail::Full {
                 continue;

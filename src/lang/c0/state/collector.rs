@@ -46,6 +46,30 @@ impl State<'_> {
         Err(Halt::CheckClock)
     }
 
+    /// Garbage never counts against the limit: if there is any, a step that lacked memory is tried again without it.
+    #[cold]
+    pub fn retry_without_garbage(&mut self, halt: Halt) -> Halt {
+        let used = self.memory.used();
+        if halt == Halt::OutOfMemory {
+            self.collect();
+        }
+        if self.memory.used() < used { Halt::CheckClock } else { halt }
+    }
+
+    /// Runs a built-in function. If it fails, what it has allocated is taken back, so that it can run again.
+    pub fn undo_on_failure<T, E>(&mut self, work: impl FnOnce(&mut Self) -> Result<T, E>) -> Result<T, E> {
+        let (cells, blocks, strings) = (self.heap.cells.len(), self.heap.blocks.len(), self.strings.lengths());
+        let memory = self.memory;
+        let result = work(self);
+        if result.is_err() {
+            self.heap.cells.truncate(cells);
+            self.heap.blocks.truncate(blocks);
+            self.strings.truncate(strings);
+            self.memory = memory;
+        }
+        result
+    }
+
     #[cold]
     #[inline(never)]
     fn collect(&mut self) {
@@ -126,28 +150,42 @@ impl Live {
 
 /// The contents of a pointer's block, or an element of an array.
 struct Layout {
+    ty: Ty,
     size: usize,
-    /// The cells that lead to blocks or strings.
+    /// The cells that lead to blocks or strings. A type larger than a page has none listed: it may have billions.
     references: Vec<(usize, Sort)>,
+}
+
+/// Calls `visit` for each reference among a type's cells.
+fn references_in(types: &Types, ty: Ty, mut visit: impl FnMut(usize, Sort)) {
+    let mut parts = vec![(0, ty)];
+    while let Some((offset, part)) = parts.pop() {
+        if let Some(sort) = types.sort(part).filter(|sort| sort.is_reference()) {
+            visit(offset, sort);
+        } else if let Some(definition) = types.definition(part) {
+            parts.extend(definition.referring_parts.iter().map(|&(within, ty)| (offset + within as usize, ty)));
+        }
+    }
 }
 
 impl Layout {
     fn of(types: &Types, ty: Ty) -> Self {
-        let mut references = Vec::new();
-        let mut parts = vec![(0, ty)];
-        while let Some((offset, part)) = parts.pop() {
-            if let Some(sort) = types.sort(part).filter(|sort| sort.is_reference()) {
-                references.push((offset, sort));
-            } else if let Some(definition) = types.definition(part) {
-                parts.extend(definition.referring_parts.iter().map(|&(within, ty)| (offset + within as usize, ty)));
-            }
+        let (size, mut references) = (types.size(ty) as usize, Vec::new());
+        if size <= PAGE {
+            references_in(types, ty, |offset, sort| references.push((offset, sort)));
         }
-        Self { size: types.size(ty) as usize, references }
+        Self { ty, size, references }
     }
 
     /// Calls `visit` for each reference in a stretch.
     #[inline]
-    fn for_each_reference(&self, stretch: &Stretch, mut visit: impl FnMut(usize, Sort)) {
+    fn for_each_reference(&self, types: &Types, stretch: &Stretch, mut visit: impl FnMut(usize, Sort)) {
+        if self.size > PAGE {
+            // Such elements are never in pages.
+            for element in stretch.cells.clone().step_by(self.size) {
+                references_in(types, self.ty, |offset, sort| visit(element + offset, sort));
+            }
+        }
         if self.references.is_empty() {
             return;
         }
@@ -247,7 +285,7 @@ impl Collector<'_> {
             let extent = heap.extent(block, layout.size);
             self.live.cells.mark(extent.cells);
             for stretch in (0..extent.stretches).filter_map(|index| heap.stretch(block, layout.size, index)) {
-                layout.for_each_reference(&stretch, |cell, sort| {
+                layout.for_each_reference(self.types, &stretch, |cell, sort| {
                     self.live.reach(Word::new(sort, heap.cells[cell]).value());
                 });
                 self.live.cells.mark(stretch.cells);
@@ -291,7 +329,7 @@ impl Collector<'_> {
         let layout = layout(&mut self.layouts, self.types, heap, block);
         for index in 0..heap.extent(block, layout.size).stretches {
             let Some(stretch) = heap.stretch(block, layout.size, index) else { continue };
-            layout.for_each_reference(&stretch, |cell, sort| {
+            layout.for_each_reference(self.types, &stretch, |cell, sort| {
                 heap.cells[cell] = Word::from(self.live.moved(Word::new(sort, heap.cells[cell]).value())).cell();
             });
             if let Some(link) = stretch.link {

@@ -47,6 +47,8 @@ pub struct Heap {
     /// A block keeps its number when those before it are collected. This has the first of each stretch of consecutive
     /// numbers.
     pub(super) numbering: Vec<Numbered>,
+    /// Native code is running, and has set aside memory for its calls. What depends on the rest is left to the stepper.
+    pub is_memory_set_aside: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -67,7 +69,7 @@ impl Heap {
         let mut cells = vec![0; PAGE];
         cells.extend(statics.map(|ty| ty.0));
         let numbering = vec![Numbered { index: 0, number: 0 }];
-        Self { first_block: cells.len() as Block, cells, blocks: Vec::new(), numbering }
+        Self { first_block: cells.len() as Block, cells, blocks: Vec::new(), is_memory_set_aside: false, numbering }
     }
 
     /// Gives a spare static block its type.
@@ -201,6 +203,10 @@ impl Heap {
 
     #[cold]
     fn add_page(&mut self, a: Address, memory: &mut Memory) -> Result<(), Halt> {
+        // Whether an array is flattened must not depend on the engine.
+        if self.is_memory_set_aside {
+            return Err(Halt::OutOfMemory);
+        }
         let block = a.block as usize;
         let page = self.add_cells(PAGE, 0, memory)?;
         self.cells[block + PAGE_TABLE + a.offset as usize / PAGE] = page as u32;

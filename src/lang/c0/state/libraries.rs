@@ -14,6 +14,10 @@ pub struct Libraries {
     /// The bytes of the strings and arrays that they have been given since the clock was looked at.
     pub work: usize,
     pub has_met_end_of_input: bool,
+    /// What a call that lacked memory has read, and gets again when it is repeated.
+    pub unused_input: Vec<u8>,
+    /// The values of the variables of a prompt. A statement has only those in η that it names.
+    pub at_prompt: Vec<Word>,
     pub doubles: Doubles,
     /// The open files, by their `file_t`.
     pub files: FxHashMap<Block, OpenFile>,
@@ -28,6 +32,7 @@ pub struct Libraries {
 impl Libraries {
     /// Replaces each value that must stay alive by what `update` gives for it.
     pub(super) fn update_roots(&mut self, mut update: impl FnMut(Word) -> Word) {
+        self.at_prompt.iter_mut().for_each(|v| *v = update(*v));
         for option in &mut self.options {
             option.name = update(Word::new(Sort::String, option.name)).cell();
             option.pointer = update(Word::new(Sort::Pointer, option.pointer)).cell();

@@ -135,6 +135,15 @@ impl Strings {
         self.add_range(start..self.bytes.len(), memory)
     }
 
+    pub(super) fn lengths(&self) -> (usize, usize) {
+        (self.ranges.len(), self.bytes.len())
+    }
+
+    pub(super) fn truncate(&mut self, (strings, bytes): (usize, usize)) {
+        self.ranges.truncate(strings);
+        self.bytes.truncate(bytes);
+    }
+
     fn add_range(&mut self, range: Range<usize>, memory: &mut Memory) -> Result<Value, Halt> {
         let string = u32::try_from(self.ranges.len()).or(Err(Halt::OutOfMemory))?;
         reserve(&mut self.ranges, 1, memory)?;

@@ -12,11 +12,7 @@ use super::ast::*;
 use crate::machine::Switches;
 use crate::source::arena::index_of;
 use crate::source::text::{clipped, grouped};
-use crate::source::{Diagnostic, Rejection, Span, nesting};
-
-/// How many free names all functions together may have. A name is free in each function between its use and its
-/// binder, so thousands of nested functions could otherwise fill the memory.
-const MAX_FREE_NAMES: usize = 20_000_000;
+use crate::source::{Diagnostic, Rejection, Span, max_free_names, nesting};
 
 /// With `keeps_all_names`, a closure keeps all of ρ.
 pub fn check(mut tree: Tree, root: TermId, switches: Switches, keeps_all_names: bool) -> Result<Program, Rejection> {
@@ -273,8 +269,8 @@ impl Checker<'_> {
             }
             self.free_names += 1;
         }
-        if self.free_names > MAX_FREE_NAMES {
-            let most = grouped(MAX_FREE_NAMES as u64);
+        if self.free_names > max_free_names() {
+            let most = grouped(max_free_names() as u64);
             let message = format!("limit reached: the functions have more than {most} free names in all");
             return Err(Rejection::Limit(Diagnostic::error(message).at(span, "functions nest too deep here")));
         }

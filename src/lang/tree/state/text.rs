@@ -11,7 +11,7 @@ const SHORT_TEXT: usize = 1 << 20;
 pub fn printed(sigma: &Sigma, v: Value, io: &dyn Io) -> Result<String, Halt> {
     let mut most = SHORT_TEXT;
     loop {
-        let text = View::text_of(Detail::Full, |view| write_within(most, sigma, v, view));
+        let text = View::unbounded_text(|view| write_within(most, sigma, v, view));
         if text.len() <= most {
             return Ok(text);
         } else if most >= sigma.memory.available() / 2 {

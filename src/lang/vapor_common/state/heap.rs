@@ -133,12 +133,7 @@ impl Heap {
             self.collect(roots);
         }
         if self.reserve(length, memory).is_err() {
-            let before = self.words.len();
             self.collect(roots);
-            // With almost everything live, each further block would cost a whole collection.
-            if before - self.words.len() < before / 32 {
-                return Err(Halt::OutOfMemory);
-            }
             self.reserve(length, memory)?;
         }
         let block = Block { start: self.words.len(), length: length as u32, is_writable: true, number: self.allocated };
@@ -152,6 +147,16 @@ impl Heap {
         self.in_use += 1;
         self.allocated += 1;
         Ok(Value::Address(l, 0))
+    }
+
+    /// Collects, and gives back the room that is then unused. Says whether there was any.
+    #[cold]
+    pub fn shrink(&mut self, roots: Roots<'_>, memory: &mut Memory) -> bool {
+        self.collect(roots);
+        let (before, used) = (self.words.capacity(), memory.used());
+        self.words.shrink_to_fit();
+        memory.release((before - self.words.capacity()) * size_of::<Word>());
+        memory.used() < used
     }
 
     #[inline]

@@ -26,6 +26,15 @@ pub trait Stepper<'p>: Clone {
     fn word(&self, index: u32) -> Word;
     fn set_word(&mut self, index: u32, v: Word);
 
+    /// See `Heap::shrink`.
+    fn shrink_heap(&mut self) -> bool;
+
+    /// Garbage never counts against the limit: if there is any, a step that lacked memory is tried again without it.
+    fn retry_without_garbage(&mut self, halt: Halt) -> Halt {
+        let may_retry = halt == Halt::OutOfMemory && !self.core().program.standard.is_jar();
+        if may_retry && self.shrink_heap() { Halt::CheckClock } else { halt }
+    }
+
     /// Fires the rule for `instr`, which is the first instruction of b.
     fn fire(step: &mut Step<'_, Self>, instr: &Instr) -> Fired<Self::Rule>;
 

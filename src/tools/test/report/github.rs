@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::{Coverage, Report, Tested, Totals, Verdict};
+use super::{Coverage, Report, Tested, Totals, UNFINISHED, Verdict};
 use crate::source::text::printable;
 
 pub struct Github {
@@ -45,7 +45,10 @@ impl Report for Github {
         self.out.flush()
     }
 
-    fn end(&mut self, _: Totals, _: Option<&Coverage>) -> io::Result<()> {
-        Ok(())
+    fn end(&mut self, totals: Totals, _: Option<&Coverage>) -> io::Result<()> {
+        if totals.unfinished > 0 {
+            writeln!(self.out, "::error title=semrun test::{} {UNFINISHED}", totals.unfinished)?;
+        }
+        self.out.flush()
     }
 }

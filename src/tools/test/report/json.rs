@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value, json};
 
-use super::{Coverage, Report, Tested, Totals, Verdict};
+use super::{Coverage, Report, Tested, Totals, UNFINISHED, Verdict};
 
 pub struct Json {
     out: Box<dyn Write>,
@@ -24,6 +24,7 @@ impl Report for Json {
         let mut test = match &tested.verdict {
             Verdict::Passed => json!({"path": path, "status": "passed"}),
             Verdict::Skipped(why) => json!({"path": path, "status": "skipped", "message": why}),
+            Verdict::Unfinished => json!({"path": path, "status": "failed", "message": UNFINISHED, "detail": ""}),
             Verdict::Failed { message, detail } => {
                 json!({"path": path, "status": "failed", "message": message, "detail": detail})
             }
@@ -32,11 +33,13 @@ impl Report for Json {
         if !tested.blessed.is_empty() {
             test["blessed"] = tested.blessed.iter().map(|blessed| blessed.path.to_string_lossy()).collect();
         }
+        // GitHub Actions obeys `##[` anywhere in its log. The escape is the same text to a reader of JSON.
+        let test = test.to_string().replace("##[", r"##\u005b");
         write!(self.out, "{}{test}", if std::mem::replace(&mut self.has_tests, true) { "," } else { "" })
     }
 
     fn end(&mut self, totals: Totals, coverage: Option<&Coverage>) -> io::Result<()> {
-        let Totals { passed, failed, skipped } = totals;
+        let (passed, failed, skipped) = (totals.passed, totals.failed + totals.unfinished, totals.skipped);
         write!(self.out, r#"],"passed":{passed},"failed":{failed},"skipped":{skipped}"#)?;
         if let Some(coverage) = coverage {
             let languages = coverage.languages().map(|(language, rules)| {

@@ -14,11 +14,14 @@ pub use text::Text;
 
 use super::{Coverage, Tested, Verdict};
 
+const UNFINISHED: &str = "not finished: the suite was interrupted";
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Totals {
     pub passed: u64,
     pub failed: u64,
     pub skipped: u64,
+    pub unfinished: u64,
 }
 
 impl Totals {
@@ -27,6 +30,7 @@ impl Totals {
             Verdict::Passed => &mut self.passed,
             Verdict::Failed { .. } => &mut self.failed,
             Verdict::Skipped(_) => &mut self.skipped,
+            Verdict::Unfinished => &mut self.unfinished,
         } += 1;
     }
 }

@@ -68,7 +68,7 @@ impl Report for Text {
             .collect();
         text += &match &tested.verdict {
             Verdict::Passed if self.lists_passes => line("pass", GOOD, &path.to_string()),
-            Verdict::Passed => String::new(),
+            Verdict::Passed | Verdict::Unfinished => String::new(),
             Verdict::Skipped(why) => line("skip", QUIET, &format!("{path}: {why}")),
             Verdict::Failed { message, detail } => {
                 let gap = if detail.is_empty() { "" } else { "\n" };
@@ -86,9 +86,11 @@ impl Report for Text {
 
     fn end(&mut self, totals: Totals, coverage: Option<&Coverage>) -> io::Result<()> {
         coverage.map_or(Ok(()), |coverage| self.coverage(coverage))?;
-        let Totals { passed, failed, skipped } = totals;
+        let Totals { passed, failed, skipped, unfinished } = totals;
         let skipped = if skipped > 0 { format!(", {skipped} skipped") } else { String::new() };
-        let (line, style) = (format!("{passed} passed, {failed} failed{skipped}"), if failed > 0 { BAD } else { GOOD });
+        let stopped = if unfinished > 0 { format!(", {unfinished} not finished") } else { String::new() };
+        let line = format!("{passed} passed, {failed} failed{skipped}{stopped}");
+        let style = if failed + unfinished > 0 { BAD } else { GOOD };
         writeln!(self.out, "{}", styled(&line, style.bold(), self.color))?;
         self.out.flush()
     }
