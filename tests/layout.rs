@@ -110,7 +110,7 @@ fn every_language_has_the_same_rooms_in_the_same_order() {
     }
     let rank = |name: &str| ROOM_ORDER.iter().position(|&room| room == name).expect(name);
     for (folder, from, to) in imports() {
-        let is_language = folder.starts_with("lang/") && folder.matches('/').count() == 1;
+        let is_language = folder.starts_with("lang/") && folder.matches('/').count() == 1 && folder != "lang/rule_file";
         if is_language && from != "library" && !["library", "oracle"].contains(&to.as_str()) {
             assert!(rank(&to) < rank(&from), "{folder}: {from} imports {to}");
         }

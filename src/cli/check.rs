@@ -7,13 +7,15 @@ use super::options::LanguageArgs;
 use super::program::LoaderArgs;
 use super::terminal::Terminal;
 use super::{Exit, Failure, program};
+use crate::lang::rule_file;
 use crate::runner::{self, Input};
 use crate::source::{Diagnostic, Sources};
 
 const EXAMPLES: &str = "\
 Examples:
   semrun check prog.vapor
-  semrun check --strict *.vaporm";
+  semrun check --strict *.vaporm
+  semrun check imp.rules";
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -39,6 +41,15 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     let mut worst = Exit::Success;
     let mut languages = Vec::new();
     for input in inputs {
+        if let Input::Files([path]) = input
+            && path.extension().is_some_and(|it| it.eq_ignore_ascii_case(rule_file::EXTENSION))
+        {
+            match runner::load_rules(path) {
+                Ok((file, sources)) => terminal.streams(None).report(file.warnings(), &sources)?,
+                Err(refused) => worst = worst.max(program::report(&refused, terminal)?),
+            }
+            continue;
+        }
         let mut effective = CommentArgs::default();
         effective.run.language = args.language.clone();
         match args.loader.load(input, &mut effective, true, terminal) {

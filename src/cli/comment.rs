@@ -53,6 +53,9 @@ pub fn test_options(text: &str, folder: &Path, given: &RunArgs) -> Result<TestOp
     for comment in text.lines().take(FIRST_LINES).filter_map(comment) {
         args.apply(comment, &[])?;
     }
+    if args.run.language.rules != given.language.rules {
+        args.run.language.rules_folder = folder.to_owned();
+    }
     let c0 = &mut args.run.language.c0;
     c0.folder = folder.to_owned();
     // No test may leave the root that its grader has set.
@@ -78,6 +81,9 @@ impl CommentArgs {
             let before = self.run.clone();
             self.apply(comment, typed).map_err(|wrong| Diagnostic::error(wrong.to_string()).at(span, ""))?;
             self.run.language.c0.cc0.rebase_new_paths(&before.language.c0.cc0, folder);
+            if self.run.language.rules != before.language.rules {
+                self.run.language.rules_folder = folder.to_owned();
+            }
             let (asked, allowed) = (self.run.limits.limits(), before.limits.limits());
             if is_looser(&asked, &allowed) {
                 let warning = Diagnostic::warning("a comment cannot raise a limit, so the limit stays as it is");

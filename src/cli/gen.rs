@@ -36,12 +36,12 @@ pub struct Args {
 #[derive(Debug, clap::Args)]
 pub struct Programs {
     /// The language
-    #[arg(long = "lang", value_name = "L", ignore_case = true, value_parser = Programs::language_parser())]
-    language: usize,
+    #[arg(long = "lang", value_name = "L", ignore_case = true, value_parser = Programs::language_parser(), required = true)]
+    language: Option<usize>,
 
     /// The seed of the first program; a seed gives the same program everywhere
     #[arg(long, value_name = "N", default_value_t = 1)]
-    seed: u64,
+    pub seed: u64,
 
     /// About how many statements a program has
     #[arg(long, value_name = "N", default_value_t = DEFAULT_SIZE)]
@@ -62,7 +62,7 @@ impl Programs {
     }
 
     pub fn generator(&self) -> &'static dyn Generator {
-        GENERATORS[self.language]
+        GENERATORS[self.language.unwrap_or_default()]
     }
 
     /// The parameters of the first program.

@@ -29,6 +29,7 @@ Examples:
   semrun hunt --lang vapor -- java -jar vapor.jar run {}
   semrun hunt --lang vapor --plain --translates-to vapor-m -- java V2VM
   semrun hunt --lang vapor-m --plain -- ./run-as-mips {}
+  semrun hunt --rules lambda.rules
 
 Unless it is a translator, the command must print what the program prints, then a C0 program's result, and exit with 0. It shows an exception \
 by its signal (SIGFPE, SIGABRT, and SIGUSR2 or SIGSEGV), by exiting with 128 plus that, or as semrun does.";
@@ -38,10 +39,14 @@ const SEARCH_BAR: &str = "{bar:30} {human_pos}/{human_len} programs, {eta} left"
 const SHRINK_BAR: &str = "{spinner} {msg} (Ctrl-C keeps this one)";
 
 #[derive(Debug, clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("language", |it| it.required(false).required_unless_present("rules")))]
 pub struct Args {
     #[command(flatten)]
     programs: Programs,
+
+    /// Test the claims of a rule file instead, on --count cases each [default: 1000000]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["language", "command", "from", "translates_to", "output"])]
+    rules: Option<PathBuf>,
 
     /// The command is a translator: it reads Vapor on stdin, or from {}, and prints this language
     #[arg(long, value_name = "L", ignore_case = true, value_parser = [PossibleValue::new("vapor-m").alias("vaporm")])]
@@ -68,11 +73,14 @@ pub struct Args {
     output: Option<PathBuf>,
 
     /// What compiles and runs one program; {} stands for the program's file, which otherwise comes last
-    #[arg(last = true, required = true, value_name = "COMMAND")]
+    #[arg(last = true, required_unless_present = "rules", value_name = "COMMAND")]
     command: Vec<OsString>,
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
+    if let Some(rules) = &args.rules {
+        return super::claims::main(rules, args.count, args.programs.seed, terminal);
+    }
     let generator = args.programs.generator();
     let (source, count) = args.source()?;
     let destination = args.destination(&source)?;

@@ -3,6 +3,7 @@
 mod cc0;
 mod cc0_options;
 mod check;
+mod claims;
 mod coin;
 mod comment;
 mod compare;
@@ -43,6 +44,7 @@ Examples:
   semrun -d lib.c0 main.c0             run C0 with its contracts
   semrun --derivation prog.tree        draw the derivation tree
   semrun --lang spark -e '6 * 7'       run a text
+  semrun --rules imp.rules prog.imp    run a language of your own
   semrun rules --lang vapor 14         show a rule
 
 Exit codes:

@@ -8,7 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::lang::c0::syntax::lexer::integer;
 use crate::lang::c0::{self, Engine, Warnings};
-use crate::lang::{self, spark, tree, vaporm};
+use crate::lang::{self, rule_file, spark, tree, vaporm};
 use crate::machine::rule::{Origin, Rule};
 use crate::machine::written::StartState;
 use crate::machine::{AsPrinted, Binding, Constant, Language, Limits, Options};
@@ -31,6 +31,10 @@ pub struct LanguageArgs {
     #[arg(long, value_name = "L", ignore_case = true, value_parser = LanguageArgs::name_parser())]
     pub lang: Option<String>,
 
+    /// Run by the rules in FILE: a language of your own
+    #[arg(long, value_name = "FILE", conflicts_with = "lang", value_hint = clap::ValueHint::FilePath)]
+    pub rules: Option<PathBuf>,
+
     /// Allow no extension: only the document's own language
     #[arg(long)]
     strict: bool,
@@ -44,9 +48,13 @@ pub struct LanguageArgs {
     #[arg(long)]
     conventions: bool,
 
-    /// C0, Spark, tree IR: start from this state, such as '[x |-> 1] |- x + 2 |> .'. A FILE supplies the functions
+    /// C0, Spark, tree IR, --rules: start from this state, such as '[x |-> 1] |- x + 2 |> .'. A FILE supplies the functions
     #[arg(long, value_name = "STATE", allow_hyphen_values = true, value_parser = parse_state, conflicts_with = "environment")]
     pub state: Option<StartState>,
+
+    /// What the path of --rules starts from, if a comment has given it.
+    #[arg(skip)]
+    pub rules_folder: PathBuf,
 
     #[command(flatten)]
     pub c0: C0Args,
@@ -237,6 +245,11 @@ impl LanguageArgs {
             .with(c0)
             .with(vaporm::Options { conventions: self.conventions })
             .with(tree::Options { arguments: cc0.arguments.clone() })
+            .with(rule_file::Options {
+                file: self.rules.clone(),
+                folder: self.rules_folder.clone(),
+                root: cc0.root.clone(),
+            })
             .with(spark::Options { environment: environment.clone() });
         LanguageOptions { lang: self.lang.clone(), semantics }
     }
@@ -257,7 +270,7 @@ impl LanguageArgs {
             ("--unchecked", c0.unchecked, &["c0"]),
             ("--engine", c0.engine.is_some(), &["c0"]),
             ("--snippet", c0.snippet, &["c0"]),
-            ("--root", cc0.root.is_some(), &["c0"]),
+            ("--root", cc0.root.is_some() && self.rules.is_none(), &["c0"]),
         ];
         let mut warnings = Vec::new();
         for &(option, is_given, names) in users {

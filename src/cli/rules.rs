@@ -1,14 +1,16 @@
 //! `semrun rules`.
 
 use std::io::Write;
+use std::path::PathBuf;
 
 use super::options::LanguageArgs;
 use super::show::{format_parser, unused_fragment};
 use super::terminal::Terminal;
-use super::{Exit, Failure};
+use super::{Exit, Failure, program};
 use crate::lang;
 use crate::machine::rule;
 use crate::render::{self, Format};
+use crate::runner;
 use crate::source::Sources;
 
 const EXAMPLES: &str = "\
@@ -17,21 +19,27 @@ Examples:
   semrun rules --lang vapor 14 15
   semrun rules --lang l1
   semrun rules --lang vapor-m --format json
-  semrun rules --lang c0 --format latex --fragment while";
+  semrun rules --lang c0 --format latex --fragment while
+  semrun rules --rules imp.rules --format latex";
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The language
     #[arg(long, value_name = "L", ignore_case = true, value_parser = LanguageArgs::name_parser())]
-    lang: String,
+    #[arg(required_unless_present = "file")]
+    lang: Option<String>,
+
+    /// A rule file, whose grammar is shown too
+    #[arg(long = "rules", value_name = "FILE", conflicts_with = "lang")]
+    file: Option<PathBuf>,
 
     /// The rules to show [default: all]
     #[arg(value_name = "RULE")]
     rules: Vec<String>,
 
     /// The format of the rules
-    #[arg(long, value_parser = format_parser(), default_value = "text", default_value_if("fragment", "true", "latex"))]
+    #[arg(long, value_parser = format_parser(&["text", "json", "latex", "html"]), default_value = "text", default_value_if("fragment", "true", "latex"))]
     format: Format,
 
     /// Write LaTeX to go inside a document of your own
@@ -40,14 +48,18 @@ pub struct Args {
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
-    let language =
-        lang::by_name(&args.lang).ok_or_else(|| Failure::Usage(format!("no language is called {}", args.lang)))?;
+    let name = args.lang.as_deref().unwrap_or_default();
+    let language = match args.file.as_deref().map(runner::load_rules) {
+        Some(Ok((file, _))) => file.language(false),
+        Some(Err(refused)) => return Ok(program::report(&refused, terminal)?),
+        None => lang::by_name(name).ok_or_else(|| Failure::Usage(format!("no language is called {name}")))?,
+    };
     let mut rules = Vec::new();
     for name in &args.rules {
         rules.push(&language.rules[rule::find(language.rules, name)?.index()]);
     }
     if rules.is_empty() {
-        rules = language.fragment.map_or_else(|| language.rules.iter().collect(), |fragment| fragment(&args.lang));
+        rules = language.fragment.map_or_else(|| language.rules.iter().collect(), |fragment| fragment(name));
     }
     terminal.warn(unused_fragment(args.fragment, args.format).as_slice(), &Sources::default());
     let mut stdout = terminal.stdout();

@@ -4,7 +4,7 @@ use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 
 use super::program::{self, ProgramArgs};
-use super::show::{ShowArgs, check_blank, unused_fragment};
+use super::show::{ShowArgs, check_format, unused_fragment};
 use super::terminal::{BUFFER_BYTES, Terminal};
 use super::{Exit, Failure};
 use crate::render::{self, Format};
@@ -43,7 +43,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
         }
     };
     let show = &effective.show.options();
-    check_blank(show)?;
+    check_format(show)?;
     let limits = effective.run.limits.limits();
     terminal.warn(unused_fragment(show.fragment, show.format).as_slice(), &loaded.sources);
     let mut streams = terminal.streams(limits.timeout);
@@ -90,7 +90,7 @@ fn surprise_in_output(path: &Path, show: &render::Options) -> Option<Diagnostic>
         _ => "",
     };
     let warning = Diagnostic::warning(format!("-o writes a text trace to {}", path.display()));
-    if show.format != Format::Text {
+    if show.format != Format::Text || show.all {
         None
     } else if !expected.is_empty() {
         Some(warning.help(format!("for what its name suggests, add --format {expected}")))

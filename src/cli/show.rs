@@ -34,8 +34,8 @@ pub struct ShowArgs {
     #[arg(long)]
     pub full: bool,
 
-    /// The format of traces, derivations and --stats
-    #[arg(long, value_parser = format_parser(), default_value = "text", default_value_if("fragment", "true", "latex"))]
+    /// The format of traces, derivations and --stats; `dot` is the graph of --all
+    #[arg(long, value_parser = format_parser(&["text", "json", "latex", "html", "dot"]), default_value = "text", default_value_if("fragment", "true", "latex"))]
     pub format: Format,
 
     /// Write LaTeX to go inside a document of your own
@@ -46,6 +46,10 @@ pub struct ShowArgs {
     #[arg(long, value_name = "COLUMN", value_parser = blank_parser(), conflicts_with_all = ["derivation", "depth", "from", "last"])]
     pub blank: Option<Blank>,
 
+    /// With --rules: print every ending, where several rules apply
+    #[arg(long, conflicts_with_all = ["trace", "derivation", "depth", "from", "last", "blank", "stats"])]
+    pub all: bool,
+
     /// Print the steps, the time and a count for each rule on stderr
     #[arg(long)]
     pub stats: bool,
@@ -53,8 +57,8 @@ pub struct ShowArgs {
 
 impl ShowArgs {
     pub fn options(&self) -> render::Options {
-        let Self { trace, derivation, depth, from, last, full, format, fragment, stats, blank } = *self;
-        render::Options { trace, derivation, depth, from, last, full, format, fragment, stats, blank }
+        let Self { trace, derivation, depth, from, last, full, format, fragment, stats, blank, all } = *self;
+        render::Options { trace, derivation, depth, from, last, full, format, fragment, stats, blank, all }
     }
 }
 
@@ -66,10 +70,15 @@ pub fn unused_fragment(is_fragment: bool, format: Format) -> Option<Diagnostic> 
     None
 }
 
-/// Refuses `--blank` with a format that has no worksheets.
-pub fn check_blank(show: &render::Options) -> Result<(), Failure> {
+/// Refuses a format that does not fit what is to be shown.
+pub fn check_format(show: &render::Options) -> Result<(), Failure> {
     if show.blank.is_some() && !matches!(show.format, Format::Text | Format::Latex) {
         return Err(Failure::Usage("--blank makes a worksheet as text or as LaTeX, and in no other format".to_owned()));
+    }
+    if show.all && !matches!(show.format, Format::Text | Format::Dot) || show.format == Format::Dot && !show.all {
+        return Err(Failure::Usage(
+            "--all prints text, or with --format dot a graph, which nothing else does".to_owned(),
+        ));
     }
     Ok(())
 }
@@ -79,11 +88,12 @@ fn blank_parser() -> impl TypedValueParser<Value = Blank> {
         .map(|name| if name == "rules" { Blank::Rules } else { Blank::States })
 }
 
-pub fn format_parser() -> impl TypedValueParser<Value = Format> {
-    PossibleValuesParser::new(["text", "json", "latex", "html"]).map(|name| match name.as_str() {
+pub fn format_parser(names: &'static [&'static str]) -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(names).map(|name| match name.as_str() {
         "json" => Format::Json,
         "latex" => Format::Latex,
         "html" => Format::Html,
+        "dot" => Format::Dot,
         _ => Format::Text,
     })
 }

@@ -86,7 +86,8 @@ enum ReportFormat {
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
-    let selection = Selection { filters: &args.filters, shard: args.shard };
+    let selection =
+        Selection { filters: &args.filters, shard: args.shard, has_rules: args.options.language.rules.is_some() };
     let suite = test::find(&args.paths, args.options.language.lang.as_deref().and_then(lang::by_name), &selection);
     let mut reports: Vec<Box<dyn Report>> = Vec::new();
     if let Some(path) = &args.junit {

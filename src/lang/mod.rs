@@ -1,6 +1,7 @@
 //! The one list of languages.
 
 pub mod c0;
+pub mod rule_file;
 pub mod spark;
 pub mod tree;
 pub mod vapor;

@@ -11,6 +11,8 @@ pub struct Chain {
     levels: Vec<RuleId>,
     /// How often each rule occurs in `levels`.
     occurrences: Vec<u64>,
+    /// The rules that the step uses for other judgments. They are counted, but not named.
+    pub aside: Vec<RuleId>,
 }
 
 impl Chain {

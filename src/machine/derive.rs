@@ -4,6 +4,11 @@ use super::{Chain, RuleId, View};
 
 /// Says which judgments a step opens and concludes.
 pub trait Derive {
+    /// Whether the whole run is one derivation, of which each step concludes a judgment.
+    fn is_one_derivation(&self) -> bool {
+        false
+    }
+
     /// Brings `chain` up to the congruence rules of the next step. It is empty, or as this left it one step ago.
     fn via(&self, _chain: &mut Chain) {}
 

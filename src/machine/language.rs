@@ -1,6 +1,6 @@
 //! A language as the tools see it: how to load its programs, and how to start one.
 
-use super::{Limits, Options, Rule, Run};
+use super::{Graph, Io, Limits, Options, Rule, Run};
 use crate::source::{Diagnostic, Rejection, Sources};
 
 pub struct Language {
@@ -11,6 +11,8 @@ pub struct Language {
     /// Other names for `--lang`.
     pub aliases: &'static [&'static str],
     pub extensions: &'static [&'static str],
+    /// The lines of its grammar, if it comes from a rule file.
+    pub grammar: &'static [&'static str],
     pub rules: &'static [Rule],
     /// Whether a step has congruence rules above it.
     pub has_congruence_rules: bool,
@@ -45,6 +47,11 @@ pub trait Program {
 
     fn warnings(&self) -> &[Diagnostic] {
         &[]
+    }
+
+    /// Every state that it can reach, if several rules may apply to one. `io` only says when to stop.
+    fn explore(&self, _limits: &Limits, _labels_states: bool, _io: &dyn Io) -> Option<Graph> {
+        None
     }
 }
 

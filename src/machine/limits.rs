@@ -40,6 +40,8 @@ pub enum Limit {
     Memory(MemoryLimit),
     #[error("an integer needs more than {}, which is its share of the memory (--max-memory)", size(*.0))]
     Integer(usize),
+    #[error("a term takes more than {} to print", size(crate::source::max_view_bytes()))]
+    Text,
 }
 
 /// The bytes that a state may take, by what sets that limit.

@@ -5,6 +5,7 @@
 
 mod chain;
 mod derive;
+mod graph;
 mod inspect;
 mod io;
 mod language;
@@ -21,6 +22,7 @@ pub mod written;
 
 pub use chain::Chain;
 pub use derive::{Derive, Deriver};
+pub use graph::{Graph, Transition};
 pub use inspect::{CompareWritten, Frame, Inspect, Place};
 pub use io::{Io, Progress, Replay, Silent};
 pub use language::{Language, Program, Request};

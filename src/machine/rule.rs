@@ -4,7 +4,7 @@ use crate::source::layout::rows;
 
 /// A rule's place in its language's catalogue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct RuleId(pub u8);
+pub struct RuleId(pub u16);
 
 impl RuleId {
     pub fn index(self) -> usize {
@@ -28,6 +28,8 @@ pub enum Origin {
     Implied,
     /// Beyond the document's language. `--strict` allows none.
     Extension,
+    /// No rule, but what a rule file says of its rules.
+    Claim,
 }
 
 impl Origin {
@@ -37,6 +39,7 @@ impl Origin {
             Self::Repaired => "repaired",
             Self::Implied => "implied",
             Self::Extension => "extension",
+            Self::Claim => "claim",
         }
     }
 }
@@ -95,7 +98,7 @@ pub struct NoSuchRule {
 pub fn find(rules: &[Rule], name: &str) -> Result<RuleId, NoSuchRule> {
     let name = name.trim_start_matches('(').trim_end_matches(')');
     match rules.iter().position(|rule| rule.is_called(name)) {
-        Some(index) => Ok(RuleId(index as u8)),
+        Some(index) => Ok(RuleId(index as u16)),
         None => Err(NoSuchRule { name: name.to_owned(), rules: rules.iter().map(|rule| rule.name).collect() }),
     }
 }
@@ -128,7 +131,7 @@ macro_rules! catalogue {
         impl From<Rule> for $crate::machine::RuleId {
             #[inline]
             fn from(rule: Rule) -> Self {
-                Self(rule as u8)
+                Self(rule as u16)
             }
         }
 

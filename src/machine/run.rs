@@ -124,6 +124,7 @@ impl RuleCounts {
     #[inline]
     pub fn count(&mut self, rule: RuleId) {
         self.counts[rule.index()] += 1;
+        self.chain.aside.iter().for_each(|rule| self.counts[rule.index()] += 1);
         for (count, occurrences) in self.counts.iter_mut().zip(self.chain.occurrences()) {
             *count += occurrences;
         }

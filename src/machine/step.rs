@@ -19,6 +19,8 @@ pub enum Halt {
     OutOfMemory,
     /// The rule would make an integer larger than [`Limits::max_integer`].
     IntegerTooLarge,
+    /// What the rule or the final state would print is larger than a view may be.
+    TooLargeToShow,
     /// Recent steps were slow, so the clock should be looked at. The next `step` goes on.
     CheckClock,
     /// Ctrl-C or the time-out came while the rule waited for input.

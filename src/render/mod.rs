@@ -13,7 +13,7 @@ mod worksheet;
 use std::io::{self, Write};
 
 use crate::machine::{Chain, Detail, Language, Outcome, Rule, Run};
-use crate::source::text::grouped;
+use crate::source::text::{grouped, printable};
 use crate::source::{Diagnostic, Sources, Span};
 use derivation::Derivations;
 use trace::Trace;
@@ -25,6 +25,8 @@ pub enum Format {
     Json,
     Latex,
     Html,
+    /// The graph of `--all`, for Graphviz.
+    Dot,
 }
 
 /// The column that a worksheet leaves empty.
@@ -55,6 +57,8 @@ pub struct Options {
     pub fragment: bool,
     pub stats: bool,
     pub blank: Option<Blank>,
+    /// Every ending, in place of one run.
+    pub all: bool,
 }
 
 impl Options {
@@ -84,8 +88,10 @@ impl Options {
         let derivations = |renderer| Box::new(Derivations::new(subject.language.rules, self, renderer));
         match (self.format, self.shows_derivations()) {
             (Format::Text, false) if let Some(blank) = self.blank => Box::new(worksheet::Worksheet::new(blank, detail)),
-            (Format::Text, false) => Box::new(Trace::new(subject, detail, false, text::Table::new(detail, screen))),
-            (Format::Text, true) => derivations(Box::new(derivation::Text::new(subject, detail, screen))),
+            (Format::Text | Format::Dot, false) => {
+                Box::new(Trace::new(subject, detail, false, text::Table::new(detail, screen)))
+            }
+            (Format::Text | Format::Dot, true) => derivations(Box::new(derivation::Text::new(subject, detail, screen))),
             (Format::Json, false) => {
                 Box::new(Trace::new(subject, detail, true, json::Lines::new(subject.language, detail)))
             }
@@ -201,10 +207,16 @@ pub fn write_rules(
     screen: Screen,
     out: &mut dyn Write,
 ) -> io::Result<()> {
+    // The grammar comes with the whole catalogue, not with a choice of rules.
+    let grammar = if rules.len() == language.rules.len() { language.grammar } else { &[] };
     match format {
-        Format::Text => text::write_rules(rules, screen, out),
+        Format::Text | Format::Dot => {
+            grammar.iter().try_for_each(|line| writeln!(out, "{}", printable(line)))?;
+            write!(out, "{}", if grammar.is_empty() { "" } else { "\n" })?;
+            text::write_rules(rules, screen, out)
+        }
         Format::Json => json::write_rules(rules, out),
-        Format::Latex => latex::write_rules(language, rules, is_fragment, out),
-        Format::Html => html::write_rules(language, rules, out),
+        Format::Latex => latex::write_rules(language, grammar, rules, is_fragment, out),
+        Format::Html => html::write_rules(language, grammar, rules, out),
     }
 }

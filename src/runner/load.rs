@@ -3,6 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::lang::rule_file::{self, RuleFile};
 use crate::lang::{self, LANGUAGES};
 use crate::machine::{Language, Options, Program, Request, Switches};
 use crate::render::Subject;
@@ -87,6 +88,15 @@ pub fn load_into(
     }
 }
 
+/// Loads a rule file by itself.
+pub fn load_rules(path: &Path) -> Result<(RuleFile, Sources), Box<Refused>> {
+    let mut sources = Sources::default();
+    match RuleFile::read(&mut sources, path, &rule_file::Options::default()) {
+        Ok(file) => Ok((file, sources)),
+        Err(rejection) => Err(Box::new(Refused { rejection, sources })),
+    }
+}
+
 fn read(input: Input<'_>, sources: &mut Sources) -> Result<(), Rejection> {
     match input {
         Input::Files(paths) => {
@@ -115,6 +125,13 @@ fn load_sources(
     let Some(first) = sources.files().first() else {
         return Err(Rejection::Usage(Diagnostic::error("no program was given")));
     };
+    let rules: rule_file::Options = request.options.own();
+    if let Some(path) = &rules.file {
+        if given > 1 {
+            return Err(Rejection::Usage(Diagnostic::error(format!("--rules runs one text, but {given} were given"))));
+        }
+        return RuleFile::read(sources, path, &rules)?.load(sources, request);
+    }
     let by_extension = sources.files().iter().find_map(|file| lang::by_extension(Path::new(&file.name)));
     let Some(language) = request.named.and_then(lang::by_name).or(by_extension) else {
         return Err(Rejection::Usage(unknown_language(first, request)));
@@ -163,6 +180,10 @@ fn explain(mut errors: Vec<Diagnostic>, file: &SourceFile, language: &Language) 
 fn unknown_language(file: &SourceFile, request: &Request<'_>) -> Diagnostic {
     if is_binary(file) {
         return binary_file(file);
+    }
+    if Path::new(&file.name).extension().is_some_and(|it| it == rule_file::EXTENSION) {
+        let error = Diagnostic::error(format!("{} is a rule file, not a program", file.name));
+        return error.help(format!("run a program by it with `semrun --rules {} PROGRAM`", file.name));
     }
     let message = match (&file.path, Path::new(&file.name).extension()) {
         (None, _) => format!("the language of {} is not known: it needs --lang", file.name),

@@ -1,5 +1,6 @@
 //! Takes one program from its files to its outcome, for every command that runs programs.
 
+mod all;
 #[cfg(target_family = "wasm")]
 pub mod browser;
 mod console;
@@ -23,7 +24,7 @@ pub use console::{Console, IgnoreClosedPipe, Streams, ignore_closed_pipe};
 pub use exit::Exit;
 #[cfg(not(target_family = "wasm"))]
 pub use files::{Content, GOLDEN_EXTENSIONS, OutputFile, is_executable, is_refusal, is_stream};
-pub use load::{Input, LanguageOptions, Loaded, Refused, load, load_into, load_with};
+pub use load::{Input, LanguageOptions, Loaded, Refused, load, load_into, load_rules, load_with};
 pub use record::{TraceTo, trace};
 #[cfg(not(target_family = "wasm"))]
 pub use signals::{catch_signals, end_by_interrupt, end_if_terminating, keep_terminal};
@@ -59,6 +60,10 @@ pub fn execute(loaded: &Loaded, plan: Plan<'_, '_>, streams: &mut Streams<'_>) -
     let mut rule_counts = (counts_rules || show.stats).then(|| RuleCounts::new(rules));
     let shows_value = !matches!(trace_to, TraceTo::Stdout(_));
     streams.report(&loaded.warnings, &loaded.sources)?;
+
+    if show.all {
+        return all::explore(loaded, limits, show.format == Format::Dot, trace_to, streams);
+    }
 
     let mut console = Console::new(streams, &loaded.sources);
     let (run, outcome) = match trace_to {

@@ -72,6 +72,11 @@ impl Supervisor {
         run.step(&mut Supervised { io, supervisor: self }).map_err(|halt| self.stop(halt, run))
     }
 
+    /// An `Io` that says when the time is up, for work that is no run.
+    pub fn watching<'a>(&'a self, io: &'a mut dyn Io) -> impl Io + 'a {
+        Supervised { io, supervisor: self }
+    }
+
     /// How many steps the next slice may take.
     fn fuel(&self, run: &mut dyn Run<'_>) -> Result<u64, Stop> {
         match self.limits.max_steps {
@@ -117,12 +122,13 @@ impl Supervisor {
         Some(Outcome::Limit(Limit::Time(timeout)))
     }
 
-    fn stop(&self, halt: Halt, run: &dyn Run<'_>) -> Stop {
+    pub(super) fn stop(&self, halt: Halt, run: &dyn Run<'_>) -> Stop {
         Stop::Over(match halt {
             Halt::Final | Halt::Stuck => Outcome::Ended(run.ending()),
             Halt::TooDeep => Outcome::Limit(Limit::Depth(self.limits.max_depth)),
             Halt::OutOfMemory => Outcome::Limit(Limit::Memory(self.memory_limit())),
             Halt::IntegerTooLarge => Outcome::Limit(Limit::Integer(self.limits.max_integer())),
+            Halt::TooLargeToShow => Outcome::Limit(Limit::Text),
             Halt::Interrupted | Halt::CheckClock => self.interruption().unwrap_or(Outcome::Interrupted),
         })
     }

@@ -36,6 +36,11 @@ pub fn max_free_names() -> usize {
     clamp_to_address_space(20_000_000, 200)
 }
 
+/// How many items the parser of a rule file's grammar may keep.
+pub fn max_parser_items() -> usize {
+    clamp_to_address_space(60_000_000, 100)
+}
+
 /// How large a machine's state may grow.
 pub fn max_state_bytes(wanted: usize) -> usize {
     // A store that grows is copied, and the program itself takes room too.

@@ -23,7 +23,7 @@ pub use diagnostic::{Diagnostic, Rejection, Severity};
 use disk::Disk;
 pub use disk::Recording;
 pub use host::MAX_SOURCE_BYTES;
-pub use host::{max_free_names, max_view_bytes};
+pub use host::{max_free_names, max_parser_items, max_view_bytes};
 
 /// A range of bytes. Offsets run on from one file of a program to the next, so a span also names its file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

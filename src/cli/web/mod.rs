@@ -153,7 +153,7 @@ fn run(args: Args, request: &Request<'_>, matches: &ArgMatches) -> Result<Exit, 
         }
     };
     let show = &effective.show.options();
-    show::check_blank(show)?;
+    show::check_format(show)?;
     Terminal.warn(unused_fragment(show.fragment, show.format).as_slice(), &loaded.sources);
     let mut streams = Terminal.streams(None);
     streams.stdin = Box::new(io::Cursor::new(request.stdin.to_owned()));

@@ -43,6 +43,7 @@ pub static LANGUAGE: Language = Language {
     title: "C0",
     aliases: &["l1", "l2", "l3", "l4", "c1"],
     extensions: &["c0", "l1", "l2", "l3", "l4", "c1", "o0", "o1"],
+    grammar: &[],
     rules: rules::RULES,
     has_congruence_rules: false,
     joins_files: true,

@@ -30,6 +30,7 @@ pub static LANGUAGE: Language = Language {
     title: "Spark",
     aliases: &["closure"],
     extensions: &["spark"],
+    grammar: &[],
     rules: RULES,
     has_congruence_rules: true,
     joins_files: false,

@@ -31,6 +31,7 @@ pub static LANGUAGE: Language = Language {
     title: "tree IR",
     aliases: &[],
     extensions: &["tree"],
+    grammar: &[],
     rules: RULES,
     has_congruence_rules: false,
     joins_files: false,
@@ -179,6 +180,10 @@ impl Inspect for Running<Tree<'_>> {
 }
 
 impl Derive for Running<Tree<'_>> {
+    fn is_one_derivation(&self) -> bool {
+        true
+    }
+
     fn derive_before(&self, deriver: &mut dyn Deriver) {
         judgments::derive_before(self.state(), deriver);
     }

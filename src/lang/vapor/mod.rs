@@ -23,6 +23,7 @@ pub static LANGUAGE: Language = Language {
     title: "Vapor",
     aliases: &[],
     extensions: &["vapor"],
+    grammar: &[],
     rules: RULES,
     has_congruence_rules: false,
     joins_files: false,

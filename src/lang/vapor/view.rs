@@ -14,9 +14,9 @@ static ENVIRONMENT: Part = Part { key: "env", symbol: "E", shape: Shape::Map };
 impl<'p> VaporMachine<'p> for State<'p> {
     const RULES: &'static [crate::machine::Rule] = RULES;
     const NESTING_RULES: NestingRules = NestingRules {
-        call: RuleId(Rule::R14 as u8),
-        join: RuleId(Rule::R19 as u8),
-        no_steps: RuleId(Rule::NoSteps as u8),
+        call: RuleId(Rule::R14 as u16),
+        join: RuleId(Rule::R19 as u16),
+        no_steps: RuleId(Rule::NoSteps as u16),
     };
     const STORE: Rule = Rule::R11;
 

@@ -24,6 +24,7 @@ pub static LANGUAGE: Language = Language {
     title: "Vapor-M",
     aliases: &["vaporm"],
     extensions: &["vaporm"],
+    grammar: &[],
     rules: RULES,
     has_congruence_rules: false,
     joins_files: false,

@@ -153,5 +153,5 @@ pub fn step_arrow(first: &dyn Run<'_>) -> Option<&'static str> {
     let mut texts = TextCollector::new(Detail::Brief, 0);
     texts.spare = 1;
     first.derive_before(&mut texts);
-    Some(texts.side(Event::default()).map_or("→", |root| root.relation)).filter(|&relation| relation != "⇓")
+    Some(texts.side(Event::default()).map_or("→", |root| root.relation)).filter(|_| !first.is_one_derivation())
 }

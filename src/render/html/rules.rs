@@ -7,10 +7,17 @@ use crate::machine::rule::Form;
 use crate::machine::{Language, Rule};
 use crate::render::notation::{Piece, schema};
 
-pub fn write_rules(language: &Language, rules: &[&Rule], out: &mut dyn Write) -> io::Result<()> {
+pub fn write_rules(language: &Language, grammar: &[&str], rules: &[&Rule], out: &mut dyn Write) -> io::Result<()> {
     let title = format!("The rules of {}", language.title);
     write_head(&title, out)?;
     writeln!(out, "<body class=\"catalogue\">\n<h1>{}</h1>", escaped(&title))?;
+    if !grammar.is_empty() {
+        writeln!(
+            out,
+            "<article><pre>{}</pre></article>",
+            grammar.iter().map(|line| escaped(line) + "\n").collect::<String>()
+        )?;
+    }
     rules.iter().try_for_each(|rule| writeln!(out, "{}", article(rule)))?;
     writeln!(out, "</body>\n</html>")
 }

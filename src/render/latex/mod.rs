@@ -36,6 +36,7 @@ const MAX_PRINTED_LINE: usize = 100;
 
 pub fn write_rules(
     language: &'static Language,
+    grammar: &[&str],
     rules: &[&Rule],
     is_fragment: bool,
     out: &mut dyn Write,
@@ -43,6 +44,12 @@ pub fn write_rules(
     let document = Document { language, name: "", is_fragment };
     document.begin(&format!("The rules of {}", text(language.title)), out)?;
     let paper = document.paper();
+    for line in grammar {
+        let indent = if line.starts_with(' ') { r"\qquad" } else { "" };
+        for part in paper.formula(&schema(line.trim_start())).lines(paper.width - 4.0) {
+            writeln!(out, "\\noindent{indent}${}$\\par", part.code)?;
+        }
+    }
     for rule in rules {
         let label = rule.label();
         let draw = |Form { premises, conclusion }: Form| {

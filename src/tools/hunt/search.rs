@@ -115,7 +115,7 @@ fn read(path: &Path, generator: &dyn Generator, limits: Limits) -> Result<Case, 
 /// The files under `folder` that are in the generator's language, in order.
 pub fn programs_in(folder: &Path, generator: &dyn Generator) -> Result<Vec<PathBuf>, HuntError> {
     let mut files = Vec::new();
-    for Entry { path, problem } in test::programs(folder, lang::by_name(generator.name())) {
+    for Entry { path, problem } in test::programs(folder, lang::by_name(generator.name()), false) {
         if let Some(problem) = problem {
             return Err(HuntError::Usage(format!("--from {}: {problem}", path.display())));
         }

@@ -6,10 +6,12 @@ use std::str::FromStr;
 use rustc_hash::FxHashSet;
 use walkdir::WalkDir;
 
-use crate::lang::{self};
+use super::files::read_start;
+use crate::lang::{self, rule_file};
 use crate::machine::Language;
-use crate::source::object;
+use crate::runner::GOLDEN_EXTENSIONS;
 use crate::source::text::with_slashes;
+use crate::source::{decode, object};
 
 /// A program to test, or a path that fails because it gave none.
 #[derive(Debug)]
@@ -23,6 +25,8 @@ pub struct Selection<'a> {
     /// Patterns, of which a test's path must contain one. `*` stands for any text.
     pub filters: &'a [String],
     pub shard: Option<Shard>,
+    /// `--rules` is given, so a program may have any extension.
+    pub has_rules: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -58,7 +62,7 @@ pub fn find(paths: &[PathBuf], only: Option<&Language>, selection: &Selection<'_
     let (mut suite, mut seen, mut has_match) = (Vec::new(), FxHashSet::default(), false);
     for root in paths {
         let real_root = root.canonicalize().unwrap_or_else(|_| root.clone());
-        for entry in entries(root, only) {
+        for entry in entries(root, only, selection.has_rules) {
             let within = entry.path.strip_prefix(root).unwrap_or(&entry.path);
             let is_root = within.as_os_str().is_empty();
             let is_new = seen.insert(real_root.join(within));
@@ -80,9 +84,11 @@ pub fn find(paths: &[PathBuf], only: Option<&Language>, selection: &Selection<'_
 }
 
 /// The programs under a path, by name within a folder, and the paths there that cannot be read.
-pub fn programs(root: &Path, only: Option<&Language>) -> Vec<Entry> {
-    let is_program =
-        |path: &Path| lang::by_extension(path).is_some_and(|it| only.is_none_or(|only| only.name == it.name));
+pub fn programs(root: &Path, only: Option<&Language>, has_rules: bool) -> Vec<Entry> {
+    let is_program = |path: &Path| match lang::by_extension(path) {
+        Some(language) => only.is_none_or(|only| only.name == language.name),
+        None => only.is_none() && is_run_by_rules(path, has_rules),
+    };
     let is_hidden = |found: &walkdir::DirEntry| found.file_name().as_encoded_bytes().starts_with(b".");
     let walk = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter();
     let mut entries = Vec::new();
@@ -91,7 +97,7 @@ pub fn programs(root: &Path, only: Option<&Language>) -> Vec<Entry> {
             Ok(found) if found.file_type().is_dir() => {}
             // An object file is there for tests to use, and cannot say `--skip`.
             Ok(found) if found.depth() > 0 && object::is_object(found.path()) => {}
-            Ok(found) if is_program(found.path()) || found.depth() == 0 && only.is_some() => {
+            Ok(found) if is_program(found.path()) || found.depth() == 0 && (only.is_some() || has_rules) => {
                 entries.push(Entry { path: with_slashes(found.into_path()), problem: None });
             }
             Ok(_) => {}
@@ -107,9 +113,20 @@ pub fn programs(root: &Path, only: Option<&Language>) -> Vec<Entry> {
     entries
 }
 
+/// A program of a rule file's language names that file in its comment, or has a golden file where `--rules` names it.
+fn is_run_by_rules(path: &Path, has_rules: bool) -> bool {
+    let is_other = |extension: &str| path.extension().is_some_and(|it| it == extension);
+    if GOLDEN_EXTENSIONS.into_iter().chain([rule_file::EXTENSION, "md"]).any(is_other) {
+        return false;
+    }
+    let names_rules = |line: &str| line.split_once("semrun:").is_some_and(|(_, options)| options.contains("--rules"));
+    has_rules && [path.with_added_extension("out"), path.with_extension("out")].iter().any(|it| it.is_file())
+        || read_start(path, 4096).is_ok_and(|start| decode(start).0.lines().take(20).any(names_rules))
+}
+
 /// A path without programs is a test that fails.
-fn entries(root: &Path, only: Option<&Language>) -> Vec<Entry> {
-    let mut entries = programs(root, only);
+fn entries(root: &Path, only: Option<&Language>, has_rules: bool) -> Vec<Entry> {
+    let mut entries = programs(root, only, has_rules);
     if entries.is_empty() {
         let languages = lang::LANGUAGES.iter().filter(|it| only.is_none_or(|only| only.name == it.name));
         let extensions: Vec<String> = languages

@@ -241,7 +241,7 @@ impl<'a> Walk<'a> {
                     Diagnostic::error(format!("there is no rule `{}`", clipped(name.text, 40))).at(name.span(), "");
                 return Err(Fault::wrong(error.help("`semrun rules` lists the rules of a language")));
             };
-            named.push((RuleId(index as u8), name.span()));
+            named.push((RuleId(index as u16), name.span()));
         }
         Ok(named)
     }

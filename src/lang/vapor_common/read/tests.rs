@@ -47,7 +47,7 @@ fn a_printed_state_reads_back_and_tells_itself_from_the_next() {
                 if !run.is_final() {
                     assert!(check(run.as_ref(), &texts[2], renaming).is_err(), "{}", texts[2]);
                 }
-                let rules = (0..run.rules().len() as u8).map(RuleId);
+                let rules = (0..run.rules().len() as u16).map(RuleId);
                 let applying: Vec<RuleId> = rules.filter(|&rule| run.why_not(rule).is_none()).collect();
                 assert_eq!(applying, Vec::from_iter(run.snapshot().step(&mut Silent).map(|(rule, _)| rule)));
             }

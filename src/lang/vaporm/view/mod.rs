@@ -20,9 +20,9 @@ const REGISTER_REGION: u64 = 0;
 impl<'p> VaporMachine<'p> for State<'p> {
     const RULES: &'static [crate::machine::Rule] = RULES;
     const NESTING_RULES: NestingRules = NestingRules {
-        call: RuleId(Rule::R39 as u8),
-        join: RuleId(Rule::R44 as u8),
-        no_steps: RuleId(Rule::NoSteps as u8),
+        call: RuleId(Rule::R39 as u16),
+        join: RuleId(Rule::R44 as u16),
+        no_steps: RuleId(Rule::NoSteps as u16),
     };
     const STORE: Rule = Rule::R33;
 

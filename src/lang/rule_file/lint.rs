@@ -1,0 +1,109 @@
+//! Warnings about rules that cannot do what they seem to.
+
+use super::compile::{Action, Compiled};
+use super::definition::{Definition, Rule};
+use super::grammar::Grammar;
+use super::terms::{Kind, Term};
+use crate::machine::Detail;
+use crate::source::Diagnostic;
+
+/// If rules `are_missing` because they had errors, it is not known which judgments have none.
+pub fn warnings(definition: &Definition, are_missing: bool) -> Vec<Diagnostic> {
+    let rules = definition.rules.iter().enumerate();
+    rules
+        .filter_map(|(at, rule)| lacking(definition, rule).or_else(|| never_applies(definition, at, are_missing)))
+        .collect()
+}
+
+fn lacking(definition: &Definition, rule: &Rule) -> Option<Diagnostic> {
+    let operations = &rule.compiled.operations;
+    let lacking =
+        operations.iter().find_map(|it| if let Action::Lacks(lacking) = &it.action { Some(lacking) } else { None })?;
+    let name = lacking.text(&definition.grammar, Detail::Line);
+    let warning = Diagnostic::warning(format!(
+        "rule {} cannot run: it needs {name} before anything gives it a value",
+        rule.name.text
+    ));
+    let is_later =
+        |premise: &&Term| premise.span.start > lacking.span.start && premise.subterms().any(|it| it == lacking);
+    let help = match rule.inference.premises.iter().find(is_later) {
+        Some(_) => "premises are taken in order: if a later one gives the value, move it up",
+        None => {
+            "values come from the conclusion's inputs, a premise's outputs and `where`; is a subscript or a prime mistyped?"
+        }
+    };
+    Some(warning.at(lacking.span, "needed here").help(help))
+}
+
+fn never_applies(definition: &Definition, at: usize, are_missing: bool) -> Option<Diagnostic> {
+    let (grammar, rule) = (&definition.grammar, &definition.rules[at]);
+    let never = |why: String| Diagnostic::warning(format!("rule {} {why}", rule.name.text)).at(rule.name.span, "");
+    for operation in &rule.compiled.operations {
+        if let Action::Derive { judgment, .. } = operation.action
+            && !are_missing
+            && definition.rules.iter().all(|other| other.judgment != Some(judgment))
+        {
+            let why = format!("can never apply: no rule concludes `{}`", grammar.judgments[judgment].text);
+            return Some(never(why).at(operation.source.span, "needed here").help("add a rule for that judgment"));
+        }
+    }
+    if let Some(Action::Derive { judgment, inputs, .. }) = rule.compiled.operations.first().map(|it| &it.action)
+        && Some(*judgment) == rule.judgment
+        && *inputs == rule.compiled.inputs
+    {
+        let why = "never ends: its first premise has the inputs of its conclusion".to_owned();
+        return Some(never(why).help("let the premise be about a part of the conclusion"));
+    }
+    let is_step = rule.judgment.is_some() && rule.judgment == grammar.steps;
+    if let Some(state) = definition.finals.iter().find(|state| is_step && covers(grammar, state, &rule.compiled)) {
+        let why = "can never apply in a run: each state that it fits is final".to_owned();
+        return Some(
+            never(why).at(state.inputs[0].span, "by this").help("narrow the `final` state, or remove the rule"),
+        );
+    }
+    let is_before =
+        |earlier: &&Rule| earlier.judgment == rule.judgment && covers(grammar, &earlier.compiled, &rule.compiled);
+    let earlier = definition.rules[..at].iter().filter(|_| rule.judgment.is_some()).find(is_before)?;
+    let why = format!("can never apply first: {} comes before it, and applies wherever it does", earlier.name.text);
+    Some(
+        never(why).at(earlier.name.span, "").help("move it up; if both are meant to apply, `--all` shows the outcomes"),
+    )
+}
+
+/// Whether `wide` applies, whatever the values, to all inputs that `narrow` fits.
+fn covers(grammar: &Grammar, wide: &Compiled, narrow: &Compiled) -> bool {
+    let is_total = |output: &Term| output.subterms().all(|it| super::compile::builtin(grammar, it).is_none());
+    let slots = &mut vec![None; wide.slots];
+    wide.operations.is_empty()
+        && wide.outputs.iter().all(is_total)
+        && wide.inputs.iter().zip(&narrow.inputs).all(|(wide, narrow)| generalises(grammar, wide, narrow, slots))
+}
+
+fn generalises<'t>(grammar: &Grammar, wide: &Term, narrow: &'t Term, slots: &mut [Option<&'t Term>]) -> bool {
+    match wide.kind {
+        Kind::Metavariable { sort, slot, .. } => {
+            *slots[slot].get_or_insert(narrow) == narrow && is_always(grammar, narrow, sort)
+        }
+        Kind::Node(..) if wide.constructor() == narrow.constructor() => wide
+            .children()
+            .iter()
+            .zip(narrow.children())
+            .all(|(wide, narrow)| generalises(grammar, wide, narrow, slots)),
+        _ => wide == narrow,
+    }
+}
+
+/// Whether each term that a pattern fits is of this sort.
+fn is_always(grammar: &Grammar, pattern: &Term, wanted: usize) -> bool {
+    match (&pattern.kind, pattern.constructor()) {
+        (&Kind::Metavariable { sort, .. }, _) => grammar.is_subset(sort, wanted),
+        (_, Some(constructor)) if pattern.is_pattern() && pattern.height < 6 => {
+            let mut signatures =
+                grammar.constructors[constructor].signatures.iter().filter(|it| it.sorts >> wanted & 1 == 1);
+            signatures.any(|it| {
+                pattern.children().iter().zip(&it.children).all(|(child, &sort)| is_always(grammar, child, sort))
+            })
+        }
+        _ => pattern.is(wanted),
+    }
+}

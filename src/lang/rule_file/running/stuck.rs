@@ -1,0 +1,181 @@
+//! Why a judgment has no derivation: the nearest rule, the premise that failed, and the values.
+
+use super::proof::{Question, judgment_term, with_values};
+use super::search::{Attempt, GoalId, Search};
+use crate::lang::rule_file::compile::{Action, Compiled, builtin, slot_of};
+use crate::lang::rule_file::grammar::{Builtin, Grammar};
+use crate::lang::rule_file::terms::{Decompositions, Kind, Term, matches};
+use crate::machine::{Detail, RuleId, Stuck};
+use crate::source::Span;
+
+/// How many places in a term are tried for a rule's redex.
+const MAX_PLACES: usize = 10_000;
+
+/// The search must have kept its failures. Gives the attempts that lead to the cause too, outermost first.
+///
+/// The first label is at the terms, of which the caller knows which are the program's. The second is in the rules.
+pub fn explain(search: &Search<'_>, question: &Question) -> (Vec<Attempt>, Stuck) {
+    let grammar = &search.definition.grammar;
+    if let Some(answer) = search.first_answer(0) {
+        let asked = judgment_term(&mut search.factory.clone(), question.judgment, &question.inputs, &question.outputs);
+        let found = format!("the rules give {}", quoted(grammar, &search.judgment_term(0, search.outputs(answer))));
+        return (
+            Vec::new(),
+            stuck(
+                search,
+                search.attempt(answer).rule as usize,
+                format!("to give {}", quoted(grammar, &asked)),
+                found,
+                None,
+            ),
+        );
+    }
+    let (mut path, mut goal) = (Vec::new(), 0);
+    while let Some(&attempt) = search.failures.as_ref().and_then(|failures| failures.get(&goal)) {
+        path.push(attempt);
+        match search.premise(attempt, attempt.next) {
+            Some(premise) if search.first_answer(premise).is_none() => goal = premise,
+            _ => return (path, at(search, attempt)),
+        }
+    }
+    let rules = search.definition.rules.iter().enumerate().filter(|it| it.1.judgment == Some(search.judgment(goal)));
+    let misses = rules.filter_map(|(number, rule)| Some((number, miss(search, &rule.compiled, search.inputs(goal))?)));
+    let nearest = misses.min_by_key(|(_, miss)| std::cmp::Reverse(miss.rank()));
+    let stuck = match (nearest, path.last()) {
+        (Some((number, miss)), last) if miss.likeness > 0 || last.is_none() => miss.stuck(search, number, goal),
+        (_, Some(&last)) => at(search, last),
+        (_, None) => stuck(search, 0, "another judgment".to_owned(), no_rule(search, goal), None),
+    };
+    (path, stuck)
+}
+
+fn quoted(grammar: &Grammar, term: &Term) -> String {
+    format!("`{}`", term.text(grammar, Detail::Line))
+}
+
+fn no_rule(search: &Search<'_>, goal: GoalId) -> String {
+    format!("no rule derives {}", quoted(&search.definition.grammar, &search.judgment_term(goal, &[])))
+}
+
+fn stuck(search: &Search<'_>, rule: usize, needs: String, found: String, premise: Option<&Term>) -> Stuck {
+    let place = premise.map_or(search.definition.rules[rule].inference.conclusion.span, |premise| premise.span);
+    let labels = vec![(Span::default(), String::new()), (place, "the nearest rule".to_owned())];
+    Stuck { rule: RuleId(rule as u16), needs, found, labels, help: None }
+}
+
+/// Explains the operation at which an attempt has failed.
+pub fn at(search: &Search<'_>, attempt: Attempt) -> Stuck {
+    let (needs, found) =
+        needs_and_found(search, attempt, &search.definition.rules[attempt.rule as usize].inference.conclusion);
+    let mut stuck = stuck(search, attempt.rule as usize, needs, found, search.operation(attempt).map(|it| &it.source));
+    stuck.labels[0].1 = format!("in {}", quoted(&search.definition.grammar, &search.judgment_term(attempt.goal, &[])));
+    stuck
+}
+
+pub fn needs_and_found(search: &Search<'_>, attempt: Attempt, conclusion: &Term) -> (String, String) {
+    let (grammar, slots) = (&search.definition.grammar, search.slots(attempt));
+    let operation = search.operation(attempt);
+    let source = operation.map_or(conclusion, |it| &it.source);
+    let mut factory = search.factory.clone();
+    let mut value = |term: &Term| factory.build(term, slots).ok().flatten();
+    let absent = source
+        .subterms()
+        .filter(|it| builtin(grammar, it) == Some(Builtin::LookUp))
+        .find(|look_up| look_up.children().iter().all(|child| value(child).is_some()) && value(look_up).is_none());
+    match (operation.map(|it| &it.action), search.premise(attempt, attempt.next), absent) {
+        (Some(Action::Lacks(lacking)), ..) => (
+            format!("a value for {}", quoted(grammar, lacking)),
+            "nothing gives it one, so the rule cannot run".to_owned(),
+        ),
+        (_, Some(premise), _) => {
+            let found = match search.first_answer(premise) {
+                Some(answer) => format!(
+                    "the rules give {}",
+                    quoted(grammar, &search.judgment_term(premise, search.outputs(answer)))
+                ),
+                None => no_rule(search, premise),
+            };
+            let instance = with_values(search, source, slots);
+            (format!("{}, here {}", quoted(grammar, source), quoted(grammar, &instance)), found)
+        }
+        (.., Some(look_up)) => {
+            let [map, key] = [0, 1].map(|hole| look_up.children()[hole].text(grammar, Detail::Line));
+            (format!("`{key} ∈ dom({map})`"), values(grammar, look_up, slots))
+        }
+        _ => (quoted(grammar, source), values(grammar, source, slots)),
+    }
+}
+
+/// `here x is `a` and σ is `[]``.
+fn values(grammar: &Grammar, pattern: &Term, slots: &[Option<Term>]) -> String {
+    let mut clauses: Vec<String> = Vec::new();
+    for metavariable in pattern.subterms() {
+        if let Some(value) = slot_of(metavariable).and_then(|slot| slots[slot].as_ref()) {
+            let clause = format!("{} is {}", metavariable.text(grammar, Detail::Line), quoted(grammar, value));
+            clauses.extend((!clauses.contains(&clause)).then_some(clause));
+        }
+    }
+    if clauses.is_empty() { "that does not hold".to_owned() } else { format!("here {}", clauses.join(" and ")) }
+}
+
+/// How a rule's conclusion differs from some inputs.
+#[derive(Clone, Default)]
+pub struct Miss {
+    /// How many constructors agree.
+    likeness: usize,
+    /// Each pattern that does not match, with its term.
+    differences: Vec<(Term, Term)>,
+}
+
+impl Miss {
+    fn rank(&self) -> (usize, isize) {
+        (self.likeness, -(self.differences.len() as isize))
+    }
+
+    fn add(&mut self, pattern: &Term, term: &Term, slots: &mut [Option<Term>]) {
+        if pattern.constructor().is_some() && pattern.constructor() == term.constructor() {
+            self.likeness += 1;
+            pattern.children().iter().zip(term.children()).for_each(|(pattern, term)| self.add(pattern, term, slots));
+        } else if !matches(pattern, term, slots) {
+            self.differences.push((pattern.clone(), term.clone()));
+        }
+    }
+
+    pub fn needs_and_found(&self, grammar: &Grammar) -> (String, String) {
+        let (pattern, term) = &self.differences[0];
+        let needs = match pattern.kind {
+            Kind::Metavariable { sort, .. } if !term.is(sort) => {
+                format!("{} to be of the sort {}", quoted(grammar, pattern), grammar.sorts[sort].name)
+            }
+            Kind::Metavariable { .. } => format!("each {} to be the same", quoted(grammar, pattern)),
+            _ => quoted(grammar, pattern),
+        };
+        (needs, format!("here is {}", quoted(grammar, term)))
+    }
+
+    fn stuck(&self, search: &Search<'_>, rule: usize, goal: GoalId) -> Stuck {
+        let (needs, found) = self.needs_and_found(&search.definition.grammar);
+        let mut stuck = stuck(search, rule, needs, found, None);
+        stuck.labels[0] = (self.differences[0].1.span, no_rule(search, goal));
+        stuck
+    }
+}
+
+/// Nothing if the conclusion matches. A rule with a context is tried at each place where its redex could be.
+pub fn miss(search: &Search<'_>, rule: &Compiled, inputs: &[Term]) -> Option<Miss> {
+    let (mut miss, mut slots) = (Miss::default(), vec![None; rule.slots]);
+    rule.inputs.iter().zip(inputs).for_each(|(pattern, term)| miss.add(pattern, term, &mut slots));
+    if let Some(Action::Decompose { whole, sort, inner, .. }) = rule.operations.first().map(|it| &it.action)
+        && let Some(whole) = slots[*whole].clone()
+    {
+        let (mut ways, mut factory) = (Decompositions::new(&whole, *sort), search.factory.clone());
+        let places = std::iter::from_fn(|| ways.next(&mut factory).ok().flatten()).take(MAX_PLACES);
+        let at = |subterm: &Term| {
+            let mut within = miss.clone();
+            within.add(inner, subterm, &mut slots.clone());
+            within
+        };
+        miss = places.map(at).max_by_key(Miss::rank)?;
+    }
+    Some(miss).filter(|miss| !miss.differences.is_empty())
+}

@@ -1,0 +1,181 @@
+//! Matching a pattern against a term, and building the term that a pattern stands for.
+
+use num_bigint::BigInt;
+use num_traits::{Euclid, Zero};
+use smallvec::smallvec;
+
+use super::{Children, Factory, Kind, Term, map};
+use crate::lang::rule_file::grammar::{Arithmetic, Builtin, Grammar, HOLE, Relation, SortId, Sorts, bit};
+use crate::machine::Halt;
+use crate::source::Span;
+
+/// The values of a rule's metavariables.
+pub type Slots = [Option<Term>];
+
+/// A metavariable that has no value gets one, and one that has must equal the term.
+pub fn matches(pattern: &Term, term: &Term, slots: &mut Slots) -> bool {
+    match (&pattern.kind, &term.kind) {
+        (&Kind::Metavariable { sort, slot, .. }, _) => match &slots[slot] {
+            Some(known) => known == term,
+            None if term.is(sort) => {
+                slots[slot] = Some(term.clone());
+                true
+            }
+            None => false,
+        },
+        (Kind::Node(wanted, patterns), Kind::Node(constructor, terms)) => {
+            wanted == constructor && patterns.iter().zip(terms).all(|(pattern, term)| matches(pattern, term, slots))
+        }
+        (Kind::Wildcard, _) => true,
+        _ => pattern == term,
+    }
+}
+
+impl Factory<'_> {
+    /// Nothing if the term is undefined: a key is absent, an operand is no integer, or a divisor is 0.
+    pub fn build(&mut self, pattern: &Term, slots: &Slots) -> Result<Option<Term>, Halt> {
+        let (constructor, patterns) = match &pattern.kind {
+            &Kind::Metavariable { slot, .. } => return Ok(slots[slot].clone()),
+            Kind::Node(constructor, patterns) if pattern.is_pattern() => (*constructor as usize, patterns),
+            _ => return Ok(Some(pattern.clone())),
+        };
+        let mut children = Children::new();
+        for child in patterns {
+            let Some(child) = pattern.descend(|| self.build(child, slots))? else { return Ok(None) };
+            children.push(child);
+        }
+        Ok(match (self.grammar.constructors[constructor].builtin, &children[..]) {
+            (Some(Builtin::LookUp), [map, key]) => map::get(map, key).cloned(),
+            (Some(Builtin::Update), [map, pairs]) => Some(self.update(map.clone(), pairs)),
+            (Some(Builtin::Literal), [pairs]) => {
+                let empty = self.empty_map();
+                Some(self.update(empty, pairs))
+            }
+            (Some(Builtin::Substitute), [e, v, x]) => Some(self.substitute(e, v, x)?),
+            (Some(Builtin::Plug), [context, e]) => Some(self.plug(context, e)),
+            (Some(Builtin::Arithmetic(op)), operands) => self.compute(op, operands)?,
+            (Some(Builtin::Truth), [condition]) => {
+                let truth =
+                    self.holds(condition).and_then(|it| self.grammar.constant(if it { "true" } else { "false" }));
+                truth.map(|constant| self.node(constant, smallvec![], Span::default()))
+            }
+            _ => Some(self.node(constructor, children, pattern.span)),
+        })
+    }
+
+    /// Whether a side condition holds whose operands are built. Nothing if it compares what is no integer.
+    pub fn holds(&self, condition: &Term) -> Option<bool> {
+        let Some(Builtin::Relation(relation)) = self.grammar.constructors[condition.constructor()?].builtin else {
+            return None;
+        };
+        let [a, b] = condition.children() else { return None };
+        let order = if let (Kind::Int(a), Kind::Int(b)) = (&a.kind, &b.kind) { Some(a.cmp(b)) } else { None };
+        Some(match relation {
+            Relation::Equal => a == b,
+            Relation::Different => a != b,
+            Relation::Less => order?.is_lt(),
+            Relation::AtMost => order?.is_le(),
+            Relation::Greater => order?.is_gt(),
+            Relation::AtLeast => order?.is_ge(),
+            Relation::InDomain => map::get(b, a).is_some(),
+            Relation::NotInDomain => map::get(b, a).is_none(),
+        })
+    }
+
+    fn update(&mut self, mut map: Term, pairs: &Term) -> Term {
+        let mut due = vec![pairs];
+        while let Some(next) = due.pop() {
+            match (next.constructor().and_then(|it| self.grammar.constructors[it].builtin), next.children()) {
+                (Some(Builtin::Pair), [key, value]) => map = self.insert(&map, key, value),
+                (_, children) => due.extend(children.iter().rev()),
+            }
+        }
+        map
+    }
+
+    /// `/` rounds toward zero, and `mod` is never negative.
+    fn compute(&mut self, op: Arithmetic, operands: &[Term]) -> Result<Option<Term>, Halt> {
+        let (Kind::Int(a), Kind::Int(b)) = (&operands[0].kind, &operands[operands.len() - 1].kind) else {
+            return Ok(None);
+        };
+        if (a.bits() + b.bits()) as usize / 8 > self.limits.max_integer() {
+            return Err(Halt::IntegerTooLarge);
+        }
+        let n: BigInt = match op {
+            Arithmetic::Add => a + b,
+            Arithmetic::Subtract => a - b,
+            Arithmetic::Multiply => a * b,
+            Arithmetic::Divide | Arithmetic::Modulo if b.is_zero() => return Ok(None),
+            Arithmetic::Divide => a / b,
+            Arithmetic::Modulo => a.rem_euclid(b),
+            Arithmetic::Negate => -a,
+        };
+        Ok(Some(self.leaf(Kind::Int(n), Span::default())))
+    }
+
+    /// `context[e]`.
+    fn plug(&mut self, context: &Term, e: &Term) -> Term {
+        let Some(hole) = context.children().iter().position(|it| it.sorts & self.grammar.contexts != 0) else {
+            return e.clone();
+        };
+        let filled = context.descend(|| self.plug(&context.children()[hole], e));
+        self.with_child(context, hole, filled)
+    }
+}
+
+/// The ways to see a term as a context of one sort around a subterm: the outermost first, and from the left.
+pub struct Decompositions<'t> {
+    /// From the whole down to the current subterm: each term, the contexts that it may be, and its next child to try.
+    path: Vec<(&'t Term, Sorts, usize)>,
+    has_begun: bool,
+}
+
+impl<'t> Decompositions<'t> {
+    pub fn new(term: &'t Term, sort: SortId) -> Self {
+        Self { path: vec![(term, bit(sort), 0)], has_begun: false }
+    }
+
+    /// The subterm of the next one.
+    pub fn next(&mut self, factory: &mut Factory<'_>) -> Result<Option<&'t Term>, Halt> {
+        let grammar = factory.grammar;
+        while let Some((term, sorts, next)) = self.path.last_mut() {
+            let (term, sorts) = (*term, *sorts);
+            if !std::mem::replace(&mut self.has_begun, true) {
+                factory.charge(size_of::<usize>())?;
+                if grammar.constructors[HOLE].signatures.iter().any(|it| it.sorts & sorts != 0) {
+                    return Ok(Some(term));
+                }
+            }
+            let Some(child) = term.children().get(*next) else {
+                self.path.pop();
+                continue;
+            };
+            let within = contexts_within(grammar, term, sorts, *next);
+            *next += 1;
+            if within != 0 {
+                self.path.push((child, within, 0));
+                self.has_begun = false;
+            }
+        }
+        Ok(None)
+    }
+
+    /// The context around the subterm that `next` gave last.
+    pub fn context(&self, factory: &mut Factory<'_>) -> Term {
+        let hole = factory.node(HOLE, smallvec![], Span::default());
+        self.path.iter().rev().skip(1).fold(hole, |inner, &(term, _, next)| factory.with_child(term, next - 1, inner))
+    }
+}
+
+/// The contexts that a child may be, if the term is to be one of `sorts` with its hole there.
+fn contexts_within(grammar: &Grammar, term: &Term, sorts: Sorts, hole: usize) -> Sorts {
+    let signatures = term.constructor().map_or(&[][..], |it| &grammar.constructors[it].signatures);
+    let mut within = 0;
+    for signature in signatures.iter().filter(|it| it.sorts & sorts != 0) {
+        let fits = |(index, (child, &sort)): (usize, (&Term, &SortId))| index == hole || child.is(sort);
+        if term.children().iter().zip(&signature.children).enumerate().all(fits) {
+            within |= bit(signature.children[hole]) & grammar.contexts;
+        }
+    }
+    within
+}
