@@ -26,6 +26,9 @@ fn rule_table(language: &str) -> String {
 fn each_language_has_its_catalogue_as_a_table() {
     for folder in project().join("examples").read_dir().unwrap() {
         let language = folder.unwrap().file_name().into_string().unwrap();
+        if language == "rules" {
+            continue;
+        }
         let opening = format!("<!-- rules:{language} -->\n");
         let read = |page: PathBuf| (std::fs::read_to_string(&page).unwrap(), page);
         let (text, page) = pages().into_iter().map(read).find(|(text, _)| text.contains(&opening)).expect(&opening);

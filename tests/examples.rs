@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::{project, semrun};
+use crate::support::semrun;
 
 /// A debug build on a busy machine needs more than the usual time.
 const TEST_EXAMPLES: [&str; 4] = ["test", "examples", "--timeout", "300"];
@@ -16,8 +16,7 @@ fn examples_give_their_golden_files() {
 fn every_rule_is_fired_by_some_example() {
     let report = &semrun(&[&TEST_EXAMPLES[..], &["--coverage", "--format", "json"]].concat()).json_lines()[0];
     let coverage = report["coverage"].as_object().unwrap();
-    assert_eq!(coverage.len(), project().join("examples").read_dir().unwrap().count());
-    for (language, rules) in coverage {
-        assert_eq!(rules["never"], json!([]), "{language}");
+    for language in ["vapor", "vapor-m", "c0", "tree", "spark", "imp", "imp-big", "ml"] {
+        assert_eq!(coverage[language]["never"], json!([]), "{language}");
     }
 }

@@ -2,6 +2,7 @@
 
 use super::compile::{Compiled, Compiler, Inference, builtin, sides};
 use super::grammar::{self, ANY, Builtin, CONDITION, Grammar, JUDGMENT, Line, STATE};
+use super::index::RuleIndex;
 use super::lint;
 use super::outline::{Outline, WrittenRule};
 use super::reading::{Metavariables, Mode, Reader, Unread};
@@ -38,40 +39,6 @@ pub struct Rule {
     pub judgment: Option<usize>,
 }
 
-/// A judgment's rules, by the constructor at that place of the inputs which tells them apart best.
-pub struct RuleIndex {
-    /// An input, and perhaps a child of it.
-    place: (usize, Option<usize>),
-    /// The last list is for a term that has no constructor there.
-    lists: Vec<Vec<u16>>,
-}
-
-impl RuleIndex {
-    fn new(grammar: &Grammar, rules: &[Rule], judgment: usize) -> Self {
-        let own: Vec<(usize, &Rule)> = rules.iter().enumerate().filter(|it| it.1.judgment == Some(judgment)).collect();
-        let key = |rule: &Rule, place| key_at(&rule.compiled.inputs, place);
-        let places = (0..grammar.judgments[judgment].inputs.len())
-            .flat_map(|input| [None, Some(0), Some(1), Some(2), Some(3)].map(|child| (input, child)));
-        let variety =
-            |place: &_| own.iter().filter_map(|it| key(it.1, *place)).collect::<rustc_hash::FxHashSet<_>>().len();
-        let place = places.max_by_key(variety).unwrap_or_default();
-        let list = |constructor| {
-            own.iter().filter(|it| key(it.1, place).is_none_or(|it| it == constructor)).map(|it| it.0 as u16).collect()
-        };
-        Self { place, lists: (0..=grammar.constructors.len()).map(list).collect() }
-    }
-
-    /// The rules that may apply to these inputs, in order.
-    pub fn candidates(&self, inputs: &[Term]) -> &[u16] {
-        &self.lists[key_at(inputs, self.place).unwrap_or(self.lists.len() - 1)]
-    }
-}
-
-fn key_at(inputs: &[Term], (input, child): (usize, Option<usize>)) -> Option<usize> {
-    let input = inputs.get(input)?;
-    child.map_or(Some(input), |child| input.children().get(child))?.constructor()
-}
-
 impl Definition {
     /// All mistakes are reported together.
     pub fn new(outline: Outline) -> Result<Self, Rejection> {
@@ -92,7 +59,11 @@ impl Definition {
         let starts = starts.iter().filter_map(|line| parser.start(line)).collect();
         let finals = finals.iter().filter_map(|line| parser.final_state(line)).collect();
         let mut warnings = parser.found;
-        let indices = (0..grammar.judgments.len()).map(|judgment| RuleIndex::new(&grammar, &rules, judgment)).collect();
+        let index = |judgment| {
+            let own = rules.iter().enumerate().filter(|it| it.1.judgment == Some(judgment));
+            RuleIndex::new(&grammar, &own.map(|(number, rule)| (number, &rule.compiled.inputs[..])).collect::<Vec<_>>())
+        };
+        let indices = (0..grammar.judgments.len()).map(index).collect();
         let mut definition = Self { grammar, rules, indices, starts, finals, warnings: Vec::new() };
         let has_errors = warnings.iter().any(|it| it.severity == Severity::Error);
         warnings.extend(lint::warnings(&definition, has_errors));
@@ -220,7 +191,7 @@ impl Parser<'_> {
             }
             _ => (
                 "judgment",
-                format!("a judgment has the form {}\narithmetic belongs in a line `where n = n₁ + n₂`", one_of(&forms)),
+                format!("a judgment has the form {}\narithmetic goes in a line `where n = n₁ + n₂`", one_of(&forms)),
             ),
         };
         error.message = error

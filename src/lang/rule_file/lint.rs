@@ -1,6 +1,6 @@
 //! Warnings about rules that cannot do what they seem to.
 
-use super::compile::{Action, Compiled};
+use super::compile::{Action, Compiled, sides};
 use super::definition::{Definition, Rule};
 use super::grammar::Grammar;
 use super::terms::{Kind, Term};
@@ -24,10 +24,13 @@ fn lacking(definition: &Definition, rule: &Rule) -> Option<Diagnostic> {
         "rule {} cannot run: it needs {name} before anything gives it a value",
         rule.name.text
     ));
-    let is_later =
-        |premise: &&Term| premise.span.start > lacking.span.start && premise.subterms().any(|it| it == lacking);
+    let gives_it = |premise: &Term| match sides(&definition.grammar, premise) {
+        Some((_, _, outputs)) => outputs.iter().flat_map(Term::subterms).any(|it| it == lacking),
+        None => premise.subterms().any(|it| it == lacking),
+    };
+    let is_later = |premise: &&Term| premise.span.start > lacking.span.start && gives_it(premise);
     let help = match rule.inference.premises.iter().find(is_later) {
-        Some(_) => "premises are taken in order: if a later one gives the value, move it up",
+        Some(_) => "premises are taken in order: move the one that gives the value up",
         None => {
             "values come from the conclusion's inputs, a premise's outputs and `where`; is a subscript or a prime mistyped?"
         }

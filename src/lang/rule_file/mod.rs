@@ -6,6 +6,7 @@
 mod compile;
 mod definition;
 mod grammar;
+mod index;
 mod lint;
 mod outline;
 mod reading;
@@ -178,7 +179,7 @@ fn program_sort(start: &Term) -> Option<SortId> {
     start.subterms().find_map(|it| if let Kind::Metavariable { sort, .. } = it.kind { Some(sort) } else { None })
 }
 
-struct Program {
+pub struct Program {
     definition: Definition,
     reader: Reader,
     question: Question,

@@ -115,6 +115,16 @@ impl Grammar {
         self.sorts[CONDITION].subsets = 0;
         self.sorts[JUDGMENT].subsets = 0;
         self.add_conditions();
+        // Where only an integer fits, `n₁ + n₂` is their sum, unless the user's own `+` gives a reading.
+        let is_operation =
+            |form: &&Form| matches!(self.constructors[form.constructor].builtin, Some(Builtin::Arithmetic(_)));
+        let operations = self.sorts[ARITHMETIC].forms.iter().filter(is_operation);
+        let operations: Vec<Form> = operations.map(|form| Form { weight: form.weight - 6, ..form.clone() }).collect();
+        for sort in declared.clone() {
+            if self.integers & !self.names & bit(sort) != 0 && self.sorts[sort].forms.is_empty() {
+                self.sorts[sort].forms.clone_from(&operations);
+            }
+        }
 
         let [look_up, update, literal, pair, pairs, substitute, plug] = [
             (Builtin::LookUp, "_~(~_~)"),

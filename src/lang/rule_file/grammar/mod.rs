@@ -110,6 +110,8 @@ pub struct Constructor {
     pub list: Option<(usize, ConstructorId)>,
     /// The operators that are written with it.
     pub operators: Vec<usize>,
+    /// The sorts in which it competes with other operators.
+    written_in: Sorts,
     pub span: Span,
 }
 

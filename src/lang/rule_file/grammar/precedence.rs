@@ -2,7 +2,7 @@
 //!
 //! Two operators compete only if the sorts would allow both groupings. So `print e; c` needs no precedence.
 
-use super::{ARITHMETIC, Builtin, ConstructorId, Form, Grammar, Part, SortId, Sorts, TerminalId, bit};
+use super::{ARITHMETIC, Builtin, ConstructorId, Form, Grammar, Part, Sorts, TerminalId, bit};
 use crate::source::{Diagnostic, Span};
 
 /// A set of operators, with a bit for each.
@@ -73,6 +73,10 @@ impl Grammar {
             let signed = forms.iter().flat_map(|form| self.with_signs(form, levels)).collect::<Vec<_>>();
             for (mut form, sign) in signed {
                 form.operator = self.operator_of(&form, sign, levels);
+                let constructor = &mut self.constructors[form.constructor];
+                if (sort == ARITHMETIC) == matches!(constructor.builtin, Some(Builtin::Arithmetic(_))) {
+                    constructor.written_in |= bit(sort);
+                }
                 self.sorts[sort].forms.push(form);
             }
         }
@@ -168,9 +172,19 @@ impl Grammar {
 
     /// Whether a term of this constructor can stand in a hole of these sorts.
     fn admits(&self, sorts: Sorts, constructor: ConstructorId) -> bool {
-        let has = |sort: SortId| self.sorts[sort].forms.iter().any(|form| form.constructor == constructor);
-        let is_arithmetic = matches!(self.constructors[constructor].builtin, Some(Builtin::Arithmetic(_)));
-        (0..self.sorts.len()).any(|sort| sorts & bit(sort) != 0 && (sort == ARITHMETIC) == is_arithmetic && has(sort))
+        sorts & self.constructors[constructor].written_in != 0
+    }
+
+    /// The sorts of the terms that can stand along one edge of a term of these sorts.
+    fn along_edge(&self, mut sorts: Sorts, edge: fn(&Operator) -> Sorts) -> Sorts {
+        loop {
+            let own = self.operators.iter().filter(|it| self.constructors[it.constructor].builtin.is_none());
+            let wider = own.filter(|it| self.admits(sorts, it.constructor)).fold(sorts, |all, it| all | edge(it));
+            if wider == sorts {
+                return sorts;
+            }
+            sorts = wider;
+        }
     }
 
     /// An operator that is not listed reaches as far right as it can, if nothing can take its beginning away.
@@ -183,8 +197,10 @@ impl Grammar {
     /// Settles whether `inner` may stand at the edge of an operand of `outer`.
     fn decide(&mut self, outer: usize, inner: usize) {
         let (parent, child) = (&self.operators[outer], &self.operators[inner]);
-        let competes_before = parent.first != 0 && self.admits(child.last, parent.constructor);
-        let competes_after = parent.last != 0 && self.admits(child.first, parent.constructor);
+        let competes_before = self.admits(child.last, parent.constructor)
+            && self.admits(self.along_edge(parent.first, |it| it.last), child.constructor);
+        let competes_after = self.admits(child.first, parent.constructor)
+            && self.admits(self.along_edge(parent.last, |it| it.first), child.constructor);
         let levels = if competes_before || competes_after {
             (self.level_of(parent), self.level_of(child))
         } else {

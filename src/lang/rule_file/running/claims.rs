@@ -1,9 +1,10 @@
-//! Tests a claim on terms from the smallest up, and then on random ones.
+//! Tests a claim on terms from the smallest up, and then on random ones. Few random terms meet the premises, so most
+//! are made by changing a case that did.
 
 use chacha20::ChaCha8Rng;
 use chacha20::rand_core::{Rng, SeedableRng};
 
-use super::generate::{Generator, MAX_SIZE};
+use super::generate::{Generator, MAX_SIZE, pick};
 use super::proof::with_values;
 use super::search::Search;
 use crate::lang::rule_file::compile::{Compiled, Compiler, slot_of};
@@ -17,6 +18,10 @@ const LIMITS: Limits = Limits { max_steps: None, timeout: None, max_depth: 300, 
 const MAX_ANSWERS: usize = 100;
 /// How much larger than the last complete size a random case may be.
 const RANDOM_GROWTH: u64 = 12;
+
+/// How many cases that met the premises are kept, and how many nodes one may have.
+const POOL: usize = 4096;
+const MAX_POOLED_SIZE: usize = 24;
 
 #[derive(Default)]
 pub struct Tested {
@@ -114,7 +119,7 @@ impl Tester<'_> {
     }
 }
 
-/// Tests about `cases` cases, of which half are the smallest.
+/// Tests about `cases` cases, of which a third are the smallest.
 pub fn test(definition: &Definition, rule: &Rule, cases: u64, seed: u64, io: &dyn Io) -> Tested {
     let claim = &Claim::new(definition, rule);
     let sort_of = |term: &Term| if let Kind::Metavariable { sort, .. } = term.kind { Some(sort) } else { None };
@@ -125,14 +130,20 @@ pub fn test(definition: &Definition, rule: &Rule, cases: u64, seed: u64, io: &dy
     let mut tester =
         Tester { claim, premises: Search::new(definition, LIMITS), conclusion: Search::new(definition, LIMITS), io };
     let (mut tested, mut random) = (Tested::default(), ChaCha8Rng::seed_from_u64(seed));
-    let (mut size, mut index) = (0, 0);
+    let (mut size, mut index, mut pool) = (0, 0, Vec::<Children>::new());
     for case in 0..cases {
         while size < MAX_SIZE && index == smallest.count(size) {
             (size, index) = (size + 1, 0);
         }
-        let row = if case < cases.div_ceil(2) && size < MAX_SIZE {
+        let row = if case < cases.div_ceil(3) && size < MAX_SIZE {
             index += 1;
             smallest.row(size, index - 1)
+        } else if case % 4 != 0
+            && let Some(row) = pick(&pool, &mut random)
+        {
+            let donor = pick(&pool, &mut random).unwrap_or(row);
+            let Some(row) = smallest.changed(row, donor, &mut random) else { continue };
+            row
         } else {
             // A sort with few terms has them all at small sizes.
             let size = if size < MAX_SIZE {
@@ -149,7 +160,12 @@ pub fn test(definition: &Definition, rule: &Rule, cases: u64, seed: u64, io: &dy
         tested.cases += 1;
         tested.met += u64::from(matches!(result, Ok((true, _))));
         tested.undecided += u64::from(result.is_err());
-        if let Ok((_, Some(values))) = result {
+        if matches!(result, Ok((true, None))) && row.iter().flat_map(Term::subterms).count() <= MAX_POOLED_SIZE {
+            pool.push(row);
+            if pool.len() > POOL {
+                pool.swap_remove(random.next_u64() as usize % POOL);
+            }
+        } else if let Ok((_, Some(values))) = result {
             let values = tester.shrink(row, values);
             tested.counterexample = Some(counterexample(&tester.premises, rule, &claim.given, values));
         }

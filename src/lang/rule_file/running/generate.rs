@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use chacha20::rand_core::Rng;
+
 use crate::lang::rule_file::grammar::{ConstructorId, ENTRY, Grammar, SortId, bit};
 use crate::lang::rule_file::terms::{Children, Factory, Kind, Term};
 use crate::machine::Limits;
@@ -58,6 +60,40 @@ impl<'g> Generator<'g> {
     pub fn row(&mut self, size: usize, index: u128) -> Children {
         let shapes = self.shapes[self.shapes.len() - 1].clone();
         self.children(&shapes[0], size, index)
+    }
+
+    /// The row with one subterm put into a small random term, or replaced by that. A part of `donor` may go in too.
+    pub fn changed(&mut self, row: &[Term], donor: &[Term], random: &mut impl Rng) -> Option<Children> {
+        let hole = (random.next_u32() as usize).checked_rem(row.len())?;
+        let donated = *pick(&donor.iter().flat_map(Term::subterms).collect::<Vec<_>>(), random)?;
+        let mut changed: Children = row.iter().cloned().collect();
+        changed[hole] = self.replace_somewhere(&row[hole], random, |this, old, random| {
+            let sorts: Vec<SortId> = (0..this.factory.grammar.sorts.len()).filter(|&sort| old.is(sort)).collect();
+            let (&sort, size) = (pick(&sorts, random)?, 1 + random.next_u32() as usize % 6);
+            let mut new = this.term(sort, size, u128::from(random.next_u64()).checked_rem(this.counts[sort][size])?);
+            for part in [donated, old] {
+                new = this.replace_somewhere(&new, random, |_, _, _| Some(part.clone())).unwrap_or(new);
+            }
+            Some(new)
+        })?;
+        Some(changed)
+    }
+
+    /// Replaces a random subterm outside maps. Nothing if the result is of no sort.
+    fn replace_somewhere<R: Rng>(
+        &mut self,
+        term: &Term,
+        random: &mut R,
+        replacement: impl FnOnce(&mut Self, &Term, &mut R) -> Option<Term>,
+    ) -> Option<Term> {
+        let goes_deeper = term.constructor() != Some(ENTRY) && !random.next_u32().is_multiple_of(2 + term.height);
+        match (random.next_u32() as usize).checked_rem(term.children().len()).filter(|_| goes_deeper) {
+            Some(hole) => {
+                let child = self.replace_somewhere(&term.children()[hole], random, replacement)?;
+                Some(self.factory.with_child(term, hole, child)).filter(|new| new.sorts != 0)
+            }
+            None => replacement(self, term, random),
+        }
     }
 
     fn term(&mut self, sort: SortId, size: usize, mut index: u128) -> Term {
@@ -129,4 +165,8 @@ fn shapes_of(grammar: &Grammar, sort: SortId) -> Vec<Shape> {
         }
     }
     shapes
+}
+
+pub fn pick<'a, T>(all: &'a [T], random: &mut impl Rng) -> Option<&'a T> {
+    all.get((random.next_u32() as usize).checked_rem(all.len())?)
 }

@@ -3,8 +3,6 @@
 //! A *goal* is a judgment with its inputs. It gives its answers one at a time and keeps them, so a premise that an
 //! earlier rule has derived is not derived again. All is in flat arrays, and the host's stack never grows.
 
-use std::ops::Range;
-
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
@@ -37,9 +35,10 @@ pub struct Attempt {
 
 struct Goal {
     judgment: u16,
-    /// How many of its candidate rules have been tried.
+    /// The position of the next rule to try.
     tried: u16,
     progress: Progress,
+    input_count: u8,
     inputs: u32,
     attempt: Attempt,
     /// The goals of its premises are a list, the latest first.
@@ -200,29 +199,33 @@ impl<'d> Search<'d> {
 
     /// Finds the next rule whose conclusion matches the goal's inputs.
     fn enter_next_rule(&mut self, id: GoalId) -> bool {
-        let (definition, slots) = (self.definition, self.slots.len());
-        let own_rule = self.own_rule.filter(|_| id == 0);
-        let inputs = &self.terms[self.input_range(id)];
-        let goal = &mut self.goals[id as usize];
-        let candidates =
-            if own_rule.is_some() { &[0] } else { definition.indices[goal.judgment as usize].candidates(inputs) };
-        while let Some(&candidate) = candidates.get(goal.tried as usize) {
-            goal.tried += 1;
-            let rule = own_rule.unwrap_or_else(|| &definition.rules[candidate as usize].compiled);
-            self.slots.resize(slots + rule.slots, None);
-            if rule.inputs.iter().zip(inputs).all(|(pattern, input)| matches(pattern, input, &mut self.slots[slots..]))
-            {
-                let (number, choices) = (if own_rule.is_some() { NONE } else { candidate.into() }, self.choices.len());
-                goal.attempt =
-                    Attempt { goal: id, rule: number, next: 0, slots: slots as u32, choices: choices as u32 };
-                goal.progress = Progress::InRule;
-                self.choices.resize(choices + rule.operations.len(), UNTRIED);
-                self.factory.used += (rule.slots + rule.operations.len()) * size_of::<Choice>();
-                return true;
+        let (definition, first_slot) = (self.definition, self.slots.len());
+        let (goal, slots) = (&mut self.goals[id as usize], &mut self.slots);
+        let inputs = &self.terms[goal.inputs as usize..][..goal.input_count.into()];
+        let mut fits = |rule: &Compiled| {
+            slots.extend((0..rule.slots).map(|_| None));
+            let own = &mut slots[first_slot..];
+            let fits = rule.inputs.iter().zip(inputs).all(|(pattern, input)| matches(pattern, input, own));
+            if !fits {
+                slots.truncate(first_slot);
             }
-            self.slots.truncate(slots);
-        }
-        false
+            fits
+        };
+        let found = match self.own_rule.filter(|_| id == 0) {
+            Some(rule) => (goal.tried == 0 && fits(rule)).then_some((NONE as usize, 0)),
+            None => {
+                let index = &definition.indices[goal.judgment as usize];
+                index.find(inputs, goal.tried.into(), |rule| fits(&definition.rules[rule].compiled))
+            }
+        };
+        let Some((rule, position)) = found else { return false };
+        let (slots, choices) = (first_slot as u32, self.choices.len() as u32);
+        let attempt = Attempt { goal: id, rule: rule as u32, next: 0, slots, choices };
+        (goal.attempt, goal.progress, goal.tried) = (attempt, Progress::InRule, position as u16 + 1);
+        let rule = self.rule(attempt);
+        self.choices.extend(rule.operations.iter().map(|_| UNTRIED));
+        self.factory.used += (rule.slots + rule.operations.len()) * size_of::<Choice>();
+        true
     }
 
     /// Finds the next way in which an operation holds.
@@ -259,9 +262,7 @@ impl<'d> Search<'d> {
                 forget(slots);
                 factory.build(value, slots)?.is_some_and(|value| matches(pattern, &value, slots))
             }
-            Action::Test(condition) => {
-                factory.build(condition, slots)?.is_some_and(|it| factory.holds(&it) == Some(true))
-            }
+            Action::Test(condition) => factory.holds(condition, slots)? == Some(true),
             Action::Fresh { slot, is_location, map } => {
                 slots[*slot] =
                     factory.build(map, slots)?.map(|map| factory.leaf(fresh_key(&map, *is_location), Span::default()));
@@ -348,6 +349,7 @@ impl<'d> Search<'d> {
             judgment: judgment as u16,
             tried: 0,
             progress: Progress::BetweenRules,
+            input_count: (self.terms.len() - inputs) as u8,
             inputs: inputs as u32,
             attempt: Attempt { goal: id, rule: NONE, next: 0, slots: 0, choices: 0 },
             latest_premise: NONE,
@@ -366,23 +368,23 @@ impl<'d> Search<'d> {
         Attempt { slots, choices, ..attempt }
     }
 
-    /// A rule that finds no place for its redex, or whose premise is a step of a final state, has not come near.
+    /// A rule that finds no place for its redex has not come near. Nor has one whose premise is a step of a final
+    /// state, if any other has.
     fn note_failure(&mut self, attempt: Attempt) {
-        let is_far = match self.operation(attempt).map(|it| &it.action) {
-            Some(Action::Decompose { .. }) => true,
-            _ => self.premise(attempt, attempt.next).is_some_and(|goal| self.is_step_of_final(goal)),
-        };
-        let rank = |this: &Self, it: Attempt| {
-            (it.next, this.premise(it, it.next).is_some_and(|goal| this.first_answer(goal).is_none()))
+        let rank = |it: Attempt| {
+            let premise = self.premise(it, it.next);
+            let is_near = !premise.is_some_and(|goal| self.is_step_of_final(goal));
+            (is_near, it.next, premise.is_some_and(|goal| self.first_answer(goal).is_none()))
         };
         let best = self.failures.as_ref().and_then(|failures| failures.get(&attempt.goal).copied());
-        if !is_far && best.is_none_or(|best| rank(self, attempt) > rank(self, best)) {
+        let has_no_redex = matches!(self.operation(attempt).map(|it| &it.action), Some(Action::Decompose { .. }));
+        if !has_no_redex && best.is_none_or(|best| rank(attempt) > rank(best)) {
             let copy = self.copy(attempt);
             self.failures.get_or_insert_default().insert(attempt.goal, copy);
         }
     }
 
-    fn is_step_of_final(&self, goal: GoalId) -> bool {
+    pub fn is_step_of_final(&self, goal: GoalId) -> bool {
         Some(self.judgment(goal)) == self.definition.grammar.steps && self.definition.is_final(&self.inputs(goal)[0])
     }
 }
@@ -403,17 +405,9 @@ impl<'d> Search<'d> {
         self.goals[goal as usize].judgment.into()
     }
 
-    fn input_range(&self, goal: GoalId) -> Range<usize> {
-        let count = match self.own_rule.filter(|_| goal == 0) {
-            Some(rule) => rule.inputs.len(),
-            None => self.definition.grammar.judgments[self.judgment(goal)].inputs.len(),
-        };
-        let first = self.goals[goal as usize].inputs as usize;
-        first..first + count
-    }
-
     pub fn inputs(&self, goal: GoalId) -> &[Term] {
-        &self.terms[self.input_range(goal)]
+        let goal = &self.goals[goal as usize];
+        &self.terms[goal.inputs as usize..][..goal.input_count.into()]
     }
 
     pub fn outputs(&self, answer: AnswerId) -> &[Term] {
@@ -468,6 +462,9 @@ fn fresh_key(map: &Term, is_location: bool) -> Kind {
 impl Definition {
     pub fn is_final(&self, state: &Term) -> bool {
         self.finals.iter().any(|rule| {
+            if rule.inputs[0].constructor().is_some_and(|it| state.constructor() != Some(it)) {
+                return false;
+            }
             let slots: &mut smallvec::SmallVec<[_; 8]> = &mut smallvec::smallvec![None; rule.slots];
             // A state such as `E[throw v]` needs a search of its own.
             matches(&rule.inputs[0], state, slots)

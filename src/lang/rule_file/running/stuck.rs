@@ -30,10 +30,16 @@ pub fn explain(search: &Search<'_>, question: &Question) -> (Vec<Attempt>, Stuck
             ),
         );
     }
-    let (mut path, mut goal) = (Vec::new(), 0);
+    let (mut path, mut goal, mut least_likeness) = (Vec::new(), 0, 1);
     while let Some(&attempt) = search.failures.as_ref().and_then(|failures| failures.get(&goal)) {
         path.push(attempt);
         match search.premise(attempt, attempt.next) {
+            // A rule that takes more of the state apart says more than this one.
+            Some(premise) if search.is_step_of_final(premise) => {
+                let patterns = search.rule(attempt).inputs.iter().flat_map(Term::subterms);
+                least_likeness = patterns.filter_map(Term::constructor).count();
+                break;
+            }
             Some(premise) if search.first_answer(premise).is_none() => goal = premise,
             _ => return (path, at(search, attempt)),
         }
@@ -42,7 +48,10 @@ pub fn explain(search: &Search<'_>, question: &Question) -> (Vec<Attempt>, Stuck
     let misses = rules.filter_map(|(number, rule)| Some((number, miss(search, &rule.compiled, search.inputs(goal))?)));
     let nearest = misses.min_by_key(|(_, miss)| std::cmp::Reverse(miss.rank()));
     let stuck = match (nearest, path.last()) {
-        (Some((number, miss)), last) if miss.likeness > 0 || last.is_none() => miss.stuck(search, number, goal),
+        (Some((number, miss)), last) if miss.likeness >= least_likeness || last.is_none() => {
+            path.pop_if(|last| last.goal == goal);
+            miss.stuck(search, number, goal)
+        }
         (_, Some(&last)) => at(search, last),
         (_, None) => stuck(search, 0, "another judgment".to_owned(), no_rule(search, goal), None),
     };

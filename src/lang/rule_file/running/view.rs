@@ -295,7 +295,7 @@ impl CompareWritten for Running<State<'_>> {
             _ if applies => return Some("it could, but a rule before it is tried first".to_owned()),
             (Some(miss), _) => miss.needs_and_found(&definition.grammar),
             (None, Some(&failure)) => stuck::needs_and_found(&search, failure, &wanted.inference.conclusion),
-            (None, None) => return Some("its premise is a step of a state that is final".to_owned()),
+            (None, None) => return Some("its context has no place where it applies".to_owned()),
         };
         Some(format!("it needs {needs}, but {found}"))
     }

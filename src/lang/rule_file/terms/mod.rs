@@ -94,6 +94,7 @@ impl Term {
     }
 
     /// Runs a pass over its children, on a stack that is large enough.
+    #[inline]
     pub fn descend<T>(&self, pass: impl FnOnce() -> T) -> T {
         ensure_stack_at(self.height as usize / 4, pass)
     }
@@ -135,8 +136,9 @@ impl Term {
 }
 
 impl PartialEq for Term {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.is_like(other, &mut { MAX_COMPARED })
+        self.hash == other.hash && (Rc::ptr_eq(&self.0, &other.0) || self.is_like(other, &mut { MAX_COMPARED }))
     }
 }
 
@@ -198,6 +200,7 @@ impl<'g> Factory<'g> {
         self.leaf(Kind::Wildcard, Span::default())
     }
 
+    #[inline]
     pub fn node(&mut self, constructor: ConstructorId, children: Children, span: Span) -> Term {
         let definition = &self.grammar.constructors[constructor];
         let (mut hash, mut height, mut contents) =

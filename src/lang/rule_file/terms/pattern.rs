@@ -1,8 +1,10 @@
 //! Matching a pattern against a term, and building the term that a pattern stands for.
 
+use std::cmp::Ordering;
+
 use num_bigint::BigInt;
 use num_traits::{Euclid, Zero};
-use smallvec::smallvec;
+use smallvec::{SmallVec, smallvec};
 
 use super::{Children, Factory, Kind, Term, map};
 use crate::lang::rule_file::grammar::{Arithmetic, Builtin, Grammar, HOLE, Relation, SortId, Sorts, bit};
@@ -13,16 +15,18 @@ use crate::source::Span;
 pub type Slots = [Option<Term>];
 
 /// A metavariable that has no value gets one, and one that has must equal the term.
+#[inline]
 pub fn matches(pattern: &Term, term: &Term, slots: &mut Slots) -> bool {
+    let Kind::Metavariable { sort, slot, .. } = pattern.kind else { return matches_node(pattern, term, slots) };
+    match &mut slots[slot] {
+        Some(known) => known == term,
+        unknown if term.is(sort) => unknown.replace(term.clone()).is_none(),
+        None => false,
+    }
+}
+
+fn matches_node(pattern: &Term, term: &Term, slots: &mut Slots) -> bool {
     match (&pattern.kind, &term.kind) {
-        (&Kind::Metavariable { sort, slot, .. }, _) => match &slots[slot] {
-            Some(known) => known == term,
-            None if term.is(sort) => {
-                slots[slot] = Some(term.clone());
-                true
-            }
-            None => false,
-        },
         (Kind::Node(wanted, patterns), Kind::Node(constructor, terms)) => {
             wanted == constructor && patterns.iter().zip(terms).all(|(pattern, term)| matches(pattern, term, slots))
         }
@@ -33,57 +37,64 @@ pub fn matches(pattern: &Term, term: &Term, slots: &mut Slots) -> bool {
 
 impl Factory<'_> {
     /// Nothing if the term is undefined: a key is absent, an operand is no integer, or a divisor is 0.
+    #[inline]
     pub fn build(&mut self, pattern: &Term, slots: &Slots) -> Result<Option<Term>, Halt> {
-        let (constructor, patterns) = match &pattern.kind {
-            &Kind::Metavariable { slot, .. } => return Ok(slots[slot].clone()),
-            Kind::Node(constructor, patterns) if pattern.is_pattern() => (*constructor as usize, patterns),
-            _ => return Ok(Some(pattern.clone())),
-        };
+        match pattern.kind {
+            Kind::Metavariable { slot, .. } => Ok(slots[slot].clone()),
+            Kind::Node(constructor, _) if pattern.is_pattern() => {
+                pattern.descend(|| self.build_node(constructor as usize, pattern, slots))
+            }
+            _ => Ok(Some(pattern.clone())),
+        }
+    }
+
+    fn build_node(&mut self, constructor: usize, pattern: &Term, slots: &Slots) -> Result<Option<Term>, Halt> {
+        let builtin = self.grammar.constructors[constructor].builtin;
+        if builtin == Some(Builtin::Truth) {
+            let truth = self.holds(&pattern.children()[0], slots)?;
+            let truth = truth.and_then(|it| self.grammar.constant(if it { "true" } else { "false" }));
+            return Ok(truth.map(|constant| self.node(constant, smallvec![], Span::default())));
+        }
         let mut children = Children::new();
-        for child in patterns {
-            let Some(child) = pattern.descend(|| self.build(child, slots))? else { return Ok(None) };
+        for child in pattern.children() {
+            let Some(child) = self.build(child, slots)? else { return Ok(None) };
             children.push(child);
         }
-        Ok(match (self.grammar.constructors[constructor].builtin, &children[..]) {
-            (Some(Builtin::LookUp), [map, key]) => map::get(map, key).cloned(),
-            (Some(Builtin::Update), [map, pairs]) => Some(self.update(map.clone(), pairs)),
-            (Some(Builtin::Literal), [pairs]) => {
+        let Some(builtin) = builtin else { return Ok(Some(self.node(constructor, children, pattern.span))) };
+        Ok(match (builtin, &children[..]) {
+            (Builtin::LookUp, [map, key]) => map::get(map, key).cloned(),
+            (Builtin::Update, [map, pairs]) => Some(self.update(map.clone(), pairs)),
+            (Builtin::Literal, [pairs]) => {
                 let empty = self.empty_map();
                 Some(self.update(empty, pairs))
             }
-            (Some(Builtin::Substitute), [e, v, x]) => Some(self.substitute(e, v, x)?),
-            (Some(Builtin::Plug), [context, e]) => Some(self.plug(context, e)),
-            (Some(Builtin::Arithmetic(op)), operands) => self.compute(op, operands)?,
-            (Some(Builtin::Truth), [condition]) => {
-                let truth =
-                    self.holds(condition).and_then(|it| self.grammar.constant(if it { "true" } else { "false" }));
-                truth.map(|constant| self.node(constant, smallvec![], Span::default()))
-            }
+            (Builtin::Substitute, [e, v, x]) => Some(self.substitute(e, v, x)?),
+            (Builtin::Plug, [context, e]) => Some(self.plug(context, e)),
+            (Builtin::Arithmetic(op), operands) => self.compute(op, operands)?,
             _ => Some(self.node(constructor, children, pattern.span)),
         })
     }
 
-    /// Whether a side condition holds whose operands are built. Nothing if it compares what is no integer.
-    pub fn holds(&self, condition: &Term) -> Option<bool> {
-        let Some(Builtin::Relation(relation)) = self.grammar.constructors[condition.constructor()?].builtin else {
-            return None;
-        };
-        let [a, b] = condition.children() else { return None };
-        let order = if let (Kind::Int(a), Kind::Int(b)) = (&a.kind, &b.kind) { Some(a.cmp(b)) } else { None };
-        Some(match relation {
-            Relation::Equal => a == b,
-            Relation::Different => a != b,
-            Relation::Less => order?.is_lt(),
-            Relation::AtMost => order?.is_le(),
-            Relation::Greater => order?.is_gt(),
-            Relation::AtLeast => order?.is_ge(),
-            Relation::InDomain => map::get(b, a).is_some(),
-            Relation::NotInDomain => map::get(b, a).is_none(),
+    /// Whether a side condition holds. Nothing if an operand is undefined, or it compares what is no integer.
+    pub fn holds(&mut self, condition: &Term, slots: &Slots) -> Result<Option<bool>, Halt> {
+        let builtin = condition.constructor().and_then(|it| self.grammar.constructors[it].builtin);
+        let (Some(Builtin::Relation(relation)), [a, b]) = (builtin, condition.children()) else { return Ok(None) };
+        let (Some(a), Some(b)) = (self.build(a, slots)?, self.build(b, slots)?) else { return Ok(None) };
+        let order = || if let (Kind::Int(a), Kind::Int(b)) = (&a.kind, &b.kind) { Some(a.cmp(b)) } else { None };
+        Ok(match relation {
+            Relation::Equal => Some(a == b),
+            Relation::Different => Some(a != b),
+            Relation::Less => order().map(Ordering::is_lt),
+            Relation::AtMost => order().map(Ordering::is_le),
+            Relation::Greater => order().map(Ordering::is_gt),
+            Relation::AtLeast => order().map(Ordering::is_ge),
+            Relation::InDomain => Some(map::get(&b, &a).is_some()),
+            Relation::NotInDomain => Some(map::get(&b, &a).is_none()),
         })
     }
 
     fn update(&mut self, mut map: Term, pairs: &Term) -> Term {
-        let mut due = vec![pairs];
+        let mut due: SmallVec<[&Term; 4]> = smallvec![pairs];
         while let Some(next) = due.pop() {
             match (next.constructor().and_then(|it| self.grammar.constructors[it].builtin), next.children()) {
                 (Some(Builtin::Pair), [key, value]) => map = self.insert(&map, key, value),

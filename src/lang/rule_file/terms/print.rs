@@ -6,7 +6,7 @@ use num_traits::Signed;
 
 use super::{Kind, Term, map};
 use crate::lang::rule_file::grammar::spelling::{is_greek, is_in_word};
-use crate::lang::rule_file::grammar::{Builtin, ENTRY, Excluded, Grammar, TerminalId};
+use crate::lang::rule_file::grammar::{Builtin, EMPTY, ENTRY, Excluded, Grammar, TerminalId};
 use crate::machine::{Detail, Role, View};
 
 pub struct Printer<'a> {
@@ -51,7 +51,7 @@ impl<'a> Printer<'a> {
         let is_judgment = constructor.is_some_and(|it| matches!(it.builtin, Some(Builtin::Judgment(_))));
         let is_tuple = constructor.is_some_and(|it| it.builtin.is_none() && it.operators.is_empty());
         if term.constructor() == Some(ENTRY) {
-            self.map(term, before);
+            self.map(term, before.filter(|it| matches!(it.constructor(), Some(EMPTY | ENTRY))));
         } else if is_judgment || is_tuple && depth < 2 {
             let before = before.filter(|before| before.constructor() == term.constructor());
             self.node(term, excluded, pieces, &mut |this, hole, excluded| {

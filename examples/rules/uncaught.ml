@@ -1,0 +1,2 @@
+// semrun: --rules ml.rules
+1 + raise 7
