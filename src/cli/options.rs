@@ -32,7 +32,7 @@ pub struct LanguageArgs {
     pub lang: Option<String>,
 
     /// Run by the rules in FILE: a language of your own
-    #[arg(long, value_name = "FILE", conflicts_with = "lang", value_hint = clap::ValueHint::FilePath)]
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     pub rules: Option<PathBuf>,
 
     /// Allow no extension: only the document's own language
@@ -55,6 +55,10 @@ pub struct LanguageArgs {
     /// What the path of --rules starts from, if a comment has given it.
     #[arg(skip)]
     pub rules_folder: PathBuf,
+
+    /// `--all` needs rules to run by.
+    #[arg(skip)]
+    pub uses_rule_file: bool,
 
     #[command(flatten)]
     pub c0: C0Args,
@@ -245,7 +249,7 @@ impl LanguageArgs {
             .with(c0)
             .with(vaporm::Options { conventions: self.conventions })
             .with(tree::Options { arguments: cc0.arguments.clone() })
-            .with(rule_file::Options {
+            .with(rule_file::Options { uses_built_in: self.uses_rule_file,
                 file: self.rules.clone(),
                 folder: self.rules_folder.clone(),
                 root: cc0.root.clone(),
@@ -274,7 +278,7 @@ impl LanguageArgs {
         ];
         let mut warnings = Vec::new();
         for &(option, is_given, names) in users {
-            if is_given && !languages.iter().any(|language| names.contains(&language.name)) {
+            if is_given && !languages.iter().any(|language| language.names().any(|name| names.contains(&name))) {
                 let titles: Vec<&str> = names.iter().filter_map(|name| Some(lang::by_name(name)?.title)).collect();
                 warnings.push(format!("{option} has no effect here: it is for {}", titles.join(" and ")));
             }

@@ -8,6 +8,7 @@ use super::show::{format_parser, unused_fragment};
 use super::terminal::Terminal;
 use super::{Exit, Failure, program};
 use crate::lang;
+use crate::lang::rule_file::Base;
 use crate::machine::rule;
 use crate::render::{self, Format};
 use crate::runner;
@@ -38,8 +39,8 @@ pub struct Args {
     #[arg(value_name = "RULE")]
     rules: Vec<String>,
 
-    /// The format of the rules
-    #[arg(long, value_parser = format_parser(&["text", "json", "latex", "html"]), default_value = "text", default_value_if("fragment", "true", "latex"))]
+    /// The format of the rules; `rules` is the rule file of a built-in language
+    #[arg(long, value_parser = format_parser(&["text", "json", "latex", "html", "rules"]), default_value = "text", default_value_if("fragment", "true", "latex"))]
     format: Format,
 
     /// Write LaTeX to go inside a document of your own
@@ -49,6 +50,12 @@ pub struct Args {
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     let name = args.lang.as_deref().unwrap_or_default();
+    if args.format == Format::Rules {
+        let base = Base::of(name).ok_or_else(|| Failure::Usage("--format rules needs --lang".to_owned()))?;
+        let mut stdout = terminal.stdout();
+        stdout.write_all(base.text.as_bytes()).and_then(|()| stdout.flush())?;
+        return Ok(Exit::Success);
+    }
     let language = match args.file.as_deref().map(runner::load_rules) {
         Some(Ok((file, _))) => file.language(false),
         Some(Err(refused)) => return Ok(program::report(&refused, terminal)?),

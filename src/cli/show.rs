@@ -46,7 +46,7 @@ pub struct ShowArgs {
     #[arg(long, value_name = "COLUMN", value_parser = blank_parser(), conflicts_with_all = ["derivation", "depth", "from", "last"])]
     pub blank: Option<Blank>,
 
-    /// With --rules: print every ending, where several rules apply
+    /// Print every ending, where several rules apply
     #[arg(long, conflicts_with_all = ["trace", "derivation", "depth", "from", "last", "blank", "stats"])]
     pub all: bool,
 
@@ -94,6 +94,7 @@ pub fn format_parser(names: &'static [&'static str]) -> impl TypedValueParser<Va
         "latex" => Format::Latex,
         "html" => Format::Html,
         "dot" => Format::Dot,
+        "rules" => Format::Rules,
         _ => Format::Text,
     })
 }

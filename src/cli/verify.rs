@@ -94,7 +94,7 @@ pub fn check(
     terminal: Terminal,
 ) -> io::Result<Verdict> {
     let options = verify::Options { limits, partial: flags.partial, no_hints: flags.no_hints };
-    let verdict = verify::verify(loaded.program.as_ref(), &answer.files()[0], &options);
+    let verdict = verify::verify(loaded, &answer.files()[0], &options);
     let error = verdict.fault.as_ref().map(|fault| &fault.diagnostic);
     let mut streams = terminal.streams(None);
     ignore_closed_pipe(match error {

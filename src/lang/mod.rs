@@ -15,6 +15,17 @@ use crate::machine::Language;
 pub static LANGUAGES: &[&Language] =
     &[&vapor::LANGUAGE, &vaporm::LANGUAGE, &c0::LANGUAGE, &tree::LANGUAGE, &spark::LANGUAGE];
 
+/// What each gives to its rule file.
+pub static BASES: &[&rule_file::Base] = &[
+    // vapor
+
+    // tree
+
+    &c0::BASE,
+
+    // spark
+];
+
 /// Every name that `--lang` takes.
 pub fn names() -> impl Iterator<Item = &'static str> {
     LANGUAGES.iter().flat_map(|language| language.names())

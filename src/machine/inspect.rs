@@ -1,8 +1,7 @@
 //! Looking at a run between its steps.
 
-use super::written::{Difference, Normalised, Renaming, Side, Typed, Written};
-use super::{Detail, Ending, RuleId, View};
-use crate::source::{Diagnostic, Span};
+use super::{Ending, Tree, View};
+use crate::source::Span;
 
 /// What a state is and means. Short of `Detail::Full`, each method takes bounded time however large the state is.
 pub trait Inspect {
@@ -43,6 +42,17 @@ pub trait Inspect {
         self.describe(view);
     }
 
+    /// The state as a term of the language's rule file. In big steps it is the judgment that was concluded last, or
+    /// at first the one to derive.
+    fn tree(&self) -> Tree<'_> {
+        Tree::Unknown
+    }
+
+    /// A judgment of which at least this side is known, in a language whose whole run is one derivation.
+    fn tree_of_side(&self, _side: Side) -> Tree<'_> {
+        self.tree()
+    }
+
     /// The side conditions of the last step, with its values: `9 = 4 + 5`.
     fn conditions(&self) -> Vec<String>;
 
@@ -61,25 +71,15 @@ pub trait Inspect {
     fn wrote(&self, place: Place) -> bool;
 }
 
-/// Sets a run beside what someone has written about it.
-pub trait CompareWritten: Inspect {
-    /// Parses a state as a person writes it. It need not be this one, which only supplies the program.
-    fn read_state(&self, text: Typed<'_>) -> Result<Written, Diagnostic>;
-
-    /// Whether a written state is this one. By default this one is printed in full, and read back.
-    fn compare(&self, written: &Written, renaming: &mut Renaming) -> Result<(), Difference> {
-        let full = Normalised::new(&View::text_of(Detail::Full, |view| self.describe(view)), 0);
-        written.compare(&self.read_state(full.typed()).unwrap_or_default(), full.typed(), renaming)
-    }
-
-    /// The same for one side of a judgment, in a language whose whole run is one derivation.
-    fn compare_side(&self, _side: Side, written: &Written, renaming: &mut Renaming) -> Result<(), Difference> {
-        self.compare(written, renaming)
-    }
-
-    /// Why `rule` is not that of the next step, as a clause: "it needs v to be false, but it is true". Without one, the
-    /// tools set the rule's left side beside the state.
-    fn why_not(&self, rule: RuleId) -> Option<String>;
+/// A side of a judgment in a derivation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// Of one that begins with the next step: inside so many that are open, of which so many began with it too.
+    Left { open: usize, opened: usize },
+    /// The left side of the one that the next step concludes.
+    Next,
+    /// Of the one that the last step concluded.
+    Right,
 }
 
 /// An active call.

@@ -1,6 +1,6 @@
 //! A language as the tools see it: how to load its programs, and how to start one.
 
-use super::{Graph, Io, Limits, Options, Rule, Run};
+use super::{Graph, Io, Limits, Options, Rule, Run, Tree};
 use crate::source::{Diagnostic, Rejection, Sources};
 
 pub struct Language {
@@ -49,6 +49,11 @@ pub trait Program {
         &[]
     }
 
+    /// The value of the metavariable that the language's rule file declares as `given`.
+    fn given(&self) -> Option<Tree<'_>> {
+        None
+    }
+
     /// Every state that it can reach, if several rules may apply to one. `io` only says when to stop.
     fn explore(&self, _limits: &Limits, _labels_states: bool, _io: &dyn Io) -> Option<Graph> {
         None
@@ -56,6 +61,11 @@ pub trait Program {
 }
 
 impl Language {
+    /// A rule's origin, unless the language is a user's and the rule is like any other.
+    pub fn origin(&self, rule: &Rule) -> Option<&'static str> {
+        Some(rule.origin.name()).filter(|&origin| self.grammar.is_empty() || origin != "document")
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &'static str> + use<> {
         std::iter::once(self.name).chain(self.aliases.iter().copied())
     }

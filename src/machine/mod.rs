@@ -1,6 +1,6 @@
 //! What a language gives the tools: a machine that steps by named rules, and a run that describes itself.
 //!
-//! A state implements [`Machine`]. A [`Running`] one implements [`Inspect`], [`Derive`] and [`CompareWritten`], and the
+//! A state implements [`Machine`]. A [`Running`] one implements [`Inspect`] and [`Derive`], and the
 //! tools see all of it as a [`Run`].
 
 mod chain;
@@ -17,13 +17,15 @@ pub mod rule;
 mod run;
 mod step;
 mod switches;
+pub mod tree;
 mod view;
 pub mod written;
 
 pub use chain::Chain;
+pub use tree::Tree;
 pub use derive::{Derive, Deriver};
 pub use graph::{Graph, Transition};
-pub use inspect::{CompareWritten, Frame, Inspect, Place};
+pub use inspect::{Frame, Inspect, Place, Side};
 pub use io::{Io, Progress, Replay, Silent};
 pub use language::{Language, Program, Request};
 pub use limits::{Limit, Limits, MemoryLimit};

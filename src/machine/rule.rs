@@ -58,6 +58,8 @@ pub struct Rule {
     pub origin: Origin,
     /// The rule as it runs.
     pub form: Form,
+    /// Its further cases.
+    pub cases: &'static [Form],
     /// The printed form of a repaired rule.
     pub printed: Option<Form>,
     /// Whether `--as-printed` can run that form.
@@ -69,6 +71,11 @@ pub struct Rule {
 }
 
 impl Rule {
+    /// All its cases.
+    pub fn forms(&self) -> impl Iterator<Item = Form> {
+        std::iter::once(self.form).chain(self.cases.iter().copied())
+    }
+
     /// Whether a user means this rule by `name`, which may be in any letter case and in parentheses.
     pub fn is_called(&self, name: &str) -> bool {
         self.name.eq_ignore_ascii_case(name.trim_start_matches('(').trim_end_matches(')'))
@@ -146,6 +153,7 @@ macro_rules! catalogue {
             name: $name,
             origin: $crate::machine::rule::Origin::$origin,
             form: $crate::machine::rule::Form { premises: &[$($premise),*], conclusion: $conclusion },
+            cases: &[],
             printed: $crate::machine::rule::catalogue!(@or None $(, Some($crate::machine::rule::Form {
                 premises: &[$($printed_premise),*],
                 conclusion: $printed_conclusion,
@@ -160,3 +168,35 @@ macro_rules! catalogue {
     (@or $default:expr, $given:expr) => { $given };
 }
 pub(crate) use catalogue;
+
+/// Declares a language's `enum Rule` and its `RULES`. The build script writes the arguments from the rule file.
+macro_rules! listed {
+    ($($variant:ident, $origin:ident, { $($fields:tt)* };)*) => {
+        use $crate::machine::rule::{Form, Listed, Origin};
+
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[allow(dead_code, reason = "a definition is never a step, so no code names it")]
+        #[repr(u8)]
+        pub enum Rule { $($variant),* }
+
+        #[allow(dead_code, reason = "not every language looks through its rules")]
+        pub const ALL: &[Rule] = &[$(Rule::$variant),*];
+
+        pub static RULES: &[$crate::machine::Rule] = &[$($crate::machine::Rule { origin: Origin::$origin, $($fields)* }),*];
+
+        impl From<Rule> for $crate::machine::RuleId {
+            #[inline]
+            fn from(rule: Rule) -> Self {
+                Self(rule as u16)
+            }
+        }
+
+        impl Listed for Rule {
+            #[inline]
+            fn origin(self) -> Origin {
+                [$(Origin::$origin),*][self as usize]
+            }
+        }
+    };
+}
+pub(crate) use listed;

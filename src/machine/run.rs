@@ -1,10 +1,10 @@
 //! A machine of any language as the tools see it.
 
-use super::{Chain, CompareWritten, Derive, Fired, Halt, Io, Machine, Rule, RuleId};
+use super::{Chain, Derive, Fired, Halt, Inspect, Io, Machine, Rule, RuleId};
 use crate::source::Span;
 
 /// A machine part-way through a program that lives for `'p`.
-pub trait Run<'p>: CompareWritten + Derive {
+pub trait Run<'p>: Inspect + Derive {
     /// Takes `fuel` steps at full speed, or fewer if the machine pauses or halts.
     fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> Result<(), Halt>;
 
@@ -53,7 +53,7 @@ impl<M: Machine> Running<M> {
 
 impl<'p, M: Machine + 'p> Run<'p> for Running<M>
 where
-    Self: CompareWritten + Derive,
+    Self: Inspect + Derive,
 {
     fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> Result<(), Halt> {
         let (left, result) = self.machine.advance(fuel, io);
@@ -73,7 +73,7 @@ where
 
     fn step(&mut self, io: &mut dyn Io) -> Result<(RuleId, Span), Halt> {
         loop {
-            let (redex, span) = (self.machine.redex(), super::Inspect::span(self));
+            let (redex, span) = (self.machine.redex(), self.span());
             match self.machine.step(io) {
                 Ok(rule) => {
                     self.steps += 1;

@@ -139,6 +139,11 @@ impl View {
         Self { marks_scope: true, ..self }
     }
 
+    /// The same view, which ends after so many bytes.
+    pub fn within(self, bytes: usize) -> Self {
+        Self { bound: self.bound.min(bytes), ..self }
+    }
+
     pub fn marks_scope(&self) -> bool {
         self.marks_scope
     }

@@ -260,8 +260,12 @@ pub fn write_rules(rules: &[&Rule], out: &mut dyn Write) -> io::Result<()> {
             "note": rule.note,
             "step": rule.is_step,
         });
-        if let Some(printed) = rule.printed {
-            object["printed"] = json!({ "premises": printed.premises, "conclusion": printed.conclusion });
+        let form = |form: &crate::machine::rule::Form| json!({ "premises": form.premises, "conclusion": form.conclusion });
+        if let Some(printed) = &rule.printed {
+            object["printed"] = form(printed);
+        }
+        if !rule.cases.is_empty() {
+            object["cases"] = rule.cases.iter().map(form).collect();
         }
         object
     };

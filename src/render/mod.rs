@@ -27,6 +27,8 @@ pub enum Format {
     Html,
     /// The graph of `--all`, for Graphviz.
     Dot,
+    /// The rule file of a language.
+    Rules,
 }
 
 /// The column that a worksheet leaves empty.
@@ -88,10 +90,10 @@ impl Options {
         let derivations = |renderer| Box::new(Derivations::new(subject.language.rules, self, renderer));
         match (self.format, self.shows_derivations()) {
             (Format::Text, false) if let Some(blank) = self.blank => Box::new(worksheet::Worksheet::new(blank, detail)),
-            (Format::Text | Format::Dot, false) => {
+            (Format::Text | Format::Dot | Format::Rules, false) => {
                 Box::new(Trace::new(subject, detail, false, text::Table::new(detail, screen)))
             }
-            (Format::Text | Format::Dot, true) => derivations(Box::new(derivation::Text::new(subject, detail, screen))),
+            (Format::Text | Format::Dot | Format::Rules, true) => derivations(Box::new(derivation::Text::new(subject, detail, screen))),
             (Format::Json, false) => {
                 Box::new(Trace::new(subject, detail, true, json::Lines::new(subject.language, detail)))
             }
@@ -210,10 +212,10 @@ pub fn write_rules(
     // The grammar comes with the whole catalogue, not with a choice of rules.
     let grammar = if rules.len() == language.rules.len() { language.grammar } else { &[] };
     match format {
-        Format::Text | Format::Dot => {
+        Format::Text | Format::Dot | Format::Rules => {
             grammar.iter().try_for_each(|line| writeln!(out, "{}", printable(line)))?;
             write!(out, "{}", if grammar.is_empty() { "" } else { "\n" })?;
-            text::write_rules(rules, screen, out)
+            text::write_rules(language, rules, screen, out)
         }
         Format::Json => json::write_rules(rules, out),
         Format::Latex => latex::write_rules(language, grammar, rules, is_fragment, out),

@@ -317,7 +317,7 @@ pub fn last_line(run: &dyn Run<'_>, outcome: &Outcome, why: Option<&Diagnostic>,
     format!("after {}: {}", counted(run.steps(), "step"), printable(&ending).replace('\n', " "))
 }
 
-pub fn write_rules(rules: &[&Rule], screen: Screen, out: &mut dyn Write) -> io::Result<()> {
+pub fn write_rules(language: &crate::machine::Language, rules: &[&Rule], screen: Screen, out: &mut dyn Write) -> io::Result<()> {
     let max = screen.width.clamp(40, 100) - 16;
     for (index, rule) in rules.iter().enumerate() {
         let label = styled(&rule.label(), RULE, screen.color);
@@ -326,11 +326,12 @@ pub fn write_rules(rules: &[&Rule], screen: Screen, out: &mut dyn Write) -> io::
             figure.lines().map(|line| format!("    {line}\n")).collect()
         };
         let gap = if index > 0 { "\n" } else { "" };
-        writeln!(out, "{gap}{label}  {}", styled(rule.origin.name(), QUIET, screen.color))?;
-        for line in layout::wrapped(rule.note, max + 12) {
+        let origin = language.origin(rule).map(|origin| format!("  {}", styled(origin, QUIET, screen.color)));
+        writeln!(out, "{gap}{label}{}", origin.unwrap_or_default())?;
+        for line in layout::wrapped(rule.note, max + 12).iter().filter(|line| !line.is_empty()) {
             writeln!(out, "  {line}")?;
         }
-        write!(out, "\n{}", draw(rule.form))?;
+        rule.forms().try_for_each(|form| write!(out, "\n{}", draw(form)))?;
         if let Some(printed) = rule.printed {
             write!(out, "\n  As printed:\n\n{}", draw(printed))?;
         }

@@ -20,7 +20,7 @@ pub fn explore(
     let (supervisor, rules) = (Supervisor::new(limits), loaded.language.rules);
     let Some(graph) = loaded.program.explore(&limits, is_dot, &supervisor.watching(&mut Silent)) else {
         let error =
-            Diagnostic::error(format!("--all needs --rules: a {} run has one way to go", loaded.language.title));
+            Diagnostic::error("--all needs a rule file");
         streams.report(std::slice::from_ref(&error), &loaded.sources)?;
         return Ok(Report {
             outcome: Outcome::Ended(Ending::Value(None)),

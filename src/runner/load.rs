@@ -1,9 +1,11 @@
 //! Reads a program, picks its language, and says why a file is not what it was taken for.
 
+use std::cell::OnceCell;
 use std::io;
+use std::rc::Rc;
 use std::path::{Path, PathBuf};
 
-use crate::lang::rule_file::{self, RuleFile};
+use crate::lang::rule_file::{self, Base, Notation, RuleFile};
 use crate::lang::{self, LANGUAGES};
 use crate::machine::{Language, Options, Program, Request, Switches};
 use crate::render::Subject;
@@ -36,9 +38,20 @@ pub struct Loaded {
     pub sources: Sources,
     pub program: Box<dyn Program>,
     pub warnings: Vec<Diagnostic>,
+    /// The rule file that it runs by, unless a stepper runs it.
+    file: Option<Rc<RuleFile>>,
+    options: Options,
+    notation: OnceCell<Result<Notation, Diagnostic>>,
 }
 
 impl Loaded {
+    /// What reads the states that people write about this program. Only this parses a built-in rule file.
+    pub fn notation(&self) -> Result<&Notation, Diagnostic> {
+        let built_in = || Base::of(self.language.name).map(|base| RuleFile::built_in(base, &self.options, Some(&*self.program)));
+        let file = || self.file.clone().or_else(built_in).ok_or_else(|| Diagnostic::error("this language has no rule file"));
+        self.notation.get_or_init(|| Notation::new(file()?)).as_ref().map_err(Diagnostic::clone)
+    }
+
     pub fn subject(&self) -> Subject<'_> {
         Subject { language: self.language, sources: &self.sources }
     }
@@ -76,14 +89,16 @@ pub fn load_into(
     let loaded = read(input, &mut sources).and_then(|()| {
         let options = options_for(&sources)?;
         let request = Request { named: options.lang.as_deref(), is_fragment, is_check, options: &options.semantics };
-        let (language, program) = load_sources(&mut sources, &request)?;
+        let (language, program, file) = load_sources(&mut sources, &request)?;
         let mut warnings = Switches::warnings(language.rules, language.name, &options.semantics.as_printed);
         warnings.extend_from_slice(program.warnings());
-        Ok((language, program, warnings))
+        Ok((language, program, warnings, file, options.semantics))
     });
     sources.hide_objects();
     match loaded {
-        Ok((language, program, warnings)) => Ok(Loaded { language, sources, program, warnings }),
+        Ok((language, program, warnings, file, options)) => {
+Ok(Loaded { language, sources, program, warnings, file, options, notation: OnceCell::new() })
+}
         Err(rejection) => Err(Box::new(Refused { rejection, sources })),
     }
 }
@@ -91,7 +106,7 @@ pub fn load_into(
 /// Loads a rule file by itself.
 pub fn load_rules(path: &Path) -> Result<(RuleFile, Sources), Box<Refused>> {
     let mut sources = Sources::default();
-    match RuleFile::read(&mut sources, path, &rule_file::Options::default()) {
+    match RuleFile::read(&mut sources, path) {
         Ok(file) => Ok((file, sources)),
         Err(rejection) => Err(Box::new(Refused { rejection, sources })),
     }
@@ -117,25 +132,24 @@ fn read(input: Input<'_>, sources: &mut Sources) -> Result<(), Rejection> {
     Ok(())
 }
 
-fn load_sources(
-    sources: &mut Sources,
-    request: &Request<'_>,
-) -> Result<(&'static Language, Box<dyn Program>), Rejection> {
-    let given = sources.files().len();
+/// The language, the program, and the rule file if the program runs by one.
+type Parts = (&'static Language, Box<dyn Program>, Option<Rc<RuleFile>>);
+
+fn load_sources(sources: &mut Sources, request: &Request<'_>) -> Result<Parts, Rejection> {
     let Some(first) = sources.files().first() else {
         return Err(Rejection::Usage(Diagnostic::error("no program was given")));
     };
     let rules: rule_file::Options = request.options.own();
-    if let Some(path) = &rules.file {
-        if given > 1 {
-            return Err(Rejection::Usage(Diagnostic::error(format!("--rules runs one text, but {given} were given"))));
-        }
-        return RuleFile::read(sources, path, &rules)?.load(sources, request);
-    }
     let by_extension = sources.files().iter().find_map(|file| lang::by_extension(Path::new(&file.name)));
-    let Some(language) = request.named.and_then(lang::by_name).or(by_extension) else {
-        return Err(Rejection::Usage(unknown_language(first, request)));
-    };
+    match request.named.and_then(lang::by_name).or(by_extension) {
+        None if rules.file.is_none() => Err(Rejection::Usage(unknown_language(first, request))),
+        Some(language) if rules.file.is_none() && !rules.uses_built_in => Ok((language, front_end(language, sources, request)?, None)),
+        language => rule_file::load(sources, request, language, &front_end).map(|it| (it.0, it.1, Some(it.2))),
+    }
+}
+
+fn front_end(language: &'static Language, sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn Program>, Rejection> {
+    let (given, first) = (sources.files().len(), &sources.files()[0]);
     if given > 1 && !language.joins_files && request.is_fragment {
         let message = format!("-e cannot be used with a {} file", language.title);
         return Err(Rejection::Usage(Diagnostic::error(message).help("only a C0 text can use what files declare")));
@@ -155,7 +169,7 @@ fn load_sources(
         return Err(Diagnostic::error(format!("{name} is empty: there is no program in it")).into());
     }
     match (language.load)(sources, request) {
-        Ok(program) => Ok((language, program)),
+        Ok(program) => Ok(program),
         Err(Rejection::Invalid(errors)) if given == 1 && !request.is_fragment && request.options.state.is_none() => {
             Err(Rejection::Invalid(explain(errors, &sources.files()[0], language)))
         }

@@ -232,6 +232,11 @@ impl Sources {
         Ok(file)
     }
 
+    /// Forgets all but the first files.
+    pub fn truncate(&mut self, files: usize) {
+        self.files.truncate(files);
+    }
+
     /// The whole of each object file.
     pub fn hidden_spans(&self) -> Vec<Span> {
         self.files.iter().filter(|file| file.is_hidden()).map(|file| Span::new(file.base, file.end())).collect()

@@ -1,18 +1,18 @@
 //! C0, its fragments L1 to L4 and its extension C1, on the abstract machine of the 15-411 lecture notes on dynamic semantics.
 //!
 //! `syntax` makes syntax trees, and `check` elaborates them into the terms of `ast`. `step` has the `rules`, which take
-//! one `state` to the next. `view` describes states and says why a run ended. `read` takes states as people write
-//! them. `native` is only for speed.
+//! one `state` to the next. `view` describes states and says why a run ended. `formal` turns states into terms
+//! of the rule file, and back. `native` is only for speed.
 //! `prompt` runs statements one after another, for coin.
 
 mod ast;
 mod check;
+mod formal;
 mod library;
 #[cfg(feature = "native")]
 mod native;
 mod options;
 pub mod prompt;
-mod read;
 mod rules;
 mod state;
 mod step;
@@ -21,10 +21,10 @@ mod view;
 
 use std::path::Path;
 
-use crate::machine::written::{Difference, Renaming, Typed, Written};
+use crate::lang::rule_file::{Base, Notation};
 use crate::machine::{
-    self, CompareWritten, Derive, Deriver, Detail, Ending, Halt, Inspect, Io, Language, Limits, Machine, Place,
-    Request, RuleId, Run, Running, Silent, View,
+    self, Derive, Deriver, Ending, Halt, Inspect, Io, Language, Limits, Machine, Place,
+    Request, Run, Running, Tree, View,
 };
 use crate::source::{Diagnostic, Rejection, Sources, Span};
 use ast::types::Ty;
@@ -52,6 +52,13 @@ pub static LANGUAGE: Language = Language {
     load: |sources, request| Ok(Box::new(load(sources, request)?)),
 };
 
+pub static BASE: Base = Base {
+    language: &LANGUAGE,
+    text: include_str!("../../../rules/c0.rules"),
+    compute: |_, _, _| Ok(None),
+    ending: formal::ending,
+};
+
 fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Loaded, Rejection> {
     let mut request = *request;
     if request.options.state.is_some() {
@@ -69,8 +76,8 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Loaded, Rejectio
         checked => checked?,
     };
     program.hidden = sources.hidden_spans();
-    let start = match &request.options.state {
-        Some(state) => Some(read::Start::read(state.add_to(sources)?.typed(), &mut program)?),
+    let start = match Notation::start(&BASE, sources, request)? {
+        Some((notation, state)) => Some(formal::Start::read(notation.grammar(), &notation.complete(&state)?, &mut program)?),
         None => None,
     };
     if start.is_some() {
@@ -140,7 +147,7 @@ struct Loaded {
     warnings: Vec<Diagnostic>,
     memo: Memo,
     /// `--state`.
-    start: Option<read::Start>,
+    start: Option<formal::Start>,
     #[cfg(feature = "native")]
     native: Option<std::cell::RefCell<native::Native>>,
 }
@@ -171,6 +178,10 @@ impl machine::Program for Loaded {
 
     fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+
+    fn given(&self) -> Option<Tree<'_>> {
+        Some(formal::functions(&self.program))
     }
 }
 
@@ -270,6 +281,10 @@ impl Inspect for Running<C0<'_>> {
         view::state(self.state(), self.fired(), &self.machine.loaded.memo, view);
     }
 
+    fn tree(&self) -> Tree<'_> {
+        formal::state(self.state())
+    }
+
     fn conditions(&self) -> Vec<String> {
         self.fired().map_or_else(Vec::new, |fired| view::conditions(self.state(), fired))
     }
@@ -301,26 +316,5 @@ impl Derive for Running<C0<'_>> {
         if let Some((rule, _)) = self.fired() {
             deriver.close(rule.into(), &|view| self.describe(view), &|| self.conditions());
         }
-    }
-}
-
-impl CompareWritten for Running<C0<'_>> {
-    fn read_state(&self, text: Typed<'_>) -> Result<Written, Diagnostic> {
-        read::state(text)
-    }
-
-    fn compare(&self, written: &Written, renaming: &mut Renaming) -> Result<(), Difference> {
-        read::compare(|view| self.describe(view), written, renaming)
-    }
-
-    fn why_not(&self, rule: RuleId) -> Option<String> {
-        let nearest = match self.machine.clone().step(&mut Silent) {
-            Ok(applying) => applying.into(),
-            Err(Halt::Stuck) if let Ending::Stuck(stuck) = self.ending() => stuck.rule,
-            Err(_) => return None,
-        };
-        let mut view = View::new(Detail::Line);
-        view::state(self.state(), None, &self.machine.loaded.memo, &mut view);
-        read::why_not(self.state(), &view, rule, nearest)
     }
 }

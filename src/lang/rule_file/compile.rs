@@ -1,6 +1,6 @@
 //! Turns a rule into the operations by which a run applies it, in order.
 
-use super::grammar::{ANY, Builtin, Grammar, Relation, SortId, bit};
+use super::grammar::{ANY, Builtin, Grammar, INTEGER, JudgmentKind, LOCATION, Relation, SortId, bit};
 use super::terms::{Children, Factory, Kind, Term};
 use crate::machine::Limits;
 use crate::source::Span;
@@ -49,6 +49,12 @@ pub enum Action {
         sort: SortId,
         inner: Term,
     },
+    /// `whole` is the elements of `first`, joined by `link`, and then `rest`. The list `first` has this end.
+    Split { whole: usize, first: Term, rest: Term, link: usize, end: usize },
+    /// The front end computes a function.
+    Compute { judgment: usize, inputs: Vec<Term>, outputs: Vec<Term> },
+    /// The front end has given this metavariable's value.
+    Given(usize),
     Test(Term),
     Fresh {
         slot: usize,
@@ -92,6 +98,15 @@ impl<'g> Compiler<'g> {
         Self { factory, is_given: vec![false; slots], operations, pending, assumes, assumed }
     }
 
+    /// Says that the front end gives the value of a metavariable.
+    pub fn with_given(mut self, slot: Option<usize>, source: &Term) -> Self {
+        if let Some(slot) = slot {
+            self.is_given[slot] = true;
+            self.operations.push(Operation { action: Action::Given(slot), source: source.clone(), gives: vec![slot] });
+        }
+        self
+    }
+
     /// `source` is what the inputs and outputs are parts of.
     pub fn compile(mut self, inputs: &[Term], premises: &[Term], outputs: Vec<Term>, source: &Term) -> Compiled {
         let mut inputs: Vec<Term> = inputs.iter().map(|input| self.pattern(input, source)).collect();
@@ -102,10 +117,10 @@ impl<'g> Compiler<'g> {
             self.settle();
         }
         while let Some((part, _, source)) = self.pending.first().cloned() {
-            self.need(std::slice::from_ref(&part), &source);
+            self.need(&part, &source);
             self.settle();
         }
-        self.need(&outputs, source);
+        let outputs = self.values(&outputs, source);
         inputs.extend(self.assumed.iter().cloned());
         Compiled { inputs, operations: self.operations, outputs, slots: self.is_given.len(), assumed: self.assumed }
     }
@@ -113,37 +128,68 @@ impl<'g> Compiler<'g> {
     fn premise(&mut self, premise: &Term) {
         let grammar = self.factory.grammar;
         if let Some((judgment, inputs, outputs)) = sides(grammar, premise) {
-            self.need(&inputs, premise);
-            let outputs: Vec<Term> = outputs.iter().map(|output| self.pattern(output, premise)).collect();
-            return self.add(&outputs.clone(), Action::Derive { judgment, inputs, outputs }, premise);
+            let inputs = self.values(&inputs, premise);
+            let outputs = outputs.iter().map(|output| self.pattern(output, premise)).collect();
+            return self.derive(judgment, inputs, outputs, premise);
         }
         match (builtin(grammar, premise), premise.children()) {
             (Some(Builtin::Relation(Relation::Equal)), [left, right]) => {
                 let is_reversed = self.lacking(right).is_some() && self.lacking(left).is_none();
                 let (pattern, value) = if is_reversed { (right, left) } else { (left, right) };
-                self.need(std::slice::from_ref(value), premise);
-                let pattern = self.pattern(pattern, premise);
-                self.add(&[pattern.clone()], Action::Let { pattern, value: value.clone() }, premise);
+                let (value, pattern) = (self.value(value, premise), self.pattern(pattern, premise));
+                self.add(std::slice::from_ref(&pattern), Action::Let { pattern: pattern.clone(), value }, premise);
             }
             (Some(Builtin::Relation(Relation::NotInDomain)), [key, map])
                 if let Kind::Metavariable { sort, slot, .. } = key.kind
                     && !self.is_given[slot]
-                    && (grammar.locations | grammar.integers) & bit(sort) != 0 =>
+                    && (grammar.leaves[LOCATION] | grammar.leaves[INTEGER]) & bit(sort) != 0 =>
             {
-                self.need(std::slice::from_ref(map), premise);
-                let is_location = grammar.locations & bit(sort) != 0;
-                self.add(std::slice::from_ref(key), Action::Fresh { slot, is_location, map: map.clone() }, premise);
+                let (map, is_location) = (self.value(map, premise), grammar.leaves[LOCATION] & bit(sort) != 0);
+                self.add(std::slice::from_ref(key), Action::Fresh { slot, is_location, map }, premise);
             }
-            (kind, operands) => {
-                self.need(operands, premise);
-                let is_print = kind == Some(Builtin::Print);
-                self.add(
-                    &[],
-                    if is_print { Action::Print(operands[0].clone()) } else { Action::Test(premise.clone()) },
-                    premise,
-                );
+            (Some(Builtin::Print), [value]) => {
+                let value = self.value(value, premise);
+                self.add(&[], Action::Print(value), premise);
+            }
+            _ => {
+                let condition = self.value(premise, premise);
+                self.add(&[], Action::Test(condition), premise);
             }
         }
+    }
+
+    fn derive(&mut self, judgment: usize, inputs: Vec<Term>, outputs: Vec<Term>, source: &Term) {
+        let patterns = outputs.clone();
+        let action = match self.factory.grammar.judgments[judgment].kind {
+            JudgmentKind::Primitive => Action::Compute { judgment, inputs, outputs },
+            _ => Action::Derive { judgment, inputs, outputs },
+        };
+        self.add(&patterns, action, source);
+    }
+
+    fn values(&mut self, terms: &[Term], source: &Term) -> Vec<Term> {
+        terms.iter().map(|term| self.value(term, source)).collect()
+    }
+
+    /// Makes a term ready to be built: each call of a function in it becomes a premise.
+    fn value(&mut self, term: &Term, source: &Term) -> Term {
+        self.need(term, source);
+        if !term.is_pattern() {
+            return term.clone();
+        }
+        let children = self.values(term.children(), source);
+        let Some(Builtin::Call(judgment)) = builtin(self.factory.grammar, term) else {
+            return self.factory.like(term, children.into());
+        };
+        let output = self.new_metavariable();
+        self.derive(judgment, children, vec![output.clone()], source);
+        output
+    }
+
+    fn new_metavariable(&mut self) -> Term {
+        self.is_given.push(false);
+        let kind = Kind::Metavariable { name: "…".into(), sort: ANY, slot: self.is_given.len() - 1 };
+        self.factory.leaf(kind, Span::default())
     }
 
     /// Puts a new metavariable in place of each part that cannot be taken apart, such as `σ(x)` or `E[e]`.
@@ -152,9 +198,7 @@ impl<'g> Compiler<'g> {
             let children: Children = term.children().iter().map(|child| self.pattern(child, source)).collect();
             return self.factory.like(term, children);
         }
-        self.is_given.push(false);
-        let kind = Kind::Metavariable { name: "…".into(), sort: ANY, slot: self.is_given.len() - 1 };
-        let holder = self.factory.leaf(kind, Span::default());
+        let holder = self.new_metavariable();
         self.pending.push((term.clone(), holder.clone(), source.clone()));
         holder
     }
@@ -162,20 +206,22 @@ impl<'g> Compiler<'g> {
     /// Adds the operations for those pending parts that can be dealt with by now.
     fn settle(&mut self) {
         let grammar = self.factory.grammar;
-        let is_plug = |part: &Term| builtin(grammar, part) == Some(Builtin::Plug);
-        while let Some(at) = self.pending.iter().position(|(part, ..)| is_plug(part) || self.lacking(part).is_none()) {
+        let is_searched = |part: &Term| matches!(builtin(grammar, part), Some(Builtin::Plug | Builtin::Prefix(..)));
+        while let Some(at) = self.pending.iter().position(|it| is_searched(&it.0) || self.lacking(&it.0).is_none()) {
             let (part, holder, source) = self.pending.remove(at);
-            match (part.children(), slot_of(&holder)) {
-                ([context, inner], Some(whole))
-                    if is_plug(&part)
-                        && let Kind::Metavariable { sort, .. } = context.kind =>
-                {
-                    let inner = self.pattern(inner, &source);
-                    let action = Action::Decompose { whole, context: context.clone(), sort, inner: inner.clone() };
-                    self.add(&[context.clone(), inner], action, &source);
-                }
-                _ => self.add(&[], Action::Let { pattern: holder, value: part }, &source),
-            }
+            let (true, [first, inner], Some(whole)) = (is_searched(&part), part.children(), slot_of(&holder)) else {
+                let value = self.value(&part, &source);
+                self.add(&[], Action::Let { pattern: holder, value }, &source);
+                continue;
+            };
+            let (first, inner) = (first.clone(), self.pattern(inner, &source));
+            let patterns = [first.clone(), inner.clone()];
+            let action = match (builtin(grammar, &part), &first.kind) {
+                (Some(Builtin::Prefix(link, end)), _) => Action::Split { whole, first, rest: inner, link, end },
+                (_, &Kind::Metavariable { sort, .. }) => Action::Decompose { whole, context: first, sort, inner },
+                _ => unreachable!("a context is a metavariable"),
+            };
+            self.add(&patterns, action, &source);
         }
     }
 
@@ -194,13 +240,13 @@ impl<'g> Compiler<'g> {
         term.subterms().find(|it| slot_of(it).is_some_and(|slot| !self.is_given[slot])).cloned()
     }
 
-    fn need(&mut self, terms: &[Term], source: &Term) {
-        while let Some(lacking) = terms.iter().find_map(|term| self.lacking(term)) {
+    fn need(&mut self, term: &Term, source: &Term) {
+        while let Some(lacking) = self.lacking(term) {
             if self.assumes {
                 self.give(std::slice::from_ref(&lacking));
                 self.assumed.push(lacking);
             } else {
-                self.add(&[lacking.clone()], Action::Lacks(lacking), source);
+                self.add(std::slice::from_ref(&lacking), Action::Lacks(lacking.clone()), source);
             }
         }
     }

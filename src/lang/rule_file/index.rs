@@ -2,16 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::grammar::{Grammar, Sorts, bit};
+use super::grammar::{Grammar, INTEGER, NAME, Sorts, bit};
 use super::terms::{Kind, Term};
 
 const MAX_PLACES: usize = 3;
 const MAX_DEPTH: usize = 3;
 /// How many places are weighed against each other.
 const MAX_TRIED: usize = 64;
-/// The keys of what is no constructor. Constructors follow them.
-const INTEGER: usize = 0;
-const NAME: usize = 1;
+/// The key of a token that is no `INTEGER` and no `NAME`. Those of the constructors follow.
 const OTHER: usize = 2;
 const CONSTRUCTOR: usize = 3;
 
@@ -40,7 +38,7 @@ impl RuleIndex {
             }
         }
         let made = grammar.constructors.iter().map(|it| it.signatures.iter().fold(0, |all, it| all | it.sorts));
-        let sorts: Vec<Sorts> = [grammar.integers, grammar.names, Sorts::MAX].into_iter().chain(made).collect();
+        let sorts: Vec<Sorts> = [grammar.leaves[INTEGER], grammar.leaves[NAME], Sorts::MAX].into_iter().chain(made).collect();
         let table = |path: &Path| rules.chunks(64).map(|chunk| masks(chunk, path, &sorts)).collect::<Vec<_>>();
         let mut places: Vec<_> = paths.into_iter().take(MAX_TRIED).map(|path| (table(&path), path)).collect();
         let variety = |table: &[Vec<u64>]| table.iter().flatten().collect::<FxHashSet<_>>().len();

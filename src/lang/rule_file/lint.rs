@@ -1,18 +1,29 @@
 //! Warnings about rules that cannot do what they seem to.
 
-use super::compile::{Action, Compiled, sides};
+use super::compile::{Action, Compiled, builtin, sides};
 use super::definition::{Definition, Rule};
-use super::grammar::Grammar;
+use super::grammar::{Builtin, Grammar};
 use super::terms::{Kind, Term};
 use crate::machine::Detail;
 use crate::source::Diagnostic;
 
 /// If rules `are_missing` because they had errors, it is not known which judgments have none.
 pub fn warnings(definition: &Definition, are_missing: bool) -> Vec<Diagnostic> {
-    let rules = definition.rules.iter().enumerate();
-    rules
-        .filter_map(|(at, rule)| lacking(definition, rule).or_else(|| never_applies(definition, at, are_missing)))
-        .collect()
+    let rules = definition.rules.iter().enumerate().filter(|(_, rule)| rule.runs);
+    let warning = |(at, rule): (usize, &Rule)| {
+        lacking(definition, rule).or_else(|| never_applies(definition, at, are_missing).filter(|_| !rule.is_built_in))
+    };
+    rules.filter_map(warning).chain(unbound(definition)).collect()
+}
+
+/// Where rules substitute, `λx. e` without `binds` gives wrong results and no error.
+fn unbound(definition: &Definition) -> Option<Diagnostic> {
+    let grammar = &definition.grammar;
+    let terms = definition.rules.iter().flat_map(|rule| rule.inference.premises.iter().chain([&rule.inference.conclusion]));
+    let substitution = terms.flat_map(Term::subterms).find(|it| builtin(grammar, it) == Some(Builtin::Substitute))?;
+    let warning = Diagnostic::warning("this substitutes, but no alternative binds a name").at(substitution.span, "");
+    let warning = warning.help("write `binds x in e` after an alternative such as `λx. e`");
+    grammar.constructors.iter().all(|it| it.binds.is_empty()).then_some(warning)
 }
 
 fn lacking(definition: &Definition, rule: &Rule) -> Option<Diagnostic> {
@@ -64,18 +75,19 @@ fn never_applies(definition: &Definition, at: usize, are_missing: bool) -> Optio
             never(why).at(state.inputs[0].span, "by this").help("narrow the `final` state, or remove the rule"),
         );
     }
-    let is_before =
-        |earlier: &&Rule| earlier.judgment == rule.judgment && covers(grammar, &earlier.compiled, &rule.compiled);
+    // With other outputs it is a choice, which a search can come back to.
+    let is_before = |earlier: &&Rule| {
+        let is_no_choice = is_step || rule.compiled.outputs == earlier.compiled.outputs;
+        earlier.judgment == rule.judgment && earlier.runs && is_no_choice && covers(grammar, &earlier.compiled, &rule.compiled)
+    };
     let earlier = definition.rules[..at].iter().filter(|_| rule.judgment.is_some()).find(is_before)?;
-    let why = format!("can never apply first: {} comes before it, and applies wherever it does", earlier.name.text);
-    Some(
-        never(why).at(earlier.name.span, "").help("move it up; if both are meant to apply, `--all` shows the outcomes"),
-    )
+    let why = format!("can never apply in a plain run: {} comes before it, and applies wherever it does", earlier.name.text);
+    Some(never(why).at(earlier.name.span, "").help("move it up; if both are meant to apply, `--all` shows the outcomes"))
 }
 
 /// Whether `wide` applies, whatever the values, to all inputs that `narrow` fits.
 fn covers(grammar: &Grammar, wide: &Compiled, narrow: &Compiled) -> bool {
-    let is_total = |output: &Term| output.subterms().all(|it| super::compile::builtin(grammar, it).is_none());
+    let is_total = |output: &Term| output.subterms().all(|it| builtin(grammar, it).is_none());
     let slots = &mut vec![None; wide.slots];
     wide.operations.is_empty()
         && wide.outputs.iter().all(is_total)

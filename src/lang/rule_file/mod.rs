@@ -1,33 +1,38 @@
-//! A language that a user defines in a rule file.
+//! Rule files: a language that a user defines, and the rules of the five that are built in.
 //!
-//! `outline` finds the file's parts, `grammar` builds its grammar, and `reading` parses text by that into `terms`.
-//! `definition` has the rules, as `compile` leaves them, and `running` searches for derivations.
+//! `outline` finds a file's parts, `grammar` builds its grammar, and `reading` parses text by that into `terms`.
+//! `definition` has the rules, as `compile` leaves them, and `running` searches for derivations. `answers` reads the
+//! states that people write, and sets them beside real ones.
 
+mod answers;
 mod compile;
 mod definition;
 mod grammar;
+mod hints;
 mod index;
 mod lint;
 mod outline;
+mod paragraphs;
+mod program;
 mod reading;
 mod running;
 mod terms;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
-use compile::{Action, sides};
+pub use answers::{Bindings, Difference, Notation, Written};
 use definition::Definition;
-use grammar::{JUDGMENT, STATE, SortId};
+pub use grammar::Grammar;
 use outline::Outline;
-use reading::{Mode, Reader};
+pub use program::load;
 pub use running::claims::Tested;
-use running::{Question, State, claims};
-use terms::{Factory, Kind, Term};
+pub use terms::{Factory, Kind, Term, map};
 
-use crate::machine::{self, Graph, Io, Language, Limits, Request, Run, Running};
-use crate::source::{Diagnostic, Rejection, Sources, Span};
+use crate::machine::{self, Ending, Halt, Io, Language};
+use crate::source::{Diagnostic, Rejection, Sources};
 
 pub const EXTENSION: &str = "rules";
 
@@ -39,6 +44,31 @@ pub struct Options {
     pub folder: PathBuf,
     /// The folder outside which no rule file may lie.
     pub root: Option<PathBuf>,
+    /// Without a file, run by that of the program's language.
+    pub uses_built_in: bool,
+}
+
+/// Gives the outputs of the `primitive` with this key, if it is defined for these inputs.
+pub type Compute = fn(&str, &[Term], &mut Factory<'_>) -> Result<Option<Vec<Term>>, Halt>;
+
+/// What one of the five languages gives to a run by its rule file.
+pub struct Base {
+    pub language: &'static Language,
+    pub text: &'static str,
+    pub compute: Compute,
+    /// What a final state means, or in big steps the outputs.
+    pub ending: fn(&Grammar, &[Term]) -> Ending,
+}
+
+impl Base {
+    pub fn of(language: &str) -> Option<&'static Self> {
+        let language = super::by_name(language)?;
+        super::BASES.iter().copied().find(|base| base.language.name == language.name)
+    }
+
+    fn add_to(&self, sources: &mut Sources) {
+        sources.add_text(&format!("{}.{EXTENSION}", self.language.name), self.text);
+    }
 }
 
 /// A rule file, with all that it extends.
@@ -47,25 +77,57 @@ pub struct RuleFile {
     name: String,
 }
 
-impl RuleFile {
-    pub fn read(sources: &mut Sources, file: &Path, options: &Options) -> Result<Self, Rejection> {
+/// A rule file whose rules have not been parsed yet.
+struct Unparsed {
+    outline: Outline,
+    name: String,
+}
+
+impl Unparsed {
+    fn read(sources: &mut Sources, file: &Path, options: &Options) -> Result<Self, Rejection> {
         let path = options.folder.join(file);
         let root = options.root.as_deref().map(|root| sources.find_folder(root).unwrap_or_else(|| root.to_owned()));
         if root.is_some() && sources.find_file(&path, root.as_deref()).is_none() {
-            return Err(Rejection::Usage(Diagnostic::error(format!(
-                "there is no file {} within --root",
-                file.display()
-            ))));
+            let error = Diagnostic::error(format!("there is no file {} within --root", file.display()));
+            return Err(Rejection::Usage(error));
         }
         sources.read(&path, file.display().to_string())?;
         Self::of_latest(sources, root.as_deref())
     }
 
-    /// Takes the latest of the sources for a rule file.
-    pub fn of_latest(sources: &mut Sources, root: Option<&Path>) -> Result<Self, Rejection> {
+    fn built_in(base: &Base, sources: &mut Sources) -> Result<Self, Rejection> {
+        base.add_to(sources);
+        Self::of_latest(sources, None)
+    }
+
+    fn of_latest(sources: &mut Sources, root: Option<&Path>) -> Result<Self, Rejection> {
         let name = sources.files().last().and_then(|file| Path::new(&file.name).file_name()).unwrap_or_default();
-        let name = name.display().to_string();
-        Ok(Self { definition: Definition::new(Outline::read(sources, root)?)?, name })
+        Ok(Self { name: name.display().to_string(), outline: Outline::read(sources, root)? })
+    }
+
+    fn parse(self, options: &machine::Options, allows_extensions: bool) -> Result<RuleFile, Rejection> {
+        Ok(RuleFile { definition: Definition::new(self.outline, options, allows_extensions)?, name: self.name })
+    }
+}
+
+impl RuleFile {
+    /// Reads a file by itself, for no program.
+    pub fn read(sources: &mut Sources, file: &Path) -> Result<Self, Rejection> {
+        Unparsed::read(sources, file, &Options::default())?.parse(&machine::Options::default(), true)
+    }
+
+    /// The file of one of the five languages, to read and check answers by.
+    pub fn built_in(base: &Base, options: &machine::Options, program: Option<&dyn machine::Program>) -> Rc<Self> {
+        let file = Unparsed::built_in(base, &mut Sources::default()).and_then(|it| it.parse(options, true));
+        let mut file = file.unwrap_or_else(|errors| panic!("the built-in rule file is wrong: {errors}"));
+        file.take_given(program);
+        Rc::new(file)
+    }
+
+    fn take_given(&mut self, program: Option<&dyn machine::Program>) {
+        let mut factory = Factory::new(&self.definition.grammar, machine::Limits::default());
+        let given = program.and_then(|program| program.given()).map(|tree| factory.term_of(&tree, &|_| None));
+        self.definition.given = Some(given.unwrap_or_else(|| factory.empty_map()));
     }
 
     pub fn warnings(&self) -> &[Diagnostic] {
@@ -73,17 +135,17 @@ impl RuleFile {
     }
 
     /// The tools take a language that lives as long as the process, so this one is leaked.
-    pub fn language(&self, has_congruence_rules: bool) -> &'static Language {
-        let (grammar, title) = (&self.definition.grammar, &*self.name.clone().leak());
-        let lines = grammar.lines.iter().map(|line| &*line.clone().leak());
+    pub fn language(&self, is_small_step: bool) -> &'static Language {
+        let Definition { grammar, catalogue, base, .. } = &self.definition;
+        let title = &*self.name.clone().leak();
         Box::leak(Box::new(Language {
             name: title.strip_suffix(".rules").unwrap_or(title),
             title,
-            aliases: &[],
+            aliases: base.map_or(&[], |base| std::slice::from_ref(&base.language.name)),
             extensions: &[],
-            grammar: lines.collect::<Vec<_>>().leak(),
-            rules: self.definition.catalogue(),
-            has_congruence_rules,
+            grammar: grammar.lines.iter().map(|line| &*line.clone().leak()).collect::<Vec<_>>().leak(),
+            rules: catalogue,
+            has_congruence_rules: is_small_step,
             joins_files: false,
             starts_from_states: true,
             fragment: None,
@@ -98,119 +160,6 @@ impl RuleFile {
 
     pub fn test_claim(&self, name: &str, cases: u64, seed: u64, io: &dyn Io) -> Tested {
         let claim = self.definition.rules.iter().find(|rule| rule.name.text == name);
-        claim.map_or_else(Tested::default, |claim| claims::test(&self.definition, claim, cases, seed, io))
-    }
-
-    /// Reads the first of the sources, or else `--state`, as a program, a state or a judgment.
-    pub fn load(
-        self,
-        sources: &mut Sources,
-        request: &Request<'_>,
-    ) -> Result<(&'static Language, Box<dyn machine::Program>), Rejection> {
-        let (definition, state) = (&self.definition, request.options.state.as_ref());
-        let grammar = &definition.grammar;
-        let file = match state {
-            Some(state) => sources.add_text(&state.name, &state.text),
-            None => &sources.files()[0],
-        };
-        let starts = definition.starts.iter().filter(|_| state.is_none());
-        let mut sorts: Vec<SortId> = starts.clone().filter_map(program_sort).collect();
-        sorts.extend(grammar.steps.map(|_| STATE).into_iter().chain([JUDGMENT]));
-        let reader = Reader::new(grammar, &sorts, false)?;
-        let mode = if state.is_some() { Mode::State } else { Mode::Program };
-        let (sort, written) = reader.read(grammar, (&file.text, file.base as u32), &sorts, mode)?;
-        let span = Span::new(file.base, file.end());
-        file.note_code(
-            written
-                .subterms()
-                .map(|it| it.span)
-                .filter(|it| it.start < it.end)
-                .map(|it| it.start)
-                .collect::<std::collections::BTreeSet<_>>(),
-        );
-
-        let mut factory = Factory::new(grammar, Limits::default());
-        let mut build = |pattern: &Term, value| factory.build(pattern, &[value]).ok().flatten();
-        let mut first = build(&written, None);
-        if let Some(start) = starts.into_iter().find(|start| program_sort(start) == Some(sort)) {
-            first = build(start, first);
-        }
-        let first = first.ok_or_else(|| Diagnostic::error("`start` is not defined for this program").at(span, ""))?;
-        let (question, is_small_step) = match (sides(grammar, &first), grammar.steps) {
-            (Some((judgment, inputs, outputs)), _) => (Question { judgment, inputs, outputs }, false),
-            (None, steps) => {
-                (Question { judgment: steps.unwrap_or(0), inputs: vec![first], outputs: Vec::new() }, true)
-            }
-        };
-        if question.inputs.iter().any(Term::is_pattern)
-            || question.outputs.iter().any(|it| it.is_pattern() && it.height > 60)
-        {
-            let error = Diagnostic::error("`?` can stand only for an output of a judgment").at(written.span, "");
-            return Err(error.help("an output is a part that the judgment's line lists after `gives`").into());
-        }
-        let language = self.language(is_small_step);
-        let relation =
-            |it: &grammar::Judgment| it.relation.and_then(|at| grammar.constructors[it.constructor].shape[at]);
-        let relations = grammar
-            .judgments
-            .iter()
-            .map(|it| &*relation(it).map_or("", |it| grammar.terminal(it)).to_owned().leak())
-            .collect();
-        let mut operations = definition.rules.iter().flat_map(|rule| &rule.compiled.operations);
-        let prints = operations.any(|it| matches!(it.action, Action::Print(_)));
-        let (rules, is_check) = (language.rules, request.is_check);
-        let program = Program {
-            definition: self.definition,
-            reader,
-            question,
-            is_small_step,
-            prints,
-            span,
-            relations,
-            rules,
-            is_check,
-        };
-        Ok((language, Box::new(program)))
-    }
-}
-
-/// The sort of the metavariable in a `start`.
-fn program_sort(start: &Term) -> Option<SortId> {
-    start.subterms().find_map(|it| if let Kind::Metavariable { sort, .. } = it.kind { Some(sort) } else { None })
-}
-
-pub struct Program {
-    definition: Definition,
-    reader: Reader,
-    question: Question,
-    is_small_step: bool,
-    /// Whether any rule prints.
-    prints: bool,
-    /// Its whole text.
-    span: Span,
-    /// What stands between the inputs and the outputs of each judgment.
-    relations: Vec<&'static str>,
-    rules: &'static [machine::Rule],
-    is_check: bool,
-}
-
-impl Program {
-    /// Whether a place is in the program's text, and not in a rule.
-    fn holds(&self, span: Span) -> bool {
-        span.start < span.end && self.span.start <= span.start && span.end <= self.span.end
-    }
-}
-
-impl machine::Program for Program {
-    fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
-        Box::new(Running::new(State::new(self, *limits), self.rules))
-    }
-
-    fn warnings(&self) -> &[Diagnostic] {
-        if self.is_check { &self.definition.warnings } else { &[] }
-    }
-
-    fn explore(&self, limits: &Limits, labels_states: bool, io: &dyn Io) -> Option<Graph> {
-        Some(running::explore(self, *limits, labels_states, io))
+        claim.map_or_else(Tested::default, |claim| running::claims::test(&self.definition, claim, cases, seed, io))
     }
 }

@@ -20,7 +20,7 @@ use view::{Redex, derivation, ending, places};
 
 use crate::machine::written::{Difference, Renaming, StartState, Typed, Written};
 use crate::machine::{
-    self, Binding, Chain, CompareWritten, Constant, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Language,
+    self, Binding, Chain, Constant, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Language,
     Limits, Machine, Place, RuleId, Run, Running, Switches, View,
 };
 use crate::source::{Diagnostic, Rejection, SourceFile, Sources, Span};
@@ -204,19 +204,5 @@ impl Derive for Running<State<'_>> {
         if let Some(last) = &self.last {
             derivation::close(&self.machine, last, deriver);
         }
-    }
-}
-
-impl CompareWritten for Running<State<'_>> {
-    fn read_state(&self, text: Typed<'_>) -> Result<Written, Diagnostic> {
-        read::written(self.machine.program, text)
-    }
-
-    fn compare(&self, written: &Written, renaming: &mut Renaming) -> Result<(), Difference> {
-        read::compare(&self.machine, written, renaming)
-    }
-
-    fn why_not(&self, rule: RuleId) -> Option<String> {
-        view::why::why_not(&self.machine, rule)
     }
 }

@@ -18,7 +18,7 @@ use std::cell::OnceCell;
 
 use crate::machine::written::{Difference, Renaming, Side, Typed, Written};
 use crate::machine::{
-    self, AsPrinted, CompareWritten, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Language, Limits, Machine,
+    self, AsPrinted, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Language, Limits, Machine,
     Place, Request, RuleId, Run, Running, Silent, Switches, View,
 };
 use crate::source::{Diagnostic, Rejection, Sources, Span};
@@ -192,23 +192,5 @@ impl Derive for Running<Tree<'_>> {
         if let Some(last) = &self.last {
             judgments::derive_after(self.state(), last.rule, deriver);
         }
-    }
-}
-
-impl CompareWritten for Running<Tree<'_>> {
-    fn read_state(&self, text: Typed<'_>) -> Result<Written, Diagnostic> {
-        read::judgment(text)
-    }
-
-    fn compare(&self, written: &Written, renaming: &mut Renaming) -> Result<(), Difference> {
-        read::compare(self.state(), self.concluded(), written, renaming)
-    }
-
-    fn compare_side(&self, side: Side, written: &Written, renaming: &mut Renaming) -> Result<(), Difference> {
-        read::compare_side(self.state(), side, written, renaming)
-    }
-
-    fn why_not(&self, rule: RuleId) -> Option<String> {
-        view::why_not(self.state(), rule)
     }
 }

@@ -14,7 +14,7 @@ use std::marker::PhantomData;
 
 use crate::machine::written::{Difference, Renaming, Typed, Written};
 use crate::machine::{
-    self, CompareWritten, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Machine, Place, RuleId, Running, View,
+    self, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Machine, Place, RuleId, Running, View,
 };
 use crate::source::{Diagnostic, Span};
 use state::Redex;
@@ -119,19 +119,5 @@ impl<'p, S: VaporMachine<'p>, W: Watcher<S>> Derive for Running<Vapor<'p, S, W>>
 
     fn derive_final(&self, deriver: &mut dyn Deriver) {
         view::derive_final(&self.machine.state, S::NESTING_RULES, deriver);
-    }
-}
-
-impl<'p, S: VaporMachine<'p>, W: Watcher<S>> CompareWritten for Running<Vapor<'p, S, W>> {
-    fn read_state(&self, text: Typed<'_>) -> Result<Written, Diagnostic> {
-        read::read_state(text, self.machine.state.core().program.dialect)
-    }
-
-    fn compare(&self, written: &Written, renaming: &mut Renaming) -> Result<(), Difference> {
-        read::compare(&self.machine.state, written, renaming)
-    }
-
-    fn why_not(&self, rule: RuleId) -> Option<String> {
-        view::why_not(&self.machine.state, S::RULES, rule)
     }
 }

@@ -33,7 +33,7 @@ pub fn article(rule: &Rule) -> String {
     let printed = |form| format!("<details><summary>As printed</summary>{}</details>", inference(form, &label));
     format!(
         "<article class=\"rule\" id=\"rule-{name}\"><p><b>{label}</b> <span class=\"origin\">{origin}</span> {note}</p>{}{}</article>",
-        inference(rule.form, &label),
+        rule.forms().map(|form| inference(form, &label)).collect::<String>(),
         rule.printed.map(printed).unwrap_or_default(),
     )
 }

@@ -235,7 +235,7 @@ mod tests {
     #[test]
     fn every_character_of_every_catalogue_has_a_symbol() {
         for rule in crate::lang::LANGUAGES.iter().flat_map(|language| language.rules) {
-            for form in std::iter::once(rule.form).chain(rule.printed) {
+            for form in rule.forms().chain(rule.printed) {
                 for each in form.premises.iter().chain([&form.conclusion, &rule.note]) {
                     assert!(!text(each).contains("<U+"), "{each}");
                 }

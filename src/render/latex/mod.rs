@@ -61,12 +61,12 @@ pub fn write_rules(
         };
         // A fragment is the rule alone, for the user to put words to.
         if is_fragment {
-            write!(out, "{}", draw(rule.form))?;
+            write!(out, "{}", rule.forms().map(draw).collect::<String>())?;
             continue;
         }
-        let heading = format!(r"\textbf{{{}}}\quad\emph{{{}}}\quad", text(&label), rule.origin.name());
+        let heading = format!(r"\textbf{{{}}}\quad\emph{{{}}}\quad", text(&label), language.origin(rule).unwrap_or_default());
         let printed = rule.printed.map(|form| format!("As printed:\n{}", draw(form))).unwrap_or_default();
-        let entry = format!("{heading} {}\n{}{printed}", prose(rule.note), draw(rule.form));
+        let entry = format!("{heading} {}\n{}{printed}", prose(rule.note), rule.forms().map(draw).collect::<String>());
         writeln!(out, "\\begin{{minipage}}{{\\linewidth}}\n{entry}\\end{{minipage}}\\medskip\n")?;
     }
     document.end(out)

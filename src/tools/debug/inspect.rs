@@ -134,7 +134,7 @@ impl Session<'_, '_, '_> {
 
     pub(super) fn why(&mut self, name: &str) -> Result<(), CommandError> {
         let run = self.timeline.run();
-        let reason = verify::why(run, rule::find(run.rules(), name)?);
+        let reason = verify::why(self.loaded, run, rule::find(run.rules(), name)?);
         self.say(&printable(&reason));
         Ok(())
     }
@@ -169,7 +169,7 @@ impl Session<'_, '_, '_> {
     fn schema(&self, rule: RuleId) -> String {
         let (rule, mut text) = (&self.timeline.run().rules()[rule.index()], Vec::new());
         // Writing to a Vec cannot fail.
-        let _ = render::text::write_rules(&[rule], self.printer.screen, &mut text);
+        let _ = render::text::write_rules(self.loaded.language, &[rule], self.printer.screen, &mut text);
         String::from_utf8_lossy(&text).into_owned()
     }
 

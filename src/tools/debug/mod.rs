@@ -26,6 +26,7 @@ use printer::Printer;
 use timeline::Timeline;
 
 struct Session<'p, 'a, 's> {
+    loaded: &'p Loaded,
     timeline: Timeline<'p, 'a, 's>,
     points: Points,
     printer: Printer<'p>,
@@ -46,7 +47,7 @@ pub fn debug(
     screen: Screen,
 ) -> std::io::Result<()> {
     let timeline = Timeline::new(loaded.program.as_ref(), limits, debugger_io);
-    let mut session = Session {
+    let mut session = Session { loaded,
         arrow: step_arrow(timeline.run()),
         timeline,
         points: Points::default(),

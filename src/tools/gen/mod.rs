@@ -1,5 +1,7 @@
 //! Random programs with their expected results. Each language has a [`Generator`].
 
+#[cfg(test)]
+mod agreement;
 mod behaviour;
 pub mod c0;
 mod edit;

@@ -1,23 +1,24 @@
 //! Checks a written derivation: an outline with a judgment on each line, and its premises indented below it.
 
 use super::answer::{Kind, Line};
-use super::why::contrast;
-use super::{Checker, Fault, Verdict, read_state};
-use crate::machine::written::{Renaming, Side, Written};
-use crate::machine::{Deriver, Detail, Ending, Outcome, RuleId, Run, Silent, View};
+use super::why::why_not;
+use super::{Checker, Fault, Verdict};
+use crate::lang::rule_file::{Bindings, Written};
+use crate::machine::{Deriver, Detail, Ending, Outcome, RuleId, Run, Side, Silent, Tree, View};
 use crate::runner::Stop;
 use crate::source::Diagnostic;
 use crate::source::text::clipped;
 
-pub fn check(checker: &Checker<'_>, lines: &[Line<'_>]) -> Verdict {
+pub fn check<'a>(checker: &'a Checker<'a>, lines: &'a [Line<'_>]) -> Verdict {
     let mut run = checker.start();
     let mut walk = Walk {
         lines,
         next: 0,
         open: Vec::new(),
         continued: None,
-        renaming: Renaming::default(),
-        partial: checker.options.partial,
+        bindings: Bindings::default(),
+        checker,
+ opened: 0,
     };
     let mut steps_right = 0;
     let mut follow = || {
@@ -51,6 +52,7 @@ struct Open {
     written: Vec<Written>,
     /// Its left side, for messages.
     left: String,
+    inputs: Option<Tree<'static>>,
     /// Whether its further premises are left out.
     is_elided: bool,
     premises: usize,
@@ -63,12 +65,15 @@ struct Walk<'a, 't> {
     open: Vec<Open>,
     /// The judgment whose place the next one takes.
     continued: Option<Open>,
-    renaming: Renaming,
-    partial: bool,
+    bindings: Bindings,
+    checker: &'a Checker<'a>,
+    /// How many judgments have begun with the next step.
+    opened: usize,
 }
 
 impl Walk<'_, '_> {
     fn events(&mut self, run: &dyn Run<'_>, derive: impl FnOnce(&mut dyn Deriver)) -> Result<(), Fault> {
+        self.opened = 0;
         let mut listener = Listener { walk: self, run, fault: None };
         derive(&mut listener);
         listener.fault.map_or(Ok(()), Err)
@@ -90,7 +95,7 @@ impl Walk<'_, '_> {
         if let Some(&Open { line: Some(line), premises, .. }) = parent.filter(|_| !is_elided) {
             let premise = self.premise_of(line).map(|premise| premise.kind);
             is_elided = matches!(premise, None | Some(Kind::Ellipsis));
-            if is_elided && !self.partial {
+            if is_elided && !self.checker.options.partial {
                 let label = format!("premise {} of this is {} ⇓ …", premises + 1, View::text_of(Detail::Brief, left));
                 return Err(Fault::incomplete(
                     Diagnostic::error("a premise is missing").at(self.lines[line].span, label),
@@ -110,29 +115,30 @@ impl Walk<'_, '_> {
             if line.state.is_none() && line.rules.is_none() {
                 return Err(Fault::unreadable(Diagnostic::error("this line has no judgment").at(line.span, "")));
             }
+            let real = run.tree_of_side(Side::Left { open: self.open.len(), opened: self.opened });
+            let notation = self.checker.notation()?;
             if let Some(text) = line.state {
-                let written = read_state(run, text)?;
-                let side = Side::Left(self.open.len());
-                self.renaming
-                    .attempt(|renaming| run.compare_side(side, &written, renaming))
-                    .map_err(|difference| Fault::different(&difference))?;
+                let written = self.checker.read_state(text)?;
+                notation.compare(&written, &real, &mut self.bindings).map_err(|it| Fault::different(&it))?;
                 judgment.written.push(written);
             }
+            judgment.inputs = line.rules.map(|_| notation.kept(&real));
             judgment.line = Some(self.next);
             judgment.left = View::text_of(Detail::Brief, left);
             self.next += 1;
         }
+        self.opened += 1;
         self.open.push(judgment);
         Ok(())
     }
 
     /// The innermost open judgment holds by `rule`.
     fn holds_by(&self, run: &dyn Run<'_>, rule: RuleId) -> Result<(), Fault> {
-        let Some(Open { line: Some(line), left, .. }) = self.open.last() else { return Ok(()) };
+        let Some(Open { line: Some(line), left, inputs, .. }) = self.open.last() else { return Ok(()) };
         let real = &run.rules()[rule.index()];
         let Some(name) = self.lines[*line].rules.filter(|name| !real.is_called(name.text)) else { return Ok(()) };
         let reason = match run.rules().iter().find(|rule| rule.is_called(name.text)) {
-            Some(named) => format!("rule {} does not apply: {}", named.label(), contrast(named, real, left, &[])),
+            Some(named) => format!("rule {} does not apply: {}", named.label(), why_not(self.checker.loaded, inputs.as_ref().unwrap_or(&Tree::Unknown), left, named)),
             None => format!("there is no rule `{}`", clipped(name.text, 40)),
         };
         let message = format!("{reason}. The rule that applies is {}", real.label());
@@ -148,13 +154,12 @@ impl Walk<'_, '_> {
             return Err(Fault::wrong(Diagnostic::error(message).at(extra.span, "this is one too many")));
         }
         for written in judgment.written.iter().rev() {
-            self.renaming.attempt(|renaming| run.compare_side(Side::Right, written, renaming)).map_err(
-                |difference| {
-                    let mut fault = Fault::different(&difference);
-                    fault.diagnostic.message += &format!(". The rule that applies is {name}");
-                    fault
-                },
-            )?;
+            let real = run.tree_of_side(Side::Right);
+            self.checker.notation()?.compare(written, &real, &mut self.bindings).map_err(|difference| {
+                let mut fault = Fault::different(&difference);
+                fault.diagnostic.message += &format!(". The rule that applies is {name}");
+                fault
+            })?;
         }
         Ok(())
     }

@@ -13,10 +13,11 @@ use std::time::Duration;
 pub use answer::start_state;
 pub use why::why;
 
-use crate::machine::written::{Difference, Normalised, Typed, Written};
-use crate::machine::{Limits, Outcome, Program, Run};
+use crate::lang::rule_file::{Difference, Notation, Written};
+use crate::machine::written::{Normalised, Typed};
+use crate::machine::{Limits, Outcome, Run};
 use crate::render::derivation::step_arrow;
-use crate::runner::{Exit, Stop, Supervisor};
+use crate::runner::{Exit, Loaded, Stop, Supervisor};
 use crate::source::{Diagnostic, SourceFile, Span};
 
 /// How long a check may take, unless `--timeout` says otherwise.
@@ -71,11 +72,11 @@ impl Verdict {
 }
 
 /// The program reads an empty stdin, and what it prints is dropped.
-pub fn verify(program: &dyn Program, answer: &SourceFile, options: &Options) -> Verdict {
+pub fn verify(loaded: &Loaded, answer: &SourceFile, options: &Options) -> Verdict {
     let timeout =
         Duration::from_secs(TIMEOUT_SECONDS + (answer.text.lines().count() / LINES_PER_SECOND).min(50) as u64);
     let limits = Limits { timeout: options.limits.timeout.or(Some(timeout)), ..options.limits };
-    let checker = Checker { program, options, supervisor: Supervisor::new(limits), reads_every_row: Cell::new(false) };
+    let checker = Checker { loaded, options, supervisor: Supervisor::new(limits), reads_every_row: Cell::new(false) };
     let text = Normalised::new(&answer.text, answer.base);
     let first = checker.start();
     let lines = answer::lines(&text, answer, first.rules());
@@ -95,7 +96,7 @@ pub fn verify(program: &dyn Program, answer: &SourceFile, options: &Options) -> 
 
 /// What the checks of a run and of a derivation share.
 struct Checker<'a> {
-    program: &'a dyn Program,
+    loaded: &'a Loaded,
     options: &'a Options,
     supervisor: Supervisor,
     /// A row that is just as a trace prints it is not read, which is fast, but binds none of its locations. So an answer
@@ -105,18 +106,22 @@ struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     fn start(&self) -> Box<dyn Run<'a> + 'a> {
-        self.program.start(&self.options.limits)
+        self.loaded.program.start(&self.options.limits)
     }
-}
 
-/// A state that says something.
-fn read_state(run: &dyn Run<'_>, text: Typed<'_>) -> Result<Written, Fault> {
-    let written = text.check_brackets().and_then(|()| run.read_state(text)).map_err(Fault::unreadable)?;
-    if written.is_blank() {
-        let error = Diagnostic::error("this state has nothing in it").at(text.span(), "write at least one part");
-        return Err(Fault::unreadable(error));
+    fn notation(&self) -> Result<&'a Notation, Fault> {
+        self.loaded.notation().map_err(Fault::unreadable)
     }
-    Ok(written)
+
+    /// A state that says something.
+    fn read_state(&self, text: Typed<'_>) -> Result<Written, Fault> {
+        let written = self.notation()?.read(text).map_err(Fault::unreadable)?;
+        if self.notation()?.is_blank(&written) {
+            let error = Diagnostic::error("this state has nothing in it").at(text.span(), "write at least one part");
+            return Err(Fault::unreadable(error));
+        }
+        Ok(written)
+    }
 }
 
 impl Fault {

@@ -1,9 +1,10 @@
 //! Checks a written run, line by line.
 
 use super::answer::{Kind, Line};
-use super::{Checker, Fault, FaultKind, Verdict, read_state, why};
-use crate::machine::written::{Difference, Normalised, Renaming, Typed, Written};
-use crate::machine::{Chain, Detail, Ending, Halt, Outcome, RuleId, Run, Silent, TooLarge, View};
+use super::{Checker, Fault, FaultKind, Verdict, why};
+use crate::lang::rule_file::{Bindings, Difference, Written};
+use crate::machine::written::{Normalised, Typed};
+use crate::machine::{Chain, Detail, Ending, Halt, Outcome, RuleId, Run, Silent, View};
 use crate::render::text::{last_line, write_changes};
 use crate::runner::Stop;
 use crate::source::text::{clipped, counted, grouped};
@@ -17,12 +18,12 @@ const MAX_RETRY: u64 = 100_000;
 const LOOKAHEAD: u64 = 50;
 
 pub fn check(checker: &Checker<'_>, lines: &[Line<'_>]) -> Verdict {
-    let mut walk = Walk::new(checker, checker.start(), Renaming::default());
+    let mut walk = Walk::new(checker, checker.start(), Bindings::default());
     let mut last_search = None;
     let mut index = 0;
     loop {
         let Err(failed) = walk.follow(lines, index, &mut last_search) else {
-            if walk.renaming.has_renamed() && !checker.reads_every_row.replace(true) {
+            if walk.bindings.has_renamed() && !checker.reads_every_row.replace(true) {
                 return check(checker, lines);
             }
             return Verdict { steps_right: walk.run.steps(), fault: None };
@@ -48,14 +49,14 @@ struct Search {
 fn retry<'a>(
     checker: &'a Checker<'a>,
     lines: &[Line<'_>],
-    (search, mut renaming): (Search, Renaming),
+    (search, mut bindings): (Search, Bindings),
 ) -> Option<(Walk<'a>, usize)> {
-    renaming.truncate(search.bound);
-    let mut walk = Walk::new(checker, replayed(checker, search.found_at)?, renaming);
+    bindings.truncate(search.bound);
+    let mut walk = Walk::new(checker, replayed(checker, search.found_at)?, bindings);
     let next = search.line + 1;
     let end = (next..lines.len()).find(|&index| matches!(lines[index].kind, Kind::Steps)).unwrap_or(lines.len());
     let line = &lines[search.line];
-    let written = line.state.map(|text| read_state(walk.run.as_ref(), text).ok());
+    let written = line.state.map(|text| walk.checker.read_state(text).ok());
     let mut spent = 0;
     while spent < MAX_RETRY {
         walk.step().ok()?;
@@ -63,14 +64,14 @@ fn retry<'a>(
         if !walk.is_at(line, written.as_ref()) {
             continue;
         }
-        let mut attempt = Walk::new(checker, walk.run.snapshot(), std::mem::take(&mut walk.renaming));
+        let mut attempt = Walk::new(checker, walk.run.snapshot(), std::mem::take(&mut walk.bindings));
         let is_right = (next..end).all(|index| attempt.line(lines, index).is_ok());
         if is_right && (end < lines.len() || attempt.end(lines).is_ok()) {
             return Some((attempt, end));
         }
         spent += attempt.run.steps() - walk.run.steps();
-        walk.renaming = attempt.renaming;
-        walk.renaming.truncate(search.bound);
+        walk.bindings = attempt.bindings;
+        walk.bindings.truncate(search.bound);
     }
     // A last line may mean the end of the run, however far that is.
     if next < lines.len() || line.rules.is_some() {
@@ -91,7 +92,7 @@ fn replayed<'a>(checker: &Checker<'a>, steps: u64) -> Option<Box<dyn Run<'a> + '
 struct Failed {
     line: usize,
     steps_right: u64,
-    renaming: Renaming,
+    bindings: Bindings,
     mistake: Mistake,
 }
 
@@ -120,15 +121,15 @@ impl Failed {
 struct Walk<'a> {
     checker: &'a Checker<'a>,
     run: Box<dyn Run<'a> + 'a>,
-    renaming: Renaming,
+    bindings: Bindings,
     /// The congruence rules of the last step.
     chain: Chain,
     view: View,
 }
 
 impl<'a> Walk<'a> {
-    fn new(checker: &'a Checker<'a>, run: Box<dyn Run<'a> + 'a>, renaming: Renaming) -> Self {
-        Self { checker, run, renaming, chain: Chain::default(), view: View::new(Detail::Line) }
+    fn new(checker: &'a Checker<'a>, run: Box<dyn Run<'a> + 'a>, bindings: Bindings) -> Self {
+        Self { checker, run, bindings, chain: Chain::default(), view: View::new(Detail::Line) }
     }
 
     /// Checks the lines from `first` on, and that they reach the end.
@@ -136,22 +137,22 @@ impl<'a> Walk<'a> {
         &mut self,
         lines: &[Line<'_>],
         first: usize,
-        last_search: &mut Option<(Search, Renaming)>,
+        last_search: &mut Option<(Search, Bindings)>,
     ) -> Result<(), Box<Failed>> {
         let mut search = None;
         for line in first..=lines.len() {
             let steps_right = self.run.steps();
-            let bound = self.renaming.names();
+            let bound = self.bindings.names();
             let result =
                 if line < lines.len() { self.line(lines, line) } else { self.end(lines).map_err(Mistake::from) };
             let is_search = lines.get(line).is_some_and(|line| matches!(line.kind, Kind::Steps));
             if let Err(mistake) = result {
                 // What a search has not found after the first match of the one before, it finds after no later one.
-                *last_search = search.filter(|_| !is_search).map(|search| (search, self.renaming.clone()));
+                *last_search = search.filter(|_| !is_search).map(|search| (search, self.bindings.clone()));
                 return Err(Box::new(Failed {
                     line,
                     steps_right,
-                    renaming: std::mem::take(&mut self.renaming),
+                    bindings: std::mem::take(&mut self.bindings),
                     mistake,
                 }));
             } else if is_search {
@@ -211,7 +212,7 @@ impl<'a> Walk<'a> {
 
     /// The C0 notes put an arrow before a first state too.
     fn is_first_state(&mut self, line: &Line<'_>) -> bool {
-        let mut next = Walk::new(self.checker, self.run.snapshot(), Renaming::default());
+        let mut next = Walk::new(self.checker, self.run.snapshot(), Bindings::default());
         let is_next = next.step().is_ok() && next.state(line).is_ok();
         line.rules.is_none() && !is_next && self.state(line).is_ok()
     }
@@ -267,41 +268,28 @@ impl<'a> Walk<'a> {
     }
 
     fn state(&mut self, line: &Line<'_>) -> Result<(), Mistake> {
-        let Some(text) = line.state else { return Ok(()) };
-        let Kind::Row { rest, .. } = line.kind else {
-            return match read_state(self.run.as_ref(), text) {
-                Ok(written) => self.compare(&written, text),
-                Err(_) if self.prints_as(text) => Ok(()),
-                Err(fault) => Err(fault.into()),
-            };
-        };
-        let text = self.state_of_row(rest, text)?;
+        let Some(mut text) = line.state else { return Ok(()) };
+        if let Kind::Row { rest, .. } = line.kind {
+            text = self.state_of_row(rest, text)?;
+        }
         let is_as_printed = self.prints_as(text);
         if is_as_printed && !self.checker.reads_every_row.get() {
             return Ok(());
         }
-        match read_state(self.run.as_ref(), text) {
-            Ok(written) => self.compare(&written, text),
-            Err(_) if is_as_printed => Ok(()),
-            Err(_) => Err(Mistake::State(Difference::should_be("the state", text.span(), self.view.text()))),
-        }
-    }
-
-    fn compare(&mut self, written: &Written, text: Typed<'_>) -> Result<(), Mistake> {
-        let Err(difference) = self.renaming.attempt(|renaming| self.run.compare(written, renaming)) else {
-            return Ok(());
+        let written = match self.checker.read_state(text) {
+            Ok(written) => written,
+            Err(_) if is_as_printed => return Ok(()),
+            Err(_) if matches!(line.kind, Kind::Row { .. }) => {
+                return Err(Mistake::State(Difference::should_be("the state", text.span(), self.view.text())));
+            }
+            Err(fault) => return Err(fault.into()),
         };
-        self.check_size(text.span())?;
-        // What a trace prints is right even where its abbreviations do not read back, but not if its names are taken.
-        let has_taken_name = self.run.compare(written, &mut Renaming::default()).is_ok();
-        if !has_taken_name && self.prints_as(text) { Ok(()) } else { Err(Mistake::State(difference)) }
-    }
-
-    /// A state that is too large to describe cannot be said to differ.
-    fn check_size(&self, line: Span) -> Result<(), Fault> {
-        let limit = |error: TooLarge| Diagnostic::error(error.to_string()).at(line, "");
-        let checked = View::of(Detail::Full, self.run.as_ref()).check();
-        checked.map_err(|error| Fault { kind: FaultKind::Limit, diagnostic: limit(error) })
+        let (notation, real) = (self.checker.notation()?, self.run.tree());
+        match notation.compare(&written, &real, &mut self.bindings) {
+            // What a trace prints is right even where its abbreviations do not read back, but not if its names are taken.
+            Err(_) if is_as_printed && !notation.fits(&written, &real, &mut Bindings::default()) => Ok(()),
+            compared => compared.map_err(Mistake::State),
+        }
     }
 
     /// What follows a row's column `changed`, which is checked too. `rest` is as it was printed, and `text` normalised.
@@ -309,10 +297,8 @@ impl<'a> Walk<'a> {
         let from = |state: Typed<'_>| text.at(Span { start: state.span().start.min(text.span().end), ..text.span() });
         let mut changes = String::new();
         for detail in [Detail::Line, Detail::Full] {
-            let mut view = View::new(detail);
-            self.run.view(&mut view);
             changes.clear();
-            write_changes(&mut changes, &view);
+            write_changes(&mut changes, &self.view_within(detail, text.text.len()));
             match rest.text.strip_prefix(&changes) {
                 Some(state) if changes.is_empty() || state.starts_with("  ") => {
                     return Ok(from(rest.after(changes.len())));
@@ -332,9 +318,14 @@ impl<'a> Walk<'a> {
         if is_written(&self.view) {
             return true;
         }
-        let mut full = View::new(Detail::Full);
-        self.run.view(&mut full);
-        is_written(&full)
+        is_written(&self.view_within(Detail::Full, text.text.len()))
+    }
+
+    /// The state, or its beginning if it is much longer than so many bytes.
+    fn view_within(&self, detail: Detail, bytes: usize) -> View {
+        let mut view = View::new(detail).within(4 * bytes + 1000);
+        self.run.view(&mut view);
+        view
     }
 
     /// Whether a `->*` may end here. `written` is its state, if it has one, and is `None` inside if that cannot be read.
@@ -343,7 +334,9 @@ impl<'a> Walk<'a> {
             return false;
         }
         match (written, line.state) {
-            (Some(Some(written)), _) => self.renaming.attempt(|renaming| self.run.compare(written, renaming)).is_ok(),
+            (Some(Some(written)), _) => {
+self.checker.notation().is_ok_and(|notation| notation.fits(written, &self.run.tree(), &mut self.bindings))
+}
             (_, Some(text)) => self.prints_as(text),
             _ => true,
         }
@@ -352,11 +345,11 @@ impl<'a> Walk<'a> {
     /// Goes on to the first state that the line may mean.
     fn search(&mut self, line: &Line<'_>) -> Result<(), Fault> {
         let first = self.run.steps();
-        let read = line.state.map(|text| read_state(self.run.as_ref(), text));
+        let read = line.state.map(|text| self.checker.read_state(text));
         let unreadable = read.as_ref().and_then(|read| read.as_ref().err().cloned());
         let written = read.map(Result::ok);
         self.named_rules(line)?;
-        let is_final = written.as_ref().is_some_and(|written| written.as_ref().is_some_and(|written| written.is_final));
+        let is_final = written.as_ref().and_then(Option::as_ref).is_some_and(|it| self.checker.notation().is_ok_and(|notation| notation.is_final(it)));
         let most = match unreadable {
             Some(_) => LOOKAHEAD * 100,
             None if self.checker.options.limits.max_steps.is_some() => u64::MAX,
@@ -436,12 +429,12 @@ fn without_spacing(text: &str) -> String {
 }
 
 fn explained(checker: &Checker<'_>, lines: &[Line<'_>], failed: Box<Failed>) -> Fault {
-    let Failed { line, steps_right, renaming, mistake } = *failed;
+    let Failed { line, steps_right, bindings, mistake } = *failed;
     let before = || replayed(checker, steps_right);
     match mistake {
         Mistake::Explained(fault) => fault,
         Mistake::Rule(rule, span) => {
-            let reason = before().map_or("the rule is wrong".to_owned(), |run| why(run.as_ref(), rule));
+            let reason = before().map_or("the rule is wrong".to_owned(), |run| why(checker.loaded, run.as_ref(), rule));
             Fault::wrong(Diagnostic::error(reason).at(span, "wrong here"))
         }
         Mistake::State(difference) => {
@@ -449,7 +442,7 @@ fn explained(checker: &Checker<'_>, lines: &[Line<'_>], failed: Box<Failed>) -> 
             if let Some(run) =
                 before().filter(|_| !matches!(lines[line].kind, Kind::Plain | Kind::Row { number: 0, .. }))
             {
-                add_hints(&mut fault.diagnostic, Walk::new(checker, run, renaming), &lines[line]);
+                add_hints(&mut fault.diagnostic, Walk::new(checker, run, bindings), &lines[line]);
             }
             fault
         }
@@ -463,7 +456,7 @@ fn add_hints(diagnostic: &mut Diagnostic, mut walk: Walk<'_>, line: &Line<'_>) {
     let with = if conditions.is_empty() { String::new() } else { format!(", with {}", conditions.join(", ")) };
     diagnostic.message += &format!(". The rule that applies is {}{with}", walk.run.rules()[rule.index()].label());
     let state = Line { rules: None, ..*line };
-    let written = line.state.map(|text| read_state(walk.run.as_ref(), text).ok());
+    let written = line.state.map(|text| walk.checker.read_state(text).ok());
     for early in 1..=LOOKAHEAD {
         if walk.step().is_err() {
             return;

@@ -190,8 +190,7 @@ fn native_code_takes_every_rule_that_does_not_end_the_run() {
     let compared = compare("every rule", &loaded("a.c1", EVERY_RULE).unwrap(), Limits::default(), 1500);
     assert_eq!(compared.halt, Some(Halt::Final));
     for (rule, steps) in RULES.iter().zip(compared.native_steps) {
-        let (_, right_side) = rule.form.conclusion.rsplit_once('→').unwrap();
-        let ends_the_run = right_side.starts_with(" exception(") || right_side.starts_with(" value(");
+        let ends_the_run = ["→ exception(", "→ value("].iter().any(|end| rule.form.conclusion.contains(end));
         assert!(steps > 0 || ends_the_run || rule.name == "error-eval", "{}", rule.name);
     }
 }

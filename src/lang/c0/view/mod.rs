@@ -11,6 +11,9 @@ mod term;
 
 pub use conditions::conditions;
 pub use ending::ending;
+pub use heap::destination;
+pub use state::whole_heap;
+pub use term::{is_statement, value};
 pub use memo::Memo;
 pub use state::state;
 

@@ -82,6 +82,10 @@ fn in_use(state: &State<'_>, change: Change) -> Option<(Block, Option<Address>)>
     }
 }
 
+pub fn whole_heap(state: &State<'_>, view: &mut View) {
+    heap(state, Change::Nothing, view);
+}
+
 fn heap(state: &State<'_>, change: Change, view: &mut View) {
     let total = state.heap.count();
     if total == 0 {

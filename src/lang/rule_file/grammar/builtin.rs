@@ -3,7 +3,7 @@
 use super::{
     ANY, ARITHMETIC, CONDITION, Constructor, ConstructorId, Form, Grammar, Part, Signature, Sort, SortId, bit,
 };
-use super::{HIDDEN_SORTS, JUDGMENT, ONLY_HOLE};
+use super::{HIDDEN_SORTS, INTEGER, JUDGMENT, NAME, ONLY_HOLE, Usage};
 
 /// `□`.
 pub const HOLE: ConstructorId = 0;
@@ -34,6 +34,14 @@ pub enum Builtin {
     Truth,
     Relation(Relation),
     Print,
+    /// `… ∪ σ`: a map with these entries and any others.
+    AtLeast,
+    /// `es, e`: the elements of a list, put before others by this constructor. The list has that end.
+    Prefix(ConstructorId, ConstructorId),
+    /// `E*(o)`: the output of a function.
+    Call(usize),
+    /// A line of the section `notation`. No term has it.
+    Abbreviation(usize),
     Judgment(usize),
 }
 
@@ -45,6 +53,10 @@ pub enum Arithmetic {
     Divide,
     Modulo,
     Negate,
+    Power,
+    And,
+    Or,
+    Xor,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -63,9 +75,10 @@ impl Arithmetic {
     /// Higher binds tighter.
     pub(super) fn level(self) -> usize {
         match self {
-            Self::Add | Self::Subtract => 1,
-            Self::Multiply | Self::Divide | Self::Modulo => 2,
+            Self::Add | Self::Subtract | Self::Or | Self::Xor => 1,
+            Self::Multiply | Self::Divide | Self::Modulo | Self::And => 2,
             Self::Negate => 3,
+ Self::Power => 4,
         }
     }
 }
@@ -85,7 +98,7 @@ impl Grammar {
     }
 
     /// In `shape`, `_` is a hole, and `~` parts two pieces that have no blank between them.
-    fn add_builtin(&mut self, builtin: Option<Builtin>, shape: &str) -> ConstructorId {
+    pub(super) fn add_builtin(&mut self, builtin: Option<Builtin>, shape: &str) -> ConstructorId {
         let mut constructor = Constructor { builtin, ..Constructor::default() };
         for (index, piece) in shape.split(' ').flat_map(|stretch| stretch.split('~').enumerate()) {
             constructor.blanks.push(index == 0);
@@ -110,7 +123,7 @@ impl Grammar {
         let declared = HIDDEN_SORTS..self.sorts.len();
         let fillings = self.fillings();
         self.sorts.iter_mut().for_each(|sort| sort.forms.retain(|form| form.constructor != ENTRY));
-        let numeric = declared.clone().filter(|&sort| self.integers & bit(sort) != 0 && !self.has_arithmetic(sort));
+        let numeric = declared.clone().filter(|&sort| self.leaves[INTEGER] & bit(sort) != 0 && !self.has_arithmetic(sort));
         self.sorts[ARITHMETIC].subsets = numeric.map(bit).sum();
         self.sorts[CONDITION].subsets = 0;
         self.sorts[JUDGMENT].subsets = 0;
@@ -121,40 +134,18 @@ impl Grammar {
         let operations = self.sorts[ARITHMETIC].forms.iter().filter(is_operation);
         let operations: Vec<Form> = operations.map(|form| Form { weight: form.weight - 6, ..form.clone() }).collect();
         for sort in declared.clone() {
-            if self.integers & !self.names & bit(sort) != 0 && self.sorts[sort].forms.is_empty() {
+            if self.leaves[INTEGER] & !self.leaves[NAME] & bit(sort) != 0 && self.sorts[sort].forms.is_empty() {
                 self.sorts[sort].forms.clone_from(&operations);
             }
         }
 
-        let [look_up, update, literal, pair, pairs, substitute, plug] = [
-            (Builtin::LookUp, "_~(~_~)"),
-            (Builtin::Update, "_~[~_~]"),
-            (Builtin::Literal, "[~_~]"),
-            (Builtin::Pair, "_ ↦ _"),
-            (Builtin::Pairs, "_~, _"),
-            (Builtin::Substitute, "_~[~_~/~_~]"),
-            (Builtin::Plug, "_~[~_~]"),
-        ]
-        .map(|(builtin, shape)| self.add_builtin(Some(builtin), shape));
-        let [is_in, is_not_in] = [(Relation::InDomain, "_ ∈ dom~(~_~)"), (Relation::NotInDomain, "_ ∉ dom~(~_~)")]
-            .map(|(relation, shape)| self.add_builtin(Some(Builtin::Relation(relation)), shape));
-
-        let name = declared.clone().find(|&sort| self.names & bit(sort) != 0 && self.sorts[sort].forms.is_empty());
+        self.add_map_notation();
+        let substitute = self.add_builtin(Some(Builtin::Substitute), "_~[~_~/~_~]");
+        let plug = self.add_builtin(Some(Builtin::Plug), "_~[~_~]");
+        let name = declared.clone().find(|&sort| self.leaves[NAME] & bit(sort) != 0 && self.sorts[sort].forms.is_empty());
         for sort in declared {
-            if let Some((key, value)) = self.sorts[sort].map {
-                let entries = self.sorts.len();
-                let entry = self.form(pair, &[key, value]);
-                self.sorts.push(Sort { forms: vec![entry.clone()], ..Sort::default() });
-                self.sorts
-                    .push(Sort { forms: vec![entry, self.form(pairs, &[entries, entries + 1])], ..Sort::default() });
-                self.allow(sort, self.form(literal, &[entries + 1]));
-                self.allow(sort, self.notation(update, &[sort, entries + 1]));
-                self.allow(value, self.notation(look_up, &[sort, key]));
-                let forms = [is_in, is_not_in].map(|relation| self.notation(relation, &[key, sort]));
-                self.sorts[CONDITION].forms.extend(forms);
-            }
             if let Some(name) = name
-                && (self.names & bit(sort) != 0 || self.sorts[sort].forms.iter().any(|form| !form.is_for_rules))
+                && (self.leaves[NAME] & bit(sort) != 0 || self.sorts[sort].forms.iter().any(|form| form.usage == Usage::ALL))
                 && self.sorts[sort].map.is_none()
             {
                 self.allow(sort, self.notation(substitute, &[sort, ANY, name]));
@@ -179,7 +170,8 @@ impl Grammar {
         use Arithmetic::*;
         for (op, shape) in [(Add, "_ + _"), (Subtract, "_ - _"), (Multiply, "_ * _"), (Multiply, "_ × _")]
             .into_iter()
-            .chain([(Divide, "_ / _"), (Modulo, "_ mod _"), (Negate, "-~_")])
+            .chain([(Divide, "_ / _"), (Modulo, "_ mod _"), (Negate, "-~_"), (Power, "_~^~_")])
+.chain([(And, "_ and _"), (Or, "_ or _"), (Xor, "_ xor _")])
         {
             let constructor = self.add_builtin(Some(Builtin::Arithmetic(op)), shape);
             let children = vec![ARITHMETIC; self.constructors[constructor].holes()];
@@ -209,8 +201,8 @@ impl Grammar {
     }
 
     /// A form that only rules have. It wins over a form of the user's that looks the same.
-    fn notation(&self, constructor: ConstructorId, holes: &[SortId]) -> Form {
-        Form { weight: 4, is_for_rules: true, ..self.form(constructor, holes) }
+    pub(super) fn notation(&self, constructor: ConstructorId, holes: &[SortId]) -> Form {
+        Form { weight: 4, usage: Usage::RULES, ..self.form(constructor, holes) }
     }
 
     /// Lets a form stand wherever a term of this sort can.

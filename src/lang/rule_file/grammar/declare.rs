@@ -4,46 +4,43 @@ use super::precedence::{Associativity, Level};
 use super::spelling::{Spelled, word};
 use super::{Builtin, Constructor, ConstructorId, Form, Grammar, Judgment, Part, Sort, SortId, TerminalId, bit};
 use super::{HIDDEN_SORTS, HOLE, JUDGMENT, MAX_SORTS, MAX_TERMINALS, ONLY_HOLE, STATE};
+use super::{INTEGER, JudgmentKind, LITERAL, LOCATION, NAME};
+use crate::lang::rule_file::paragraphs::Line;
+use crate::machine::tree::Literal;
 use crate::source::{Diagnostic, Span};
 
 const MAX_ALTERNATIVES: usize = 500;
 const MAX_PIECES: usize = 40;
 const ALONE: &str = "()[]{}⟨⟩⟦⟧,;□";
 
-/// A line of a rule file, or a part of one, without its comment.
-#[derive(Clone)]
-pub struct Line {
-    pub text: String,
-    pub span: Span,
-}
-
 /// The lines of all files that say what can be written, without their keywords.
 #[derive(Default)]
 pub struct Declarations {
     pub syntax: Vec<Line>,
     pub precedence: Vec<Line>,
-    /// Each with whether it is a `function`.
-    pub judgments: Vec<(Line, bool)>,
+    pub judgments: Vec<(Line, JudgmentKind)>,
+    pub notation: Vec<Line>,
+    pub maps: Option<Line>,
     pub steps: Vec<Line>,
 }
 
 #[derive(Clone)]
-struct Piece {
-    text: String,
+pub(super) struct Piece {
+    pub text: String,
     /// Its sort, if it is a metavariable.
-    sort: Option<SortId>,
+    pub sort: Option<SortId>,
     is_quoted: bool,
     has_blank: bool,
     span: Span,
 }
 
 impl Piece {
-    fn is(&self, text: &str) -> bool {
+    pub fn is(&self, text: &str) -> bool {
         !self.is_quoted && self.text == text
     }
 }
 
-type Declared = Result<(), Diagnostic>;
+pub(super) type Declared = Result<(), Diagnostic>;
 
 /// Adds its errors and warnings to `found`. After an error the grammar may be incomplete.
 pub fn declare(lines: &Declarations, found: &mut Vec<Diagnostic>) -> Option<Grammar> {
@@ -62,7 +59,7 @@ pub fn declare(lines: &Declarations, found: &mut Vec<Diagnostic>) -> Option<Gram
     }
     found.extend(bodies.iter().filter_map(|(sort, body)| grammar.body(*sort, body).err()));
     found.extend(lines.steps.iter().filter_map(|line| grammar.steps(line).err()));
-    found.extend(lines.judgments.iter().filter_map(|(line, is_function)| grammar.judgment(line, *is_function).err()));
+    found.extend(lines.judgments.iter().filter_map(|(line, kind)| grammar.judgment(line, *kind).err()));
     let levels = lines.precedence.iter().filter_map(|line| grammar.level(line).map_err(|error| found.push(error)).ok());
     let levels: Vec<Level> = levels.collect();
 
@@ -77,22 +74,23 @@ pub fn declare(lines: &Declarations, found: &mut Vec<Diagnostic>) -> Option<Gram
         found.push(Diagnostic::error(format!("a grammar may have {most}, and {MAX_ALTERNATIVES} alternatives")));
         return None;
     }
+    found.extend(lines.maps.iter().filter_map(|line| grammar.declare_maps(line).err()));
     grammar.add_maps();
     grammar.close_inclusions();
     let short_lists = grammar.find_lists();
     grammar.add_notation();
     grammar.add_operators(&levels, found);
     short_lists.into_iter().for_each(|(sort, form)| grammar.allow(sort, form));
+    grammar.add_calls();
+    found.extend(lines.notation.iter().take(MAX_ALTERNATIVES).filter_map(|line| grammar.declare_notation(line).err()));
     grammar.add_queries();
+    grammar.add_keys();
     grammar.add_spellings();
-    (grammar.operators.len() <= u128::BITS as usize).then_some(grammar)
-}
-
-impl Line {
-    pub fn after(&self, bytes: usize) -> Self {
-        let text = self.text[bytes..].trim_start();
-        Self { text: text.to_owned(), span: Span { start: self.span.end - text.len() as u32, ..self.span } }
+    if grammar.terminals.len() > MAX_TERMINALS + 30 {
+        found.push(Diagnostic::error(format!("a grammar may have {MAX_TERMINALS} terminals")));
+        return None;
     }
+    (grammar.operators.len() <= u128::BITS as usize).then_some(grammar)
 }
 
 fn span_of(pieces: &[Piece], otherwise: Span) -> Span {
@@ -100,7 +98,7 @@ fn span_of(pieces: &[Piece], otherwise: Span) -> Span {
 }
 
 impl Grammar {
-    fn pieces(&self, line: &Line) -> Result<Vec<Piece>, Diagnostic> {
+    pub(super) fn pieces(&self, line: &Line) -> Result<Vec<Piece>, Diagnostic> {
         let spelled = Spelled::new(&line.text, line.span.start);
         let (mut pieces, mut end) = (Vec::new(), 0);
         while let Some(blanks) = spelled.text[end..].find(|c: char| !c.is_whitespace()) {
@@ -203,15 +201,27 @@ impl Grammar {
 
     fn primitive(&mut self, sort: SortId, pieces: &[Piece], span: Span) -> Declared {
         match pieces {
-            [kind] if kind.is("integer") => self.integers |= bit(sort),
-            [kind] if kind.is("name") => self.names |= bit(sort),
-            [kind] if kind.is("location") => self.locations |= bit(sort),
+            [kind] if kind.is("integer") => self.leaves[INTEGER] |= bit(sort),
+            [kind] if kind.is("name") => self.leaves[NAME] |= bit(sort),
+            [kind] if kind.is("location") => self.leaves[LOCATION] |= bit(sort),
+            [kind] if kind.is("string") => self.leaves[LITERAL + Literal::String as usize] |= bit(sort),
+            [kind] if kind.is("character") => self.leaves[LITERAL + Literal::Character as usize] |= bit(sort),
+            [kind] if kind.is("decimal") => self.leaves[LITERAL + Literal::Decimal as usize] |= bit(sort),
+            [kind, with, characters] if kind.is("name") && with.is("with") => {
+                self.leaves[NAME] |= bit(sort);
+                self.name_characters += &characters.text;
+            }
+            [kind, first] if kind.is("location") && first.is_quoted => {
+                let prefix = first.text.trim_end_matches(|c: char| c.is_ascii_digit());
+                self.leaves[LOCATION] |= bit(sort);
+                self.first_location = Some((prefix.to_owned(), first.text[prefix.len()..].parse::<u8>().map_or(1, u64::from)));
+            }
             [map, from, key, to, value] if map.is("map") && from.is("from") && to.is("to") => {
                 let sort_of = |piece: &Piece| piece.sort.ok_or_else(|| no_metavariable(piece));
                 self.sorts[sort].map = Some((sort_of(key)?, sort_of(value)?));
             }
             _ => {
-                let error = Diagnostic::error("expected `integer`, `name`, `location` or `map from x to v`");
+                let error = Diagnostic::error("expected `integer`, `name`, `location`, `string` or `map from x to v`");
                 return Err(error.at(span_of(pieces, span), "").help("alternatives come after `::=`"));
             }
         }
@@ -234,7 +244,9 @@ impl Grammar {
                 Ok(None)
             }
             _ => {
-                let form = self.declared_form(pieces, None)?;
+                let is_own = |piece: Option<&Piece>| piece.is_some_and(|it| it.sort == Some(sort));
+                let is_appending = is_own(pieces.first()) && pieces[1].is(",") && !is_own(pieces.last());
+                let form = self.declared_form(pieces, None, is_appending)?;
                 let constructor = form.constructor;
                 self.sorts[sort].forms.push(form);
                 Ok(Some(constructor))
@@ -243,12 +255,12 @@ impl Grammar {
     }
 
     /// Alternatives with the same terminals and holes are one constructor. So are judgments with the same outputs.
-    fn declared_form(&mut self, pieces: &[Piece], outputs: Option<&[usize]>) -> Result<Form, Diagnostic> {
+    fn declared_form(&mut self, pieces: &[Piece], outputs: Option<&[usize]>, is_appending: bool) -> Result<Form, Diagnostic> {
         let span = span_of(pieces, Span::default());
         if pieces.len() > MAX_PIECES {
             return Err(Diagnostic::error(format!("this has more than {MAX_PIECES} parts")).at(span, ""));
         }
-        let (mut new, mut holes) = (Constructor { span, ..Constructor::default() }, Vec::new());
+        let (mut new, mut holes) = (Constructor { span, is_appending, ..Constructor::default() }, Vec::new());
         for piece in pieces.iter().filter(|piece| !piece.text.is_empty()) {
             let sort = piece.sort.or(piece.is("□").then_some(ONLY_HOLE));
             holes.extend(sort);
@@ -257,6 +269,7 @@ impl Grammar {
         }
         let is_same = |old: &Constructor| {
             old.shape == new.shape
+ && old.is_appending == is_appending
                 && match old.builtin {
                     Some(Builtin::Judgment(judgment)) => Some(&self.judgments[judgment].outputs[..]) == outputs,
                     _ => outputs.is_none(),
@@ -272,7 +285,7 @@ impl Grammar {
         Ok(self.form(constructor, &holes))
     }
 
-    fn judgment(&mut self, line: &Line, is_function: bool) -> Declared {
+    fn judgment(&mut self, line: &Line, kind: JudgmentKind) -> Declared {
         let pieces = self.pieces(line)?;
         let (form, gives) = pieces.split_at(pieces.iter().rposition(|piece| piece.is("gives")).unwrap_or(pieces.len()));
         let mut outputs = holes_named(gives, form)?;
@@ -281,14 +294,14 @@ impl Grammar {
         if form.len() < 2 {
             return Err(Diagnostic::error("expected a form such as `Γ ⊢ e : τ  gives τ`").at(line.span, ""));
         }
-        self.add_judgment(form, outputs, is_function).map(drop)
+        self.add_judgment(form, outputs, kind).map(drop)
     }
 
-    fn add_judgment(&mut self, pieces: &[Piece], outputs: Vec<usize>, is_function: bool) -> Result<usize, Diagnostic> {
-        let form = self.declared_form(pieces, Some(&outputs))?;
+    fn add_judgment(&mut self, pieces: &[Piece], outputs: Vec<usize>, kind: JudgmentKind) -> Result<usize, Diagnostic> {
+        let form = self.declared_form(pieces, Some(&outputs), false)?;
         let constructor = form.constructor;
         self.sorts[JUDGMENT].forms.push(form.clone());
-        if is_function {
+        if kind != JudgmentKind::Derived {
             self.sorts[super::CONDITION].forms.push(Form { weight: 1, ..form });
         }
         if let Some(Builtin::Judgment(known)) = self.constructors[constructor].builtin {
@@ -314,7 +327,7 @@ impl Grammar {
             inputs,
             outputs,
             relation,
-            is_function,
+            kind,
             text: text.trim().to_owned(),
         });
         Ok(self.judgments.len() - 1)
@@ -340,7 +353,7 @@ impl Grammar {
             self.alternative(STATE, side, line.span)?;
         }
         let state = Piece { text: "state".to_owned(), sort: Some(STATE), has_blank: true, ..pieces[0].clone() };
-        let judgment = self.add_judgment(&[state.clone(), pieces[arrow].clone(), state], vec![1], false)?;
+        let judgment = self.add_judgment(&[state.clone(), pieces[arrow].clone(), state], vec![1], JudgmentKind::Derived)?;
         self.judgments[judgment].text.clone_from(&line.text);
         self.steps = Some(judgment);
         Ok(())
@@ -388,7 +401,7 @@ impl Grammar {
     }
 }
 
-fn no_metavariable(piece: &Piece) -> Diagnostic {
+pub(super) fn no_metavariable(piece: &Piece) -> Diagnostic {
     Diagnostic::error(format!("`{}` is no metavariable", piece.text))
         .at(piece.span, "")
         .help("declare it under `syntax`")

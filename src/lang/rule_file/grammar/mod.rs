@@ -4,12 +4,14 @@
 
 mod builtin;
 mod declare;
+mod notation;
 mod precedence;
 mod sorts;
 pub mod spelling;
 
 pub use builtin::{Arithmetic, Builtin, EMPTY, ENTRY, HOLE, Relation};
-pub use declare::{Declarations, Line, declare};
+pub use declare::{Declarations, declare};
+pub use notation::Abbreviation;
 use indexmap::IndexMap;
 pub use precedence::{Excluded, Operator};
 use rustc_hash::FxHashMap;
@@ -35,6 +37,13 @@ pub const STATE: SortId = 4;
 const ONLY_HOLE: SortId = 5;
 const HIDDEN_SORTS: usize = 6;
 
+/// The kinds of term that are one token. Those of `Literal` follow.
+pub const INTEGER: usize = 0;
+pub const NAME: usize = 1;
+pub const LOCATION: usize = 2;
+pub const LITERAL: usize = 3;
+pub const LEAVES: usize = LITERAL + 3;
+
 pub fn bit(sort: SortId) -> Sorts {
     1 << sort
 }
@@ -52,9 +61,19 @@ pub struct Grammar {
     pub judgments: Vec<Judgment>,
     /// The judgment that a run repeats.
     pub steps: Option<usize>,
-    pub integers: Sorts,
-    pub names: Sorts,
-    pub locations: Sorts,
+    /// For each kind of token, the sorts that have it.
+    pub leaves: [Sorts; LEAVES],
+    /// What a name may hold beside letters and digits.
+    pub name_characters: String,
+    /// What a location's number stands after, and the first number, if it is not ℓ1.
+    pub first_location: Option<(String, u64)>,
+    /// The brackets of a map and the empty map, if they are not `[`, `]` and `[]`.
+    pub map_style: Option<[String; 3]>,
+    pub abbreviations: Vec<Abbreviation>,
+    /// The metavariables that an answer means as such even where a name could stand.
+    pub letters: Vec<String>,
+    /// The constructors by their keys.
+    pub keys: FxHashMap<String, ConstructorId>,
     pub contexts: Sorts,
     /// The lines of the sections `syntax`, to show.
     pub lines: Vec<String>,
@@ -65,6 +84,10 @@ pub struct Sort {
     /// Its first metavariable.
     pub name: String,
     pub span: Span,
+    /// What a message calls it.
+    pub title: Option<String>,
+    /// Further sorts whose metavariables an answer may write for it.
+    pub letters: Sorts,
     /// The sorts of a map's keys and values.
     pub map: Option<(SortId, SortId)>,
     /// The sorts that are alternatives of it.
@@ -83,7 +106,27 @@ pub struct Form {
     pub operator: Option<usize>,
     /// Of two readings of a text, the heavier one is meant.
     pub weight: i32,
-    pub is_for_rules: bool,
+    pub usage: Usage,
+}
+
+/// A set of the kinds of text.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Usage(u8);
+
+impl Usage {
+    pub const PROGRAMS: Self = Self(1);
+    pub const RULES: Self = Self(2);
+    /// States and judgments that people write, with letters and parts left out.
+    pub const ANSWERS: Self = Self(4);
+    const ALL: Self = Self(7);
+
+    const fn and(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    pub fn has(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -106,8 +149,13 @@ pub struct Constructor {
     /// A hole with a name, and a hole in which that is bound.
     pub binds: Vec<(usize, usize)>,
     pub builtin: Option<Builtin>,
-    /// If it adds an element to a list: the hole of the rest, and the constant that ends the list.
-    pub list: Option<(usize, ConstructorId)>,
+    /// Its shape as a [`Tree`](crate::machine::Tree) spells it.
+    pub key: String,
+    /// If it adds an element to a list, the hole of the rest.
+    pub list: Option<usize>,
+    pub ends_list: bool,
+    /// It is `L, e` in the sort L, and so is not `e, L`.
+    is_appending: bool,
     /// The operators that are written with it.
     pub operators: Vec<usize>,
     /// The sorts in which it competes with other operators.
@@ -129,9 +177,24 @@ pub struct Judgment {
     pub outputs: Vec<usize>,
     /// The place in its shape of the terminal that parts the inputs from the outputs, if one does.
     pub relation: Option<usize>,
-    pub is_function: bool,
+    pub kind: JudgmentKind,
     /// As it was declared.
     pub text: String,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum JudgmentKind {
+    Derived,
+    /// It is shown as a side condition.
+    Function,
+    /// A function that the language's front end computes.
+    Primitive,
+}
+
+impl Judgment {
+    pub fn is_function(&self) -> bool {
+        self.kind != JudgmentKind::Derived
+    }
 }
 
 impl Constructor {
@@ -162,6 +225,32 @@ impl Grammar {
         self.constructors.iter().position(|it| it.shape == shape && it.builtin.is_none())
     }
 
+    /// The sorts that have a term of one token.
+    fn with_leaves(&self) -> Sorts {
+        self.leaves.iter().fold(0, |all, sorts| all | sorts)
+    }
+
+    /// What a message calls a part of a state that has this sort: "the continuation K", but not "a value".
+    pub fn title_of_part(&self, sort: SortId) -> Option<&str> {
+        self.sorts[sort].title.as_deref().filter(|title| title.starts_with("the "))
+    }
+
+    pub fn location_prefix(&self) -> &str {
+        self.first_location.as_ref().map_or("ℓ", |it| &it.0)
+    }
+
+    fn add_keys(&mut self) {
+        for id in 0..self.constructors.len() {
+            let it = &self.constructors[id];
+            let key: String = it.shape.iter().map(|piece| piece.map_or("□", |it| self.terminal(it))).collect();
+            let key = if it.is_appending { key.replacen(',', ",,", 1) } else { key };
+            if id != HOLE && id != ENTRY && matches!(it.builtin, None | Some(Builtin::Judgment(_))) {
+                self.keys.entry(key.clone()).or_insert(id);
+            }
+            self.constructors[id].key = key;
+        }
+    }
+
     pub fn is_subset(&self, small: SortId, large: SortId) -> bool {
         self.sorts[large].subsets & bit(small) != 0
     }
@@ -185,6 +274,6 @@ impl Grammar {
         let mut holes = holes.iter().map(|&sort| Part::Hole(sort));
         let shape = self.constructors[constructor].shape.iter();
         let parts = shape.filter_map(|piece| piece.map(Part::Terminal).or_else(|| holes.next())).collect();
-        Form { constructor, parts, operator: None, weight: 0, is_for_rules: false }
+        Form { constructor, parts, operator: None, weight: 0, usage: Usage::ALL }
     }
 }

@@ -112,7 +112,7 @@ impl Grammar {
         };
         let terminal_of =
             |sign: &Form| if let [Part::Terminal(it)] = sign.parts[..] { Some((sign.constructor, it)) } else { None };
-        let own = self.sorts[signs].forms.iter().filter(|sign| !sign.is_for_rules);
+        let own = self.sorts[signs].forms.iter().filter(|sign| sign.usage == super::Usage::ALL);
         let Some(terminals) = own.map(terminal_of).collect::<Option<Vec<_>>>().filter(|all| !all.is_empty()) else {
             return vec![(form.clone(), None)];
         };

@@ -1,7 +1,7 @@
 //! What follows from the declarations: which terms each sort has, and which sorts are subsets of which.
 
 use super::{
-    ANY, CONDITION, Form, Grammar, HIDDEN_SORTS, HOLE, JUDGMENT, ONLY_HOLE, Part, STATE, Signature, SortId, Sorts, bit,
+    ANY, Builtin, CONDITION, Form, Grammar, HIDDEN_SORTS, HOLE, JUDGMENT, ONLY_HOLE, Part, STATE, Signature, SortId, Sorts, bit,
 };
 
 impl Grammar {
@@ -19,7 +19,7 @@ impl Grammar {
         for (id, sort) in self.sorts.iter_mut().enumerate() {
             let includes = sort.includes | bit(id);
             sort.forms = (0..count).filter(|&it| includes & bit(it) != 0).flat_map(|it| own[it].clone()).collect();
-            for leaves in [&mut self.integers, &mut self.names, &mut self.locations] {
+            for leaves in &mut self.leaves {
                 *leaves |= if *leaves & includes != 0 { bit(id) } else { 0 };
             }
             for form in sort.forms.iter().filter(|_| id != JUDGMENT && id != CONDITION) {
@@ -42,7 +42,7 @@ impl Grammar {
     fn greatest_inclusion(&self, hole_fits: bool) -> Vec<Sorts> {
         let count = self.sorts.len();
         let is_inhabited = |sort: SortId| {
-            !self.sorts[sort].forms.is_empty() || (self.integers | self.names | self.locations) & bit(sort) != 0
+            !self.sorts[sort].forms.is_empty() || self.with_leaves() & bit(sort) != 0
         };
         let mut subsets = vec![(0..count).filter(|&sort| is_inhabited(sort)).map(bit).sum::<Sorts>(); count];
         loop {
@@ -54,7 +54,7 @@ impl Grammar {
                         || self.sorts[large].forms.iter().any(|wider| covers(wider, form, &subsets))
                 };
                 if subsets[large] & bit(small) != 0
-                    && ([self.integers, self.names, self.locations].into_iter().any(lacks)
+                    && (self.leaves.into_iter().any(lacks)
                         || !self.sorts[small].forms.iter().all(is_covered))
                 {
                     subsets[large] &= !bit(small);
@@ -69,7 +69,7 @@ impl Grammar {
     /// A context has `□` in each of its terms.
     fn find_contexts(&mut self) {
         let has_forms = (0..self.sorts.len()).filter(|&sort| !self.sorts[sort].forms.is_empty());
-        self.contexts = has_forms.map(bit).sum::<Sorts>() & !(self.integers | self.names | self.locations);
+        self.contexts = has_forms.map(bit).sum::<Sorts>() & !self.with_leaves();
         for _ in 0..self.sorts.len() {
             for (id, sort) in self.sorts.iter().enumerate() {
                 let has_hole =
@@ -122,7 +122,14 @@ impl Grammar {
                     }
                     _ => continue,
                 };
-                self.constructors[form.constructor].list = Some((hole, end.constructor));
+                self.constructors[form.constructor].list = Some(hole);
+                self.constructors[end.constructor].ends_list = true;
+                if hole == 1 && form.parts.len() == 3 {
+                    let prefix = self.add_builtin(Some(Builtin::Prefix(form.constructor, end.constructor)), "_~, _");
+                    let mut prefix = Form { weight: 0, ..self.notation(prefix, &[sort, sort]) };
+                    prefix.parts[0] = Part::Metavariable(self.sorts[sort].subsets);
+                    short.push((sort, prefix));
+                }
                 short.push((sort, Form { parts, weight: -1, ..form.clone() }));
             }
         }

@@ -96,11 +96,11 @@ fn decoration_length(text: &str) -> usize {
     loop {
         rest = match rest.strip_prefix('_') {
             Some(group) if let Some((_, after)) = group.strip_prefix('{').and_then(|it| it.split_once('}')) => after,
-            Some(suffix) => suffix.trim_start_matches(is_in_word),
+            Some(suffix) if suffix.starts_with(is_in_word) => suffix.trim_start_matches(is_in_word),
             None if rest.starts_with(|c| is_prime(c) || is_subscript(c)) => {
                 rest.trim_start_matches(|c| is_prime(c) || is_subscript(c))
             }
-            None => return text.len() - rest.len(),
+            _ => return text.len() - rest.len(),
         };
     }
 }
@@ -112,7 +112,9 @@ pub fn word(text: &str) -> &str {
         Some(c) if c.is_alphabetic() || c == '_' => text.find(|c| !is_in_word(c) || c == '_').unwrap_or(text.len()),
         _ => return "",
     };
-    &text[..stem + decoration_length(&text[stem..])]
+    let length = stem + decoration_length(&text[stem..]);
+    let is_latin = !text.starts_with(is_greek);
+    &text[..length + usize::from(is_latin && text[length..].starts_with('_'))]
 }
 
 impl Grammar {

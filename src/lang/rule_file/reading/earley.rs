@@ -7,9 +7,8 @@ use smallvec::{SmallVec, smallvec};
 
 use super::lexer::Token;
 use super::table::{Classes, END, Symbol, Table};
-use crate::lang::rule_file::grammar::{Grammar, SortId};
-use crate::lang::rule_file::terms::{Children, Factory, Term};
-use crate::machine::Limits;
+use crate::lang::rule_file::grammar::{Builtin, SortId};
+use crate::lang::rule_file::terms::{Children, Factory, Kind, Term};
 use crate::source::nesting::{self, ensure_stack};
 use crate::source::{Diagnostic, Rejection, Span, max_parser_items};
 
@@ -21,7 +20,6 @@ const WORK_PER_TOKEN: usize = 3000;
 pub enum Failure {
     /// This token cannot stand here.
     At(usize),
-    TwoReadings(Term, Term),
     Limit(Rejection),
 }
 
@@ -47,6 +45,8 @@ type Readings<T> = SmallVec<[(T, i32); 1]>;
 pub struct Chart<'a> {
     table: &'a Table,
     tokens: &'a [Token],
+    /// What each abbreviation stands for.
+    meanings: &'a [Term],
     items: Vec<Item>,
     /// Where the items before each token begin.
     sets: Vec<u32>,
@@ -61,23 +61,19 @@ pub struct Chart<'a> {
 }
 
 impl<'a> Chart<'a> {
-    pub fn new(table: &'a Table, tokens: &'a [Token]) -> Self {
+    pub fn new(table: &'a Table, tokens: &'a [Token], meanings: &'a [Term]) -> Self {
         let (items, sets, known, further_links, read) = Default::default();
-        Self { table, tokens, items, sets, known, further_links, read, work: 0, lenient_at: usize::MAX }
+        Self { table, tokens, meanings, items, sets, known, further_links, read, work: 0, lenient_at: usize::MAX }
     }
 
-    pub fn parse(mut self, grammar: &Grammar, sort: SortId) -> Result<Term, Failure> {
+    /// The heaviest reading, or two of them.
+    pub fn parse(mut self, factory: &mut Factory<'_>, sort: SortId) -> Result<Vec<Term>, Failure> {
         self.recognise(sort)?;
         let (end, mut readings) = (self.tokens.len() - 1, Readings::new());
-        let factory = &mut Factory::new(grammar, Limits::default());
         for item in self.accepting(sort) {
             self.terms(item, end, 0, factory)?.into_iter().for_each(|reading| keep(&mut readings, reading));
         }
-        let mut terms = readings.into_iter().map(|it| it.0);
-        match (terms.next(), terms.next()) {
-            (Some(a), Some(b)) => Err(Failure::TwoReadings(a, b)),
-            (term, _) => term.ok_or(Failure::At(end)),
-        }
+        if readings.is_empty() { Err(Failure::At(end)) } else { Ok(readings.into_iter().map(|it| it.0).collect()) }
     }
 
     /// What could have stood in place of a token, if the text fits up to there.
@@ -243,7 +239,13 @@ impl<'a> Chart<'a> {
                 children.insert(hole, child);
             }
             let term = match production.constructor {
-                Some(constructor) => factory.node(constructor, children, span),
+                Some(constructor) => match factory.grammar.constructors[constructor].builtin {
+                    Some(Builtin::Abbreviation(number)) => match self.meanings.get(number) {
+                        Some(meaning) => expand(meaning, &children, span, factory),
+                        None => continue,
+                    },
+                    _ => factory.node(constructor, children, span),
+                },
                 None => children.remove(0),
             };
             keep(&mut readings, (term, weight + production.weight));
@@ -271,10 +273,14 @@ impl<'a> Chart<'a> {
             [link].into_iter().chain(self.further_links.get(&item).cloned().unwrap_or_default())
         {
             self.spend(20, end.min(self.tokens.len() - 1))?;
-            if let Symbol::Token(_, is_child) = self.table.symbols[dot as usize - 1] {
-                let child = is_child.then(|| self.tokens[end - 1].leaf.clone().unwrap_or_else(|| factory.wildcard()));
-                // A terminal of the user's, such as `?`, is no wildcard.
-                let weight = -i32::from(is_child && self.tokens[end - 1].leaf.is_none());
+            if let Symbol::Token(classes, is_child) = self.table.symbols[dot as usize - 1] {
+                let (token, classes) = (&self.tokens[end - 1], &self.table.classes[classes as usize]);
+                let leaf = token.leaves.iter().filter(|it| is_child && classes.has(it.class)).max_by_key(|it| it.weight);
+                let (child, weight) = match leaf {
+                    Some(leaf) => (Some(leaf.term.clone()), leaf.weight),
+                    // A terminal of the user's, such as `?`, is no wildcard.
+                    None => (is_child.then(|| factory.leaf(Kind::Wildcard, token.span)), -i32::from(is_child)),
+                };
                 for (mut children, before) in self.children(previous, end - 1, depth, factory)? {
                     children.extend(child.clone());
                     keep(&mut readings, (children, before + weight));
@@ -291,6 +297,19 @@ impl<'a> Chart<'a> {
             }
         }
         Ok(readings)
+    }
+}
+
+/// Puts the children in place of an abbreviation's metavariables. A part that it leaves out has no place.
+fn expand(meaning: &Term, children: &[Term], span: Span, factory: &mut Factory<'_>) -> Term {
+    match meaning.kind {
+        Kind::Metavariable { slot, .. } if slot < children.len() => children[slot].clone(),
+        Kind::Wildcard => factory.wildcard(),
+        Kind::Node(constructor, ref parts) => {
+            let parts = parts.iter().map(|part| expand(part, children, span, factory)).collect();
+            factory.node(constructor as usize, parts, span)
+        }
+        _ => meaning.clone(),
     }
 }
 

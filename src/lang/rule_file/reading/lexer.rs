@@ -4,97 +4,97 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
-use super::table::{END, INTEGER, LOCATION, METAVARIABLE, NAME, TERMINAL};
-use crate::lang::rule_file::grammar::Grammar;
+use super::table::{END, METAVARIABLE, TERMINAL};
 use crate::lang::rule_file::grammar::spelling::{Spelled, is_in_word, word};
+use crate::lang::rule_file::grammar::{Grammar, INTEGER, LITERAL, LOCATION, NAME, Usage};
 use crate::lang::rule_file::terms::{Factory, Kind, Term};
-use crate::machine::Limits;
+use crate::machine::tree::Literal;
 use crate::source::text::{clipped, one_of};
 use crate::source::{Diagnostic, Span, syntax};
 
 /// Reading a longer integer would take seconds.
 const MAX_DIGITS: usize = 100_000;
 
-/// The metavariables of a rule. The place of each is its slot.
+/// The metavariables of a rule or an answer. The place of each is its slot.
 pub type Metavariables = IndexSet<String>;
-
-/// What a word means that is no terminal.
-pub enum Mode<'m> {
-    /// A name.
-    Program,
-    /// The same, but `l1` is the location ℓ1.
-    State,
-    Rule(&'m mut Metavariables),
-}
 
 pub struct Token {
     pub classes: SmallVec<[u16; 4]>,
-    /// What it stands for, if it is no terminal.
-    pub leaf: Option<Term>,
+    /// What it may stand for, other than terminals.
+    pub leaves: SmallVec<[Leaf; 1]>,
     pub span: Span,
 }
 
+pub struct Leaf {
+    pub class: usize,
+    pub term: Term,
+    pub weight: i32,
+}
+
+/// A leaf that a text may begin with: its length, its class, itself and its weight.
+type Candidate = (usize, usize, Kind, i32);
+
 pub struct Lexer {
+    usage: Usage,
     longest_spelling: usize,
     /// The terminals after which a minus is an operator.
     operand_ends: FxHashSet<usize>,
 }
 
 impl Lexer {
-    pub fn new(grammar: &Grammar) -> Self {
+    pub fn new(grammar: &Grammar, usage: Usage) -> Self {
         Self {
+            usage,
             longest_spelling: grammar.spellings.keys().map(String::len).max().unwrap_or(0).min(80),
             operand_ends: (0..grammar.terminals.len()).filter(|&it| grammar.ends_operand(it)).collect(),
         }
     }
 
     /// The last token is the end.
-    pub fn tokens(&self, grammar: &Grammar, spelled: &Spelled, mut mode: Mode<'_>) -> Result<Vec<Token>, Diagnostic> {
-        let (mut tokens, mut factory) = (Vec::new(), Factory::new(grammar, Limits::default()));
+    pub fn tokens(&self, spelled: &Spelled, slots: &mut Metavariables, factory: &mut Factory<'_>) -> Result<Vec<Token>, Diagnostic> {
+        let (grammar, mut tokens) = (factory.grammar, Vec::new());
         let (mut end, mut follows_operand) = (0, false);
-        let is_rule = matches!(mode, Mode::Rule(_));
         loop {
             let mut rest = spelled.text[end..].trim_start();
             while rest.starts_with("//") && !grammar.spellings.contains_key("//") {
                 rest = rest.split_once('\n').map_or("", |(_, after)| after).trim_start();
             }
             if rest.is_empty() {
-                let last =
-                    tokens.last().map_or(spelled.span(0, 0), |last: &Token| Span { start: last.span.end, ..last.span });
-                tokens.push(Token { classes: smallvec![END as u16], leaf: None, span: last });
+                let span = tokens.last().map_or(spelled.span(0, 0), |last: &Token| Span { start: last.span.end, ..last.span });
+                tokens.push(Token { classes: smallvec![END as u16], leaves: smallvec![], span });
                 return Ok(tokens);
             }
             let start = spelled.text.len() - rest.len();
-            let (terminal_length, terminals) = self.terminals(grammar, rest, is_rule);
-            let is_terminal = |length: usize| terminal_length >= length;
-            let leaf = leaf(grammar, rest, follows_operand, &mut mode, is_terminal);
-            end = start + leaf.as_ref().map_or(terminal_length, |it| it.0);
-            if end == start {
-                let length = word(rest).len();
-                let first = rest.chars().next().unwrap_or_default();
-                return Err(match length {
-                    0 => syntax::stray_character(first, spelled.span(start, start).start as usize),
-                    _ => no_metavariable(grammar, &rest[..length], spelled.span(start, start + length)),
+            let (terminal_length, mut terminals) = self.terminals(grammar, rest);
+            let mut leaves = self.leaves(grammar, rest, follows_operand, terminal_length, slots);
+            let length = leaves.iter().map(|it| it.0).fold(terminal_length, usize::max);
+            if length == 0 {
+                return Err(match word(rest).len() {
+                    0 => syntax::stray_character(rest.chars().next().unwrap_or_default(), spelled.span(start, start).start as usize),
+                    length => no_metavariable(grammar, &rest[..length], spelled.span(start, start + length)),
                 });
             }
+            leaves.retain(|it| it.0 == length);
+            terminals.retain(|_| terminal_length == length);
+            end = start + length;
             let span = spelled.span(start, end);
-            let terminals = terminals.into_iter().filter(|_| terminal_length == end - start);
-            let mut classes: SmallVec<_> = terminals.clone().map(|it| (TERMINAL + it) as u16).collect();
-            follows_operand = leaf.is_some() || terminals.clone().any(|it| self.operand_ends.contains(&it));
-            classes.extend(leaf.as_ref().map(|it| it.1 as u16));
-            tokens.push(Token { classes, leaf: leaf.map(|it| factory.leaf(it.2, span)), span });
+            follows_operand = terminals.is_empty() || terminals.iter().any(|it| self.operand_ends.contains(it));
+            let classes = terminals.iter().map(|it| TERMINAL + it).chain(leaves.iter().map(|it| it.1));
+            let classes = classes.map(|class| class as u16).collect();
+            let leaves = leaves.into_iter().map(|(_, class, kind, weight)| Leaf { class, term: factory.leaf(kind, span), weight });
+            tokens.push(Token { classes, leaves: leaves.collect(), span });
         }
     }
 
     /// The length of the longest terminal at the start of a text, and what it may mean.
-    fn terminals(&self, grammar: &Grammar, text: &str, is_rule: bool) -> (usize, SmallVec<[usize; 4]>) {
+    fn terminals(&self, grammar: &Grammar, text: &str) -> (usize, SmallVec<[usize; 4]>) {
         for length in (1..=self.longest_spelling.min(text.len())).rev() {
             let Some((spelling, rest)) = text.split_at_checked(length) else { continue };
             let Some(terminals) = grammar.spellings.get(spelling) else { continue };
             let is_word = spelling.ends_with(is_in_word);
             // `print` and `mod` are names like any other in a program.
-            let is_reserved =
-                |id: &usize| is_rule || !is_word || grammar.terminal(*id) == spelling && grammar.terminals[*id];
+            let is_own = |id: usize| grammar.terminal(id) == spelling && grammar.terminals[id];
+            let is_reserved = |id: &usize| self.usage != Usage::PROGRAMS || !is_word || is_own(*id);
             let terminals: SmallVec<_> = terminals.iter().copied().filter(is_reserved).collect();
             if !terminals.is_empty() && !(is_word && rest.starts_with(is_in_word)) {
                 return (length, terminals);
@@ -102,44 +102,105 @@ impl Lexer {
         }
         (0, smallvec![])
     }
+
+    /// What a text may begin with, other than terminals. The longest of those has `terminal` bytes.
+    fn leaves(&self, grammar: &Grammar, text: &str, follows_operand: bool, terminal: usize, slots: &mut Metavariables) -> SmallVec<[Candidate; 2]> {
+        if let Some(leaf) = number(grammar, text, follows_operand).or_else(|| quoted(grammar, text, self.usage)) {
+            return smallvec![leaf];
+        }
+        let mut leaves = SmallVec::new();
+        let name = name(grammar, text);
+        if self.usage != Usage::PROGRAMS
+            && let Some((length, sort, name)) = grammar.metavariable(text)
+            && (length > terminal || self.usage == Usage::ANSWERS)
+        {
+            let is_letter = grammar.letters.iter().any(|letter| name.starts_with(letter));
+            let weight = if self.usage == Usage::RULES { 0 } else if is_letter { 1 } else { -2 };
+            let slot = slots.insert_full(name.clone()).0;
+            leaves.push((length, METAVARIABLE + sort, Kind::Metavariable { name: name.into(), sort, slot }, weight));
+        }
+        if self.usage == Usage::RULES || name.is_empty() {
+            return leaves;
+        }
+        let prefix = grammar.location_prefix();
+        let typed = name.strip_prefix('l').filter(|_| self.usage == Usage::ANSWERS && prefix == "ℓ");
+        let digits = name.strip_prefix(prefix).or(typed).filter(|_| grammar.leaves[LOCATION] != 0);
+        let location = digits.and_then(|digits| digits.parse::<u32>().ok());
+        leaves.extend(location.map(|number| (name.len(), LOCATION, Kind::Location(number.into()), 2)));
+        // A program's own names may be words of the notation.
+        let is_taken = name.len() <= terminal || location.is_some();
+        if !is_taken || self.usage == Usage::ANSWERS && name != "_" {
+            leaves.push((name.len(), NAME, Kind::Name(name.replace('\'', "′").into()), if is_taken { -2 } else { 0 }));
+        }
+        leaves
+    }
 }
 
-/// The integer, name, location or metavariable at the start of a text: its length, its class and itself.
-fn leaf(
-    grammar: &Grammar,
-    text: &str,
-    follows_operand: bool,
-    mode: &mut Mode<'_>,
-    is_terminal: impl Fn(usize) -> bool,
-) -> Option<(usize, usize, Kind)> {
+/// The name at the start of a text. It ends in a letter or a digit, whatever else it may hold.
+fn name<'t>(grammar: &Grammar, text: &'t str) -> &'t str {
+    if grammar.name_characters.is_empty() || text.starts_with(|c: char| c == '.' || c.is_ascii_digit()) {
+        return word(text);
+    }
+    let end = text.find(|c| !is_in_word(c) && !grammar.name_characters.contains(c)).unwrap_or(text.len());
+    let name = text[..end].trim_end_matches(|c| !is_in_word(c));
+    if name.len() > word(text).len() { name } else { word(text) }
+}
+
+fn number(grammar: &Grammar, text: &str, follows_operand: bool) -> Option<Candidate> {
     let sign = usize::from(text.starts_with('-') && !follows_operand);
-    let digits = text[sign..].bytes().take(MAX_DIGITS).take_while(u8::is_ascii_digit).count();
-    if digits > 0 && !is_terminal(sign + digits + 1) {
-        return Some((sign + digits, INTEGER, Kind::Int(text[..sign + digits].parse().ok()?)));
+    let digits = |from: usize, radix| text[from..].chars().take(MAX_DIGITS).take_while(|c| c.is_digit(radix)).count();
+    let mut end = Some(sign + digits(sign, 10)).filter(|&end| end > sign)?;
+    if text[sign..].starts_with("0x") && digits(sign + 2, 16) > 0 {
+        end = sign + 2 + digits(sign + 2, 16);
+        let n = num_bigint::BigInt::parse_bytes(&text.as_bytes()[sign + 2..end], 16)?;
+        return Some((end, INTEGER, Kind::Int(if sign == 1 { -n } else { n }), 0));
     }
-    let word = word(text);
-    if let Mode::Rule(slots) = mode {
-        if let Some((name, _)) = text.strip_prefix('"').and_then(|quoted| quoted.split_once('"')) {
-            return Some((name.len() + 2, NAME, Kind::Name(name.into())));
+    let (whole, class) = (end, LITERAL + Literal::Decimal as usize);
+    for mark in [".", "e", "e-", "e+"].into_iter().filter(|_| grammar.leaves[class] != 0) {
+        if text[end..].starts_with(mark) && digits(end + mark.len(), 10) > 0 {
+            end += mark.len() + digits(end + mark.len(), 10);
         }
-        let (length, sort, name) = grammar.metavariable(text).filter(|it| !is_terminal(it.0))?;
-        let slot = slots.insert_full(name.clone()).0;
-        return Some((length, METAVARIABLE + sort, Kind::Metavariable { name: name.into(), sort, slot }));
     }
-    let number = word.strip_prefix('ℓ').or(word.strip_prefix('l').filter(|_| matches!(mode, Mode::State)));
-    match number.filter(|_| grammar.locations != 0).and_then(|digits| digits.parse::<u32>().ok()) {
-        Some(number) => Some((word.len(), LOCATION, Kind::Location(number.into()))),
-        None if is_terminal(word.len()) => None,
-        None => Some((word.len(), NAME, Kind::Name(word.replace('\'', "′").into()))),
+    Some(match end > whole {
+        true => (end, class, Kind::Literal(Literal::Decimal, format!("{:?}", text[..end].parse::<f64>().ok()?).into()), 0),
+        false => (end, INTEGER, Kind::Int(text[..end].parse().ok()?), 0),
+    })
+}
+
+/// A string or a character. In a rule, a name stands in backquotes, or in quotes if the grammar has no strings.
+fn quoted(grammar: &Grammar, text: &str, usage: Usage) -> Option<Candidate> {
+    let quote = text.chars().next()?;
+    let literal = [('"', Literal::String), ('\'', Literal::Character)].into_iter().find(|it| it.0 == quote).map(|it| it.1);
+    let literal = literal.filter(|&it| grammar.leaves[LITERAL + it as usize] != 0);
+    if literal.is_none() && !(usage == Usage::RULES && matches!(quote, '"' | '`')) {
+        return None;
     }
+    let (mut content, mut characters) = (String::new(), text.char_indices().skip(1));
+    let end = loop {
+        content.push(match characters.next()? {
+            (at, c) if c == quote => break at + 1,
+            (_, '\n') => return None,
+            (_, '\\') => match characters.next()?.1 {
+                'n' => '\n',
+                't' => '\t',
+                'r' => '\r',
+                '0' => '\0',
+                c => c,
+            },
+            (_, c) => c,
+        });
+    };
+    Some(match literal {
+        Some(literal) => (end, LITERAL + literal as usize, Kind::Literal(literal, content.into()), 0),
+        None => (end, NAME, Kind::Name(content.into()), 0),
+    })
 }
 
 fn no_metavariable(grammar: &Grammar, word: &str, span: Span) -> Diagnostic {
     let mut known: Vec<&str> = grammar.metavariables.keys().map(String::as_str).collect();
     known.sort_unstable();
     let word = clipped(word, 40);
-    let help =
-        format!("a metavariable is {}, with any digits and primes; declare others under `syntax`", one_of(&known));
+    let help = format!("a metavariable is {}, with any digits and primes; declare others under `syntax`", one_of(&known));
     let error = Diagnostic::error(format!("`{word}` is neither a metavariable nor a terminal")).at(span, "");
-    error.help(format!("{help}\nfor the name {word} itself, write \"{word}\""))
+    error.help(format!("{help}\nfor the name {word} itself, write `{word}` in backquotes"))
 }

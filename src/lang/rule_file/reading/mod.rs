@@ -5,20 +5,26 @@ mod lexer;
 mod table;
 
 use earley::{Chart, Failure};
+pub use lexer::Metavariables;
 use lexer::{Lexer, Token};
-pub use lexer::{Metavariables, Mode};
 use table::{Classes, Table};
 
 use super::grammar::spelling::Spelled;
-use super::grammar::{Grammar, SortId, bit};
-use super::terms::{Kind, Term};
-use crate::machine::Detail;
+use super::grammar::{Grammar, INTEGER, LOCATION, NAME, SortId, Usage};
+use super::terms::{Factory, Kind, Term};
+use crate::machine::{Detail, Limits};
 use crate::source::text::{clipped, one_of};
 use crate::source::{Diagnostic, Rejection, Span};
 
+/// A text, and its offset among the sources.
+pub type Text<'t> = (&'t str, u32);
+
 pub struct Reader {
+    usage: Usage,
     table: Table,
     lexer: Lexer,
+    /// What each abbreviation stands for.
+    pub meanings: Vec<Term>,
 }
 
 /// Why a text was not read.
@@ -37,45 +43,53 @@ impl From<Unread> for Rejection {
     }
 }
 
+impl From<Unread> for Diagnostic {
+    fn from(unread: Unread) -> Self {
+        Rejection::from(unread).diagnostics()[0].clone()
+    }
+}
+
 impl Reader {
     /// It reads texts of these sorts.
-    pub fn new(grammar: &Grammar, sorts: &[SortId], is_for_rules: bool) -> Result<Self, Diagnostic> {
-        Ok(Self { table: Table::new(grammar, sorts, is_for_rules)?, lexer: Lexer::new(grammar) })
+    pub fn new(grammar: &Grammar, sorts: &[SortId], usage: Usage, meanings: Vec<Term>) -> Result<Self, Diagnostic> {
+        Ok(Self { usage, table: Table::new(grammar, sorts, usage)?, lexer: Lexer::new(grammar, usage), meanings })
     }
 
-    /// Reads a text, which starts at this offset, as the first of the sorts that it fits. Gives that sort too.
-    pub fn read(
-        &self,
-        grammar: &Grammar,
-        (text, start): (&str, u32),
-        sorts: &[SortId],
-        mode: Mode<'_>,
-    ) -> Result<(SortId, Term), Unread> {
-        let spelled = Spelled::new(text, start);
-        let tokens = self.lexer.tokens(grammar, &spelled, mode).map_err(|error| Unread::Other(error.into()))?;
-        let mut farthest = 0;
+    /// Reads a text as the first of the sorts that it fits, and gives that sort too.
+    pub fn read(&self, grammar: &Grammar, text: Text<'_>, sorts: &[SortId], slots: &mut Metavariables) -> Result<(SortId, Term), Unread> {
+        let (sort, terms) = self.readings(grammar, text, sorts, slots)?;
+        match &terms[..] {
+            [a, b] => Err(Unread::Other(two_readings(grammar, a, b).into())),
+            _ => Ok((sort, terms[0].clone())),
+        }
+    }
+
+    /// The same for a text that may have two readings.
+    pub fn readings(&self, grammar: &Grammar, (text, start): Text<'_>, sorts: &[SortId], slots: &mut Metavariables) -> Result<(SortId, Vec<Term>), Unread> {
+        let (spelled, factory) = (Spelled::new(text, start), &mut Factory::new(grammar, Limits::default()));
+        let tokens = self.lexer.tokens(&spelled, slots, factory).map_err(|error| Unread::Other(error.into()))?;
+        let (chart, mut farthest) = (|| Chart::new(&self.table, &tokens, &self.meanings), 0);
         for &sort in sorts {
-            match Chart::new(&self.table, &tokens).parse(grammar, sort) {
-                Ok(term) => return Ok((sort, term)),
+            match chart().parse(factory, sort) {
+                Ok(terms) => return Ok((sort, terms)),
                 Err(Failure::At(token)) => farthest = farthest.max(token),
-                Err(Failure::TwoReadings(a, b)) => return Err(Unread::Other(two_readings(grammar, &a, &b).into())),
                 Err(Failure::Limit(limit)) => return Err(Unread::Other(limit)),
             }
         }
         let mut expected = Classes::default();
-        sorts.iter().for_each(|&sort| _ = expected.add(&Chart::new(&self.table, &tokens).expected_at(sort, farthest)));
+        sorts.iter().for_each(|&sort| _ = expected.add(&chart().expected_at(sort, farthest)));
         let span = tokens[farthest].span;
         let found = &text[(span.start - start) as usize..(span.end - start) as usize];
-        Err(Unread::NoForm(no_form(grammar, &tokens[farthest], found, &expected)))
+        Err(Unread::NoForm(no_form(grammar, &tokens[farthest], found, &expected, self.usage)))
     }
 }
 
-fn no_form(grammar: &Grammar, token: &Token, found: &str, expected: &Classes) -> Diagnostic {
+fn no_form(grammar: &Grammar, token: &Token, found: &str, expected: &Classes, usage: Usage) -> Diagnostic {
     let found = if found.is_empty() { "end of the text".to_owned() } else { format!("`{}`", clipped(found, 40)) };
     let mut error = Diagnostic::error(format!("syntax error: unexpected {found}"));
-    let sorts = (0..grammar.sorts.len()).filter(|&sort| expected.has(table::METAVARIABLE + sort));
+    let sorts = (0..grammar.sorts.len()).filter(|&sort| usage == Usage::RULES && expected.has(table::METAVARIABLE + sort));
     let sorts: Vec<SortId> = sorts.filter(|&sort| !grammar.sorts[sort].name.is_empty()).collect();
-    if let Some(&Kind::Metavariable { sort, .. }) = token.leaf.as_ref().map(|leaf| &leaf.kind)
+    if let Some(&Kind::Metavariable { sort, .. }) = token.leaves.first().map(|leaf| &leaf.term.kind)
         && !sorts.is_empty()
     {
         let is_widest =
@@ -84,9 +98,9 @@ fn no_form(grammar: &Grammar, token: &Token, found: &str, expected: &Classes) ->
         let label = format!("this stands for any {}, but here only {} fits", grammar.sorts[sort].name, one_of(&names));
         return error.at(token.span, label);
     }
-    let kinds = [(table::INTEGER, "an integer"), (table::NAME, "a name"), (table::LOCATION, "a location")];
+    let kinds = [(INTEGER, "an integer"), (NAME, "a name"), (LOCATION, "a location")];
     let mut words: Vec<String> = kinds.iter().filter(|it| expected.has(it.0)).map(|it| it.1.to_owned()).collect();
-    if sorts.iter().map(|&sort| bit(sort)).sum::<u64>() != 0 {
+    if !sorts.is_empty() {
         words = vec!["a metavariable".to_owned()];
     }
     let terminals = grammar

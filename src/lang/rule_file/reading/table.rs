@@ -3,15 +3,12 @@
 use indexmap::IndexSet;
 
 use crate::lang::rule_file::grammar::{ARITHMETIC, CONDITION, ConstructorId, Excluded, Form, Grammar, JUDGMENT};
-use crate::lang::rule_file::grammar::{MAX_SORTS, Part, SortId, Sorts, bit};
+use crate::lang::rule_file::grammar::{INTEGER, LEAVES, MAX_SORTS, Part, SortId, Sorts, Usage, bit};
 use crate::source::Diagnostic;
 
-/// The classes of tokens.
-pub const END: usize = 0;
-pub const INTEGER: usize = 1;
-pub const NAME: usize = 2;
-pub const LOCATION: usize = 3;
-pub const METAVARIABLE: usize = 4;
+/// The classes of tokens, after the grammar's leaves.
+pub const END: usize = LEAVES;
+pub const METAVARIABLE: usize = END + 1;
 pub const TERMINAL: usize = METAVARIABLE + MAX_SORTS;
 
 const MAX_PRODUCTIONS: usize = 200_000;
@@ -76,7 +73,7 @@ pub struct Table {
 }
 
 impl Table {
-    pub fn new(grammar: &Grammar, sorts: &[SortId], is_for_rules: bool) -> Result<Self, Diagnostic> {
+    pub fn new(grammar: &Grammar, sorts: &[SortId], usage: Usage) -> Result<Self, Diagnostic> {
         let mut table = Self::default();
         sorts.iter().for_each(|&sort| _ = table.nonterminal(sort, Excluded::default()));
         let roots = table.keys.len();
@@ -85,9 +82,9 @@ impl Table {
                 return Err(Diagnostic::error("the grammar has too many levels of precedence for its size"));
             }
             table.nonterminals.push(Nonterminal::default());
-            table.add_leaves(grammar, sort, is_for_rules);
+            table.add_leaves(grammar, sort, usage);
             let is_allowed = |form: &&Form| {
-                (is_for_rules || !form.is_for_rules) && !form.operator.is_some_and(|it| excluded.has(it))
+                form.usage.has(usage) && !form.operator.is_some_and(|it| excluded.has(it))
             };
             grammar.sorts[sort]
                 .forms
@@ -113,19 +110,16 @@ impl Table {
     }
 
     /// A single token, and a term in parentheses.
-    fn add_leaves(&mut self, grammar: &Grammar, sort: SortId, is_for_rules: bool) {
+    fn add_leaves(&mut self, grammar: &Grammar, sort: SortId, usage: Usage) {
         if sort == JUDGMENT || sort == CONDITION {
             return;
         }
         let terminal = |text: &str| grammar.terminals.get_index_of(text).map(|id| TERMINAL + id);
-        let leaves =
-            [(INTEGER, grammar.integers | bit(ARITHMETIC)), (NAME, grammar.names), (LOCATION, grammar.locations)];
-        let mut classes: Vec<usize> = leaves.iter().filter(|it| it.1 & bit(sort) != 0).map(|it| it.0).collect();
-        if is_for_rules {
-            classes.extend(metavariables(grammar.sorts[sort].subsets));
-        } else {
-            classes.extend([terminal("?"), terminal("…")].into_iter().flatten());
-        }
+        let has = |leaf: &usize| grammar.leaves[*leaf] & bit(sort) != 0 || (*leaf, sort) == (INTEGER, ARITHMETIC);
+        let mut classes: Vec<usize> = (0..LEAVES).filter(has).collect();
+        classes.extend(terminal("…").into_iter().chain(terminal("?")));
+        classes.extend(metavariables(grammar.sorts[sort].subsets).filter(|_| usage != Usage::PROGRAMS));
+        classes.extend(metavariables(grammar.sorts[sort].letters).filter(|_| usage == Usage::ANSWERS));
         let leaf = self.token(classes, true);
         self.add(&[leaf], None, Vec::new(), 0);
         let group = [

@@ -3,11 +3,12 @@
 
 pub mod claims;
 mod explore;
-mod generate;
+pub mod generate;
 mod proof;
 mod search;
 mod stuck;
 mod view;
+mod why;
 
 use std::cell::OnceCell;
 use std::rc::Rc;
@@ -15,11 +16,13 @@ use std::rc::Rc;
 pub use explore::explore;
 pub use proof::Question;
 use proof::{Event, Proof};
-use search::Search;
+pub use search::Search;
+pub use why::why_not;
 
-use super::Program;
-use super::terms::Term;
-use crate::machine::{self, Detail, Halt, Io, Limits, Machine, RuleId, Silent, View};
+use super::program::Program;
+use super::terms::{Kind, Term};
+use crate::machine::tree::Literal;
+use crate::machine::{self, Detail, Ending, Halt, Io, Limits, Machine, RuleId, Silent, View};
 use crate::source::Span;
 
 #[derive(Clone)]
@@ -48,7 +51,7 @@ pub struct Redex<'p> {
 
 impl<'p> State<'p> {
     pub fn new(program: &'p Program, limits: Limits) -> Self {
-        let (question, span) = (program.question.clone(), Span { end: program.span.start, ..program.span });
+        let (question, span) = (program.question.clone(), Span { end: program.spans[1].start, ..program.spans[1] });
         Self { program, limits, question, proof: OnceCell::new(), position: 0, measured: 0, allocated: 0, span }
     }
 
@@ -63,11 +66,11 @@ impl<'p> State<'p> {
 
     fn proof(&self, io: &dyn Io) -> &Rc<Proof<'p>> {
         self.proof
-            .get_or_init(|| Rc::new(Proof::new(&self.program.definition, &self.question, self.search_limits(), io)))
+            .get_or_init(|| Rc::new(Proof::new(self.program.definition(), &self.question, self.search_limits(), io)))
     }
 
     fn is_final(&self) -> bool {
-        let definition = &self.program.definition;
+        let definition = self.program.definition();
         if !self.program.is_small_step {
             return self.proof.get().is_some_and(|proof| proof.result.is_ok() && self.position == proof.events.len());
         }
@@ -87,13 +90,11 @@ impl<'p> State<'p> {
         if self.measured > most { Err(Halt::OutOfMemory) } else { Ok(()) }
     }
 
-    /// The text of a final state or of the outputs, unless that is too large.
-    fn result(&self) -> Result<Option<String>, Halt> {
-        let terms = match self.proof.get().filter(|_| !self.program.is_small_step) {
+    fn result(&self) -> Result<Ending, Halt> {
+        self.program.ending(match self.proof.get().filter(|_| !self.program.is_small_step) {
             Some(proof) => proof.search.outputs(proof.result?),
             None => &self.question.inputs,
-        };
-        Ok(Some(self.program.text(terms)?).filter(|_| !terms.is_empty()))
+        })
     }
 
     fn small_step(&mut self, proof: &Proof<'p>, io: &mut dyn Io) -> Result<RuleId, Halt> {
@@ -127,7 +128,7 @@ impl<'p> State<'p> {
     fn print(&self, proof: &Proof<'p>, events: &[Event], io: &mut dyn Io) -> Result<(), Halt> {
         for event in events {
             if let Event::Print(index) = *event {
-                io.print((self.program.text(std::slice::from_ref(&proof.printed[index as usize]))? + "\n").as_bytes());
+                io.print(self.program.line(&proof.printed[index as usize])?.as_bytes());
             }
         }
         Ok(())
@@ -141,12 +142,28 @@ fn events_from<'e>(proof: &'e Proof<'_>, position: usize, is_small_step: bool) -
 }
 
 impl Program {
+    /// What a final state or the outputs mean, unless they are too large to show.
+    fn ending(&self, terms: &[Term]) -> Result<Ending, Halt> {
+        match self.definition().base {
+            Some(base) => Ok((base.ending)(&self.definition().grammar, terms)),
+            None => Ok(Ending::Value(Some(self.text(terms)?).filter(|_| !terms.is_empty()))),
+        }
+    }
+
+    /// What `where print v` prints. A string goes without its quotes.
+    fn line(&self, value: &Term) -> Result<String, Halt> {
+        match &value.kind {
+            Kind::Literal(Literal::String, text) => Ok(format!("{text}\n")),
+            _ => Ok(self.text(std::slice::from_ref(value))? + "\n"),
+        }
+    }
+
     /// Terms in full, with commas between them.
     fn text(&self, terms: &[Term]) -> Result<String, Halt> {
         let mut view = View::new(Detail::Full);
         for (index, term) in terms.iter().enumerate() {
             view.put(if index > 0 { ", " } else { "" });
-            super::terms::Printer::new(&self.definition.grammar, &mut view).term(term, Default::default());
+            super::terms::Printer::new(&self.definition().grammar, &mut view).term(term, Default::default());
         }
         view.check().map(|()| view.text().to_owned()).or(Err(Halt::TooLargeToShow))
     }
@@ -174,7 +191,7 @@ impl<'p> Machine for State<'p> {
     /// Small steps that print nothing need only their outputs, and can share one search.
     fn advance(&mut self, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
         if self.program.is_small_step && !self.program.prints && self.proof.get().is_none() {
-            let mut search = Search::new(&self.program.definition, self.limits);
+            let mut search = Search::new(self.program.definition(), self.limits);
             while fuel > 1 && !self.is_final() && self.check_memory().is_ok() {
                 search.factory.limits = self.search_limits();
                 search.begin(self.question.judgment, &self.question.inputs);

@@ -73,7 +73,8 @@ impl<'d> Proof<'d> {
             }
             Err(Halt::Interrupted) => (Err(Halt::Interrupted), Vec::new(), None),
             Err(halt) => {
-                let path = search.under_way();
+                let mut path = search.under_way();
+                path.truncate(path.iter().take_while(|&&attempt| search.listed(attempt).is_some()).count());
                 let stuck = path.last().filter(|_| halt == Halt::Stuck).map(|&last| stuck::at(&search, last));
                 (Err(halt), path, stuck)
             }
@@ -115,7 +116,7 @@ impl<'d> Proof<'d> {
             open.push((attempt, next + 1, end, is_aside));
             if let Some(answer) = search.taken(attempt, next) {
                 let premise = search.attempt(answer);
-                let is_aside = is_aside || factory.grammar.judgments[search.judgment(premise.goal)].is_function;
+                let is_aside = is_aside || search.listed(premise).is_none() || factory.grammar.judgments[search.judgment(premise.goal)].is_function();
                 self.events.push(if is_aside { Event::Aside(answer) } else { Event::Open(answer) });
                 open.push((premise, 0, (!is_aside).then_some(Event::Close(answer)), is_aside));
             } else if let Action::Print(value) = &search.rule(attempt).operations[next as usize].action {
@@ -127,7 +128,7 @@ impl<'d> Proof<'d> {
     }
 
     pub fn rule(&self, answer: AnswerId) -> RuleId {
-        RuleId(self.search.attempt(answer).rule as u16)
+        self.search.listed(self.search.attempt(answer)).expect("a step is no auxiliary rule")
     }
 
     /// The answers of the `steps` judgment that lie around each other, outermost first.
@@ -140,7 +141,7 @@ impl<'d> Proof<'d> {
         let (search, attempt) = (&self.search, self.search.attempt(answer));
         let grammar = &search.definition.grammar;
         let is_condition = |premise: &&Term| match builtin(grammar, premise) {
-            Some(Builtin::Judgment(judgment)) => grammar.judgments[judgment].is_function,
+            Some(Builtin::Judgment(judgment)) => grammar.judgments[judgment].is_function(),
             _ => true,
         };
         let premises = search.definition.rules[attempt.rule as usize].inference.premises.iter().filter(is_condition);
@@ -165,6 +166,11 @@ pub fn with_values(search: &Search<'_>, pattern: &Term, slots: &[Option<Term>]) 
 }
 
 impl Search<'_> {
+    /// The rule of the catalogue that an attempt is a case of.
+    pub fn listed(&self, attempt: Attempt) -> Option<RuleId> {
+        self.definition.rules.get(attempt.rule as usize)?.id
+    }
+
     /// An answer, and those of the same judgment that lie within each other above it.
     pub fn nested_steps(&self, answer: AnswerId) -> impl Iterator<Item = AnswerId> {
         std::iter::successors(Some(answer), move |&outer| {

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::lang::rule_file::compile::{Action, Compiled, Operation};
 use crate::lang::rule_file::definition::Definition;
+use crate::lang::rule_file::grammar::Grammar;
 use crate::lang::rule_file::terms::{Decompositions, Factory, Kind, Term, map, matches};
 use crate::machine::{Halt, Io, Limits};
 use crate::source::Span;
@@ -257,7 +258,39 @@ impl<'d> Search<'d> {
                     }
                 }
             }
+            Action::Split { whole, first, rest, link, end } => {
+                let whole = slots[*whole].clone().expect("an earlier match has given it");
+                let (mut elements, mut list) = (Vec::new(), &whole);
+                loop {
+                    forget(slots);
+                    factory.charge(size_of::<Term>())?;
+                    if elements.len() >= tried as usize && matches(rest, list, slots) {
+                        let end = factory.node(*end, Default::default(), Span::default());
+                        if matches(first, &factory.prepend(*link, &elements, end), slots) {
+                            self.choices[choice].last = elements.len() as u32;
+                            break true;
+                        }
+                    }
+                    let (true, [element, more]) = (list.constructor() == Some(*link), list.children()) else { break false };
+                    elements.push(element);
+                    list = more;
+                }
+            }
             _ if tried > 0 => false,
+            Action::Compute { judgment, inputs, outputs } => {
+                forget(slots);
+                let inputs: Option<Vec<Term>> = inputs.iter().map(|it| factory.build(it, slots)).collect::<Result<_, _>>()?;
+                let key = &factory.grammar.constructors[factory.grammar.judgments[*judgment].constructor].key;
+                let computed = match self.definition.base.zip(inputs) {
+                    Some((base, inputs)) => (base.compute)(key, &inputs, factory)?,
+                    None => None,
+                };
+                computed.is_some_and(|terms| outputs.iter().zip(&terms).all(|(pattern, term)| matches(pattern, term, slots)))
+            }
+            Action::Given(slot) => {
+                slots[*slot].clone_from(&self.definition.given);
+                true
+            }
             Action::Let { pattern, value } => {
                 forget(slots);
                 factory.build(value, slots)?.is_some_and(|value| matches(pattern, &value, slots))
@@ -265,7 +298,7 @@ impl<'d> Search<'d> {
             Action::Test(condition) => factory.holds(condition, slots)? == Some(true),
             Action::Fresh { slot, is_location, map } => {
                 slots[*slot] =
-                    factory.build(map, slots)?.map(|map| factory.leaf(fresh_key(&map, *is_location), Span::default()));
+                    factory.build(map, slots)?.map(|map| factory.leaf(fresh_key(factory.grammar, &map, *is_location), Span::default()));
                 slots[*slot].is_some()
             }
             Action::Print(value) => factory.build(value, slots)?.is_some(),
@@ -377,7 +410,7 @@ impl<'d> Search<'d> {
             (is_near, it.next, premise.is_some_and(|goal| self.first_answer(goal).is_none()))
         };
         let best = self.failures.as_ref().and_then(|failures| failures.get(&attempt.goal).copied());
-        let has_no_redex = matches!(self.operation(attempt).map(|it| &it.action), Some(Action::Decompose { .. }));
+        let has_no_redex = matches!(self.operation(attempt).map(|it| &it.action), Some(Action::Decompose { .. } | Action::Split { .. }));
         if !has_no_redex && best.is_none_or(|best| rank(attempt) > rank(best)) {
             let copy = self.copy(attempt);
             self.failures.get_or_insert_default().insert(attempt.goal, copy);
@@ -450,11 +483,11 @@ impl<'d> Search<'d> {
 }
 
 /// One more than the highest key, so locations are numbered in the order in which they are made.
-fn fresh_key(map: &Term, is_location: bool) -> Kind {
+fn fresh_key(grammar: &Grammar, map: &Term, is_location: bool) -> Kind {
     match (map::last_key(map).map(|key| &key.kind), is_location) {
         (Some(Kind::Location(last)), true) => Kind::Location(last + 1),
         (Some(Kind::Int(last)), false) => Kind::Int(last + 1),
-        (_, true) => Kind::Location(1),
+        (_, true) => Kind::Location(grammar.first_location.as_ref().map_or(1, |it| it.1)),
         (_, false) => Kind::Int(BigInt::from(1)),
     }
 }

@@ -30,6 +30,11 @@ pub fn explain(search: &Search<'_>, question: &Question) -> (Vec<Attempt>, Stuck
             ),
         );
     }
+    let own_rules = |goal| {
+        let rules = search.definition.rules.iter().enumerate();
+        rules.filter(move |(_, rule)| rule.judgment == Some(search.judgment(goal)) && rule.id.is_some() && rule.runs)
+    };
+    let is_listed = |goal| own_rules(goal).next().is_some();
     let (mut path, mut goal, mut least_likeness) = (Vec::new(), 0, 1);
     while let Some(&attempt) = search.failures.as_ref().and_then(|failures| failures.get(&goal)) {
         path.push(attempt);
@@ -40,12 +45,11 @@ pub fn explain(search: &Search<'_>, question: &Question) -> (Vec<Attempt>, Stuck
                 least_likeness = patterns.filter_map(Term::constructor).count();
                 break;
             }
-            Some(premise) if search.first_answer(premise).is_none() => goal = premise,
+            Some(premise) if search.first_answer(premise).is_none() && is_listed(premise) => goal = premise,
             _ => return (path, at(search, attempt)),
         }
     }
-    let rules = search.definition.rules.iter().enumerate().filter(|it| it.1.judgment == Some(search.judgment(goal)));
-    let misses = rules.filter_map(|(number, rule)| Some((number, miss(search, &rule.compiled, search.inputs(goal))?)));
+    let misses = own_rules(goal).filter_map(|(number, rule)| Some((number, miss(search, &rule.compiled, search.inputs(goal))?)));
     let nearest = misses.min_by_key(|(_, miss)| std::cmp::Reverse(miss.rank()));
     let stuck = match (nearest, path.last()) {
         (Some((number, miss)), last) if miss.likeness >= least_likeness || last.is_none() => {
@@ -69,7 +73,7 @@ fn no_rule(search: &Search<'_>, goal: GoalId) -> String {
 fn stuck(search: &Search<'_>, rule: usize, needs: String, found: String, premise: Option<&Term>) -> Stuck {
     let place = premise.map_or(search.definition.rules[rule].inference.conclusion.span, |premise| premise.span);
     let labels = vec![(Span::default(), String::new()), (place, "the nearest rule".to_owned())];
-    Stuck { rule: RuleId(rule as u16), needs, found, labels, help: None }
+    Stuck { rule: search.definition.rules[rule].id.unwrap_or(RuleId(0)), needs, found, labels, help: None }
 }
 
 /// Explains the operation at which an attempt has failed.
@@ -131,9 +135,19 @@ fn values(grammar: &Grammar, pattern: &Term, slots: &[Option<Term>]) -> String {
 #[derive(Clone, Default)]
 pub struct Miss {
     /// How many constructors agree.
-    likeness: usize,
-    /// Each pattern that does not match, with its term.
-    differences: Vec<(Term, Term)>,
+    pub likeness: usize,
+    differences: Vec<Mismatch>,
+}
+
+/// A pattern that does not match its term.
+#[derive(Clone)]
+struct Mismatch {
+    pattern: Term,
+    term: Term,
+    /// The value that it has, if it is a metavariable that has come before.
+    known: Option<Term>,
+    /// What the part is called.
+    title: Option<String>,
 }
 
 impl Miss {
@@ -141,23 +155,44 @@ impl Miss {
         (self.likeness, -(self.differences.len() as isize))
     }
 
-    fn add(&mut self, pattern: &Term, term: &Term, slots: &mut [Option<Term>]) {
-        if pattern.constructor().is_some() && pattern.constructor() == term.constructor() {
-            self.likeness += 1;
-            pattern.children().iter().zip(term.children()).for_each(|(pattern, term)| self.add(pattern, term, slots));
-        } else if !matches(pattern, term, slots) {
-            self.differences.push((pattern.clone(), term.clone()));
+    fn add(&mut self, grammar: &Grammar, pattern: &Term, term: &Term, slots: &mut [Option<Term>]) {
+        let Some(constructor) = pattern.constructor().filter(|&it| term.constructor() == Some(it)) else {
+            if !matches(pattern, term, slots) {
+                let known = slot_of(pattern).and_then(|slot| slots[slot].clone());
+                self.differences.push(Mismatch { pattern: pattern.clone(), term: term.clone(), known, title: None });
+            }
+            return;
+        };
+        self.likeness += 1;
+        for (hole, (pattern, term)) in pattern.children().iter().zip(term.children()).enumerate() {
+            let before = self.differences.len();
+            self.add(grammar, pattern, term, slots);
+            // A part that has a name is shown whole, unless it is a list.
+            let is_list = pattern.constructor().is_some_and(|it| grammar.constructors[it].list.is_some());
+            let sorts = grammar.constructors[constructor].signatures.iter().map(|it| it.children[hole]);
+            let title = sorts.filter(|&sort| term.is(sort)).find_map(|sort| grammar.title_of_part(sort));
+            if let (Some(first), Some(title)) = (self.differences.get_mut(before), title)
+                && (!is_list || first.title.is_none())
+            {
+                *first = Mismatch { pattern: pattern.clone(), term: term.clone(), known: None, title: Some(title.to_owned()) };
+            }
         }
     }
 
     pub fn needs_and_found(&self, grammar: &Grammar) -> (String, String) {
-        let (pattern, term) = &self.differences[0];
-        let needs = match pattern.kind {
-            Kind::Metavariable { sort, .. } if !term.is(sort) => {
-                format!("{} to be of the sort {}", quoted(grammar, pattern), grammar.sorts[sort].name)
+        let Mismatch { pattern, term, known, title } = &self.differences[0];
+        let wanted = match (&pattern.kind, known) {
+            (_, Some(known)) => format!("{} again", quoted(grammar, known)),
+            (&Kind::Metavariable { sort, .. }, _) => {
+                let sort = &grammar.sorts[sort];
+                sort.title.clone().filter(|it| !it.starts_with("the ")).unwrap_or(format!("of the sort {}", sort.name))
             }
-            Kind::Metavariable { .. } => format!("each {} to be the same", quoted(grammar, pattern)),
             _ => quoted(grammar, pattern),
+        };
+        let needs = match title {
+            Some(title) => format!("{title} to be {wanted}"),
+            None if slot_of(pattern).is_some() => format!("{} to be {wanted}", quoted(grammar, pattern)),
+            None => wanted,
         };
         (needs, format!("here is {}", quoted(grammar, term)))
     }
@@ -165,15 +200,16 @@ impl Miss {
     fn stuck(&self, search: &Search<'_>, rule: usize, goal: GoalId) -> Stuck {
         let (needs, found) = self.needs_and_found(&search.definition.grammar);
         let mut stuck = stuck(search, rule, needs, found, None);
-        stuck.labels[0] = (self.differences[0].1.span, no_rule(search, goal));
+        stuck.labels[0] = (self.differences[0].term.span, no_rule(search, goal));
         stuck
     }
 }
 
 /// Nothing if the conclusion matches. A rule with a context is tried at each place where its redex could be.
 pub fn miss(search: &Search<'_>, rule: &Compiled, inputs: &[Term]) -> Option<Miss> {
+    let grammar = &search.definition.grammar;
     let (mut miss, mut slots) = (Miss::default(), vec![None; rule.slots]);
-    rule.inputs.iter().zip(inputs).for_each(|(pattern, term)| miss.add(pattern, term, &mut slots));
+    rule.inputs.iter().zip(inputs).for_each(|(pattern, term)| miss.add(grammar, pattern, term, &mut slots));
     if let Some(Action::Decompose { whole, sort, inner, .. }) = rule.operations.first().map(|it| &it.action)
         && let Some(whole) = slots[*whole].clone()
     {
@@ -181,7 +217,7 @@ pub fn miss(search: &Search<'_>, rule: &Compiled, inputs: &[Term]) -> Option<Mis
         let places = std::iter::from_fn(|| ways.next(&mut factory).ok().flatten()).take(MAX_PLACES);
         let at = |subterm: &Term| {
             let mut within = miss.clone();
-            within.add(inner, subterm, &mut slots.clone());
+            within.add(grammar, inner, subterm, &mut slots.clone());
             within
         };
         miss = places.map(at).max_by_key(Miss::rank)?;

@@ -2,15 +2,13 @@
 
 use super::proof::{Event, Proof, judgment_term};
 use super::search::{AnswerId, Attempt, GoalId, Search};
-use super::{State, events_from, stuck};
-use crate::lang::rule_file::compile::{Action, builtin};
-use crate::lang::rule_file::grammar::{Builtin, ENTRY, Grammar, STATE};
-use crate::lang::rule_file::reading::Mode;
-use crate::lang::rule_file::terms::{Factory, Kind, Printer, Term, map};
-use crate::machine::written::{Form, TermId, Typed, Written};
-use crate::machine::{Chain, CompareWritten, Derive, Deriver, Detail, Ending, Frame, Inspect, Part, Place, RuleId};
-use crate::machine::{Running, Shape, Silent, View};
-use crate::source::{Diagnostic, Rejection, Span};
+use super::{State, events_from};
+use crate::lang::rule_file::compile::Action;
+use crate::lang::rule_file::grammar::{ENTRY, Grammar};
+use crate::lang::rule_file::terms::{Factory, Printer, Term, made, map};
+use crate::machine::{Chain, Derive, Deriver, Detail, Ending, Frame, Inspect, Part, Place};
+use crate::machine::{Running, Shape, Side, Silent, Tree, View};
+use crate::source::Span;
 
 static TERM: Part = Part { key: "term", symbol: "state", shape: Shape::Term };
 
@@ -19,7 +17,7 @@ const SPAN_SEARCH: usize = 200;
 
 impl State<'_> {
     fn grammar(&self) -> &Grammar {
-        &self.program.definition.grammar
+        &self.program.definition().grammar
     }
 
     /// The place of the first part of these terms that is written in the program. Maps hold what has been dealt with.
@@ -109,7 +107,7 @@ impl State<'_> {
                 Event::Unfinished(index) => {
                     let attempt = proof.unfinished[index as usize];
                     open(deriver, attempt.goal, None);
-                    deriver.expect(RuleId(attempt.rule as u16));
+                    search.listed(attempt).into_iter().for_each(|rule| deriver.expect(rule));
                 }
                 Event::Close(answer) => {
                     let goal = search.attempt(answer).goal;
@@ -172,7 +170,10 @@ impl Inspect for Running<State<'_>> {
                 }
                 Ending::Stuck(stuck)
             }
-            None => Ending::Value(state.result().ok().flatten()),
+            None => match state.result() {
+                Ok(Ending::Error { kind, diagnostic }) => Ending::Error { kind, diagnostic: diagnostic.at(state.span, "") },
+                ending => ending.unwrap_or(Ending::Value(None)),
+            },
         }
     }
 
@@ -197,6 +198,26 @@ impl Inspect for Running<State<'_>> {
         view.part(&TERM, |view| {
             Printer::new(self.machine.grammar(), view).abbreviated(&self.machine.shown(), self.before())
         });
+    }
+
+    fn tree(&self) -> Tree<'_> {
+        made(&self.machine.shown())
+    }
+
+    fn tree_of_side(&self, side: Side) -> Tree<'_> {
+        let state = &self.machine;
+        if state.program.is_small_step || side == Side::Right || state.is_final() {
+            return self.tree();
+        }
+        let proof = state.proof(&Silent);
+        let attempt = |event: &Event| match *event {
+            Event::Open(answer) | Event::Close(answer) => Some(proof.search.attempt(answer)),
+            Event::Unfinished(index) => Some(proof.unfinished[index as usize]),
+            Event::Aside(_) | Event::Print(_) => None,
+        };
+        let mut attempts = state.next_events(proof).iter().filter_map(attempt);
+        let attempt = if let Side::Left { opened, .. } = side { attempts.nth(opened) } else { attempts.next_back() };
+        made(&proof.search.judgment_term(attempt.map_or(0, |it| it.goal), &[]))
     }
 
     fn conditions(&self) -> Vec<String> {
@@ -243,7 +264,7 @@ impl Derive for Running<State<'_>> {
             if let Event::Close(answer) | Event::Aside(answer) = *event
                 && nested.binary_search(&answer).is_err()
             {
-                chain.aside.push(proof.rule(answer));
+                chain.aside.extend(proof.search.listed(proof.search.attempt(answer)));
             }
         }
     }
@@ -265,59 +286,3 @@ impl Derive for Running<State<'_>> {
     }
 }
 
-impl CompareWritten for Running<State<'_>> {
-    fn read_state(&self, text: Typed<'_>) -> Result<Written, Diagnostic> {
-        let (program, grammar) = (self.machine.program, self.machine.grammar());
-        let sort = if program.is_small_step { STATE } else { crate::lang::rule_file::grammar::JUDGMENT };
-        let read = program.reader.read(grammar, (text.text, text.span().start), &[sort], Mode::State);
-        let (_, term) = read.map_err(|unread| Rejection::from(unread).diagnostics()[0].clone())?;
-        let mut written = Written::default();
-        let root = add_written(grammar, &term, text.span(), &mut written);
-        written.parts.push(("the state", root));
-        Ok(written)
-    }
-
-    fn why_not(&self, rule: RuleId) -> Option<String> {
-        let (state, proof) = (&self.machine, self.machine.proof(&Silent));
-        let (definition, wanted) = (&state.program.definition, &state.program.definition.rules[rule.index()]);
-        let attempt =
-            state.next_answer(proof).map(|answer| proof.search.attempt(answer)).or(proof.unfinished.last().copied());
-        let goal = attempt.map_or(0, |attempt| attempt.goal);
-        if wanted.judgment != Some(proof.search.judgment(goal)) {
-            return Some("it concludes another judgment".to_owned());
-        }
-        let inputs = proof.search.inputs(goal);
-        let mut search = Search::new(definition, state.limits);
-        search.failures = Some(Default::default());
-        search.begin_with(&wanted.compiled, inputs);
-        let applies = search.next_answer(&Silent).ok()?.is_some();
-        let (needs, found) = match (stuck::miss(&search, &wanted.compiled, inputs), search.failures.as_ref()?.get(&0)) {
-            _ if applies => return Some("it could, but a rule before it is tried first".to_owned()),
-            (Some(miss), _) => miss.needs_and_found(&definition.grammar),
-            (None, Some(&failure)) => stuck::needs_and_found(&search, failure, &wanted.inference.conclusion),
-            (None, None) => return Some("its context has no place where it applies".to_owned()),
-        };
-        Some(format!("it needs {needs}, but {found}"))
-    }
-}
-
-fn add_written(grammar: &Grammar, term: &Term, outer: Span, written: &mut Written) -> TermId {
-    let span = if term.span == Span::default() { outer } else { term.span };
-    let mut parts: Vec<&Term> = term.children().iter().collect();
-    let form = match (&term.kind, builtin(grammar, term)) {
-        (Kind::Wildcard, _) => Form::Any,
-        (Kind::Location(number), _) => Form::Location(format!("ℓ{number}")),
-        (_, Some(Builtin::Pair)) => Form::Node("↦".to_owned()),
-        (_, Some(Builtin::Literal)) => {
-            while let Some(pairs) = parts.pop_if(|last| builtin(grammar, last) == Some(Builtin::Pairs)) {
-                parts.extend(pairs.children());
-            }
-            Form::Map
-        }
-        (Kind::Node(..), _) if term.constructor() == Some(crate::lang::rule_file::grammar::EMPTY) => Form::Map,
-        (Kind::Node(constructor, _), _) => Form::Node(format!("constructor {constructor}")),
-        _ => Form::Node(term.text(grammar, Detail::Full)),
-    };
-    let children = term.descend(|| parts.into_iter().map(|part| add_written(grammar, part, span, written)).collect());
-    written.add(form, children, span)
-}

@@ -19,12 +19,17 @@ fn order(a: &Term, b: &Term) -> Ordering {
         Kind::Int(_) => 0,
         Kind::Name(_) => 1,
         Kind::Location(_) => 2,
+        Kind::Literal(kind, _) => 4 + kind as u8,
         _ => 3,
     };
     match (&a.kind, &b.kind) {
         (Kind::Int(a), Kind::Int(b)) => a.cmp(b),
         (Kind::Name(a), Kind::Name(b)) => a.cmp(b),
         (Kind::Location(a), Kind::Location(b)) => a.cmp(b),
+        (Kind::Literal(kind, a), Kind::Literal(other, b)) if kind == other => a.cmp(b),
+        (Kind::Node(first, left), Kind::Node(second, right)) if first == second && left.len() == 1 => {
+            a.descend(|| order(&left[0], &right[0]))
+        }
         _ => (rank(a), a.constructor(), a.hash).cmp(&(rank(b), b.constructor(), b.hash)),
     }
 }

@@ -4,6 +4,7 @@ pub mod map;
 mod pattern;
 mod print;
 mod substitute;
+mod tree;
 
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
@@ -11,10 +12,12 @@ use std::rc::Rc;
 use num_bigint::BigInt;
 pub use pattern::{Decompositions, matches};
 pub use print::Printer;
+pub use tree::{Found, made};
 use rustc_hash::{FxHashSet, FxHasher};
 use smallvec::SmallVec;
 
-use super::grammar::{ConstructorId, Grammar, SortId, Sorts, bit};
+use super::grammar::{ConstructorId, Grammar, INTEGER, LITERAL, LOCATION, NAME, SortId, Sorts, bit};
+use crate::machine::tree::Literal;
 use crate::machine::{Halt, Limits, Memory};
 use crate::source::Span;
 use crate::source::nesting::ensure_stack_at;
@@ -47,6 +50,7 @@ pub enum Kind {
     Int(BigInt),
     Name(Rc<str>),
     Location(u64),
+    Literal(Literal, Rc<str>),
     Metavariable {
         name: Rc<str>,
         sort: SortId,
@@ -93,6 +97,21 @@ impl Term {
         self.contents & PATTERN != 0
     }
 
+    /// Its constructor's key, which is empty for a token, and its children.
+    pub fn parts<'t>(&'t self, grammar: &'t Grammar) -> (&'t str, &'t [Term]) {
+        (self.constructor().map_or("", |it| &grammar.constructors[it].key), self.children())
+    }
+
+    /// The elements of a list, from the left.
+    pub fn elements(&self, grammar: &Grammar) -> Vec<&Term> {
+        let (mut before, mut after, mut list) = (Vec::new(), Vec::new(), self);
+        while let (Some(rest), [a, b]) = (list.constructor().and_then(|it| grammar.constructors[it].list), list.children()) {
+            if rest == 0 { after.push(b) } else { before.push(a) }
+            list = &list.children()[rest];
+        }
+        before.into_iter().chain(after.into_iter().rev()).collect()
+    }
+
     /// Runs a pass over its children, on a stack that is large enough.
     #[inline]
     pub fn descend<T>(&self, pass: impl FnOnce() -> T) -> T {
@@ -126,6 +145,7 @@ impl Term {
             (Kind::Name(a), Kind::Name(b)) => a == b,
             (Kind::Location(a), Kind::Location(b)) => a == b,
             (Kind::Metavariable { name: a, .. }, Kind::Metavariable { name: b, .. }) => a == b,
+            (Kind::Literal(kind, a), Kind::Literal(other, b)) => kind == other && a == b,
             (Kind::Wildcard, Kind::Wildcard) => true,
             (Kind::Node(a, left), Kind::Node(b, right)) => {
                 a == b && self.descend(|| left.iter().zip(right).all(|(left, right)| left.is_like(right, budget)))
@@ -185,10 +205,14 @@ impl<'g> Factory<'g> {
         let (sorts, hash, contents) = match &kind {
             Kind::Int(n) => {
                 self.used += n.bits() as usize / 8;
-                (grammar.integers, hash_of(1, n), 0)
+                (grammar.leaves[INTEGER], hash_of(1, n), 0)
             }
-            Kind::Name(name) => (grammar.names, hash_of(2, name), 2 << (hash_of(2, name) % 31)),
-            Kind::Location(number) => (grammar.locations, hash_of(3, number), 0),
+            Kind::Name(name) => (grammar.leaves[NAME], hash_of(2, name), 2 << (hash_of(2, name) % 31)),
+            Kind::Location(number) => (grammar.leaves[LOCATION], hash_of(3, number), 0),
+            Kind::Literal(kind, text) => {
+                self.used += text.len();
+                (grammar.leaves[LITERAL + *kind as usize], hash_of(7, (kind, text)), 0)
+            }
             Kind::Metavariable { name, .. } => (0, hash_of(4, name), PATTERN),
             Kind::Wildcard | Kind::Node(..) => (0, 5, PATTERN),
         };
@@ -216,6 +240,11 @@ impl<'g> Factory<'g> {
         }
         self.used += NODE_BYTES;
         Term(Rc::new(Node { kind: Kind::Node(constructor as u32, children), sorts, hash, span, height, contents }))
+    }
+
+    /// A node by its key. It is a bug in the caller if the grammar lacks that.
+    pub fn shaped(&mut self, key: &str, children: impl IntoIterator<Item = Term>) -> Term {
+        self.node(self.grammar.keys[key], children.into_iter().collect(), Span::default())
     }
 
     /// The same constructor and place, with other children.

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use num_bigint::BigInt;
-use num_traits::{Euclid, Zero};
+use num_traits::{Euclid, Signed, ToPrimitive, Zero};
 use smallvec::{SmallVec, smallvec};
 
 use super::{Children, Factory, Kind, Term, map};
@@ -70,6 +70,11 @@ impl Factory<'_> {
             }
             (Builtin::Substitute, [e, v, x]) => Some(self.substitute(e, v, x)?),
             (Builtin::Plug, [context, e]) => Some(self.plug(context, e)),
+            (Builtin::Prefix(link, _), [first, rest]) => {
+                let elements = first.elements(self.grammar);
+                self.charge(elements.len())?;
+                Some(self.prepend(link, &elements, rest.clone()))
+            }
             (Builtin::Arithmetic(op), operands) => self.compute(op, operands)?,
             _ => Some(self.node(constructor, children, pattern.span)),
         })
@@ -91,6 +96,11 @@ impl Factory<'_> {
             Relation::InDomain => Some(map::get(&b, &a).is_some()),
             Relation::NotInDomain => Some(map::get(&b, &a).is_none()),
         })
+    }
+
+    /// The elements before the list `rest`, each joined to it by `link`.
+    pub fn prepend(&mut self, link: usize, elements: &[&Term], rest: Term) -> Term {
+        elements.iter().rfold(rest, |rest, &element| self.node(link, smallvec![element.clone(), rest], Span::default()))
     }
 
     fn update(&mut self, mut map: Term, pairs: &Term) -> Term {
@@ -120,6 +130,14 @@ impl Factory<'_> {
             Arithmetic::Divide => a / b,
             Arithmetic::Modulo => a.rem_euclid(b),
             Arithmetic::Negate => -a,
+            Arithmetic::Power => match b.to_u32() {
+                _ if b.is_negative() => return Ok(None),
+                Some(b) if a.bits().saturating_mul(b.into()) / 8 <= self.limits.max_integer() as u64 => a.pow(b),
+                _ => return Err(Halt::IntegerTooLarge),
+            },
+            Arithmetic::And => a & b,
+            Arithmetic::Or => a | b,
+            Arithmetic::Xor => a ^ b,
         };
         Ok(Some(self.leaf(Kind::Int(n), Span::default())))
     }

@@ -7,7 +7,9 @@ use num_traits::Signed;
 use super::{Kind, Term, map};
 use crate::lang::rule_file::grammar::spelling::{is_greek, is_in_word};
 use crate::lang::rule_file::grammar::{Builtin, EMPTY, ENTRY, Excluded, Grammar, TerminalId};
+use crate::machine::tree::Literal;
 use crate::machine::{Detail, Role, View};
+use crate::source::Span;
 
 pub struct Printer<'a> {
     grammar: &'a Grammar,
@@ -50,7 +52,9 @@ impl<'a> Printer<'a> {
         let constructor = term.constructor().map(|it| &self.grammar.constructors[it]);
         let is_judgment = constructor.is_some_and(|it| matches!(it.builtin, Some(Builtin::Judgment(_))));
         let is_tuple = constructor.is_some_and(|it| it.builtin.is_none() && it.operators.is_empty());
-        if term.constructor() == Some(ENTRY) {
+        if term.constructor() == Some(EMPTY) {
+            self.term(term, excluded);
+        } else if term.constructor() == Some(ENTRY) {
             self.map(term, before.filter(|it| matches!(it.constructor(), Some(EMPTY | ENTRY))));
         } else if is_judgment || is_tuple && depth < 2 {
             let before = before.filter(|before| before.constructor() == term.constructor());
@@ -92,8 +96,20 @@ impl<'a> Printer<'a> {
             }
             Kind::Int(n) => self.operand(&n.to_string()),
             Kind::Name(name) | Kind::Metavariable { name, .. } => self.operand(name),
-            Kind::Location(number) => self.operand(&format!("ℓ{number}")),
-            Kind::Wildcard => self.operand("?"),
+            Kind::Location(number) => self.operand(&format!("{}{number}", self.grammar.location_prefix())),
+            Kind::Literal(Literal::Decimal, text) if text.starts_with('-') && self.follows_operand() => {
+                self.operand(&format!("({text})"));
+            }
+            Kind::Literal(Literal::Decimal, text) => self.operand(text),
+            Kind::Literal(Literal::Character, text) => self.operand(&format!("'{}'", text.escape_default())),
+            Kind::Literal(Literal::String, text) => {
+                self.operand("");
+                self.view.quoted(text.chars());
+            }
+            Kind::Node(..) if let Some([.., empty]) = &self.grammar.map_style && term.constructor() == Some(EMPTY) => {
+                self.operand(empty);
+            }
+            Kind::Wildcard => self.operand(if term.span == Span::default() { "?" } else { "…" }),
             Kind::Node(..) if term.constructor() == Some(ENTRY) => self.map(term, None),
             Kind::Node(_, children) => term.descend(|| {
                 self.node(term, excluded, 0..usize::MAX, &mut |this, hole, excluded| {
@@ -116,7 +132,8 @@ impl<'a> Printer<'a> {
         let sign = children.get(1).and_then(Term::constructor);
         let signed = constructor.operators.iter().find(|&&it| sign.is_some() && grammar.operators[it].sign == sign);
         let mut operator = signed.or(constructor.operators.last()).copied();
-        if let Some((rest, _)) = constructor.list.filter(|&(rest, end)| children[rest].constructor() == Some(end)) {
+        let ends_list = |term: &Term| term.constructor().is_some_and(|it| grammar.constructors[it].ends_list);
+        if let Some(rest) = constructor.list.filter(|&rest| ends_list(&children[rest])) {
             (shown, operator) = (if rest == 0 { 2..shown.end } else { 0..shown.end - 2 }, None);
         }
         let is_grouped = operator.is_some_and(|operator| outer.has(operator));
@@ -154,7 +171,8 @@ impl<'a> Printer<'a> {
             let others: Vec<_> = changed.iter().filter(|entry| !shown.contains(entry)).take(most).collect();
             shown.extend(others);
         }
-        self.put("[", Last::Nothing);
+        let (open, close) = self.grammar.map_style.as_ref().map_or(("[", "]"), |[open, close, _]| (open, close));
+        self.put(open, Last::Nothing);
         for (index, (key, value)) in shown.into_iter().enumerate() {
             if self.view.is_cut() {
                 return;
@@ -174,7 +192,7 @@ impl<'a> Printer<'a> {
             self.view.put(", ");
             self.view.mark(Role::Elided(1), |view| view.put("…"));
         }
-        self.operand("]");
+        self.operand(close);
     }
 
     fn follows_operand(&self) -> bool {

@@ -1,0 +1,148 @@
+//! Each stepper beside its rule file: they must fire the same rules, and pass through the same states.
+//!
+//! `SEMRUN_PROGRAMS` sets the number of random programs. `SEMRUN_CORPUS` names a folder of further ones. `SEMRUN_RULES`
+//! names a file to try in place of the one that is built in.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use super::{GENERATORS, Parameters, Random};
+use crate::lang::rule_file::{self, tests::first_difference};
+use crate::lang::{self};
+use crate::machine::rule::Origin;
+use crate::machine::{AsPrinted, Chain, Detail, Ending, Halt, Io, Limits, Options, Run, View};
+use crate::runner::{self, Input, LanguageOptions, Loaded};
+use crate::source::Diagnostic;
+
+#[derive(Default, PartialEq, Debug)]
+struct Printed(Vec<u8>);
+
+impl Io for Printed {
+    fn print(&mut self, bytes: &[u8]) {
+        self.0.extend_from_slice(bytes);
+    }
+    fn print_error(&mut self, _: &[u8]) {}
+    fn warn(&mut self, _: Diagnostic) {}
+}
+
+struct Agreement {
+    language: &'static str,
+    /// The rules that have fired in both, each with whether it was in its printed form.
+    reached: BTreeSet<(&'static str, bool)>,
+    max_steps: u64,
+    compared: u64,
+}
+
+impl Agreement {
+    fn load(&self, input: Input<'_>, as_printed: &AsPrinted, by_file: bool) -> Result<Loaded, String> {
+        let file = std::env::var_os("SEMRUN_RULES").map(PathBuf::from).filter(|_| by_file);
+        let rules = rule_file::Options { file, uses_built_in: by_file, ..Default::default() };
+        let semantics = Options::new(true, as_printed.clone(), None).with(rules);
+        let options = LanguageOptions { lang: Some(self.language.to_owned()), semantics };
+        runner::load(input, &options, false).map_err(|refused| format!("{:?}", refused.rejection))
+    }
+
+    /// A program that `--strict` rejects, or that is too long, is passed over.
+    fn check(&mut self, input: Input<'_>, as_printed: &AsPrinted) {
+        let Ok(stepper) = self.load(input, as_printed, false) else { return };
+        let limits = Limits::default();
+        let mut trial = stepper.program.start(&limits);
+        if !matches!(trial.advance(self.max_steps, &mut Printed::default()), Err(Halt::Final | Halt::Stuck)) {
+            return;
+        }
+        let file = self.load(input, as_printed, true).unwrap();
+        let (mut a, mut b) = (stepper.program.start(&limits), file.program.start(&limits));
+        if let Err(why) = self.follow([a.as_mut(), b.as_mut()], &file, as_printed) {
+            let [ours, theirs] = [&a, &b].map(|run| View::of(Detail::Screen, run.as_ref()).text().to_owned());
+            let text = &stepper.sources.files()[0].text;
+            panic!("{text}\n{as_printed:?}, step {}: {why}\nstepper: {ours}\nfile:    {theirs}", a.steps());
+        }
+        self.compared += 1;
+    }
+
+    fn follow<'p>(&mut self, mut runs: [&mut (dyn Run<'p> + 'p); 2], file: &Loaded, as_printed: &AsPrinted) -> Result<(), String> {
+        let (mut printed, mut chains): ([Printed; 2], [Chain; 2]) = Default::default();
+        loop {
+            first_difference(file.notation().unwrap(), &runs[0].tree(), &runs[1].tree())?;
+            let [ours, theirs] = [0, 1].map(|side| {
+                runs[side].via(&mut chains[side]);
+                let (rule, _) = runs[side].step(&mut printed[side])?;
+                let rules = runs[side].rules();
+                Ok(chains[side].rules().chain([rule]).map(|rule| &rules[rule.index()]).collect::<Vec<_>>())
+            });
+            let names = |step: &Result<Vec<&crate::machine::Rule>, Halt>| {
+                step.clone().map(|rules| rules.iter().map(|rule| rule.name).collect::<Vec<_>>())
+            };
+            // In big steps a stepper may conclude premises of a judgment that turns out to have no derivation.
+            let is_left_stuck = runs[0].is_one_derivation() && theirs.as_ref().is_err_and(|&halt| halt == Halt::Stuck);
+            if is_left_stuck && ours.is_ok() && runs[0].advance(u64::MAX, &mut printed[0]) == Err(Halt::Stuck) {
+                return Ok(());
+            } else if names(&ours) != names(&theirs) || printed[0] != printed[1] {
+                return Err(format!("the stepper: {:?}, the file: {:?}; {printed:?}", names(&ours), names(&theirs)));
+            }
+            printed = Default::default();
+            let Ok(rules) = ours else { break };
+            self.reached.extend(rules.iter().map(|rule| (rule.name, rule.runs_as_printed && as_printed.includes(rule))));
+        }
+        match (runs[0].ending(), runs[1].ending()) {
+            (Ending::Value(a), Ending::Value(b)) if a == b => Ok(()),
+            (Ending::Error { kind: a, .. }, Ending::Error { kind: b, .. }) if a == b => Ok(()),
+            (Ending::Stuck(_), Ending::Stuck(_)) => Ok(()),
+            endings => Err(format!("the endings differ: {endings:?}")),
+        }
+    }
+
+    fn check_folder(&mut self, folder: &Path, subsets: &[AsPrinted]) {
+        let paths = walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().map(|it| it.unwrap().into_path());
+        for path in paths.filter(|path| lang::by_extension(path).is_some_and(|it| it.name == self.language)).collect::<Vec<_>>() {
+            subsets.iter().for_each(|as_printed| self.check(Input::Portable(&path), as_printed));
+        }
+    }
+}
+
+/// `generator` writes the random programs, and `fragments` are texts for rules that those do not reach.
+fn check(language: &'static str, generator: &str, programs: u64, fragments: &[&str]) {
+    let mut agreement = Agreement { language, reached: BTreeSet::new(), max_steps: 20_000, compared: 0 };
+    let rules = lang::by_name(language).unwrap().rules;
+    let mut random = Random::new(30);
+    let mut subset = || {
+        let repairs = rules.iter().filter(|rule| rule.runs_as_printed && random.below(2) == 0);
+        AsPrinted::Only(repairs.map(|rule| rule.name.to_owned()).collect())
+    };
+    let mut subsets = vec![AsPrinted::None];
+    subsets.extend([AsPrinted::All, subset()].into_iter().filter(|_| rules.iter().any(|rule| rule.runs_as_printed)));
+    agreement.check_folder(&Path::new(env!("CARGO_MANIFEST_DIR")).join("examples"), &subsets);
+    for text in fragments {
+        subsets.iter().for_each(|as_printed| agreement.check(Input::Fragment { files: &[], text }, as_printed));
+    }
+    let generator = *GENERATORS.iter().find(|it| it.name() == generator).unwrap();
+    let programs = std::env::var("SEMRUN_PROGRAMS").map_or(programs, |count| count.parse().unwrap());
+    let before = agreement.compared;
+    for seed in 1..=programs {
+        let text = Parameters { size: 12, ..Parameters::usual(generator, seed) }.program().text;
+        let as_printed = if seed % 2 == 0 { subset() } else { AsPrinted::None };
+        agreement.check(Input::Text { name: "random", text: &text }, &as_printed);
+    }
+    assert!(agreement.compared - before >= programs / 2, "only {} random programs were compared", agreement.compared - before);
+    if let Some(corpus) = std::env::var_os("SEMRUN_CORPUS") {
+        agreement.max_steps = 1_000_000;
+        agreement.check_folder(Path::new(&corpus), &[AsPrinted::None]);
+    }
+    println!("{language}: {} runs agree", agreement.compared);
+    let wanted = rules.iter().filter(|rule| rule.is_step && rule.origin != Origin::Extension);
+    let wanted = wanted.flat_map(|rule| [(rule.name, false), (rule.name, rule.runs_as_printed)]);
+    let unreached: BTreeSet<_> = wanted.filter(|rule| !agreement.reached.contains(rule)).collect();
+    assert!(unreached.is_empty(), "never reached: {unreached:?}");
+}
+
+#[test]
+fn c0() {
+    let operators = ["1 << 32", "1 >> -1", "1 % 0", "(1 << 31) / -1", "(1 << 31) % -1", "-7 >> 1", "-7 % 2", "~5 ^ 3 | 8 & 12"];
+    check("c0", "l3", 30, &[&operators[..], &["return 1;", "assert(false);"]].concat());
+}
+
+// tree
+
+// vapor
+
+// spark
