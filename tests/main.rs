@@ -23,6 +23,7 @@ mod limits;
 mod manual;
 mod options;
 mod process;
+mod rule_files;
 mod spark;
 mod spark_states;
 mod support;
