@@ -31,7 +31,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     for entry in Path::new("rules").read_dir()? {
         let path = entry?.path();
         if let Some(name) = path.file_name().filter(|_| path.extension().is_some_and(|it| it == "rules")) {
-            let code = catalogue(&std::fs::read_to_string(&path)?).map_err(|why| format!("{}:{why}", path.display()))?;
+            let code =
+                catalogue(&std::fs::read_to_string(&path)?).map_err(|why| format!("{}:{why}", path.display()))?;
             std::fs::write(Path::new(&out).join(name).with_added_extension("rs"), code)?;
         }
     }

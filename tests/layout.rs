@@ -12,8 +12,8 @@ const ROOMS: [&str; 8] = ["syntax", "ast", "check", "rules", "state", "step", "v
 
 /// A room imports only those before it. `library` stands beside them all, since C0's checker and stepper both use it.
 const ROOM_ORDER: [&str; 15] = [
-    "options", "syntax", "ast", "check", "rules", "state", "step", "threaded", "native", "view", "formal", "read", "mod",
-    "prompt", "oracle",
+    "options", "syntax", "ast", "check", "rules", "state", "step", "threaded", "native", "view", "formal", "read",
+    "mod", "prompt", "oracle",
 ];
 
 fn src() -> PathBuf {
@@ -27,7 +27,10 @@ fn files(folder: &Path, path: &[String]) -> Vec<(Vec<String>, String)> {
         let path = [path, &[entry.file_stem().unwrap().display().to_string()]].concat();
         if entry.is_dir() {
             found.extend(files(&entry, &path));
-        } else if entry.extension().is_some_and(|it| it == "rs") && !entry.ends_with("tests.rs") && !entry.ends_with("agreement.rs") {
+        } else if entry.extension().is_some_and(|it| it == "rs")
+            && !entry.ends_with("tests.rs")
+            && !entry.ends_with("agreement.rs")
+        {
             let text = std::fs::read_to_string(&entry).unwrap().replace("r#gen", "gen");
             let lines = text.lines().take_while(|line| *line != "mod tests {");
             found.push((path, lines.filter(|line| !line.trim().starts_with("//")).collect::<Vec<_>>().join("\n")));

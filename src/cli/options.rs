@@ -249,7 +249,8 @@ impl LanguageArgs {
             .with(c0)
             .with(vaporm::Options { conventions: self.conventions })
             .with(tree::Options { arguments: cc0.arguments.clone() })
-            .with(rule_file::Options { uses_built_in: self.uses_rule_file,
+            .with(rule_file::Options {
+                uses_built_in: self.uses_rule_file,
                 file: self.rules.clone(),
                 folder: self.rules_folder.clone(),
                 root: cc0.root.clone(),

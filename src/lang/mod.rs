@@ -20,9 +20,7 @@ pub static BASES: &[&rule_file::Base] = &[
     // vapor
 
     // tree
-
     &c0::BASE,
-
     // spark
 ];
 

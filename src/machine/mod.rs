@@ -22,7 +22,6 @@ mod view;
 pub mod written;
 
 pub use chain::Chain;
-pub use tree::Tree;
 pub use derive::{Derive, Deriver};
 pub use graph::{Graph, Transition};
 pub use inspect::{Frame, Inspect, Place, Side};
@@ -36,4 +35,5 @@ pub use rule::{Rule, RuleId};
 pub use run::{RuleCounts, Run, Running};
 pub use step::{Fired, Halt, Machine, SLICE, drive};
 pub use switches::Switches;
+pub use tree::Tree;
 pub use view::{Detail, Node, Part, Picked, Role, Shape, TooLarge, View};

@@ -18,7 +18,11 @@ pub enum Tree<'a> {
     Location(u64),
     Literal(Literal, Rc<str>),
     /// Its shape is its alternative without blanks, and with `□` for each metavariable: `seq(□,□)`.
-    Node { shape: &'a str, children: Rc<[Tree<'a>]>, span: Span },
+    Node {
+        shape: &'a str,
+        children: Rc<[Tree<'a>]>,
+        span: Span,
+    },
     Map(Rc<[(Tree<'a>, Tree<'a>)]>),
     Later(Rc<dyn Fn() -> Tree<'a> + 'a>),
     /// The first is the term. An answer may write the others in its place.
@@ -77,7 +81,12 @@ impl<'a> Tree<'a> {
         Self::links(0..length, Rc::new(move |index| item(length - 1 - index)), start, APPEND)
     }
 
-    fn links(mut indices: std::ops::Range<usize>, item: Rc<dyn Fn(usize) -> Self + 'a>, end: &'a str, shape: &'a str) -> Self {
+    fn links(
+        mut indices: std::ops::Range<usize>,
+        item: Rc<dyn Fn(usize) -> Self + 'a>,
+        end: &'a str,
+        shape: &'a str,
+    ) -> Self {
         let Some(index) = indices.next() else { return Self::constant(end) };
         let element = item(index);
         let rest = Self::later(move || Self::links(indices.clone(), item.clone(), end, shape));

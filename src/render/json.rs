@@ -260,7 +260,8 @@ pub fn write_rules(rules: &[&Rule], out: &mut dyn Write) -> io::Result<()> {
             "note": rule.note,
             "step": rule.is_step,
         });
-        let form = |form: &crate::machine::rule::Form| json!({ "premises": form.premises, "conclusion": form.conclusion });
+        let form =
+            |form: &crate::machine::rule::Form| json!({ "premises": form.premises, "conclusion": form.conclusion });
         if let Some(printed) = &rule.printed {
             object["printed"] = form(printed);
         }

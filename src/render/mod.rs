@@ -93,7 +93,9 @@ impl Options {
             (Format::Text | Format::Dot | Format::Rules, false) => {
                 Box::new(Trace::new(subject, detail, false, text::Table::new(detail, screen)))
             }
-            (Format::Text | Format::Dot | Format::Rules, true) => derivations(Box::new(derivation::Text::new(subject, detail, screen))),
+            (Format::Text | Format::Dot | Format::Rules, true) => {
+                derivations(Box::new(derivation::Text::new(subject, detail, screen)))
+            }
             (Format::Json, false) => {
                 Box::new(Trace::new(subject, detail, true, json::Lines::new(subject.language, detail)))
             }

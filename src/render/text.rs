@@ -317,7 +317,12 @@ pub fn last_line(run: &dyn Run<'_>, outcome: &Outcome, why: Option<&Diagnostic>,
     format!("after {}: {}", counted(run.steps(), "step"), printable(&ending).replace('\n', " "))
 }
 
-pub fn write_rules(language: &crate::machine::Language, rules: &[&Rule], screen: Screen, out: &mut dyn Write) -> io::Result<()> {
+pub fn write_rules(
+    language: &crate::machine::Language,
+    rules: &[&Rule],
+    screen: Screen,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let max = screen.width.clamp(40, 100) - 16;
     for (index, rule) in rules.iter().enumerate() {
         let label = styled(&rule.label(), RULE, screen.color);

@@ -19,8 +19,7 @@ pub fn explore(
 ) -> io::Result<Report> {
     let (supervisor, rules) = (Supervisor::new(limits), loaded.language.rules);
     let Some(graph) = loaded.program.explore(&limits, is_dot, &supervisor.watching(&mut Silent)) else {
-        let error =
-            Diagnostic::error("--all needs a rule file");
+        let error = Diagnostic::error("--all needs a rule file");
         streams.report(std::slice::from_ref(&error), &loaded.sources)?;
         return Ok(Report {
             outcome: Outcome::Ended(Ending::Value(None)),

@@ -2,8 +2,8 @@
 
 use std::cell::OnceCell;
 use std::io;
-use std::rc::Rc;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use crate::lang::rule_file::{self, Base, Notation, RuleFile};
 use crate::lang::{self, LANGUAGES};
@@ -47,8 +47,10 @@ pub struct Loaded {
 impl Loaded {
     /// What reads the states that people write about this program. Only this parses a built-in rule file.
     pub fn notation(&self) -> Result<&Notation, Diagnostic> {
-        let built_in = || Base::of(self.language.name).map(|base| RuleFile::built_in(base, &self.options, Some(&*self.program)));
-        let file = || self.file.clone().or_else(built_in).ok_or_else(|| Diagnostic::error("this language has no rule file"));
+        let built_in =
+            || Base::of(self.language.name).map(|base| RuleFile::built_in(base, &self.options, Some(&*self.program)));
+        let file =
+            || self.file.clone().or_else(built_in).ok_or_else(|| Diagnostic::error("this language has no rule file"));
         self.notation.get_or_init(|| Notation::new(file()?)).as_ref().map_err(Diagnostic::clone)
     }
 
@@ -97,8 +99,8 @@ pub fn load_into(
     sources.hide_objects();
     match loaded {
         Ok((language, program, warnings, file, options)) => {
-Ok(Loaded { language, sources, program, warnings, file, options, notation: OnceCell::new() })
-}
+            Ok(Loaded { language, sources, program, warnings, file, options, notation: OnceCell::new() })
+        }
         Err(rejection) => Err(Box::new(Refused { rejection, sources })),
     }
 }
@@ -143,12 +145,18 @@ fn load_sources(sources: &mut Sources, request: &Request<'_>) -> Result<Parts, R
     let by_extension = sources.files().iter().find_map(|file| lang::by_extension(Path::new(&file.name)));
     match request.named.and_then(lang::by_name).or(by_extension) {
         None if rules.file.is_none() => Err(Rejection::Usage(unknown_language(first, request))),
-        Some(language) if rules.file.is_none() && !rules.uses_built_in => Ok((language, front_end(language, sources, request)?, None)),
+        Some(language) if rules.file.is_none() && !rules.uses_built_in => {
+            Ok((language, front_end(language, sources, request)?, None))
+        }
         language => rule_file::load(sources, request, language, &front_end).map(|it| (it.0, it.1, Some(it.2))),
     }
 }
 
-fn front_end(language: &'static Language, sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn Program>, Rejection> {
+fn front_end(
+    language: &'static Language,
+    sources: &mut Sources,
+    request: &Request<'_>,
+) -> Result<Box<dyn Program>, Rejection> {
     let (given, first) = (sources.files().len(), &sources.files()[0]);
     if given > 1 && !language.joins_files && request.is_fragment {
         let message = format!("-e cannot be used with a {} file", language.title);

@@ -23,8 +23,8 @@ use std::path::Path;
 
 use crate::lang::rule_file::{Base, Notation};
 use crate::machine::{
-    self, Derive, Deriver, Ending, Halt, Inspect, Io, Language, Limits, Machine, Place,
-    Request, Run, Running, Tree, View,
+    self, Derive, Deriver, Ending, Halt, Inspect, Io, Language, Limits, Machine, Place, Request, Run, Running, Tree,
+    View,
 };
 use crate::source::{Diagnostic, Rejection, Sources, Span};
 use ast::types::Ty;
@@ -77,7 +77,9 @@ fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Loaded, Rejectio
     };
     program.hidden = sources.hidden_spans();
     let start = match Notation::start(&BASE, sources, request)? {
-        Some((notation, state)) => Some(formal::Start::read(notation.grammar(), &notation.complete(&state)?, &mut program)?),
+        Some((notation, state)) => {
+            Some(formal::Start::read(notation.grammar(), &notation.complete(&state)?, &mut program)?)
+        }
         None => None,
     };
     if start.is_some() {

@@ -50,9 +50,19 @@ pub enum Action {
         inner: Term,
     },
     /// `whole` is the elements of `first`, joined by `link`, and then `rest`. The list `first` has this end.
-    Split { whole: usize, first: Term, rest: Term, link: usize, end: usize },
+    Split {
+        whole: usize,
+        first: Term,
+        rest: Term,
+        link: usize,
+        end: usize,
+    },
     /// The front end computes a function.
-    Compute { judgment: usize, inputs: Vec<Term>, outputs: Vec<Term> },
+    Compute {
+        judgment: usize,
+        inputs: Vec<Term>,
+        outputs: Vec<Term>,
+    },
     /// The front end has given this metavariable's value.
     Given(usize),
     Test(Term),

@@ -66,7 +66,8 @@ impl Definition {
         }
         let mut parser = Parser::new(&grammar, given.map(|line| line.text), found)?;
         let entries = paragraphs::catalogue(&written);
-        let is_built_in = |rule: &WrittenRule| base.is_some_and(|it| (it.1.start..it.1.end).contains(&rule.name.span.start));
+        let is_built_in =
+            |rule: &WrittenRule| base.is_some_and(|it| (it.1.start..it.1.end).contains(&rule.name.span.start));
         let mut rules = Vec::new();
         for rule in written.iter().filter(|rule| rule.is_formal()) {
             let at = entries.iter().position(|entry| entry.cases[0].is_called(&rule.name.text));
@@ -88,8 +89,18 @@ impl Definition {
         let indices = (0..grammar.judgments.len()).map(index).collect();
         let catalogue = entries.iter().map(|entry| listed(entry, &rules, &grammar)).collect::<Vec<_>>().leak();
         let (meanings, mut warnings, base) = (parser.reader.meanings, parser.found, base.map(|it| it.0));
-        let mut definition =
-            Self { grammar, meanings, rules, catalogue, indices, starts, finals, base, given: None, warnings: Vec::new() };
+        let mut definition = Self {
+            grammar,
+            meanings,
+            rules,
+            catalogue,
+            indices,
+            starts,
+            finals,
+            base,
+            given: None,
+            warnings: Vec::new(),
+        };
         let has_errors = warnings.iter().any(|it| it.severity == Severity::Error);
         warnings.extend(lint::warnings(&definition, has_errors));
         warnings.sort_by_key(|it| (it.severity != Severity::Error, it.span()));
@@ -167,8 +178,10 @@ impl<'g> Parser<'g> {
         }
         let slots = &mut Metavariables::new();
         let premises: Vec<Option<Term>> = premises.iter().map(|premise| self.premise(premise, slots)).collect();
-        let conclusion = if is_claim { self.premise(conclusion, slots) } else { self.read(conclusion, &[JUDGMENT], slots, false) }?;
-        let inference = Inference { premises: premises.into_iter().collect::<Option<_>>()?, conclusion, slots: slots.len() };
+        let conclusion =
+            if is_claim { self.premise(conclusion, slots) } else { self.read(conclusion, &[JUDGMENT], slots, false) }?;
+        let inference =
+            Inference { premises: premises.into_iter().collect::<Option<_>>()?, conclusion, slots: slots.len() };
         let (judgment, inputs, outputs) = match sides(self.grammar, &inference.conclusion) {
             Some((judgment, inputs, outputs)) if !is_claim => (Some(judgment), inputs, outputs),
             _ => (None, Vec::new(), Vec::new()),
@@ -206,7 +219,12 @@ impl<'g> Parser<'g> {
         }
         let slots = &mut Metavariables::new();
         let state = self.read(line, &[STATE], slots, false)?;
-        Some(Compiler::new(self.grammar, slots.len(), false).compile(std::slice::from_ref(&state), &[], Vec::new(), &state))
+        Some(Compiler::new(self.grammar, slots.len(), false).compile(
+            std::slice::from_ref(&state),
+            &[],
+            Vec::new(),
+            &state,
+        ))
     }
 
     fn read(&mut self, line: &Line, sorts: &[SortId], slots: &mut Metavariables, may_leave_out: bool) -> Option<Term> {
@@ -226,7 +244,9 @@ impl<'g> Parser<'g> {
         let has_truths = self.grammar.constant("true").and(self.grammar.constant("false")).is_some();
         term.subterms().find_map(|part| match builtin(self.grammar, part) {
             _ if part.height > MAX_PATTERN_HEIGHT => Some(("this nests too deep for a rule", part.span)),
-            Some(Builtin::Truth) if !has_truths => Some(("this gives `true` or `false`, which the grammar lacks", part.span)),
+            Some(Builtin::Truth) if !has_truths => {
+                Some(("this gives `true` or `false`, which the grammar lacks", part.span))
+            }
             _ if matches!(part.kind, Kind::Wildcard) && !may_leave_out => {
                 Some(("a rule needs a metavariable in place of `?` or `…`", term.span))
             }

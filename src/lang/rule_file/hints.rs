@@ -24,7 +24,9 @@ pub fn no_form(grammar: &Grammar, mut error: Diagnostic, sorts: &[SortId], line:
         None if error.message.ends_with("`,`") && sorts.contains(&CONDITION) => {
             "put three spaces between two premises, or give each a line".to_owned()
         }
-        None if sorts[0] == CONDITION => "a side condition has =, ≠, <, ≤, >, ≥, ∈ dom(…), ∉ dom(…) or `print`".to_owned(),
+        None if sorts[0] == CONDITION => {
+            "a side condition has =, ≠, <, ≤, >, ≥, ∈ dom(…), ∉ dom(…) or `print`".to_owned()
+        }
         None if ["`+`", "`-`", "`*`", "`/`"].iter().any(|sign| error.message.ends_with(sign)) => {
             "arithmetic goes in a line such as `where n = n₁ + n₂`".to_owned()
         }

@@ -38,7 +38,8 @@ impl RuleIndex {
             }
         }
         let made = grammar.constructors.iter().map(|it| it.signatures.iter().fold(0, |all, it| all | it.sorts));
-        let sorts: Vec<Sorts> = [grammar.leaves[INTEGER], grammar.leaves[NAME], Sorts::MAX].into_iter().chain(made).collect();
+        let sorts: Vec<Sorts> =
+            [grammar.leaves[INTEGER], grammar.leaves[NAME], Sorts::MAX].into_iter().chain(made).collect();
         let table = |path: &Path| rules.chunks(64).map(|chunk| masks(chunk, path, &sorts)).collect::<Vec<_>>();
         let mut places: Vec<_> = paths.into_iter().take(MAX_TRIED).map(|path| (table(&path), path)).collect();
         let variety = |table: &[Vec<u64>]| table.iter().flatten().collect::<FxHashSet<_>>().len();

@@ -19,7 +19,8 @@ pub fn warnings(definition: &Definition, are_missing: bool) -> Vec<Diagnostic> {
 /// Where rules substitute, `λx. e` without `binds` gives wrong results and no error.
 fn unbound(definition: &Definition) -> Option<Diagnostic> {
     let grammar = &definition.grammar;
-    let terms = definition.rules.iter().flat_map(|rule| rule.inference.premises.iter().chain([&rule.inference.conclusion]));
+    let terms =
+        definition.rules.iter().flat_map(|rule| rule.inference.premises.iter().chain([&rule.inference.conclusion]));
     let substitution = terms.flat_map(Term::subterms).find(|it| builtin(grammar, it) == Some(Builtin::Substitute))?;
     let warning = Diagnostic::warning("this substitutes, but no alternative binds a name").at(substitution.span, "");
     let warning = warning.help("write `binds x in e` after an alternative such as `λx. e`");
@@ -78,11 +79,17 @@ fn never_applies(definition: &Definition, at: usize, are_missing: bool) -> Optio
     // With other outputs it is a choice, which a search can come back to.
     let is_before = |earlier: &&Rule| {
         let is_no_choice = is_step || rule.compiled.outputs == earlier.compiled.outputs;
-        earlier.judgment == rule.judgment && earlier.runs && is_no_choice && covers(grammar, &earlier.compiled, &rule.compiled)
+        earlier.judgment == rule.judgment
+            && earlier.runs
+            && is_no_choice
+            && covers(grammar, &earlier.compiled, &rule.compiled)
     };
     let earlier = definition.rules[..at].iter().filter(|_| rule.judgment.is_some()).find(is_before)?;
-    let why = format!("can never apply in a plain run: {} comes before it, and applies wherever it does", earlier.name.text);
-    Some(never(why).at(earlier.name.span, "").help("move it up; if both are meant to apply, `--all` shows the outcomes"))
+    let why =
+        format!("can never apply in a plain run: {} comes before it, and applies wherever it does", earlier.name.text);
+    Some(
+        never(why).at(earlier.name.span, "").help("move it up; if both are meant to apply, `--all` shows the outcomes"),
+    )
 }
 
 /// Whether `wide` applies, whatever the values, to all inputs that `narrow` fits.

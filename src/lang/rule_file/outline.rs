@@ -36,7 +36,12 @@ impl Outline {
     }
 
     /// `extending` has the files that are being read.
-    fn add_latest_file(&mut self, sources: &mut Sources, root: Option<&Path>, extending: &mut Vec<PathBuf>) -> Result<(), Rejection> {
+    fn add_latest_file(
+        &mut self,
+        sources: &mut Sources,
+        root: Option<&Path>,
+        extending: &mut Vec<PathBuf>,
+    ) -> Result<(), Rejection> {
         let file = &sources.files()[sources.files().len() - 1];
         let (items, whole) = (paragraphs::items(&file.text, file.base), Span::new(file.base, file.end()));
         let path = file.path.clone().unwrap_or_default();
@@ -100,16 +105,20 @@ impl Outline {
                         Some(first) => {
                             let error = Diagnostic::error(format!("two rules are called {}", rule.name.text));
                             let error = error.at(rule.name.span, "rename this one").at(first.name.span, "the first");
-                            self.found.push(error.help("for one more case of a rule, add `[continued]` after its name"));
+                            self.found
+                                .push(error.help("for one more case of a rule, add `[continued]` after its name"));
                         }
                         None => own.push(rule),
                     }
                 }
-                Item::Mistake(message, span, help) => self.found.push(Diagnostic::error(message).at(span, "").help(help)),
+                Item::Mistake(message, span, help) => {
+                    self.found.push(Diagnostic::error(message).at(span, "").help(help))
+                }
             }
         }
         // A rule takes the place of the earlier one of its name, and the others come first.
-        let is_replaced = |rules: &[WrittenRule], rule: &WrittenRule| rules.iter().any(|it| it.is_called(&rule.name.text));
+        let is_replaced =
+            |rules: &[WrittenRule], rule: &WrittenRule| rules.iter().any(|it| it.is_called(&rule.name.text));
         let earlier = std::mem::take(&mut self.rules);
         self.rules.extend(own.iter().filter(|rule| !is_replaced(&earlier, rule)).cloned());
         for rule in earlier {

@@ -3,8 +3,21 @@
 use crate::source::Span;
 
 pub const KEYWORDS: &[&str] = &[
-    "syntax", "precedence", "judgment", "function", "steps", "start", "final", "extends", "remove", "notation", "maps",
-    "language", "given", "primitive", "auxiliary",
+    "syntax",
+    "precedence",
+    "judgment",
+    "function",
+    "steps",
+    "start",
+    "final",
+    "extends",
+    "remove",
+    "notation",
+    "maps",
+    "language",
+    "given",
+    "primitive",
+    "auxiliary",
 ];
 const ORIGINS: [&str; 3] = ["repaired", "implied", "extension"];
 const OTHER_TAGS: [&str; 4] = ["printed", "continued", "shown", "no-step"];

@@ -26,7 +26,8 @@ pub struct Program {
 }
 
 /// Loads the sources with a language's own front end.
-pub type FrontEnd<'f> = &'f dyn Fn(&'static Language, &mut Sources, &Request<'_>) -> Result<Box<dyn machine::Program>, Rejection>;
+pub type FrontEnd<'f> =
+    &'f dyn Fn(&'static Language, &mut Sources, &Request<'_>) -> Result<Box<dyn machine::Program>, Rejection>;
 
 /// Loads the sources by the file that `--rules` names, or else by that of `language`.
 pub fn load(
@@ -105,14 +106,23 @@ fn program_sort(start: &Term) -> Option<SortId> {
 }
 
 impl Program {
-    pub(super) fn new(file: Rc<RuleFile>, first: Term, spans: [Span; 2], warnings: Vec<Diagnostic>) -> Result<Self, Diagnostic> {
+    pub(super) fn new(
+        file: Rc<RuleFile>,
+        first: Term,
+        spans: [Span; 2],
+        warnings: Vec<Diagnostic>,
+    ) -> Result<Self, Diagnostic> {
         let (definition, span) = (&file.definition, first.span);
         let grammar = &definition.grammar;
         let (question, is_small_step) = match (sides(grammar, &first), grammar.steps) {
             (Some((judgment, inputs, outputs)), _) => (Question { judgment, inputs, outputs }, false),
-            (None, steps) => (Question { judgment: steps.unwrap_or(0), inputs: vec![first], outputs: Vec::new() }, true),
+            (None, steps) => {
+                (Question { judgment: steps.unwrap_or(0), inputs: vec![first], outputs: Vec::new() }, true)
+            }
         };
-        if question.inputs.iter().any(Term::is_pattern) || question.outputs.iter().any(|it| it.is_pattern() && it.height > 60) {
+        if question.inputs.iter().any(Term::is_pattern)
+            || question.outputs.iter().any(|it| it.is_pattern() && it.height > 60)
+        {
             let error = Diagnostic::error("`?` can stand only for an output of a judgment").at(span, "");
             return Err(error.help("an output is a part that the judgment's line lists after `gives`"));
         }

@@ -67,7 +67,10 @@ fn a_printed_term_reads_back() {
             let Some(index) = u128::from(random.next_u64()).checked_rem(generator.count(size)) else { continue };
             let term = generator.row(size, index).remove(0);
             let text = term.text(grammar, Detail::Full);
-            let (_, read) = reader.read(grammar, (&text, 0), &[sort], &mut Default::default()).map_err(Diagnostic::from).expect(&text);
+            let (_, read) = reader
+                .read(grammar, (&text, 0), &[sort], &mut Default::default())
+                .map_err(Diagnostic::from)
+                .expect(&text);
             let read = Factory::new(grammar, Limits::default()).build(&read, &[]).unwrap().unwrap();
             assert!(read == term && read.sorts & bit(sort) != 0, "{text}");
         }

@@ -20,8 +20,8 @@ use view::{Redex, derivation, ending, places};
 
 use crate::machine::written::{Difference, Renaming, StartState, Typed, Written};
 use crate::machine::{
-    self, Binding, Chain, Constant, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Language,
-    Limits, Machine, Place, RuleId, Run, Running, Switches, View,
+    self, Binding, Chain, Constant, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Language, Limits, Machine,
+    Place, RuleId, Run, Running, Switches, View,
 };
 use crate::source::{Diagnostic, Rejection, SourceFile, Sources, Span};
 

@@ -18,8 +18,8 @@ use std::cell::OnceCell;
 
 use crate::machine::written::{Difference, Renaming, Side, Typed, Written};
 use crate::machine::{
-    self, AsPrinted, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Language, Limits, Machine,
-    Place, Request, RuleId, Run, Running, Silent, Switches, View,
+    self, AsPrinted, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Language, Limits, Machine, Place, Request,
+    RuleId, Run, Running, Silent, Switches, View,
 };
 use crate::source::{Diagnostic, Rejection, Sources, Span};
 use rules::{RULES, Rule};

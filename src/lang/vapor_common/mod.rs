@@ -13,9 +13,7 @@ pub mod view;
 use std::marker::PhantomData;
 
 use crate::machine::written::{Difference, Renaming, Typed, Written};
-use crate::machine::{
-    self, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Machine, Place, RuleId, Running, View,
-};
+use crate::machine::{self, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Machine, Place, RuleId, Running, View};
 use crate::source::{Diagnostic, Span};
 use state::Redex;
 use threaded::Threaded;

@@ -64,7 +64,8 @@ pub fn write_rules(
             write!(out, "{}", rule.forms().map(draw).collect::<String>())?;
             continue;
         }
-        let heading = format!(r"\textbf{{{}}}\quad\emph{{{}}}\quad", text(&label), language.origin(rule).unwrap_or_default());
+        let heading =
+            format!(r"\textbf{{{}}}\quad\emph{{{}}}\quad", text(&label), language.origin(rule).unwrap_or_default());
         let printed = rule.printed.map(|form| format!("As printed:\n{}", draw(form))).unwrap_or_default();
         let entry = format!("{heading} {}\n{}{printed}", prose(rule.note), rule.forms().map(draw).collect::<String>());
         writeln!(out, "\\begin{{minipage}}{{\\linewidth}}\n{entry}\\end{{minipage}}\\medskip\n")?;

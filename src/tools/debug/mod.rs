@@ -47,7 +47,8 @@ pub fn debug(
     screen: Screen,
 ) -> std::io::Result<()> {
     let timeline = Timeline::new(loaded.program.as_ref(), limits, debugger_io);
-    let mut session = Session { loaded,
+    let mut session = Session {
+        loaded,
         arrow: step_arrow(timeline.run()),
         timeline,
         points: Points::default(),

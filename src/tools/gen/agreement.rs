@@ -60,7 +60,12 @@ impl Agreement {
         self.compared += 1;
     }
 
-    fn follow<'p>(&mut self, mut runs: [&mut (dyn Run<'p> + 'p); 2], file: &Loaded, as_printed: &AsPrinted) -> Result<(), String> {
+    fn follow<'p>(
+        &mut self,
+        mut runs: [&mut (dyn Run<'p> + 'p); 2],
+        file: &Loaded,
+        as_printed: &AsPrinted,
+    ) -> Result<(), String> {
         let (mut printed, mut chains): ([Printed; 2], [Chain; 2]) = Default::default();
         loop {
             first_difference(file.notation().unwrap(), &runs[0].tree(), &runs[1].tree())?;
@@ -82,7 +87,8 @@ impl Agreement {
             }
             printed = Default::default();
             let Ok(rules) = ours else { break };
-            self.reached.extend(rules.iter().map(|rule| (rule.name, rule.runs_as_printed && as_printed.includes(rule))));
+            self.reached
+                .extend(rules.iter().map(|rule| (rule.name, rule.runs_as_printed && as_printed.includes(rule))));
         }
         match (runs[0].ending(), runs[1].ending()) {
             (Ending::Value(a), Ending::Value(b)) if a == b => Ok(()),
@@ -94,7 +100,9 @@ impl Agreement {
 
     fn check_folder(&mut self, folder: &Path, subsets: &[AsPrinted]) {
         let paths = walkdir::WalkDir::new(folder).sort_by_file_name().into_iter().map(|it| it.unwrap().into_path());
-        for path in paths.filter(|path| lang::by_extension(path).is_some_and(|it| it.name == self.language)).collect::<Vec<_>>() {
+        for path in
+            paths.filter(|path| lang::by_extension(path).is_some_and(|it| it.name == self.language)).collect::<Vec<_>>()
+        {
             subsets.iter().for_each(|as_printed| self.check(Input::Portable(&path), as_printed));
         }
     }
@@ -123,7 +131,11 @@ fn check(language: &'static str, generator: &str, programs: u64, fragments: &[&s
         let as_printed = if seed % 2 == 0 { subset() } else { AsPrinted::None };
         agreement.check(Input::Text { name: "random", text: &text }, &as_printed);
     }
-    assert!(agreement.compared - before >= programs / 2, "only {} random programs were compared", agreement.compared - before);
+    assert!(
+        agreement.compared - before >= programs / 2,
+        "only {} random programs were compared",
+        agreement.compared - before
+    );
     if let Some(corpus) = std::env::var_os("SEMRUN_CORPUS") {
         agreement.max_steps = 1_000_000;
         agreement.check_folder(Path::new(&corpus), &[AsPrinted::None]);
@@ -137,7 +149,8 @@ fn check(language: &'static str, generator: &str, programs: u64, fragments: &[&s
 
 #[test]
 fn c0() {
-    let operators = ["1 << 32", "1 >> -1", "1 % 0", "(1 << 31) / -1", "(1 << 31) % -1", "-7 >> 1", "-7 % 2", "~5 ^ 3 | 8 & 12"];
+    let operators =
+        ["1 << 32", "1 >> -1", "1 % 0", "(1 << 31) / -1", "(1 << 31) % -1", "-7 >> 1", "-7 % 2", "~5 ^ 3 | 8 & 12"];
     check("c0", "l3", 30, &[&operators[..], &["return 1;", "assert(false);"]].concat());
 }
 

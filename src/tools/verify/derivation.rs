@@ -11,15 +11,8 @@ use crate::source::text::clipped;
 
 pub fn check<'a>(checker: &'a Checker<'a>, lines: &'a [Line<'_>]) -> Verdict {
     let mut run = checker.start();
-    let mut walk = Walk {
-        lines,
-        next: 0,
-        open: Vec::new(),
-        continued: None,
-        bindings: Bindings::default(),
-        checker,
- opened: 0,
-    };
+    let mut walk =
+        Walk { lines, next: 0, open: Vec::new(), continued: None, bindings: Bindings::default(), checker, opened: 0 };
     let mut steps_right = 0;
     let mut follow = || {
         while !run.is_final() {
@@ -138,7 +131,11 @@ impl Walk<'_, '_> {
         let real = &run.rules()[rule.index()];
         let Some(name) = self.lines[*line].rules.filter(|name| !real.is_called(name.text)) else { return Ok(()) };
         let reason = match run.rules().iter().find(|rule| rule.is_called(name.text)) {
-            Some(named) => format!("rule {} does not apply: {}", named.label(), why_not(self.checker.loaded, inputs.as_ref().unwrap_or(&Tree::Unknown), left, named)),
+            Some(named) => format!(
+                "rule {} does not apply: {}",
+                named.label(),
+                why_not(self.checker.loaded, inputs.as_ref().unwrap_or(&Tree::Unknown), left, named)
+            ),
             None => format!("there is no rule `{}`", clipped(name.text, 40)),
         };
         let message = format!("{reason}. The rule that applies is {}", real.label());

@@ -334,9 +334,10 @@ impl<'a> Walk<'a> {
             return false;
         }
         match (written, line.state) {
-            (Some(Some(written)), _) => {
-self.checker.notation().is_ok_and(|notation| notation.fits(written, &self.run.tree(), &mut self.bindings))
-}
+            (Some(Some(written)), _) => self
+                .checker
+                .notation()
+                .is_ok_and(|notation| notation.fits(written, &self.run.tree(), &mut self.bindings)),
             (_, Some(text)) => self.prints_as(text),
             _ => true,
         }
@@ -349,7 +350,10 @@ self.checker.notation().is_ok_and(|notation| notation.fits(written, &self.run.tr
         let unreadable = read.as_ref().and_then(|read| read.as_ref().err().cloned());
         let written = read.map(Result::ok);
         self.named_rules(line)?;
-        let is_final = written.as_ref().and_then(Option::as_ref).is_some_and(|it| self.checker.notation().is_ok_and(|notation| notation.is_final(it)));
+        let is_final = written
+            .as_ref()
+            .and_then(Option::as_ref)
+            .is_some_and(|it| self.checker.notation().is_ok_and(|notation| notation.is_final(it)));
         let most = match unreadable {
             Some(_) => LOOKAHEAD * 100,
             None if self.checker.options.limits.max_steps.is_some() => u64::MAX,

@@ -14,7 +14,8 @@ pub fn why(loaded: &Loaded, run: &dyn Run<'_>, rule: RuleId) -> String {
     let mut chain = Chain::default();
     run.via(&mut chain);
     let mut next = run.snapshot();
-    let reason = || why_not(loaded, &run.tree_of_side(Side::Next), View::of(Detail::Line, run).text(), &rules[rule.index()]);
+    let reason =
+        || why_not(loaded, &run.tree_of_side(Side::Next), View::of(Detail::Line, run).text(), &rules[rule.index()]);
     match next.step(&mut Silent) {
         Ok((fired, _)) if fired == rule => {
             let conditions = next.conditions();

@@ -15,7 +15,8 @@ use crate::machine::{Detail, Ending, ErrorKind, Tree, View};
 use crate::source::Diagnostic;
 
 pub fn state<'a>(state: &'a State<'a>) -> Tree<'a> {
-    let (depth, terms) = (state.stack.len(), Terms { program: state.program, function: state.function(), state: Some(state) });
+    let (depth, terms) =
+        (state.stack.len(), Terms { program: state.program, function: state.function(), state: Some(state) });
     match state.control {
         Term::Finished(c) => return Tree::node("value(□)", [terms.value(c)]),
         Term::Raised(exception, _) => return Tree::node("exception(□)", [Tree::constant(exception.name())]),
@@ -23,9 +24,15 @@ pub fn state<'a>(state: &'a State<'a>) -> Tree<'a> {
     }
     let caller = move |depth| Tree::node("⟨□,□⟩", [environment(state, depth), continuation(state, depth)]);
     let stack = Tree::Either([Tree::stack("·", depth, caller), Tree::node("⟨…⟩×□", [Tree::integer(depth)])].into());
-    let parts = [stack, environment(state, depth), terms.term(state.control).at(state.span()), continuation(state, depth)];
-    let heap = Tree::later(move || Tree::Text(View::text_of(Detail::Full, |view| view::whole_heap(state, view)).into()));
-    let (plain, with_heap) = if view::is_statement(state.control) { ("□;□⊢□▶□", "□;□;□⊢□▶□") } else { ("□;□⊢□▷□", "□;□;□⊢□▷□") };
+    let parts =
+        [stack, environment(state, depth), terms.term(state.control).at(state.span()), continuation(state, depth)];
+    let heap =
+        Tree::later(move || Tree::Text(View::text_of(Detail::Full, |view| view::whole_heap(state, view)).into()));
+    let (plain, with_heap) = if view::is_statement(state.control) {
+        ("□;□⊢□▶□", "□;□;□⊢□▶□")
+    } else {
+        ("□;□⊢□▷□", "□;□;□⊢□▷□")
+    };
     Tree::Either([Tree::node(plain, parts.clone()), Tree::node(with_heap, [heap].into_iter().chain(parts))].into())
 }
 
@@ -172,7 +179,11 @@ impl<'a> Terms<'a> {
             Frame::StoreLeft(op, e, _) => store(hole(), op.map(|op| op.symbol()), part(e)),
             Frame::StoreRight(a, op, tau) => {
                 let content = self.program.accesses[tau].content;
-                store(self.printed(|state, view| view::destination(state, view, a.value(), content)), op.map(|op| op.symbol()), hole())
+                store(
+                    self.printed(|state, view| view::destination(state, view, a.value(), content)),
+                    op.map(|op| op.symbol()),
+                    hole(),
+                )
             }
             Frame::Checking(kind) => node("□(□)", vec![Tree::constant(kind.keyword()), hole()]),
             Frame::LengthOf => node("\\length(□)", vec![hole()]),
@@ -194,13 +205,16 @@ impl<'a> Terms<'a> {
             (Value::True, _) => Tree::constant("true"),
             (Value::False, _) => Tree::constant("false"),
             (Value::Nothing, _) => Tree::constant("nothing"),
-            (Value::String(id), Some(state)) => Tree::Literal(Literal::String, String::from_utf8_lossy(state.strings.get(id)).into()),
+            (Value::String(id), Some(state)) => {
+                Tree::Literal(Literal::String, String::from_utf8_lossy(state.strings.get(id)).into())
+            }
             (other, _) => self.printed(|state, view| view::value(state, view, other)),
         }
     }
 
     fn printed(self, print: impl FnOnce(&State<'_>, &mut View)) -> Tree<'a> {
-        self.state.map_or(Tree::Unknown, |state| Tree::Text(View::text_of(Detail::Full, |view| print(state, view)).into()))
+        self.state
+            .map_or(Tree::Unknown, |state| Tree::Text(View::text_of(Detail::Full, |view| print(state, view)).into()))
     }
 
     fn variable(self, x: Slot) -> Tree<'a> {
@@ -247,7 +261,11 @@ impl<'a> Terms<'a> {
     /// `&` marks an access whose address is taken in order to assign it.
     fn addressed(self, access: Tree<'a>, tau: AccessId) -> Tree<'a> {
         let tau = self.program.accesses[tau];
-        if tau.sort.is_none() && self.program.types.sort(tau.content).is_some() { Tree::node("&□", [access]) } else { access }
+        if tau.sort.is_none() && self.program.types.sort(tau.content).is_some() {
+            Tree::node("&□", [access])
+        } else {
+            access
+        }
     }
 }
 

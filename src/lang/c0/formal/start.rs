@@ -97,7 +97,12 @@ struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     /// The level of a caller has no `state`, and that of a final state no η and no K.
-    fn level(&mut self, depth: usize, state: Option<&'a Written>, eta_k: Option<(&'a Written, &'a Written)>) -> Result<Level, Diagnostic> {
+    fn level(
+        &mut self,
+        depth: usize,
+        state: Option<&'a Written>,
+        eta_k: Option<(&'a Written, &'a Written)>,
+    ) -> Result<Level, Diagnostic> {
         self.built.clear();
         // Variables are shown in the order in which they were written.
         let mut entries: Vec<_> = eta_k.iter().flat_map(|(eta, _)| map::entries(eta)).collect();
@@ -172,7 +177,9 @@ impl<'a> Builder<'a> {
                 }
                 ("□&&□", [e1, e2]) => Term::And(self.expression(e1)?, self.expression(e2)?),
                 ("□||□", [e1, e2]) => Term::Or(self.expression(e1)?, self.expression(e2)?),
-                ("□?□:□", [e, e1, e2]) => Term::Cond(self.expression(e)?, self.expression(e1)?, self.expression(e2)?),
+                ("□?□:□", [e, e1, e2]) => {
+                    Term::Cond(self.expression(e)?, self.expression(e1)?, self.expression(e2)?)
+                }
                 ("□□", [op, e]) if let Some(op) = unary(self.parts(op).0) => Term::Unop(op, self.expression(e)?),
                 ("□(□)", [_, arguments]) => Term::Call(self.call(e, 0, &arguments.elements(self.grammar))?),
                 _ => return Err(self.expected(e, "an expression of L3")),
@@ -213,7 +220,9 @@ impl<'a> Builder<'a> {
                 ("seq(□,□)", [s1, s2]) => Term::Seq(self.statement(s1)?, self.statement(s2)?),
                 ("assign(□,□)", [x, e]) => Term::Assign(self.variable(x)?, self.expression(e)?),
                 ("decl(□,□,□)", [x, ty, s]) => Term::Decl(self.variable(x)?, self.ty(ty)?, self.statement(s)?),
-                ("if(□,□,□)", [e, s1, s2]) => Term::If(self.expression(e)?, self.statement(s1)?, self.statement(s2)?),
+                ("if(□,□,□)", [e, s1, s2]) => {
+                    Term::If(self.expression(e)?, self.statement(s1)?, self.statement(s2)?)
+                }
                 ("while(□,□)", [e, s]) => Term::While(self.expression(e)?, self.statement(s)?),
                 ("return(□)", [e]) => Term::Return(self.expression(e)?),
                 ("assert(□)", [e]) => Term::Assert(self.expression(e)?),
@@ -297,7 +306,8 @@ impl<'a> Builder<'a> {
 
     fn expected(&self, term: &Written, what: &str) -> Diagnostic {
         let found = term.text(self.grammar, Detail::Brief);
-        Diagnostic::error(format!("syntax error: expected {what}, found `{found}`")).at(term.span, format!("expected {what}"))
+        Diagnostic::error(format!("syntax error: expected {what}, found `{found}`"))
+            .at(term.span, format!("expected {what}"))
     }
 }
 

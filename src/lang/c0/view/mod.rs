@@ -12,10 +12,10 @@ mod term;
 pub use conditions::conditions;
 pub use ending::ending;
 pub use heap::destination;
-pub use state::whole_heap;
-pub use term::{is_statement, value};
 pub use memo::Memo;
 pub use state::state;
+pub use state::whole_heap;
+pub use term::{is_statement, value};
 
 use super::ast::value::{Address, Block, Value};
 use super::ast::{Slot, Term};

@@ -117,7 +117,11 @@ impl<'a> Matcher<'a> {
                     _ if !value.is(*sort) => miss(written, real, Why::Differs),
                     Some(known) if *known != value && !is_loose => {
                         let (known, value) = (self.text(known), self.text(&value));
-                        miss(written, real, Why::Because(format!("this should be `{value}`, but {name} stands for `{known}`")))
+                        miss(
+                            written,
+                            real,
+                            Why::Because(format!("this should be `{value}`, but {name} stands for `{known}`")),
+                        )
                     }
                     _ => {
                         self.bindings.bind(written, value);
@@ -147,14 +151,25 @@ impl<'a> Matcher<'a> {
         })
     }
 
-    fn children<'t>(&mut self, written: &Term, constructor: ConstructorId, children: &[Tree<'t>], real: &Tree<'t>, levels: usize) -> Matched<'t> {
+    fn children<'t>(
+        &mut self,
+        written: &Term,
+        constructor: ConstructorId,
+        children: &[Tree<'t>],
+        real: &Tree<'t>,
+        levels: usize,
+    ) -> Matched<'t> {
         let grammar = self.factory.grammar;
         let constructor = &grammar.constructors[constructor];
         // A map comes last, since the other parts tell which location its keys stand for.
-        let is_map = |&hole: &usize| matches!(builtin(grammar, &written.children()[hole]), Some(Builtin::Literal | Builtin::Update));
+        let is_map = |&hole: &usize| {
+            matches!(builtin(grammar, &written.children()[hole]), Some(Builtin::Literal | Builtin::Update))
+        };
         let holes = 0..children.len();
         for hole in holes.clone().filter(|hole| !is_map(hole)).chain(holes.filter(is_map)) {
-            let Err(mut miss) = self.term(&written.children()[hole], &children[hole], levels.saturating_sub(1)) else { continue };
+            let Err(mut miss) = self.term(&written.children()[hole], &children[hole], levels.saturating_sub(1)) else {
+                continue;
+            };
             if miss.span == Span::default() {
                 // It is in a part that is implied, such as the end of a list.
                 (miss.span, miss.real, miss.why) = (written.span, real.clone(), Why::Differs);
@@ -177,7 +192,9 @@ impl<'a> Matcher<'a> {
         let mut list = real.clone();
         while self.attempt(|this| this.term(&written.children()[rest], &list, 0)).is_err() {
             list = match self.factory.look(&list, &|_| None) {
-                Found::Node(link, children, _) if written.constructor() == Some(link) && self.tries < MAX_TRIES => children[rest].clone(),
+                Found::Node(link, children, _) if written.constructor() == Some(link) && self.tries < MAX_TRIES => {
+                    children[rest].clone()
+                }
                 Found::Either(trees) => trees[0].clone(),
                 _ => return miss(written, real, Why::Differs),
             };
@@ -215,7 +232,8 @@ impl<'a> Matcher<'a> {
             let is_known = !matches!(written.kind, Kind::Wildcard | Kind::Metavariable { .. } | Kind::Location(_));
             return if is_known { Some(written.clone()) } else { self.bindings.real(written).cloned() };
         }
-        let children: Children = written.descend(|| written.children().iter().map(|it| self.value(it)).collect::<Option<_>>())?;
+        let children: Children =
+            written.descend(|| written.children().iter().map(|it| self.value(it)).collect::<Option<_>>())?;
         match builtin(self.factory.grammar, written) {
             Some(Builtin::Call(judgment)) => {
                 let mut search = Search::new(definition, Limits { max_memory: 1 << 24, ..Limits::default() });
@@ -235,7 +253,9 @@ impl<'a> Matcher<'a> {
         while let Some(part) = due.pop() {
             match (builtin(self.factory.grammar, part), part.children()) {
                 // Of two entries for one key, the later holds.
-                (Some(Builtin::Pair), [key, _]) => _ = waiting.insert((key, matches!(key.kind, Kind::Wildcard).then_some(key.span)), part),
+                (Some(Builtin::Pair), [key, _]) => {
+                    _ = waiting.insert((key, matches!(key.kind, Kind::Wildcard).then_some(key.span)), part)
+                }
                 (Some(Builtin::AtLeast), parts) => {
                     others = Some(part);
                     due.extend(parts);
@@ -246,11 +266,18 @@ impl<'a> Matcher<'a> {
                 _ => return miss(written, real, Why::Differs),
             }
         }
-        let keys: FxHashMap<Term, usize> = entries.iter().enumerate().map(|(at, it)| (self.term_of(&it.0, MAX_SHOWN_BYTES), at)).collect();
-        let (mut waiting, mut is_used): (Vec<&Term>, _) = (waiting.into_values().rev().collect(), vec![false; entries.len()]);
+        let keys: FxHashMap<Term, usize> =
+            entries.iter().enumerate().map(|(at, it)| (self.term_of(&it.0, MAX_SHOWN_BYTES), at)).collect();
+        let (mut waiting, mut is_used): (Vec<&Term>, _) =
+            (waiting.into_values().rev().collect(), vec![false; entries.len()]);
         while !waiting.is_empty() {
             // An entry's value may tell which location another's key stands for, so known keys go first.
-            let known = waiting.iter().enumerate().rev().take(64).find_map(|(at, it)| Some((at, self.value(&it.children()[0])?)));
+            let known = waiting
+                .iter()
+                .enumerate()
+                .rev()
+                .take(64)
+                .find_map(|(at, it)| Some((at, self.value(&it.children()[0])?)));
             let pair = waiting.remove(known.as_ref().map_or(waiting.len() - 1, |it| it.0));
             let namesake = keys.get(known.as_ref().map_or(&pair.children()[0], |it| &it.1)).copied();
             let (mut first_miss, mut found) = (None, None);
@@ -259,7 +286,9 @@ impl<'a> Matcher<'a> {
                     continue;
                 }
                 let [key, value] = [0, 1].map(|hole| &pair.children()[hole]);
-                match self.attempt(|this| this.term(key, &entries[at].0, 0).and_then(|()| this.term(value, &entries[at].1, 0))) {
+                match self.attempt(|this| {
+                    this.term(key, &entries[at].0, 0).and_then(|()| this.term(value, &entries[at].1, 0))
+                }) {
                     Ok(()) => found = Some(at),
                     Err(miss) => {
                         first_miss.get_or_insert(miss);
@@ -276,7 +305,10 @@ impl<'a> Matcher<'a> {
         }
         match (others, is_used.iter().position(|is_used| !is_used)) {
             (None, Some(at)) => miss(written, real, Why::Lacks(entries[at].0.clone(), entries[at].1.clone())),
-            (Some(letter), _) if self.bindings.real(letter).is_some() && let Some(value) = self.value(written) => {
+            (Some(letter), _)
+                if self.bindings.real(letter).is_some()
+                    && let Some(value) = self.value(written) =>
+            {
                 let actual = self.term_of(real, MAX_LETTER_BYTES);
                 if actual == value || actual.is_pattern() { Ok(()) } else { miss(written, real, Why::Differs) }
             }

@@ -105,7 +105,8 @@ impl Notation {
                 Kind::Name(own) => letter.is_none() && **own == *name.text,
                 _ => false,
             };
-            readings = readings.iter().map(|it| replaced(it, &is_it, &meaning, &mut self.factory(usize::MAX))).collect();
+            readings =
+                readings.iter().map(|it| replaced(it, &is_it, &meaning, &mut self.factory(usize::MAX))).collect();
         }
         Ok(Written { readings })
     }
@@ -126,7 +127,8 @@ impl Notation {
             (_, Some(Builtin::Literal)) => matches!(term.children()[0].kind, Kind::Wildcard),
             _ => false,
         };
-        let is_blank = |term: &Term| is_open(term) || !term.children().is_empty() && term.children().iter().all(is_open);
+        let is_blank =
+            |term: &Term| is_open(term) || !term.children().is_empty() && term.children().iter().all(is_open);
         written.readings.iter().all(|term| match builtin(self.grammar(), term) {
             Some(Builtin::Judgment(_)) => term.children().iter().all(is_blank),
             _ => is_blank(term),
@@ -136,7 +138,8 @@ impl Notation {
     /// Whether only a final state can look like it.
     pub fn is_final(&self, written: &Written) -> bool {
         let definition = self.definition();
-        let mut steps = definition.rules.iter().filter(|rule| rule.judgment.is_some() && rule.judgment == self.grammar().steps);
+        let mut steps =
+            definition.rules.iter().filter(|rule| rule.judgment.is_some() && rule.judgment == self.grammar().steps);
         let root = written.readings[0].constructor();
         definition.finals.iter().any(|it| it.inputs[0].constructor() == root)
             && steps.all(|rule| rule.compiled.inputs[0].constructor().is_some_and(|it| Some(it) != root))

@@ -10,8 +10,14 @@ use crate::source::{Diagnostic, Sources, Span};
 
 impl Notation {
     /// Reads `--state` for a stepper. Nothing if there is none, or if a rule file will read it.
-    pub fn start(base: &Base, sources: &mut Sources, request: &Request<'_>) -> Result<Option<(Self, Written)>, Diagnostic> {
-        let Some(state) = request.options.state.as_ref().filter(|state| !state.text.is_empty()) else { return Ok(None) };
+    pub fn start(
+        base: &Base,
+        sources: &mut Sources,
+        request: &Request<'_>,
+    ) -> Result<Option<(Self, Written)>, Diagnostic> {
+        let Some(state) = request.options.state.as_ref().filter(|state| !state.text.is_empty()) else {
+            return Ok(None);
+        };
         let notation = Self::new(RuleFile::built_in(base, request.options, None))?;
         let written = notation.read(state.add_to(sources)?.typed())?;
         Ok(Some((notation, written)))
@@ -20,14 +26,16 @@ impl Notation {
     /// The first reading that is a whole state. A list or a map that it does not mention is empty.
     pub fn complete(&self, written: &Written) -> Result<Term, Diagnostic> {
         let complete = |term| complete(term, bit(ANY), term.span, &mut self.factory(usize::MAX));
-        complete(&written.readings[0]).or_else(|error| written.readings.get(1).and_then(|it| complete(it).ok()).ok_or(error))
+        complete(&written.readings[0])
+            .or_else(|error| written.readings.get(1).and_then(|it| complete(it).ok()).ok_or(error))
     }
 }
 
 /// The term stands in a hole of these sorts, within the text `outer`.
 fn complete(term: &Term, sorts: Sorts, outer: Span, factory: &mut Factory<'_>) -> Result<Term, Diagnostic> {
     let (grammar, span) = (factory.grammar, if term.span == Span::default() { outer } else { term.span });
-    let left_out = || Diagnostic::error("a run cannot start from a state with parts left out").at(span, "write this out");
+    let left_out =
+        || Diagnostic::error("a run cannot start from a state with parts left out").at(span, "write this out");
     let is_empty = |id: &usize| {
         let constructor = &grammar.constructors[*id];
         (*id == EMPTY || constructor.ends_list) && constructor.signatures.iter().any(|it| it.sorts & sorts != 0)
@@ -38,19 +46,26 @@ fn complete(term: &Term, sorts: Sorts, outer: Span, factory: &mut Factory<'_>) -
             return Ok(factory.node(empty, Children::new(), Span::default()));
         }
         Kind::Wildcard => return Err(left_out()),
-        Kind::Metavariable { name, .. } => return Err(left_out().help(format!("or define it after the state: `where {name} = …`"))),
+        Kind::Metavariable { name, .. } => {
+            return Err(left_out().help(format!("or define it after the state: `where {name} = …`")));
+        }
         Kind::Node(constructor, _) if term.is_pattern() => &grammar.constructors[*constructor as usize],
         _ => return Ok(term.clone()),
     };
     let mut children = Children::new();
     for (hole, child) in term.children().iter().enumerate() {
         children.push(match constructor.builtin {
-            Some(Builtin::Judgment(judgment)) if grammar.judgments[judgment].outputs.contains(&hole) => factory.wildcard(),
+            Some(Builtin::Judgment(judgment)) if grammar.judgments[judgment].outputs.contains(&hole) => {
+                factory.wildcard()
+            }
             _ => term.descend(|| complete(child, constructor.sorts_of_hole(hole), span, factory))?,
         });
     }
     let whole = factory.like(term, children);
-    if !matches!(constructor.builtin, Some(Builtin::Literal | Builtin::Update | Builtin::LookUp | Builtin::Call(_) | Builtin::AtLeast)) {
+    if !matches!(
+        constructor.builtin,
+        Some(Builtin::Literal | Builtin::Update | Builtin::LookUp | Builtin::Call(_) | Builtin::AtLeast)
+    ) {
         return Ok(whole);
     }
     let built = factory.build(&whole, &[]).ok().flatten().filter(|it| !it.is_pattern()).ok_or_else(left_out)?;

@@ -78,7 +78,7 @@ impl Arithmetic {
             Self::Add | Self::Subtract | Self::Or | Self::Xor => 1,
             Self::Multiply | Self::Divide | Self::Modulo | Self::And => 2,
             Self::Negate => 3,
- Self::Power => 4,
+            Self::Power => 4,
         }
     }
 }
@@ -123,7 +123,8 @@ impl Grammar {
         let declared = HIDDEN_SORTS..self.sorts.len();
         let fillings = self.fillings();
         self.sorts.iter_mut().for_each(|sort| sort.forms.retain(|form| form.constructor != ENTRY));
-        let numeric = declared.clone().filter(|&sort| self.leaves[INTEGER] & bit(sort) != 0 && !self.has_arithmetic(sort));
+        let numeric =
+            declared.clone().filter(|&sort| self.leaves[INTEGER] & bit(sort) != 0 && !self.has_arithmetic(sort));
         self.sorts[ARITHMETIC].subsets = numeric.map(bit).sum();
         self.sorts[CONDITION].subsets = 0;
         self.sorts[JUDGMENT].subsets = 0;
@@ -142,10 +143,12 @@ impl Grammar {
         self.add_map_notation();
         let substitute = self.add_builtin(Some(Builtin::Substitute), "_~[~_~/~_~]");
         let plug = self.add_builtin(Some(Builtin::Plug), "_~[~_~]");
-        let name = declared.clone().find(|&sort| self.leaves[NAME] & bit(sort) != 0 && self.sorts[sort].forms.is_empty());
+        let name =
+            declared.clone().find(|&sort| self.leaves[NAME] & bit(sort) != 0 && self.sorts[sort].forms.is_empty());
         for sort in declared {
             if let Some(name) = name
-                && (self.leaves[NAME] & bit(sort) != 0 || self.sorts[sort].forms.iter().any(|form| form.usage == Usage::ALL))
+                && (self.leaves[NAME] & bit(sort) != 0
+                    || self.sorts[sort].forms.iter().any(|form| form.usage == Usage::ALL))
                 && self.sorts[sort].map.is_none()
             {
                 self.allow(sort, self.notation(substitute, &[sort, ANY, name]));
@@ -171,7 +174,7 @@ impl Grammar {
         for (op, shape) in [(Add, "_ + _"), (Subtract, "_ - _"), (Multiply, "_ * _"), (Multiply, "_ × _")]
             .into_iter()
             .chain([(Divide, "_ / _"), (Modulo, "_ mod _"), (Negate, "-~_"), (Power, "_~^~_")])
-.chain([(And, "_ and _"), (Or, "_ or _"), (Xor, "_ xor _")])
+            .chain([(And, "_ and _"), (Or, "_ or _"), (Xor, "_ xor _")])
         {
             let constructor = self.add_builtin(Some(Builtin::Arithmetic(op)), shape);
             let children = vec![ARITHMETIC; self.constructors[constructor].holes()];

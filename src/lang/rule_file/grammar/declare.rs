@@ -214,7 +214,8 @@ impl Grammar {
             [kind, first] if kind.is("location") && first.is_quoted => {
                 let prefix = first.text.trim_end_matches(|c: char| c.is_ascii_digit());
                 self.leaves[LOCATION] |= bit(sort);
-                self.first_location = Some((prefix.to_owned(), first.text[prefix.len()..].parse::<u8>().map_or(1, u64::from)));
+                self.first_location =
+                    Some((prefix.to_owned(), first.text[prefix.len()..].parse::<u8>().map_or(1, u64::from)));
             }
             [map, from, key, to, value] if map.is("map") && from.is("from") && to.is("to") => {
                 let sort_of = |piece: &Piece| piece.sort.ok_or_else(|| no_metavariable(piece));
@@ -255,7 +256,12 @@ impl Grammar {
     }
 
     /// Alternatives with the same terminals and holes are one constructor. So are judgments with the same outputs.
-    fn declared_form(&mut self, pieces: &[Piece], outputs: Option<&[usize]>, is_appending: bool) -> Result<Form, Diagnostic> {
+    fn declared_form(
+        &mut self,
+        pieces: &[Piece],
+        outputs: Option<&[usize]>,
+        is_appending: bool,
+    ) -> Result<Form, Diagnostic> {
         let span = span_of(pieces, Span::default());
         if pieces.len() > MAX_PIECES {
             return Err(Diagnostic::error(format!("this has more than {MAX_PIECES} parts")).at(span, ""));
@@ -269,7 +275,7 @@ impl Grammar {
         }
         let is_same = |old: &Constructor| {
             old.shape == new.shape
- && old.is_appending == is_appending
+                && old.is_appending == is_appending
                 && match old.builtin {
                     Some(Builtin::Judgment(judgment)) => Some(&self.judgments[judgment].outputs[..]) == outputs,
                     _ => outputs.is_none(),
@@ -322,14 +328,7 @@ impl Grammar {
             .map(|it| if it.has_blank { format!(" {}", it.text) } else { it.text.clone() })
             .collect::<String>();
         self.constructors[constructor].builtin = Some(Builtin::Judgment(self.judgments.len()));
-        self.judgments.push(Judgment {
-            constructor,
-            inputs,
-            outputs,
-            relation,
-            kind,
-            text: text.trim().to_owned(),
-        });
+        self.judgments.push(Judgment { constructor, inputs, outputs, relation, kind, text: text.trim().to_owned() });
         Ok(self.judgments.len() - 1)
     }
 
@@ -353,7 +352,8 @@ impl Grammar {
             self.alternative(STATE, side, line.span)?;
         }
         let state = Piece { text: "state".to_owned(), sort: Some(STATE), has_blank: true, ..pieces[0].clone() };
-        let judgment = self.add_judgment(&[state.clone(), pieces[arrow].clone(), state], vec![1], JudgmentKind::Derived)?;
+        let judgment =
+            self.add_judgment(&[state.clone(), pieces[arrow].clone(), state], vec![1], JudgmentKind::Derived)?;
         self.judgments[judgment].text.clone_from(&line.text);
         self.steps = Some(judgment);
         Ok(())

@@ -11,8 +11,8 @@ pub mod spelling;
 
 pub use builtin::{Arithmetic, Builtin, EMPTY, ENTRY, HOLE, Relation};
 pub use declare::{Declarations, declare};
-pub use notation::Abbreviation;
 use indexmap::IndexMap;
+pub use notation::Abbreviation;
 pub use precedence::{Excluded, Operator};
 use rustc_hash::FxHashMap;
 

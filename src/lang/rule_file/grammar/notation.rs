@@ -36,16 +36,23 @@ impl Grammar {
             self.sorts[sort].title = Some(title.to_owned());
             return Ok(());
         }
-        let Some((colon, sign)) = line.text.find(':').zip(line.text.find('≝')).filter(|(colon, sign)| colon < sign) else {
+        let Some((colon, sign)) = line.text.find(':').zip(line.text.find('≝')).filter(|(colon, sign)| colon < sign)
+        else {
             return Err(Diagnostic::error("expected `SORT: FORM ≝ TERM`").at(line.span, ""));
         };
         let left = line.after(colon + 1);
-        let left = self.pieces(&Line { text: left.text[..left.text.len() - (line.text.len() - sign)].to_owned(), ..left })?;
+        let left =
+            self.pieces(&Line { text: left.text[..left.text.len() - (line.text.len() - sign)].to_owned(), ..left })?;
         let meaning = line.after(sign + '≝'.len_utf8());
         let left: Vec<_> = left.iter().filter(|piece| !piece.text.is_empty()).collect();
         let shape = left.iter().map(|it| it.sort.is_none().then(|| self.add_terminal(&it.text, false))).collect();
         let builtin = Some(Builtin::Abbreviation(self.abbreviations.len()));
-        self.constructors.push(Constructor { shape, blanks: vec![true; left.len()], builtin, ..Constructor::default() });
+        self.constructors.push(Constructor {
+            shape,
+            blanks: vec![true; left.len()],
+            builtin,
+            ..Constructor::default()
+        });
         let holes: Vec<SortId> = left.iter().filter_map(|piece| piece.sort).collect();
         let usage = if meaning.text.contains('…') { Usage::ANSWERS } else { Usage::RULES.and(Usage::ANSWERS) };
         self.allow(sort, Form { weight: -1, usage, ..self.form(self.constructors.len() - 1, &holes) });
@@ -66,15 +73,26 @@ impl Grammar {
         let others = [("[~_~]", not_programs), ("{~_~}", answers)].into_iter().filter(|it| it.0 != own);
         literals.extend(others.map(|(shape, usage)| (add(Literal, shape), usage, -1)));
         let [look_up, update, at_least] = [add(LookUp, "_~(~_~)"), add(Update, "_~[~_~]"), add(AtLeast, "… ∪ _")];
-        let memberships = [(super::Relation::InDomain, "_ ∈ dom~(~_~)"), (super::Relation::NotInDomain, "_ ∉ dom~(~_~)")];
+        let memberships =
+            [(super::Relation::InDomain, "_ ∈ dom~(~_~)"), (super::Relation::NotInDomain, "_ ∉ dom~(~_~)")];
         let memberships = memberships.map(|(relation, shape)| add(Relation(relation), shape));
-        let empties = [(&*empty.replace("[]", "[~]").replace("{}", "{~}"), everywhere), ("·", answers), ("∅", answers), ("{~}", answers)]
-            .map(|(shape, usage)| (self.add_builtin(None, shape), usage));
+        let empties = [
+            (&*empty.replace("[]", "[~]").replace("{}", "{~}"), everywhere),
+            ("·", answers),
+            ("∅", answers),
+            ("{~}", answers),
+        ]
+        .map(|(shape, usage)| (self.add_builtin(None, shape), usage));
 
         for sort in 0..self.sorts.len() {
             let Some((key, value)) = self.sorts[sort].map else { continue };
             let (entry, entries) = (self.sorts.len(), self.sorts.len() + 1);
-            let empties = empties.map(|(spelling, usage)| Form { constructor: EMPTY, usage, weight: -1, ..self.form(spelling, &[]) });
+            let empties = empties.map(|(spelling, usage)| Form {
+                constructor: EMPTY,
+                usage,
+                weight: -1,
+                ..self.form(spelling, &[])
+            });
             let arrow = Form { weight: -1, usage: not_programs, ..self.form(arrow_pair, &[key, value]) };
             let mut forms = vec![self.form(pair, &[key, value]), arrow, empties[1].clone()];
             self.sorts.push(super::Sort { forms: forms.clone(), letters: bit(sort), ..Default::default() });
@@ -103,9 +121,15 @@ impl Grammar {
             let whole = &self.constructors[form.constructor];
             let Some(Builtin::Judgment(judgment)) = whole.builtin else { continue };
             let [super::Part::Hole(sort), sign, _, _, ..] = form.parts[..] else { continue };
-            if Some(sign) == equals && self.judgments[judgment].is_function() && self.judgments[judgment].outputs == [0] {
+            if Some(sign) == equals && self.judgments[judgment].is_function() && self.judgments[judgment].outputs == [0]
+            {
                 let (shape, blanks) = (whole.shape[2..].to_vec(), whole.blanks[2..].to_vec());
-                self.constructors.push(Constructor { shape, blanks, builtin: Some(Builtin::Call(judgment)), ..Default::default() });
+                self.constructors.push(Constructor {
+                    shape,
+                    blanks,
+                    builtin: Some(Builtin::Call(judgment)),
+                    ..Default::default()
+                });
                 form.parts.drain(..2);
                 let (constructor, usage) = (self.constructors.len() - 1, Usage::RULES.and(Usage::ANSWERS));
                 self.allow(sort, Form { constructor, usage, weight: -1, ..form });

@@ -1,7 +1,8 @@
 //! What follows from the declarations: which terms each sort has, and which sorts are subsets of which.
 
 use super::{
-    ANY, Builtin, CONDITION, Form, Grammar, HIDDEN_SORTS, HOLE, JUDGMENT, ONLY_HOLE, Part, STATE, Signature, SortId, Sorts, bit,
+    ANY, Builtin, CONDITION, Form, Grammar, HIDDEN_SORTS, HOLE, JUDGMENT, ONLY_HOLE, Part, STATE, Signature, SortId,
+    Sorts, bit,
 };
 
 impl Grammar {
@@ -41,9 +42,7 @@ impl Grammar {
     /// For each sort, those whose forms and leaves it has too. `hole_fits` lets `□` stand for any term.
     fn greatest_inclusion(&self, hole_fits: bool) -> Vec<Sorts> {
         let count = self.sorts.len();
-        let is_inhabited = |sort: SortId| {
-            !self.sorts[sort].forms.is_empty() || self.with_leaves() & bit(sort) != 0
-        };
+        let is_inhabited = |sort: SortId| !self.sorts[sort].forms.is_empty() || self.with_leaves() & bit(sort) != 0;
         let mut subsets = vec![(0..count).filter(|&sort| is_inhabited(sort)).map(bit).sum::<Sorts>(); count];
         loop {
             let before = subsets.clone();
@@ -54,8 +53,7 @@ impl Grammar {
                         || self.sorts[large].forms.iter().any(|wider| covers(wider, form, &subsets))
                 };
                 if subsets[large] & bit(small) != 0
-                    && (self.leaves.into_iter().any(lacks)
-                        || !self.sorts[small].forms.iter().all(is_covered))
+                    && (self.leaves.into_iter().any(lacks) || !self.sorts[small].forms.iter().all(is_covered))
                 {
                     subsets[large] &= !bit(small);
                 }

@@ -275,7 +275,8 @@ impl<'a> Chart<'a> {
             self.spend(20, end.min(self.tokens.len() - 1))?;
             if let Symbol::Token(classes, is_child) = self.table.symbols[dot as usize - 1] {
                 let (token, classes) = (&self.tokens[end - 1], &self.table.classes[classes as usize]);
-                let leaf = token.leaves.iter().filter(|it| is_child && classes.has(it.class)).max_by_key(|it| it.weight);
+                let leaf =
+                    token.leaves.iter().filter(|it| is_child && classes.has(it.class)).max_by_key(|it| it.weight);
                 let (child, weight) = match leaf {
                     Some(leaf) => (Some(leaf.term.clone()), leaf.weight),
                     // A terminal of the user's, such as `?`, is no wildcard.

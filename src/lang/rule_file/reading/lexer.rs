@@ -51,7 +51,12 @@ impl Lexer {
     }
 
     /// The last token is the end.
-    pub fn tokens(&self, spelled: &Spelled, slots: &mut Metavariables, factory: &mut Factory<'_>) -> Result<Vec<Token>, Diagnostic> {
+    pub fn tokens(
+        &self,
+        spelled: &Spelled,
+        slots: &mut Metavariables,
+        factory: &mut Factory<'_>,
+    ) -> Result<Vec<Token>, Diagnostic> {
         let (grammar, mut tokens) = (factory.grammar, Vec::new());
         let (mut end, mut follows_operand) = (0, false);
         loop {
@@ -60,7 +65,8 @@ impl Lexer {
                 rest = rest.split_once('\n').map_or("", |(_, after)| after).trim_start();
             }
             if rest.is_empty() {
-                let span = tokens.last().map_or(spelled.span(0, 0), |last: &Token| Span { start: last.span.end, ..last.span });
+                let span =
+                    tokens.last().map_or(spelled.span(0, 0), |last: &Token| Span { start: last.span.end, ..last.span });
                 tokens.push(Token { classes: smallvec![END as u16], leaves: smallvec![], span });
                 return Ok(tokens);
             }
@@ -70,7 +76,10 @@ impl Lexer {
             let length = leaves.iter().map(|it| it.0).fold(terminal_length, usize::max);
             if length == 0 {
                 return Err(match word(rest).len() {
-                    0 => syntax::stray_character(rest.chars().next().unwrap_or_default(), spelled.span(start, start).start as usize),
+                    0 => syntax::stray_character(
+                        rest.chars().next().unwrap_or_default(),
+                        spelled.span(start, start).start as usize,
+                    ),
                     length => no_metavariable(grammar, &rest[..length], spelled.span(start, start + length)),
                 });
             }
@@ -81,7 +90,11 @@ impl Lexer {
             follows_operand = terminals.is_empty() || terminals.iter().any(|it| self.operand_ends.contains(it));
             let classes = terminals.iter().map(|it| TERMINAL + it).chain(leaves.iter().map(|it| it.1));
             let classes = classes.map(|class| class as u16).collect();
-            let leaves = leaves.into_iter().map(|(_, class, kind, weight)| Leaf { class, term: factory.leaf(kind, span), weight });
+            let leaves = leaves.into_iter().map(|(_, class, kind, weight)| Leaf {
+                class,
+                term: factory.leaf(kind, span),
+                weight,
+            });
             tokens.push(Token { classes, leaves: leaves.collect(), span });
         }
     }
@@ -104,7 +117,14 @@ impl Lexer {
     }
 
     /// What a text may begin with, other than terminals. The longest of those has `terminal` bytes.
-    fn leaves(&self, grammar: &Grammar, text: &str, follows_operand: bool, terminal: usize, slots: &mut Metavariables) -> SmallVec<[Candidate; 2]> {
+    fn leaves(
+        &self,
+        grammar: &Grammar,
+        text: &str,
+        follows_operand: bool,
+        terminal: usize,
+        slots: &mut Metavariables,
+    ) -> SmallVec<[Candidate; 2]> {
         if let Some(leaf) = number(grammar, text, follows_operand).or_else(|| quoted(grammar, text, self.usage)) {
             return smallvec![leaf];
         }
@@ -115,7 +135,13 @@ impl Lexer {
             && (length > terminal || self.usage == Usage::ANSWERS)
         {
             let is_letter = grammar.letters.iter().any(|letter| name.starts_with(letter));
-            let weight = if self.usage == Usage::RULES { 0 } else if is_letter { 1 } else { -2 };
+            let weight = if self.usage == Usage::RULES {
+                0
+            } else if is_letter {
+                1
+            } else {
+                -2
+            };
             let slot = slots.insert_full(name.clone()).0;
             leaves.push((length, METAVARIABLE + sort, Kind::Metavariable { name: name.into(), sort, slot }, weight));
         }
@@ -162,7 +188,9 @@ fn number(grammar: &Grammar, text: &str, follows_operand: bool) -> Option<Candid
         }
     }
     Some(match end > whole {
-        true => (end, class, Kind::Literal(Literal::Decimal, format!("{:?}", text[..end].parse::<f64>().ok()?).into()), 0),
+        true => {
+            (end, class, Kind::Literal(Literal::Decimal, format!("{:?}", text[..end].parse::<f64>().ok()?).into()), 0)
+        }
         false => (end, INTEGER, Kind::Int(text[..end].parse().ok()?), 0),
     })
 }
@@ -170,7 +198,8 @@ fn number(grammar: &Grammar, text: &str, follows_operand: bool) -> Option<Candid
 /// A string or a character. In a rule, a name stands in backquotes, or in quotes if the grammar has no strings.
 fn quoted(grammar: &Grammar, text: &str, usage: Usage) -> Option<Candidate> {
     let quote = text.chars().next()?;
-    let literal = [('"', Literal::String), ('\'', Literal::Character)].into_iter().find(|it| it.0 == quote).map(|it| it.1);
+    let literal =
+        [('"', Literal::String), ('\'', Literal::Character)].into_iter().find(|it| it.0 == quote).map(|it| it.1);
     let literal = literal.filter(|&it| grammar.leaves[LITERAL + it as usize] != 0);
     if literal.is_none() && !(usage == Usage::RULES && matches!(quote, '"' | '`')) {
         return None;
@@ -200,7 +229,8 @@ fn no_metavariable(grammar: &Grammar, word: &str, span: Span) -> Diagnostic {
     let mut known: Vec<&str> = grammar.metavariables.keys().map(String::as_str).collect();
     known.sort_unstable();
     let word = clipped(word, 40);
-    let help = format!("a metavariable is {}, with any digits and primes; declare others under `syntax`", one_of(&known));
+    let help =
+        format!("a metavariable is {}, with any digits and primes; declare others under `syntax`", one_of(&known));
     let error = Diagnostic::error(format!("`{word}` is neither a metavariable nor a terminal")).at(span, "");
     error.help(format!("{help}\nfor the name {word} itself, write `{word}` in backquotes"))
 }

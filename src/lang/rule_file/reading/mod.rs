@@ -56,7 +56,13 @@ impl Reader {
     }
 
     /// Reads a text as the first of the sorts that it fits, and gives that sort too.
-    pub fn read(&self, grammar: &Grammar, text: Text<'_>, sorts: &[SortId], slots: &mut Metavariables) -> Result<(SortId, Term), Unread> {
+    pub fn read(
+        &self,
+        grammar: &Grammar,
+        text: Text<'_>,
+        sorts: &[SortId],
+        slots: &mut Metavariables,
+    ) -> Result<(SortId, Term), Unread> {
         let (sort, terms) = self.readings(grammar, text, sorts, slots)?;
         match &terms[..] {
             [a, b] => Err(Unread::Other(two_readings(grammar, a, b).into())),
@@ -65,7 +71,13 @@ impl Reader {
     }
 
     /// The same for a text that may have two readings.
-    pub fn readings(&self, grammar: &Grammar, (text, start): Text<'_>, sorts: &[SortId], slots: &mut Metavariables) -> Result<(SortId, Vec<Term>), Unread> {
+    pub fn readings(
+        &self,
+        grammar: &Grammar,
+        (text, start): Text<'_>,
+        sorts: &[SortId],
+        slots: &mut Metavariables,
+    ) -> Result<(SortId, Vec<Term>), Unread> {
         let (spelled, factory) = (Spelled::new(text, start), &mut Factory::new(grammar, Limits::default()));
         let tokens = self.lexer.tokens(&spelled, slots, factory).map_err(|error| Unread::Other(error.into()))?;
         let (chart, mut farthest) = (|| Chart::new(&self.table, &tokens, &self.meanings), 0);
@@ -87,7 +99,8 @@ impl Reader {
 fn no_form(grammar: &Grammar, token: &Token, found: &str, expected: &Classes, usage: Usage) -> Diagnostic {
     let found = if found.is_empty() { "end of the text".to_owned() } else { format!("`{}`", clipped(found, 40)) };
     let mut error = Diagnostic::error(format!("syntax error: unexpected {found}"));
-    let sorts = (0..grammar.sorts.len()).filter(|&sort| usage == Usage::RULES && expected.has(table::METAVARIABLE + sort));
+    let sorts =
+        (0..grammar.sorts.len()).filter(|&sort| usage == Usage::RULES && expected.has(table::METAVARIABLE + sort));
     let sorts: Vec<SortId> = sorts.filter(|&sort| !grammar.sorts[sort].name.is_empty()).collect();
     if let Some(&Kind::Metavariable { sort, .. }) = token.leaves.first().map(|leaf| &leaf.term.kind)
         && !sorts.is_empty()

@@ -83,9 +83,7 @@ impl Table {
             }
             table.nonterminals.push(Nonterminal::default());
             table.add_leaves(grammar, sort, usage);
-            let is_allowed = |form: &&Form| {
-                form.usage.has(usage) && !form.operator.is_some_and(|it| excluded.has(it))
-            };
+            let is_allowed = |form: &&Form| form.usage.has(usage) && !form.operator.is_some_and(|it| excluded.has(it));
             grammar.sorts[sort]
                 .forms
                 .iter()

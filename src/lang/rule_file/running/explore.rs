@@ -13,11 +13,13 @@ const ENTRY_BYTES: usize = 64;
 
 /// Visits each state once, the nearest first. `--max-steps` counts the transitions.
 pub fn explore(program: &Program, limits: Limits, labels_states: bool, io: &dyn Io) -> Graph {
-    let mut explorer = Explorer { program, limits, states: IndexSet::new(), graph: Graph::default(), endings: Vec::new(), bytes: 0 };
+    let mut explorer =
+        Explorer { program, limits, states: IndexSet::new(), graph: Graph::default(), endings: Vec::new(), bytes: 0 };
     let explored = if program.is_small_step { explorer.visit_all(io) } else { explorer.derive_all(io) };
     let Explorer { states, mut graph, endings, .. } = explorer;
     let are_distinct = endings.iter().map(|it| &it.1.0).collect::<IndexSet<_>>().len() == endings.len();
-    graph.endings = endings.into_iter().map(|(state, texts)| (state, if are_distinct { texts.0 } else { texts.1 })).collect();
+    graph.endings =
+        endings.into_iter().map(|(state, texts)| (state, if are_distinct { texts.0 } else { texts.1 })).collect();
     graph.halt = explored.err();
     graph.states = states.len();
     let shown: Vec<usize> = match labels_states {

@@ -34,7 +34,10 @@ impl<'g> Generator<'g> {
         let mut factory = Factory::new(grammar, Limits::default());
         let names = ["x", "y", "z", "w"].into_iter().filter(|name| !grammar.spellings.contains_key(*name)).take(2);
         let kinds = integers.iter().map(|&n| Kind::Int(n.into())).chain(names.map(|name| Kind::Name(name.into())));
-        let all: Vec<Term> = kinds.chain([Kind::Location(1), Kind::Literal(Literal::String, "a".into())]).map(|kind| factory.leaf(kind, Span::default())).collect();
+        let all: Vec<Term> = kinds
+            .chain([Kind::Location(1), Kind::Literal(Literal::String, "a".into())])
+            .map(|kind| factory.leaf(kind, Span::default()))
+            .collect();
         let count = grammar.sorts.len();
         let leaves: Vec<Vec<Term>> =
             (0..=count).map(|sort| all.iter().filter(|it| sort < count && it.is(sort)).cloned().collect()).collect();

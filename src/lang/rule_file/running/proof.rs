@@ -116,7 +116,9 @@ impl<'d> Proof<'d> {
             open.push((attempt, next + 1, end, is_aside));
             if let Some(answer) = search.taken(attempt, next) {
                 let premise = search.attempt(answer);
-                let is_aside = is_aside || search.listed(premise).is_none() || factory.grammar.judgments[search.judgment(premise.goal)].is_function();
+                let is_aside = is_aside
+                    || search.listed(premise).is_none()
+                    || factory.grammar.judgments[search.judgment(premise.goal)].is_function();
                 self.events.push(if is_aside { Event::Aside(answer) } else { Event::Open(answer) });
                 open.push((premise, 0, (!is_aside).then_some(Event::Close(answer)), is_aside));
             } else if let Action::Print(value) = &search.rule(attempt).operations[next as usize].action {

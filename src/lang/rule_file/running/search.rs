@@ -271,7 +271,9 @@ impl<'d> Search<'d> {
                             break true;
                         }
                     }
-                    let (true, [element, more]) = (list.constructor() == Some(*link), list.children()) else { break false };
+                    let (true, [element, more]) = (list.constructor() == Some(*link), list.children()) else {
+                        break false;
+                    };
                     elements.push(element);
                     list = more;
                 }
@@ -279,13 +281,16 @@ impl<'d> Search<'d> {
             _ if tried > 0 => false,
             Action::Compute { judgment, inputs, outputs } => {
                 forget(slots);
-                let inputs: Option<Vec<Term>> = inputs.iter().map(|it| factory.build(it, slots)).collect::<Result<_, _>>()?;
+                let inputs: Option<Vec<Term>> =
+                    inputs.iter().map(|it| factory.build(it, slots)).collect::<Result<_, _>>()?;
                 let key = &factory.grammar.constructors[factory.grammar.judgments[*judgment].constructor].key;
                 let computed = match self.definition.base.zip(inputs) {
                     Some((base, inputs)) => (base.compute)(key, &inputs, factory)?,
                     None => None,
                 };
-                computed.is_some_and(|terms| outputs.iter().zip(&terms).all(|(pattern, term)| matches(pattern, term, slots)))
+                computed.is_some_and(|terms| {
+                    outputs.iter().zip(&terms).all(|(pattern, term)| matches(pattern, term, slots))
+                })
             }
             Action::Given(slot) => {
                 slots[*slot].clone_from(&self.definition.given);
@@ -297,8 +302,9 @@ impl<'d> Search<'d> {
             }
             Action::Test(condition) => factory.holds(condition, slots)? == Some(true),
             Action::Fresh { slot, is_location, map } => {
-                slots[*slot] =
-                    factory.build(map, slots)?.map(|map| factory.leaf(fresh_key(factory.grammar, &map, *is_location), Span::default()));
+                slots[*slot] = factory
+                    .build(map, slots)?
+                    .map(|map| factory.leaf(fresh_key(factory.grammar, &map, *is_location), Span::default()));
                 slots[*slot].is_some()
             }
             Action::Print(value) => factory.build(value, slots)?.is_some(),
@@ -410,7 +416,10 @@ impl<'d> Search<'d> {
             (is_near, it.next, premise.is_some_and(|goal| self.first_answer(goal).is_none()))
         };
         let best = self.failures.as_ref().and_then(|failures| failures.get(&attempt.goal).copied());
-        let has_no_redex = matches!(self.operation(attempt).map(|it| &it.action), Some(Action::Decompose { .. } | Action::Split { .. }));
+        let has_no_redex = matches!(
+            self.operation(attempt).map(|it| &it.action),
+            Some(Action::Decompose { .. } | Action::Split { .. })
+        );
         if !has_no_redex && best.is_none_or(|best| rank(attempt) > rank(best)) {
             let copy = self.copy(attempt);
             self.failures.get_or_insert_default().insert(attempt.goal, copy);

@@ -49,7 +49,8 @@ pub fn explain(search: &Search<'_>, question: &Question) -> (Vec<Attempt>, Stuck
             _ => return (path, at(search, attempt)),
         }
     }
-    let misses = own_rules(goal).filter_map(|(number, rule)| Some((number, miss(search, &rule.compiled, search.inputs(goal))?)));
+    let misses =
+        own_rules(goal).filter_map(|(number, rule)| Some((number, miss(search, &rule.compiled, search.inputs(goal))?)));
     let nearest = misses.min_by_key(|(_, miss)| std::cmp::Reverse(miss.rank()));
     let stuck = match (nearest, path.last()) {
         (Some((number, miss)), last) if miss.likeness >= least_likeness || last.is_none() => {
@@ -174,7 +175,12 @@ impl Miss {
             if let (Some(first), Some(title)) = (self.differences.get_mut(before), title)
                 && (!is_list || first.title.is_none())
             {
-                *first = Mismatch { pattern: pattern.clone(), term: term.clone(), known: None, title: Some(title.to_owned()) };
+                *first = Mismatch {
+                    pattern: pattern.clone(),
+                    term: term.clone(),
+                    known: None,
+                    title: Some(title.to_owned()),
+                };
             }
         }
     }

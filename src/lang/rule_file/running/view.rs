@@ -171,7 +171,9 @@ impl Inspect for Running<State<'_>> {
                 Ending::Stuck(stuck)
             }
             None => match state.result() {
-                Ok(Ending::Error { kind, diagnostic }) => Ending::Error { kind, diagnostic: diagnostic.at(state.span, "") },
+                Ok(Ending::Error { kind, diagnostic }) => {
+                    Ending::Error { kind, diagnostic: diagnostic.at(state.span, "") }
+                }
                 ending => ending.unwrap_or(Ending::Value(None)),
             },
         }
@@ -285,4 +287,3 @@ impl Derive for Running<State<'_>> {
         }
     }
 }
-

@@ -42,11 +42,14 @@ pub fn why_not(definition: &Definition, subject: &Term, name: &str) -> Option<St
             if search.next_answer(&Silent).ok()?.is_some() {
                 return Some("it could, but a rule before it is tried first".to_owned());
             }
-            let (rank, (needs, found)) = match (stuck::miss(&search, &rule.compiled, inputs), search.failures.as_ref()?.get(&0)) {
-                (Some(miss), _) => (miss.likeness + 1, miss.needs_and_found(grammar)),
-                (None, Some(&failure)) => (usize::MAX, stuck::needs_and_found(&search, failure, &rule.inference.conclusion)),
-                (None, None) => continue,
-            };
+            let (rank, (needs, found)) =
+                match (stuck::miss(&search, &rule.compiled, inputs), search.failures.as_ref()?.get(&0)) {
+                    (Some(miss), _) => (miss.likeness + 1, miss.needs_and_found(grammar)),
+                    (None, Some(&failure)) => {
+                        (usize::MAX, stuck::needs_and_found(&search, failure, &rule.inference.conclusion))
+                    }
+                    (None, None) => continue,
+                };
             reasons.push((rank, format!("it needs {needs}, but {found}")));
         }
     }

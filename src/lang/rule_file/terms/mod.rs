@@ -12,9 +12,9 @@ use std::rc::Rc;
 use num_bigint::BigInt;
 pub use pattern::{Decompositions, matches};
 pub use print::Printer;
-pub use tree::{Found, made};
 use rustc_hash::{FxHashSet, FxHasher};
 use smallvec::SmallVec;
+pub use tree::{Found, made};
 
 use super::grammar::{ConstructorId, Grammar, INTEGER, LITERAL, LOCATION, NAME, SortId, Sorts, bit};
 use crate::machine::tree::Literal;
@@ -105,8 +105,14 @@ impl Term {
     /// The elements of a list, from the left.
     pub fn elements(&self, grammar: &Grammar) -> Vec<&Term> {
         let (mut before, mut after, mut list) = (Vec::new(), Vec::new(), self);
-        while let (Some(rest), [a, b]) = (list.constructor().and_then(|it| grammar.constructors[it].list), list.children()) {
-            if rest == 0 { after.push(b) } else { before.push(a) }
+        while let (Some(rest), [a, b]) =
+            (list.constructor().and_then(|it| grammar.constructors[it].list), list.children())
+        {
+            if rest == 0 {
+                after.push(b)
+            } else {
+                before.push(a)
+            }
             list = &list.children()[rest];
         }
         before.into_iter().chain(after.into_iter().rev()).collect()

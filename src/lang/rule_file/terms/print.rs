@@ -106,7 +106,10 @@ impl<'a> Printer<'a> {
                 self.operand("");
                 self.view.quoted(text.chars());
             }
-            Kind::Node(..) if let Some([.., empty]) = &self.grammar.map_style && term.constructor() == Some(EMPTY) => {
+            Kind::Node(..)
+                if let Some([.., empty]) = &self.grammar.map_style
+                    && term.constructor() == Some(EMPTY) =>
+            {
                 self.operand(empty);
             }
             Kind::Wildcard => self.operand(if term.span == Span::default() { "?" } else { "…" }),

@@ -50,7 +50,9 @@ impl Factory<'_> {
                 let Ok(term) = node.downcast().map(Term) else { return Found::Unknown };
                 return match term.constructor() {
                     Some(EMPTY | ENTRY) => Found::Map(map::entries(&term).map(|it| (made(it.0), made(it.1))).collect()),
-                    Some(constructor) => Found::Node(constructor, term.children().iter().map(made).collect(), term.span),
+                    Some(constructor) => {
+                        Found::Node(constructor, term.children().iter().map(made).collect(), term.span)
+                    }
                     None if matches!(term.kind, Kind::Wildcard) => Found::Unknown,
                     None => Found::Token(term),
                 };

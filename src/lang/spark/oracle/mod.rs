@@ -4,7 +4,6 @@
 
 mod changes;
 mod random;
-mod read_back;
 mod step;
 mod tables;
 mod term;

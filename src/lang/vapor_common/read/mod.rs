@@ -6,8 +6,6 @@
 mod compare;
 mod instruction;
 mod parse;
-#[cfg(test)]
-mod tests;
 
 pub use compare::compare;
 pub use parse::read_state;
