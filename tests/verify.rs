@@ -71,10 +71,10 @@ fn a_wrong_line_is_told_its_part_and_its_rule() {
         ("-> [x |-> 2] |- x |> _ + 2", &["the environment η is wrong", "`1`"]),
         ("-> . |- x |> _ + 2", &["lacks `x ↦ 1`"]),
         ("-> [x |-> 1, y |-> 1] |- x |> _ + 2", &["no such entry"]),
-        ("-> x |>> _ + 2", &["the arrow is wrong"]),
+        ("-> x |>> _ + 2", &["should be `· ; [x ↦ 1] ⊢ x ▷ _ + 2`"]),
         ("-> <., .> ; [x |-> 1] |- x |> _ + 2", &["the stack S is wrong"]),
         ("-> 2 |> 1 + _", &["the term in control is wrong", "2 steps too early"]),
-        ("-> [binop] x |> _ + 2", &["rule binop does not apply", "needs a value", "binop-left"]),
+        ("-> [binop] x |> _ + 2", &["rule binop does not apply", "to be a value", "binop-left"]),
         ("-> [plus]", &["there is no rule `plus`"]),
         ("->* 4 |> .", &["never comes", "value 3"]),
         ("->* value(4)", &["never comes", "value 3"]),
@@ -82,8 +82,8 @@ fn a_wrong_line_is_told_its_part_and_its_rule() {
     ] {
         c0(&format!("{start}{line}")).exits(1).says(messages);
     }
-    c0("1 |> 4 / _\n-> [binop-arith]").exits(1).says(&["needs `c₁ ⊙ c₂ undefined`", "4 = 4 / 1"]);
-    c0("true |> assert(_)\n-> [if-true]").exits(1).says(&["needs the frame `if(_, s₁, s₂)`", "`assert(_)`"]);
+    c0("1 |> 4 / _\n-> [binop-arith]").exits(1).says(&["needs `c₁ ⊙ c₂ undefined`", "`4 / 1 undefined`"]);
+    c0("true |> assert(_)\n-> [if-true]").exits(1).says(&["needs the top frame to be `if(_, s₁, s₂)`", "`assert(_)`"]);
     verify(&format!("{start}-> x |> _ + 2"), &["--lang", "c0", "--partial"]).exits(0);
 }
 
@@ -160,10 +160,10 @@ fn a_typed_state_runs_is_stuck_or_is_rejected() {
     }
     for (state, message) in [
         ("1 |> x + _", "--state:1:6"),
-        ("nop |> .", "an expression"),
-        ("[x |-> y] |- 1 |> .", "a value"),
+        ("nop |> .", "--state:1:1"),
+        ("[x |-> y] |- 1 |> .", "--state:1:8"),
         ("[x |-> 1, x |-> 2] |- 1 |> .", "twice"),
-        ("1 |> _ + _", "an expression"),
+        ("1 |> _ + _", "unexpected `_`"),
         ("1 |> ...", "left out"),
         ("f(1) |> .", "not defined"),
         ("while(true) |>> .", "all its parts"),
@@ -330,10 +330,7 @@ fn spark_may_name_the_whole_chain() {
 fn the_debugger_says_why() {
     let commands = "why binop\nwhy binop-right\nwhy assign\n";
     let ran = Folder::with(&[]).semrun_with_input(&["debug", "--lang", "c0", "--state", "2 |> 1 + _"], commands);
-    ran.shows(&[
-        "rule binop applies, with 3 = 1 + 2",
-        "needs the frame `_ ⊙ e₂` on top of K, but the top frame is `1 + _`",
-    ]);
+    ran.shows(&["rule binop applies, with 3 = 1 + 2", "needs the top frame to be `_ ⊙ e₂`, but here is `1 + _`"]);
 }
 
 #[test]

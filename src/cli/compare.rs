@@ -16,7 +16,9 @@ It exits 0 if output and ending agree, 1 if they differ, 4 if both get stuck wit
 Examples:
   semrun compare prog.vapor prog.vaporm
   semrun compare --conventions prog.vapor prog.vaporm
-  semrun compare before.c0 after.c0";
+  semrun compare before.c0 after.c0
+  semrun compare prog.l3 --rules changed.rules        by C0's rules, and by the changed ones
+  semrun compare prog.imp --rules imp.rules --against changed.rules";
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -25,9 +27,13 @@ pub struct Args {
     #[arg(value_name = "A")]
     first: PathBuf,
 
-    /// The program that should behave like it, in any language
-    #[arg(value_name = "B")]
-    second: PathBuf,
+    /// The program that should behave like it, in any language [default: A, by other rules]
+    #[arg(value_name = "B", required_unless_present_any = ["rules", "against"])]
+    second: Option<PathBuf>,
+
+    /// Run B by the rules in FILE
+    #[arg(long, value_name = "FILE")]
+    against: Option<PathBuf>,
 
     #[command(flatten)]
     pub loader: LoaderArgs,
@@ -37,12 +43,19 @@ pub struct Args {
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
-    let load = |path| {
+    let mut rules = [args.options.language.rules.clone(), args.against.clone()];
+    if rules[1].is_none() {
+        rules[1] = if args.second.is_some() { rules[0].clone() } else { rules[0].take() };
+    }
+    let load = |path, side: usize| {
         let mut effective = CommentArgs { run: args.options.clone(), ..CommentArgs::default() };
+        effective.run.language.rules.clone_from(&rules[side]);
+        effective.run.language.uses_rule_file = args.second.is_none();
         let loaded = args.loader.load(Input::Files(std::slice::from_ref(path)), &mut effective, false, terminal);
         loaded.map(|loaded| (loaded, effective.run))
     };
-    let both = load(&args.first).and_then(|first| Ok([first, load(&args.second)?]));
+    let both =
+        load(&args.first, 0).and_then(|first| Ok([first, load(args.second.as_ref().unwrap_or(&args.first), 1)?]));
     let [(first, first_args), (second, second_args)] = match both {
         Ok(both) => both,
         Err(refused) => return Ok(program::report(&refused, terminal)?),

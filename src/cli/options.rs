@@ -56,7 +56,7 @@ pub struct LanguageArgs {
     #[arg(skip)]
     pub rules_folder: PathBuf,
 
-    /// `--all` needs rules to run by.
+    /// Without --rules, run by the built-in rule file, as `--all` does.
     #[arg(skip)]
     pub uses_rule_file: bool,
 

@@ -54,6 +54,15 @@ impl Loaded {
         self.notation.get_or_init(|| Notation::new(file()?)).as_ref().map_err(Diagnostic::clone)
     }
 
+    pub fn runs_by_file(&self) -> bool {
+        self.file.is_some()
+    }
+
+    /// The name of its language, or of the one that its rule file builds on.
+    pub fn base_name(&self) -> &'static str {
+        self.language.aliases.first().filter(|_| self.runs_by_file()).unwrap_or(&self.language.name)
+    }
+
     pub fn subject(&self) -> Subject<'_> {
         Subject { language: self.language, sources: &self.sources }
     }

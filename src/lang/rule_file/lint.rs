@@ -1,6 +1,6 @@
 //! Warnings about rules that cannot do what they seem to.
 
-use super::compile::{Action, Compiled, builtin, sides};
+use super::compile::{Action, Compiled, builtin, sides, slot_of};
 use super::definition::{Definition, Rule};
 use super::grammar::{Builtin, Grammar};
 use super::terms::{Kind, Term};
@@ -76,9 +76,15 @@ fn never_applies(definition: &Definition, at: usize, are_missing: bool) -> Optio
             never(why).at(state.inputs[0].span, "by this").help("narrow the `final` state, or remove the rule"),
         );
     }
-    // With other outputs it is a choice, which a search can come back to.
+    // A search comes back for another output only if a later premise can refuse the first.
+    let has_choices = definition.rules.iter().flat_map(|it| &it.compiled.operations).any(|it| match &it.action {
+        Action::Derive { judgment, outputs, .. } => {
+            Some(*judgment) == rule.judgment && outputs.iter().any(|output| slot_of(output).is_none())
+        }
+        _ => false,
+    });
     let is_before = |earlier: &&Rule| {
-        let is_no_choice = is_step || rule.compiled.outputs == earlier.compiled.outputs;
+        let is_no_choice = is_step || !has_choices;
         earlier.judgment == rule.judgment
             && earlier.runs
             && is_no_choice

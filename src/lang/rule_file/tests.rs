@@ -18,7 +18,7 @@ syntax
   n : integer
   x : name
   ⊙ ::= + | - | ^ | <
-  e ::= n | x | e ⊙ e | -e | e! | e e | if e then e | if e then e else e | [es] | e ? e : e | fn x => e
+  e ::= n | x | e ⊙ e | ~e | e! | e e | if e then e | if e then e else e | [es] | e ? e : e | fn x => e
   es ::= \"\" | e, es
 precedence
   right ?

@@ -20,6 +20,16 @@ const SYMBOLS: &[(char, &str, f32)] = &[
     ('⟦', r"[\![", 0.4), ('⟧', r"]\!]", 0.4), ('‹', r"\langle", 0.4), ('›', r"\rangle", 0.4),
     ('⧺', r"+\!\!+", 1.2), ('□', r"\square", 0.8), ('•', r"\bullet", 0.5), ('∞', r"\infty", 1.0), ('ℓ', r"\ell", 0.4),
     ('ℤ', r"\mathbb{Z}", 0.7), ('ℝ', r"\mathbb{R}", 0.7), ('ℕ', r"\mathbb{N}", 0.7), ('𝒱', r"\mathcal{V}", 0.7),
+    ('⟼', r"\longmapsto", 1.65), ('⇝', r"\rightsquigarrow", 1.0), ('↝', r"\rightsquigarrow", 1.0), ('⇑', r"\Uparrow", 0.6),
+    ('↓', r"\downarrow", 0.5), ('↑', r"\uparrow", 0.5), ('⟹', r"\Longrightarrow", 1.65), ('↠', r"\twoheadrightarrow", 1.0),
+    ('⇛', r"\Rrightarrow", 1.0), ('↔', r"\leftrightarrow", 1.0), ('⊨', r"\models", 0.9), ('◁', r"\triangleleft", 0.5),
+    ('◀', r"\blacktriangleleft", 0.8), ('⋆', r"\star", 0.5), ('∗', r"\ast", 0.5), ('⊗', r"\otimes", 0.8),
+    ('∥', r"\|", 0.5), ('■', r"\blacksquare", 0.8), ('○', r"\circ", 0.5), ('⊑', r"\sqsubseteq", 0.8), ('⊔', r"\sqcup", 0.7),
+    ('⊓', r"\sqcap", 0.7), ('≈', r"\approx", 0.8), ('∼', r"\sim", 0.8), ('⌊', r"\lfloor", 0.4), ('⌋', r"\rfloor", 0.4),
+    ('¹', r"{}^{1}", 0.4), ('²', r"{}^{2}", 0.4), ('³', r"{}^{3}", 0.4), ('𝒜', r"\mathcal{A}", 0.8), ('ℬ', r"\mathcal{B}", 0.7),
+    ('𝒞', r"\mathcal{C}", 0.6), ('ℰ', r"\mathcal{E}", 0.6), ('𝒩', r"\mathcal{N}", 0.9), ('𝒮', r"\mathcal{S}", 0.7),
+    ('ζ', r"\zeta", 0.5), ('ι', r"\iota", 0.4), ('ν', r"\nu", 0.5), ('ξ', r"\xi", 0.5), ('χ', r"\chi", 0.6), ('ψ', r"\psi", 0.65),
+    ('Θ', r"\Theta", 0.8), ('Λ', r"\Lambda", 0.7), ('Π', r"\Pi", 0.75), ('Φ', r"\Phi", 0.7), ('Ψ', r"\Psi", 0.8), ('Ω', r"\Omega", 0.7),
     ('≝', r"\stackrel{\mathrm{def}}{=}", 1.0),
     ('′', r"{}^{\prime}", 0.3), ('″', r"{}^{\prime\prime}", 0.5), ('‴', r"{}^{\prime\prime\prime}", 0.7),
     ('α', r"\alpha", 0.65), ('β', r"\beta", 0.6), ('γ', r"\gamma", 0.55), ('δ', r"\delta", 0.5),
@@ -62,7 +72,7 @@ impl Formula {
         let mut stretch = Math::default();
         // TeX refuses a second script of one kind on an atom.
         let mut scripts = String::new();
-        for piece in pieces {
+        for piece in &with_symbols(pieces) {
             let script = match piece {
                 Piece::Below(inner) => Some(('_', Self::new(inner, max_word).whole())),
                 Piece::Above(inner) => Some(('^', Self::new(inner, max_word).whole())),
@@ -116,6 +126,21 @@ impl Formula {
         lines.resize(lines.len().max(1), Math::default());
         lines
     }
+}
+
+/// A rule file may be typed in ASCII, and its relations are still set as symbols.
+fn with_symbols<'t>(pieces: &[Piece<'t>]) -> Vec<Piece<'t>> {
+    let mut all = Vec::new();
+    for stretch in pieces.chunk_by(|a, b| matches!(a, Piece::Space(_)) == matches!(b, Piece::Space(_))) {
+        let text: Option<String> =
+            stretch.iter().map(|it| if let Piece::Symbol(c) = it { Some(*c) } else { None }).collect();
+        let relations = [("|-", '⊢'), ("|->", '↦'), ("=>", '⇒'), ("->", '→'), ("-->", '⟶'), ("|>", '▷')];
+        match relations.into_iter().find(|it| text.as_deref() == Some(it.0)) {
+            Some((_, symbol)) => all.push(Piece::Symbol(symbol)),
+            None => all.extend_from_slice(stretch),
+        }
+    }
+    all
 }
 
 fn atoms(piece: &Piece<'_>, max_word: usize) -> Vec<Math> {

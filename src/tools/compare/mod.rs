@@ -9,6 +9,7 @@ mod explain;
 mod listing;
 mod lockstep;
 mod provenance;
+mod steps;
 mod verdict;
 
 pub use verdict::compare;

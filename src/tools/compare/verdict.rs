@@ -33,6 +33,9 @@ pub fn compare(
     if exit == Exit::Error {
         explain::divergence(&sides, options, &limits, deadline, &mut listing);
     }
+    if matches!(exit, Exit::Error | Exit::Success) {
+        super::steps::first_difference(&sides, &limits, deadline, &mut listing);
+    }
     for side in &sides {
         streams.report(&side.errors, &side.loaded.sources)?;
     }
@@ -117,7 +120,7 @@ fn endings_agree(first: &Ending, second: &Ending, [a, b]: &[Side<'_>; 2]) -> boo
     match (first, second) {
         (Ending::Value(_), Ending::Value(_)) | (Ending::Stuck(_), Ending::Stuck(_)) => true,
         // Each language has its own kinds of error.
-        (Ending::Error { .. }, Ending::Error { .. }) if a.loaded.language.name != b.loaded.language.name => true,
+        (Ending::Error { .. }, Ending::Error { .. }) if a.loaded.base_name() != b.loaded.base_name() => true,
         (Ending::Error { kind, diagnostic }, Ending::Error { kind: other_kind, diagnostic: other }) => {
             // These two kinds carry a value that the program chose.
             kind == other_kind

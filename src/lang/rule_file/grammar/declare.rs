@@ -323,6 +323,7 @@ impl Grammar {
             _ => 0..0,
         };
         let relation = outside_brackets(pieces).find(|at| between.contains(at));
+        let relation = relation.filter(|&at| pieces[at].has_blank == pieces[at + 1].has_blank);
         let text = pieces
             .iter()
             .map(|it| if it.has_blank { format!(" {}", it.text) } else { it.text.clone() })

@@ -79,7 +79,7 @@ impl Grammar {
         let empties = [
             (&*empty.replace("[]", "[~]").replace("{}", "{~}"), everywhere),
             ("·", answers),
-            ("∅", answers),
+            ("∅", not_programs),
             ("{~}", answers),
         ]
         .map(|(shape, usage)| (self.add_builtin(None, shape), usage));
@@ -124,6 +124,8 @@ impl Grammar {
             if Some(sign) == equals && self.judgments[judgment].is_function() && self.judgments[judgment].outputs == [0]
             {
                 let (shape, blanks) = (whole.shape[2..].to_vec(), whole.blanks[2..].to_vec());
+                // In an answer, `1 + 2` is the language's own term if it has one like that.
+                let is_taken = self.constructors.iter().any(|it| it.builtin.is_none() && it.shape == shape);
                 self.constructors.push(Constructor {
                     shape,
                     blanks,
@@ -131,7 +133,10 @@ impl Grammar {
                     ..Default::default()
                 });
                 form.parts.drain(..2);
-                let (constructor, usage) = (self.constructors.len() - 1, Usage::RULES.and(Usage::ANSWERS));
+                let (constructor, usage) = (
+                    self.constructors.len() - 1,
+                    if is_taken { Usage::RULES } else { Usage::RULES.and(Usage::ANSWERS) },
+                );
                 self.allow(sort, Form { constructor, usage, weight: -1, ..form });
             }
         }

@@ -46,6 +46,10 @@ pub struct Excluded {
 }
 
 impl Excluded {
+    pub fn without(self, operator: usize) -> Self {
+        Self { left: self.left & !(1 << operator), right: self.right & !(1 << operator) }
+    }
+
     pub fn has(self, operator: usize) -> bool {
         (self.left | self.right) >> operator & 1 == 1
     }

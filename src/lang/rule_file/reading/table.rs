@@ -131,6 +131,10 @@ impl Table {
     fn add_form(&mut self, grammar: &Grammar, form: &Form, outer: Excluded) {
         let holes = grammar.constructors[form.constructor].holes();
         let (mut symbols, mut implied, mut hole) = (Vec::new(), Vec::new(), 0);
+        // `c s` in a sort of strings nests only one way, whatever is said of `r r`.
+        let nests = |sort: SortId| grammar.sorts[sort].forms.iter().any(|it| it.constructor == form.constructor);
+        let is_one_sided =
+            matches!(form.parts[..], [Part::Hole(first), .., Part::Hole(last)] if nests(first) != nests(last));
         for &part in &form.parts {
             match part {
                 Part::Terminal(terminal) => symbols.push(self.token([TERMINAL + terminal], false)),
@@ -138,6 +142,8 @@ impl Table {
                 Part::Implied(constant) => implied.push((hole, constant)),
                 Part::Hole(sort) => {
                     let within = form.operator.map(|it| grammar.operators[it].within(outer, hole, holes, false));
+                    let within =
+                        within.zip(form.operator).map(|(all, own)| if is_one_sided { all.without(own) } else { all });
                     symbols.push(self.nonterminal(sort, within.unwrap_or_default()));
                 }
             }

@@ -192,7 +192,8 @@ impl<'p> Machine for State<'p> {
     fn advance(&mut self, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
         if self.program.is_small_step && !self.program.prints && self.proof.get().is_none() {
             let mut search = Search::new(self.program.definition(), self.limits);
-            while fuel > 1 && !self.is_final() && self.check_memory().is_ok() {
+            let is_over = self.is_final();
+            while fuel > 1 && !is_over && self.check_memory().is_ok() {
                 search.factory.limits = self.search_limits();
                 search.begin(self.question.judgment, &self.question.inputs);
                 match search.next_answer(io) {
@@ -202,6 +203,10 @@ impl<'p> Machine for State<'p> {
                 }
                 self.allocated += search.factory.used;
                 fuel -= 1;
+                if self.is_final() {
+                    self.span = self.span_in(search.inputs(0).iter()).unwrap_or(self.span);
+                    break;
+                }
             }
         }
         machine::drive(self, fuel, io)

@@ -21,14 +21,17 @@ impl State<'_> {
     }
 
     /// The place of the first part of these terms that is written in the program. Maps hold what has been dealt with.
-    fn span_in<'t>(&self, terms: impl DoubleEndedIterator<Item = &'t Term>) -> Option<Span> {
+    pub(super) fn span_in<'t>(&self, terms: impl DoubleEndedIterator<Item = &'t Term>) -> Option<Span> {
         let mut due: Vec<&Term> = terms.rev().collect();
         for _ in 0..SPAN_SEARCH {
             let term = due.pop()?;
             if self.program.holds(term.span) {
                 return Some(term.span);
             } else if term.constructor() != Some(ENTRY) {
-                due.extend(term.children().iter().rev());
+                // Lists, such as a stack or a continuation, hold what is due later.
+                let list = |it: &&Term| it.constructor().and_then(|it| self.grammar().constructors[it].list);
+                due.extend(term.children().iter().rev().filter(|it| list(it) == Some(1)));
+                due.extend(term.children().iter().rev().filter(|it| list(it).is_none()));
             }
         }
         None
