@@ -1,5 +1,6 @@
 //! The tests that drive the binary. They are one program, which builds much faster than one for each file.
 
+mod answers;
 mod c0;
 mod c0_images;
 mod c0_libraries;

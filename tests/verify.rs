@@ -323,7 +323,7 @@ fn spark_may_name_the_whole_chain() {
     let via: Vec<&str> = via.as_array().unwrap().iter().map(|rule| rule.as_str().unwrap()).collect();
     spark(&format!("-> [{}, E-BinaryOp]", via.join(", "))).exits(0);
     spark("-> [E-BinaryOpRight, E-BinaryOp]").exits(1).says(&["E-BinaryOpRight does not apply"]);
-    spark("-> [E-BinaryOpLeft]").exits(1).says(&["only to reach"]);
+    spark("-> [E-BinaryOpLeft]").exits(0);
 }
 
 #[test]

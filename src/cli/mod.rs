@@ -12,6 +12,7 @@ mod debug;
 mod failure;
 mod r#gen;
 mod hunt;
+mod mark;
 mod options;
 mod program;
 mod progress;
@@ -83,6 +84,8 @@ enum Command {
     Debug(debug::Args),
     /// Check a written run or derivation against the rules
     Verify(verify::Args),
+    /// Score filled-in worksheets
+    Mark(mark::Args),
     /// Make random valid programs, with their expected results
     #[command(name = "gen")]
     Generate(r#gen::Args),
@@ -107,6 +110,7 @@ impl Command {
             Self::Run(args) => Some(&mut args.program.loader),
             Self::Debug(args) => Some(&mut args.program.loader),
             Self::Verify(args) => Some(&mut args.program.loader),
+            Self::Mark(args) => Some(&mut args.program.loader),
             Self::Check(args) => Some(&mut args.loader),
             Self::Compare(args) => Some(&mut args.loader),
             _ => None,
@@ -140,6 +144,7 @@ pub fn main() -> ExitCode {
         Command::Check(args) => check::main(&args, terminal),
         Command::Debug(args) => debug::main(&args, terminal),
         Command::Verify(args) => verify::main(&args, terminal),
+        Command::Mark(args) => mark::main(&args, terminal),
         Command::Rules(args) => rules::main(&args, terminal),
         Command::Generate(args) => r#gen::main(&args, terminal),
         Command::Hunt(args) => hunt::main(&args, terminal),

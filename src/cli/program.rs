@@ -34,6 +34,14 @@ impl ProgramArgs {
         self.load_or_start(None, show, terminal)
     }
 
+    /// The program, if it can be read a second time.
+    #[cfg(not(target_family = "wasm"))]
+    pub fn again(&self) -> Option<Input<'_>> {
+        let input =
+            self.text.as_deref().map_or(Input::Files(&self.files), |text| Input::Fragment { files: &self.files, text });
+        (self.options.language.state.is_none() && self.files.iter().all(|file| file.is_file())).then_some(input)
+    }
+
     /// Whether the arguments say what to run.
     pub fn is_given(&self) -> bool {
         !self.files.is_empty() || self.text.is_some() || self.options.language.state.is_some()

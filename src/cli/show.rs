@@ -43,7 +43,7 @@ pub struct ShowArgs {
     pub fragment: bool,
 
     /// Print a worksheet: the run with this column empty, as text for `semrun verify` or as LaTeX
-    #[arg(long, value_name = "COLUMN", value_parser = blank_parser(), conflicts_with_all = ["derivation", "depth", "from", "last"])]
+    #[arg(long, value_name = "COLUMN", value_parser = blank_parser(), conflicts_with_all = ["depth", "from", "last"])]
     pub blank: Option<Blank>,
 
     /// Print every ending, where several rules apply
@@ -83,7 +83,7 @@ pub fn check_format(show: &render::Options) -> Result<(), Failure> {
     Ok(())
 }
 
-fn blank_parser() -> impl TypedValueParser<Value = Blank> {
+pub fn blank_parser() -> impl TypedValueParser<Value = Blank> {
     PossibleValuesParser::new(["rules", "states"])
         .map(|name| if name == "rules" { Blank::Rules } else { Blank::States })
 }

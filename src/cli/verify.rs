@@ -1,7 +1,7 @@
 //! `semrun verify`.
 
-use std::io::{self, Write};
-use std::path::PathBuf;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
 
 use super::program::{self, ProgramArgs};
 use super::show::ShowArgs;
@@ -10,7 +10,7 @@ use super::{Exit, Failure};
 use crate::machine::Limits;
 use crate::runner::{Loaded, Refused, ignore_closed_pipe};
 use crate::source::text::counted;
-use crate::source::{Diagnostic, Rejection, Sources};
+use crate::source::{Diagnostic, MAX_SOURCE_BYTES, Rejection, Sources};
 use crate::tools::verify::{self, Verdict};
 
 const EXAMPLES: &str = "\
@@ -46,6 +46,10 @@ pub struct Flags {
     #[arg(long)]
     no_hints: bool,
 
+    /// The program's stdin
+    #[arg(long, value_name = "FILE")]
+    input: Option<PathBuf>,
+
     /// `json` prints one object for a grader
     #[arg(long, value_parser = ["text", "json"], default_value = "text")]
     format: String,
@@ -72,7 +76,10 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     if let Err(error) = read {
         return refuse(&Refused { rejection: Rejection::from(error), sources: answer });
     }
-    let start = if args.program.is_given() { None } else { verify::start_state(&answer.files()[0]) };
+    if let Err(error) = verify::add_plain_text(&mut answer) {
+        return refuse(&Refused { rejection: error.into(), sources: answer });
+    }
+    let start = answer.files().last().filter(|_| !args.program.is_given()).and_then(verify::start_state);
     if start.is_none() && !args.program.is_given() {
         let error = Diagnostic::error("the answer does not begin with a state, and no program is given");
         return refuse(&Refused { rejection: error.into(), sources: answer });
@@ -85,16 +92,17 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     }
 }
 
-/// Checks the only file of `answer`, and prints the verdict.
+/// Checks the last file of `answer`, and prints the verdict.
 pub fn check(
     loaded: &Loaded,
     answer: &Sources,
     flags: &Flags,
     limits: Limits,
     terminal: Terminal,
-) -> io::Result<Verdict> {
-    let options = verify::Options { limits, partial: flags.partial, no_hints: flags.no_hints };
-    let verdict = verify::verify(loaded, &answer.files()[0], &options);
+) -> Result<Verdict, Failure> {
+    let input = read_input(flags.input.as_deref())?;
+    let options = verify::Options { limits, input, partial: flags.partial, no_hints: flags.no_hints };
+    let verdict = verify::verify(loaded, &answer.files()[answer.files().len() - 1], &options);
     let error = verdict.fault.as_ref().map(|fault| &fault.diagnostic);
     let mut streams = terminal.streams(None);
     ignore_closed_pipe(match error {
@@ -108,6 +116,12 @@ pub fn check(
         }
     })?;
     Ok(verdict)
+}
+
+pub fn read_input(path: Option<&Path>) -> Result<Vec<u8>, Failure> {
+    let (Some(path), mut input) = (path, Vec::new()) else { return Ok(Vec::new()) };
+    let read = std::fs::File::open(path).and_then(|file| file.take(MAX_SOURCE_BYTES as u64).read_to_end(&mut input));
+    read.map(|_| input).map_err(|cause| Failure::Usage(format!("cannot read {}: {cause}", path.display())))
 }
 
 fn in_one_line(error: &Diagnostic) -> String {

@@ -57,6 +57,21 @@ impl Io for Silent {
     fn warn(&mut self, _: Diagnostic) {}
 }
 
+/// Reads its input from a text, and drops all output.
+#[derive(Clone, Copy)]
+pub struct Fed<'a>(pub &'a [u8]);
+
+impl Io for Fed<'_> {
+    fn print(&mut self, _: &[u8]) {}
+    fn print_error(&mut self, _: &[u8]) {}
+    fn warn(&mut self, _: Diagnostic) {}
+
+    fn read_line(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
+        let end = self.0.iter().position(|&byte| byte == b'\n').map_or(self.0.len(), |at| at + 1);
+        Ok(self.0.split_off(..end.min(max)).unwrap_or_default().to_vec())
+    }
+}
+
 /// How far a run has come in what [`Replay`] remembers.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Progress {

@@ -25,7 +25,7 @@ pub use chain::Chain;
 pub use derive::{Derive, Deriver};
 pub use graph::{Graph, Transition};
 pub use inspect::{Frame, Inspect, Place, Side};
-pub use io::{Io, Progress, Replay, Silent};
+pub use io::{Fed, Io, Progress, Replay, Silent};
 pub use language::{Language, Program, Request};
 pub use limits::{Limit, Limits, MemoryLimit};
 pub use memory::Memory;

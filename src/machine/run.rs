@@ -23,6 +23,9 @@ pub trait Run<'p>: Inspect + Derive {
     /// See [`Machine::slice`].
     fn slice(&self) -> u64;
 
+    /// See [`Machine::pass_over`].
+    fn pass_over(&mut self, ways: usize) -> bool;
+
     fn snapshot(&self) -> Box<dyn Run<'p> + 'p>;
     fn rules(&self) -> &'static [Rule];
 }
@@ -96,6 +99,10 @@ where
 
     fn slice(&self) -> u64 {
         self.machine.slice()
+    }
+
+    fn pass_over(&mut self, ways: usize) -> bool {
+        self.machine.pass_over(ways)
     }
 
     fn snapshot(&self) -> Box<dyn Run<'p> + 'p> {

@@ -57,6 +57,11 @@ pub trait Machine: Clone {
         SLICE
     }
 
+    /// Where several rules apply, lets the next step pass over the first `ways` of them. Says whether it can.
+    fn pass_over(&mut self, _ways: usize) -> bool {
+        false
+    }
+
     fn redex(&self) -> Self::Redex;
 }
 

@@ -3,7 +3,7 @@
 pub mod derivation;
 mod html;
 pub mod json;
-mod latex;
+pub mod latex;
 pub mod layout;
 mod notation;
 pub mod text;
@@ -87,8 +87,13 @@ impl Options {
 
     pub fn recorder<'a>(&self, subject: Subject<'a>, screen: Screen) -> Box<RunRecorder<'a>> {
         let detail = self.detail(Detail::Line);
-        let derivations = |renderer| Box::new(Derivations::new(subject.language.rules, self, renderer));
+        let derivations = |renderer: Box<dyn Recorder<derivation::Derived> + 'a>| {
+            Box::new(Derivations::new(subject.language.rules, self, renderer))
+        };
         match (self.format, self.shows_derivations()) {
+            (Format::Text, true) if let Some(blank) = self.blank => {
+                derivations(Box::new(derivation::Worksheet::new(blank)))
+            }
             (Format::Text, false) if let Some(blank) = self.blank => Box::new(worksheet::Worksheet::new(blank, detail)),
             (Format::Text | Format::Dot | Format::Rules, false) => {
                 Box::new(Trace::new(subject, detail, false, text::Table::new(detail, screen)))

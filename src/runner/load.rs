@@ -229,7 +229,7 @@ fn unknown_language(file: &SourceFile, request: &Request<'_>) -> Diagnostic {
 }
 
 /// Comments may hold any byte, so this is asked only of a file that could not be loaded.
-fn is_binary(file: &SourceFile) -> bool {
+pub fn is_binary(file: &SourceFile) -> bool {
     let start = &file.text.as_bytes()[..file.text.len().min(4096)];
     let controls = start.iter().filter(|&&byte| byte < 9 || (14..32).contains(&byte)).count();
     start.starts_with(b"%PDF-") || controls * 20 > start.len()

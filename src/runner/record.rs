@@ -29,7 +29,7 @@ pub enum TraceTo<'a> {
 /// Returns the last state and how the run ended.
 pub fn record<'p>(
     loaded: &'p Loaded,
-    mut limits: Limits,
+    limits: Limits,
     show: &render::Options,
     trace_to: TraceTo<'_>,
     console: &mut Console<'_, '_>,
@@ -41,7 +41,33 @@ pub fn record<'p>(
         TraceTo::Nowhere => (Screen::PLAIN, None),
     };
     let recorder = show.recorder(loaded.subject(), screen);
-    let mut io = Replay::new(Recording { console, writer, recorder, output: Vec::new(), is_shown: false });
+    record_by(
+        loaded,
+        limits,
+        show,
+        Recording { console, writer, recorder, output: Vec::new(), is_shown: false },
+        rule_counts,
+    )
+}
+
+/// Tells a recorder of a run that reads `input`, and whose output goes nowhere.
+pub fn record_quietly(loaded: &Loaded, limits: Limits, recorder: Box<RunRecorder<'_>>, input: &[u8]) {
+    let (stdout, stderr) = (Box::new(io::sink()), Box::new(io::sink()));
+    let mut streams = super::Streams { stdin: Box::new(input), stdout, stderr, colors_stderr: false };
+    let console = &mut Console::new(&mut streams, &loaded.sources);
+    let recording = Recording { console, writer: None, recorder, output: Vec::new(), is_shown: false };
+    // A sink never fails.
+    let _ = record_by(loaded, limits, &render::Options::default(), recording, None);
+}
+
+fn record_by<'p>(
+    loaded: &'p Loaded,
+    mut limits: Limits,
+    show: &render::Options,
+    recording: Recording<'_, '_, '_, '_, '_>,
+    rule_counts: Option<&mut RuleCounts>,
+) -> io::Result<(Box<dyn Run<'p> + 'p>, Outcome)> {
+    let mut io = Replay::new(recording);
     let mut first_shown = show.from.unwrap_or(0);
     let mut first_outcome = None;
     io.muted_output = BoundedBuffer::new(MAX_HELD_OUTPUT);

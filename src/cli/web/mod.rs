@@ -175,6 +175,7 @@ fn verify(flags: &verify::Flags, args: Args, request: &Request<'_>, matches: &Ar
     };
     let mut answer = Sources::default();
     answer.add_text("answer.txt", request.answer);
+    crate::tools::verify::add_plain_text(&mut answer).map_err(|error| Failure::Usage(error.message))?;
     let verdict = verify::check(&loaded, &answer, flags, effective.run.limits.limits(), Terminal)?;
     if let Some(fault) = &verdict.fault {
         mark(std::slice::from_ref(&fault.diagnostic), &answer);

@@ -51,6 +51,8 @@ pub struct Rule {
     pub runs: bool,
     /// It is in the file of one of the five languages.
     pub is_built_in: bool,
+    /// The slot of the metavariable that the front end gives.
+    pub given: Option<usize>,
 }
 
 impl Definition {
@@ -190,7 +192,7 @@ impl<'g> Parser<'g> {
         let compiler = Compiler::new(self.grammar, inference.slots, is_claim).with_given(given, &inference.conclusion);
         let compiled = compiler.compile(&inputs, &inference.premises, outputs, &inference.conclusion);
         let runs = !written.has("no-step") || judgment.is_some_and(|it| self.grammar.judgments[it].is_function());
-        Some(Rule { name: name.clone(), id, inference, compiled, judgment, runs, is_built_in })
+        Some(Rule { name: name.clone(), id, inference, compiled, judgment, runs, is_built_in, given })
     }
 
     /// A side condition may go without its `where`, as on paper.

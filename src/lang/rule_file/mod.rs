@@ -23,7 +23,7 @@ pub mod tests;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-pub use answers::{Bindings, Difference, Notation, Written};
+pub use answers::{Bindings, Defined, Derived, Difference, Follows, Notation, Written};
 use definition::Definition;
 pub use grammar::Grammar;
 use outline::Outline;

@@ -124,6 +124,8 @@ fn normalise(line: &str, normal: &mut String) {
                 rest = &rest[3 * count..];
                 continue;
             }
+            // A PDF sets a long arrow as a minus and a short one.
+            '−' if after.starts_with('→') => (6, "→"),
             '{' => {
                 braces.push(false);
                 (1, "{")
@@ -158,6 +160,8 @@ fn look_alike(c: char) -> Option<&'static str> {
         '⋅' | '∙' | '•' => "·",
         '\u{2329}' | '\u{3008}' => "⟨",
         '\u{232A}' | '\u{3009}' => "⟩",
+        '‹' => "⟨",
+        '›' => "⟩",
         '⋯' => "…",
         '−' | '–' => "-",
         '∗' | '×' => "*",

@@ -44,6 +44,12 @@ impl<'t> Typed<'t> {
         Self::new(&self.text[bytes.clone()], self.start + bytes.start)
     }
 
+    /// A part of its text, with its place.
+    pub fn slice_like(self, part: &str) -> Self {
+        let start = part.as_ptr().addr() - self.text.as_ptr().addr();
+        self.slice(start..start + part.len())
+    }
+
     pub fn before(self, at: usize) -> Self {
         self.slice(0..at)
     }

@@ -3,6 +3,7 @@
 //! A machine says which judgments each step opens and concludes. `builder` makes a bounded `outline` of them, and `texts`
 //! describes those that it keeps. `recorder` joins the two for a [`Renderer`], and `indexed` for the page and the debugger.
 
+mod blank;
 mod builder;
 mod indexed;
 mod json;
@@ -11,6 +12,7 @@ mod recorder;
 mod text;
 mod texts;
 
+pub use blank::{Worksheet, blanked};
 pub use indexed::{IndexedJudgment, Indexer, step_arrow};
 pub use json::Json;
 pub use recorder::Derivations;
@@ -75,11 +77,11 @@ pub enum Unit {
 impl Judgment {
     /// `⇓ ⟨3, σ⟩`, or `⇓ ?`.
     pub fn result(&self) -> String {
-        format!("{} {}", self.relation, self.right.as_deref().unwrap_or("?"))
+        format!("{} {}", self.relation, self.right.as_deref().unwrap_or("?")).trim().to_owned()
     }
 
     pub fn text(&self) -> String {
-        format!("{} {}", self.left, self.result())
+        format!("{} {}", self.left, self.result()).trim_end().to_owned()
     }
 }
 

@@ -44,7 +44,10 @@ impl<'a> Derivations<'a> {
             depth: options.depth.map(|depth| depth as usize),
             shows_all: options.full,
             phase: Phase::StepByStep,
-            builder: Builder::new(rules, if options.full { Budget::FULL } else { Budget::USUAL }),
+            builder: Builder::new(
+                rules,
+                if options.full || options.blank.is_some() { Budget::FULL } else { Budget::USUAL },
+            ),
             whole_run: None,
             texts: TextCollector::new(options.detail(Detail::Brief), MAX_TEXT),
             renderer,

@@ -95,7 +95,7 @@ fn label(judgment: &Judgment) -> String {
 
 /// A judgment on one line, or else with its result on a line of its own.
 fn judgment_rows(judgment: &Judgment, max: usize) -> Vec<String> {
-    rows([judgment.left.as_str(), &judgment.result()], " ", max)
+    rows([judgment.left.as_str(), &judgment.result()].into_iter().filter(|it| !it.is_empty()), " ", max)
 }
 
 fn failure_rows(judgment: &Judgment, max: usize) -> Vec<String> {

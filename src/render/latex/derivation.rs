@@ -8,7 +8,7 @@ use super::math::Formula;
 use super::paper::Paper;
 use super::{Document, MAX_PRINTED_BYTES};
 use crate::machine::{Rule, Run};
-use crate::render::derivation::{Conclusion, Derivation, Derived, FailedPremise, Judgment};
+use crate::render::derivation::{Conclusion, Derivation, Derived, FailedPremise, Judgment, blanked};
 use crate::render::notation::{Keywords, english};
 use crate::render::{End, Recorder};
 use crate::render::{Options, Subject};
@@ -52,7 +52,12 @@ impl<'a> Trees<'a> {
     fn figure<'t>(&mut self, tree: Tree<'t>, room: Room, apart: &mut VecDeque<(usize, Tree<'t>)>) -> Figure {
         self.judgments += 1;
         let mut inference = Inference::new(room.width, &tree.label(), room.is_alone);
-        let (width, conclusion) = (inference.room(), Figure::of(&self.conclusion(tree), inference.room()));
+        let (width, mut conclusion) = (inference.room(), Figure::of(&self.conclusion(tree), inference.room()));
+        if self.document.blank.is_some() {
+            // A worksheet has room for handwriting.
+            conclusion.math.code += r"\rule{0pt}{4.5ex}";
+            conclusion.height += 1;
+        }
         if tree.judgment().is_none() && tree.premises.is_empty() {
             return conclusion;
         }
@@ -148,7 +153,8 @@ impl Recorder<Derived> for Trees<'_> {
     fn step(&mut self, Derived { heading, tree }: &Derived, output: &[u8], out: &mut dyn Write) -> io::Result<()> {
         self.printed.push(output);
         self.last_step = heading.map(|heading| heading.step);
-        let mut due = VecDeque::from([(0, Tree::from(tree))]);
+        let sheet = self.document.blank.map(|blank| blanked(tree, blank, self.judgments == 0));
+        let mut due = VecDeque::from([(0, Tree::from(sheet.as_ref().unwrap_or(tree)))]);
         while let Some((number, tree)) = due.pop_front() {
             let title = match (number, self.last_step) {
                 (0, None) => String::new(),

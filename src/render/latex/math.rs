@@ -42,6 +42,17 @@ const SYMBOLS: &[(char, &str, f32)] = &[
     ('\'', r"\text{\textquotesingle}", 0.3), ('`', r"\text{\textasciigrave}", 0.5),
 ];
 
+/// The character that the LaTeX at the start of a text sets, and the length of that.
+pub fn symbol_at(latex: &str) -> Option<(char, usize)> {
+    let is_there = |code: &str| {
+        let goes_on =
+            |rest: &str| code.ends_with(char::is_alphabetic) && rest.starts_with(|c: char| c.is_ascii_alphabetic());
+        code.len() > 1 && latex.strip_prefix(code).is_some_and(|rest| !goes_on(rest))
+    };
+    latex.starts_with(['\\', '[', ']', '+', '{']).then_some(())?;
+    SYMBOLS.iter().find(|it| is_there(it.1)).map(|it| (it.0, it.1.len()))
+}
+
 /// A stretch of a formula that no line break parts.
 #[derive(Clone, Debug, Default)]
 pub struct Math {

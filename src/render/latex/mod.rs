@@ -10,18 +10,18 @@ use std::io::{self, Write};
 
 use super::notation::schema;
 use super::text::last_line;
-use super::{Options, Subject, left_out};
+use super::{Blank, Options, Subject, left_out};
 use crate::machine::rule::Form;
 use crate::machine::{Detail, Language, Outcome, Rule, Run};
 use crate::source::text::{clipped, counted};
 use crate::source::{BoundedBuffer, Diagnostic};
 pub use derivation::Trees;
 use figure::{Figure, Inference};
+pub use math::symbol_at;
 use math::{prose, text};
 use paper::Paper;
 pub use trace::Trace;
 
-const PACKAGES: &str = r"\usepackage{amsmath,amssymb,mathpartir}";
 const PREAMBLE: &str = r"\documentclass{article}
 \usepackage[a4paper,margin=15mm,includefoot]{geometry}
 \usepackage[T1]{fontenc}
@@ -41,7 +41,7 @@ pub fn write_rules(
     is_fragment: bool,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let document = Document { language, name: "", is_fragment };
+    let document = Document { language, name: "", is_fragment, has_inferences: true, blank: None };
     document.begin(&format!("The rules of {}", text(language.title)), out)?;
     let paper = document.paper();
     for line in grammar {
@@ -79,11 +79,20 @@ struct Document<'a> {
     /// That of the program's file.
     name: &'a str,
     is_fragment: bool,
+    has_inferences: bool,
+    /// The column that a worksheet leaves empty.
+    blank: Option<Blank>,
 }
 
 impl<'a> Document<'a> {
     fn new(subject: Subject<'a>, options: &Options) -> Self {
-        Self { language: subject.language, name: subject.file_name(), is_fragment: options.fragment }
+        Self {
+            language: subject.language,
+            name: subject.file_name(),
+            is_fragment: options.fragment,
+            has_inferences: options.shows_derivations(),
+            blank: options.blank,
+        }
     }
 
     fn paper(&self) -> Paper {
@@ -91,9 +100,11 @@ impl<'a> Document<'a> {
     }
 
     fn begin(&self, title: &str, out: &mut dyn Write) -> io::Result<()> {
+        let packages =
+            format!(r"\usepackage{{amsmath,amssymb{}}}", if self.has_inferences { ",mathpartir" } else { "" });
         match self.is_fragment {
-            true => writeln!(out, "% Needs {PACKAGES}"),
-            false => writeln!(out, "{PREAMBLE}\n{PACKAGES}\n\\begin{{document}}\n\\section*{{{title}}}\n\\small"),
+            true => writeln!(out, "% Needs {packages}"),
+            false => writeln!(out, "{PREAMBLE}\n{packages}\n\\begin{{document}}\n\\section*{{{title}}}\n\\small"),
         }
     }
 
@@ -124,6 +135,10 @@ impl<'a> Document<'a> {
     ) -> io::Result<()> {
         if let Some(notice) = last_shown.and_then(|last| left_out(last, run.steps())) {
             self.write_paragraph(&format!("\\emph{{{}}}", prose(&notice)), out)?;
+        }
+        // How the run ends is part of the exercise.
+        if self.blank.is_some() {
+            return self.end(out);
         }
         // A fragment says nothing that its last state already shows.
         if !self.is_fragment || why.is_some() {

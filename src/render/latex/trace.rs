@@ -31,7 +31,6 @@ pub struct Trace<'a> {
     document: Document<'a>,
     keywords: Keywords,
     view: View,
-    blank: Option<Blank>,
     arrow: String,
     rows: Vec<Row>,
     /// How many more steps are shown.
@@ -46,7 +45,6 @@ impl<'a> Trace<'a> {
             keywords: Keywords::of(subject.language.rules),
             document: Document::new(subject, options),
             view: View::new(options.detail(Detail::Line)),
-            blank: options.blank,
             arrow: String::new(),
             rows: Vec::new(),
             room: MAX_STEPS.max(options.last.unwrap_or(0)),
@@ -58,7 +56,7 @@ impl<'a> Trace<'a> {
     fn add_row(&mut self, run: &dyn Run<'_>, mut label: String) {
         run.view(&mut self.view);
         let mut halves = self.view.text().split_at(self.view.column_starts().first().copied().unwrap_or(0));
-        match self.blank.filter(|_| run.steps() > 0) {
+        match self.document.blank.filter(|_| run.steps() > 0) {
             Some(Blank::Rules) => label = BLANK_RULE.to_owned(),
             Some(Blank::States) => halves = ("", BLANK_STATE),
             None => {}
@@ -66,6 +64,11 @@ impl<'a> Trace<'a> {
         let state = <[&str; 2]>::from(halves).map(|half| self.document.paper().formula(&self.keywords.state(half)));
         self.rows.push(Row { number: run.steps(), label, state });
         self.last_shown = run.steps();
+    }
+
+    /// A worksheet has room for handwriting between its lines.
+    fn spacing(&self) -> &'static str {
+        if self.document.blank.is_some() { r"\setlength{\jot}{3.5ex}" } else { "" }
     }
 
     fn write_rows(&mut self, out: &mut dyn Write) -> io::Result<()> {
@@ -93,9 +96,10 @@ impl<'a> Trace<'a> {
             ));
             lines.extend(after[1..].iter().map(|line| format!(r"& && && \qquad {}", line.code)));
         }
+        let spacing = self.spacing();
         for batch in lines.chunks(4 * BATCH) {
             let body = batch.join(" \\\\\n");
-            writeln!(out, "{{\\allowdisplaybreaks\\begin{{alignat*}}{{4}}\n{body}\n\\end{{alignat*}}}}")?;
+            writeln!(out, "{{{spacing}\\allowdisplaybreaks\\begin{{alignat*}}{{4}}\n{body}\n\\end{{alignat*}}}}")?;
         }
         Ok(())
     }
@@ -113,10 +117,11 @@ impl<'a> Trace<'a> {
             let state = before.followed_by(after).lines(room);
             lines.extend(state.iter().map(|line| format!(r"& \quad {} \\", line.code)));
         }
+        let spacing = self.spacing();
         for batch in lines.chunks(4 * BATCH) {
             let body = batch.join("\n");
             let body = body.trim_end_matches('*').trim_end_matches(r" \\");
-            writeln!(out, "{{\\allowdisplaybreaks\\begin{{align*}}\n{body}\n\\end{{align*}}}}")?;
+            writeln!(out, "{{{spacing}\\allowdisplaybreaks\\begin{{align*}}\n{body}\n\\end{{align*}}}}")?;
         }
         Ok(())
     }
@@ -147,10 +152,6 @@ impl Recorder<Step<'_, '_>> for Trace<'_> {
 
     fn end(&mut self, End { run, outcome, why, .. }: End<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
         self.write_rows(out)?;
-        // How the run ends is part of the exercise.
-        if self.blank.is_some() && !self.is_full() {
-            return self.document.end(out);
-        }
         self.document.end_run(run, outcome, why, self.is_full().then_some(self.last_shown), &self.printed, out)
     }
 

@@ -3,31 +3,37 @@
 //! It is a function from a loaded program and a text to a [`Verdict`], with no files and no threads.
 
 mod answer;
+mod big_steps;
 mod derivation;
+mod latex;
+mod layouts;
+#[cfg(not(target_family = "wasm"))]
+pub mod mark;
 mod steps;
 mod why;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::time::Duration;
 
 pub use answer::start_state;
 pub use why::why;
 
-use crate::lang::rule_file::{Difference, Notation, Written};
+use crate::lang::rule_file::{Defined, Difference, Notation, Written};
 use crate::machine::written::{Normalised, Typed};
 use crate::machine::{Limits, Outcome, Run};
-use crate::render::derivation::step_arrow;
 use crate::runner::{Exit, Loaded, Stop, Supervisor};
-use crate::source::{Diagnostic, SourceFile, Span};
+use crate::source::{Diagnostic, SourceFile, Sources, Span};
 
 /// How long a check may take, unless `--timeout` says otherwise.
 const TIMEOUT_SECONDS: u64 = 10;
 /// A long answer gets one second more for so many lines, up to a minute in all.
 const LINES_PER_SECOND: usize = 2000;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Options {
     pub limits: Limits,
+    /// The program's stdin.
+    pub input: Vec<u8>,
     /// The answer may stop before the run does.
     pub partial: bool,
     /// Say only where the answer is wrong.
@@ -71,25 +77,47 @@ impl Verdict {
     }
 }
 
-/// The program reads an empty stdin, and what it prints is dropped.
+/// Adds the text that an answer in LaTeX would print, on the same lines. The answer is the last of the sources.
+pub fn add_plain_text(answer: &mut Sources) -> Result<(), Diagnostic> {
+    let file = &answer.files()[0];
+    if latex::is_document(&file.text) {
+        let error = || Diagnostic::error(format!("the macros of {} cannot be expanded", file.name));
+        let (name, body) = (file.name.clone(), latex::body(&file.text).ok_or_else(error)?);
+        answer.add_text(
+            &name,
+            &if latex::find_command(&body, "\\inferrule").is_some() { body } else { latex::rows(&body) },
+        );
+    }
+    Ok(())
+}
+
+/// What the program prints is dropped.
 pub fn verify(loaded: &Loaded, answer: &SourceFile, options: &Options) -> Verdict {
-    let timeout =
-        Duration::from_secs(TIMEOUT_SECONDS + (answer.text.lines().count() / LINES_PER_SECOND).min(50) as u64);
-    let limits = Limits { timeout: options.limits.timeout.or(Some(timeout)), ..options.limits };
-    let checker = Checker { loaded, options, supervisor: Supervisor::new(limits), reads_every_row: Cell::new(false) };
+    let checker = Checker::new(loaded, options, answer.text.lines().count());
     let text = Normalised::new(&answer.text, answer.base);
     let first = checker.start();
     let lines = answer::lines(&text, answer, first.rules());
-    let mut verdict = if lines.is_empty() {
-        let error = Diagnostic::error(format!("{} is empty: there is no answer in it", answer.name));
-        Verdict { steps_right: 0, fault: Some(Fault::unreadable(error)) }
-    } else if step_arrow(first.as_ref()).is_none() && lines.iter().all(answer::Line::may_be_judgment) {
-        derivation::check(&checker, &lines)
-    } else {
-        steps::check(&checker, &lines)
+    let unreadable = |error| Verdict { steps_right: 0, fault: Some(Fault::unreadable(error)) };
+    let mut verdict = match layouts::read(answer, first.rules(), first.is_one_derivation()) {
+        Some(Err(error)) => unreadable(error),
+        Some(Ok(forest)) if !forest.roots.is_empty() => {
+            let by_stepper =
+                (first.is_one_derivation() && !loaded.runs_by_file()).then(|| big_steps::check(&checker, &forest));
+            match by_stepper {
+                Some(verdict) if verdict.fault.is_none() && forest.summary.is_none() => verdict,
+                by_stepper => match (derivation::check(&checker, &forest), by_stepper) {
+                    (by_rules, Some(verdict)) if by_rules.fault.is_some() && forest.summary.is_none() => verdict,
+                    (by_rules, _) => by_rules,
+                },
+            }
+        }
+        _ if lines.is_empty() => {
+            unreadable(Diagnostic::error(format!("{} is empty: there is no answer in it", answer.name)))
+        }
+        _ => steps::check(&checker, &lines),
     };
     if let Some(fault) = verdict.fault.as_mut().filter(|_| options.no_hints) {
-        fault.drop_hints(&lines);
+        fault.drop_hints(answer);
     }
     verdict
 }
@@ -98,13 +126,29 @@ pub fn verify(loaded: &Loaded, answer: &SourceFile, options: &Options) -> Verdic
 struct Checker<'a> {
     loaded: &'a Loaded,
     options: &'a Options,
+    limits: Limits,
     supervisor: Supervisor,
-    /// A row that is just as a trace prints it is not read, which is fast, but binds none of its locations. So an answer
-    /// that renames any is checked a second time, with this set.
+    /// A line that is just as a trace prints it is not read, which is fast, but binds none of its locations. So an
+    /// answer that renames any is checked a second time, with this set.
     reads_every_row: Cell<bool>,
+    defined: RefCell<Vec<Defined>>,
 }
 
 impl<'a> Checker<'a> {
+    fn new(loaded: &'a Loaded, options: &'a Options, lines: usize) -> Self {
+        let extra = (lines / LINES_PER_SECOND).min(50) as u64;
+        let timeout = options.limits.timeout.or(Some(Duration::from_secs(TIMEOUT_SECONDS + extra)));
+        let limits = Limits { timeout, ..options.limits };
+        Self {
+            loaded,
+            options,
+            limits,
+            supervisor: Supervisor::new(limits),
+            reads_every_row: Cell::new(false),
+            defined: RefCell::default(),
+        }
+    }
+
     fn start(&self) -> Box<dyn Run<'a> + 'a> {
         self.loaded.program.start(&self.options.limits)
     }
@@ -115,7 +159,7 @@ impl<'a> Checker<'a> {
 
     /// A state that says something.
     fn read_state(&self, text: Typed<'_>) -> Result<Written, Fault> {
-        let written = self.notation()?.read(text).map_err(Fault::unreadable)?;
+        let written = self.notation()?.read_with(text, &mut self.defined.borrow_mut()).map_err(Fault::unreadable)?;
         if self.notation()?.is_blank(&written) {
             let error = Diagnostic::error("this state has nothing in it").at(text.span(), "write at least one part");
             return Err(Fault::unreadable(error));
@@ -153,14 +197,14 @@ impl Fault {
     }
 
     /// Leaves only the line, since even the place within it is a hint.
-    fn drop_hints(&mut self, lines: &[answer::Line<'_>]) {
+    fn drop_hints(&mut self, answer: &SourceFile) {
         let message = match self.kind {
             FaultKind::Wrong => "this line is wrong",
             FaultKind::Incomplete => "the answer stops early",
             FaultKind::Unreadable | FaultKind::Limit | FaultKind::Interrupted => return,
         };
         let place = self.diagnostic.span().unwrap_or_default();
-        let line = lines.iter().rfind(|line| line.span.start <= place.start).map_or(place, |line| line.span);
+        let line = answer.line_span(answer.line_of(place.start.max(answer.base as u32))).unwrap_or(place);
         self.diagnostic = Diagnostic::error(message).at(line, "");
     }
 }

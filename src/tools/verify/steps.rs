@@ -1,10 +1,12 @@
 //! Checks a written run, line by line.
 
 use super::answer::{Kind, Line};
+use super::latex;
+use super::layouts::squeezed;
 use super::{Checker, Fault, FaultKind, Verdict, why};
 use crate::lang::rule_file::{Bindings, Difference, Written};
 use crate::machine::written::{Normalised, Typed};
-use crate::machine::{Chain, Detail, Ending, Halt, Outcome, RuleId, Run, Silent, View};
+use crate::machine::{Chain, Detail, Ending, Fed, Halt, Outcome, RuleId, Run, View};
 use crate::render::text::{last_line, write_changes};
 use crate::runner::Stop;
 use crate::source::text::{clipped, counted, grouped};
@@ -16,9 +18,11 @@ const MAX_SEARCH: u64 = 1_000_000;
 const MAX_RETRY: u64 = 100_000;
 /// How far ahead a wrong line's state is looked for.
 const LOOKAHEAD: u64 = 50;
+/// How many of the steps that the rules allow from one state are tried.
+const MAX_OTHER_STEPS: usize = 200;
 
-pub fn check(checker: &Checker<'_>, lines: &[Line<'_>]) -> Verdict {
-    let mut walk = Walk::new(checker, checker.start(), Bindings::default());
+pub fn check<'a>(checker: &'a Checker<'a>, lines: &[Line<'_>]) -> Verdict {
+    let mut walk = Walk::new(checker);
     let mut last_search = None;
     let mut index = 0;
     loop {
@@ -52,7 +56,7 @@ fn retry<'a>(
     (search, mut bindings): (Search, Bindings),
 ) -> Option<(Walk<'a>, usize)> {
     bindings.truncate(search.bound);
-    let mut walk = Walk::new(checker, replayed(checker, search.found_at)?, bindings);
+    let mut walk = Walk { bindings, ..replayed(checker, search.found_at)? };
     let next = search.line + 1;
     let end = (next..lines.len()).find(|&index| matches!(lines[index].kind, Kind::Steps)).unwrap_or(lines.len());
     let line = &lines[search.line];
@@ -64,7 +68,7 @@ fn retry<'a>(
         if !walk.is_at(line, written.as_ref()) {
             continue;
         }
-        let mut attempt = Walk::new(checker, walk.run.snapshot(), std::mem::take(&mut walk.bindings));
+        let mut attempt = Walk { bindings: std::mem::take(&mut walk.bindings), ..walk.fork() };
         let is_right = (next..end).all(|index| attempt.line(lines, index).is_ok());
         if is_right && (end < lines.len() || attempt.end(lines).is_ok()) {
             return Some((attempt, end));
@@ -77,15 +81,15 @@ fn retry<'a>(
     if next < lines.len() || line.rules.is_some() {
         return None;
     }
-    let stop = checker.supervisor.finish(walk.run.as_mut(), &mut Silent, None);
+    let stop = checker.supervisor.finish(walk.run.as_mut(), &mut walk.input, None);
     let is_at_end = matches!(stop, Stop::Over(Outcome::Ended(_))) && walk.is_at(line, written.as_ref());
     if is_at_end { Some((walk, next)) } else { None }
 }
 
 /// The run after so many steps.
-fn replayed<'a>(checker: &Checker<'a>, steps: u64) -> Option<Box<dyn Run<'a> + 'a>> {
-    let mut run = checker.start();
-    checker.supervisor.advance_to(steps, run.as_mut(), &mut Silent, None).ok().map(|()| run)
+fn replayed<'a>(checker: &'a Checker<'a>, steps: u64) -> Option<Walk<'a>> {
+    let mut walk = Walk::new(checker);
+    checker.supervisor.advance_to(steps, walk.run.as_mut(), &mut walk.input, None).ok().map(|()| walk)
 }
 
 /// A line that is not right. Saying why takes the state before it, so that waits until the line is known to be wrong.
@@ -121,15 +125,28 @@ impl Failed {
 struct Walk<'a> {
     checker: &'a Checker<'a>,
     run: Box<dyn Run<'a> + 'a>,
+    input: Fed<'a>,
     bindings: Bindings,
+    /// The side conditions of the steps since the line before, if this line has one.
+    conditions: Option<Vec<String>>,
     /// The congruence rules of the last step.
     chain: Chain,
     view: View,
 }
 
 impl<'a> Walk<'a> {
-    fn new(checker: &'a Checker<'a>, run: Box<dyn Run<'a> + 'a>, bindings: Bindings) -> Self {
-        Self { checker, run, bindings, chain: Chain::default(), view: View::new(Detail::Line) }
+    fn new(checker: &'a Checker<'a>) -> Self {
+        Self::at(checker, checker.start(), Fed(&checker.options.input))
+    }
+
+    fn at(checker: &'a Checker<'a>, run: Box<dyn Run<'a> + 'a>, input: Fed<'a>) -> Self {
+        let (bindings, conditions, chain) = Default::default();
+        Self { checker, run, input, bindings, conditions, chain, view: View::new(Detail::Line) }
+    }
+
+    /// The same state, with no bindings.
+    fn fork(&self) -> Self {
+        Self::at(self.checker, self.run.snapshot(), self.input)
     }
 
     /// Checks the lines from `first` on, and that they reach the end.
@@ -163,6 +180,20 @@ impl<'a> Walk<'a> {
     }
 
     fn line(&mut self, lines: &[Line<'_>], index: usize) -> Result<(), Mistake> {
+        self.conditions = lines[index].condition.map(|_| Vec::new());
+        self.arrow_and_state(lines, index)?;
+        let Some((written, real)) = lines[index].condition.zip(self.conditions.take()) else { return Ok(()) };
+        // `2 + 3 = 5` says what `5 = 2 + 3` does.
+        let sides =
+            |text: &str| squeezed(text).split('=').map(str::to_owned).collect::<std::collections::BTreeSet<_>>();
+        let is_real = |text: &str| real.iter().any(|real| sides(real) == sides(text));
+        if is_real(written.text) || written.split(&[","]).iter().all(|it| is_real(it.text)) {
+            return Ok(());
+        }
+        Err(Mistake::State(Difference::should_be("the side condition", written.span(), &real.join(", "))))
+    }
+
+    fn arrow_and_state(&mut self, lines: &[Line<'_>], index: usize) -> Result<(), Mistake> {
         let line = &lines[index];
         let wrong = |message: &str| Mistake::from(Fault::wrong(Diagnostic::error(message).at(line.span, "")));
         let unreadable =
@@ -177,49 +208,89 @@ impl<'a> Walk<'a> {
                 Err(unreadable("a line after the first starts with an arrow", "`->` is one step, and `->*` any number")
                     .into())
             }
-            Kind::Step | Kind::Steps if line.rules.is_none() && line.state.is_none() => {
+            Kind::Step | Kind::Steps | Kind::Counted(_) if line.rules.is_none() && line.state.is_none() => {
                 Err(unreadable("this arrow leads to nothing", "write a rule in brackets, a state, or both").into())
             }
             Kind::Step if index == 0 && self.is_first_state(line) => Ok(()),
             Kind::Row { number, .. } if number != self.run.steps() + 1 => {
                 Err(wrong(&format!("the next step is number {}, not {number}", self.run.steps() + 1)))
             }
-            Kind::Step | Kind::Row { .. } => {
-                if let Err(stop) = self.step() {
-                    let ending =
-                        || format!("there is no further step: the run is over {}", self.summary(&stop, Detail::Line));
-                    return Err(Fault::of_stop(&stop, line.span).map_or_else(|| wrong(&ending()), Mistake::from));
-                }
-                self.rules(line)?;
-                self.state(line)
+            Kind::Step | Kind::Row { .. } => self.one_step(line),
+            Kind::Counted(count) => {
+                (1..count).try_for_each(|_| self.step_for(line))?;
+                if count == 0 { self.state(line) } else { self.one_step(line) }
             }
             Kind::Steps => Ok(self.search(line)?),
-            Kind::Summary(text) => match self.checker.supervisor.step(self.run.snapshot().as_mut(), &mut Silent) {
-                Err(stop @ Stop::Over(Outcome::Ended(_))) => {
-                    let is_right =
-                        [Detail::Line, Detail::Full].iter().any(|&detail| self.summary(&stop, detail).trim() == text);
-                    if is_right {
-                        Ok(())
-                    } else {
-                        Err(wrong(&format!("the run ends {}", self.summary(&stop, Detail::Line))))
+            Kind::Summary(text) => {
+                match self.checker.supervisor.step(self.run.snapshot().as_mut(), &mut { self.input }) {
+                    Err(stop @ Stop::Over(Outcome::Ended(_))) => {
+                        let is_right = [Detail::Line, Detail::Full]
+                            .iter()
+                            .any(|&detail| squeezed(&self.summary(&stop, detail)) == squeezed(&latex::summary(text)));
+                        if is_right {
+                            Ok(())
+                        } else {
+                            Err(wrong(&format!("the run ends {}", self.summary(&stop, Detail::Line))))
+                        }
                     }
+                    // It tells of a limit, or else the answer stops early.
+                    _ => Ok(()),
                 }
-                // It tells of a limit, or else the answer stops early.
-                _ => Ok(()),
-            },
+            }
         }
+    }
+
+    fn step_for(&mut self, line: &Line<'_>) -> Result<(), Mistake> {
+        let Err(stop) = self.step() else { return Ok(()) };
+        let ending = || format!("there is no further step: the run is over {}", self.summary(&stop, Detail::Line));
+        let fault = Fault::of_stop(&stop, line.span);
+        Err(fault.unwrap_or_else(|| Fault::wrong(Diagnostic::error(ending()).at(line.span, ""))).into())
+    }
+
+    /// Any step that the rules allow is right, and not only the one that a run takes.
+    fn one_step(&mut self, line: &Line<'_>) -> Result<(), Mistake> {
+        let (before, depth) = (self.checker.loaded.runs_by_file().then(|| self.fork()), self.run.depth());
+        self.step_for(line)?;
+        let Err(mistake) = self.rules(line).and_then(|()| self.state(line)) else { return Ok(()) };
+        let mut others = (1..MAX_OTHER_STEPS).map_while(|ways| {
+            let mut other = before.as_ref()?.fork();
+            (other.run.pass_over(ways) && other.step().is_ok()).then_some(other)
+        });
+        let mut call = self.returned_from_call(depth).into_iter();
+        while let Some(mut other) = others.next().or_else(|| call.next()) {
+            other.bindings.clone_from(&self.bindings);
+            if other.rules(line).and_then(|()| other.state(line)).is_ok() {
+                *self = Self { conditions: self.conditions.take(), ..other };
+                return Ok(());
+            }
+        }
+        Err(mistake)
+    }
+
+    /// Where one rule both enters a call and leaves it, the whole call is one step on paper.
+    fn returned_from_call(&self, depth: usize) -> Option<Self> {
+        let (rule, _) = self.run.last_step().filter(|_| self.run.depth() > depth)?;
+        let mut later = self.fork();
+        while later.run.depth() > depth && later.run.steps() < self.run.steps() + MAX_SEARCH {
+            later.step().ok()?;
+        }
+        (later.run.depth() == depth && later.run.last_step()?.0 == rule).then_some(later)
     }
 
     /// The C0 notes put an arrow before a first state too.
     fn is_first_state(&mut self, line: &Line<'_>) -> bool {
-        let mut next = Walk::new(self.checker, self.run.snapshot(), Bindings::default());
+        let mut next = self.fork();
         let is_next = next.step().is_ok() && next.state(line).is_ok();
         line.rules.is_none() && !is_next && self.state(line).is_ok()
     }
 
     fn step(&mut self) -> Result<(), Stop> {
         self.run.via(&mut self.chain);
-        self.checker.supervisor.step(self.run.as_mut(), &mut Silent).map(|_| ())
+        self.checker.supervisor.step(self.run.as_mut(), &mut self.input)?;
+        if let Some(conditions) = self.conditions.as_mut().filter(|it| it.len() < 10_000) {
+            conditions.extend(self.run.conditions());
+        }
+        Ok(())
     }
 
     /// `after 10 steps: value 92`.
@@ -247,14 +318,19 @@ impl<'a> Walk<'a> {
         Ok(named)
     }
 
-    /// Whether the line names the rule of the last step, or its whole chain in either order.
+    /// Whether the line names the innermost or the outermost rule of the last step, or its whole chain in either order.
     fn rules(&self, line: &Line<'_>) -> Result<(), Mistake> {
         let rules = self.run.rules();
         let named = self.named_rules(line)?;
         let Some((fired, _)) = self.run.last_step() else { return Ok(()) };
         let ids = named.iter().map(|&(rule, _)| rule);
         let whole = || self.chain.rules().chain([fired]);
-        if named.is_empty() || ids.clone().eq([fired]) || ids.clone().eq(whole()) || ids.rev().eq(whole()) {
+        if named.is_empty()
+            || ids.clone().eq([fired])
+            || ids.clone().eq(whole().take(1))
+            || ids.clone().eq(whole())
+            || ids.rev().eq(whole())
+        {
             return Ok(());
         }
         match named.iter().find(|&&(rule, _)| named.len() == 1 || whole().all(|real| real != rule)) {
@@ -360,7 +436,7 @@ impl<'a> Walk<'a> {
             None => MAX_SEARCH,
         };
         let stop = if is_final && line.rules.is_none() {
-            let stop = self.checker.supervisor.finish(self.run.as_mut(), &mut Silent, None);
+            let stop = self.checker.supervisor.finish(self.run.as_mut(), &mut self.input, None);
             if self.is_at(line, written.as_ref()) {
                 return Ok(());
             }
@@ -403,7 +479,7 @@ impl<'a> Walk<'a> {
             .iter()
             .rfind(|line| line.state.is_some() || line.rules.is_some())
             .map_or(lines[0].span, |line| line.span);
-        let label = match next.step(&mut Silent) {
+        let label = match next.step(&mut { self.input }) {
             Err(Halt::Final | Halt::Stuck) => return Ok(()),
             Ok((rule, _)) => format!("rule {} applies after this", next.rules()[rule.index()].label()),
             Err(_) => "the run goes on after this".to_owned(),
@@ -414,7 +490,7 @@ impl<'a> Walk<'a> {
 }
 
 /// Blanks matter only between two words and in strings.
-fn without_spacing(text: &str) -> String {
+pub fn without_spacing(text: &str) -> String {
     let mut tight = String::with_capacity(text.len());
     for (index, stretch) in text.split('"').enumerate() {
         tight.push('"');
@@ -432,21 +508,22 @@ fn without_spacing(text: &str) -> String {
     tight
 }
 
-fn explained(checker: &Checker<'_>, lines: &[Line<'_>], failed: Box<Failed>) -> Fault {
+fn explained<'a>(checker: &'a Checker<'a>, lines: &[Line<'_>], failed: Box<Failed>) -> Fault {
     let Failed { line, steps_right, bindings, mistake } = *failed;
     let before = || replayed(checker, steps_right);
     match mistake {
         Mistake::Explained(fault) => fault,
         Mistake::Rule(rule, span) => {
-            let reason = before().map_or("the rule is wrong".to_owned(), |run| why(checker.loaded, run.as_ref(), rule));
+            let reason =
+                before().map_or("the rule is wrong".to_owned(), |walk| why(checker.loaded, walk.run.as_ref(), rule));
             Fault::wrong(Diagnostic::error(reason).at(span, "wrong here"))
         }
         Mistake::State(difference) => {
             let mut fault = Fault::different(&difference);
-            if let Some(run) =
+            if let Some(walk) =
                 before().filter(|_| !matches!(lines[line].kind, Kind::Plain | Kind::Row { number: 0, .. }))
             {
-                add_hints(&mut fault.diagnostic, Walk::new(checker, run, bindings), &lines[line]);
+                add_hints(&mut fault.diagnostic, Walk { bindings, ..walk }, &lines[line]);
             }
             fault
         }

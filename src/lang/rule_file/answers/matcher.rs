@@ -23,6 +23,8 @@ pub struct Matcher<'a> {
     factory: Factory<'a>,
     bindings: &'a mut Bindings,
     tries: usize,
+    /// Whether a location that has no real one yet stands for itself.
+    keeps_locations: bool,
 }
 
 /// Where a match has failed. It is put into words only if that is asked for.
@@ -66,7 +68,11 @@ impl Miss<'_> {
 
 impl<'a> Matcher<'a> {
     pub fn new(notation: &'a Notation, bindings: &'a mut Bindings) -> Self {
-        Self { notation, factory: notation.factory(usize::MAX), bindings, tries: 0 }
+        Self { notation, factory: notation.factory(usize::MAX), bindings, tries: 0, keeps_locations: false }
+    }
+
+    pub fn taking_locations_as_written(self) -> Self {
+        Self { keeps_locations: true, ..self }
     }
 
     pub fn whole<'t>(&mut self, written: &Term, real: &Tree<'t>) -> Matched<'t> {
@@ -226,11 +232,12 @@ impl<'a> Matcher<'a> {
     }
 
     /// The real term that a written one stands for, if all its letters are known.
-    fn value(&mut self, written: &Term) -> Option<Term> {
+    pub fn value(&mut self, written: &Term) -> Option<Term> {
         let definition = self.notation.definition();
         if written.constructor().is_none() {
+            let itself = (self.keeps_locations && matches!(written.kind, Kind::Location(_))).then(|| written.clone());
             let is_known = !matches!(written.kind, Kind::Wildcard | Kind::Metavariable { .. } | Kind::Location(_));
-            return if is_known { Some(written.clone()) } else { self.bindings.real(written).cloned() };
+            return if is_known { Some(written.clone()) } else { self.bindings.real(written).cloned().or(itself) };
         }
         let children: Children =
             written.descend(|| written.children().iter().map(|it| self.value(it)).collect::<Option<_>>())?;
@@ -241,6 +248,7 @@ impl<'a> Matcher<'a> {
                 let answer = search.next_answer(&Silent).ok()??;
                 Some(search.outputs(answer)[0].clone())
             }
+            Some(Builtin::AtLeast) => None,
             _ => {
                 let term = self.factory.like(written, children);
                 self.factory.build(&term, &[]).ok()?

@@ -1,12 +1,15 @@
 //! States and judgments as people write them. Such a text is a pattern: it may have letters, and leave parts out.
 
 mod bindings;
+mod derivation;
 mod matcher;
 mod start;
+mod work;
 
 use std::rc::Rc;
 
 pub use bindings::Bindings;
+pub use derivation::{Derived, Follows};
 use matcher::Matcher;
 
 use super::compile::builtin;
@@ -36,6 +39,16 @@ pub struct Notation {
 #[derive(Clone)]
 pub struct Written {
     pub readings: Vec<Term>,
+    /// Where it stands, if its terms' own places are not those of a file.
+    pub place: Option<Span>,
+}
+
+/// `where s ≡ …`.
+pub struct Defined {
+    name: String,
+    /// Whether the name is a metavariable.
+    is_letter: bool,
+    meaning: Term,
 }
 
 /// The first place where what is written is not so.
@@ -76,6 +89,11 @@ impl Notation {
 
     /// Reads a state, or else a judgment. Each `where s ≡ …` in it goes to the end of its line.
     pub fn read(&self, text: Typed<'_>) -> Result<Written, Diagnostic> {
+        self.read_with(text, &mut Vec::new())
+    }
+
+    /// The same with the definitions of earlier lines, to which it adds.
+    pub fn read_with(&self, text: Typed<'_>, known: &mut Vec<Defined>) -> Result<Written, Diagnostic> {
         text.check_brackets()?;
         let (mut state, mut definitions, mut longest) = (text.before(0), Vec::new(), 0);
         for line in text.split(&["\n"]) {
@@ -92,23 +110,24 @@ impl Notation {
                 state = if state.is_empty() { before } else { text.at(state.span().to(before.span())) };
             }
         }
-        if longest.saturating_mul(state.text.len()) > MAX_EXPANDED_BYTES || definitions.len() > MAX_DEFINITIONS {
+        if longest.saturating_mul(state.text.len()) > MAX_EXPANDED_BYTES
+            || known.len() + definitions.len() > MAX_DEFINITIONS
+        {
             return Err(Diagnostic::error("this state is too large for `where`").at(state.span(), "write it out"));
         }
         let sorts = if self.grammar().steps.is_some() { &[STATE, JUDGMENT][..] } else { &[JUDGMENT] };
-        let mut readings = self.readings(state, sorts)?;
         for (name, meaning) in definitions {
             let letter = self.grammar().metavariable(name.text).filter(|it| it.0 == name.text.len());
             let meaning = self.readings(meaning, &[letter.as_ref().map_or(ANY, |it| it.1)])?.remove(0);
-            let is_it = |term: &Term| match &term.kind {
-                Kind::Metavariable { name, .. } => letter.as_ref().is_some_and(|it| *it.2 == **name),
-                Kind::Name(own) => letter.is_none() && **own == *name.text,
-                _ => false,
-            };
-            readings =
-                readings.iter().map(|it| replaced(it, &is_it, &meaning, &mut self.factory(usize::MAX))).collect();
+            let (is_letter, name) = (letter.is_some(), letter.map_or(name.text.to_owned(), |it| it.2));
+            known.retain(|it| it.name != name);
+            known.push(Defined { name, is_letter, meaning });
         }
-        Ok(Written { readings })
+        let mut readings = self.readings(state, sorts)?;
+        if !known.is_empty() {
+            readings = readings.iter().map(|it| written_out(it, known, &mut self.factory(usize::MAX))).collect();
+        }
+        Ok(Written { readings, place: None })
     }
 
     fn readings(&self, text: Typed<'_>, sorts: &[SortId]) -> Result<Vec<Term>, Diagnostic> {
@@ -127,8 +146,10 @@ impl Notation {
             (_, Some(Builtin::Literal)) => matches!(term.children()[0].kind, Kind::Wildcard),
             _ => false,
         };
-        let is_blank =
-            |term: &Term| is_open(term) || !term.children().is_empty() && term.children().iter().all(is_open);
+        // `value(…)` says that the run has a value.
+        let is_tuple =
+            |term: &Term| !term.children().is_empty() && !term.parts(self.grammar()).0.contains(char::is_alphabetic);
+        let is_blank = |term: &Term| is_open(term) || is_tuple(term) && term.children().iter().all(is_open);
         written.readings.iter().all(|term| match builtin(self.grammar(), term) {
             Some(Builtin::Judgment(_)) => term.children().iter().all(is_blank),
             _ => is_blank(term),
@@ -158,18 +179,17 @@ impl Notation {
             misses.push(miss);
         }
         let nearest = misses.into_iter().max_by_key(|miss| miss.depth).expect("there is a reading");
-        Err(nearest.difference(self))
+        let difference = nearest.difference(self);
+        Err(Difference { span: written.place.unwrap_or(difference.span), ..difference })
     }
 
     /// Why a rule does not apply to a state or to a judgment's inputs, as a clause: "it needs v to be false, but …".
     pub fn why_not(&self, real: &Tree<'_>, rule: &str) -> Option<String> {
-        let term = self.factory(MAX_STATE_BYTES).term_of(real, &|text| self.read_text(text));
-        running::why_not(self.definition(), &term, rule)
+        running::why_not(self.definition(), &self.whole(real), rule)
     }
 
-    #[cfg(test)]
     pub fn whole(&self, real: &Tree<'_>) -> Term {
-        self.factory(usize::MAX).term_of(real, &|text| self.read_text(text))
+        self.factory(MAX_STATE_BYTES).term_of(real, &|text| self.read_text(text))
     }
 
     /// A copy that outlives its run. Of a large tree it has only the beginning.
@@ -178,10 +198,12 @@ impl Notation {
     }
 }
 
-fn replaced(term: &Term, is_it: &dyn Fn(&Term) -> bool, meaning: &Term, factory: &mut Factory<'_>) -> Term {
-    if is_it(term) {
-        return meaning.clone();
+fn written_out(term: &Term, known: &[Defined], factory: &mut Factory<'_>) -> Term {
+    if let Kind::Metavariable { name, .. } | Kind::Name(name) = &term.kind
+        && let Some(defined) = known.iter().find(|it| *it.name == **name && it.is_letter == term.is_pattern())
+    {
+        return defined.meaning.clone();
     }
-    let children = term.descend(|| term.children().iter().map(|it| replaced(it, is_it, meaning, factory)).collect());
+    let children = term.descend(|| term.children().iter().map(|it| written_out(it, known, factory)).collect());
     factory.like(term, children)
 }

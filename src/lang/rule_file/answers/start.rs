@@ -23,7 +23,7 @@ impl Notation {
         Ok(Some((notation, written)))
     }
 
-    /// The first reading that is a whole state. A list or a map that it does not mention is empty.
+    /// The first reading that is a whole state. A list or a map that it does not mention, or only by a letter, is empty.
     pub fn complete(&self, written: &Written) -> Result<Term, Diagnostic> {
         let complete = |term| complete(term, bit(ANY), term.span, &mut self.factory(usize::MAX));
         complete(&written.readings[0])
@@ -36,18 +36,14 @@ fn complete(term: &Term, sorts: Sorts, outer: Span, factory: &mut Factory<'_>) -
     let (grammar, span) = (factory.grammar, if term.span == Span::default() { outer } else { term.span });
     let left_out =
         || Diagnostic::error("a run cannot start from a state with parts left out").at(span, "write this out");
-    let is_empty = |id: &usize| {
-        let constructor = &grammar.constructors[*id];
-        (*id == EMPTY || constructor.ends_list) && constructor.signatures.iter().any(|it| it.sorts & sorts != 0)
-    };
     let constructor = match &term.kind {
         Kind::Wildcard if term.span == Span::default() && sorts != bit(ANY) => {
-            let empty = (0..grammar.constructors.len()).find(is_empty).ok_or_else(left_out)?;
-            return Ok(factory.node(empty, Children::new(), Span::default()));
+            return empty(sorts, 2, factory).ok_or_else(left_out);
         }
         Kind::Wildcard => return Err(left_out()),
-        Kind::Metavariable { name, .. } => {
-            return Err(left_out().help(format!("or define it after the state: `where {name} = …`")));
+        Kind::Metavariable { name, sort, .. } => {
+            let help = format!("or define it after the state: `where {name} = …`");
+            return empty(bit(*sort), 2, factory).ok_or_else(|| left_out().help(help));
         }
         Kind::Node(constructor, _) if term.is_pattern() => &grammar.constructors[*constructor as usize],
         _ => return Ok(term.clone()),
@@ -74,4 +70,18 @@ fn complete(term: &Term, sorts: Sorts, outer: Span, factory: &mut Factory<'_>) -
         return Err(Diagnostic::error("this has a key twice").at(span, ""));
     }
     Ok(built)
+}
+
+/// The empty list or map of these sorts, or a tuple of such that nests so many levels at most.
+fn empty(sorts: Sorts, levels: usize, factory: &mut Factory<'_>) -> Option<Term> {
+    let constructors = factory.grammar.constructors.iter().enumerate();
+    let signatures = constructors.flat_map(|(id, it)| it.signatures.iter().map(move |signature| (id, it, signature)));
+    let own: Vec<_> = signatures.filter(|it| it.2.sorts & sorts != 0).collect();
+    if let Some(&(id, ..)) = own.iter().find(|it| it.0 == EMPTY || it.1.ends_list) {
+        return Some(factory.node(id, Children::new(), Span::default()));
+    }
+    let [(id, _, signature)] = own[..] else { return None };
+    let children = signature.children.iter().map(|&sort| empty(bit(sort), levels.checked_sub(1)?, factory));
+    let children = children.collect::<Option<_>>()?;
+    Some(factory.node(id, children, Span::default()))
 }

@@ -6,7 +6,7 @@ mod explore;
 pub mod generate;
 mod proof;
 mod search;
-mod stuck;
+pub mod stuck;
 mod view;
 mod why;
 
@@ -14,9 +14,9 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 pub use explore::explore;
-pub use proof::Question;
 use proof::{Event, Proof};
-pub use search::Search;
+pub use proof::{Question, judgment_term, with_values};
+pub use search::{AnswerId, Search};
 pub use why::why_not;
 
 use super::program::Program;
@@ -215,6 +215,15 @@ impl<'p> Machine for State<'p> {
     /// A step may take long, so the clock is looked at often.
     fn slice(&self) -> u64 {
         256
+    }
+
+    fn pass_over(&mut self, ways: usize) -> bool {
+        let proof = Proof::after(ways, self.program.definition(), &self.question, self.search_limits(), &Silent);
+        let is_there = self.program.is_small_step && proof.result.is_ok();
+        if is_there {
+            self.proof = OnceCell::from(Rc::new(proof));
+        }
+        is_there
     }
 
     fn redex(&self) -> Redex<'p> {

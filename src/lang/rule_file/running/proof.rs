@@ -57,10 +57,15 @@ impl Question {
 
 impl<'d> Proof<'d> {
     pub fn new(definition: &'d Definition, question: &Question, limits: Limits, io: &dyn Io) -> Self {
+        Self::after(0, definition, question, limits, io)
+    }
+
+    /// It passes over the first `skipped` answers.
+    pub fn after(skipped: usize, definition: &'d Definition, question: &Question, limits: Limits, io: &dyn Io) -> Self {
         let mut search = Search::new(definition, limits);
         let answer = |search: &mut Search<'d>| {
             search.begin(question.judgment, &question.inputs);
-            question.next_answer(search, io)
+            (0..=skipped).try_fold(None, |_, _| question.next_answer(search, io))
         };
         let (result, unfinished, stuck) = match answer(&mut search) {
             Ok(Some(answer)) => (Ok(answer), Vec::new(), None),

@@ -1,0 +1,151 @@
+//! `semrun mark`: a point for each blank of a worksheet.
+
+mod report;
+mod run;
+mod tree;
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+pub use report::{Format, write};
+
+use super::{Checker, Options, add_plain_text};
+use crate::render::Blank;
+use crate::runner::Loaded;
+use crate::source::text::{size, with_slashes};
+use crate::source::{SourceFile, Sources, Span};
+
+const MAX_ANSWER_BYTES: usize = 1 << 20;
+const MAX_BLANKS: usize = 10_000;
+
+pub struct Marked {
+    pub answer: String,
+    /// One for each blank.
+    pub lines: Vec<Mark>,
+    /// Why the file was not marked.
+    pub problem: Option<String>,
+}
+
+#[derive(Clone)]
+pub struct Mark {
+    /// Nothing if the answer has no line for this blank.
+    pub line: Option<usize>,
+    pub is_right: bool,
+    pub message: Option<String>,
+}
+
+impl Marked {
+    pub fn score(&self) -> usize {
+        self.lines.iter().filter(|mark| mark.is_right).count()
+    }
+}
+
+/// What one blank has earned.
+enum Credit {
+    Right,
+    FollowsFromSlip,
+    /// Nothing is there to mark.
+    Missing(&'static str),
+    Wrong(String),
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("this sheet would have more than {MAX_BLANKS} blanks; give the --max-steps that made it")]
+pub struct TooLong;
+
+/// A worksheet with what belongs in its blanks.
+pub struct Sheet<'a> {
+    loaded: &'a Loaded,
+    options: &'a Options,
+    blank: Blank,
+    solution: Solution<'a>,
+}
+
+enum Solution<'a> {
+    Run(run::Solution<'a>),
+    Trees(tree::Solution),
+}
+
+impl<'a> Sheet<'a> {
+    pub fn new(loaded: &'a Loaded, options: &'a Options, blank: Blank, is_derivation: bool) -> Result<Self, TooLong> {
+        let checker = Checker::new(loaded, options, 0);
+        let solution = match is_derivation {
+            true => Solution::Trees(tree::Solution::new(&checker)?),
+            false => Solution::Run(run::Solution::new(&checker)?),
+        };
+        Ok(Self { loaded, options, blank, solution })
+    }
+
+    fn blanks(&self) -> usize {
+        match &self.solution {
+            Solution::Run(run) => run.blanks(),
+            Solution::Trees(trees) => trees.blanks(),
+        }
+    }
+
+    pub fn mark(&self, path: &Path) -> Marked {
+        let (answer, mut sources) = (with_slashes(path.to_owned()).display().to_string(), Sources::default());
+        let credits = read(path, &mut sources).and_then(|file| {
+            let checker = Checker::new(self.loaded, self.options, 0);
+            let credits = match &self.solution {
+                Solution::Run(run) => run.mark(&checker, file, self.blank),
+                Solution::Trees(trees) => trees.mark(&checker, file, self.blank)?,
+            };
+            Ok(credits.into_iter().map(|(span, credit)| self.note(file, span, credit)).collect())
+        });
+        match credits {
+            Ok(lines) => Marked { answer, lines, problem: None },
+            Err(problem) => {
+                let mark = Mark { line: None, is_right: false, message: Some(problem.clone()) };
+                Marked { answer, lines: vec![mark; self.blanks()], problem: Some(problem) }
+            }
+        }
+    }
+
+    fn note(&self, file: &SourceFile, span: Option<Span>, credit: Credit) -> Mark {
+        let (is_right, message) = match credit {
+            Credit::Right => (true, None),
+            Credit::FollowsFromSlip if self.options.no_hints => (true, None),
+            Credit::FollowsFromSlip => (true, Some("this follows from your earlier slip".to_owned())),
+            Credit::Missing(what) => (false, Some(what.to_owned())),
+            Credit::Wrong(_) if self.options.no_hints => (false, Some("this line is wrong".to_owned())),
+            Credit::Wrong(why) => (false, Some(why)),
+        };
+        Mark { line: span.map(|span| file.line_of(span.start)), is_right, message }
+    }
+}
+
+fn read<'s>(path: &Path, sources: &'s mut Sources) -> Result<&'s SourceFile, String> {
+    // A pipe or a device could keep the marking waiting for ever.
+    if !std::fs::metadata(path).map_err(|cause| format!("it cannot be read: {cause}"))?.is_file() {
+        return Err("it is no regular file".to_owned());
+    }
+    let mut bytes = Vec::new();
+    let read =
+        std::fs::File::open(path).and_then(|file| file.take(MAX_ANSWER_BYTES as u64 + 1).read_to_end(&mut bytes));
+    if read.map_err(|cause| format!("it cannot be read: {cause}"))? > MAX_ANSWER_BYTES {
+        return Err(format!("it is larger than {}", size(MAX_ANSWER_BYTES)));
+    }
+    let file = sources.read_from(&bytes[..], "the answer".to_owned(), None).map_err(|error| error.to_string())?;
+    if crate::runner::is_binary(file) {
+        return Err("it is a binary file, not text".to_owned());
+    }
+    add_plain_text(sources).map_err(|error| error.message)?;
+    Ok(&sources.files()[sources.files().len() - 1])
+}
+
+/// The file, or those in the folder by name. Hidden ones are left out.
+pub fn answers(path: &Path) -> Vec<PathBuf> {
+    let is_shown =
+        |entry: &walkdir::DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
+    let entries = walkdir::WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_shown);
+    let paths = entries.filter_map(|entry| match entry {
+        Ok(entry) => (!entry.file_type().is_dir() && (entry.depth() > 0 || !path.is_dir())).then(|| entry.into_path()),
+        Err(error) => error.path().map(Path::to_owned),
+    });
+    paths.collect()
+}
+
+const NOT_FILLED_IN: Credit = Credit::Missing("this blank is not filled in");
+const LEFT_OUT: Credit = Credit::Missing("the answer has no line for this blank");
+const OUT_OF_TIME: Credit = Credit::Missing("the time for this answer is up");
