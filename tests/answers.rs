@@ -105,7 +105,7 @@ fn a_derivation_is_read_in_four_layouts_and_need_not_run() {
         .exits(1)
         .says(&["The rule that applies is P-Zero"]);
     verify("S(Z) plus Z is S(Z) by P-Succ {}", &["--rules", "nat.rules"]).exits(1).says(&["needs the premise"]);
-    verify(&sum[..sum.len() - 1], &["--rules", "nat.rules"]).exits(3).says(&["brace"]);
+    verify(&sum[..sum.len() - 1], &["--rules", "nat.rules"]).exits(3).says(&["is open"]);
 }
 
 #[test]

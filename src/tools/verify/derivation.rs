@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::io::{self, Write};
 
-use super::layouts::{Forest, Node, squeezed};
+use super::layouts::{Forest, Node, loosely, squeezed};
 use super::{Checker, Fault, Verdict};
 use crate::lang::rule_file::{Bindings, Derived, Follows, Notation, Term, Written};
 use crate::machine::written::Normalised;
@@ -71,7 +71,7 @@ impl<'n> Judgment<'n> {
     fn check_conditions(&self, checker: &Checker<'_>, follows: &Follows, io: &dyn Io) -> Result<(), Fault> {
         let notation = checker.notation()?;
         let is_real = |text: &str| {
-            follows.conditions.iter().any(|it| squeezed(it) == squeezed(text.trim_start_matches("where ")))
+            follows.conditions.iter().any(|it| loosely(it) == loosely(text.trim_start_matches("where ")))
         };
         let is_true = |node: &Node| {
             let meanings = checker.read_judgment(node).map(|it| notation.meanings(&it, &mut Bindings::default()));
@@ -294,7 +294,7 @@ fn compare_with_printed(checker: &Checker<'_>, forest: &Forest) -> Option<Result
         let mut pairs = forest.roots.iter().enumerate().map(|(at, root)| (root, real.roots.get(at)));
         let differing =
             pairs.find_map(|(root, real)| real.map_or(Some((root, None)), |real| first_unlike(root, real, &mut alike)));
-        let is_said = |lines: &str, said: &str| lines.lines().any(|line| squeezed(line) == squeezed(said));
+        let is_said = |lines: &str, said: &str| lines.lines().any(|line| loosely(line) == loosely(said));
         if let (Some((said, span)), Some((lines, _)), None) = (&forest.summary, &real.summary, differing)
             && !is_said(lines, said)
         {
@@ -322,7 +322,7 @@ fn compare_with_printed(checker: &Checker<'_>, forest: &Forest) -> Option<Result
 fn first_unlike<'n>(written: &'n Node, real: &'n Node, alike: &mut usize) -> Option<(&'n Node, Option<&'n Node>)> {
     let is_condition = |node: &&Node| node.rule.is_none() && !node.is_gap();
     let letters = |text: String| {
-        let mut letters: Vec<char> = squeezed(&text).chars().filter(|&c| c != ',').collect();
+        let mut letters: Vec<char> = loosely(&text).chars().collect();
         // The lines of a failure and of the conditions beside it alternate.
         if real.conditions.contains("stuck") {
             letters.sort_unstable();
@@ -331,7 +331,8 @@ fn first_unlike<'n>(written: &'n Node, real: &'n Node, alike: &mut usize) -> Opt
     };
     let conditions: String = written.premises.iter().filter(is_condition).map(|it| &*it.text).collect();
     let name = |node: &Node| node.rule.as_ref().map(|it| it.0.to_lowercase());
-    if squeezed(&written.text) != squeezed(&real.text)
+    let text = if real.is_gap() { loosely } else { squeezed };
+    if text(&written.text) != text(&real.text)
         || name(written) != name(real)
         || !(written.conditions.is_empty() && conditions.is_empty())
             && letters(written.conditions.clone() + &conditions) != letters(real.conditions.clone())

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::answer::has_arrow;
+use crate::machine::written::Typed;
 use crate::render::latex::symbol_at;
 
 /// How long a text may grow by its macros, and how often they may be used within each other.
@@ -142,7 +144,9 @@ pub fn rows(body: &str) -> String {
             None => {
                 last_row =
                     last_row.filter(|_| text.trim().is_empty()).or((!text.trim().is_empty()).then_some(rows.len()));
-                rows.push(text);
+                // In big steps, semrun's numbered rows have no arrow.
+                let is_step = line.starts_with("{\\scriptstyle") && !line.starts_with("{\\scriptstyle 0}");
+                rows.push(if is_step && !has_arrow(Typed::new(&text, 0)) { format!("→ {text}") } else { text });
             }
         }
     }

@@ -258,11 +258,11 @@ fn figure(lines: &[(Typed<'_>, usize)]) -> Result<Vec<Node>, Diagnostic> {
         let mut at = 0;
         for part in texts.split("   ") {
             let start = at + part.len() - part.trim_start().len();
-            let text = line.slice(start..start + part.trim().len());
             at += part.len() + 3;
-            if text.is_empty() {
+            if part.trim().is_empty() {
                 continue;
             }
+            let text = line.slice(start..start + part.trim().len());
             let above = rows.last().and_then(|above| above.iter().find(|it| overlaps(it.columns, columns(text))));
             let owner = above
                 .filter(|it| it.is_bar || nodes[it.node].0.rule.is_some() || text.text.starts_with(['→', '↦', '⇓']));
@@ -403,21 +403,19 @@ fn inference(text: Typed<'_>, depth: usize) -> Result<(Node, Typed<'_>), Diagnos
     Ok((node, text.after(text.text.len() - rest.len())))
 }
 
-/// A text without all that a layout may change: blanks, and the spelling of symbols.
+/// A text without what a layout may change: blanks, and the spelling of arrows.
 pub fn squeezed(text: &str) -> String {
-    let normal = Normalised::new(
-        &text.replace("=>", "⇒").replace("|->", "↦").replace("->", "→").replace("|-", "⊢").replace("|>", "▷"),
-        0,
-    );
-    let kept = normal.typed().text.chars().filter(|c| !c.is_whitespace() && !"_^{}`✗⋮⋯…".contains(*c));
-    kept.map(|c| {
-        if c == '‹' {
-            '⟨'
-        } else if c == '›' {
-            '⟩'
-        } else {
-            c
-        }
-    })
-    .collect()
+    let text = with_symbols(Normalised::new(text, 0).typed().text);
+    text.chars().filter(|c| !c.is_whitespace()).collect()
+}
+
+/// The same for prose and side conditions, where LaTeX also changes the markup.
+pub fn loosely(text: &str) -> String {
+    let plain = |c: char| "ᵢⱼₖₘₙₚₑ".chars().zip("ijkmnpe".chars()).find(|it| it.0 == c).map_or(c, |it| it.1);
+    squeezed(text).chars().filter(|c| !"_^{}`✗⋮…,".contains(*c)).map(plain).collect()
+}
+
+pub fn with_symbols(text: &str) -> String {
+    let spellings = [("=>", "⇒"), ("|->", "↦"), ("-->", "→"), ("->", "→"), ("|-", "⊢"), ("|>>", "▶"), ("|>", "▷")];
+    spellings.iter().fold(text.to_owned(), |text, (ascii, symbol)| text.replace(ascii, symbol))
 }

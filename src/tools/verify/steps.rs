@@ -2,7 +2,7 @@
 
 use super::answer::{Kind, Line};
 use super::latex;
-use super::layouts::squeezed;
+use super::layouts::{loosely, squeezed, with_symbols};
 use super::{Checker, Fault, FaultKind, Verdict, why};
 use crate::lang::rule_file::{Bindings, Difference, Written};
 use crate::machine::written::{Normalised, Typed};
@@ -226,7 +226,7 @@ impl<'a> Walk<'a> {
                     Err(stop @ Stop::Over(Outcome::Ended(_))) => {
                         let is_right = [Detail::Line, Detail::Full]
                             .iter()
-                            .any(|&detail| squeezed(&self.summary(&stop, detail)) == squeezed(&latex::summary(text)));
+                            .any(|&detail| loosely(&self.summary(&stop, detail)) == loosely(&latex::summary(text)));
                         if is_right {
                             Ok(())
                         } else {
@@ -491,6 +491,7 @@ impl<'a> Walk<'a> {
 
 /// Blanks matter only between two words and in strings.
 pub fn without_spacing(text: &str) -> String {
+    let text = with_symbols(text);
     let mut tight = String::with_capacity(text.len());
     for (index, stretch) in text.split('"').enumerate() {
         tight.push('"');
