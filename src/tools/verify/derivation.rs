@@ -111,7 +111,7 @@ impl Walk<'_, '_> {
             let real = run.tree_of_side(Side::Left { open: self.open.len(), opened: self.opened });
             let notation = self.checker.notation()?;
             if let Some(text) = line.state {
-                let written = self.checker.read_state(text)?;
+                let written = notation.with_own_letters(self.checker.read_state(text)?, self.next + 1);
                 notation.compare(&written, &real, &mut self.bindings).map_err(|it| Fault::different(&it))?;
                 judgment.written.push(written);
             }

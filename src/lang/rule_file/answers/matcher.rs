@@ -70,8 +70,8 @@ impl<'a> Matcher<'a> {
     }
 
     pub fn whole<'t>(&mut self, written: &Term, real: &Tree<'t>) -> Matched<'t> {
-        // The parts of a judgment's sides lie one level deeper than those of a state.
-        let levels = if matches!(builtin(self.factory.grammar, written), Some(Builtin::Judgment(_))) { 3 } else { 2 };
+        // The parts of a judgment's sides lie deeper than those of a state: the M of `⟨v, (M, L)⟩` by two levels.
+        let levels = if matches!(builtin(self.factory.grammar, written), Some(Builtin::Judgment(_))) { 4 } else { 2 };
         let levels = if self.notation.definition().base.is_some() { levels } else { 0 };
         self.attempt(|this| this.term(written, real, levels))
     }
@@ -170,7 +170,8 @@ impl<'a> Matcher<'a> {
             let Err(mut miss) = self.term(&written.children()[hole], &children[hole], levels.saturating_sub(1)) else {
                 continue;
             };
-            if miss.span == Span::default() {
+            let is_past_end = matches!(self.factory.look(&miss.real, &|_| None), Found::Node(end, ..) if grammar.constructors[end].key.is_empty());
+            if miss.span == Span::default() || is_past_end {
                 // It is in a part that is implied, such as the end of a list.
                 (miss.span, miss.real, miss.why) = (written.span, real.clone(), Why::Differs);
             }

@@ -135,6 +135,24 @@ impl Notation {
         })
     }
 
+    /// A plain letter may stand for another thing in each judgment, but `(M, L)` on both sides of one is the same. So
+    /// the letters within the parts of its left side get a number, which makes them keep their meaning.
+    pub fn with_own_letters(&self, mut written: Written, number: usize) -> Written {
+        let factory = &mut self.factory(usize::MAX);
+        for term in written.readings.iter_mut().filter(|_| self.definition().base.is_some()) {
+            let parts = term.children().first().map_or(Vec::new(), |left| left.children().to_vec());
+            for letter in parts.iter().flat_map(Term::children) {
+                if let Kind::Metavariable { ref name, sort, slot } = letter.kind
+                    && !name.contains(char::is_numeric)
+                {
+                    let own = Kind::Metavariable { name: format!("{name} in judgment {number}").into(), sort, slot };
+                    *term = replaced(term, &|it| it == letter, &factory.leaf(own, letter.span), factory);
+                }
+            }
+        }
+        written
+    }
+
     /// Whether only a final state can look like it.
     pub fn is_final(&self, written: &Written) -> bool {
         let definition = self.definition();

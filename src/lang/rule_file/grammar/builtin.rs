@@ -210,7 +210,7 @@ impl Grammar {
 
     /// Lets a form stand wherever a term of this sort can.
     pub(super) fn allow(&mut self, sort: SortId, form: Form) {
-        for wider in self.sorts.iter_mut().filter(|wider| wider.subsets & bit(sort) != 0) {
+        for (_, wider) in (0..).zip(&mut self.sorts).filter(|(id, it)| it.subsets & bit(sort) != 0 || *id == sort) {
             wider.forms.push(form.clone());
         }
     }

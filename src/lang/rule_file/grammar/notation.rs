@@ -31,7 +31,7 @@ impl Grammar {
             self.letters.extend(pieces[1..].iter().map(|piece| piece.text.clone()));
             return Ok(());
         }
-        let sort = sort_at(0)?;
+        let sort = if pieces[0].is("judgment") { super::JUDGMENT } else { sort_at(0)? };
         if let Some((_, title)) = line.text.split_once(" is ").filter(|_| !line.text.contains('≝')) {
             self.sorts[sort].title = Some(title.to_owned());
             return Ok(());

@@ -104,6 +104,10 @@ impl Lexer {
         for length in (1..=self.longest_spelling.min(text.len())).rev() {
             let Some((spelling, rest)) = text.split_at_checked(length) else { continue };
             let Some(terminals) = grammar.spellings.get(spelling) else { continue };
+            if spelling == ">=" && rest.starts_with('>') {
+                // It is `⟩⇓`.
+                continue;
+            }
             let is_word = spelling.ends_with(is_in_word);
             // `print` and `mod` are names like any other in a program.
             let is_own = |id: usize| grammar.terminal(id) == spelling && grammar.terminals[id];
@@ -153,6 +157,11 @@ impl Lexer {
         let digits = name.strip_prefix(prefix).or(typed).filter(|_| grammar.leaves[LOCATION] != 0);
         let location = digits.and_then(|digits| digits.parse::<u32>().ok());
         leaves.extend(location.map(|number| (name.len(), LOCATION, Kind::Location(number.into()), 2)));
+        // `la` may name a location too, where nothing else fits.
+        if let Some(&sort) = grammar.metavariables.get(prefix).filter(|_| typed.is_some() && leaves.is_empty()) {
+            let kind = Kind::Metavariable { name: name.into(), sort, slot: slots.insert_full(name.to_owned()).0 };
+            leaves.push((name.len(), METAVARIABLE + sort, kind, -9));
+        }
         // A program's own names may be words of the notation.
         let is_taken = name.len() <= terminal || location.is_some();
         if !is_taken || self.usage == Usage::ANSWERS && name != "_" {
@@ -164,7 +173,12 @@ impl Lexer {
 
 /// The name at the start of a text. It ends in a letter or a digit, whatever else it may hold.
 fn name<'t>(grammar: &Grammar, text: &'t str) -> &'t str {
-    if grammar.name_characters.is_empty() || text.starts_with(|c: char| c == '.' || c.is_ascii_digit()) {
+    let is_location = word(text).strip_prefix('l').is_some_and(|digits| digits.parse::<u32>().is_ok());
+    let is_pointer = is_location && text[word(text).len()..].starts_with('-');
+    if grammar.name_characters.is_empty()
+        || is_pointer
+        || text.starts_with(|c: char| ".-".contains(c) || c.is_ascii_digit())
+    {
         return word(text);
     }
     let end = text.find(|c| !is_in_word(c) && !grammar.name_characters.contains(c)).unwrap_or(text.len());

@@ -115,7 +115,14 @@ impl Table {
         let terminal = |text: &str| grammar.terminals.get_index_of(text).map(|id| TERMINAL + id);
         let has = |leaf: &usize| grammar.leaves[*leaf] & bit(sort) != 0 || (*leaf, sort) == (INTEGER, ARITHMETIC);
         let mut classes: Vec<usize> = (0..LEAVES).filter(has).collect();
-        classes.extend(terminal("…").into_iter().chain(terminal("?")));
+        // Where `?` is a term, it does not stand for any.
+        let forms = || grammar.sorts[sort].forms.iter().filter(|form| form.usage.has(usage));
+        let own = grammar.constant("?");
+        let is_term = own.is_some() && usage == Usage::ANSWERS || forms().any(|form| Some(form.constructor) == own);
+        let dots = self.token(terminal("…").into_iter().chain(terminal("?").filter(|_| !is_term)), true);
+        // In `… a b` the dots are rather a term than an operator.
+        let are_signs = classes.is_empty() && forms().all(|form| matches!(form.parts[..], [Part::Terminal(_)]));
+        self.add(&[dots], None, Vec::new(), if are_signs { -3 } else { 0 });
         classes.extend(metavariables(grammar.sorts[sort].subsets).filter(|_| usage != Usage::PROGRAMS));
         classes.extend(metavariables(grammar.sorts[sort].letters).filter(|_| usage == Usage::ANSWERS));
         let leaf = self.token(classes, true);

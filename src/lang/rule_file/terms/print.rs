@@ -152,12 +152,30 @@ impl<'a> Printer<'a> {
                 continue;
             }
             let within = operator.map(|it| grammar.operators[it].within(outer, hole, children.len(), true));
+            let is_operand = self.is_applied(term) && self.is_applied(&children[hole]);
+            if is_operand {
+                self.put("(", Last::Nothing);
+            }
             child(self, hole, within.unwrap_or_default());
+            if is_operand {
+                self.operand(")");
+            }
             hole += 1;
         }
         if is_grouped {
             self.operand(")");
         }
+    }
+
+    /// Whether it is a capitalised word and then operands, as `Add e e` is. Such terms nest in parentheses.
+    fn is_applied(&self, term: &Term) -> bool {
+        let key = |term: &Term| term.constructor().map_or("", |it| &self.grammar.constructors[it].key);
+        let Some(first) = term.children().first() else { return false };
+        let (word, operands) = key(term).split_at(key(term).find('□').unwrap_or(0));
+        let word = if word.is_empty() && first.children().is_empty() { key(first) } else { word };
+        word.starts_with(|c: char| c.is_ascii_uppercase())
+            && word.chars().all(char::is_alphanumeric)
+            && operands.trim_end_matches("(□)").chars().all(|c| c == '□')
     }
 
     /// The entries that have changed come first in the choice of those to show.
