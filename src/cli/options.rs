@@ -56,9 +56,13 @@ pub struct LanguageArgs {
     #[arg(skip)]
     pub rules_folder: PathBuf,
 
-    /// Without --rules, run by the built-in rule file, as `--all` does.
+    /// Without --rules, run by the built-in rule file.
     #[arg(skip)]
     pub uses_rule_file: bool,
+
+    /// Whether `--all` was given.
+    #[arg(skip)]
+    pub explores: bool,
 
     #[command(flatten)]
     pub c0: C0Args,
@@ -250,7 +254,8 @@ impl LanguageArgs {
             .with(vaporm::Options { conventions: self.conventions })
             .with(tree::Options { arguments: cc0.arguments.clone() })
             .with(rule_file::Options {
-                uses_built_in: self.uses_rule_file,
+                uses_built_in: self.uses_rule_file || self.explores,
+                explores: self.explores,
                 file: self.rules.clone(),
                 folder: self.rules_folder.clone(),
                 root: cc0.root.clone(),

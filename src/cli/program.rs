@@ -90,7 +90,7 @@ impl LoaderArgs {
                 };
                 terminal.warn(&warnings, sources);
             }
-            args.run.language.uses_rule_file |= args.show.all;
+            args.run.language.explores = args.show.all;
             Ok(args.run.language.options())
         })
     }

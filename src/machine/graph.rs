@@ -13,6 +13,8 @@ pub struct Graph {
     pub labels: FxHashMap<usize, String>,
     /// The final states, each with what a run would print for it.
     pub endings: Vec<(usize, String)>,
+    /// The rule that leaves an order of evaluation open, if the language has one.
+    pub open_order: Option<RuleId>,
     pub stuck_states: Vec<usize>,
     /// Why the first of those is stuck.
     pub stuck: Option<Stuck>,

@@ -35,6 +35,11 @@ pub fn explore(
         graph.endings.iter().try_for_each(|(_, ending)| writeln!(out, "{}", printable(ending)))?;
     }
     out.flush()?;
+    if let Some(rule) = graph.open_order.filter(|_| graph.endings.len() > 1) {
+        let (name, count) = (rules[rule.index()].name, graph.endings.len());
+        let remark = format!("the orders that {name} leaves open differ: they give {count} endings");
+        streams.report(&[Diagnostic::warning(remark)], &loaded.sources)?;
+    }
     let (mut errors, mut outcome) = (Vec::new(), Outcome::Ended(Ending::Value(None)));
     if let Some(halt) = graph.halt {
         outcome = match (halt, supervisor.stop(halt, loaded.program.start(&limits).as_ref())) {

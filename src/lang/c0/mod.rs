@@ -57,6 +57,7 @@ pub static BASE: Base = Base {
     text: include_str!("../../../rules/c0.rules"),
     compute: |_, _, _| Ok(None),
     ending: formal::ending,
+    runs_extensions: false,
 };
 
 fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Loaded, Rejection> {

@@ -51,6 +51,8 @@ pub struct Rule {
     pub runs: bool,
     /// It is in the file of one of the five languages.
     pub is_built_in: bool,
+    /// It is another order that the rule leaves open, which only `--all` tries.
+    pub is_choice: bool,
 }
 
 impl Definition {
@@ -77,7 +79,11 @@ impl Definition {
             let is_left_out = is_extension && (options.strict || is_built_in(rule) && !allows_extensions);
             if is_printed == rule.has("printed") && !is_left_out {
                 let id = at.filter(|_| !rule.is_auxiliary).map(|at| RuleId(at as u16));
-                rules.extend(parser.rule(rule, id, is_built_in(rule)));
+                // A plain run would go back into such a case wherever a later premise fails.
+                let is_tried = !rule.has("choice") || options.own::<super::Options>().explores;
+                rules.extend(
+                    parser.rule(rule, id, is_built_in(rule)).map(|it| Rule { runs: it.runs && is_tried, ..it }),
+                );
             }
         }
         let starts = starts.iter().filter_map(|line| parser.start(line)).collect();
@@ -190,7 +196,16 @@ impl<'g> Parser<'g> {
         let compiler = Compiler::new(self.grammar, inference.slots, is_claim).with_given(given, &inference.conclusion);
         let compiled = compiler.compile(&inputs, &inference.premises, outputs, &inference.conclusion);
         let runs = !written.has("no-step") || judgment.is_some_and(|it| self.grammar.judgments[it].is_function());
-        Some(Rule { name: name.clone(), id, inference, compiled, judgment, runs, is_built_in })
+        Some(Rule {
+            name: name.clone(),
+            id,
+            inference,
+            compiled,
+            judgment,
+            runs,
+            is_built_in,
+            is_choice: written.has("choice"),
+        })
     }
 
     /// A side condition may go without its `where`, as on paper.

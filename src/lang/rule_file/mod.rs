@@ -46,6 +46,8 @@ pub struct Options {
     pub root: Option<PathBuf>,
     /// Without a file, run by that of the program's language.
     pub uses_built_in: bool,
+    /// `--all`: the cases that are marked `[choice]` run too.
+    pub explores: bool,
 }
 
 /// Gives the outputs of the `primitive` with this key, if it is defined for these inputs.
@@ -58,6 +60,8 @@ pub struct Base {
     pub compute: Compute,
     /// What a final state means, or in big steps the outputs.
     pub ending: fn(&Grammar, &[Term]) -> Ending,
+    /// Whether its extensions are formal, so that its own file can run programs that `--strict` rejects.
+    pub runs_extensions: bool,
 }
 
 impl Base {

@@ -20,7 +20,7 @@ pub const KEYWORDS: &[&str] = &[
     "auxiliary",
 ];
 const ORIGINS: [&str; 3] = ["repaired", "implied", "extension"];
-const OTHER_TAGS: [&str; 4] = ["printed", "continued", "shown", "no-step"];
+const OTHER_TAGS: [&str; 5] = ["printed", "continued", "shown", "no-step", "choice"];
 
 /// A line of a rule file, or a part of one, without its comment.
 #[derive(Clone)]

@@ -45,12 +45,13 @@ pub fn load(
     let mut unparsed = read(sources)?;
     let (mut front, mut whole) = (None, Span::new(0, sources.files()[given - 1].end()));
     let state = request.options.state.as_ref();
+    let runs_extensions = options.file.is_none() && unparsed.outline.base.is_some_and(|it| it.0.runs_extensions);
     match unparsed.outline.base {
         Some((base, _)) if state.is_none_or(|state| state.has_program) => {
             // A front end takes all the sources for the program's, so the rule files are read again after it.
             sources.truncate(given);
             let mut strict = request.options.clone();
-            strict.strict = true;
+            strict.strict |= !runs_extensions;
             strict.state.iter_mut().for_each(|state| state.text.clear());
             front = Some(front_end(base.language, sources, &Request { options: &strict, ..*request })?);
             whole = Span::new(0, sources.files()[sources.files().len() - 1].end());
@@ -61,7 +62,7 @@ pub fn load(
         }
         _ => {}
     }
-    let mut file = unparsed.parse(request.options, false)?;
+    let mut file = unparsed.parse(request.options, runs_extensions)?;
     file.take_given(front.as_deref());
     let file = Rc::new(file);
     let (first, typed) = match (state, &front) {

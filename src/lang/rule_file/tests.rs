@@ -33,20 +33,20 @@ steps e → e′
 e → e
 ";
 
-/// The smallest parts in which two states differ.
+/// The first of the smallest parts in which two states differ. What either does not know is not compared.
 pub fn first_difference(notation: &Notation, a: &Tree<'_>, b: &Tree<'_>) -> Result<(), String> {
     let (a, b) = (notation.whole(a), notation.whole(b));
-    let (mut a, mut b) = (&a, &b);
-    if a == b {
-        return Ok(());
+    let mut due = vec![(&a, &b)];
+    while let Some((a, b)) = due.pop() {
+        if a == b || [a, b].iter().any(|term| matches!(term.kind, Kind::Wildcard)) {
+            continue;
+        } else if a.constructor().is_none() || a.constructor() != b.constructor() {
+            let [a, b] = [a, b].map(|term| term.text(notation.grammar(), Detail::Screen));
+            return Err(format!("the states differ: `{a}` against `{b}`"));
+        }
+        due.extend(a.children().iter().zip(b.children()).rev());
     }
-    while a.constructor() == b.constructor()
-        && let [pair] = a.children().iter().zip(b.children()).filter(|(a, b)| a != b).collect::<Vec<_>>()[..]
-    {
-        (a, b) = pair;
-    }
-    let [a, b] = [a, b].map(|term| term.text(notation.grammar(), Detail::Screen));
-    Err(format!("the states differ: `{a}` against `{b}`"))
+    Ok(())
 }
 
 fn parsed(text: &str) -> Result<RuleFile, Rejection> {

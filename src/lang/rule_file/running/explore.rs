@@ -20,6 +20,7 @@ pub fn explore(program: &Program, limits: Limits, labels_states: bool, io: &dyn 
     let are_distinct = endings.iter().map(|it| &it.1.0).collect::<IndexSet<_>>().len() == endings.len();
     graph.endings =
         endings.into_iter().map(|(state, texts)| (state, if are_distinct { texts.0 } else { texts.1 })).collect();
+    graph.open_order = program.definition().rules.iter().find(|rule| rule.is_choice).and_then(|rule| rule.id);
     graph.halt = explored.err();
     graph.states = states.len();
     let shown: Vec<usize> = match labels_states {

@@ -19,6 +19,8 @@ pub type AnswerId = u32;
 const NONE: u32 = u32::MAX;
 /// How many of a goal's latest premises are looked through for one with the same inputs.
 const REMEMBERED_PREMISES: usize = 32;
+/// How many of a goal's first answers are looked through for one with the same outputs.
+const REMEMBERED_ANSWERS: usize = 256;
 /// How many moves come between two looks at the clock.
 const MOVES_PER_CHECK: u32 = 1 << 12;
 
@@ -357,6 +359,10 @@ impl<'d> Search<'d> {
     /// Builds the outputs, and says whether they are defined.
     fn answer(&mut self, attempt: Attempt) -> Result<bool, Halt> {
         let Some(outputs) = self.build_all(&self.rule(attempt).outputs, attempt)? else { return Ok(false) };
+        if self.is_repeated(attempt.goal, outputs) {
+            self.terms.truncate(outputs);
+            return Ok(false);
+        }
         let (new, goal) = (self.answers.len() as AnswerId, &mut self.goals[attempt.goal as usize]);
         match self.answers.get_mut(goal.last_answer as usize) {
             Some(last) => last.next = new,
@@ -366,6 +372,15 @@ impl<'d> Search<'d> {
         self.answers.push(Answer { attempt, outputs: outputs as u32, next: NONE });
         self.factory.used += size_of::<Answer>() + size_of::<Term>();
         Ok(true)
+    }
+
+    /// Whether an earlier answer had the outputs that begin at `first`. Orders that end alike would otherwise multiply.
+    /// Steps by different rules stay apart.
+    fn is_repeated(&self, goal: GoalId, first: usize) -> bool {
+        let next = |&answer: &AnswerId| Some(self.answers[answer as usize].next).filter(|&next| next != NONE);
+        let mut earlier = std::iter::successors(self.first_answer(goal), next).take(REMEMBERED_ANSWERS);
+        Some(self.judgment(goal)) != self.definition.grammar.steps
+            && earlier.any(|answer| *self.outputs(answer) == self.terms[first..])
     }
 
     /// Adds the terms that patterns stand for, and says where they begin.
