@@ -29,7 +29,6 @@ mod spark_states;
 mod support;
 mod switches;
 mod tree;
-mod tree_random;
 mod vapor;
 mod vapor_jar;
 mod verify;

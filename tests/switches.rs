@@ -7,14 +7,13 @@ use chacha20::rand_core::{Rng, SeedableRng};
 use serde_json::Value;
 
 use crate::support::{Folder, project, run, semrun};
-use crate::tree_random;
 
 /// Each language, with the folder of its examples and the name that `gen` knows it by.
 const LANGUAGES: [(&str, &str, Option<&str>); 5] = [
     ("vapor", "vapor", Some("vapor")),
     ("vapor-m", "vaporm", Some("vapor-m")),
     ("c0", "c0", Some("l4")),
-    ("tree", "tree", None),
+    ("tree", "tree", Some("tree")),
     ("spark", "spark", None),
 ];
 
@@ -29,9 +28,6 @@ fn programs(folder: &Folder, extension: &str, generator: Option<&str>) -> Vec<Pa
     std::fs::create_dir(folder.path("made")).unwrap();
     if let Some(generator) = generator {
         folder.semrun(&["gen", "--lang", generator, "--count", "15", "--size", "10", "-o", "made"]).exits(0);
-    }
-    for seed in (0..15).filter(|_| extension == "tree") {
-        folder.write(&format!("made/{seed}.tree"), tree_random::program(seed));
     }
     let files = [project().join("examples").join(extension), folder.path("made")].map(|it| it.read_dir().unwrap());
     let mut paths: Vec<_> = files.into_iter().flatten().map(|entry| entry.unwrap().path()).collect();

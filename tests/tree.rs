@@ -328,3 +328,98 @@ fn the_debugger_reads_the_argument_and_memory() {
     let ran = folder.semrun_with_input(&["debug", "a.tree"], "step 2\nprint Arg\nwatch l0+0\ncontinue\nprint l0\n");
     ran.shows(&["Arg = ℓ0", "E-Store", "⟨5, ?⟩"]);
 }
+
+fn random(seed: usize, size: &str) -> String {
+    semrun(&["gen", "--lang", "tree", "--seed", &seed.to_string(), "--size", size]).stdout
+}
+
+/// Steps that nobody watches take another path, which must leave the same state wherever it stops.
+#[test]
+fn a_late_trace_is_the_end_of_the_whole_one() {
+    for seed in 0..40 {
+        let folder = Folder::with(&[("a.tree", &random(seed, "6"))]);
+        let options = ["--max-steps", "1500", "--full", "--format", "json", "a.tree"];
+        let trace = folder.semrun(&options).json_lines();
+        let from = 2 + seed * 37 % (trace.len() - 2);
+        let mut late = folder.semrun(&[&options[..], &["--from", &from.to_string()]].concat()).json_lines();
+        // The first line that is shown also has what the earlier steps printed.
+        late[1].as_object_mut().unwrap().shift_remove("unshown_output");
+        assert!(late[1..] == trace[from..], "seed {seed}, from step {from}");
+    }
+}
+
+#[test]
+fn a_printed_judgment_reads_back() {
+    for seed in 0..12 {
+        let folder = Folder::with(&[("a.tree", &random(seed, "2"))]);
+        let sheet = folder.semrun(&["--blank", "rules", "--full", "--max-steps", "100", "a.tree"]).stdout;
+        // In ASCII it is not the text that a trace prints, so it has to be read.
+        let typed = sheet.replace("[____________]", "").replace('⟨', "<").replace('⟩', ">").replace('⇓', "=>");
+        folder.write("answer", typed);
+        folder.semrun(&["verify", "answer", "a.tree", "--partial"]).exits(0);
+    }
+}
+
+#[test]
+fn a_plain_random_program_has_types_and_one_ending() {
+    for seed in ["1", "2", "3", "4"] {
+        let program = semrun(&["gen", "--lang", "tree", "--plain", "--size", "5", "--seed", seed]).stdout;
+        let folder = Folder::with(&[("a.tree", &program)]);
+        folder.semrun(&["check", "a.tree"]).exits(0);
+        assert_eq!(folder.semrun(&["--all", "a.tree"]).stdout.lines().count(), 1, "{program}");
+    }
+}
+
+#[test]
+fn all_gives_both_orders_of_a_parallel_concat_and_says_if_they_differ() {
+    let all = |program: &str| semrun(&["--lang", "tree", "--all", "-e", program]);
+    let race = "(let p (Arg (PointerT IntT)))
+        (Let (Alloc (Int 1) IntT)
+          (Concat Sequential (Concat Parallel (Write p (Int 1)) (Write p (Int 2))) (Single (Load p))))";
+    all(race).exits(0).prints("[2]\n[1]\n").says(&["E-ConcatPar leaves open differ"]);
+    let logs = "⟨[], ([], [1, 2])⟩\n⟨[], ([], [2, 1])⟩\n";
+    all("Concat Parallel (Print (Int 1)) (Print (Int 2))").exits(0).prints(logs).says(&["2 endings"]);
+
+    let wide = (0..60).fold("Empty".to_owned(), |rest, _| format!("(Concat Parallel Empty {rest})"));
+    let alike = all(&format!("Concat Reversed (Single (Div (Int -7) (Int 2))) {wide}"));
+    assert_eq!((alike.exit, &*alike.stdout, &*alike.stderr), (0, "[-3]\n", ""));
+}
+
+#[test]
+fn an_answer_spells_pointers_and_cells() {
+    for (answer, exit) in [
+        ("<PtrAdd (Alloc (Int 1) IntT) (Int -2),[],s0>=><l0-2,s1>", 0),
+        ("<PtrAdd (Alloc (Int 1) IntT) (Int -2)> => ℓ0-2", 0),
+        ("<Alloc (Int 2) IntT> => <la, ([la |-> <?, ?>], [])>", 0),
+        ("<Let (Alloc (Int 1) IntT) (Store Arg (Int 5))> => <[], ([l0 |-> 5], [])>", 0),
+        ("<Let (Alloc (Int 1) IntT) (Store Arg (Int 5))> => <[], ([l0 |-> <?>], [])>", 1),
+        ("<Let (Alloc (Int 1) IntT) (Print (Single Arg))> => <[], (M, [[l0+0]])>", 0),
+    ] {
+        Folder::with(&[]).semrun_with_input(&["verify", "-", "--lang", "tree", "--partial"], answer).exits(exit);
+    }
+}
+
+#[test]
+fn an_answer_may_use_either_spelling_and_the_names_of_the_program() {
+    let program = "(let int IntT) (let one (Int 1)) (let f (Function int (Arg int)))
+        (Switch (Int 0) (Assume (InLet one) (Print (Call f (Add one (Int 1))))) Empty)";
+    let verify = |answer: &str| {
+        let options = ["verify", "-", "--lang", "tree", "--partial", "-e", program];
+        Folder::with(&[]).semrun_with_input(&options, answer)
+    };
+    for right in [
+        "<Switch ...> => <[], ([], [2])>",
+        "<Switch (Const (Int 0)) (Cons (InContext (InLet one) ...) (Cons (empty) (Nil))), [], sigma0> => <[], s1>",
+        "<Switch ... (Assume (Uop (Print) (Call f (Bop (Add) (Int 1) one))) (InLet ...)) ..., α, (M, L)>",
+        "<Switch (Int 0) (Assume ... (Print (Call (Function int (Arg IntT)) ...))) Empty> => <[], (M, [..., 2])>",
+        "<Switch ..., [], (M, L)> => <[], (M, L ++ 2)>",
+    ] {
+        verify(right).exits(0);
+    }
+    let same_log = "<Switch ..., [], (M, L)> => <[], (M, L)>";
+    for wrong in
+        [same_log, "<Switch one ...> => []", "<Switch ... Empty Empty> => []", "<Switch ...> => <[], ([], [3])>"]
+    {
+        verify(wrong).exits(1);
+    }
+}

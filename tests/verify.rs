@@ -206,7 +206,7 @@ fn a_derivation_is_an_outline_of_judgments() {
     verify(ADD, &["--lang", "tree", "-e", "(let one (Const (Int 1))) (Bop (Add) one (Int 2))"]).exits(0);
     for (from, to, messages) in [
         ("<3,", "<4,", &["answer:1:43", "the value is wrong", "`3`"][..]),
-        ("<2, s0>", "<2, s1>", &["answer:3:", "σ on the right"]),
+        ("<2, s0>", "<2, s1>", &["answer:3:", "the state σ is wrong"]),
         ("<Int 2, []", "<Int 2, [1]", &["the argument α"]),
         ("<Int 1,", "<Int 2,", &["answer:2:", "the expression is wrong"]),
         ("[E-Add]", "[E-Sub]", &["rule E-Sub does not apply", "E-Add"]),
@@ -216,7 +216,7 @@ fn a_derivation_is_an_outline_of_judgments() {
         tree(&ADD.replace(from, to)).exits(1).says(messages);
     }
     let branch = "[E-IfTrue] <If (Bool False) (Int 1) (Int 2)> => 1\n  <Bool False> => false\n  <Int 1> => 1";
-    tree(branch).exits(1).says(&["needs `⟨c, α, σ⟩ ⇓ ⟨⊤, σ′⟩`", "E-IfFalse"]);
+    tree(branch).exits(1).says(&["needs `⟨c, α, σ⟩ ⇓ ⟨true, σ′⟩`", "E-IfFalse"]);
     tree("<Not (Int 1)> => false\n  <Int 1> => 1").exits(1).says(&["no derivation"]);
     verify(ADD.lines().next().unwrap(), &["--lang", "tree", "--partial"]).exits(0);
 }
@@ -334,10 +334,10 @@ fn the_debugger_says_why() {
 }
 
 #[test]
-fn why_knows_that_a_big_step_waits_for_its_premises() {
+fn why_speaks_of_the_judgment_that_is_concluded_next() {
     let ran = Folder::with(&[])
         .semrun_with_input(&["debug", "--lang", "tree", "-e", "Not (Bool True)"], "why E-Not\nwhy E-Add\n");
-    ran.shows(&["still waits for a premise, and `Bool True` comes first", "it is for `⟨Add e₁ e₂, α, σ⟩`"]);
+    ran.shows(&["to be `Not e`, but here is `Bool true`. The rule that applies is E-Bool", "`Add e₁ e₂`"]);
 }
 
 #[test]

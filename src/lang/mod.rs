@@ -18,8 +18,7 @@ pub static LANGUAGES: &[&Language] =
 /// What each gives to its rule file.
 pub static BASES: &[&rule_file::Base] = &[
     // vapor
-
-    // tree
+    &tree::BASE,
     &c0::BASE,
     // spark
 ];

@@ -1,12 +1,12 @@
 //! eggcc's tree IR, by its big-step rules ⟨e, α, σ⟩ ⇓ ⟨v, σ′⟩. A step concludes one judgment.
 //!
 //! `check` makes an `ast` of the S-expressions of `syntax`. The `state` is the stack of open judgments, and `step` has
-//! the rules. `view` describes states and says why a run is stuck. `read` takes judgments as people
-//! write them. `threaded` exists only for speed.
+//! the rules. `view` describes states and says why a run is stuck. `formal` turns judgments into terms
+//! of the rule file. `threaded` exists only for speed.
 
 mod ast;
 mod check;
-mod read;
+mod formal;
 mod rules;
 mod state;
 mod step;
@@ -16,10 +16,10 @@ mod view;
 
 use std::cell::OnceCell;
 
-use crate::machine::written::{Difference, Renaming, Side, Typed, Written};
+use crate::lang::rule_file::{Base, Notation};
 use crate::machine::{
-    self, AsPrinted, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Language, Limits, Machine, Place, Request,
-    RuleId, Run, Running, Silent, Switches, View,
+    self, AsPrinted, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Language, Limits, Machine, Place, Request, Run,
+    Running, Side, Silent, Switches, View,
 };
 use crate::source::{Diagnostic, Rejection, Sources, Span};
 use rules::{RULES, Rule};
@@ -40,6 +40,14 @@ pub static LANGUAGE: Language = Language {
     load,
 };
 
+pub static BASE: Base = Base {
+    language: &LANGUAGE,
+    text: include_str!("../../../rules/tree.rules"),
+    compute: |_, _, _| Ok(None),
+    ending: formal::ending,
+    runs_extensions: true,
+};
+
 /// The tree IR's own options.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -50,22 +58,29 @@ pub struct Options {
 fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Box<dyn machine::Program>, Rejection> {
     let options = request.options;
     let Options { arguments } = options.own();
-    let (argument, (ast, root)) = match &options.state {
+    if options.state.as_ref().is_some_and(|state| state.has_program || !arguments.is_empty()) {
+        let error = Diagnostic::error("a judgment has its own expression and argument");
+        return Err(Rejection::Usage(error.help("give either --state, or a program with any --arg")));
+    }
+    let (argument, (ast, root)) = match Notation::start(&BASE, sources, request)? {
         None => {
             let argument = Argument::new(&arguments).map_err(Rejection::Usage)?;
             (argument, check::program(&sources.files()[0], sources, request)?)
         }
-        Some(state) if state.has_program || !arguments.is_empty() => {
-            let error = Diagnostic::error("a judgment has its own expression and argument");
-            return Err(Rejection::Usage(error.help("give either --state, or a program with any --arg")));
-        }
-        Some(state) => {
-            let (e, argument) = read::start(state.add_to(sources)?.typed())?;
+        Some((notation, written)) => {
+            let (e, argument) = formal::start(&notation, &written, sources)?;
             (argument, check::program(&e, sources, request)?)
         }
     };
     let nodes = threaded::nodes(&ast);
-    let program = Program { ast, root, argument, as_printed: printed_forms(options), widths: OnceCell::new() };
+    let program = Program {
+        ast,
+        root,
+        argument,
+        as_printed: printed_forms(options),
+        widths: OnceCell::new(),
+        aliases: OnceCell::new(),
+    };
     Ok(Box::new(Loaded { program, nodes }))
 }
 
@@ -74,9 +89,9 @@ fn printed_forms(options: &machine::Options) -> PrintedForms {
     // Scripts run eggcc's flat loops with a bare --as-printed, so that alone leaves them flat.
     let keeps_flat_loops = options.as_printed == AsPrinted::All && !options.strict;
     PrintedForms {
-        switch: switches.is_printed(Rule::Switch),
-        do_while_false: switches.is_printed(Rule::DoWhileFalse) && !keeps_flat_loops,
-        do_while_true: switches.is_printed(Rule::DoWhileTrue),
+        switch: switches.is_printed(Rule::ESwitch),
+        do_while_false: switches.is_printed(Rule::EDoWhileFalse) && !keeps_flat_loops,
+        do_while_true: switches.is_printed(Rule::EDoWhileTrue),
     }
 }
 
@@ -90,6 +105,10 @@ impl machine::Program for Loaded {
         let mut state = State::new(&self.program, limits);
         state.open_premises();
         Box::new(Running::new(Tree { state, nodes: &self.nodes }, RULES))
+    }
+
+    fn given(&self) -> Option<machine::Tree<'_>> {
+        Some(formal::functions(&self.program))
     }
 }
 
@@ -160,6 +179,14 @@ impl Inspect for Running<Tree<'_>> {
 
     fn describe(&self, view: &mut View) {
         judgments::state(self.state(), self.concluded(), view);
+    }
+
+    fn tree(&self) -> machine::Tree<'_> {
+        formal::judgment(self.state(), self.concluded())
+    }
+
+    fn tree_of_side(&self, side: Side) -> machine::Tree<'_> {
+        formal::side(self.state(), side)
     }
 
     fn conditions(&self) -> Vec<String> {

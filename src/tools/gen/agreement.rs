@@ -67,12 +67,18 @@ impl Agreement {
         as_printed: &AsPrinted,
     ) -> Result<(), String> {
         let (mut printed, mut chains): ([Printed; 2], [Chain; 2]) = Default::default();
+        // A stepper fires the rule of a loop's round as the last premise begins, and a file when that is concluded.
+        let (is_round, mut rounds) = (|rule: &&crate::machine::Rule| rule.name == "E-DoWhileTrue", [0, 0]);
         loop {
             first_difference(file.notation().unwrap(), &runs[0].tree(), &runs[1].tree())?;
             let [ours, theirs] = [0, 1].map(|side| {
                 runs[side].via(&mut chains[side]);
-                let (rule, _) = runs[side].step(&mut printed[side])?;
-                let rules = runs[side].rules();
+                let (rules, (mut rule, _)) = (runs[side].rules(), runs[side].step(&mut printed[side])?);
+                while let Some(round) = Some(&rules[rule.index()]).filter(is_round) {
+                    self.reached.insert((round.name, as_printed.includes(round)));
+                    rounds[side] += 1;
+                    (rule, _) = runs[side].step(&mut printed[side])?;
+                }
                 Ok(chains[side].rules().chain([rule]).map(|rule| &rules[rule.index()]).collect::<Vec<_>>())
             });
             let names = |step: &Result<Vec<&crate::machine::Rule>, Halt>| {
@@ -91,6 +97,7 @@ impl Agreement {
                 .extend(rules.iter().map(|rule| (rule.name, rule.runs_as_printed && as_printed.includes(rule))));
         }
         match (runs[0].ending(), runs[1].ending()) {
+            (Ending::Value(_), _) if rounds[0] != rounds[1] => Err(format!("the rounds differ: {rounds:?}")),
             (Ending::Value(a), Ending::Value(b)) if a == b => Ok(()),
             (Ending::Error { kind: a, .. }, Ending::Error { kind: b, .. }) if a == b => Ok(()),
             (Ending::Stuck(_), Ending::Stuck(_)) => Ok(()),
@@ -154,7 +161,17 @@ fn c0() {
     check("c0", "l3", 30, &[&operators[..], &["return 1;", "assert(false);"]].concat());
 }
 
-// tree
+#[test]
+fn tree() {
+    let stuck = ["Add (Int 1) Empty", "If Empty Empty Empty", "Get Empty 0", "Switch (Int 1) Empty", "Load (Int 0)"];
+    let memory = ["Load (Alloc (Int 1) IntT)", "Write (Alloc (Int 0) IntT) Empty", "Alloc (Sub (Int 0) (Int 1)) IntT"];
+    let mut fragments = [&stuck[..], &memory, &["Print (Single (Alloc (Int 1) IntT))"]].concat();
+    let results = ["Empty", "(Single (Int 1))", "(Single Empty)", "(Concat par (Single Empty) (Single (Int 2)))"];
+    let with = |input| results.map(|rest| format!("DoWhile {input} (Concat sequ (Single (Bool False)) {rest})"));
+    let loops = ["(Int 0)", "Empty"].map(with).concat();
+    fragments.extend(loops.iter().map(String::as_str));
+    check("tree", "tree", 30, &fragments);
+}
 
 // vapor
 

@@ -11,6 +11,7 @@ mod random;
 mod save;
 #[cfg(test)]
 mod tests;
+mod tree;
 pub mod vapor;
 
 pub use behaviour::{Behaviour, SkipReason, observe};
@@ -22,4 +23,5 @@ pub use random::Random;
 pub use save::save;
 
 /// What `semrun gen` and `semrun hunt` can write.
-pub static GENERATORS: &[&dyn Generator] = &[&c0::L1, &c0::L2, &c0::L3, &c0::L4, &vapor::VAPOR, &vapor::VAPOR_M];
+pub static GENERATORS: &[&dyn Generator] =
+    &[&c0::L1, &c0::L2, &c0::L3, &c0::L4, &vapor::VAPOR, &vapor::VAPOR_M, &tree::TreeGenerator];

@@ -1,5 +1,6 @@
 //! Figure 1's abstract syntax. A term that `let` shares is stored once, and every term comes after its operands.
 
+mod aliases;
 pub mod types;
 
 use std::ops::Index;
@@ -9,6 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::source::Span;
 use crate::source::arena::{Arena, ArenaMap, Id, SpannedArena, id_at, index_of};
+pub use aliases::Aliases;
 use types::{NIL, TypeId, Types};
 
 pub type ExprId = Id<Expr>;

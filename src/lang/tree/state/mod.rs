@@ -13,7 +13,7 @@ pub use sigma::Sigma;
 pub use tuples::{Full, Tuples};
 pub use value::{Kind, Pointer, Tuple, Value};
 
-use super::ast::{Ast, ExprId, Root};
+use super::ast::{Aliases, Ast, ExprId, Root};
 use crate::machine::{Halt, Limits, Memory};
 
 /// Cells are numbered in 32 bits.
@@ -27,6 +27,8 @@ pub struct Program {
     pub as_printed: PrintedForms,
     /// How wide each term is when written out. Only a run that is shown needs this.
     pub widths: OnceCell<Vec<Width>>,
+    /// Only the check of an answer needs these.
+    pub aliases: OnceCell<Aliases>,
 }
 
 /// Which of the repaired rules run as they are printed.

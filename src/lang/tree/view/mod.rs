@@ -6,6 +6,5 @@ mod sigma;
 mod stuck;
 mod term;
 
-pub use sigma::{Effect, conditions, numbered_sigma, sigma};
-pub use stuck::{stuck, why_not};
-pub use term::term;
+pub use sigma::{conditions, numbered_sigma};
+pub use stuck::stuck;

@@ -1,11 +1,9 @@
 //! Why no rule applies, worked out after the fact.
 
-use super::term::term;
 use crate::lang::tree::ast::{Expr, ExprId};
-use crate::lang::tree::rules::RULES;
-use crate::lang::tree::state::{Judgment, Kind, State, Value, text};
+use crate::lang::tree::state::{Kind, State, Value, text};
 use crate::lang::tree::step::{Pending, Unmet};
-use crate::machine::{Detail, RuleId, Stuck, View};
+use crate::machine::Stuck;
 use crate::source::text::counted;
 
 pub fn stuck(state: &State<'_>) -> Stuck {
@@ -79,29 +77,6 @@ fn explained(state: &State<'_>) -> Stuck {
         Unmet::NoScope(scope) => stuck(&format!("a {} around it", scope.name()), "its function has none there", ""),
         Unmet::NegativeSize(n) => stuck("n ≥ 0", &format!("here n is {n}"), "the size is negative"),
         Unmet::ZeroDivisor { v1 } => stuck("v₂ ≠ 0", "here v₂ is 0", &format!("this divides {v1} by zero")),
-    }
-}
-
-/// Why `rule` is not that of the next step. Nothing if it is for the same term, so that only its premises differ.
-pub fn why_not(state: &State<'_>, rule: RuleId) -> Option<String> {
-    const MAX_SEARCHED: usize = 1000;
-    let conclusion = |rule: RuleId| RULES[rule.index()].form.conclusion.split(" ⇓").next().unwrap_or_default();
-    let text = |judgment: &Judgment| View::text_of(Detail::Line, |view| term(state.program, judgment.e, view));
-    let is_for = |judgment: &&Judgment| {
-        // The rule of an `If` or a loop may not be known yet, but its constructor is.
-        let constructor = format!("⟨{} ", state.program.ast[judgment.e].constructor());
-        match state.look_at(judgment).0 {
-            Some(own) => conclusion(own.into()) == conclusion(rule),
-            None => conclusion(rule).starts_with(&constructor),
-        }
-    };
-    let next = state.top();
-    match state.open[1..].iter().rev().take(MAX_SEARCHED).find(is_for) {
-        Some(judgment) if std::ptr::eq(judgment, next) => None,
-        Some(judgment) => {
-            Some(format!("`{}` still waits for a premise, and `{}` comes first", text(judgment), text(next)))
-        }
-        None => Some(format!("it is for `{}`, but the next judgment is of `{}`", conclusion(rule), text(next))),
     }
 }
 
