@@ -423,3 +423,17 @@ fn an_answer_may_use_either_spelling_and_the_names_of_the_program() {
         verify(wrong).exits(1);
     }
 }
+
+#[test]
+fn an_answer_may_take_the_right_operand_of_a_parallel_concat_first() {
+    let answer = "\
+<Concat Parallel (Print (Int 1)) (Print (Int 2)), [], s0> => <[], (M, [2, 1])>
+  <Print (Int 2), [], s0> => <[], s1>
+    <Int 2> => 2
+  <Print (Int 1), [], s1> => <[], s2>
+    <Int 1> => 1";
+    let verify = |answer: &str| Folder::with(&[]).semrun_with_input(&["verify", "-", "--lang", "tree"], answer);
+    verify(answer).exits(0);
+    verify(&answer.replace("[2, 1]", "[1, 2]")).exits(1);
+    verify(&answer.replace("Parallel", "Sequential")).exits(1);
+}

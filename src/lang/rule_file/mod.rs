@@ -23,7 +23,7 @@ pub mod tests;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-pub use answers::{Bindings, Difference, Notation, Written};
+pub use answers::{Bindings, Defined, Derived, Difference, Follows, Notation, Written};
 use definition::Definition;
 pub use grammar::Grammar;
 use outline::Outline;
@@ -46,7 +46,7 @@ pub struct Options {
     pub root: Option<PathBuf>,
     /// Without a file, run by that of the program's language.
     pub uses_built_in: bool,
-    /// `--all`: the cases that are marked `[choice]` run too.
+    /// The cases that are marked `[choice]` run too, as for `--all` and for answers.
     pub explores: bool,
 }
 
@@ -122,7 +122,8 @@ impl RuleFile {
 
     /// The file of one of the five languages, to read and check answers by.
     pub fn built_in(base: &Base, options: &machine::Options, program: Option<&dyn machine::Program>) -> Rc<Self> {
-        let file = Unparsed::built_in(base, &mut Sources::default()).and_then(|it| it.parse(options, true));
+        let options = options.clone().with(Options { explores: true, ..Options::default() });
+        let file = Unparsed::built_in(base, &mut Sources::default()).and_then(|it| it.parse(&options, true));
         let mut file = file.unwrap_or_else(|errors| panic!("the built-in rule file is wrong: {errors}"));
         file.take_given(program);
         Rc::new(file)

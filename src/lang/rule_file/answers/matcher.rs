@@ -23,6 +23,8 @@ pub struct Matcher<'a> {
     factory: Factory<'a>,
     bindings: &'a mut Bindings,
     tries: usize,
+    /// Whether a location that has no real one yet stands for itself.
+    keeps_locations: bool,
 }
 
 /// Where a match has failed. It is put into words only if that is asked for.
@@ -39,6 +41,7 @@ enum Why<'t> {
     Differs,
     Lacks(Tree<'t>, Tree<'t>),
     NoSuchEntry,
+    Misnamed(String),
     Because(String),
 }
 
@@ -54,19 +57,25 @@ impl Miss<'_> {
             let term = notation.factory(MAX_SHOWN_BYTES).term_of(tree, &|text| notation.read_text(text));
             crate::source::text::clipped(&term.text(notation.grammar(), Detail::Screen), 120).to_string()
         };
+        let is_misnamed = matches!(self.why, Why::Misnamed(_));
         let instead = match self.why {
+            Why::Misnamed(name) => format!("this should be `{name}`"),
             Why::Differs => format!("this should be `{}`", text(&self.real)),
             Why::Lacks(key, value) => format!("this lacks `{} ↦ {}`", text(&key), text(&value)),
             Why::NoSuchEntry => format!("`{}` has no such entry", text(&self.real)),
             Why::Because(reason) => reason,
         };
-        Difference { part: self.part.unwrap_or_else(|| "the state".to_owned()), span: self.span, instead }
+        Difference { part: self.part.unwrap_or_else(|| "the state".to_owned()), span: self.span, instead, is_misnamed }
     }
 }
 
 impl<'a> Matcher<'a> {
     pub fn new(notation: &'a Notation, bindings: &'a mut Bindings) -> Self {
-        Self { notation, factory: notation.factory(usize::MAX), bindings, tries: 0 }
+        Self { notation, factory: notation.factory(usize::MAX), bindings, tries: 0, keeps_locations: false }
+    }
+
+    pub fn taking_locations_as_written(self) -> Self {
+        Self { keeps_locations: true, ..self }
     }
 
     pub fn whole<'t>(&mut self, written: &Term, real: &Tree<'t>) -> Matched<'t> {
@@ -104,7 +113,7 @@ impl<'a> Matcher<'a> {
                 let stem = |name: &str| name.trim_end_matches(char::is_numeric).to_owned();
                 match (*own == name, stem(own) == stem(&name) && stem(own) != **own) {
                     (true, _) if matches!(written.kind, Kind::Name(_)) => Ok(()),
-                    (false, true) => miss(written, real, Why::Because(format!("this should be `{name}`"))),
+                    (false, true) => miss(written, real, Why::Misnamed(name.to_string())),
                     _ => self.term(written, &tree, levels),
                 }
             }
@@ -117,6 +126,7 @@ impl<'a> Matcher<'a> {
                     _ if !value.is(*sort) => miss(written, real, Why::Differs),
                     Some(known) if *known != value && !is_loose => {
                         let (known, value) = (self.text(known), self.text(&value));
+                        let name = name.split('#').next().unwrap_or_default();
                         miss(
                             written,
                             real,
@@ -227,11 +237,12 @@ impl<'a> Matcher<'a> {
     }
 
     /// The real term that a written one stands for, if all its letters are known.
-    fn value(&mut self, written: &Term) -> Option<Term> {
+    pub fn value(&mut self, written: &Term) -> Option<Term> {
         let definition = self.notation.definition();
         if written.constructor().is_none() {
+            let itself = (self.keeps_locations && matches!(written.kind, Kind::Location(_))).then(|| written.clone());
             let is_known = !matches!(written.kind, Kind::Wildcard | Kind::Metavariable { .. } | Kind::Location(_));
-            return if is_known { Some(written.clone()) } else { self.bindings.real(written).cloned() };
+            return if is_known { Some(written.clone()) } else { self.bindings.real(written).cloned().or(itself) };
         }
         let children: Children =
             written.descend(|| written.children().iter().map(|it| self.value(it)).collect::<Option<_>>())?;
@@ -242,6 +253,7 @@ impl<'a> Matcher<'a> {
                 let answer = search.next_answer(&Silent).ok()??;
                 Some(search.outputs(answer)[0].clone())
             }
+            Some(Builtin::AtLeast) => None,
             _ => {
                 let term = self.factory.like(written, children);
                 self.factory.build(&term, &[]).ok()?

@@ -74,6 +74,7 @@ impl Explorer<'_> {
     fn derive_all(&mut self, io: &dyn Io) -> Result<(), Halt> {
         let question = &self.program.question;
         let mut search = Search::new(self.program.definition(), self.limits);
+        search.merges_answers = true;
         search.begin(question.judgment, &question.inputs);
         self.states.insert(search.judgment_term(0, &[]));
         while let Some(answer) = unless_unrunnable(question.next_answer(&mut search, io))? {

@@ -96,6 +96,8 @@ pub struct Search<'d> {
     own_rule: Option<&'d Compiled>,
     /// If it is kept: for each goal, a copy of the attempt that came farthest before it failed.
     pub failures: Option<FxHashMap<GoalId, Attempt>>,
+    /// Whether a goal gives equal outputs only once. Orders that end alike would otherwise multiply.
+    pub merges_answers: bool,
     moves: u32,
 }
 
@@ -114,6 +116,7 @@ impl<'d> Search<'d> {
             active,
             own_rule: None,
             failures: None,
+            merges_answers: false,
             moves: 0,
         }
     }
@@ -359,7 +362,7 @@ impl<'d> Search<'d> {
     /// Builds the outputs, and says whether they are defined.
     fn answer(&mut self, attempt: Attempt) -> Result<bool, Halt> {
         let Some(outputs) = self.build_all(&self.rule(attempt).outputs, attempt)? else { return Ok(false) };
-        if self.is_repeated(attempt.goal, outputs) {
+        if self.merges_answers && self.is_repeated(attempt.goal, outputs) {
             self.terms.truncate(outputs);
             return Ok(false);
         }
@@ -374,8 +377,7 @@ impl<'d> Search<'d> {
         Ok(true)
     }
 
-    /// Whether an earlier answer had the outputs that begin at `first`. Orders that end alike would otherwise multiply.
-    /// Steps by different rules stay apart.
+    /// Whether an earlier answer had the outputs that begin at `first`. Steps by different rules stay apart.
     fn is_repeated(&self, goal: GoalId, first: usize) -> bool {
         let next = |&answer: &AnswerId| Some(self.answers[answer as usize].next).filter(|&next| next != NONE);
         let mut earlier = std::iter::successors(self.first_answer(goal), next).take(REMEMBERED_ANSWERS);
