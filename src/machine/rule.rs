@@ -177,6 +177,7 @@ macro_rules! listed {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[allow(dead_code, reason = "a definition is never a step, so no code names it")]
         #[repr(u8)]
+        #[allow(clippy::enum_variant_names, reason = "they are the names of the rules")]
         pub enum Rule { $($variant),* }
 
         #[allow(dead_code, reason = "not every language looks through its rules")]
