@@ -46,6 +46,8 @@ pub struct Options {
     pub root: Option<PathBuf>,
     /// Without a file, run by that of the program's language.
     pub uses_built_in: bool,
+    /// The cases that are marked `[choice]` run too, as for `--all` and for answers.
+    pub explores: bool,
 }
 
 /// Gives the outputs of the `primitive` with this key, if it is defined for these inputs.
@@ -58,6 +60,8 @@ pub struct Base {
     pub compute: Compute,
     /// What a final state means, or in big steps the outputs.
     pub ending: fn(&Grammar, &[Term]) -> Ending,
+    /// Whether its extensions are formal, so that its own file can run programs that `--strict` rejects.
+    pub runs_extensions: bool,
 }
 
 impl Base {
@@ -118,7 +122,8 @@ impl RuleFile {
 
     /// The file of one of the five languages, to read and check answers by.
     pub fn built_in(base: &Base, options: &machine::Options, program: Option<&dyn machine::Program>) -> Rc<Self> {
-        let file = Unparsed::built_in(base, &mut Sources::default()).and_then(|it| it.parse(options, true));
+        let options = options.clone().with(Options { explores: true, ..Options::default() });
+        let file = Unparsed::built_in(base, &mut Sources::default()).and_then(|it| it.parse(&options, true));
         let mut file = file.unwrap_or_else(|errors| panic!("the built-in rule file is wrong: {errors}"));
         file.take_given(program);
         Rc::new(file)

@@ -43,7 +43,7 @@ pub struct Judgment<'n> {
 
 impl<'n> Judgment<'n> {
     pub fn read(checker: &Checker<'_>, node: &'n Node) -> Result<Self, Fault> {
-        let written = checker.read_judgment(node)?;
+        let written = checker.notation()?.with_own_letters(checker.read_judgment(node)?, node.span);
         let mut judgment = Self { node, written, premises: Vec::new(), conditions: Vec::new() };
         for premise in &node.premises {
             let is_leaf = premise.rule.is_none() && premise.premises.is_empty();

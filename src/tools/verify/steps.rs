@@ -463,7 +463,7 @@ impl<'a> Walk<'a> {
                 let message = format!("limit reached: this does not come within {} steps (--max-steps)", grouped(most));
                 Fault {
                     kind: FaultKind::Limit,
-                    diagnostic: Diagnostic::error(message).at(line.span, "the run has not come to this line"),
+                    ..Fault::wrong(Diagnostic::error(message).at(line.span, "the run has not come to this line"))
                 }
             }
         })
