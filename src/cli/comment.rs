@@ -15,7 +15,7 @@ use crate::source::{Diagnostic, SourceFile};
 #[cfg(not(target_family = "wasm"))]
 use crate::tools::test::TestOptions;
 
-const DEFAULT_TEST_TIMEOUT: Duration = Duration::from_secs(10);
+pub const DEFAULT_TEST_TIMEOUT: Duration = Duration::from_secs(10);
 /// How many of a program's lines are searched.
 const FIRST_LINES: usize = 20;
 /// What opens a comment in one of the languages, or goes on with one.

@@ -51,6 +51,10 @@ pub struct Programs {
     /// Leave out calls of the 15411 header, and the forms of Vapor and Vapor-M that no MiniJava compiler makes
     #[arg(long)]
     plain: bool,
+
+    /// L1 to L4: make programs that each break one static rule, and name it
+    #[arg(long)]
+    pub invalid: bool,
 }
 
 impl Programs {
@@ -66,13 +70,17 @@ impl Programs {
     }
 
     /// The parameters of the first program.
-    pub fn first(&self) -> Parameters<'static> {
-        Parameters { generator: self.generator(), seed: self.seed, size: self.size, is_plain: self.plain }
+    pub fn first(&self) -> Result<Parameters<'static>, Failure> {
+        let generator = self.generator();
+        if self.invalid && generator.static_rules().is_empty() {
+            return Err(Failure::Usage("--invalid needs --lang l1, l2, l3 or l4".to_owned()));
+        }
+        Ok(Parameters { generator, seed: self.seed, size: self.size, is_plain: self.plain, is_invalid: self.invalid })
     }
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
-    let first = args.programs.first();
+    let first = args.programs.first()?;
     let extension = first.generator.extension();
     let count = args.count.unwrap_or(1);
     let names_a_program = |path: &Path| path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension));

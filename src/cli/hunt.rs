@@ -6,25 +6,23 @@ use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use clap::builder::PossibleValue;
-
+use super::compiler::{CompilerArgs, catch_signals};
 use super::r#gen::Programs;
 use super::options::LimitArgs;
 use super::progress::Progress;
 use super::terminal::Terminal;
 use super::{Exit, Failure};
-use crate::lang::vapor;
 use crate::machine::Limits;
 use crate::runner::{ignore_closed_pipe, interrupt_flag, is_terminating};
 use crate::source::text::printable;
-use crate::tools::hunt::{
-    self, Command, Destination, Folder, HuntError, Implementation, Interpreter, Search, SearchEnd, Source, Translator,
-};
+use crate::tools::compiler::Compiler;
+use crate::tools::hunt::{self, Destination, Difference, HuntError, Search, SearchEnd, Signature, Source};
 
 const EXAMPLES: &str = "\
 Examples:
   semrun hunt --lang l3 -- ./compile-and-run {}
   semrun hunt --lang l4 --count 5000 -o bug.l4 -- ./compile-and-run {}
+  semrun hunt --lang l4 --invalid --keep-going --compile './c0c -t -l {header} {}'
   semrun hunt --lang l2 --from tests -- python3 interpreter.py {}
   semrun hunt --lang vapor -- java -jar vapor.jar run {}
   semrun hunt --lang vapor --plain --translates-to vapor-m -- java V2VM
@@ -45,12 +43,8 @@ pub struct Args {
     programs: Programs,
 
     /// Test the claims of a rule file instead, on --count cases each [default: 1000000]
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["language", "command", "from", "translates_to", "output"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["language", "command", "from", "translates_to", "output", "compile", "run"])]
     rules: Option<PathBuf>,
-
-    /// The command is a translator: it reads Vapor on stdin, or from {}, and prints this language
-    #[arg(long, value_name = "L", ignore_case = true, value_parser = [PossibleValue::new("vapor-m").alias("vaporm")])]
-    translates_to: Option<String>,
 
     /// Take the programs in DIR, or one file, instead of generating them
     #[arg(long, value_name = "DIR", conflicts_with_all = ["seed", "size", "plain"])]
@@ -68,96 +62,125 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 10_000)]
     max_shrinks: u64,
 
+    /// Go on after a bug, and report each distinct one once
+    #[arg(long)]
+    keep_going: bool,
+
     /// Save the shrunk program in FILE, with both results [default with --translates-to: bug.vapor and bug.vaporm]
     #[arg(short = 'o', long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     output: Option<PathBuf>,
 
     /// What compiles and runs one program; {} stands for the program's file, which otherwise comes last
-    #[arg(last = true, required_unless_present = "rules", value_name = "COMMAND")]
+    #[arg(last = true, required_unless_present_any = ["rules", "compile", "run"], conflicts_with_all = ["compile", "run"], value_name = "COMMAND")]
     command: Vec<OsString>,
+
+    #[command(flatten)]
+    compiler: CompilerArgs,
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     if let Some(rules) = &args.rules {
         return super::claims::main(rules, args.count, args.programs.seed, terminal);
     }
-    let generator = args.programs.generator();
-    let (source, count) = args.source()?;
-    let destination = args.destination(&source)?;
-    let implementation = &mut *args.implementation()?;
-    let mut search = Search { generator, implementation, command_name: &args.command[0], agreed: 0, skipped: 0 };
+    let Some(compiler) = args.compiler.compiler(&args.command, args.timeout)? else {
+        return Err(Failure::Usage("name the command to test after --".to_owned()));
+    };
+    let (source, count) = args.source(&compiler)?;
+    // A file that cannot be written is found out now, and not after an hour's hunt.
+    args.destination(&compiler, &source, 1)?;
+    let mut search = Search::new(args.programs.generator(), &compiler);
     catch_signals();
 
     let mut stdout = terminal.stdout();
-    let end = search.run(&source, count, &mut Progress::new(count, SEARCH_BAR))?;
-    let (origin, mut difference) = match end {
-        SearchEnd::Found(origin, difference) => (origin, difference),
-        SearchEnd::Exhausted => {
-            show(&mut stdout, &format!("{}\n", search.summary()))?;
-            return Ok(Exit::Success);
-        }
-        SearchEnd::Interrupted => {
-            show(&mut stdout, &format!("interrupted: {}\n", search.summary()))?;
-            return Ok(Exit::Interrupted);
+    let mut known: Vec<Signature> = Vec::new();
+    let end = loop {
+        let (origin, difference) =
+            match search.run(&source, count, &mut Progress::new(count - search.tried, SEARCH_BAR))? {
+                SearchEnd::Found(origin, difference) => (origin, *difference),
+                end => break end,
+            };
+        let destination = args.destination(&compiler, &source, known.len() + 1)?;
+        let finding = Finding { search: &search, origin, difference, destination };
+        let is_stopped = finding.report(args, &mut known, &mut stdout)?;
+        if !args.keep_going {
+            return Ok(Exit::Error);
+        } else if is_stopped {
+            break SearchEnd::Interrupted;
         }
     };
-    show(&mut stdout, &hunt::announce(&search, &origin, &difference))?;
-    // The program is saved before shrinking too, in case that is cut off.
-    if let Some(destination) = &destination {
-        destination.save(generator, &difference)?;
+    let is_interrupted = matches!(end, SearchEnd::Interrupted);
+    let summary = search.summary(known.len() as u64);
+    show(&mut stdout, &format!("{}{summary}\n", if is_interrupted { "interrupted: " } else { "" }))?;
+    Ok(match (known.is_empty(), is_interrupted) {
+        (false, _) => Exit::Error,
+        (true, true) => Exit::Interrupted,
+        (true, false) => Exit::Success,
+    })
+}
+
+struct Finding<'a> {
+    search: &'a Search<'a>,
+    origin: String,
+    difference: Difference,
+    destination: Option<Destination>,
+}
+
+impl Finding<'_> {
+    /// Shrinks the program and, if its bug is new, shows and saves it. Says whether Ctrl-C came meanwhile.
+    fn report(self, args: &Args, known: &mut Vec<Signature>, stdout: &mut dyn Write) -> Result<bool, Failure> {
+        let Self { search, origin, mut difference, destination } = self;
+        let mut announcement = hunt::announce(search, &origin, &difference);
+        // The first bug is new for sure, so it is shown and saved before shrinking too, in case that is cut off.
+        if known.is_empty() {
+            show(stdout, &std::mem::take(&mut announcement))?;
+            destination.as_ref().map(|it| it.save(search.generator, &difference)).transpose()?;
+        }
+        let runs = args.max_shrinks;
+        let heading = hunt::shrink_with_progress(search, &mut difference, runs, &mut Progress::new(runs, SHRINK_BAR));
+        // A Ctrl-C so far was meant for the shrinking.
+        let is_stopped = interrupt_flag().swap(is_terminating(), Ordering::Relaxed);
+        let signature = Signature::of(&difference);
+        if known.iter().any(|it| it.is_like(&signature)) || is_stopped && !known.is_empty() {
+            return Ok(is_stopped);
+        }
+        known.push(signature);
+        show(stdout, &format!("{announcement}\n{heading}:\n\n{}", hunt::report(search, &difference)))?;
+        if let Some(destination) = &destination {
+            show(stdout, &format!("\nsaved as {}\n", destination.save(search.generator, &difference)?))?;
+        }
+        if let Some(explanation) = hunt::explain(search, &difference, destination.as_ref()) {
+            show(stdout, &format!("\n{explanation}"))?;
+        }
+        show(stdout, if args.keep_going { "\n" } else { "" })?;
+        Ok(is_stopped)
     }
-    let max_runs = args.max_shrinks;
-    let heading =
-        hunt::shrink_with_progress(&mut search, &mut difference, max_runs, &mut Progress::new(max_runs, SHRINK_BAR));
-    show(&mut stdout, &format!("\n{heading}:\n\n{}", hunt::report(&search, &difference)))?;
-    if let Some(destination) = &destination {
-        show(&mut stdout, &format!("\nsaved as {}\n", destination.save(generator, &difference)?))?;
-    }
-    // A Ctrl-C so far was meant for the shrinking.
-    interrupt_flag().store(is_terminating(), Ordering::Relaxed);
-    if let Some(explanation) = hunt::explain(&search, &difference, destination.as_ref()) {
-        show(&mut stdout, &format!("\n{explanation}"))?;
-    }
-    Ok(Exit::Error)
 }
 
 impl Args {
-    fn implementation(&self) -> Result<Box<dyn Implementation>, HuntError> {
-        let generator = self.programs.generator();
-        let command = |folder| {
-            Command::new(&self.command, folder, generator.extension(), self.timeout)
-                .map_err(|cause| HuntError::Usage(hunt::why_not_run(&self.command[0], &cause)))
-        };
-        if self.translates_to.is_none() {
-            Ok(Box::new(Interpreter { generator, command: command(Folder::Scratch)? }))
-        } else if generator.name() == vapor::LANGUAGE.name {
-            Ok(Box::new(Translator { command: command(Folder::Current)? }))
-        } else {
-            Err(HuntError::Usage("--translates-to vapor-m needs --lang vapor".to_owned()))
-        }
-    }
-
-    fn destination(&self, source: &Source) -> Result<Option<Destination>, HuntError> {
-        let destination = match (&self.output, &self.translates_to) {
-            (None, None) => return Ok(None),
+    /// Where the bug of this number is saved, counting from 1.
+    fn destination(&self, compiler: &Compiler, source: &Source, bug: usize) -> Result<Option<Destination>, HuntError> {
+        let translation = compiler.target.map(|language| language.extensions[0]);
+        let Some(path) = &self.output else {
+            let name = PathBuf::from("bug").with_extension(self.programs.generator().extension());
+            let unused = translation.and_then(|_| Destination::new(&name, translation).unused());
             // A hunt in a folder that cannot be written still shows what it finds.
-            (None, Some(_)) => return Ok(Some(Destination::unused_pair()).filter(|it| it.check(source).is_ok())),
-            (Some(path), None) => Destination::program(path),
-            (Some(path), Some(_)) => Destination::both(path),
+            return Ok(unused.filter(|it| it.check(source).is_ok()));
         };
+        let destination = Destination::new(path, translation).numbered(bug);
         destination.check(source)?;
         Ok(Some(destination))
     }
 
     /// Where the programs come from, and how many are tried.
-    fn source(&self) -> Result<(Source, u64), HuntError> {
+    fn source(&self, compiler: &Compiler) -> Result<(Source, u64), Failure> {
         let Some(folder) = &self.from else {
-            return Ok((Source::Generated(self.programs.first()), self.count.unwrap_or(DEFAULT_COUNT)));
+            return Ok((Source::Generated(self.programs.first()?), self.count.unwrap_or(DEFAULT_COUNT)));
         };
-        let files = hunt::programs_in(folder, self.programs.generator())?;
-        let count = self.count.unwrap_or(u64::MAX).min(files.len() as u64);
+        let paths = hunt::programs_in(folder, self.programs.generator())?;
+        let count = self.count.unwrap_or(u64::MAX).min(paths.len() as u64);
         let limits = Limits { timeout: Some(self.timeout), ..LimitArgs::default().limits() };
-        Ok((Source::Files(files, limits), count))
+        let includes_invalid = self.programs.invalid || compiler.compile.is_some() && compiler.target.is_none();
+        Ok((Source::Files { paths, limits, includes_invalid }, count))
     }
 }
 
@@ -175,13 +198,6 @@ impl hunt::Progress for Progress {
     fn say(&self, line: &str) {
         self.say(line);
     }
-}
-
-/// The command is in a process group of its own, where no signal for semrun reaches it, so semrun must end it.
-fn catch_signals() {
-    crate::runner::catch_signals();
-    #[cfg(unix)]
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGQUIT, interrupt_flag().clone());
 }
 
 /// A difference has been found even if nobody reads of it, so a closed pipe changes no exit code.

@@ -7,6 +7,8 @@ mod claims;
 mod coin;
 mod comment;
 mod compare;
+#[cfg(not(target_family = "wasm"))]
+mod compiler;
 mod completions;
 mod debug;
 mod failure;

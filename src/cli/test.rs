@@ -1,5 +1,6 @@
 //! `semrun test`.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -7,14 +8,16 @@ use std::sync::atomic::Ordering;
 
 use indicatif::ProgressBar;
 
-use super::comment;
+use super::comment::{self, DEFAULT_TEST_TIMEOUT};
+use super::compiler::{self, CompilerArgs};
 use super::options::RunArgs;
 use super::terminal::Terminal;
 use super::{Exit, Failure, progress};
 use crate::lang;
 use crate::runner::{self, IgnoreClosedPipe, interrupt_flag};
 use crate::source::{Diagnostic, Sources};
-use crate::tools::test::report::{Github, Json, Junit, Report, Text, Totals};
+use crate::tools::compiler::Compiler;
+use crate::tools::test::report::{Github, Gradescope, Json, Junit, Report, Text, Totals, failed_tests};
 use crate::tools::test::{self, Coverage, Entry, Selection, Settings, Shard, TestError, Tested, Verdict};
 
 const EXAMPLES: &str = "\
@@ -30,17 +33,18 @@ Examples:
   semrun test tests/
   semrun test --bless tests/new.vapor
   semrun test --shard 2/4 --junit report.xml tests/
-  semrun test --coverage --filter loops tests/";
+  semrun test --coverage --filter loops tests/
+  semrun test tests/ --compile './build {} {header}' --run ./a.out";
 
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// Programs, and folders to search for them
-    #[arg(value_name = "PATH", required = true)]
+    #[arg(value_name = "PATH", required_unless_present = "rerun_failed")]
     paths: Vec<PathBuf>,
 
     /// Write or update the golden files with what the programs do now
-    #[arg(long)]
+    #[arg(long, conflicts_with_all = ["compile", "run"])]
     bless: bool,
 
     /// With --bless, give each program a golden trace
@@ -59,8 +63,12 @@ pub struct Args {
     #[arg(long, value_name = "K/N")]
     shard: Option<Shard>,
 
+    /// Run only the tests that failed in this report of --format json
+    #[arg(long, value_name = "REPORT", value_hint = clap::ValueHint::FilePath)]
+    rerun_failed: Option<PathBuf>,
+
     /// List how often each rule fired, and which never did
-    #[arg(long)]
+    #[arg(long, conflicts_with_all = ["compile", "run"])]
     coverage: bool,
 
     /// The format of the report
@@ -76,6 +84,9 @@ pub struct Args {
     verbose: bool,
 
     #[command(flatten)]
+    compiler: CompilerArgs,
+
+    #[command(flatten)]
     options: RunArgs,
 }
 
@@ -83,42 +94,51 @@ pub struct Args {
 enum ReportFormat {
     Text,
     Json,
+    Gradescope,
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
-    let selection =
-        Selection { filters: &args.filters, shard: args.shard, has_rules: args.options.language.rules.is_some() };
-    let suite = test::find(&args.paths, args.options.language.lang.as_deref().and_then(lang::by_name), &selection);
+    let compiler = args.compiler.compiler(&[], args.options.limits.timeout.unwrap_or(DEFAULT_TEST_TIMEOUT))?;
+    let suite = suite(args)?;
     let mut reports: Vec<Box<dyn Report>> = Vec::new();
     if let Some(path) = &args.junit {
-        let reads: Vec<_> = suite.iter().flat_map(|entry| test::files_of(&entry.path)).collect();
+        let reads: Vec<_> =
+            suite.iter().flat_map(|entry| test::files_of(&entry.path)).chain(args.rerun_failed.clone()).collect();
         reports.push(Box::new(Junit::create(path, &reads).map_err(Failure::writing(path))?));
     }
     terminal.warn(&unused_options(args, &suite), &Sources::default());
+    let orphan = |path: PathBuf| Diagnostic::warning(format!("{} has no program, so it tests nothing", path.display()));
+    terminal.warn(&Vec::from_iter(test::orphans(&args.paths).into_iter().map(orphan)), &Sources::default());
     let progress = progress::bar(suite.len() as u64, "{bar:40} {pos}/{len} {elapsed} {msg}");
     let writes_files = args.bless || args.junit.is_some();
     let stdout = || if writes_files { Box::new(IgnoreClosedPipe(terminal.stdout())) } else { terminal.stdout() };
     let is_on_github = std::env::var_os("GITHUB_ACTIONS").is_some_and(|value| value == "true");
     reports.push(match args.format {
         ReportFormat::Json => Box::new(Json::start(stdout())?),
+        ReportFormat::Gradescope => Box::new(Gradescope { out: stdout(), tests: Vec::new() }),
         ReportFormat::Text => Box::new(Text {
             out: stdout(),
             color: terminal.screen().color,
             lists_passes: args.verbose,
             is_on_github,
             progress: progress.clone(),
+            kinds: BTreeMap::new(),
         }),
     });
     if is_on_github {
         // GitHub reads both streams, and a JSON report must stay alone on its own.
         let out = match args.format {
             ReportFormat::Text => stdout(),
-            ReportFormat::Json => Box::new(io::stderr()),
+            ReportFormat::Json | ReportFormat::Gradescope => Box::new(io::stderr()),
         };
         reports.push(Box::new(Github { out, workspace: std::env::var_os("GITHUB_WORKSPACE").map(PathBuf::from) }));
     }
-    runner::catch_signals();
-    match run(args, &suite, &mut reports, &progress) {
+    if compiler.is_some() {
+        compiler::catch_signals()
+    } else {
+        runner::catch_signals()
+    }
+    match run(args, compiler.as_ref(), &suite, &mut reports, &progress) {
         // The reader has left, and a suite that was not finished has not passed.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(Exit::Error),
         Err(error) => Err(error.into()),
@@ -127,11 +147,43 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     }
 }
 
-fn run(args: &Args, suite: &[Entry], reports: &mut [Box<dyn Report>], progress: &ProgressBar) -> io::Result<Totals> {
+fn suite(args: &Args) -> Result<Vec<Entry>, Failure> {
+    let language = &args.options.language;
+    let selection = Selection { filters: &args.filters, shard: args.shard, has_rules: language.rules.is_some() };
+    let find = |paths: &[PathBuf]| test::find(paths, language.lang.as_deref().and_then(lang::by_name), &selection);
+    let Some(report) = &args.rerun_failed else { return Ok(find(&args.paths)) };
+    let mut sources = Sources::default();
+    let file = sources.read(report, report.display().to_string()).map_err(|error| Failure::Usage(error.to_string()))?;
+    let no_report = || Failure::Usage(format!("{} is no report of `semrun test --format json`", report.display()));
+    let failed = failed_tests(&file.text).ok_or_else(no_report)?;
+    if failed.is_empty() {
+        return Ok(Vec::new());
+    } else if args.paths.is_empty() {
+        return Ok(find(&failed));
+    }
+    let real = |path: &PathBuf| path.canonicalize().unwrap_or_else(|_| path.clone());
+    let failed: BTreeSet<PathBuf> = failed.iter().map(real).collect();
+    let mut suite = find(&args.paths);
+    suite.retain(|entry| entry.problem.is_some() || failed.contains(&real(&entry.path)));
+    // A report from another folder must not pass for a mended compiler.
+    if suite.is_empty() && args.shard.is_none() {
+        return Err(Failure::Usage(format!("no test that failed in {} is among these", report.display())));
+    }
+    Ok(suite)
+}
+
+fn run(
+    args: &Args,
+    compiler: Option<&Compiler>,
+    suite: &[Entry],
+    reports: &mut [Box<dyn Report>],
+    progress: &ProgressBar,
+) -> io::Result<Totals> {
     let options_of = &|text: &str, folder: &Path| {
         comment::test_options(text, folder, &args.options).map_err(|wrong| TestError::Usage(wrong.to_string()))
     };
-    let settings = Settings { options_of, blesses: args.bless, adds_traces: args.trace, counts_rules: args.coverage };
+    let settings =
+        Settings { options_of, compiler, blesses: args.bless, adds_traces: args.trace, counts_rules: args.coverage };
     let (mut totals, mut coverage) = (Totals::default(), Coverage::default());
     let finished = |tested: &Tested| {
         totals.count(&tested.verdict);

@@ -22,6 +22,7 @@ pub fn explore(
         let error = Diagnostic::error("--all needs a rule file");
         streams.report(std::slice::from_ref(&error), &loaded.sources)?;
         return Ok(Report {
+            steps: 0,
             outcome: Outcome::Ended(Ending::Value(None)),
             exit: Exit::Usage,
             errors: vec![error],
@@ -62,7 +63,7 @@ pub fn explore(
         outcome = Outcome::Ended(Ending::Stuck(stuck.clone()));
     }
     streams.report(&errors, &loaded.sources)?;
-    Ok(Report { exit: Exit::from(&outcome), outcome, errors, counts: None })
+    Ok(Report { exit: Exit::from(&outcome), outcome, errors, steps: 0, counts: None })
 }
 
 fn path_to_stuck(graph: &Graph, rules: &[Rule]) -> String {

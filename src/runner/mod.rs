@@ -47,6 +47,7 @@ pub struct Plan<'a, 'w> {
 pub struct Report {
     pub outcome: Outcome,
     pub exit: Exit,
+    pub steps: u64,
     /// The first error that did not stop the run, and the one that did.
     pub errors: Vec<Diagnostic>,
     /// How often each rule of the catalogue fired, if the plan counts them.
@@ -97,6 +98,7 @@ pub fn execute(loaded: &Loaded, plan: Plan<'_, '_>, streams: &mut Streams<'_>) -
         write_stats(rules, &rule_counts.counts, run.steps(), started.elapsed(), &mut streams.stderr)?;
     }
     Ok(Report {
+        steps: run.steps(),
         outcome,
         exit,
         errors: first_error.into_iter().chain(why).collect(),

@@ -7,6 +7,8 @@ pub mod coin;
 #[cfg(not(target_family = "wasm"))]
 pub mod compare;
 #[cfg(not(target_family = "wasm"))]
+pub mod compiler;
+#[cfg(not(target_family = "wasm"))]
 pub mod debug;
 #[cfg(not(target_family = "wasm"))]
 pub mod r#gen;

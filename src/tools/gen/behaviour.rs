@@ -1,5 +1,8 @@
 //! What the semantics makes of a program's text.
 
+use std::path::Path;
+
+use crate::lang::{c0, vaporm};
 use crate::machine::{Ending, ErrorKind, Io, Limit, Limits, Options, Outcome, Run, Silent};
 use crate::runner::{self, Input, LanguageOptions, Loaded, Stop, Supervisor};
 use crate::source::Diagnostic;
@@ -15,13 +18,21 @@ pub struct Behaviour {
     pub error: Option<ErrorKind>,
     pub has_warnings: bool,
     pub steps: u64,
+    /// The static errors of a program that does not run at all.
+    pub rejection: Option<Vec<Diagnostic>>,
+}
+
+impl Behaviour {
+    pub fn rejected(errors: Vec<Diagnostic>) -> Self {
+        Self { rejection: Some(errors), ..Self::default() }
+    }
 }
 
 /// Why a program has no behaviour to compare with.
 #[derive(Debug, thiserror::Error)]
 pub enum SkipReason {
-    #[error("it is rejected: {0}")]
-    Rejected(String),
+    #[error("it is rejected: {}", .0.first().map_or("", |it| &it.message))]
+    Rejected(Vec<Diagnostic>),
     #[error("it gets stuck")]
     Stuck,
     #[error("{0}")]
@@ -33,17 +44,38 @@ pub enum SkipReason {
 }
 
 pub fn load(language: &str, text: &str) -> Result<Loaded, SkipReason> {
+    load_with(language, text, None)
+}
+
+fn load_with(language: &str, text: &str, header: Option<&Path>) -> Result<Loaded, SkipReason> {
     // A Vapor-M program that breaks the calling convention counts as one with warnings.
-    let semantics = Options::default().with(crate::lang::vaporm::Options { conventions: true });
+    let semantics = Options::default().with(vaporm::Options { conventions: true });
+    let libraries = header.map(Path::to_owned).into_iter().collect();
+    let semantics = semantics.with(c0::Options { libraries, ..c0::Options::default() });
     let options = LanguageOptions { lang: Some(language.to_owned()), semantics };
-    runner::load(Input::Text { name: "the program", text }, &options, false).map_err(|refused| {
-        SkipReason::Rejected(refused.rejection.diagnostics().first().map(|it| it.message.clone()).unwrap_or_default())
-    })
+    runner::load(Input::Text { name: "the program", text }, &options, false)
+        .map_err(|refused| SkipReason::Rejected(refused.rejection.diagnostics().to_vec()))
+}
+
+/// What a program that must be rejected does. For a valid one there is nothing to compare.
+pub fn observe_rejection(language: &str, text: &str, header: Option<&Path>) -> Option<Behaviour> {
+    let Err(SkipReason::Rejected(errors)) = load_with(language, text, header) else { return None };
+    Some(Behaviour::rejected(errors))
 }
 
 /// Runs a program with no input.
 pub fn observe(language: &str, text: &str, limits: Limits) -> Result<Behaviour, SkipReason> {
-    let loaded = load(language, text)?;
+    observe_with(language, text, None, limits)
+}
+
+/// The same, under a C0 header of its own.
+pub fn observe_with(
+    language: &str,
+    text: &str,
+    header: Option<&Path>,
+    limits: Limits,
+) -> Result<Behaviour, SkipReason> {
+    let loaded = load_with(language, text, header)?;
     let mut collector = Collector { stdout: Vec::new(), has_warnings: !loaded.warnings.is_empty() };
     let mut run = loaded.program.start(&limits);
     let Stop::Over(outcome) = Supervisor::new(limits).finish(run.as_mut(), &mut collector, None) else {
@@ -58,7 +90,7 @@ pub fn observe(language: &str, text: &str, limits: Limits) -> Result<Behaviour, 
         Outcome::Limit(limit) => return Err(SkipReason::Limit(limit)),
         Outcome::Interrupted => return Err(SkipReason::Interrupted),
     };
-    Ok(Behaviour { stdout, error, has_warnings: collector.has_warnings, steps: run.steps() })
+    Ok(Behaviour { stdout, error, has_warnings: collector.has_warnings, steps: run.steps(), rejection: None })
 }
 
 /// Shows `visit` each state of the start of a run, so that a variable can be replaced by a value that it has.

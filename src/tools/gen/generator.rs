@@ -17,6 +17,16 @@ pub trait Generator: Sync {
     /// A valid program of about `size` statements that ends.
     fn draft(&self, random: &mut Random, size: usize) -> Draft;
 
+    /// The static rules that it can break, by name.
+    fn static_rules(&self) -> Vec<&'static str> {
+        Vec::new()
+    }
+
+    /// Changes a valid program so that it may break `rule`, and no other.
+    fn break_rule(&self, _rule: &str, _text: &str, _random: &mut Random) -> Option<String> {
+        None
+    }
+
     /// Parses a program and prints it again, in the usual layout and without comments.
     fn reformat(&self, text: &str) -> Option<String>;
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::behaviour::{Behaviour, SkipReason, observe};
+use super::behaviour::{Behaviour, SkipReason, observe, observe_rejection};
 use super::generator::{Draft, Generator};
 use super::random::Random;
 use crate::machine::Limits;
@@ -25,6 +25,8 @@ pub struct Parameters<'g> {
     pub size: u32,
     /// Whether unusual drafts are dropped.
     pub is_plain: bool,
+    /// Whether the program breaks a static rule. Seeds take the rules in turn.
+    pub is_invalid: bool,
 }
 
 impl Parameters<'_> {
@@ -40,7 +42,7 @@ impl Parameters<'_> {
 
     /// The error is a fault of the generator, or Ctrl-C.
     pub fn generate(self) -> Result<Generated, SkipReason> {
-        let Self { generator, seed, size, is_plain } = self;
+        let Self { generator, seed, size, is_plain, is_invalid } = self;
         // Far more than any draft takes: this only turns a generator's endless loop into an error.
         let limits = Limits { max_steps: Some(1_000_000 * u64::from(size.max(100))), ..Limits::default() };
         let mut random = Random::new(seed);
@@ -52,9 +54,25 @@ impl Parameters<'_> {
             if fails_by_accident || is_plain && is_unusual {
                 continue;
             }
+            let (text, behaviour) = match is_invalid.then(|| self.broken(&text, &mut random)) {
+                None => (text, behaviour),
+                Some(Some(broken)) => broken,
+                Some(None) => continue,
+            };
             let test = generator.with_expectation(&text, &behaviour);
             return Ok(Generated { has_expectation: test.is_some(), text: test.unwrap_or(text), behaviour });
         }
+    }
+
+    /// Nothing if the change has left the program valid, as it may where no run can reach it.
+    fn broken(self, text: &str, random: &mut Random) -> Option<(String, Behaviour)> {
+        let rules = self.generator.static_rules();
+        let rule = rules[(self.seed % rules.len() as u64) as usize];
+        let text = self.generator.break_rule(rule, text, random)?;
+        let text =
+            text.replacen('\n', &format!("\n{}", self.generator.comment(&format!("It breaks one rule: {rule}."))), 1);
+        let behaviour = observe_rejection(self.generator.name(), &text, None)?;
+        Some((text, behaviour))
     }
 }
 
@@ -64,14 +82,15 @@ impl fmt::Display for Parameters<'_> {
         if self.size != DEFAULT_SIZE {
             write!(f, " --size {}", self.size)?;
         }
-        f.write_str(if self.is_plain { " --plain" } else { "" })
+        f.write_str(if self.is_plain { " --plain" } else { "" })?;
+        f.write_str(if self.is_invalid { " --invalid" } else { "" })
     }
 }
 
 #[cfg(test)]
 impl<'g> Parameters<'g> {
     pub fn usual(generator: &'g dyn Generator, seed: u64) -> Self {
-        Self { generator, seed, size: DEFAULT_SIZE, is_plain: false }
+        Self { generator, seed, size: DEFAULT_SIZE, is_plain: false, is_invalid: false }
     }
 
     pub fn program(self) -> Generated {

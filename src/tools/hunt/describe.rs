@@ -1,21 +1,19 @@
 //! The two results of a difference, in words.
 
-use super::difference::Difference;
+use super::difference::{Difference, Program};
 use crate::source::text::{clipped, counted};
-use crate::tools::r#gen::Generator;
+use crate::tools::r#gen::{self, Generator};
 
 /// Output up to this long is quoted whole.
 const MAX_QUOTED: usize = 60;
-/// How much of the command's stderr is shown.
-const MAX_STDERR_LINES: usize = 12;
 
 /// How the first of the two results starts. A saved program is known by it.
 pub const SEMANTICS_LABEL: &str = "semantics: ";
 
 /// The program as a test, with both results in comments.
 pub fn annotated(generator: &dyn Generator, difference: &Difference) -> String {
-    let comments = comments(generator, difference);
-    let Difference { text, expected, .. } = difference;
+    let comments = comments(generator, generator, difference);
+    let Program { text, expected, .. } = &difference.program;
     let text = text.trim_start_matches('\u{FEFF}');
     match generator.with_expectation(text, expected).as_ref().and_then(|test| test.split_once('\n')) {
         Some((expectation, program)) => format!("{expectation}\n{comments}{program}"),
@@ -24,40 +22,41 @@ pub fn annotated(generator: &dyn Generator, difference: &Difference) -> String {
 }
 
 pub fn annotated_translation(generator: &dyn Generator, difference: &Difference) -> Option<String> {
-    Some(comments(generator, difference) + difference.fault.translation.as_ref()?)
+    let (text, language) = difference.fault.translation.as_ref()?;
+    Some(
+        r#gen::of_language(language.name).map(|target| comments(generator, target, difference)).unwrap_or_default()
+            + text,
+    )
 }
 
 /// They are ASCII, since the courses' parsers refuse other characters even in a comment.
-fn comments(generator: &dyn Generator, difference: &Difference) -> String {
+fn comments(generator: &dyn Generator, written_in: &dyn Generator, difference: &Difference) -> String {
     let ascii = |c: char| if c.is_ascii() && !c.is_ascii_control() { c } else { '?' };
     let comment =
-        |result: String| generator.comment(&result.replace('…', "...").chars().map(ascii).collect::<String>());
+        |result: String| written_in.comment(&result.replace('…', "...").chars().map(ascii).collect::<String>());
     results(generator, difference).map(comment).concat()
 }
 
 /// What the semantics says and what the command did, a line each.
-pub fn results(generator: &dyn Generator, Difference { expected, fault, .. }: &Difference) -> [String; 2] {
+pub fn results(generator: &dyn Generator, Difference { program, fault }: &Difference) -> [String; 2] {
+    let expected = &program.expected;
     let actual_lines = fault.stdout.iter().flat_map(|stdout| stdout.lines());
     let shared = expected.stdout.lines().zip(actual_lines).take_while(|(one, other)| one == other).count();
     let ending = match expected.error {
         Some(kind) => format!("ends in {}", generator.error_name(kind)),
         None => "ends normally".to_owned(),
     };
-    let label = if fault.translation.is_some() { "Vapor-M:   " } else { "command:   " };
+    let label = format!("{:11}", format!("{}: ", fault.translation.as_ref().map_or("command", |it| it.1.title)));
     [
-        format!("{SEMANTICS_LABEL}{} and {ending}", printed(&expected.stdout, shared)),
+        match expected.rejection.as_ref().and_then(|errors| errors.first()) {
+            Some(error) => format!("{SEMANTICS_LABEL}rejects it: {error}"),
+            None => format!("{SEMANTICS_LABEL}{} and {ending}", printed(&expected.stdout, shared)),
+        },
         match &fault.stdout {
             Some(stdout) => format!("{label}{} and {}", printed(stdout, shared), fault.ending),
             None => format!("{label}{}", fault.ending),
         },
     ]
-}
-
-/// The first lines of the command's stderr, indented.
-pub fn stderr_start(difference: &Difference) -> String {
-    let stderr = &difference.fault.stderr;
-    let more = stderr.lines().nth(MAX_STDERR_LINES).map(|_| "…");
-    stderr.lines().take(MAX_STDERR_LINES).chain(more).map(|line| format!("  {}\n", clipped(line, 200))).collect()
 }
 
 /// Long output is quoted from its first line that differs.

@@ -2,27 +2,26 @@
 
 use std::io;
 
-use super::command::why_not_run;
-use super::describe::{annotated, annotated_translation, results, stderr_start};
+use super::describe::{annotated, annotated_translation, results};
 use super::difference::Difference;
 use super::save::Destination;
 use super::search::{Progress, Search};
 use super::shrink::shrink;
-use super::translator;
 use crate::source::text::{counted, grouped};
+use crate::tools::compiler;
 
 const MAX_TRANSLATION_LINES: usize = 200;
 
 /// The difference as it was found.
 pub fn announce(search: &Search<'_>, origin: &str, difference: &Difference) -> String {
     let [expected, actual] = results(search.generator, difference);
-    let number = grouped(search.agreed + search.skipped + 1);
+    let number = grouped(search.tried);
     format!("program {number} differs: {origin}\n  {expected}\n  {actual}\n")
 }
 
 /// Shrinks with at most `max_runs` runs of the command, and says how far that got.
 pub fn shrink_with_progress(
-    search: &mut Search<'_>,
+    search: &Search<'_>,
     difference: &mut Difference,
     max_runs: u64,
     progress: &mut dyn Progress,
@@ -40,7 +39,7 @@ pub fn shrink_with_progress(
         Ok(()) if runs > max_runs => " (stopped by --max-shrinks)".to_owned(),
         Ok(()) => String::new(),
         Err(cause) if cause.kind() == io::ErrorKind::Interrupted => " (interrupted)".to_owned(),
-        Err(cause) => format!(" ({})", why_not_run(search.command_name, &cause)),
+        Err(cause) => format!(" ({cause})"),
     };
     format!("shrunk from {before} to {}{why_no_further}", lines(difference))
 }
@@ -59,7 +58,7 @@ pub fn report(search: &Search<'_>, difference: &Difference) -> String {
         }
     }
     if !difference.fault.stderr.trim().is_empty() {
-        text += &format!("\nthe command's stderr:\n{}", stderr_start(difference));
+        text += &format!("\nthe command's stderr:\n{}", difference.fault.stderr_start());
     }
     text
 }
@@ -67,16 +66,14 @@ pub fn report(search: &Search<'_>, difference: &Difference) -> String {
 /// Where a translation goes wrong, by the lines of the saved files.
 pub fn explain(search: &Search<'_>, difference: &Difference, destination: Option<&Destination>) -> Option<String> {
     let translation = annotated_translation(search.generator, difference)?;
+    let (generator, (_, target)) = (search.generator, difference.fault.translation.as_ref()?);
     let [source_name, target_name] = match destination {
         Some(Destination { program, translation: Some(translation) }) => {
             [program, translation].map(|it| it.display().to_string())
         }
-        _ => ["program.vapor", "program.vaporm"].map(str::to_owned),
+        _ => [generator.extension(), target.extensions[0]].map(|extension| format!("program.{extension}")),
     };
-    translator::explain(
-        difference,
-        [&source_name, &annotated(search.generator, difference)],
-        [&target_name, &translation],
-    )
-    .ok()
+    let source = [&source_name, &annotated(generator, difference), generator.name()];
+    let target = [&target_name, &translation, target.name];
+    compiler::explain(difference.fault.symptom, &difference.program.expected, source, target).ok()
 }

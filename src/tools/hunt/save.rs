@@ -16,25 +16,26 @@ pub struct Destination {
 }
 
 impl Destination {
-    pub fn program(path: &Path) -> Self {
-        Self { program: path.to_owned(), translation: None }
-    }
-
-    /// The translation is saved beside the program, unless that goes to a pipe or a device.
-    pub fn both(path: &Path) -> Self {
-        let translation = if is_stream(path) { None } else { Some(path.with_extension("vaporm")) };
+    /// A translation with this extension is saved beside the program, unless that goes to a pipe or a device.
+    pub fn new(path: &Path, translation: Option<&str>) -> Self {
+        let translation = translation.filter(|_| !is_stream(path)).map(|extension| path.with_extension(extension));
         Self { program: path.to_owned(), translation }
     }
 
-    /// `bug.vapor` and `bug.vaporm`, or else the first pair of `bug-2`, `bug-3`, … that does not exist.
-    pub fn unused_pair() -> Self {
-        let mut pair = Self::both(Path::new("bug.vapor"));
-        let mut number = 1;
-        while pair.paths().any(Path::exists) {
-            number += 1;
-            pair = Self::both(Path::new(&format!("bug-{number}.vapor")));
-        }
-        pair
+    /// `bug-2.l3` for `bug.l3` and 2. The first keeps its name.
+    pub fn numbered(&self, number: usize) -> Self {
+        let numbered = |path: &PathBuf| {
+            let mut stem = path.file_stem().unwrap_or_default().to_owned();
+            stem.push(format!("-{number}"));
+            let numbered = path.with_file_name(stem).with_added_extension(path.extension().unwrap_or_default());
+            if number == 1 || is_stream(path) { path.clone() } else { numbered }
+        };
+        Self { program: numbered(&self.program), translation: self.translation.as_ref().map(numbered) }
+    }
+
+    /// The first of its numbered names that does not exist.
+    pub fn unused(&self) -> Option<Self> {
+        (1..).map(|number| self.numbered(number)).find(|it| !it.paths().any(Path::exists))
     }
 
     fn paths(&self) -> impl Iterator<Item = &Path> {
@@ -45,11 +46,11 @@ impl Destination {
     pub fn check(&self, source: &Source) -> Result<(), HuntError> {
         let refuse = |why: String| Err(HuntError::Usage(format!("-o {} {why}", self.program.display())));
         if self.translation.as_ref() == Some(&self.program) {
-            return refuse("must name the Vapor program; its translation is saved beside it".to_owned());
+            return refuse("must name the program; its translation is saved beside it".to_owned());
         }
         // Opening a pipe could block, or end its reader.
         for path in self.paths().filter(|path| !is_stream(path)) {
-            let reads = if let Source::Files(programs, _) = source { &programs[..] } else { &[] };
+            let reads = if let Source::Files { paths, .. } = source { &paths[..] } else { &[] };
             OutputFile::create(path, Content::Program(SEMANTICS_LABEL), reads).map_err(cannot_write(path))?;
         }
         Ok(())

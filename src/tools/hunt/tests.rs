@@ -4,15 +4,14 @@ use std::io;
 use std::time::Duration;
 
 use super::describe::annotated;
-use super::difference::{self, Difference, Implementation};
-use super::process::{ProcessEnd, ProcessOutput};
+use super::difference::{Difference, Implementation, Program};
 use super::shrink::shrink;
-use super::verdict::judge;
 use crate::lang::c0::syntax::Level;
 use crate::lang::c0::syntax::operator::BinOp;
 use crate::lang::c0::syntax::tree::{Expr, ExprId, Stmt};
 use crate::machine::Limits;
 use crate::source::Span;
+use crate::tools::compiler::{self, Conventions, Expected, ProcessEnd, ProcessOutput};
 use crate::tools::r#gen::c0::tree::{Tree, operands};
 use crate::tools::r#gen::c0::{C0Generator, L3, L4, signals};
 use crate::tools::r#gen::{Behaviour, Edit, Generator, Parameters, SkipReason, Status, observe};
@@ -75,8 +74,8 @@ fn is_variable(tree: &Tree, d: ExprId) -> bool {
 }
 
 impl Implementation for Fault {
-    fn test(&mut self, text: &str, expected: &Behaviour) -> io::Result<Option<difference::Fault>> {
-        let rewritten = self.rewrite(&Tree::parse(text, Level::L4).unwrap());
+    fn test(&self, _: &dyn Generator, program: &Program) -> io::Result<Option<compiler::Fault>> {
+        let rewritten = self.rewrite(&Tree::parse(&program.text, Level::L4).unwrap());
         let (stdout, end) = match observe("l4", &rewritten, Limits { max_steps: Some(1_000_000), ..Limits::default() })
         {
             // The fault can make a loop endless.
@@ -86,15 +85,18 @@ impl Implementation for Fault {
                 (stdout, ProcessEnd::By(error.map_or(Status::Exit(0), |kind| Status::Signal(signals(kind)[0]))))
             }
         };
-        Ok(judge(&L4, expected, ProcessOutput { stdout, stderr: String::new(), end }))
+        let output = ProcessOutput { stdout, stderr: String::new(), end };
+        Ok(Conventions::default().judge(Some(&L4), &Expected::of(&program.expected), &output))
     }
 }
 
 /// What `hunt -o` would save.
-fn hunted(generator: &C0Generator, mut fault: Fault) -> String {
-    let mut programs = (1..=1000).map(|seed| Parameters::usual(generator, seed).program());
-    let mut difference = programs.find_map(|it| Difference::find(&mut fault, it.text, it.behaviour).unwrap()).unwrap();
-    shrink(generator, &mut fault, &mut difference, &mut |_| true).unwrap();
+fn hunted(generator: &C0Generator, fault: Fault) -> String {
+    let programs = (1..=1000).map(|seed| Parameters::usual(generator, seed).program());
+    let mut programs = programs.map(|it| Program { text: it.text, header: None, expected: it.behaviour });
+    let differs = |program| Some(Difference { fault: fault.test(generator, &program).unwrap()?, program });
+    let mut difference = programs.find_map(differs).unwrap();
+    shrink(generator, &fault, &mut difference, &mut |_| true).unwrap();
     let saved = annotated(generator, &difference);
     assert!(saved.lines().count() <= 10, "{saved}");
     saved

@@ -8,6 +8,7 @@ use super::files::Goldens;
 use crate::machine::Limits;
 use crate::render;
 use crate::runner::LanguageOptions;
+use crate::tools::compiler::Compiler;
 
 /// How one test runs.
 pub struct TestOptions {
@@ -23,6 +24,8 @@ type OptionsOf<'a> = dyn Fn(&str, &Path) -> Result<TestOptions, TestError> + Syn
 
 pub struct Settings<'a> {
     pub options_of: &'a OptionsOf<'a>,
+    /// What is tested, if not semrun itself.
+    pub compiler: Option<&'a Compiler>,
     pub blesses: bool,
     /// Whether blessing gives every program a trace, and not only those that have one.
     pub adds_traces: bool,

@@ -2,6 +2,8 @@
 
 use super::error::TestError;
 use crate::machine::{Ending, ErrorKind, Limit, Outcome};
+use crate::tools::compiler::Expected;
+use crate::tools::r#gen::Behaviour;
 
 /// The words of a condition that hold for a checked interpreter. Any other word names another implementation.
 const TRAITS: [&str; 4] = ["safe", "lib", "typecheck", "gc"];
@@ -72,6 +74,19 @@ impl Directive {
             (Expectation::Loops, Outcome::Limit(limit)) => matches!(limit, Limit::Steps(_) | Limit::Time(_)),
             _ => false,
         })
+    }
+
+    pub fn of_a_compiler(&self) -> Vec<Vec<Expected>> {
+        let ends = |stdout, error| Expected::EndsWith(Behaviour { stdout, error, ..Behaviour::default() });
+        let expected = |expectation: &Expectation| match *expectation {
+            Expectation::Rejected => Expected::Rejected,
+            Expectation::Accepted => Expected::Accepted,
+            Expectation::Returns(value) => ends(value.map(|it| it.to_string()).unwrap_or_default(), None),
+            Expectation::Raises(kind) => ends(String::new(), Some(kind)),
+            Expectation::Crashes => ends(String::new(), Some(ErrorKind::Mem)),
+            Expectation::Loops => Expected::Loops,
+        };
+        self.demands.iter().map(|alternatives| alternatives.iter().map(expected).collect()).collect()
     }
 
     fn allows(&self, happened: impl Fn(Expectation) -> bool) -> bool {

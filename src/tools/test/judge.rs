@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use super::case::{Case, Settings};
+use super::compiled;
 use super::directive::Directive;
 use super::error::TestError;
 use super::files::{Goldens, read_start};
@@ -24,6 +25,8 @@ pub struct Tested {
     pub verdict: Verdict,
     /// The line of the program at which its first error lies, if it has one there.
     pub line: Option<usize>,
+    /// The stage at which a compiler failed, and the kind of its failure.
+    pub fault: Option<(&'static str, &'static str)>,
     pub time: Duration,
     pub blessed: Vec<Blessed>,
     /// The language, and how often each of its rules fired.
@@ -32,8 +35,15 @@ pub struct Tested {
 
 pub fn test(entry: &Entry, settings: &Settings<'_>) -> Tested {
     let (started, path) = (Instant::now(), entry.path.clone());
-    let mut tested =
-        Tested { path, verdict: Verdict::Passed, line: None, time: Duration::ZERO, blessed: Vec::new(), counts: None };
+    let mut tested = Tested {
+        path,
+        verdict: Verdict::Passed,
+        line: None,
+        fault: None,
+        time: Duration::ZERO,
+        blessed: Vec::new(),
+        counts: None,
+    };
     let judged = match &entry.problem {
         _ if interrupt_flag().load(Ordering::Relaxed) => Ok(Verdict::Unfinished),
         Some(problem) => Err(problem.clone()),
@@ -65,6 +75,9 @@ fn judge(path: &Path, settings: &Settings<'_>, tested: &mut Tested) -> Result<Ve
     };
     let blesses = settings.blesses && (directive.is_none() || goldens.out.text.is_some());
     let case = Case { path, settings, options, goldens, directive, blesses };
+    if let Some(compiler) = settings.compiler {
+        return compiled::judge(&case, compiler, tested);
+    }
     let mut run = TestRun::of(&case)?;
     tested.line = run.error_line();
     tested.counts = run.counts.take();

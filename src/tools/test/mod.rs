@@ -1,6 +1,7 @@
 //! `semrun test`: runs a suite of programs, and holds each to its golden files or its `//test` line.
 
 mod case;
+mod compiled;
 mod coverage;
 mod diff;
 mod directive;
@@ -24,7 +25,7 @@ pub use coverage::Coverage;
 pub use error::TestError;
 pub use files::files_of;
 pub use judge::Tested;
-pub use suite::{Entry, Selection, Shard, find, programs};
+pub use suite::{Entry, Selection, Shard, find, orphans, programs};
 pub use verdict::Verdict;
 
 use crate::source::host;

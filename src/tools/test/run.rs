@@ -43,6 +43,7 @@ impl Write for Capture {
 
 pub struct TestRun {
     pub end: End,
+    pub steps: u64,
     /// The errors that were reported. Drawing them takes longer than a small test, so it waits until they are read.
     errors: Vec<Diagnostic>,
     sources: Sources,
@@ -79,6 +80,7 @@ impl TestRun {
         };
         let mut run = Self {
             end: End::Accepted,
+            steps: 0,
             errors: Vec::new(),
             sources: Sources::default(),
             stdout: capture(&case.goldens.out, true),
@@ -135,7 +137,7 @@ impl TestRun {
         let plan = Plan { limits, show, trace_to, counts_rules: case.settings.counts_rules };
         let report = runner::execute(loaded, plan, &mut streams(case, &mut self.stdout, &mut self.stderr));
         self.end = report.map_or(End::Overflowed, |report| {
-            self.errors = report.errors;
+            (self.errors, self.steps) = (report.errors, report.steps);
             self.counts = report.counts.map(|counts| (loaded.language, counts));
             End::Ran(report.outcome, report.exit)
         });

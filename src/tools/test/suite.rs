@@ -89,10 +89,8 @@ pub fn programs(root: &Path, only: Option<&Language>, has_rules: bool) -> Vec<En
         Some(language) => only.is_none_or(|only| only.name == language.name),
         None => only.is_none() && is_run_by_rules(path, has_rules),
     };
-    let is_hidden = |found: &walkdir::DirEntry| found.file_name().as_encoded_bytes().starts_with(b".");
-    let walk = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter();
     let mut entries = Vec::new();
-    for found in walk.filter_entry(|found| found.depth() == 0 || !is_hidden(found)) {
+    for found in walk(root) {
         match found {
             Ok(found) if found.file_type().is_dir() => {}
             // An object file is there for tests to use, and cannot say `--skip`.
@@ -145,4 +143,21 @@ fn matches(pattern: &str, path: &Path) -> bool {
     let path = path.to_string_lossy();
     let pattern = if cfg!(windows) { &pattern.replace('\\', "/") } else { pattern };
     pattern.split('*').try_fold(&*path, |rest, piece| Some(rest.split_once(piece)?.1)).is_some()
+}
+
+/// The golden files under these paths whose program is missing: `a.spark.out` without `a.spark`.
+pub fn orphans(paths: &[PathBuf]) -> Vec<PathBuf> {
+    let is_orphan = |path: &Path| {
+        let program = path.with_extension("");
+        path.extension().is_some_and(|it| it == "out") && lang::by_extension(&program).is_some() && !program.exists()
+    };
+    let found = paths.iter().flat_map(|root| walk(root)).flatten();
+    found.map(walkdir::DirEntry::into_path).filter(|path| is_orphan(path)).map(with_slashes).collect()
+}
+
+/// By name within a folder, and without what is hidden.
+fn walk(root: &Path) -> impl Iterator<Item = Result<walkdir::DirEntry, walkdir::Error>> + use<> {
+    let is_hidden = |found: &walkdir::DirEntry| found.file_name().as_encoded_bytes().starts_with(b".");
+    let walk = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter();
+    walk.filter_entry(move |found| found.depth() == 0 || !is_hidden(found))
 }

@@ -61,10 +61,9 @@ fn exit_code(end: &End) -> u8 {
     }) as u8
 }
 
-fn wrong_ending(case: &Case<'_>, end: &End) -> Result<Option<String>, TestError> {
-    let happened = match end {
-        End::Overflowed if case.blesses => return Err(TestError::LargeOutput),
-        End::Overflowed => return Ok(Some("it was stopped for writing far more than expected".to_owned())),
+pub fn happened(end: &End) -> String {
+    match end {
+        End::Overflowed => "it was stopped for writing far more than expected".to_owned(),
         End::Refused(Exit::Limit) => "it is too large to load".to_owned(),
         End::Refused(_) => "it was rejected".to_owned(),
         End::Accepted => "it was accepted".to_owned(),
@@ -73,7 +72,14 @@ fn wrong_ending(case: &Case<'_>, end: &End) -> Result<Option<String>, TestError>
         End::Ran(Outcome::Ended(Ending::Error { diagnostic, .. }), _) => clipped(&diagnostic.message, 120).into_owned(),
         End::Ran(Outcome::Limit(limit), _) => limit.to_string(),
         End::Ran(..) => "it got stuck".to_owned(),
-    };
+    }
+}
+
+fn wrong_ending(case: &Case<'_>, end: &End) -> Result<Option<String>, TestError> {
+    let happened = happened(end);
+    if matches!(end, End::Overflowed) {
+        return if case.blesses { Err(TestError::LargeOutput) } else { Ok(Some(happened)) };
+    }
     if let Some(directive) = &case.directive {
         let is_allowed = match end {
             End::Refused(exit) => *exit == Exit::Rejected && directive.allows_rejection(),
@@ -104,7 +110,7 @@ fn wrong_ending(case: &Case<'_>, end: &End) -> Result<Option<String>, TestError>
     Ok((expected != actual).then(|| format!("exit code {actual}, expected {expected}: {happened}")))
 }
 
-fn cause(run: &TestRun) -> String {
+pub fn cause(run: &TestRun) -> String {
     run.rendered_errors().lines().take(LINES_OF_CAUSE).map(|line| format!("{}\n", clipped(line, 300))).collect()
 }
 

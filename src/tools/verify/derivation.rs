@@ -70,9 +70,8 @@ impl<'n> Judgment<'n> {
     /// Each side condition that is written must be one of the rule's, or else a function's true result.
     fn check_conditions(&self, checker: &Checker<'_>, follows: &Follows, io: &dyn Io) -> Result<(), Fault> {
         let notation = checker.notation()?;
-        let is_real = |text: &str| {
-            follows.conditions.iter().any(|it| loosely(it) == loosely(text.trim_start_matches("where ")))
-        };
+        let is_real =
+            |text: &str| follows.conditions.iter().any(|it| loosely(it) == loosely(text.trim_start_matches("where ")));
         let is_true = |node: &Node| {
             let meanings = checker.read_judgment(node).map(|it| notation.meanings(&it, &mut Bindings::default()));
             meanings.is_ok_and(|all| all.iter().any(|it| notation.holds(it, io)))

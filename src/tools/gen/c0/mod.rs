@@ -2,6 +2,7 @@
 //!
 //! `write` makes text with every parenthesis in it, `print` lays a parsed program out, and `shrink` proposes edits.
 
+mod invalid;
 mod print;
 mod shrink;
 pub mod tree;
@@ -35,12 +36,21 @@ impl Generator for C0Generator {
         write::program(random, self.level, size)
     }
 
+    fn static_rules(&self) -> Vec<&'static str> {
+        invalid::rules(self.level)
+    }
+
+    fn break_rule(&self, rule: &str, text: &str, random: &mut Random) -> Option<String> {
+        invalid::break_rule(rule, text, self.name, random)
+    }
+
     fn reformat(&self, text: &str) -> Option<String> {
         Some(print::program(&Tree::parse(text, self.level)?))
     }
 
     fn with_expectation(&self, text: &str, behaviour: &Behaviour) -> Option<String> {
         let expectation = match behaviour.error {
+            _ if behaviour.rejection.is_some() => "error",
             None => &format!("return {}", behaviour.stdout.trim_end()),
             Some(ErrorKind::Arith) => "div-by-zero",
             Some(ErrorKind::Mem) => "memerror",

@@ -1,6 +1,7 @@
 //! The report as one JSON object on one line.
 
 use std::io::{self, Write};
+use std::path::PathBuf;
 
 use serde_json::{Map, Value, json};
 
@@ -18,6 +19,17 @@ impl Json {
     }
 }
 
+/// The tests that did not pass in such a report. Nothing if the text is none.
+pub fn failed_tests(report: &str) -> Option<Vec<PathBuf>> {
+    let report: Value = serde_json::from_str(report).ok()?;
+    let tests = report.get("format").and(report["tests"].as_array())?;
+    tests
+        .iter()
+        .filter(|test| test["status"] == "failed")
+        .map(|test| test["path"].as_str().map(PathBuf::from))
+        .collect()
+}
+
 impl Report for Json {
     fn test(&mut self, tested: &Tested) -> io::Result<()> {
         let (path, seconds) = (tested.path.to_string_lossy(), tested.time.as_micros() as f64 / 1e6);
@@ -30,6 +42,9 @@ impl Report for Json {
             }
         };
         test["seconds"] = seconds.into();
+        if let Some((stage, kind)) = tested.fault {
+            (test["stage"], test["kind"]) = (stage.into(), kind.into());
+        }
         if !tested.blessed.is_empty() {
             test["blessed"] = tested.blessed.iter().map(|blessed| blessed.path.to_string_lossy()).collect();
         }

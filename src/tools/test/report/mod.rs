@@ -1,14 +1,16 @@
 //! The reports of a suite.
 
 mod github;
+mod gradescope;
 mod json;
 mod junit;
 mod text;
 
-use std::io;
+use std::{fmt, io};
 
 pub use github::Github;
-pub use json::Json;
+pub use gradescope::Gradescope;
+pub use json::{Json, failed_tests};
 pub use junit::Junit;
 pub use text::Text;
 
@@ -32,6 +34,14 @@ impl Totals {
             Verdict::Skipped(_) => &mut self.skipped,
             Verdict::Unfinished => &mut self.unfinished,
         } += 1;
+    }
+}
+
+impl fmt::Display for Totals {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} passed, {} failed", self.passed, self.failed)?;
+        let others = [(self.skipped, "skipped"), (self.unfinished, "not finished")];
+        others.iter().filter(|it| it.0 > 0).try_for_each(|(count, what)| write!(f, ", {count} {what}"))
     }
 }
 

@@ -1,5 +1,7 @@
 //! The report for a person.
 
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
@@ -20,6 +22,8 @@ pub struct Text {
     pub is_on_github: bool,
     /// The bar on the same screen, which must make way for each line.
     pub progress: ProgressBar,
+    /// How often a compiler has failed in each way.
+    pub kinds: BTreeMap<&'static str, u64>,
 }
 
 fn one_line(text: &str) -> String {
@@ -61,6 +65,9 @@ impl Report for Text {
         let line =
             |word: &str, style: Style, rest: &str| format!("{} {}\n", styled(word, style, self.color), one_line(rest));
         let path = tested.path.display();
+        if let Some((_, kind)) = tested.fault {
+            *self.kinds.entry(kind).or_default() += 1;
+        }
         let mut text: String = tested
             .blessed
             .iter()
@@ -86,12 +93,11 @@ impl Report for Text {
 
     fn end(&mut self, totals: Totals, coverage: Option<&Coverage>) -> io::Result<()> {
         coverage.map_or(Ok(()), |coverage| self.coverage(coverage))?;
-        let Totals { passed, failed, skipped, unfinished } = totals;
-        let skipped = if skipped > 0 { format!(", {skipped} skipped") } else { String::new() };
-        let stopped = if unfinished > 0 { format!(", {unfinished} not finished") } else { String::new() };
-        let line = format!("{passed} passed, {failed} failed{skipped}{stopped}");
-        let style = if failed + unfinished > 0 { BAD } else { GOOD };
-        writeln!(self.out, "{}", styled(&line, style.bold(), self.color))?;
+        let mut kinds = Vec::from_iter(std::mem::take(&mut self.kinds));
+        kinds.sort_by_key(|(_, count)| Reverse(*count));
+        kinds.iter().try_for_each(|(kind, count)| writeln!(self.out, "{:>6}  {kind}", grouped(*count)))?;
+        let style = if totals.failed + totals.unfinished > 0 { BAD } else { GOOD };
+        writeln!(self.out, "{}", styled(&totals.to_string(), style.bold(), self.color))?;
         self.out.flush()
     }
 }

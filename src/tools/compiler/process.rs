@@ -37,6 +37,17 @@ pub enum ProcessEnd {
     TooMuchOutput,
 }
 
+impl ProcessEnd {
+    pub fn is_success(self) -> bool {
+        self == Self::By(Status::Exit(0))
+    }
+
+    /// A failure that is no crash. A shell passes a signal on as 128 plus its number.
+    pub fn is_refusal(self) -> bool {
+        matches!(self, Self::By(Status::Exit(code @ (-1 | 1..))) if signal_name(code - 128).is_none())
+    }
+}
+
 impl fmt::Display for ProcessEnd {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
