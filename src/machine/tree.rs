@@ -24,6 +24,8 @@ pub enum Tree<'a> {
         span: Span,
     },
     Map(Rc<[(Tree<'a>, Tree<'a>)]>),
+    /// A map, of which an answer gives only the entries that matter.
+    Table(Rc<Tree<'a>>, Find<'a>),
     Later(Rc<dyn Fn() -> Tree<'a> + 'a>),
     /// The first is the term. An answer may write the others in its place.
     Either(Rc<[Tree<'a>]>),
@@ -36,6 +38,9 @@ pub enum Tree<'a> {
     /// Whatever is written for it is right.
     Unknown,
 }
+
+/// Gives the entries that a written key may mean. For the empty text it gives one that `[]` would lack, if there is any.
+pub type Find<'a> = Rc<dyn Fn(&str) -> Vec<(Tree<'a>, Tree<'a>)> + 'a>;
 
 /// The tokens other than integers that stand for themselves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -61,6 +66,10 @@ impl<'a> Tree<'a> {
 
     pub fn later(make: impl Fn() -> Self + 'a) -> Self {
         Self::Later(Rc::new(make))
+    }
+
+    pub fn table(whole: Self, find: impl Fn(&str) -> Vec<(Self, Self)> + 'a) -> Self {
+        Self::Table(Rc::new(whole), Rc::new(find))
     }
 
     /// Says where a node is written in the program.

@@ -1,12 +1,14 @@
 //! Sets what is written beside a real state. It looks only at as much of the state as is written.
 
+mod table;
+
 use rustc_hash::FxHashMap;
 
 use super::{Bindings, Difference, Notation};
 use crate::lang::rule_file::compile::builtin;
-use crate::lang::rule_file::grammar::{Builtin, ConstructorId, EMPTY, bit};
+use crate::lang::rule_file::grammar::{Builtin, ConstructorId, EMPTY, LOCATION, bit};
 use crate::lang::rule_file::running::Search;
-use crate::lang::rule_file::terms::{Children, Factory, Found, Kind, Term};
+use crate::lang::rule_file::terms::{Children, Factory, Found, Kind, Term, map};
 use crate::machine::{Detail, Limits, Silent, Tree};
 use crate::source::Span;
 use crate::source::nesting::ensure_stack;
@@ -93,8 +95,11 @@ impl<'a> Matcher<'a> {
 
     /// In the five languages, a plain letter on the outermost `levels` may stand for another thing in each line.
     fn term<'t>(&mut self, written: &Term, real: &Tree<'t>, levels: usize) -> Matched<'t> {
-        if matches!(written.kind, Kind::Wildcard) {
-            return Ok(());
+        let is_loose = |name: &str| self.factory.grammar.loose.iter().any(|letter| name.starts_with(letter));
+        match &written.kind {
+            Kind::Wildcard => return Ok(()),
+            Kind::Metavariable { name, .. } if is_loose(name) => return Ok(()),
+            _ => {}
         }
         let found = self.factory.look(real, &|text| self.notation.read_text(text));
         let is_computed = matches!(builtin(self.factory.grammar, written), Some(Builtin::Call(_) | Builtin::LookUp));
@@ -138,11 +143,12 @@ impl<'a> Matcher<'a> {
                 nearest.map_or(Ok(()), Err)
             }
             _ if is_computed => self.computed(written, real),
-            (Kind::Location(_), Found::Token(location)) if matches!(location.kind, Kind::Location(_)) => {
+            (_, Found::Token(location)) if matches!(location.kind, Kind::Location(_)) && self.is_location(written) => {
                 self.location(written, location, real)
             }
             (_, Found::Token(token)) if *written == token => Ok(()),
             (_, Found::Map(entries)) => self.map(written, &entries, real),
+            (_, Found::Table(_, find)) => self.table(written, &find, real),
             (_, Found::Node(..)) if let Some(rest) = self.gap(written) => self.after_gap(written, rest, real),
             (_, Found::Node(constructor, children, _)) if written.constructor() == Some(constructor) => {
                 self.children(written, constructor, &children, real, levels)
@@ -165,8 +171,13 @@ impl<'a> Matcher<'a> {
         let is_map = |&hole: &usize| {
             matches!(builtin(grammar, &written.children()[hole]), Some(Builtin::Literal | Builtin::Update))
         };
-        let holes = 0..children.len();
-        for hole in holes.clone().filter(|hole| !is_map(hole)).chain(holes.filter(is_map)) {
+        let is_heap = |hole: usize| {
+            let sorts = grammar.sorts.iter().enumerate().filter(|it| constructor.sorts_of_hole(hole) & bit(it.0) != 0);
+            sorts.filter_map(|it| it.1.map).any(|(key, _)| grammar.leaves[LOCATION] & bit(key) != 0)
+        };
+        let mut holes: smallvec::SmallVec<[usize; 8]> = (0..children.len()).collect();
+        holes.sort_by_key(|hole| is_map(hole).then(|| is_heap(*hole)));
+        for hole in holes {
             let Err(mut miss) = self.term(&written.children()[hole], &children[hole], levels.saturating_sub(1)) else {
                 continue;
             };
@@ -200,6 +211,15 @@ impl<'a> Matcher<'a> {
             };
         }
         Ok(())
+    }
+
+    /// Under `aliases`, so is any name that the program has not given a meaning.
+    fn is_location(&self, written: &Term) -> bool {
+        let is_given = || self.notation.definition().given.iter().any(|given| map::get(given, written).is_some());
+        match written.kind {
+            Kind::Name(_) => self.factory.grammar.has_aliases && !is_given(),
+            _ => matches!(written.kind, Kind::Location(_)),
+        }
     }
 
     /// A fresh location may have any name, if the answer keeps to it.

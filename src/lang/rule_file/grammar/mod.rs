@@ -72,6 +72,10 @@ pub struct Grammar {
     pub abbreviations: Vec<Abbreviation>,
     /// The metavariables that an answer means as such even where a name could stand.
     pub letters: Vec<String>,
+    /// The metavariables that say no more in an answer than `…` does.
+    pub loose: Vec<String>,
+    /// Whether an answer may call a location by a name.
+    pub has_aliases: bool,
     /// The constructors by their keys.
     pub keys: FxHashMap<String, ConstructorId>,
     pub contexts: Sorts,

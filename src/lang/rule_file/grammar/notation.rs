@@ -22,13 +22,18 @@ impl Grammar {
         Ok(())
     }
 
-    /// `letters s K`, `K is the continuation K`, or `C: e ▷ K ≝ …`.
+    /// `letters s K`, `loose G b`, `aliases l`, `K is the continuation K`, or `C: e ▷ K ≝ …`.
     pub(super) fn declare_notation(&mut self, line: &Line) -> Declared {
         let pieces = self.pieces(line)?;
         let sort_at = |index: usize| pieces[index].sort.ok_or_else(|| no_metavariable(&pieces[index]));
-        if pieces[0].is("letters") {
+        if ["letters", "loose", "aliases"].iter().any(|keyword| pieces[0].is(keyword)) {
             (1..pieces.len()).try_for_each(|index| sort_at(index).map(drop))?;
-            self.letters.extend(pieces[1..].iter().map(|piece| piece.text.clone()));
+            let letters = pieces[1..].iter().map(|piece| piece.text.clone());
+            match pieces[0].text.as_str() {
+                "letters" => self.letters.extend(letters),
+                "loose" => self.loose.extend(letters),
+                _ => self.has_aliases = true,
+            }
             return Ok(());
         }
         let sort = sort_at(0)?;
@@ -73,6 +78,7 @@ impl Grammar {
         let others = [("[~_~]", not_programs), ("{~_~}", answers)].into_iter().filter(|it| it.0 != own);
         literals.extend(others.map(|(shape, usage)| (add(Literal, shape), usage, -1)));
         let [look_up, update, at_least] = [add(LookUp, "_~(~_~)"), add(Update, "_~[~_~]"), add(AtLeast, "… ∪ _")];
+        let other_updates = [add(Update, "_~·~[~_~]"), add(Update, "_ ∪ [~_~]")];
         let memberships =
             [(super::Relation::InDomain, "_ ∈ dom~(~_~)"), (super::Relation::NotInDomain, "_ ∉ dom~(~_~)")];
         let memberships = memberships.map(|(relation, shape)| add(Relation(relation), shape));
@@ -102,8 +108,10 @@ impl Grammar {
             for &(literal, usage, weight) in &literals {
                 self.allow(sort, Form { usage, weight, ..self.form(literal, &[entries]) });
             }
-            self.allow(sort, self.notation(update, &[sort, entries]));
-            self.allow(sort, Form { usage: answers, weight: -1, ..self.form(update, &[sort, entries]) });
+            for update in [update].into_iter().chain(other_updates) {
+                self.allow(sort, self.notation(update, &[sort, entries]));
+                self.allow(sort, Form { usage: answers, weight: -1, ..self.form(update, &[sort, entries]) });
+            }
             self.allow(sort, self.notation(at_least, &[sort]));
             self.allow(value, self.notation(look_up, &[sort, key]));
             let mut look_up = Form { usage: answers, weight: -3, ..self.form(look_up, &[sort, key]) };

@@ -68,7 +68,8 @@ impl<'d> Proof<'d> {
                 // Only a search that has failed pays for noting why.
                 search.failures = Some(Default::default());
                 let _ = answer(&mut search);
-                let (path, stuck) = stuck::explain(&search, question);
+                let (mut path, stuck) = stuck::explain(&search, question);
+                path.retain(|&attempt| search.listed(attempt).is_some());
                 (Err(Halt::Stuck), path, Some(stuck))
             }
             Err(Halt::Interrupted) => (Err(Halt::Interrupted), Vec::new(), None),
@@ -88,7 +89,8 @@ impl<'d> Proof<'d> {
 
     fn add_events(&mut self) -> Result<(), Halt> {
         let mut factory = self.search.factory.clone();
-        if let Ok(answer) = self.result {
+        let outermost = self.nested_steps().next();
+        if let Some(answer) = outermost {
             self.events.push(Event::Open(answer));
             self.add_premises(self.search.attempt(answer), &mut factory)?;
             self.events.push(Event::Close(answer));
@@ -133,9 +135,11 @@ impl<'d> Proof<'d> {
         self.search.listed(self.search.attempt(answer)).expect("a step is no auxiliary rule")
     }
 
-    /// The answers of the `steps` judgment that lie around each other, outermost first.
+    /// The answers of the `steps` judgment that lie around each other, outermost first. An auxiliary rule only
+    /// passes a step on, and is left out.
     pub fn nested_steps(&self) -> impl Iterator<Item = AnswerId> {
-        self.result.ok().into_iter().flat_map(|answer| self.search.nested_steps(answer))
+        let all = self.result.ok().into_iter().flat_map(|answer| self.search.nested_steps(answer));
+        all.filter(|&answer| self.search.listed(self.search.attempt(answer)).is_some())
     }
 
     /// The side conditions of an answer, with its values.

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::{Factory, Kind, Term, map};
 use crate::lang::rule_file::grammar::{ConstructorId, EMPTY, ENTRY};
 use crate::machine::Tree;
+use crate::machine::tree::Find;
 use crate::source::Span;
 use crate::source::nesting::ensure_stack;
 
@@ -13,6 +14,7 @@ pub enum Found<'a> {
     Token(Term),
     Node(ConstructorId, Rc<[Tree<'a>]>, Span),
     Map(Rc<[(Tree<'a>, Tree<'a>)]>),
+    Table(Rc<Tree<'a>>, Find<'a>),
     Either(Rc<[Tree<'a>]>),
     Called(Rc<str>, Rc<Tree<'a>>),
     Unknown,
@@ -39,6 +41,7 @@ impl Factory<'_> {
                 None => Kind::Name(shape.into()),
             },
             Tree::Map(entries) => return Found::Map(entries),
+            Tree::Table(whole, find) => return Found::Table(whole, find),
             Tree::Later(make) => return self.look(&make(), read),
             Tree::Either(trees) => return Found::Either(trees),
             Tree::Called(name, tree) => return Found::Called(name, tree),
@@ -92,7 +95,7 @@ impl Factory<'_> {
                 map
             }),
             Found::Either(trees) => self.term_within(&trees[0], read, outer),
-            Found::Called(_, tree) => self.term_within(&tree, read, outer),
+            Found::Called(_, tree) | Found::Table(tree, _) => self.term_within(&tree, read, outer),
             Found::Unknown => self.leaf(Kind::Wildcard, Span::new(0, 1)),
         })
     }
