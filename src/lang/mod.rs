@@ -17,8 +17,8 @@ pub static LANGUAGES: &[&Language] =
 
 /// What each gives to its rule file.
 pub static BASES: &[&rule_file::Base] = &[
-    // vapor
-
+    &vapor::BASE,
+    &vaporm::BASE,
     // tree
     &c0::BASE,
     // spark

@@ -13,9 +13,10 @@ pub use check::load;
 use rules::RULES;
 pub use state::State;
 
-use super::vapor_common::Vapor;
+use super::rule_file::Base;
 use super::vapor_common::ast::Standard;
-use crate::machine::{self, Language, Limits, Run, Running, Switches};
+use super::vapor_common::{Vapor, formal};
+use crate::machine::{self, Language, Limits, Run, Running, Switches, Tree};
 use crate::source::Diagnostic;
 
 pub static LANGUAGE: Language = Language {
@@ -32,6 +33,13 @@ pub static LANGUAGE: Language = Language {
     load: |sources, request| Ok(Box::new(load(&sources.files()[0], standard(request.options))?)),
 };
 
+pub static BASE: Base = Base {
+    language: &LANGUAGE,
+    text: include_str!("../../../rules/vapor.rules"),
+    compute: |_, _, _| Ok(None),
+    ending: formal::ending,
+};
+
 pub fn standard(options: &machine::Options) -> Standard {
     Standard::Paper(Switches::new(RULES, options))
 }
@@ -43,5 +51,9 @@ impl machine::Program for Program {
 
     fn warnings(&self) -> &[Diagnostic] {
         &self.linked.warnings
+    }
+
+    fn given(&self) -> Option<Tree<'_>> {
+        Some(formal::labels(&self.linked))
     }
 }

@@ -2,7 +2,7 @@
 
 pub mod ast;
 pub mod check;
-pub mod read;
+pub mod formal;
 pub mod rules;
 pub mod state;
 pub mod step;
@@ -12,9 +12,8 @@ pub mod view;
 
 use std::marker::PhantomData;
 
-use crate::machine::written::{Difference, Renaming, Typed, Written};
-use crate::machine::{self, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Machine, Place, RuleId, Running, View};
-use crate::source::{Diagnostic, Span};
+use crate::machine::{self, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Machine, Place, Running, Tree, View};
+use crate::source::Span;
 use state::Redex;
 use threaded::Threaded;
 use view::{VaporMachine, Watcher};
@@ -85,6 +84,10 @@ impl<'p, S: VaporMachine<'p>, W: Watcher<S>> Inspect for Running<Vapor<'p, S, W>
 
     fn describe(&self, view: &mut View) {
         view::describe(&self.machine.state, self.last.as_ref().map(|last| &last.redex), view);
+    }
+
+    fn tree(&self) -> Tree<'_> {
+        formal::state(&self.machine.state)
     }
 
     fn conditions(&self) -> Vec<String> {

@@ -14,9 +14,10 @@ use rules::RULES;
 pub use state::{Cell, State, Transfer};
 use view::conventions::Conventions;
 
-use super::vapor_common::Vapor;
+use super::rule_file::Base;
 use super::vapor_common::ast::Standard;
-use crate::machine::{self, Language, Limits, Run, Running, Switches};
+use super::vapor_common::{Vapor, formal};
+use crate::machine::{self, Language, Limits, Run, Running, Switches, Tree};
 use crate::source::Diagnostic;
 
 pub static LANGUAGE: Language = Language {
@@ -34,6 +35,13 @@ pub static LANGUAGE: Language = Language {
         let program = load(&sources.files()[0], standard(request.options))?;
         Ok(Box::new(Loaded { program, options: request.options.own() }))
     },
+};
+
+pub static BASE: Base = Base {
+    language: &LANGUAGE,
+    text: include_str!("../../../rules/vapor-m.rules"),
+    compute: |_, _, _| Ok(None),
+    ending: formal::ending,
 };
 
 pub fn standard(options: &machine::Options) -> Standard {
@@ -60,5 +68,9 @@ impl machine::Program for Loaded {
 
     fn warnings(&self) -> &[Diagnostic] {
         &self.program.linked.warnings
+    }
+
+    fn given(&self) -> Option<Tree<'_>> {
+        Some(formal::labels(&self.program.linked))
     }
 }

@@ -6,8 +6,10 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use super::vapor::strict;
 use super::{GENERATORS, Parameters, Random};
 use crate::lang::rule_file::{self, tests::first_difference};
+use crate::lang::vapor_common::syntax::Dialect;
 use crate::lang::{self};
 use crate::machine::rule::Origin;
 use crate::machine::{AsPrinted, Chain, Detail, Ending, Halt, Io, Limits, Options, Run, View};
@@ -110,6 +112,12 @@ impl Agreement {
 
 /// `generator` writes the random programs, and `fragments` are texts for rules that those do not reach.
 fn check(language: &'static str, generator: &str, programs: u64, fragments: &[&str]) {
+    let generator = *GENERATORS.iter().find(|it| it.name() == generator).unwrap();
+    let write = |seed| Parameters { size: 12, ..Parameters::usual(generator, seed) }.program().text;
+    check_written(language, &write, programs, fragments);
+}
+
+fn check_written(language: &'static str, write: &dyn Fn(u64) -> String, programs: u64, fragments: &[&str]) {
     let mut agreement = Agreement { language, reached: BTreeSet::new(), max_steps: 20_000, compared: 0 };
     let rules = lang::by_name(language).unwrap().rules;
     let mut random = Random::new(30);
@@ -123,11 +131,10 @@ fn check(language: &'static str, generator: &str, programs: u64, fragments: &[&s
     for text in fragments {
         subsets.iter().for_each(|as_printed| agreement.check(Input::Fragment { files: &[], text }, as_printed));
     }
-    let generator = *GENERATORS.iter().find(|it| it.name() == generator).unwrap();
     let programs = std::env::var("SEMRUN_PROGRAMS").map_or(programs, |count| count.parse().unwrap());
     let before = agreement.compared;
     for seed in 1..=programs {
-        let text = Parameters { size: 12, ..Parameters::usual(generator, seed) }.program().text;
+        let text = write(seed);
         let as_printed = if seed % 2 == 0 { subset() } else { AsPrinted::None };
         agreement.check(Input::Text { name: "random", text: &text }, &as_printed);
     }
@@ -156,6 +163,30 @@ fn c0() {
 
 // tree
 
-// vapor
+#[test]
+fn vapor() {
+    let stuck = [
+        "x = call :F(1 2)",
+        "x = call :Bare()",
+        "x = call :Stop()",
+        "x = y\nPrintIntS(x)",
+        "x = HeapAllocZ(0)",
+        "x = HeapAllocZ(6)",
+        "x = HeapAllocZ(8)\ny = Add(x 2)",
+        "x = HeapAllocZ(8)\ny = Add(x 2147483644)\ny = Add(y 4)\ny = [y+4]",
+        "x = :table\n[x] = x",
+        "F = 1\nx = call :F(F)\nx = :here\nhere:\nx = call x()",
+    ];
+    let others = "func F(a)\nret a\nfunc Bare()\nret\nfunc Stop()\nError(\"stop\")\nconst table\n:F\n";
+    let texts = stuck.map(|body| format!("func Main()\n{body}\nret 0\n{others}"));
+    check_written("vapor", &|seed| strict::program(Dialect::Vapor, seed), 30, &texts.each_ref().map(String::as_str));
+}
+
+#[test]
+fn vapor_m() {
+    let short_out = "func Main [in 0, out 1, local 0]\ncall :F\nret\n\
+                     func F [in 2, out 0, local 0]\n$t0 = in[0]\n$t0 = in[1]\nret\n";
+    check_written("vapor-m", &|seed| strict::program(Dialect::VaporM, seed), 30, &[short_out]);
+}
 
 // spark

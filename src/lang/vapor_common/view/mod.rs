@@ -8,7 +8,6 @@ mod places;
 mod state;
 mod stuck;
 mod values;
-mod why;
 
 pub use conditions::{conditions, redex};
 pub use derivation::{derive_after, derive_before, derive_final};
@@ -17,4 +16,3 @@ pub use places::{heap_place, heap_word, read_heap, slot_named, wrote_heap};
 pub use state::{describe, is_detailed, variables, written};
 pub use stuck::ending;
 pub use values::{block_name, described, text, value};
-pub use why::why_not;

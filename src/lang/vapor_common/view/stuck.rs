@@ -21,7 +21,7 @@ pub fn ending<'p, S: VaporMachine<'p>>(machine: &S) -> Ending {
     }
 }
 
-pub fn explain<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Stuck {
+fn explain<'p>(machine: &impl VaporMachine<'p>, rules: &[Rule]) -> Stuck {
     let at = At::new(machine);
     let statement = at.statement;
     let reason = match statement.action {
@@ -67,11 +67,11 @@ fn extension_applies<'p>(machine: &impl VaporMachine<'p>) -> bool {
     lenient.step(&mut Silent).is_ok()
 }
 
-pub struct Reason {
+struct Reason {
     rule: &'static str,
     /// It quotes the premise as the catalogue has it, by which a page finds the one to mark.
-    pub needs: String,
-    pub found: String,
+    needs: String,
+    found: String,
     label: String,
     /// What the metavariables of `needs` stand for.
     legend: String,
@@ -88,14 +88,14 @@ impl Reason {
 }
 
 /// The next statement, with the values of its first operands.
-pub struct At<'a, 'p> {
-    pub core: &'a Core<'p>,
-    pub statement: &'p Statement,
-    pub values: [Value; 2],
+struct At<'a, 'p> {
+    core: &'a Core<'p>,
+    statement: &'p Statement,
+    values: [Value; 2],
 }
 
 impl<'a, 'p> At<'a, 'p> {
-    pub fn new(machine: &'a impl VaporMachine<'p>) -> Self {
+    fn new(machine: &'a impl VaporMachine<'p>) -> Self {
         let core = machine.core();
         let as_used = |v: Value| if v == Value::Unwritten && !core.program.standard.is_jar() { Int(0) } else { v };
         Self { core, statement: core.statement(), values: machine.operand_values().map(as_used) }
@@ -106,19 +106,12 @@ impl<'a, 'p> At<'a, 'p> {
     }
 
     /// `E*(o)` or `R*(o)`.
-    pub fn lookup(&self, metavariable: &str) -> String {
+    fn lookup(&self, metavariable: &str) -> String {
         format!("{}*({metavariable})", self.core.program.dialect.pick("E", "R"))
     }
 
     /// The operand at `index` is not `wanted`. The premise that says so is `E*(metavariable)` and then `equation`.
-    pub fn wrong_kind(
-        &self,
-        rule: &'static str,
-        metavariable: &str,
-        equation: &str,
-        index: usize,
-        wanted: &str,
-    ) -> Reason {
+    fn wrong_kind(&self, rule: &'static str, metavariable: &str, equation: &str, index: usize, wanted: &str) -> Reason {
         let value = values::described(self.core, self.values[index]);
         let subject = match self.core.program.operand(self.statement, index) {
             Operand::Id(id) => format!("`{}`", self.core.program.id_name(self.core.at(), id)),

@@ -7,6 +7,8 @@ mod clean;
 mod portable;
 mod print;
 mod shrink;
+#[cfg(test)]
+pub mod strict;
 mod write;
 
 use super::edit::Edit;
