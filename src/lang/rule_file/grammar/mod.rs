@@ -76,6 +76,8 @@ pub struct Grammar {
     pub loose: Vec<String>,
     /// Whether an answer may call a location by a name.
     pub has_aliases: bool,
+    /// A sort of maps that never change. Only `--full` writes one out.
+    pub brief: Option<SortId>,
     /// The constructors by their keys.
     pub keys: FxHashMap<String, ConstructorId>,
     pub contexts: Sorts,

@@ -22,16 +22,17 @@ impl Grammar {
         Ok(())
     }
 
-    /// `letters s K`, `loose G b`, `aliases l`, `K is the continuation K`, or `C: e ▷ K ≝ …`.
+    /// `letters s K`, `loose G b`, `aliases l`, `brief G`, `K is the continuation K`, or `C: e ▷ K ≝ …`.
     pub(super) fn declare_notation(&mut self, line: &Line) -> Declared {
         let pieces = self.pieces(line)?;
         let sort_at = |index: usize| pieces[index].sort.ok_or_else(|| no_metavariable(&pieces[index]));
-        if ["letters", "loose", "aliases"].iter().any(|keyword| pieces[0].is(keyword)) {
+        if ["letters", "loose", "aliases", "brief"].iter().any(|keyword| pieces[0].is(keyword)) {
             (1..pieces.len()).try_for_each(|index| sort_at(index).map(drop))?;
             let letters = pieces[1..].iter().map(|piece| piece.text.clone());
             match pieces[0].text.as_str() {
                 "letters" => self.letters.extend(letters),
                 "loose" => self.loose.extend(letters),
+                "brief" => self.brief = pieces.last().and_then(|piece| piece.sort),
                 _ => self.has_aliases = true,
             }
             return Ok(());

@@ -116,6 +116,17 @@ pub fn needs_and_found(search: &Search<'_>, attempt: Attempt, conclusion: &Term)
             let [map, key] = [0, 1].map(|hole| look_up.children()[hole].text(grammar, Detail::Line));
             (format!("`{key} ∈ dom({map})`"), values(grammar, look_up, slots))
         }
+        (Some(Action::Let { pattern, value: built }), ..)
+            if let [call, _] = source.children()
+                && matches!(builtin(grammar, call), Some(Builtin::Call(_)))
+                && let Some(result) =
+                    [built, pattern].into_iter().find(|it| it.span == Span::default()).and_then(value) =>
+        {
+            (
+                quoted(grammar, source),
+                format!("here {} is {}", call.text(grammar, Detail::Line), quoted(grammar, &result)),
+            )
+        }
         _ => (quoted(grammar, source), values(grammar, source, slots)),
     }
 }

@@ -6,7 +6,7 @@ use num_traits::Signed;
 
 use super::{Kind, Term, map};
 use crate::lang::rule_file::grammar::spelling::{is_greek, is_in_word};
-use crate::lang::rule_file::grammar::{Builtin, EMPTY, ENTRY, Excluded, Grammar, TerminalId};
+use crate::lang::rule_file::grammar::{Builtin, EMPTY, ENTRY, Excluded, Grammar, STATE, TerminalId};
 use crate::machine::tree::Literal;
 use crate::machine::{Detail, Role, View};
 use crate::source::Span;
@@ -52,11 +52,14 @@ impl<'a> Printer<'a> {
         let constructor = term.constructor().map(|it| &self.grammar.constructors[it]);
         let is_judgment = constructor.is_some_and(|it| matches!(it.builtin, Some(Builtin::Judgment(_))));
         let is_tuple = constructor.is_some_and(|it| it.builtin.is_none() && it.operators.is_empty());
+        // As in `(G, H, E, b) called from K`.
+        let first = term.children().first().filter(|it| depth == 0 && it.is(STATE) && it.constructor() != Some(ENTRY));
+        let holds_state = first.is_some_and(|state| state.children().iter().any(|it| it.constructor() == Some(ENTRY)));
         if term.constructor() == Some(EMPTY) {
             self.term(term, excluded);
         } else if term.constructor() == Some(ENTRY) {
             self.map(term, before.filter(|it| matches!(it.constructor(), Some(EMPTY | ENTRY))));
-        } else if is_judgment || is_tuple && depth < 2 {
+        } else if is_judgment || holds_state || is_tuple && depth < 2 {
             let before = before.filter(|before| before.constructor() == term.constructor());
             self.node(term, excluded, pieces, &mut |this, hole, excluded| {
                 let before = before.map(|before| &before.children()[hole]);
@@ -162,6 +165,11 @@ impl<'a> Printer<'a> {
 
     /// The entries that have changed come first in the choice of those to show.
     fn map(&mut self, term: &Term, before: Option<&Term>) {
+        let sorts = &self.grammar.sorts;
+        let is_only = |sort: &usize| (0..sorts.len()).all(|it| sorts[it].map.is_none() || term.is(it) == (it == *sort));
+        if let Some(sort) = self.grammar.brief.filter(is_only).filter(|_| self.view.detail() != Detail::Full) {
+            return self.operand(&sorts[sort].name);
+        }
         let changed = before.map_or_else(Vec::new, |before| map::changes(before, term));
         let most = self.view.detail().entries();
         let mut spare = most.saturating_sub(changed.len());
