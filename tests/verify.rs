@@ -352,3 +352,49 @@ fn a_trace_may_rename_a_location_everywhere_but_not_in_one_row() {
     let renamed = semrun(&[&options[..], &["--blank", "rules"]].concat()).stdout.replace("[____________]", "");
     verify(&renamed.replace("ℓ0", "ℓ5"), &options).exits(0);
 }
+
+/// Checks answers of one line each for a program, by their exit codes.
+fn verify_lines(name: &str, program: &str, answers: &[(&str, i32)]) {
+    let folder = Folder::with(&[(name, program)]);
+    for &(answer, exit) in answers {
+        folder.write("answer", answer);
+        assert_eq!(folder.semrun(&["verify", "answer", name, "--partial"]).exit, exit, "{answer}");
+    }
+}
+
+#[test]
+fn a_vapor_state_is_given_by_what_matters() {
+    let program = "const vmt\n  :F\nfunc Main()\n  p = HeapAllocZ(8)\n  q = HeapAllocZ(8)\n  [p+4] = 7\n  \
+                   r = call :F(5 -1)\n  Error(\"bad\")\nfunc F(a b)\n  c = Add(a b)\n  ret c\n";
+    let answers = [
+        ("->* a |-> 5, c |-> 4", 0),
+        ("->* [c |-> 4, c |-> 4]", 1),
+        ("->* [first |-> <..., 7>, p |-> (first, 0), [p+4] |-> 7, vmt |-> <:F>]", 0),
+        ("->* [p |-> (l, 0), q |-> (l, 0)]", 1),
+        ("->* [p |-> (vmt, 0)]", 1),
+        ("-> (G, [], E, b)", 1),
+        ("-> (G, H ∪ [l |-> <0, 0>], E·[p |-> (l, 0)], q = HeapAllocZ(8) [p+4] = 7 b')", 0),
+        ("-> (G, H, E, q = HeapAllocZ(8); [p+4] = 7)", 1),
+        ("->* (G, [x |-> <0, 0>, y |-> <0, 0>], [p |-> (x, 0), q |-> (y, 0)], b)", 0),
+        ("->* (G, H, E, ret c) called from ([r |-> 0], r = call F(5 -1))", 0),
+        ("->* (G, H, E, ret c) called from (E, b), (E, b)", 1),
+        ("([F |-> func F(a b) c = Add(a b); ret c], H, E, b)", 0),
+        ("->* stopped", 0),
+        ("-> (G, H, E)", 3),
+    ];
+    verify_lines("a.vapor", program, &answers);
+}
+
+#[test]
+fn a_vapor_m_stack_is_given_by_tuples_or_by_slots() {
+    let program = "func Main [in 0, out 1, local 2]\n  $t0{x} = 5\n  local[1] = $t0\n  ret\n";
+    let answers = [
+        ("->* [t0 |-> 5, local[1] |-> 5]", 0),
+        ("(G, H, [], empty ⊙ <0, 0> ⊙ <0>, $t0{x} = 5)", 0),
+        ("->* (G, H, R, S' ⊙ <5, 0> ⊙ t, ret)", 0),
+        ("->* (G, H, R, S' ⊙ <0, 5> ⊙ t, ret)", 1),
+        ("->* (G, H, R, [local[1] |-> 5], b)", 0),
+        ("->* (G, H, R, S ⊙ <out[0] |-> 0> ⊙ <local[1] |-> 5>, b)", 1),
+    ];
+    verify_lines("a.vaporm", program, &answers);
+}

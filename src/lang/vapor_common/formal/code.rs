@@ -73,10 +73,9 @@ fn instruction(program: &Linked, pc: u32) -> Tree<'_> {
     let unary = |op| Tree::node("□(□)", [Tree::constant(op), o(0)]);
     let slot = |area: &'static str, c: u32| Tree::node("□[□]", [Tree::constant(area), Tree::integer(c)]);
     let memory = |c: i32| {
-        either([
-            Tree::node("[□+□]", [o(0), Tree::integer(c)]),
-            Tree::node("[□-□]", [o(0), Tree::integer(-i64::from(c))]),
-        ])
+        let plus = Tree::node("[□+□]", [o(0), Tree::integer(c)]);
+        let minus = Tree::node("[□-□]", [o(0), Tree::integer(-i64::from(c))]);
+        either(if c < 0 { [minus, plus] } else { [plus, minus] })
     };
     let action = match statement.action {
         Action::Copy => o(0),

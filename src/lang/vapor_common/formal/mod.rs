@@ -24,7 +24,11 @@ pub fn state<'a, 'p: 'a>(machine: &'a impl VaporMachine<'p>) -> Tree<'a> {
     let callers = Tree::list(waiting, move |index| terms.caller(waiting - 1 - index), "");
     let called = Tree::node("□calledfrom□", [running.clone(), callers]);
     let state = either(if waiting > 0 { [called, running] } else { [running, called] });
-    if machine.core().has_failed() { either([Tree::node("□stopped", [state.clone()]), state]) } else { state }
+    if machine.core().has_failed() {
+        either([Tree::node("□stopped", [state.clone()]), Tree::constant("stopped"), state])
+    } else {
+        state
+    }
 }
 
 /// What the final state of a run by the rule file means.

@@ -15,4 +15,4 @@ pub use inspect::{NestingRules, VaporMachine, Watcher};
 pub use places::{heap_place, heap_word, read_heap, slot_named, wrote_heap};
 pub use state::{describe, is_detailed, variables, written};
 pub use stuck::ending;
-pub use values::{block_name, described, text, value};
+pub use values::{described, text, value};
