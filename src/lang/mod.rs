@@ -19,7 +19,7 @@ pub static LANGUAGES: &[&Language] =
 pub static BASES: &[&rule_file::Base] = &[
     &vapor::BASE,
     &vaporm::BASE,
-    // tree
+    &tree::BASE,
     &c0::BASE,
     // spark
 ];

@@ -42,6 +42,7 @@ pub static BASE: Base = Base {
     text: include_str!("../../../rules/vapor-m.rules"),
     compute: |_, _, _| Ok(None),
     ending: formal::ending,
+    runs_extensions: false,
 };
 
 pub fn standard(options: &machine::Options) -> Standard {

@@ -60,11 +60,18 @@ pub struct Difference {
     pub span: Span,
     /// What is so instead, as a clause: "this should be `9`".
     pub instead: String,
+    /// It has the wrong number, as σ₁ for σ₂. Only a stepper knows of such names.
+    pub is_misnamed: bool,
 }
 
 impl Difference {
     pub fn should_be(part: &str, span: Span, real: &str) -> Self {
-        Self { part: part.to_owned(), span, instead: format!("this should be `{}`", clipped(real, 120)) }
+        Self {
+            part: part.to_owned(),
+            span,
+            instead: format!("this should be `{}`", clipped(real, 120)),
+            is_misnamed: false,
+        }
     }
 }
 
@@ -154,6 +161,26 @@ impl Notation {
             Some(Builtin::Judgment(_)) => term.children().iter().all(is_blank),
             _ => is_blank(term),
         })
+    }
+
+    /// In big steps a plain letter may stand for another thing in each judgment, but `(M, L)` on both sides of one is the
+    /// same. So the letters within the parts of its left side get its place as a number, which makes them keep their meaning.
+    pub fn with_own_letters(&self, mut written: Written, place: Span) -> Written {
+        let (factory, applies) =
+            (&mut self.factory(usize::MAX), self.definition().base.is_some() && self.grammar().steps.is_none());
+        for term in written.readings.iter_mut().filter(|_| applies) {
+            let parts = term.children().first().map_or(&[][..], Term::children);
+            let own = |letter: &Term| match letter.kind {
+                Kind::Metavariable { ref name, sort, slot } if !name.contains(char::is_numeric) => {
+                    let kind = Kind::Metavariable { name: format!("{name}#{}", place.start).into(), sort, slot };
+                    Some(Defined { name: name.to_string(), is_letter: true, meaning: factory.leaf(kind, letter.span) })
+                }
+                _ => None,
+            };
+            let own: Vec<Defined> = parts.iter().flat_map(Term::children).filter_map(own).collect();
+            *term = written_out(term, &own, factory);
+        }
+        written
     }
 
     /// Whether only a final state can look like it.
