@@ -72,6 +72,12 @@ pub struct Grammar {
     pub abbreviations: Vec<Abbreviation>,
     /// The metavariables that an answer means as such even where a name could stand.
     pub letters: Vec<String>,
+    /// The metavariables that say no more in an answer than `…` does.
+    pub loose: Vec<String>,
+    /// Whether an answer may call a location by a name.
+    pub has_aliases: bool,
+    /// A sort of maps that never change. Only `--full` writes one out.
+    pub brief: Option<SortId>,
     /// The constructors by their keys.
     pub keys: FxHashMap<String, ConstructorId>,
     pub contexts: Sorts,
