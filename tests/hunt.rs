@@ -15,7 +15,7 @@ const RETURNS_1: &str = "int main() { return 1; }\n";
 const DIVIDES_BY_0: &str = "int main() { return 1 / 0; }\n";
 
 /// A folder with these files and the executable script `cc`, in which `$SEMRUN` is semrun and `$HERE` the folder.
-fn with_compiler(script: &str, files: &[(&str, &str)]) -> Folder {
+pub fn with_compiler(script: &str, files: &[(&str, &str)]) -> Folder {
     let folder = Folder::with(files);
     folder.write("cc.sh", format!("SEMRUN='{SEMRUN}'\nHERE=$(dirname \"$0\")\nulimit -c 0\n{script}\n"));
     // A file that this process has written may still be open in a child of another test, and then cannot be run.

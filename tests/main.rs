@@ -10,6 +10,7 @@ mod c1;
 mod cc0;
 mod coin;
 mod compare;
+mod compilers;
 mod debug;
 mod derivation;
 mod docs;

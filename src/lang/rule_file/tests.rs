@@ -81,8 +81,8 @@ fn loaded(rules: &str, program: &str) -> Option<Box<dyn machine::Program>> {
     let mut sources = Sources::sealed();
     sources.add_text("program", program);
     let file = parsed(rules).ok()?;
-    let first = program::first_state(&file.definition, &sources).ok()?;
-    Some(Box::new(program::Program::new(Rc::new(file), first, Default::default(), Vec::new()).ok()?))
+    let first = load::first_state(&file.definition, &sources).ok()?;
+    Some(Box::new(running::Program::new(Rc::new(file), first, Default::default(), Vec::new()).ok()?))
 }
 
 const PROGRAMS: [(&str, &str); 3] = [

@@ -10,9 +10,9 @@ mod process_tree;
 mod scratch;
 mod translation;
 
-pub use attempt::{Attempt, Compiler};
+pub use attempt::Compiler;
 pub use command::{Command, Role};
-pub use fault::{Expected, Fault, Symptom};
+pub use fault::{Expected, Fault};
 pub use judge::Conventions;
 #[cfg(test)]
 pub use process::{ProcessEnd, ProcessOutput};

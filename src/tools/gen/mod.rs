@@ -14,7 +14,9 @@ mod tests;
 mod tree;
 pub mod vapor;
 
-pub use behaviour::{Behaviour, SkipReason, observe, observe_rejection, observe_with};
+#[cfg(test)]
+pub use behaviour::observe;
+pub use behaviour::{Behaviour, SkipReason, observe_rejection, observe_with};
 pub use edit::{Edit, chunks};
 pub use generator::{ExpectedExit, ExpectedStderr, Generator, Status};
 pub use parameters::{DEFAULT_SIZE, Parameters};

@@ -136,12 +136,17 @@ impl Shrinker<'_> {
         }
         let ends = self.text.match_indices('\n').map(|(at, _)| at + 1);
         let lines: Vec<Span> = ends.scan(0, |start, end| Some(Span::new(std::mem::replace(start, end), end))).collect();
-        let stretches = |length| lines.windows(length).map(move |it| it[0].to(it[length - 1]));
-        match pass {
-            0 => Some(chunks(&lines).map(Edit::delete).collect()),
-            1..=8 => Some(stretches(pass + 1).map(Edit::delete).collect()),
-            _ => None,
-        }
+        let stretches: Vec<Span> = match pass {
+            0 => chunks(&lines).collect(),
+            1..=8 => lines.windows(pass + 1).map(|it| it[0].to(it[pass])).collect(),
+            _ => return None,
+        };
+        // The parser sees nothing after the first error, so what is dropped must not bring a second one.
+        let is_needless = |span: &Span| {
+            let text = &self.text[span.start as usize..span.end as usize];
+            text.matches('{').count() == text.matches('}').count() && !text.contains("main(")
+        };
+        Some(stretches.into_iter().filter(is_needless).map(Edit::delete).collect())
     }
 
     fn first_that_helps(&mut self, edits: &[Edit]) -> io::Result<Option<usize>> {

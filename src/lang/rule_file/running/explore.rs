@@ -2,9 +2,9 @@
 
 use indexmap::IndexSet;
 
+use super::Program;
 use super::proof::{Proof, Question};
 use super::search::Search;
-use crate::lang::rule_file::program::Program;
 use crate::lang::rule_file::terms::Term;
 use crate::machine::{Detail, Ending, Graph, Halt, Io, Limits, RuleId, Transition};
 

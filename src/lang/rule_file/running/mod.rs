@@ -4,6 +4,7 @@
 pub mod claims;
 mod explore;
 pub mod generate;
+mod program;
 mod proof;
 mod search;
 pub mod stuck;
@@ -19,11 +20,11 @@ pub use proof::{Question, judgment_term, with_values};
 pub use search::{AnswerId, Search};
 pub use why::why_not;
 
-use super::program::Program;
 use super::terms::{Kind, Term};
 use crate::machine::tree::Literal;
 use crate::machine::{self, Detail, Ending, Halt, Io, Limits, Machine, RuleId, Silent, View};
 use crate::source::Span;
+pub use program::Program;
 
 #[derive(Clone)]
 pub struct State<'p> {
