@@ -27,6 +27,8 @@ pub enum Tree<'a> {
     Later(Rc<dyn Fn() -> Tree<'a> + 'a>),
     /// The first is the term. An answer may write the others in its place.
     Either(Rc<[Tree<'a>]>),
+    /// The value of a map's entry that an answer may leave out.
+    Optional(Rc<Tree<'a>>),
     /// A term that traces call by a name, such as `σ₂`.
     Called(Rc<str>, Rc<Tree<'a>>),
     /// A term in the notation of the rule file.

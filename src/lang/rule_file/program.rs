@@ -117,6 +117,7 @@ impl Program {
         let (question, is_small_step) = match (sides(grammar, &first), grammar.steps) {
             (Some((judgment, inputs, outputs)), _) => (Question { judgment, inputs, outputs }, false),
             (None, steps) => {
+                let first = definition.unfolded(first.clone(), Limits::default(), &machine::Silent).unwrap_or(first);
                 (Question { judgment: steps.unwrap_or(0), inputs: vec![first], outputs: Vec::new() }, true)
             }
         };

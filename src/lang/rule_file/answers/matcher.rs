@@ -17,6 +17,8 @@ const MAX_LETTER_BYTES: usize = 1 << 18;
 const MAX_SHOWN_BYTES: usize = 1 << 15;
 /// How many ways are tried to fill the gaps in lists and to pair the entries of maps.
 const MAX_TRIES: usize = 1_000_000;
+/// Statements are a list without an end.
+const SEQUENCE: &str = "□;□";
 
 pub struct Matcher<'a> {
     notation: &'a Notation,
@@ -153,7 +155,10 @@ impl<'a> Matcher<'a> {
             (_, Found::Node(constructor, children, _)) if written.constructor() == Some(constructor) => {
                 self.children(written, constructor, &children, real, levels)
             }
-            _ => miss(written, real, Why::Differs),
+            _ => match written.parts(self.factory.grammar) {
+                (SEQUENCE, [last, rest]) if matches!(rest.kind, Kind::Wildcard) => self.term(last, real, 0),
+                _ => miss(written, real, Why::Differs),
+            },
         })
     }
 
@@ -190,7 +195,8 @@ impl<'a> Matcher<'a> {
 
     /// The hole of the rest, if this is a list whose element is `…`, which stands for any number of them.
     fn gap(&self, written: &Term) -> Option<usize> {
-        let rest = self.factory.grammar.constructors[written.constructor()?].list?;
+        let constructor = &self.factory.grammar.constructors[written.constructor()?];
+        let rest = constructor.list.or((constructor.key == SEQUENCE).then_some(1))?;
         (written.children().len() == 2 && matches!(written.children()[1 - rest].kind, Kind::Wildcard)).then_some(rest)
     }
 
@@ -311,7 +317,8 @@ impl<'a> Matcher<'a> {
                 (None, None) => return miss(pair, real, Why::NoSuchEntry),
             }
         }
-        match (others, is_used.iter().position(|is_used| !is_used)) {
+        let is_lacking = |&at: &usize| !is_used[at] && !matches!(entries[at].1, Tree::Optional(_));
+        match (others, (0..entries.len()).find(is_lacking)) {
             (None, Some(at)) => miss(written, real, Why::Lacks(entries[at].0.clone(), entries[at].1.clone())),
             (Some(letter), _)
                 if self.bindings.real(letter).is_some()

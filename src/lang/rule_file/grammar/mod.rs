@@ -72,6 +72,8 @@ pub struct Grammar {
     pub abbreviations: Vec<Abbreviation>,
     /// The metavariables that an answer means as such even where a name could stand.
     pub letters: Vec<String>,
+    /// Those of them that an answer need not keep to: each is like `…`.
+    pub wildcards: Vec<String>,
     /// The constructors by their keys.
     pub keys: FxHashMap<String, ConstructorId>,
     pub contexts: Sorts,

@@ -22,13 +22,15 @@ impl Grammar {
         Ok(())
     }
 
-    /// `letters s K`, `K is the continuation K`, or `C: e ▷ K ≝ …`.
+    /// `letters s K`, `any ρ`, `K is the continuation K`, or `C: e ▷ K ≝ …`.
     pub(super) fn declare_notation(&mut self, line: &Line) -> Declared {
         let pieces = self.pieces(line)?;
         let sort_at = |index: usize| pieces[index].sort.ok_or_else(|| no_metavariable(&pieces[index]));
-        if pieces[0].is("letters") {
+        if pieces[0].is("letters") || pieces[0].is("any") {
             (1..pieces.len()).try_for_each(|index| sort_at(index).map(drop))?;
-            self.letters.extend(pieces[1..].iter().map(|piece| piece.text.clone()));
+            let letters = pieces[1..].iter().map(|piece| piece.text.clone());
+            self.wildcards.extend(letters.clone().filter(|_| pieces[0].is("any")));
+            self.letters.extend(letters);
             return Ok(());
         }
         let sort = sort_at(0)?;
@@ -137,7 +139,7 @@ impl Grammar {
                     self.constructors.len() - 1,
                     if is_taken { Usage::RULES } else { Usage::RULES.and(Usage::ANSWERS) },
                 );
-                self.allow(sort, Form { constructor, usage, weight: -1, ..form });
+                self.allow(sort, Form { constructor, usage, weight: -2, ..form });
             }
         }
     }

@@ -143,7 +143,9 @@ impl Lexer {
                 -2
             };
             let slot = slots.insert_full(name.clone()).0;
-            leaves.push((length, METAVARIABLE + sort, Kind::Metavariable { name: name.into(), sort, slot }, weight));
+            let is_any = self.usage == Usage::ANSWERS && grammar.wildcards.iter().any(|it| name.starts_with(it));
+            let kind = if is_any { Kind::Wildcard } else { Kind::Metavariable { name: name.into(), sort, slot } };
+            leaves.push((length, METAVARIABLE + sort, kind, weight));
         }
         if self.usage == Usage::RULES || name.is_empty() {
             return leaves;
@@ -214,6 +216,10 @@ fn quoted(grammar: &Grammar, text: &str, usage: Usage) -> Option<Candidate> {
                 't' => '\t',
                 'r' => '\r',
                 '0' => '\0',
+                'u' => {
+                    let digits: String = characters.by_ref().map(|it| it.1).take_while(|&c| c != '}').take(7).collect();
+                    char::from_u32(u32::from_str_radix(digits.strip_prefix('{')?, 16).ok()?)?
+                }
                 c => c,
             },
             (_, c) => c,

@@ -54,7 +54,8 @@ impl Explorer<'_> {
             search.begin(judgment, &inputs);
             while !is_final && let Some(answer) = unless_unrunnable(search.next_answer(io))? {
                 let rule = search.nested_steps(answer).filter_map(|it| search.listed(search.attempt(it))).last();
-                self.add(from, rule, search.outputs(answer)[0].clone(), search.factory.used, before)?;
+                let next = definition.unfolded(search.outputs(answer)[0].clone(), self.limits, io)?;
+                self.add(from, rule, next, search.factory.used, before)?;
             }
             if is_final || definition.finals.is_empty() && self.graph.transitions.len() == before {
                 self.endings.push((from, self.ending(&inputs)?));

@@ -99,6 +99,7 @@ impl<'p> State<'p> {
 
     fn small_step(&mut self, proof: &Proof<'p>, io: &mut dyn Io) -> Result<RuleId, Halt> {
         let next = proof.search.outputs(proof.result?)[0].clone();
+        let next = self.program.definition().unfolded(next, self.limits, io)?;
         self.print(proof, &proof.events, io)?;
         self.span = self.next_span();
         self.allocated += proof.search.factory.used;
@@ -196,8 +197,9 @@ impl<'p> Machine for State<'p> {
             while fuel > 1 && !is_over && self.check_memory().is_ok() {
                 search.factory.limits = self.search_limits();
                 search.begin(self.question.judgment, &self.question.inputs);
-                match search.next_answer(io) {
-                    Ok(Some(answer)) => self.question.inputs[0] = search.outputs(answer)[0].clone(),
+                let answer = search.next_answer(io).and_then(|answer| answer.ok_or(Halt::Stuck));
+                match answer.and_then(|it| search.definition.unfolded(search.outputs(it)[0].clone(), self.limits, io)) {
+                    Ok(next) => self.question.inputs[0] = next,
                     Err(Halt::Interrupted) => return (fuel, Err(Halt::Interrupted)),
                     _ => break,
                 }

@@ -94,6 +94,7 @@ impl<'d> Proof<'d> {
     fn add_events(&mut self) -> Result<(), Halt> {
         let mut factory = self.search.factory.clone();
         if let Ok(answer) = self.result {
+            let answer = self.search.named(answer);
             self.events.push(Event::Open(answer));
             self.add_premises(self.search.attempt(answer), &mut factory)?;
             self.events.push(Event::Close(answer));
@@ -120,6 +121,7 @@ impl<'d> Proof<'d> {
             }
             open.push((attempt, next + 1, end, is_aside));
             if let Some(answer) = search.taken(attempt, next) {
+                let answer = search.named(answer);
                 let premise = search.attempt(answer);
                 let is_aside = is_aside
                     || search.listed(premise).is_none()
@@ -140,7 +142,8 @@ impl<'d> Proof<'d> {
 
     /// The answers of the `steps` judgment that lie around each other, outermost first.
     pub fn nested_steps(&self) -> impl Iterator<Item = AnswerId> {
-        self.result.ok().into_iter().flat_map(|answer| self.search.nested_steps(answer))
+        let nested = self.result.ok().into_iter().flat_map(|answer| self.search.nested_steps(answer));
+        nested.filter(|&answer| self.search.listed(self.search.attempt(answer)).is_some())
     }
 
     /// The side conditions of an answer, with its values.
@@ -176,6 +179,13 @@ impl Search<'_> {
     /// The rule of the catalogue that an attempt is a case of.
     pub fn listed(&self, attempt: Attempt) -> Option<RuleId> {
         self.definition.rules.get(attempt.rule as usize)?.id
+    }
+
+    /// An auxiliary rule of `steps` is no step of its own: the step in its premise stands for it.
+    fn named(&self, answer: AnswerId) -> AnswerId {
+        let is_step = Some(self.judgment(self.attempt(answer).goal)) == self.definition.grammar.steps;
+        let mut nested = self.nested_steps(answer).take_while(|_| is_step);
+        nested.find(|&it| self.listed(self.attempt(it)).is_some()).unwrap_or(answer)
     }
 
     /// An answer, and those of the same judgment that lie within each other above it.

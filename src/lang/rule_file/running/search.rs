@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::lang::rule_file::compile::{Action, Compiled, Operation};
 use crate::lang::rule_file::definition::Definition;
-use crate::lang::rule_file::grammar::Grammar;
+use crate::lang::rule_file::grammar::{Builtin, Grammar};
 use crate::lang::rule_file::terms::{Decompositions, Factory, Kind, Term, map, matches};
 use crate::machine::{Halt, Io, Limits};
 use crate::source::Span;
@@ -493,7 +493,7 @@ impl<'d> Search<'d> {
 
 /// One more than the highest key, so locations are numbered in the order in which they are made.
 fn fresh_key(grammar: &Grammar, map: &Term, is_location: bool) -> Kind {
-    match (map::last_key(map).map(|key| &key.kind), is_location) {
+    match (map::last_token(map).map(|key| &key.kind), is_location) {
         (Some(Kind::Location(last)), true) => Kind::Location(last + 1),
         (Some(Kind::Int(last)), false) => Kind::Int(last + 1),
         (_, true) => Kind::Location(grammar.first_location.as_ref().map_or(1, |it| it.1)),
@@ -502,6 +502,21 @@ fn fresh_key(grammar: &Grammar, map: &Term, is_location: bool) -> Kind {
 }
 
 impl Definition {
+    /// Rewrites a state by a function `C ≝ C′` for as long as that holds. Such definitions take no step.
+    pub fn unfolded(&self, mut state: Term, limits: Limits, io: &dyn Io) -> Result<Term, Halt> {
+        let builtin = self.grammar.keys.get("□≝□").and_then(|&it| self.grammar.constructors[it].builtin);
+        let Some(Builtin::Judgment(judgment)) = builtin else { return Ok(state) };
+        let (mut search, mut used) = (Search::new(self, limits), 0);
+        loop {
+            search.begin(judgment, std::slice::from_ref(&state));
+            // So the limit on memory ends definitions that never do.
+            search.factory.charge(used)?;
+            let Some(answer) = search.next_answer(io)? else { return Ok(state) };
+            let Some(next) = search.outputs(answer).first() else { return Ok(state) };
+            (state, used) = (next.clone(), used + 1024);
+        }
+    }
+
     pub fn is_final(&self, state: &Term) -> bool {
         self.finals.iter().any(|rule| {
             if rule.inputs[0].constructor().is_some_and(|it| state.constructor() != Some(it)) {

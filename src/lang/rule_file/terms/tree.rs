@@ -40,6 +40,7 @@ impl Factory<'_> {
             },
             Tree::Map(entries) => return Found::Map(entries),
             Tree::Later(make) => return self.look(&make(), read),
+            Tree::Optional(tree) => return self.look(&tree, read),
             Tree::Either(trees) => return Found::Either(trees),
             Tree::Called(name, tree) => return Found::Called(name, tree),
             Tree::Text(text) => match read(&text).and_then(|term| self.build(&term, &[]).ok().flatten()) {
