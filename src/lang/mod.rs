@@ -21,7 +21,7 @@ pub static BASES: &[&rule_file::Base] = &[
 
     // tree
     &c0::BASE,
-    // spark
+    &spark::BASE,
 ];
 
 /// Every name that `--lang` takes.

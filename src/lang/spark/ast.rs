@@ -200,6 +200,15 @@ pub struct Binder {
 }
 
 impl Program {
+    /// `skip`.
+    pub fn empty() -> Self {
+        let (terms, functions, literals, symbols) = Default::default();
+        let mut tree = Tree { terms, functions, literals, symbols };
+        let root = tree.terms.alloc(Term::Skip, Span::default());
+        let (scoping, environment, warnings, switches) = Default::default();
+        Self { tree, root, scoping, environment, warnings, switches }
+    }
+
     pub fn kept_names(&self, function: FunctionId) -> &[Symbol] {
         &self.tree.functions[function].kept
     }

@@ -2,9 +2,7 @@
 
 mod ast;
 mod check;
-#[cfg(test)]
-mod oracle;
-mod read;
+mod formal;
 mod rules;
 mod state;
 mod step;
@@ -18,10 +16,10 @@ use state::State;
 use syntax::Builder;
 use view::{Redex, derivation, ending, places};
 
-use crate::machine::written::{Difference, Renaming, StartState, Typed, Written};
+use crate::lang::rule_file::{Base, Notation};
 use crate::machine::{
     self, Binding, Chain, Constant, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Language, Limits, Machine,
-    Place, RuleId, Run, Running, Switches, View,
+    Place, Request, Run, Running, Switches, View,
 };
 use crate::source::{Diagnostic, Rejection, SourceFile, Sources, Span};
 
@@ -37,9 +35,16 @@ pub static LANGUAGE: Language = Language {
     starts_from_states: true,
     fragment: None,
     load: |sources, request| match &request.options.state {
-        Some(state) => Ok(Box::new(load_typed(sources, state, request.options)?)),
-        None => Ok(Box::new(load(&sources.files()[0], request.options)?)),
+        Some(state) if !state.text.is_empty() => Ok(Box::new(load_typed(sources, request)?)),
+        _ => Ok(Box::new(load(&sources.files()[0], request.options)?)),
     },
+};
+
+pub static BASE: Base = Base {
+    language: &LANGUAGE,
+    text: include_str!("../../../rules/spark.rules"),
+    compute: formal::compute,
+    ending: formal::ending,
 };
 
 /// Spark's own options.
@@ -58,18 +63,31 @@ fn load(file: &SourceFile, options: &machine::Options) -> Result<Program, Reject
     Ok(Program { warnings: [program.warnings, syntax::warnings(file)].concat(), ..program })
 }
 
+/// Where the terms of a program are written, if it parses. The statements of a block are together.
+pub fn outline(text: &str) -> Option<Vec<Vec<Span>>> {
+    let mut builder = Builder::default();
+    syntax::parse(Sources::sealed().add_text("", text), &mut builder).ok()?;
+    let terms = &builder.tree.terms;
+    let spans = |(id, term): (_, &syntax::tree::Term)| match term {
+        syntax::tree::Term::Block(statements) => statements.iter().map(|&s| terms.span(s)).collect(),
+        _ => vec![terms.span(id)],
+    };
+    Some(terms.nodes().iter().map(spans).collect())
+}
+
 /// A typed state, with the functions that a program defines.
 struct TypedStart {
     program: Program,
-    configuration: read::Configuration,
+    configuration: formal::Configuration,
     definitions: Vec<TermId>,
 }
 
-fn load_typed(sources: &mut Sources, state: &StartState, options: &machine::Options) -> Result<TypedStart, Rejection> {
+fn load_typed(sources: &mut Sources, request: &Request<'_>) -> Result<TypedStart, Rejection> {
     let mut builder = Builder::default();
     let file = syntax::parse(&sources.files()[0], &mut builder)?;
-    let text = state.add_to(sources)?;
-    let mut configuration = read::parse(text.typed(), &mut builder, None)?;
+    let (notation, written) = Notation::start(&BASE, sources, request)?.expect("there is a state");
+    let text = &sources.files()[sources.files().len() - 1];
+    let mut configuration = formal::read(notation.grammar(), &written.readings[0], text, &mut builder)?;
     let mut lowering = Lowering::new(&mut builder.tree);
     let file = lowering.term(file)?;
     let Term::Block(statements) = &lowering.tree[file] else { unreachable!("a program is a block") };
@@ -77,18 +95,18 @@ fn load_typed(sources: &mut Sources, state: &StartState, options: &machine::Opti
         statements.iter().copied().filter(|&s| lowering.tree.as_definition(s).is_some()).collect();
 
     // The checks start from one term, so it has the program, the state's closures and the state's own term.
-    let span = text.typed().span();
+    let span = Span::new(text.base, text.end());
     let terms = [vec![lowering.add(Term::Scope(file), span)], configuration.lower(&mut lowering)?].concat();
     let root = lowering.add(Term::List(terms.into()), span);
-    let mut program = check(lowering.tree, root, options)?;
-    program.scoping.distinct_hidden = configuration.distinct_hidden.clone();
-    read::build(&program, &configuration, &definitions, &Limits::default())?;
+    let mut program = check(lowering.tree, root, request.options)?;
+    program.scoping.distinct_hidden.extend(&configuration.distinct_hidden);
+    formal::build(&program, &configuration, &definitions, &Limits::default())?;
     Ok(TypedStart { program, configuration, definitions })
 }
 
 impl machine::Program for TypedStart {
     fn start(&self, limits: &Limits) -> Box<dyn Run<'_> + '_> {
-        let state = read::build(&self.program, &self.configuration, &self.definitions, limits);
+        let state = formal::build(&self.program, &self.configuration, &self.definitions, limits);
         Box::new(Running::new(state.expect("it was built once when it was loaded"), RULES))
     }
 
@@ -125,6 +143,10 @@ impl machine::Program for Program {
 
     fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+
+    fn given(&self) -> Option<machine::Tree<'_>> {
+        Some(formal::kept_names(self))
     }
 }
 
@@ -172,6 +194,10 @@ impl Inspect for Running<State<'_>> {
 
     fn describe(&self, view: &mut View) {
         view::state(&self.machine, self.last.as_ref(), view);
+    }
+
+    fn tree(&self) -> machine::Tree<'_> {
+        formal::state(&self.machine)
     }
 
     fn conditions(&self) -> Vec<String> {

@@ -158,4 +158,18 @@ fn c0() {
 
 // vapor
 
-// spark
+#[test]
+fn spark() {
+    let fragments = [
+        "match 1 + 1 as x case 1 do 0 end case if x < 0 do 1 end case if x > 0 do let y = x end end; match 1 case 2 do end end",
+        "match 1 + 1 as x case 1 => 0 case if x < 0 => 1 case if (fn() do x > 0 end)() => x end + match 1 case _ => 1 end",
+        "print(try 1 + match 1 case 2 => 3 end else 4, try 1 else 2, try (throw 1 + 1) else 2); 1 + match 1 case 2 => 3 end",
+        "try do try do let y = 1; throw y end catch Bool do end end catch Int as n do n end; try do 1 end catch Int do end",
+        "try do throw 1 end catch Int as n do n end; do throw 2 end",
+        "let x = 1; fn f = print; fn g(r) do &r end; f(deref(&x), &(if true then x else 2), g(1), &len, 1.5 / 2, [x] + [x])",
+        "fn next(it) do 7 end; let i = iterator(\"éa\"); print(i == i, hasNext(i), next(i)); if false do 1 end",
+        "fn() [unbound] do end",
+        "1 + true",
+    ];
+    check("spark", "spark", 16, &fragments);
+}

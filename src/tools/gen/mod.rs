@@ -9,6 +9,7 @@ mod generator;
 mod parameters;
 mod random;
 mod save;
+mod spark;
 #[cfg(test)]
 mod tests;
 pub mod vapor;
@@ -22,4 +23,5 @@ pub use random::Random;
 pub use save::save;
 
 /// What `semrun gen` and `semrun hunt` can write.
-pub static GENERATORS: &[&dyn Generator] = &[&c0::L1, &c0::L2, &c0::L3, &c0::L4, &vapor::VAPOR, &vapor::VAPOR_M];
+pub static GENERATORS: &[&dyn Generator] =
+    &[&c0::L1, &c0::L2, &c0::L3, &c0::L4, &vapor::VAPOR, &vapor::VAPOR_M, &spark::Spark];

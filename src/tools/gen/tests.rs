@@ -20,6 +20,7 @@ fn is_out_of_reach(language: &str, rule: &str) -> bool {
     match language {
         // vapor.jar runs DebugPrint only with a flag, and PrintIntS has no result worth keeping.
         "vapor" | "vapor-m" => starts("debug-print print-result"),
+        "spark" => false,
         // Only fragments reach return-final, and no function of the course's header fails.
         "l4" => {
             starts("return-final contract length error library-fail")
@@ -49,7 +50,7 @@ fn a_thousand_seeds_fire_every_rule_within_reach() {
 
 #[test]
 fn most_programs_end_normally_and_the_others_in_every_kind_of_error() {
-    for (&generator, kinds) in GENERATORS.iter().zip([1, 1, 2, 3, 1, 1]) {
+    for (&generator, kinds) in GENERATORS.iter().zip([1, 1, 2, 3, 1, 1, 1]) {
         let behaviours: Vec<Behaviour> = programs(generator, 100).map(|program| program.behaviour).collect();
         let results: BTreeSet<_> = behaviours.iter().filter(|it| it.error.is_none()).map(|it| &it.stdout).collect();
         let errors: BTreeSet<_> = behaviours.iter().filter_map(|it| it.error).collect();
@@ -76,7 +77,7 @@ fn a_checked_c0_program_never_gets_stuck() {
     let mut accepted = 0;
     let mut rejected = 0;
     let limits = Limits { max_steps: Some(20_000), max_memory: 1 << 20, ..Limits::default() };
-    for &generator in GENERATORS.iter().filter(|generator| !generator.name().starts_with("vapor")) {
+    for &generator in GENERATORS.iter().filter(|generator| generator.name().starts_with('l')) {
         for seed in 0..12 {
             let text = Parameters { size: 12, ..Parameters::usual(generator, seed) }.program().text;
             for edits in (0..).map_while(|pass| generator.edits(&text, pass)) {

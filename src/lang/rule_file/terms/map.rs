@@ -53,9 +53,8 @@ pub fn get<'t>(map: &'t Term, key: &Term) -> Option<&'t Term> {
 /// The highest key that is an integer, a name or a location.
 pub fn last_token(map: &Term) -> Option<&Term> {
     let is_token = |key: &&Term| matches!(key.kind, Kind::Int(_) | Kind::Name(_) | Kind::Location(_));
-    let path = std::iter::successors(parts(map), |[lower, key, _, higher]| {
-        parts(if is_token(&key) { higher } else { lower })
-    });
+    let path =
+        std::iter::successors(parts(map), |[lower, key, _, higher]| parts(if is_token(&key) { higher } else { lower }));
     path.map(|[_, key, ..]| key).filter(is_token).last()
 }
 

@@ -245,8 +245,8 @@ pub struct Store {
     integers: Pool<BigInt>,
     strings: Pool<Text>,
     ranges: Pool<Range>,
-    cursors: Pool<Cursor>,
-    closures: Pool<Closure>,
+    pub cursors: Pool<Cursor>,
+    pub closures: Pool<Closure>,
     pub census: Census,
     /// How many locations have come into dom(σ).
     pub locations_made: u64,

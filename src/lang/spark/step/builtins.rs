@@ -10,7 +10,7 @@ const SHORT_TEXT: usize = 4096;
 
 impl State<'_> {
     /// Calls `f` with the values that follow it in `row`.
-    pub(super) fn builtin(&mut self, f: Builtin, row: Row, io: &mut dyn Io) -> Result<Value, Fault> {
+    pub fn builtin(&mut self, f: Builtin, row: Row, io: &mut dyn Io) -> Result<Value, Fault> {
         match (f, &self.context.row(row)[1..]) {
             (Builtin::Print, _) => self.print(row, io),
             (Builtin::Len, &[v]) => self.len(v),

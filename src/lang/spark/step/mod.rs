@@ -9,7 +9,7 @@ mod moves;
 mod operators;
 mod premises;
 
-use moves::Fault;
+pub use moves::Fault;
 
 use super::ast::Form::{Expression, Statement as AsStatement};
 use super::ast::Term::*;

@@ -14,7 +14,7 @@ use crate::machine::Halt;
 const SCRATCH: usize = 8;
 
 impl State<'_> {
-    pub(super) fn unary(&mut self, op: UnaryOp, v: Value) -> Result<Value, Fault> {
+    pub fn unary(&mut self, op: UnaryOp, v: Value) -> Result<Value, Fault> {
         match (op, v) {
             (UnaryOp::Plus, Value::Int(_) | Value::Big(_) | Value::Real(_)) => Ok(v),
             (UnaryOp::Minus, Value::Int(small)) if small != i64::MIN => Ok(Value::Int(-small)),
@@ -28,7 +28,7 @@ impl State<'_> {
         }
     }
 
-    pub(super) fn binary(&mut self, op: BinaryOp, v1: Value, v2: Value) -> Result<Value, Fault> {
+    pub fn binary(&mut self, op: BinaryOp, v1: Value, v2: Value) -> Result<Value, Fault> {
         if let (Value::Int(a), Value::Int(b)) = (v1, v2)
             && let Some(v3) = on_words(op, a, b)
         {

@@ -67,7 +67,7 @@ impl Builder {
     }
 
     pub fn discard(&mut self, e: TermId) -> TermId {
-        // The braces of a typed state come to the grammar as an operand, whatever they hold.
+        // The braces of a typed state may hold a statement.
         if self.tree.is_statement(e) { e } else { self.term(Term::Discard(e), self.tree.terms.span(e)) }
     }
 

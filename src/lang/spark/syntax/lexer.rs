@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use logos::{Lexer, Logos};
 
-use super::tree::{BinaryOp, TermId};
+use super::tree::BinaryOp;
 use crate::source::syntax::{LexError, Lexed};
 use crate::source::{Rejection, Span, nesting};
 
@@ -104,9 +104,6 @@ pub enum Token<'s> {
 
     /// The middle of `if c do … end else do … end`. [`Layout`] makes it.
     EndElse,
-
-    /// An operand of a typed state that has been read already. No text lexes as this.
-    Typed(TermId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -198,7 +195,7 @@ impl Token<'_> {
     /// Whether an operator after this token is a binary one.
     pub fn ends_operand(self) -> bool {
         use Token::*;
-        self.is_closer() || matches!(self, Name(_) | Integer(_) | Real(_) | String(_) | True | False | Nil | Typed(_))
+        self.is_closer() || matches!(self, Name(_) | Integer(_) | Real(_) | String(_) | True | False | Nil)
     }
 
     /// Whether a line that ends in this token goes on in the next.

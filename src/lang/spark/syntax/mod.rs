@@ -9,8 +9,7 @@ pub mod tree;
 pub use build::Builder;
 pub use habits::warnings;
 use lalrpop_util::{ParseError, lalrpop_mod};
-use lexer::Layout;
-pub use lexer::Token;
+use lexer::{Layout, Token};
 use tree::TermId;
 
 use crate::source::syntax::{self, Phrase};
@@ -27,16 +26,13 @@ const PHRASES: &[Phrase] = &[
     ("a statement", &[
         "skip", "let", "const", "do", "while", "for", "return", "break", "continue", "if", "try", "throw", "name",
         "integer", "real", "string", "true", "false", "nil", "(", "[", "fn", "match", "+", "-", "!", "~", "&",
-        "typed",
     ]),
     ("an expression", &[
         "if", "try", "throw", "name", "integer", "real", "string", "true", "false", "nil", "(", "[", "fn", "match",
         "+", "-", "!", "~", "&",
-        "typed",
     ]),
     ("an operand", &[
         "name", "integer", "real", "string", "true", "false", "nil", "(", "[", "fn", "match", "+", "-", "!", "~", "&",
-        "typed",
     ]),
     ("a pattern", &["name", "integer", "real", "string", "true", "false", "nil", "-"]),
     ("an assignment", &["=", "op="]),
@@ -66,20 +62,6 @@ pub fn parse(file: &SourceFile, builder: &mut Builder) -> Result<TermId, Rejecti
     }
     file.note_code(code);
     Ok(parsed.map_err(|error| explain(file, error))?)
-}
-
-/// The same for statements of a typed state, whose reader has found their tokens.
-pub fn parse_tokens(
-    file: &SourceFile,
-    builder: &mut Builder,
-    tokens: Vec<(usize, Token<'_>, usize)>,
-) -> Result<TermId, Diagnostic> {
-    let mut tokens = Layout::new(tokens.into_iter().map(Ok));
-    let parsed = grammar::ProgramParser::new().parse(builder, &mut tokens);
-    match tokens.limit.and_then(|limit| limit.diagnostics().first().cloned()).or(builder.limit.take()) {
-        Some(limit) => Err(limit),
-        None => parsed.map_err(|error| syntax::parse_error(file, error, PHRASES)),
-    }
 }
 
 #[cold]

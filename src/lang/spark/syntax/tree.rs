@@ -172,6 +172,11 @@ pub enum UnaryOp {
 }
 
 impl UnaryOp {
+    /// Any but `&`, which is more than arithmetic.
+    pub fn spelled(text: &str) -> Option<Self> {
+        [Self::Plus, Self::Minus, Self::Not, Self::Complement].into_iter().find(|op| op.text() == text)
+    }
+
     pub fn text(self) -> &'static str {
         match self {
             Self::Plus => "+",
@@ -208,6 +213,15 @@ pub enum BinaryOp {
 }
 
 impl BinaryOp {
+    #[rustfmt::skip]
+    pub fn spelled(text: &str) -> Option<Self> {
+        use BinaryOp::*;
+        [
+            Add, Subtract, Multiply, Divide, Remainder, Equal, NotEqual, Greater, Less, AtLeast, AtMost, And, Or,
+            BitAnd, BitOr, BitXor, ShiftLeft, ShiftRight, Until, Through,
+        ].into_iter().find(|op| op.text() == text)
+    }
+
     pub fn text(self) -> &'static str {
         self.notation().0
     }

@@ -1,9 +1,9 @@
 //! A step as a derivation: its congruence rules, around the rule that does the work.
 
+use super::configuration;
 use super::redex::{LastStep, Operands, Redex, rho_from_level, used_name};
 use super::term::{self, Subterm, innermost_levels, text};
-use super::{configuration, why};
-use crate::lang::spark::ast::{Test, plain_name};
+use crate::lang::spark::ast::{Pattern, Test, plain_name};
 use crate::lang::spark::rules::Rule;
 use crate::lang::spark::state::{Control, Frame, Level, State, Value};
 use crate::machine::{Deriver, Detail, View};
@@ -102,7 +102,7 @@ pub fn conditions(state: &State<'_>, last: &LastStep<'_>) -> Vec<String> {
     let [v1, v2, v3] = first.map(|v| text(state, v));
     let result = || text(state, state.result);
     let x = used_name(focus, top.frame).map_or("", |x| tree.spelling(plain_name(x).unwrap_or(x)));
-    let pattern = |pattern| why::pattern(state, pattern);
+    let pattern = |pattern| pattern_text(state, pattern);
     match (last.rule, top.frame) {
         (Rule::EUnaryOp, Frame::EUnaryOpStep(op)) => vec![format!("{} = {}{v1}", result(), op.text())],
         (Rule::EBinaryOp, Frame::EBinaryOpRight(op, _)) => vec![format!("{} = {v1} {} {v2}", result(), op.text())],
@@ -134,5 +134,14 @@ pub fn conditions(state: &State<'_>, last: &LastStep<'_>) -> Vec<String> {
             vec![format!("{} = {}({arguments})", result(), v1.trim_matches(['<', '>']))]
         }
         _ => Vec::new(),
+    }
+}
+
+fn pattern_text(state: &State<'_>, pattern: Pattern) -> String {
+    match pattern {
+        Pattern::Wildcard => "_".to_owned(),
+        Pattern::Type(named) => named.name().to_owned(),
+        Pattern::OtherType(name) => state.program.tree.spelling(name).to_owned(),
+        Pattern::Literal(literal) => text(state, state.as_value(&state.program.tree[literal]).unwrap_or_default()),
     }
 }

@@ -3,13 +3,11 @@
 mod advice;
 pub mod derivation;
 pub mod ending;
-mod environment;
+pub mod environment;
 pub mod places;
 mod redex;
 mod tables;
 mod term;
-pub mod whole;
-pub mod why;
 
 pub use redex::{Redex, span};
 use term::Subterm;

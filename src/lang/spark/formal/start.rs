@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Configuration, Kind, Table, ValueId};
+use super::typed::{Configuration, Kind, Table, ValueId};
 use crate::lang::spark::ast::*;
 use crate::lang::spark::state::{Call, Control, Frame, Mutability, State, Value, first_binding};
 use crate::machine::{Halt, Limits, Silent};
@@ -224,7 +224,6 @@ impl<'p, 'c> Builder<'p, 'c> {
     fn value(&mut self, id: ValueId) -> Built<Value> {
         let (kind, span) = self.kind(id);
         match *kind {
-            Kind::Any => ill_formed(span, "a run needs to know what stands here"),
             Kind::Literal(term) => {
                 Ok(self.state.as_value(&self.state.program.tree[self.typed.lowered[&term]]).unwrap_or_default())
             }

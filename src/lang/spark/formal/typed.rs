@@ -1,20 +1,10 @@
-//! Reads states as people type them, and as `--full` prints them.
-//!
-//! `parse` makes a [`Configuration`] of the text. `start` builds the machine's state from it, and `compare` sets it
-//! beside the real state.
+//! A state as it was typed, before the machine's is built from it.
 
-mod compare;
-mod parse;
-mod start;
-
-pub use compare::{compare, written};
-pub use parse::parse;
 use rustc_hash::FxHashMap;
-pub use start::build;
 
-use super::ast::{FunctionId, Symbol, Term, TermId, Tree};
-use super::check::Lowering;
-use super::syntax::tree as syntax;
+use crate::lang::spark::ast::{FunctionId, Symbol, Term, TermId, Tree};
+use crate::lang::spark::check::Lowering;
+use crate::lang::spark::syntax::tree as syntax;
 use crate::source::arena::{Arena, Id};
 use crate::source::{Rejection, Span};
 
@@ -22,11 +12,11 @@ use crate::source::{Rejection, Span};
 pub struct Configuration {
     /// ρ, σ and μ, as far as they are written.
     pub tables: Vec<Table>,
-    term: syntax::TermId,
+    pub term: syntax::TermId,
     /// The highest number of an `it#`.
-    loops: u32,
+    pub loops: u32,
     /// What `lower` has made of each term that is named here.
-    lowered: FxHashMap<syntax::TermId, TermId>,
+    pub lowered: FxHashMap<syntax::TermId, TermId>,
     pub pieces: Pieces,
     /// Those of `next#` and its like that the text binds, in either spelling.
     pub distinct_hidden: Vec<Symbol>,
@@ -49,11 +39,11 @@ impl Configuration {
         Ok(terms)
     }
 
-    fn term(&self) -> TermId {
+    pub fn term(&self) -> TermId {
         self.lowered[&self.term]
     }
 
-    fn function(&self, term: syntax::TermId, tree: &Tree) -> FunctionId {
+    pub fn function(&self, term: syntax::TermId, tree: &Tree) -> FunctionId {
         let Term::Function(function) = tree[self.lowered[&term]] else { unreachable!("a closure has a function") };
         function
     }
@@ -73,7 +63,6 @@ pub struct Table {
     pub entries: Vec<(ValueId, ValueId)>,
     /// Whether `...` or a letter such as ρ stands for other entries.
     pub is_partial: bool,
-    pub span: Span,
 }
 
 pub struct TypedValue {
@@ -82,8 +71,6 @@ pub struct TypedValue {
 }
 
 pub enum Kind {
-    /// `...`
-    Any,
     Literal(syntax::TermId),
     /// `ℓ1` or `@1`, in that spelling.
     Address(String),
@@ -104,7 +91,6 @@ pub enum Kind {
         source: ValueId,
     },
     Closure {
-        name: Option<Symbol>,
         number: Option<u32>,
         function: Option<syntax::TermId>,
         rho: Option<Table>,
