@@ -48,8 +48,8 @@ fn an_ill_formed_state_is_rejected_and_one_that_no_rule_fits_is_stuck() {
         ("⟨{}, {}, {}, x + call({}, 1)⟩", "cannot be running"),
         ("⟨{}, {}, {}, <fn f>(1)⟩", "needs the whole closure"),
         ("⟨{}, {}, {}, return 1⟩", "outside any function"),
-        ("⟨{x 1}, {}, {}, x⟩", "expected `↦`"),
-        ("⟨{}, {}, {}, 1 +⟩", "expected an operand"),
+        ("⟨{x 1}, {}, {}, x⟩", "unexpected `1`"),
+        ("⟨{}, {}, {}, 1 +⟩", "unexpected `⟩`"),
     ] {
         from(state).exits(3).says(&[message]);
     }
@@ -94,10 +94,14 @@ fn a_wrong_state_is_told_which_part_differs() {
 #[test]
 fn a_wrong_rule_is_told_which_premise_fails() {
     for (program, rule, why) in [
-        ("if true do end", "ST-IfFalse", "the condition to be false, but it is true"),
-        ("match 2 case 1 => 0 end", "E-MatchCase", "2 does not match 1"),
-        ("try do throw 1 end catch Bool do end", "ST-TryCatchThrow", "typeof(1) is Int and T is Bool"),
-        ("let x = 1 + 2", "ST-Let", "until `1 + 2` is done"),
+        ("if true do end", "ST-IfFalse", "to be `if false do S₁ else S₂ end`"),
+        ("match 2 case 1 => 0 end", "E-MatchCase", "`v matches p`, but here v is `2` and p is `1`"),
+        (
+            "try do throw 1 end catch Bool do end",
+            "ST-TryCatchThrow",
+            "`typeof(v) = T`, but here v is `1` and T is `Bool`",
+        ),
+        ("let x = 1 + 2", "ST-Let", "`let x = v; S`"),
     ] {
         verify(program, &format!("-> [{rule}]")).exits(1).says(&[why]);
     }

@@ -47,7 +47,11 @@ impl Agreement {
         let Ok(stepper) = self.load(input, as_printed, false) else { return };
         let limits = Limits::default();
         let mut trial = stepper.program.start(&limits);
-        if !matches!(trial.advance(self.max_steps, &mut Printed::default()), Err(Halt::Final | Halt::Stuck)) {
+        let mut result = Ok(());
+        while result.is_ok() && trial.steps() < self.max_steps {
+            result = trial.advance(self.max_steps - trial.steps(), &mut Printed::default());
+        }
+        if !matches!(result, Err(Halt::Final | Halt::Stuck)) {
             return;
         }
         let file = self.load(input, as_printed, true).unwrap();

@@ -71,7 +71,13 @@ impl Lexer {
                 return Ok(tokens);
             }
             let start = spelled.text.len() - rest.len();
-            let (terminal_length, mut terminals) = self.terminals(grammar, rest);
+            // `<at 0 of <0..<2>>` ends in two brackets, where `a >> 1` and `a>>1` are shifts.
+            let closes_twice = start == end
+                && rest
+                    .strip_prefix(">>")
+                    .is_some_and(|after| !after.starts_with(|c| is_in_word(c) || c == '(' || c == '='))
+                && grammar.keys.contains_key("<□>");
+            let (terminal_length, mut terminals) = self.terminals(grammar, if closes_twice { ">" } else { rest });
             let mut leaves = self.leaves(grammar, rest, follows_operand, terminal_length, slots);
             let length = leaves.iter().map(|it| it.0).fold(terminal_length, usize::max);
             if length == 0 {

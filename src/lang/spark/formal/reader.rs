@@ -234,9 +234,9 @@ impl Reader<'_> {
     }
 
     /// The cases of a `match` that has this `name`, or the handlers of a `try`.
-    fn clauses(&mut self, mut list: &Written, name: Option<Name>) -> Read<Vec<Clause>> {
+    fn clauses(&mut self, all: &Written, name: Option<Name>) -> Read<Vec<Clause>> {
         let grammar = self.grammar;
-        let mut clauses = Vec::new();
+        let (mut clauses, mut list) = (Vec::new(), all);
         while let (shape, [test, alias @ .., body, others]) = list.parts(grammar) {
             let is_guard = shape.starts_with("caseif");
             clauses.push(Clause {

@@ -45,7 +45,7 @@ pub fn list<'a>(items: Vec<Tree<'a>>) -> Tree<'a> {
 
 pub fn real<'a>(real: f64) -> Tree<'a> {
     let token = Tree::Literal(Token::Decimal, format!("{real:?}").into());
-    let word = if real.is_nan() { "nan" } else { "inf" };
+    let word = if real.is_nan() { "nan" } else { ["inf", "-inf"][usize::from(real < 0.0)] };
     if real.is_finite() { token } else { either([token, Tree::node("<□>", [Tree::Name(word)])]) }
 }
 
