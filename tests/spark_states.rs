@@ -106,3 +106,19 @@ fn a_wrong_rule_is_told_which_premise_fails() {
         verify(program, &format!("-> [{rule}]")).exits(1).says(&[why]);
     }
 }
+
+/// Its blanks are doubled, since a line that is just as a trace prints it is not read at all.
+#[test]
+fn a_printed_state_reads_back_and_goes_on_alike() {
+    let program =
+        "let k = 1; fn f(n)[k] do g(n) end; fn g(n) do match n as m case if (fn() do m > 0 end)() => -m end end
+        for i in 1 ... 2 do try do k += f(i); continue end catch _ do end end; [k, \"é\", 0.5][0]";
+    let trace = semrun(&["--lang", "spark", "--trace", "--full", "-e", program]);
+    let text = format!("{}{}", trace.stdout, trace.stderr);
+    let states: Vec<_> = text.lines().filter_map(|line| Some(line[line.find('⟨')?..].replace(", ", ",  "))).collect();
+    assert!(states.len() > 50);
+    verify(program, &states.iter().step_by(3).cloned().collect::<Vec<_>>().join("\n->* ")).exits(0);
+    for state in states.iter().step_by(7) {
+        from(state).exits(0).prints("-2\n");
+    }
+}

@@ -12,6 +12,7 @@ mod save;
 mod spark;
 #[cfg(test)]
 mod tests;
+mod tree;
 pub mod vapor;
 
 pub use behaviour::{Behaviour, SkipReason, observe};
@@ -24,4 +25,4 @@ pub use save::save;
 
 /// What `semrun gen` and `semrun hunt` can write.
 pub static GENERATORS: &[&dyn Generator] =
-    &[&c0::L1, &c0::L2, &c0::L3, &c0::L4, &vapor::VAPOR, &vapor::VAPOR_M, &spark::Spark];
+    &[&c0::L1, &c0::L2, &c0::L3, &c0::L4, &vapor::VAPOR, &vapor::VAPOR_M, &tree::TreeGenerator, &spark::Spark];

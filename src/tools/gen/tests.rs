@@ -20,6 +20,8 @@ fn is_out_of_reach(language: &str, rule: &str) -> bool {
     match language {
         // vapor.jar runs DebugPrint only with a flag, and PrintIntS has no result worth keeping.
         "vapor" | "vapor-m" => starts("debug-print print-result"),
+        // Its programs keep to Figure 1.
+        "tree" => starts("E-PtrAdd E-Div E-Eq E-GreaterThan E-ConcatRev E-OuterArg"),
         "spark" => false,
         // Only fragments reach return-final, and no function of the course's header fails.
         "l4" => {
@@ -50,7 +52,7 @@ fn a_thousand_seeds_fire_every_rule_within_reach() {
 
 #[test]
 fn most_programs_end_normally_and_the_others_in_every_kind_of_error() {
-    for (&generator, kinds) in GENERATORS.iter().zip([1, 1, 2, 3, 1, 1, 1]) {
+    for (&generator, kinds) in GENERATORS.iter().zip([1, 1, 2, 3, 1, 1, 0, 1]) {
         let behaviours: Vec<Behaviour> = programs(generator, 100).map(|program| program.behaviour).collect();
         let results: BTreeSet<_> = behaviours.iter().filter(|it| it.error.is_none()).map(|it| &it.stdout).collect();
         let errors: BTreeSet<_> = behaviours.iter().filter_map(|it| it.error).collect();

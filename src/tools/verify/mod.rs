@@ -53,6 +53,8 @@ pub struct Fault {
     pub kind: FaultKind,
     /// It points into the answer.
     pub diagnostic: Diagnostic,
+    /// The rule file would not notice it.
+    is_misnamed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,7 +106,9 @@ pub fn verify(loaded: &Loaded, answer: &SourceFile, options: &Options) -> Verdic
             let by_stepper =
                 (first.is_one_derivation() && !loaded.runs_by_file()).then(|| big_steps::check(&checker, &forest));
             match by_stepper {
-                Some(verdict) if verdict.fault.is_none() && forest.summary.is_none() => verdict,
+                Some(verdict) if verdict.fault.as_ref().is_none_or(|it| it.is_misnamed) && forest.summary.is_none() => {
+                    verdict
+                }
                 by_stepper => match (derivation::check(&checker, &forest), by_stepper) {
                     (by_rules, Some(verdict)) if by_rules.fault.is_some() && forest.summary.is_none() => verdict,
                     (by_rules, _) => by_rules,
@@ -170,20 +174,21 @@ impl<'a> Checker<'a> {
 
 impl Fault {
     fn wrong(diagnostic: Diagnostic) -> Self {
-        Self { kind: FaultKind::Wrong, diagnostic }
+        Self { kind: FaultKind::Wrong, diagnostic, is_misnamed: false }
     }
 
     fn unreadable(diagnostic: Diagnostic) -> Self {
-        Self { kind: FaultKind::Unreadable, diagnostic }
+        Self { kind: FaultKind::Unreadable, ..Self::wrong(diagnostic) }
     }
 
     fn incomplete(diagnostic: Diagnostic) -> Self {
-        Self { kind: FaultKind::Incomplete, diagnostic: diagnostic.help("--partial lets an answer stop early") }
+        Self { kind: FaultKind::Incomplete, ..Self::wrong(diagnostic.help("--partial lets an answer stop early")) }
     }
 
     fn different(difference: &Difference) -> Self {
         let message = format!("{} is wrong: {}", difference.part, difference.instead);
-        Self::wrong(Diagnostic::error(message).at(difference.span, "wrong here"))
+        let diagnostic = Diagnostic::error(message).at(difference.span, "wrong here");
+        Self { is_misnamed: difference.is_misnamed, ..Self::wrong(diagnostic) }
     }
 
     /// For a run that has stopped at a limit, while the line at `span` was checked. One that has ended is no fault.
@@ -193,7 +198,7 @@ impl Fault {
             Stop::Over(Outcome::Limit(limit)) => (FaultKind::Limit, format!("limit reached: {limit}")),
             Stop::Over(Outcome::Interrupted) | Stop::BrokenOutput => (FaultKind::Interrupted, "interrupted".to_owned()),
         };
-        Some(Self { kind, diagnostic: Diagnostic::error(message).at(span, "the run has not come to this line") })
+        Some(Self { kind, ..Self::wrong(Diagnostic::error(message).at(span, "the run has not come to this line")) })
     }
 
     /// Leaves only the line, since even the place within it is a hint.

@@ -43,6 +43,7 @@ enum Why<'t> {
     Differs,
     Lacks(Tree<'t>, Tree<'t>),
     NoSuchEntry,
+    Misnamed(String),
     Because(String),
 }
 
@@ -58,13 +59,15 @@ impl Miss<'_> {
             let term = notation.factory(MAX_SHOWN_BYTES).term_of(tree, &|text| notation.read_text(text));
             crate::source::text::clipped(&term.text(notation.grammar(), Detail::Screen), 120).to_string()
         };
+        let is_misnamed = matches!(self.why, Why::Misnamed(_));
         let instead = match self.why {
+            Why::Misnamed(name) => format!("this should be `{name}`"),
             Why::Differs => format!("this should be `{}`", text(&self.real)),
             Why::Lacks(key, value) => format!("this lacks `{} ↦ {}`", text(&key), text(&value)),
             Why::NoSuchEntry => format!("`{}` has no such entry", text(&self.real)),
             Why::Because(reason) => reason,
         };
-        Difference { part: self.part.unwrap_or_else(|| "the state".to_owned()), span: self.span, instead }
+        Difference { part: self.part.unwrap_or_else(|| "the state".to_owned()), span: self.span, instead, is_misnamed }
     }
 }
 
@@ -78,8 +81,8 @@ impl<'a> Matcher<'a> {
     }
 
     pub fn whole<'t>(&mut self, written: &Term, real: &Tree<'t>) -> Matched<'t> {
-        // The parts of a judgment's sides lie one level deeper than those of a state.
-        let levels = if matches!(builtin(self.factory.grammar, written), Some(Builtin::Judgment(_))) { 3 } else { 2 };
+        // The parts of a judgment's sides lie deeper than those of a state: the M of `⟨v, (M, L)⟩` by two levels.
+        let levels = if matches!(builtin(self.factory.grammar, written), Some(Builtin::Judgment(_))) { 4 } else { 2 };
         let levels = if self.notation.definition().base.is_some() { levels } else { 0 };
         self.attempt(|this| this.term(written, real, levels))
     }
@@ -112,7 +115,7 @@ impl<'a> Matcher<'a> {
                 let stem = |name: &str| name.trim_end_matches(char::is_numeric).to_owned();
                 match (*own == name, stem(own) == stem(&name) && stem(own) != **own) {
                     (true, _) if matches!(written.kind, Kind::Name(_)) => Ok(()),
-                    (false, true) => miss(written, real, Why::Because(format!("this should be `{name}`"))),
+                    (false, true) => miss(written, real, Why::Misnamed(name.to_string())),
                     _ => self.term(written, &tree, levels),
                 }
             }
@@ -125,6 +128,7 @@ impl<'a> Matcher<'a> {
                     _ if !value.is(*sort) => miss(written, real, Why::Differs),
                     Some(known) if *known != value && !is_loose => {
                         let (known, value) = (self.text(known), self.text(&value));
+                        let name = name.split('#').next().unwrap_or_default();
                         miss(
                             written,
                             real,
@@ -181,7 +185,8 @@ impl<'a> Matcher<'a> {
             let Err(mut miss) = self.term(&written.children()[hole], &children[hole], levels.saturating_sub(1)) else {
                 continue;
             };
-            if miss.span == Span::default() {
+            let is_past_end = matches!(self.factory.look(&miss.real, &|_| None), Found::Node(end, ..) if grammar.constructors[end].key.is_empty());
+            if miss.span == Span::default() || is_past_end {
                 // It is in a part that is implied, such as the end of a list.
                 (miss.span, miss.real, miss.why) = (written.span, real.clone(), Why::Differs);
             }
