@@ -45,6 +45,7 @@ pub static BASE: Base = Base {
     text: include_str!("../../../rules/spark.rules"),
     compute: formal::compute,
     ending: formal::ending,
+    runs_extensions: false,
 };
 
 /// Spark's own options.
