@@ -19,6 +19,7 @@ fn a_run_starts_from_a_typed_state() {
         (r"\langle \{n \mapsto 3\}, \sigma, \mu, n + 1 \rangle", "4"),
         ("1 + 2", "3"),
         ("<1 + 2>", "3"),
+        ("let l1: Int = 1\nfn call(n) do n end\nif false do end else if true do l1 += 2 end\ncall(l1)", "3"),
         ("<print>(-1)", "-1"),
         ("⟨{xs ↦ @1}, {@1 ↦ [1, @1]}, {}, len(xs[1])⟩", "2"),
         ("⟨{x ↦ 2}, {}, {}, {x}{x ↦ 5} + x⟩", "7"),
@@ -71,6 +72,7 @@ fn a_right_state_passes_however_it_is_spelled() {
     ] {
         verify(program, answer).exits(0);
     }
+    verify("let l1 = [1]; l1[0]", "->* ⟨{l1 ↦ ℓ1}, {@7 ↦ [1], ℓ1 ↦ @7}, μ, l1[0]⟩").exits(0);
     verify("while false do skip end", "while false do skip end\n-> [ST-IfFalse] skip").exits(0);
     verify("let y = 1; fn f(n) do n end; f(2)", "->* ⟨{y ↦ ℓ1, f ↦ ℓ2, n ↦ 2}, σ, μ, call(ρ, n)⟩").exits(0);
     verify("for i in [5] do i end", "->* ⟨{it ↦ ℓ1, i ↦ ℓ2}, {ℓ2 ↦ 5, ...}, μ, do i; while ... do ... end end⟩")

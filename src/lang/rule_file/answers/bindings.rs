@@ -23,7 +23,7 @@ impl Bindings {
     }
 
     pub(super) fn bind(&mut self, written: &Term, real: Term) {
-        if matches!(written.kind, Kind::Location(_)) {
+        if !matches!(written.kind, Kind::Metavariable { .. }) {
             self.written_of.insert(real.clone(), written.clone());
         }
         self.real_of.insert(written.clone(), real);
@@ -42,7 +42,7 @@ impl Bindings {
     /// Forgets all but the first `names` names.
     pub fn truncate(&mut self, names: usize) {
         for (written, real) in self.real_of.drain(names..) {
-            if matches!(written.kind, Kind::Location(_)) {
+            if !matches!(written.kind, Kind::Metavariable { .. }) {
                 self.written_of.remove(&real);
             }
         }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Bindings, Difference, Notation};
 use crate::lang::rule_file::compile::builtin;
-use crate::lang::rule_file::grammar::{Builtin, ConstructorId, EMPTY, bit};
+use crate::lang::rule_file::grammar::{Builtin, ConstructorId, EMPTY, LOCATION, bit};
 use crate::lang::rule_file::running::Search;
 use crate::lang::rule_file::terms::{Children, Factory, Found, Kind, Term};
 use crate::machine::{Detail, Limits, Silent, Tree};
@@ -153,6 +153,11 @@ impl<'a> Matcher<'a> {
             (Kind::Location(_), Found::Token(location)) if matches!(location.kind, Kind::Location(_)) => {
                 self.location(written, location, real)
             }
+            (_, Found::Node(constructor, ..))
+                if self.is_address(written) && written.constructor() == Some(constructor) =>
+            {
+                self.location(written, self.term_of(real, MAX_LETTER_BYTES), real)
+            }
             (_, Found::Token(token)) if *written == token => Ok(()),
             (_, Found::Map(entries)) => self.map(written, &entries, real),
             (_, Found::Node(..)) if let Some(rest) = self.gap(written) => self.after_gap(written, rest, real),
@@ -219,6 +224,12 @@ impl<'a> Matcher<'a> {
         Ok(())
     }
 
+    /// Beside locations, `@1` is a second kind of fresh name.
+    fn is_address(&self, written: &Term) -> bool {
+        let grammar = self.factory.grammar;
+        written.parts(grammar).0 == "@□" && !written.is_pattern() && grammar.leaves[LOCATION] != 0
+    }
+
     /// A fresh location may have any name, if the answer keeps to it.
     fn location<'t>(&mut self, written: &Term, location: Term, real: &Tree<'t>) -> Matched<'t> {
         let reason = match (self.bindings.real(written), self.bindings.written(&location)) {
@@ -245,7 +256,9 @@ impl<'a> Matcher<'a> {
     /// The real term that a written one stands for, if all its letters are known.
     pub fn value(&mut self, written: &Term) -> Option<Term> {
         let definition = self.notation.definition();
-        if written.constructor().is_none() {
+        if self.is_address(written) {
+            return self.bindings.real(written).cloned();
+        } else if written.constructor().is_none() {
             let itself = (self.keeps_locations && matches!(written.kind, Kind::Location(_))).then(|| written.clone());
             let is_known = !matches!(written.kind, Kind::Wildcard | Kind::Metavariable { .. } | Kind::Location(_));
             return if is_known { Some(written.clone()) } else { self.bindings.real(written).cloned().or(itself) };

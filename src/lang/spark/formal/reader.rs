@@ -25,6 +25,21 @@ pub fn read(grammar: &Grammar, state: &Written, file: &SourceFile, builder: &mut
     Ok(Configuration { tables, term, loops, lowered: Default::default(), pieces, distinct_hidden })
 }
 
+/// The grammar knows no lines, so this puts a `;` where one ends a statement.
+pub fn with_semicolons(text: &str) -> String {
+    let is_in_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
+    let lines: Vec<&str> = text.lines().map(str::trim_end).collect();
+    let ended = lines.iter().enumerate().map(|(index, line)| {
+        let last = line.rsplit(|c| !is_in_word(c)).next().unwrap_or_default();
+        let next = lines[index + 1..].iter().take(100).map(|line| line.trim_start()).find(|line| !line.is_empty());
+        let first = next.and_then(|line| line.split(|c| !is_in_word(c)).next()).unwrap_or_default();
+        let is_end = line.ends_with(|c| is_in_word(c) || ")]\"".contains(c)) && !matches!(last, "do" | "then" | "else");
+        let is_start = !matches!(first, "" | "do" | "then" | "else" | "case" | "catch" | "end" | "where");
+        format!("{line}{}", if is_end && is_start { ";" } else { "" })
+    });
+    ended.collect::<Vec<_>>().join("\n")
+}
+
 struct Reader<'a> {
     grammar: &'a Grammar,
     file: &'a SourceFile,
@@ -57,6 +72,13 @@ impl Reader<'_> {
     fn is_before(&self, sign: char, term: &Written) -> bool {
         let after = (term.span.end as usize).checked_sub(self.file.base).and_then(|at| self.file.text.get(at..));
         after.is_some_and(|text| text.trim_start().starts_with(sign))
+    }
+
+    /// The word that a term begins with, if the program or the state has used it as a name.
+    fn known_word(&self, term: &Written) -> Option<Symbol> {
+        let text = self.file.text.get((term.span.start as usize).checked_sub(self.file.base)?..)?;
+        let word = text.split(|c: char| !c.is_alphanumeric()).next()?;
+        self.builder.tree.symbols.find(word).filter(|_| !text[word.len()..].starts_with('{'))
     }
 
     fn name(&mut self, x: &Written) -> Read<Name> {
@@ -267,6 +289,14 @@ impl Reader<'_> {
         let term = match s.parts(grammar) {
             _ if let Some(literal) = self.literal(s) => self.builder.literal(literal),
             ("" | "_" | "□#" | "□#□", _) => Term::Variable(self.name(s)?.symbol),
+            // A name that is in use is no notation.
+            ("<□>", _) if let Some(x) = self.known_word(s) => Term::Variable(x),
+            ("error(□)" | "call(□,□)", [.., e])
+                if let Some(f) = self.known_word(s)
+                    && !self.is_after(',', e) =>
+            {
+                Term::Call(self.builder.term(Term::Variable(f), s.span), [self.term(e)?].into())
+            }
             // Then the angles are those of a state: `<x>`.
             ("<□>", [x]) if matches!(&x.kind, Token::Name(x) if FIRST_NAMES.iter().all(|it| it.0 != &**x)) => {
                 return self.term(x);

@@ -125,6 +125,17 @@ impl<'a> Terms<'a> {
                 Some(state) => self.value(state.as_value(&tree[term]).unwrap_or_default()),
                 None => constant(&tree.literals[literal]),
             },
+            // The grammar takes `l1` for a location, and `error(1)` and `call(1)` for terms that are under way.
+            Term::Variable(x) if tree.spelling(x).strip_prefix('l').is_some_and(|it| it.parse::<u32>().is_ok()) => {
+                either([self.name(x), Tree::node("<□>", [Tree::Unknown])])
+            }
+            Term::Call(f, ref es)
+                if let (&Term::Variable(x), &[e]) = (&tree[f], &**es)
+                    && matches!(tree.spelling(x), "error" | "call") =>
+            {
+                let others = [node("error(□)", vec![part(e)]), node("call(□,□)", vec![Tree::Unknown, part(e)])];
+                either([node("□(□)", vec![first(f), self.parts(es)])].into_iter().chain(others))
+            }
             Term::Variable(x) => self.name(x),
             Term::AddressOf(x, _) => node("&□", vec![self.name(x)]),
             Term::Unary(op, e) => unary(op, first(e)).at(tree.span(term)),
