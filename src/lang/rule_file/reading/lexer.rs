@@ -153,9 +153,7 @@ impl Lexer {
                 -2
             };
             let slot = slots.insert_full(name.clone()).0;
-            let is_any = self.usage == Usage::ANSWERS && grammar.wildcards.iter().any(|it| name.starts_with(it));
-            let kind = if is_any { Kind::Wildcard } else { Kind::Metavariable { name: name.into(), sort, slot } };
-            leaves.push((length, METAVARIABLE + sort, kind, weight));
+            leaves.push((length, METAVARIABLE + sort, Kind::Metavariable { name: name.into(), sort, slot }, weight));
         }
         if self.usage == Usage::RULES || name.is_empty() {
             return leaves;
