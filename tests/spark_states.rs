@@ -19,6 +19,7 @@ fn a_run_starts_from_a_typed_state() {
         (r"\langle \{n \mapsto 3\}, \sigma, \mu, n + 1 \rangle", "4"),
         ("1 + 2", "3"),
         ("<1 + 2>", "3"),
+        ("let l1: Int = 1\nfn call(n) do n end\nif false do end else if true do l1 += 2 end\ncall(l1)", "3"),
         ("<print>(-1)", "-1"),
         ("⟨{xs ↦ @1}, {@1 ↦ [1, @1]}, {}, len(xs[1])⟩", "2"),
         ("⟨{x ↦ 2}, {}, {}, {x}{x ↦ 5} + x⟩", "7"),
@@ -48,8 +49,8 @@ fn an_ill_formed_state_is_rejected_and_one_that_no_rule_fits_is_stuck() {
         ("⟨{}, {}, {}, x + call({}, 1)⟩", "cannot be running"),
         ("⟨{}, {}, {}, <fn f>(1)⟩", "needs the whole closure"),
         ("⟨{}, {}, {}, return 1⟩", "outside any function"),
-        ("⟨{x 1}, {}, {}, x⟩", "expected `↦`"),
-        ("⟨{}, {}, {}, 1 +⟩", "expected an operand"),
+        ("⟨{x 1}, {}, {}, x⟩", "unexpected `1`"),
+        ("⟨{}, {}, {}, 1 +⟩", "unexpected `⟩`"),
     ] {
         from(state).exits(3).says(&[message]);
     }
@@ -71,6 +72,7 @@ fn a_right_state_passes_however_it_is_spelled() {
     ] {
         verify(program, answer).exits(0);
     }
+    verify("let l1 = [1]; l1[0]", "->* ⟨{l1 ↦ ℓ1}, {@7 ↦ [1], ℓ1 ↦ @7}, μ, l1[0]⟩").exits(0);
     verify("while false do skip end", "while false do skip end\n-> [ST-IfFalse] skip").exits(0);
     verify("let y = 1; fn f(n) do n end; f(2)", "->* ⟨{y ↦ ℓ1, f ↦ ℓ2, n ↦ 2}, σ, μ, call(ρ, n)⟩").exits(0);
     verify("for i in [5] do i end", "->* ⟨{it ↦ ℓ1, i ↦ ℓ2}, {ℓ2 ↦ 5, ...}, μ, do i; while ... do ... end end⟩")
@@ -94,11 +96,31 @@ fn a_wrong_state_is_told_which_part_differs() {
 #[test]
 fn a_wrong_rule_is_told_which_premise_fails() {
     for (program, rule, why) in [
-        ("if true do end", "ST-IfFalse", "the condition to be false, but it is true"),
-        ("match 2 case 1 => 0 end", "E-MatchCase", "2 does not match 1"),
-        ("try do throw 1 end catch Bool do end", "ST-TryCatchThrow", "typeof(1) is Int and T is Bool"),
-        ("let x = 1 + 2", "ST-Let", "until `1 + 2` is done"),
+        ("if true do end", "ST-IfFalse", "to be `if false do S₁ else S₂ end`"),
+        ("match 2 case 1 => 0 end", "E-MatchCase", "`v matches p`, but here v is `2` and p is `1`"),
+        (
+            "try do throw 1 end catch Bool do end",
+            "ST-TryCatchThrow",
+            "`typeof(v) = T`, but here v is `1` and T is `Bool`",
+        ),
+        ("let x = 1 + 2", "ST-Let", "`let x = v; S`"),
     ] {
         verify(program, &format!("-> [{rule}]")).exits(1).says(&[why]);
+    }
+}
+
+/// Its blanks are doubled, since a line that is just as a trace prints it is not read at all.
+#[test]
+fn a_printed_state_reads_back_and_goes_on_alike() {
+    let program =
+        "let k = 1; fn f(n)[k] do g(n) end; fn g(n) do match n as m case if (fn() do m > 0 end)() => -m end end
+        for i in 1 ... 2 do try do k += f(i); continue end catch _ do end end; [k, \"é\", 0.5][0]";
+    let trace = semrun(&["--lang", "spark", "--trace", "--full", "-e", program]);
+    let text = format!("{}{}", trace.stdout, trace.stderr);
+    let states: Vec<_> = text.lines().filter_map(|line| Some(line[line.find('⟨')?..].replace(", ", ",  "))).collect();
+    assert!(states.len() > 50);
+    verify(program, &states.iter().step_by(3).cloned().collect::<Vec<_>>().join("\n->* ")).exits(0);
+    for state in states.iter().step_by(7) {
+        from(state).exits(0).prints("-2\n");
     }
 }

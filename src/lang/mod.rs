@@ -16,13 +16,7 @@ pub static LANGUAGES: &[&Language] =
     &[&vapor::LANGUAGE, &vaporm::LANGUAGE, &c0::LANGUAGE, &tree::LANGUAGE, &spark::LANGUAGE];
 
 /// What each gives to its rule file.
-pub static BASES: &[&rule_file::Base] = &[
-    &vapor::BASE,
-    &vaporm::BASE,
-    &tree::BASE,
-    &c0::BASE,
-    // spark
-];
+pub static BASES: &[&rule_file::Base] = &[&vapor::BASE, &vaporm::BASE, &tree::BASE, &c0::BASE, &spark::BASE];
 
 /// Every name that `--lang` takes.
 pub fn names() -> impl Iterator<Item = &'static str> {

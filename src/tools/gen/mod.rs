@@ -9,6 +9,7 @@ mod generator;
 mod parameters;
 mod random;
 mod save;
+mod spark;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -26,7 +27,7 @@ pub use save::save;
 
 /// What `semrun gen` and `semrun hunt` can write.
 pub static GENERATORS: &[&dyn Generator] =
-    &[&c0::L1, &c0::L2, &c0::L3, &c0::L4, &vapor::VAPOR, &vapor::VAPOR_M, &tree::TreeGenerator];
+    &[&c0::L1, &c0::L2, &c0::L3, &c0::L4, &vapor::VAPOR, &vapor::VAPOR_M, &tree::TreeGenerator, &spark::Spark];
 
 /// The generator whose programs end in the ways that those of `language` do.
 pub fn of_language(language: &str) -> Option<&'static dyn Generator> {

@@ -19,6 +19,8 @@ const MAX_LETTER_BYTES: usize = 1 << 18;
 const MAX_SHOWN_BYTES: usize = 1 << 15;
 /// How many ways are tried to fill the gaps in lists and to pair the entries of maps.
 const MAX_TRIES: usize = 1_000_000;
+/// Statements are a list without an end.
+const SEQUENCE: &str = "□;□";
 
 pub struct Matcher<'a> {
     notation: &'a Notation,
@@ -156,6 +158,11 @@ impl<'a> Matcher<'a> {
             (_, Found::Token(location)) if matches!(location.kind, Kind::Location(_)) && self.is_location(written) => {
                 self.location(written, location, real)
             }
+            (_, Found::Node(constructor, ..))
+                if self.is_address(written) && written.constructor() == Some(constructor) =>
+            {
+                self.location(written, self.term_of(real, MAX_LETTER_BYTES), real)
+            }
             (_, Found::Token(token)) if *written == token => Ok(()),
             (_, Found::Map(entries)) => self.map(written, &entries, real),
             (_, Found::Table(_, find)) => self.table(written, &find, real),
@@ -163,7 +170,10 @@ impl<'a> Matcher<'a> {
             (_, Found::Node(constructor, children, _)) if written.constructor() == Some(constructor) => {
                 self.children(written, constructor, &children, real, levels)
             }
-            _ => miss(written, real, Why::Differs),
+            _ => match written.parts(self.factory.grammar) {
+                (SEQUENCE, [last, rest]) if matches!(rest.kind, Kind::Wildcard) => self.term(last, real, 0),
+                _ => miss(written, real, Why::Differs),
+            },
         })
     }
 
@@ -206,7 +216,8 @@ impl<'a> Matcher<'a> {
 
     /// The hole of the rest, if this is a list whose element is `…`, which stands for any number of them.
     fn gap(&self, written: &Term) -> Option<usize> {
-        let rest = self.factory.grammar.constructors[written.constructor()?].list?;
+        let constructor = &self.factory.grammar.constructors[written.constructor()?];
+        let rest = constructor.list.or((constructor.key == SEQUENCE).then_some(1))?;
         (written.children().len() == 2 && matches!(written.children()[1 - rest].kind, Kind::Wildcard)).then_some(rest)
     }
 
@@ -222,6 +233,12 @@ impl<'a> Matcher<'a> {
             };
         }
         Ok(())
+    }
+
+    /// Beside locations, `@1` is a second kind of fresh name.
+    fn is_address(&self, written: &Term) -> bool {
+        let grammar = self.factory.grammar;
+        written.parts(grammar).0 == "@□" && !written.is_pattern() && grammar.leaves[LOCATION] != 0
     }
 
     /// Under `aliases`, so is any name that the program has not given a meaning.
@@ -259,7 +276,9 @@ impl<'a> Matcher<'a> {
     /// The real term that a written one stands for, if all its letters are known.
     pub fn value(&mut self, written: &Term) -> Option<Term> {
         let definition = self.notation.definition();
-        if written.constructor().is_none() {
+        if self.is_address(written) {
+            return self.bindings.real(written).cloned();
+        } else if written.constructor().is_none() {
             let itself = (self.keeps_locations && matches!(written.kind, Kind::Location(_))).then(|| written.clone());
             let is_known = !matches!(written.kind, Kind::Wildcard | Kind::Metavariable { .. } | Kind::Location(_));
             return if is_known { Some(written.clone()) } else { self.bindings.real(written).cloned().or(itself) };
@@ -336,7 +355,8 @@ impl<'a> Matcher<'a> {
                 (None, None) => return miss(pair, real, Why::NoSuchEntry),
             }
         }
-        match (others, is_used.iter().position(|is_used| !is_used)) {
+        let is_lacking = |&at: &usize| !is_used[at] && !matches!(entries[at].1, Tree::Optional(_));
+        match (others, (0..entries.len()).find(is_lacking)) {
             (None, Some(at)) => miss(written, real, Why::Lacks(entries[at].0.clone(), entries[at].1.clone())),
             (Some(letter), _)
                 if self.bindings.real(letter).is_some()

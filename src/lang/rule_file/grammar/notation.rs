@@ -146,7 +146,7 @@ impl Grammar {
                     self.constructors.len() - 1,
                     if is_taken { Usage::RULES } else { Usage::RULES.and(Usage::ANSWERS) },
                 );
-                self.allow(sort, Form { constructor, usage, weight: -1, ..form });
+                self.allow(sort, Form { constructor, usage, weight: -2, ..form });
             }
         }
     }

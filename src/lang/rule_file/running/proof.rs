@@ -122,6 +122,7 @@ impl<'d> Proof<'d> {
             }
             open.push((attempt, next + 1, end, is_aside));
             if let Some(answer) = search.taken(attempt, next) {
+                let answer = search.named(answer);
                 let premise = search.attempt(answer);
                 let is_aside = is_aside
                     || search.listed(premise).is_none()
@@ -180,6 +181,13 @@ impl Search<'_> {
     /// The rule of the catalogue that an attempt is a case of.
     pub fn listed(&self, attempt: Attempt) -> Option<RuleId> {
         self.definition.rules.get(attempt.rule as usize)?.id
+    }
+
+    /// An auxiliary rule of `steps` is no step of its own: the step in its premise stands for it.
+    fn named(&self, answer: AnswerId) -> AnswerId {
+        let is_step = Some(self.judgment(self.attempt(answer).goal)) == self.definition.grammar.steps;
+        let mut nested = self.nested_steps(answer).take_while(|_| is_step);
+        nested.find(|&it| self.listed(self.attempt(it)).is_some()).unwrap_or(answer)
     }
 
     /// An answer, and those of the same judgment that lie within each other above it.
