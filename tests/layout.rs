@@ -11,9 +11,9 @@ const LAYERS: [&[&str]; 7] =
 const ROOMS: [&str; 8] = ["syntax", "ast", "check", "rules", "state", "step", "view", "mod"];
 
 /// A room imports only those before it. `library` stands beside them all, since C0's checker and stepper both use it.
-const ROOM_ORDER: [&str; 15] = [
-    "options", "syntax", "ast", "check", "rules", "state", "step", "threaded", "native", "view", "formal", "read",
-    "mod", "prompt", "oracle",
+const ROOM_ORDER: [&str; 13] = [
+    "options", "syntax", "ast", "check", "rules", "state", "step", "threaded", "native", "view", "formal", "mod",
+    "prompt",
 ];
 
 fn src() -> PathBuf {
@@ -114,7 +114,7 @@ fn every_language_has_the_same_rooms_in_the_same_order() {
     let rank = |name: &str| ROOM_ORDER.iter().position(|&room| room == name).expect(name);
     for (folder, from, to) in imports() {
         let is_language = folder.starts_with("lang/") && folder.matches('/').count() == 1 && folder != "lang/rule_file";
-        if is_language && from != "library" && !["library", "oracle"].contains(&to.as_str()) {
+        if is_language && from != "library" && to != "library" {
             assert!(rank(&to) < rank(&from), "{folder}: {from} imports {to}");
         }
     }
@@ -125,7 +125,7 @@ fn machines_use_no_clap_clock_file_system_or_global() {
     let banned = "clap:: Instant SystemTime std::fs fs:: .canonicalize( .exists( .is_file( .is_dir( std::env std::process \
                   stdin() stdout() stderr() print!( println!( static_mut thread_local! LazyLock OnceLock Atomic Mutex host::";
     let pure = files(&src(), &[]).into_iter().filter(|(path, _)| ["machine", "lang"].contains(&path[0].as_str()));
-    for (path, text) in pure.filter(|(path, _)| !path.contains(&"oracle".to_owned())) {
+    for (path, text) in pure {
         for word in banned.split_whitespace() {
             assert!(!text.replace("static mut", "static_mut").contains(word), "{} uses {word}", path.join("/"));
         }

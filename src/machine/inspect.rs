@@ -44,9 +44,7 @@ pub trait Inspect {
 
     /// The state as a term of the language's rule file. In big steps it is the judgment that was concluded last, or
     /// at first the one to derive.
-    fn tree(&self) -> Tree<'_> {
-        Tree::Unknown
-    }
+    fn tree(&self) -> Tree<'_>;
 
     /// A judgment of which at least this side is known, in a language whose whole run is one derivation.
     fn tree_of_side(&self, _side: Side) -> Tree<'_> {

@@ -36,4 +36,4 @@ pub use run::{RuleCounts, Run, Running};
 pub use step::{Fired, Halt, Machine, SLICE, drive};
 pub use switches::Switches;
 pub use tree::Tree;
-pub use view::{Detail, Node, Part, Picked, Role, Shape, TooLarge, View};
+pub use view::{Detail, Node, Part, Picked, Role, Shape, View};

@@ -12,7 +12,7 @@ impl RuleId {
     }
 }
 
-/// A variant of the enum that [`catalogue!`] makes.
+/// A variant of the enum that [`listed!`] makes.
 pub trait Listed: Copy + Into<RuleId> {
     fn origin(self) -> Origin;
 }
@@ -109,65 +109,6 @@ pub fn find(rules: &[Rule], name: &str) -> Result<RuleId, NoSuchRule> {
         None => Err(NoSuchRule { name: name.to_owned(), rules: rules.iter().map(|rule| rule.name).collect() }),
     }
 }
-
-/// Declares a language's `enum Rule` and its `RULES`, in the same order.
-///
-/// ```text
-/// Load = "10", Repaired, "Reads a word.",
-///     ["premise", "premise"] => "conclusion",
-///     printed ["premise"] => "conclusion",       only for a repaired rule
-///     runs false;                                if the printed form cannot run
-/// Join = "19", Document, "Joins steps.",
-///     ["…"] => "…", is_step false;
-/// ```
-macro_rules! catalogue {
-    ($(
-        $variant:ident = $name:literal, $origin:ident, $note:expr,
-        [$($premise:expr),* $(,)?] => $conclusion:expr
-        $(, printed [$($printed_premise:expr),* $(,)?] => $printed_conclusion:expr)?
-        $(, runs $runs:literal)?
-        $(, is_step $is_step:literal)?;
-    )*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        #[repr(u8)]
-        pub enum Rule { $($variant),* }
-
-        #[allow(dead_code, reason = "not every language looks through its rules")]
-        pub const ALL: &[Rule] = &[$(Rule::$variant),*];
-
-        impl From<Rule> for $crate::machine::RuleId {
-            #[inline]
-            fn from(rule: Rule) -> Self {
-                Self(rule as u16)
-            }
-        }
-
-        impl $crate::machine::rule::Listed for Rule {
-            #[inline]
-            fn origin(self) -> $crate::machine::rule::Origin {
-                [$($crate::machine::rule::Origin::$origin),*][self as usize]
-            }
-        }
-
-        pub static RULES: &[$crate::machine::Rule] = &[$($crate::machine::Rule {
-            name: $name,
-            origin: $crate::machine::rule::Origin::$origin,
-            form: $crate::machine::rule::Form { premises: &[$($premise),*], conclusion: $conclusion },
-            cases: &[],
-            printed: $crate::machine::rule::catalogue!(@or None $(, Some($crate::machine::rule::Form {
-                premises: &[$($printed_premise),*],
-                conclusion: $printed_conclusion,
-            }))?),
-            runs_as_printed: matches!($crate::machine::rule::Origin::$origin, $crate::machine::rule::Origin::Repaired)
-                $(&& $runs)?,
-            note: $note,
-            is_step: $crate::machine::rule::catalogue!(@or true $(, $is_step)?),
-        }),*];
-    };
-    (@or $default:expr) => { $default };
-    (@or $default:expr, $given:expr) => { $given };
-}
-pub(crate) use catalogue;
 
 /// Declares a language's `enum Rule` and its `RULES`. The build script writes the arguments from the rule file.
 macro_rules! listed {

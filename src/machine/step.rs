@@ -37,7 +37,7 @@ pub struct Fired<M: Machine> {
 
 /// A state of a semantics. It is plain data, so `Clone` is a snapshot.
 pub trait Machine: Clone {
-    /// The enum that [`catalogue!`](super::rule::catalogue) makes.
+    /// The enum that [`listed!`](super::rule::listed) makes.
     type Rule: Copy + Into<RuleId>;
 
     /// The little that must be kept from before a step in order to describe it afterwards.

@@ -76,11 +76,6 @@ impl<'t> Typed<'t> {
         inner.characters().all(|(_, _, depth)| depth >= 0).then_some(inner)
     }
 
-    /// The same for `⟨ ⟩` or `< >`.
-    pub fn inside_angles(self) -> Option<Self> {
-        self.inside("⟨", "⟩").or_else(|| self.inside("<", ">"))
-    }
-
     /// Where one of these symbols stands outside all brackets and strings. Name a longer spelling before its prefix.
     pub fn find_all(self, spellings: &[&str]) -> impl Iterator<Item = Range<usize>> {
         let mut end = 0;
@@ -111,18 +106,6 @@ impl<'t> Typed<'t> {
             pieces.push(self.after(start));
         }
         pieces
-    }
-
-    /// The text as a file for a lexer, whose spans are then those of the text. Each `...` becomes `word`, of 3 bytes.
-    pub fn to_file(self, word: &str) -> SourceFile {
-        debug_assert_eq!(word.len(), "…".len());
-        let mut text = self.text.to_owned();
-        for dots in self.characters().filter(|&(_, c, _)| c == '.' || c == '…').map(|(at, ..)| at) {
-            if text[dots..].starts_with("...") || text[dots..].starts_with('…') {
-                text.replace_range(dots..dots + word.len(), word);
-            }
-        }
-        SourceFile::part(&text, self.start)
     }
 
     /// `syntax error: expected a value, found …`.
