@@ -19,7 +19,7 @@ fn a_run_starts_from_a_typed_state() {
         (r"\langle \{n \mapsto 3\}, \sigma, \mu, n + 1 \rangle", "4"),
         ("1 + 2", "3"),
         ("<1 + 2>", "3"),
-        ("let l1: Int = 1\nfn call(n) do n end\nif false do end else if true do l1 += 2 end\ncall(l1)", "3"),
+        ("let l1: Int = 1\nfn call(n) do n end\nif false do 0 end else if true do l1 += 2 end\ncall(l1)", "3"),
         ("<print>(-1)", "-1"),
         ("⟨{xs ↦ @1}, {@1 ↦ [1, @1]}, {}, len(xs[1])⟩", "2"),
         ("⟨{x ↦ 2}, {}, {}, {x}{x ↦ 5} + x⟩", "7"),

@@ -142,11 +142,12 @@ impl Grammar {
                     ..Default::default()
                 });
                 form.parts.drain(..2);
-                let (constructor, usage) = (
-                    self.constructors.len() - 1,
-                    if is_taken { Usage::RULES } else { Usage::RULES.and(Usage::ANSWERS) },
-                );
-                self.allow(sort, Form { constructor, usage, weight: -2, ..form });
+                let constructor = self.constructors.len() - 1;
+                if !is_taken {
+                    // In an answer, `ρ[x ↦ v]` is an update even if a function is spelled like it.
+                    self.allow(sort, Form { constructor, usage: Usage::ANSWERS, weight: -2, ..form.clone() });
+                }
+                self.allow(sort, Form { constructor, usage: Usage::RULES, weight: -1, ..form });
             }
         }
     }
