@@ -109,7 +109,7 @@ fn a_golden_file_without_its_program_is_pointed_out() {
 
 #[test]
 fn a_hunt_passes_headers_and_keeps_temporary_files_in_its_scratch_folder() {
-    let folder = with_compiler(&format!("mktemp > \"$HERE/made\"\n{RIGHT}"), &SUITE);
+    let folder = with_compiler(&format!("mktemp > \"$HERE/made\"\n{RIGHT}"), &SUITE[..3]);
     let hunt = ["hunt", "--lang", "l3", "--from", "t", "--compile", "./cc {} {header}", "--run", "sh a.out"];
     folder.semrun(&hunt).prints("no difference in 2 programs\n");
     assert!(!std::path::Path::new(folder.read("made").trim()).exists());

@@ -68,7 +68,7 @@ fn plain_programs_have_nothing_unusual() {
 
 #[test]
 fn wrong_usage_is_explained() {
-    semrun(&["gen", "--lang", "spark"]).exits(2).says(&["l1, l2, l3, l4, vapor"]);
+    semrun(&["gen", "--lang", "c1"]).exits(2).says(&["l1, l2, l3, l4, vapor"]);
     semrun(&["gen", "--lang", "l1", "--count", "3"]).exits(2).says(&["--output"]);
     semrun(&["gen", "--lang", "l1", "--size", "0"]).exits(2).says(&["--size"]);
     Folder::with(&[("taken", "")])

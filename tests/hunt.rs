@@ -318,5 +318,6 @@ fn a_translation_must_parse_keep_the_conventions_and_suit_vapor_jar() {
         translating(&["-o", "b.vapor", "--max-shrinks", "3"], &["sh", "-c", script]).1.exits(1).shows(report);
     }
     translating(&["-o", "bug.vapor"], &["cat"]).1.exits(2).says(&["bug.vaporm: that would overwrite"]);
-    semrun(&["hunt", "--lang", "l1", "--translates-to", "vapor-m", "--", "cat"]).exits(2).says(&["needs --lang vapor"]);
+    let other = ["hunt", "--lang", "l1", "--count", "5", "--translates-to", "c0", "--compile", "cat"];
+    semrun(&other).exits(0).prints("no difference in 5 programs\n");
 }

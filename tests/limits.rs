@@ -59,10 +59,12 @@ fn input_that_is_read_beside_garbage_is_not_lost() {
 fn a_huge_state_is_refused_under_a_cap() {
     let program = "int main() { int[] A = alloc_array(int, 2000000000); return A[5]; }";
     let folder = Folder::with(&[("a.c0", program), ("answer.txt", "->* [alloc-array]\n-> 7 |> .\n")]);
-    for words in ["a.c0 --last 2 --full", "a.c0 --full --format html", "verify answer.txt a.c0"] {
-        let line = format!("ulimit -v 1000000; $SEMRUN {words}");
-        crate::files::shell(&folder, &line).exits(5).says(&["too large to show in full"]);
+    let capped = |words: &str| crate::files::shell(&folder, &format!("ulimit -v 1000000; $SEMRUN {words}"));
+    for words in ["a.c0 --last 2 --full", "a.c0 --full --format html"] {
+        capped(words).exits(5).says(&["too large to show in full"]);
     }
+    // An answer is compared only with as much of the state as it writes.
+    capped("verify answer.txt a.c0").exits(1).says(&["the state is wrong"]);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::source::{Diagnostic, SourceFile, Span};
+use crate::source::{Diagnostic, Span};
 
 /// How deep the brackets of a typed state may nest. Cutting a text looks at it once for each level.
 const MAX_BRACKETS: usize = 2000;

@@ -35,7 +35,7 @@ pub struct Attempt<'a> {
 impl Compiler {
     /// Goes as far as any of `expected` needs. Ctrl-C is the error `Interrupted`.
     pub fn attempt<'a>(&'a self, submission: &Submission<'a>, expected: &[&Expected]) -> io::Result<Attempt<'a>> {
-        let scratch = Scratch::new(submission)?;
+        let scratch = Scratch::new(submission, self.compile.iter().chain(&self.run).any(Command::names_header))?;
         let max_translation = submission.text.len() * MAX_GROWTH + MIN_ALLOWANCE;
         let compiled = self.compile.as_ref().map(|command| command.run(&scratch, max_translation)).transpose()?;
         let goes_on =

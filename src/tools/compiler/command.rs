@@ -54,6 +54,10 @@ impl Command {
         Ok(Self { typed, role, timeout, resolved: RwLock::new(Resolved { words, user_files }) })
     }
 
+    pub fn names_header(&self) -> bool {
+        self.typed.iter().any(|word| word.to_string_lossy().contains(HEADER))
+    }
+
     /// An error other than `Interrupted` says that the command cannot be started, and what most likely helps.
     pub fn run(&self, scratch: &Scratch, max_stdout: usize) -> io::Result<ProcessOutput> {
         self.run_guarded(scratch, max_stdout).map_err(|cause| match cause.kind() {

@@ -34,11 +34,13 @@ pub struct Scratch {
 }
 
 impl Scratch {
-    pub fn new(submission: &Submission<'_>) -> io::Result<Self> {
-        Self::fill(submission).map_err(|cause| io::Error::other(format!("no scratch folder can be made: {cause}")))
+    /// The standard header is written only if a command `names_header`.
+    pub fn new(submission: &Submission<'_>, names_header: bool) -> io::Result<Self> {
+        Self::fill(submission, names_header)
+            .map_err(|cause| io::Error::other(format!("no scratch folder can be made: {cause}")))
     }
 
-    fn fill(submission: &Submission<'_>) -> io::Result<Self> {
+    fn fill(submission: &Submission<'_>, names_header: bool) -> io::Result<Self> {
         let mut builder = tempfile::Builder::new();
         // On a course's shared machine, other students must not read what a compiler leaves there.
         #[cfg(unix)]
@@ -59,7 +61,11 @@ impl Scratch {
             "l4" => headers::COURSE.text,
             _ => &[],
         };
-        fs::write(&header, submission.header.map_or_else(|| Ok(standard.concat().into_bytes()), fs::read)?)?;
+        match submission.header {
+            Some(own) => fs::write(&header, fs::read(own)?)?,
+            None if names_header => fs::write(&header, standard.concat())?,
+            None => {}
+        }
         let input = (!submission.input.is_empty()).then(|| folder.join("program.in"));
         input.iter().try_for_each(|path| fs::write(path, submission.input))?;
         Ok(Self { _guard: guard, folder, program, header, input })

@@ -7,7 +7,7 @@ use super::fault::{Expected, Fault, Symptom};
 use super::judge::prints;
 use super::process::ProcessOutput;
 use crate::lang;
-use crate::machine::{Ending, ErrorKind, Halt, Io, Language, Limits, Options, Outcome};
+use crate::machine::{Ending, ErrorKind, Fed, Halt, Io, Language, Limits, Options, Outcome};
 use crate::runner::{self, Input, LanguageOptions, Loaded, Refused, Stop, Streams, Supervisor};
 use crate::source::text::clipped;
 use crate::source::{BoundedBuffer, Diagnostic, Severity};
@@ -64,7 +64,7 @@ fn limits(expected: Option<&Behaviour>, timeout: Duration) -> Limits {
 
 /// What a translation did.
 struct TranslationRun<'a> {
-    input: &'a [u8],
+    input: Fed<'a>,
     stdout: BoundedBuffer,
     /// Breaches of the calling convention, and warnings about vapor.jar.
     diagnostics: Vec<Diagnostic>,
@@ -74,10 +74,7 @@ struct TranslationRun<'a> {
 
 impl Io for TranslationRun<'_> {
     fn read_line(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
-        let line = self.input.split_inclusive(|&byte| byte == b'\n').next().unwrap_or_default();
-        let line = &line[..line.len().min(max)];
-        self.input = &self.input[line.len()..];
-        Ok(line.to_vec())
+        self.input.read_line(max)
     }
 
     fn print(&mut self, bytes: &[u8]) {
@@ -98,7 +95,7 @@ impl Io for TranslationRun<'_> {
 impl<'a> TranslationRun<'a> {
     fn of(loaded: &Loaded, input: &'a [u8], expected: Option<&Behaviour>, timeout: Duration) -> io::Result<Self> {
         let stdout = BoundedBuffer::new(expected.map_or(0, |it| it.stdout.len()) + MIN_ALLOWANCE);
-        let mut this = Self { input, stdout, diagnostics: loaded.warnings.to_vec(), outcome: None };
+        let mut this = Self { input: Fed(input), stdout, diagnostics: loaded.warnings.to_vec(), outcome: None };
         let limits = limits(expected, timeout);
         match Supervisor::new(limits).finish(loaded.program.start(&limits).as_mut(), &mut this, None) {
             Stop::Over(Outcome::Interrupted) => return Err(io::ErrorKind::Interrupted.into()),

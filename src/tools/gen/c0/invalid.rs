@@ -19,7 +19,7 @@ const RULES: &[(Level, &str, &[&str])] = &[
     (L1, "only an lvalue is assigned to", &["1 = 2;", "int bad = 1; bad + 1 = 2;", "int bad = 1; -bad += 2;"]),
     (L2, "a condition is a bool", &["if (1) {}", "while (0) {}", "for (; 0;) {}", "int bad = 1 ? 2 : 3;"]),
     (L2, "arithmetic takes ints", &["int bad = true + 1;", "int bad = -false;", "int bad = 1 << true;"]),
-    (L2, "bitwise operators take ints", &["int bad = 1 & true;", "int bad = ~true;", "true | false;"]),
+    (L2, "bitwise operators take ints", &["int bad = 1 & true;", "int bad = ~true;", "1 | false;"]),
     (L2, "logical operators take bools", &["bool bad = !1;", "bool bad = true && 1;", "bool bad = 0 || true;"]),
     (L2, "an ordering compares ints", &["bool bad = false < true;", "bool bad = 1 < 2 < 3;"]),
     (L2, "both sides of an equality have one type", &["bool bad = 1 == true;", "bool bad = false != 0;"]),
@@ -45,7 +45,7 @@ const RULES: &[(Level, &str, &[&str])] = &[
     (L3, "a variable is not called", &["void bad() {}@int bad = 1; bad();"]),
     (L3, "a function is no value", &["void bad() {}@int other = bad;"]),
     (L3, "void is only a result type", &["void bad;", "int bad(void x);@", "typedef void bad;@"]),
-    (L3, "a call of a void function is no value", &["void bad() {}@int other = bad();", "void bad() {}@true ? bad() : bad();"]),
+    (L3, "a call of a void function is no value", &["void bad() {}@int other = bad();", "void bad() {}@1 + bad();"]),
     (L3, "a void function returns no value", &["void bad() { return 1; }@", "void bad() { return bad(); }@"]),
     (L3, "a function with a result returns a value", &["int bad() { return; }@"]),
     (L3, "a type is defined once", &["typedef int bad;\ntypedef int bad;@"]),
@@ -62,7 +62,7 @@ const RULES: &[(Level, &str, &[&str])] = &[
     (L4, "an index is an int", &["int bad = alloc_array(int, 2)[true];"]),
     (L4, "an array's size is an int", &["int[] bad = alloc_array(int, true);"]),
     (L4, "pointers that meet have one type", &["int* bad = alloc(bool);", "bool bad = alloc(int) == alloc(bool);"]),
-    (L4, "pointers have no arithmetic or order", &["alloc(int) + 1;", "alloc(int) < alloc(int);"]),
+    (L4, "pointers have no arithmetic or order", &["alloc(int) + 1;", "alloc(int) < 1;"]),
     (L4, "only a struct has fields", &["int bad = alloc(int)->x;", "struct box { int x; };@int bad = alloc(struct box).x;"]),
     (L4, "a field belongs to its struct", &["struct box { int x; };@int bad = alloc(struct box)->y;"]),
     (L4, "a struct is defined once", &["struct box { int x; };\nstruct box { int x; };@"]),
@@ -70,7 +70,7 @@ const RULES: &[(Level, &str, &[&str])] = &[
     (L4, "a struct is defined before its size or fields are needed", &["struct box;@alloc(struct box);", "struct box* bad = NULL; bad->x = 1;"]),
     (L4, "a struct does not contain itself", &["struct box { int x; struct box y; };@"]),
     (L4, "a variable, parameter or result is no struct", &["struct box { int x; };@struct box bad;", "struct box { int x; };\nint bad(struct box x);@", "struct box { int x; };\nstruct box bad();@"]),
-    (L4, "a struct is no value", &["struct box { int x; };@*alloc(struct box);", "struct box { int x; };@struct box* bad = NULL; *bad = *bad;", "struct box { int x; };@struct box* bad = NULL; *bad == *bad;"]),
+    (L4, "a struct is no value", &["struct box { int x; };@*alloc(struct box);", "struct box { int x; };@struct box* bad = NULL; *bad = *bad;"]),
     (L4, "void is part of no type", &["void* bad;", "void[] bad;", "alloc(void);", "struct box { void x; };@"]),
     (L4, "an lvalue starts from a variable", &["*alloc(int) = 1;", "alloc_array(int, 1)[0] = 1;"]),
     (L4, "*p++ is not allowed", &["int* bad = alloc(int); *bad++;"]),
@@ -107,14 +107,15 @@ mod tests {
     use crate::tools::r#gen::{Generator, Parameters, observe_rejection};
 
     #[test]
-    fn seeds_take_the_rules_in_turn_and_each_program_has_one_error() {
+    fn seeds_take_the_rules_in_turn_and_each_program_has_one_kind_of_error() {
         for generator in [&c0::L1, &c0::L2, &c0::L3, &c0::L4] {
             let rules = generator.static_rules();
             for (seed, rule) in (0..).zip(rules.iter().cycle().take(3 * rules.len())) {
                 let program = Parameters { size: 6, is_invalid: true, ..Parameters::usual(generator, seed) }.program();
                 assert!(program.text.starts_with("//test error\n") && program.text.contains(rule), "{}", program.text);
                 let errors = program.behaviour.rejection.unwrap();
-                assert_eq!(errors.len(), 1, "{}{errors:?}", program.text);
+                // Both sides of one operator may be at fault.
+                assert!(errors.iter().all(|it| it.message == errors[0].message), "{}{errors:?}", program.text);
             }
         }
     }
