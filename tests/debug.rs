@@ -251,3 +251,50 @@ fn ctrl_c_interrupts_a_run_and_not_the_session() {
     assert!(child.wait().unwrap().success());
     assert!(rest.contains("\ninterrupted\nstep ") && rest.contains("goto 2\nstep 2 "));
 }
+
+const SUMS: &str = "examples/c0/sums.c0";
+
+#[test]
+fn c0_expressions_have_values_in_any_frame_and_change_nothing() {
+    let commands =
+        "b 5 if n == 3; c; p m / 2; up; p T->cells[i - 1]; p T; p square(i + 1); info locals; down; p i; goto end";
+    let ran = debug(SUMS, commands);
+    ran.shows(&["m / 2 = 4\n", "frame 1, in main\n", "T->cells[i - 1] = 4\n", "T = @1 ↦ {sum ↦ 5, cells ↦ @2}\n"]);
+    ran.shows(&["square(i + 1) = 16\n", "\ni = 3\n", "value 30"]).says(&["`i` means nothing in square"]);
+
+    let bump = "int bump(int* p) { *p += 1; return *p; }\nint main() {\n  int* p = alloc(int);\n  return bump(p);\n}";
+    let ran = debug_text("a.c0", bump, "b 4; c; p bump(p) + bump(p); p *p; p bump(1); p 1 / *p; c");
+    ran.shows(&["bump(p) + bump(p) = 3\n", "*p = 0\n", "value 1"]).says(&["the type `int*`", "exception(arith)"]);
+}
+
+#[test]
+fn breakpoints_have_conditions_and_counts() {
+    debug(SUMS, "b square; c; c 3; p n").shows(&["n = 3\n"]);
+    debug(SUMS, "b 4; ignore 1 2; c; p n; condition 1 n == 0; rc; p n").shows(&["n = 2\n", "n = 0\n"]);
+    debug(SUMS, "b 4 if n + 1; c").shows(&["`n + 1` is 1, not true or false"]);
+    debug(SUMS, "b squares").says(&["no function `squares`"]);
+    debug(FACTORIAL, "b 11 if n > 1 && r != 2; c; p n; up; p n").shows(&["n = 2\n", "n = 3\n"]);
+}
+
+#[test]
+fn lines_and_calls_can_be_left_in_both_directions() {
+    let lines = |commands: &str| -> Vec<u64> {
+        let ran = debug(SUMS, commands);
+        ran.stdout.lines().filter_map(|line| line.strip_prefix("→ ")?.split(' ').next()?.parse().ok()).skip(1).collect()
+    };
+    assert_eq!(lines("until 15; rn; rn; n 3; until; until 17"), [15, 14, 13, 13, 14, 17]);
+    assert_eq!(lines("b 5; c; rn; rn; c; rf"), [5, 4, 14, 5, 14]);
+    debug(SUMS, "until 14; display i; n 3; undisplay 1; n 3").shows(&["1: i = 0\n", "1: i = 1\n"]);
+}
+
+#[test]
+fn contracts_can_be_skipped_and_a_failure_shows_its_variables() {
+    let program = "bool ok(int x) {\n  return x < 2;\n}\nint f(int x)\n//@requires ok(x);\n{\n  return x;\n}
+        int main() { return f(1) + f(2); }";
+    let folder = Folder::with(&[("a.c0", program)]);
+    let session = |commands: &str| folder.semrun_with_input(&["debug", "-d", "a.c0"], commands);
+    session("b 2\nc\n").shows(&["→ 2 │"]);
+    let ran = session("contracts skip\nb 2\nb f\nc\n");
+    ran.shows(&["`ok` returned false at a.c0:2:3, with x = 2", "variables there:\n  x = 2\n"]);
+    assert!(!ran.stdout.contains("→ 2 │") && !ran.stdout.contains("→ 5 │"), "{}", ran.stdout);
+}

@@ -2,6 +2,7 @@
 
 mod answers;
 mod c0;
+mod c0_checks;
 mod c0_images;
 mod c0_libraries;
 mod c0_messages;
@@ -11,6 +12,7 @@ mod cc0;
 mod coin;
 mod compare;
 mod compilers;
+mod dap;
 mod debug;
 mod derivation;
 mod docs;

@@ -38,5 +38,6 @@ jobs:
       - run: .ci/lint-scripts target/python
       - run: .ci/against-gcc target/release/semrun 300
       - run: .ci/pages target/release/semrun
+      - run: .ci/editor target/release/semrun
       - run: .ci/playground target/release/semrun
       - run: .ci/packages

@@ -92,6 +92,25 @@ struct CompilerArgs {
     dump_ast: bool,
 }
 
+impl CompilerArgs {
+    /// Says which of the flags that were given have no effect.
+    fn warning(&self) -> Option<Diagnostic> {
+        let runtime = self.runtime.as_ref().filter(|runtime| *runtime == "unsafe");
+        let given = [
+            (self.save_files, "-s"),
+            (!self.c_arguments.is_empty(), "-c"),
+            (runtime.is_some(), "-r unsafe"),
+            (self.bc_arch.is_some(), "-m"),
+        ];
+        let flags: Vec<&str> = given.into_iter().filter(|it| it.0).map(|it| it.1).collect();
+        let verb = if flags.len() == 1 { "has" } else { "have" };
+        let message = format!("{} {verb} no effect: semrun makes no C files", flags.join(", "));
+        let profiles = self.c_arguments.iter().any(|argument| argument.contains("-pg"));
+        let hint = if profiles { "; `semrun --stats FILES` counts the steps of a run" } else { "" };
+        (!flags.is_empty()).then(|| Diagnostic::warning(message + hint))
+    }
+}
+
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     let parsed: Cc0Args = match cc0_options::parse(&args.words) {
         Ok(parsed) => parsed,
@@ -133,9 +152,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
         }
         file => file.map_err(Failure::writing(output))?,
     };
-    if parsed.compiler.save_files {
-        terminal.warn(&[Diagnostic::warning("-s has no effect: semrun makes no C files")], &loaded.sources);
-    }
+    terminal.warn(parsed.compiler.warning().as_slice(), &loaded.sources);
     let words = args.words.iter().map(|word| word.display().to_string()).collect();
     let compiled = Compiled { words, files: loaded.sources.take_recording() };
     compiled.write(file, output).map_err(Failure::writing(output))?;

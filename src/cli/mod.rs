@@ -10,6 +10,7 @@ mod compare;
 #[cfg(not(target_family = "wasm"))]
 mod compiler;
 mod completions;
+mod dap;
 mod debug;
 mod failure;
 mod r#gen;
@@ -84,6 +85,8 @@ enum Command {
     Rules(rules::Args),
     /// Step through a run, forwards and backwards
     Debug(debug::Args),
+    /// Serve the debugger to an editor
+    Dap(dap::Args),
     /// Check a written run or derivation against the rules
     Verify(verify::Args),
     /// Score filled-in worksheets
@@ -145,6 +148,7 @@ pub fn main() -> ExitCode {
         Command::Test(args) => test::main(&args, terminal),
         Command::Check(args) => check::main(&args, terminal),
         Command::Debug(args) => debug::main(&args, terminal),
+        Command::Dap(_) => dap::main(),
         Command::Verify(args) => verify::main(&args, terminal),
         Command::Mark(args) => mark::main(&args, terminal),
         Command::Rules(args) => rules::main(&args, terminal),

@@ -58,7 +58,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     }
     let mut execute = |trace_to: TraceTo<'_>| {
         runner::catch_signals();
-        let plan = Plan { limits, show, trace_to, counts_rules: false };
+        let plan = Plan { limits, show, trace_to, counts_rules: false, explains: true };
         runner::execute(&loaded, plan, &mut streams)
     };
     let report = match output {

@@ -1,7 +1,9 @@
 //! Looking at a run between its steps.
 
-use super::{Ending, Tree, View};
-use crate::source::Span;
+use std::ops::Range;
+
+use super::{Ending, Io, Tree, View};
+use crate::source::{Sources, Span};
 
 /// What a state is and means. Short of `Detail::Full`, each method takes bounded time however large the state is.
 pub trait Inspect {
@@ -54,8 +56,13 @@ pub trait Inspect {
     /// The side conditions of the last step, with its values: `9 = 4 + 5`.
     fn conditions(&self) -> Vec<String>;
 
-    /// What a name, as a user types it in the debugger, stands for in the innermost call.
-    fn place(&self, name: &str) -> Option<Place>;
+    /// What a name, as a user types it in the debugger, stands for in the call that made `depth` calls active.
+    fn place_in(&self, name: &str, depth: usize) -> Option<Place>;
+
+    /// The same in the innermost call.
+    fn place(&self, name: &str) -> Option<Place> {
+        self.place_in(name, self.depth())
+    }
 
     /// The value in a place, if the place still exists.
     fn read(&self, place: Place) -> Option<String>;
@@ -67,6 +74,54 @@ pub trait Inspect {
 
     /// Whether the last step wrote to the place, even if the value stayed the same.
     fn wrote(&self, place: Place) -> bool;
+
+    /// The value in a place, with what it leads to.
+    fn show(&self, place: Place) -> Option<Shown> {
+        Some(Shown { text: self.read(place)?, place: Some(place) })
+    }
+
+    /// Some of the fields or elements that the value in a place has or leads to, by name.
+    fn members(&self, _place: Place, _wanted: Range<usize>) -> Vec<(String, Shown)> {
+        Vec::new()
+    }
+
+    /// The value of an expression in that call, or why it has none. Nothing if the language has no evaluator of its own.
+    fn evaluate(&self, _text: &str, _depth: usize) -> Option<Result<Shown, String>> {
+        None
+    }
+
+    fn has_function(&self, _name: &str) -> bool {
+        false
+    }
+
+    /// Whether the next step belongs to a contract, or to a call that one has made.
+    fn is_in_contract(&self) -> bool {
+        false
+    }
+
+    /// How many of its last steps `diagnose` would watch, if the run has failed in a way that they can explain.
+    fn steps_to_diagnose(&self) -> Option<u64> {
+        None
+    }
+
+    /// Of a repeat of such a run, `steps` steps before its end: takes them, and says what they show. It is of no use after.
+    fn diagnose(&mut self, _steps: u64, _io: &mut dyn Io, _sources: &Sources) -> Option<Diagnosis> {
+        None
+    }
+}
+
+/// A value for the user of a debugger.
+pub struct Shown {
+    pub text: String,
+    /// Where it lies, if it can be watched or unfolded.
+    pub place: Option<Place>,
+}
+
+/// Why a condition is false.
+pub struct Diagnosis {
+    /// The part of it that is false, unless that is all of it.
+    pub label: Option<(Span, String)>,
+    pub note: String,
 }
 
 /// A side of a judgment in a derivation.

@@ -93,6 +93,8 @@ pub struct Replay<I> {
     files: IndexMap<(PathBuf, usize), Option<Rc<[u8]>>>,
     /// Whether each write succeeded.
     writes: Vec<bool>,
+    /// How many more bytes of input it may remember. With none it has given up, and the run cannot be repeated.
+    pub room: Option<usize>,
 }
 
 impl<I: Io> Replay<I> {
@@ -105,7 +107,14 @@ impl<I: Io> Replay<I> {
             lines: Vec::new(),
             files: IndexMap::new(),
             writes: Vec::new(),
+            room: Some(usize::MAX),
         }
+    }
+
+    fn charge(&mut self, bytes: usize) {
+        /// What one line or file takes beside its bytes.
+        const OVERHEAD: usize = 48;
+        self.room = self.room.and_then(|room| room.checked_sub(bytes + OVERHEAD));
     }
 }
 
@@ -135,20 +144,31 @@ impl<I: Io> Io for Replay<I> {
     }
 
     fn read_line(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
+        if self.room.is_none() {
+            return self.inner.read_line(max);
+        }
         if self.progress.lines_read == self.lines.len() {
             // The end of input is final, even in a terminal: a repeated run must meet it at the same read.
             if self.lines.last().is_some_and(Vec::is_empty) {
                 return Ok(Vec::new());
             }
-            self.lines.push(self.inner.read_line(max)?);
+            let line = self.inner.read_line(max)?;
+            self.charge(line.len());
+            self.lines.push(line);
         }
         self.progress.lines_read += 1;
         Ok(self.lines[self.progress.lines_read - 1].clone())
     }
 
     fn read_file(&mut self, path: &Path, root: Option<&Path>, max: usize) -> Option<Rc<[u8]>> {
-        let known = self.files.entry((path.to_owned(), self.progress.files_written));
-        known.or_insert_with(|| self.inner.read_file(path, root, max)).clone()
+        let key = (path.to_owned(), self.progress.files_written);
+        if let Some(known) = self.files.get(&key) {
+            return known.clone();
+        }
+        let bytes = self.inner.read_file(path, root, max);
+        self.charge(bytes.as_ref().map_or(0, |it| it.len()));
+        self.files.extend(self.room.map(|_| (key, bytes.clone())));
+        bytes
     }
 
     fn write_file(&mut self, path: &Path, root: Option<&Path>, bytes: &[u8]) -> bool {

@@ -24,7 +24,7 @@ pub mod written;
 pub use chain::Chain;
 pub use derive::{Derive, Deriver};
 pub use graph::{Graph, Transition};
-pub use inspect::{Frame, Inspect, Place, Side};
+pub use inspect::{Diagnosis, Frame, Inspect, Place, Shown, Side};
 pub use io::{Fed, Io, Progress, Replay, Silent};
 pub use language::{Language, Program, Request};
 pub use limits::{Limit, Limits, MemoryLimit};

@@ -4,6 +4,7 @@ mod all;
 #[cfg(target_family = "wasm")]
 pub mod browser;
 mod console;
+mod diagnosis;
 mod exit;
 #[cfg(not(target_family = "wasm"))]
 mod files;
@@ -21,6 +22,7 @@ use std::time::Instant;
 #[cfg(target_family = "wasm")]
 use browser::Instant;
 pub use console::{Console, IgnoreClosedPipe, Streams, ignore_closed_pipe};
+pub use diagnosis::{explained, finish};
 pub use exit::Exit;
 #[cfg(not(target_family = "wasm"))]
 pub use files::{Content, GOLDEN_EXTENSIONS, OutputFile, is_executable, is_refusal, is_stream};
@@ -42,6 +44,8 @@ pub struct Plan<'a, 'w> {
     pub trace_to: TraceTo<'w>,
     /// Count the rules even without `--stats`.
     pub counts_rules: bool,
+    /// Repeat a run that fails, if that tells why.
+    pub explains: bool,
 }
 
 pub struct Report {
@@ -57,7 +61,7 @@ pub struct Report {
 /// Runs a program and writes all that `semrun run` writes. The error is that of a stream.
 pub fn execute(loaded: &Loaded, plan: Plan<'_, '_>, streams: &mut Streams<'_>) -> io::Result<Report> {
     let (started, rules) = (Instant::now(), loaded.language.rules);
-    let Plan { limits, show, trace_to, counts_rules } = plan;
+    let Plan { limits, show, trace_to, counts_rules, explains } = plan;
     let mut rule_counts = (counts_rules || show.stats).then(|| RuleCounts::new(rules));
     let shows_value = !matches!(trace_to, TraceTo::Stdout(_));
     streams.report(&loaded.warnings, &loaded.sources)?;
@@ -69,8 +73,9 @@ pub fn execute(loaded: &Loaded, plan: Plan<'_, '_>, streams: &mut Streams<'_>) -
     let mut console = Console::new(streams, &loaded.sources);
     let (run, outcome) = match trace_to {
         TraceTo::Nowhere => {
-            let mut run = loaded.program.start(&limits);
-            match Supervisor::new(limits).finish(run.as_mut(), &mut console, rule_counts.as_mut()) {
+            let (run, stop);
+            (run, stop, console) = finish(loaded, limits, explains, console, rule_counts.as_mut());
+            match stop {
                 Stop::Over(outcome) => (run, outcome),
                 Stop::BrokenOutput => return Err(console.take_failure()),
             }

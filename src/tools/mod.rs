@@ -9,6 +9,8 @@ pub mod compare;
 #[cfg(not(target_family = "wasm"))]
 pub mod compiler;
 #[cfg(not(target_family = "wasm"))]
+pub mod dap;
+#[cfg(not(target_family = "wasm"))]
 pub mod debug;
 #[cfg(not(target_family = "wasm"))]
 pub mod r#gen;

@@ -162,7 +162,7 @@ fn run(args: Args, request: &Request<'_>, matches: &ArgMatches) -> Result<Exit, 
         streams.stdout = Box::new(io::BufWriter::new(streams.stdout));
     }
     let trace_to = if show.shows_steps() { TraceTo::Stdout(Terminal.screen()) } else { TraceTo::Nowhere };
-    let plan = Plan { limits: effective.run.limits.limits(), show, trace_to, counts_rules: false };
+    let plan = Plan { limits: effective.run.limits.limits(), show, trace_to, counts_rules: false, explains: true };
     let report = runner::execute(&loaded, plan, &mut streams)?;
     mark(&report.errors, &loaded.sources);
     Ok(report.exit)

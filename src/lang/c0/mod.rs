@@ -19,12 +19,13 @@ mod step;
 pub mod syntax;
 mod view;
 
+use std::ops::Range;
 use std::path::Path;
 
 use crate::lang::rule_file::{Base, Notation};
 use crate::machine::{
-    self, Derive, Deriver, Ending, Halt, Inspect, Io, Language, Limits, Machine, Place, Request, Run, Running, Tree,
-    View,
+    self, Derive, Deriver, Diagnosis, Ending, Halt, Inspect, Io, Language, Limits, Machine, Place, Request, Run,
+    Running, Shown, Tree, View,
 };
 use crate::source::{Diagnostic, Rejection, Sources, Span};
 use ast::types::Ty;
@@ -292,8 +293,8 @@ impl Inspect for Running<C0<'_>> {
         self.fired().map_or_else(Vec::new, |fired| view::conditions(self.state(), fired))
     }
 
-    fn place(&self, name: &str) -> Option<Place> {
-        view::places::find(self.state(), name)
+    fn place_in(&self, name: &str, depth: usize) -> Option<Place> {
+        view::places::find(self.state(), name, depth)
     }
 
     fn read(&self, place: Place) -> Option<String> {
@@ -306,6 +307,38 @@ impl Inspect for Running<C0<'_>> {
 
     fn wrote(&self, place: Place) -> bool {
         self.fired().is_some_and(|fired| view::places::wrote(self.state(), fired, place))
+    }
+
+    fn show(&self, place: Place) -> Option<Shown> {
+        view::places::show(self.state(), place)
+    }
+
+    fn members(&self, place: Place, wanted: Range<usize>) -> Vec<(String, Shown)> {
+        view::places::members(self.state(), place, wanted)
+    }
+
+    fn evaluate(&self, text: &str, depth: usize) -> Option<Result<Shown, String>> {
+        Some(view::evaluate::evaluate(self.state(), text, depth))
+    }
+
+    fn has_function(&self, name: &str) -> bool {
+        self.state()
+            .program
+            .names
+            .find(name)
+            .is_some_and(|name| view::evaluate::function_named(self.state(), name).is_some())
+    }
+
+    fn is_in_contract(&self) -> bool {
+        view::places::is_in_contract(self.state())
+    }
+
+    fn steps_to_diagnose(&self) -> Option<u64> {
+        view::failed_check(self.state()).then_some(view::reasons::WATCHED_STEPS)
+    }
+
+    fn diagnose(&mut self, steps: u64, io: &mut dyn Io, sources: &Sources) -> Option<Diagnosis> {
+        view::reasons::explain(&mut self.machine.state, steps, io, sources)
     }
 }
 

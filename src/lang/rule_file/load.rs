@@ -15,13 +15,15 @@ use crate::source::{Diagnostic, Rejection, Sources, Span};
 pub type FrontEnd<'f> =
     &'f dyn Fn(&'static Language, &mut Sources, &Request<'_>) -> Result<Box<dyn machine::Program>, Rejection>;
 
+type Loaded = (&'static Language, Box<dyn machine::Program>, Rc<RuleFile>);
+
 /// Loads the sources by the file that `--rules` names, or else by that of `language`.
 pub fn load(
     sources: &mut Sources,
     request: &Request<'_>,
     language: Option<&'static Language>,
     front_end: FrontEnd<'_>,
-) -> Result<(&'static Language, Box<dyn machine::Program>, Rc<RuleFile>), Rejection> {
+) -> Result<Loaded, Rejection> {
     let (options, given) = (request.options.own::<Options>(), sources.files().len());
     let read = |sources: &mut Sources| match (&options.file, language.and_then(|it| Base::of(it.name))) {
         (Some(file), _) => Unparsed::read(sources, file, &options),

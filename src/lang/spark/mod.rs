@@ -208,8 +208,17 @@ impl Inspect for Running<State<'_>> {
         self.last.as_ref().map_or_else(Vec::new, |last| derivation::conditions(&self.machine, last))
     }
 
-    fn place(&self, name: &str) -> Option<Place> {
-        places::find(&self.machine, name)
+    fn place_in(&self, name: &str, depth: usize) -> Option<Place> {
+        places::find(&self.machine, name, depth)
+    }
+
+    fn members(&self, place: Place, wanted: std::ops::Range<usize>) -> Vec<(String, machine::Shown)> {
+        places::members(&self.machine, place, wanted)
+    }
+
+    fn has_function(&self, name: &str) -> bool {
+        let program = self.machine.program;
+        program.tree.functions.iter().any(|(function, _)| program.function_name(function) == name)
     }
 
     fn read(&self, place: Place) -> Option<String> {

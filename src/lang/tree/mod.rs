@@ -193,8 +193,19 @@ impl Inspect for Running<Tree<'_>> {
         self.last.as_ref().map_or_else(Vec::new, |_| view::conditions(self.state()))
     }
 
-    fn place(&self, name: &str) -> Option<Place> {
-        places::find(self.state(), name)
+    fn place_in(&self, name: &str, depth: usize) -> Option<Place> {
+        places::find(self.state(), name, depth)
+    }
+
+    fn members(&self, place: Place, wanted: std::ops::Range<usize>) -> Vec<(String, machine::Shown)> {
+        let member = |index| {
+            places::member(self.state(), place, index).and_then(|it| Some((format!("[{index}]"), self.show(it)?)))
+        };
+        wanted.map_while(member).collect()
+    }
+
+    fn has_function(&self, name: &str) -> bool {
+        self.state().program.ast.functions.values().any(|function| function.name() == name)
     }
 
     fn read(&self, place: Place) -> Option<String> {

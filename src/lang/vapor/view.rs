@@ -24,22 +24,17 @@ impl<'p> VaporMachine<'p> for State<'p> {
         self.callers.len() + 1
     }
 
-    fn place(&self, name: &str) -> Option<Place> {
-        let variable = self.core.program.id_named(self.core.at(), name);
-        let bound = self.core.program.function_at(self.core.at()).bound_variables;
-        variable
-            .filter(|&id| (id as usize) < bound)
-            .map(|id| Place::Local { depth: self.depth(), slot: id as usize })
-            .or_else(|| shared::heap_place(self, name))
+    fn place(&self, name: &str, depth: usize) -> Option<Place> {
+        let pc = self.pc_of(depth - 1);
+        let bound = self.core.program.function_at(pc).bound_variables;
+        let variable = self.core.program.id_named(pc, name).filter(|&id| (id as usize) < bound);
+        variable.map(|id| Place::Local { depth, slot: id as usize }).or_else(|| shared::heap_place(self, name, depth))
     }
 
-    fn read(&self, place: Place) -> Option<String> {
+    fn word_in(&self, place: Place) -> Option<Word> {
         match place {
-            Place::Local { depth, .. } if depth > self.depth() => None,
-            Place::Local { depth, slot } => {
-                self.variables_of(depth - 1).get(slot).map(|&v| shared::text(&self.core, v.value()))
-            }
-            Place::Global { region, slot } => shared::read_heap(self, region, slot),
+            Place::Local { depth, slot } if depth <= self.depth() => self.variables_of(depth - 1).get(slot).copied(),
+            _ => None,
         }
     }
 

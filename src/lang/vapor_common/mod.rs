@@ -94,8 +94,18 @@ impl<'p, S: VaporMachine<'p>, W: Watcher<S>> Inspect for Running<Vapor<'p, S, W>
         self.last.as_ref().map_or_else(Vec::new, |last| view::conditions(&self.machine.state, &last.redex))
     }
 
-    fn place(&self, name: &str) -> Option<Place> {
-        self.machine.state.place(name)
+    fn place_in(&self, name: &str, depth: usize) -> Option<Place> {
+        self.machine.state.place(name, depth)
+    }
+
+    fn members(&self, place: Place, wanted: std::ops::Range<usize>) -> Vec<(String, crate::machine::Shown)> {
+        let Some(l) = view::block_of(&self.machine.state, place) else { return Vec::new() };
+        let word = |index: usize| self.show(Place::Global { region: u64::from(l) + 1, slot: index as u64 });
+        wanted.map_while(|index| Some((format!("[{}]", 4 * index), word(index)?))).collect()
+    }
+
+    fn has_function(&self, name: &str) -> bool {
+        self.machine.state.core().program.functions.iter().any(|function| function.name == name)
     }
 
     fn read(&self, place: Place) -> Option<String> {

@@ -4,8 +4,9 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use crate::machine::{Ending, ErrorKind, Io, Limit, Limits, Outcome};
-use crate::runner::{Console, Content, Exit, Loaded, OutputFile, Stop, Streams, Supervisor};
+use crate::runner::{self, Console, Content, Exit, Loaded, OutputFile, Stop, Streams};
 use crate::source::Diagnostic;
+use crate::source::text::printable;
 
 /// How the process is to end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,9 +47,7 @@ pub fn run(loaded: &Loaded, limits: Limits, result_file: Option<&Path>, streams:
     if let Some(file) = &mut result_file {
         file.write_all(&[0])?;
     }
-    let mut console = Console::new(streams, &loaded.sources);
-    let mut run = loaded.program.start(&limits);
-    let stop = Supervisor::new(limits).finish(run.as_mut(), &mut console, None);
+    let (run, stop, mut console) = runner::finish(loaded, limits, true, Console::new(streams, &loaded.sources), None);
     if let Stop::Over(outcome) = &stop
         && let Some(value) = outcome.value()
     {
@@ -71,9 +70,26 @@ pub fn run(loaded: &Loaded, limits: Limits, result_file: Option<&Path>, streams:
         Outcome::Ended(Ending::Error { kind: ErrorKind::ErrorCall, diagnostic }) => {
             streams.write_error(format!("Error: {}\n", cause(diagnostic)).as_bytes())
         }
-        _ => streams.report(outcome.diagnostic(run.as_ref(), &loaded.sources).as_slice(), &loaded.sources),
+        _ => {
+            let why = outcome.diagnostic(run.as_ref(), &loaded.sources);
+            let line = why
+                .as_ref()
+                .and_then(words_of_cc0)
+                .map(|words| format!("{}: {words}\n", loaded.sources.place(run.span())));
+            let reported = streams.report(why.as_slice(), &loaded.sources);
+            reported.and(streams.write_error(printable(&line.unwrap_or_default()).as_bytes()))
+        }
     };
     Ok(end(&outcome))
+}
+
+/// How cc0 says that this check has failed. Grading scripts look for its words.
+fn words_of_cc0(exception: &Diagnostic) -> Option<String> {
+    let cause = exception.message.strip_prefix("exception(abort): ")?;
+    match cause.split(' ').find(|word| word.starts_with('@')) {
+        Some(contract) => Some(format!("{contract} annotation failed")),
+        None => (cause == "assertion failed").then(|| "assert failed".to_owned()),
+    }
 }
 
 /// The message of an exception without its name. For `error(s)` that is s.

@@ -134,7 +134,8 @@ impl TestRun {
     fn execute(&mut self, case: &Case<'_>, loaded: &Loaded) {
         let (limits, show) = (case.options.limits, &case.options.show);
         let trace_to = if show.shows_steps() { TraceTo::Stdout(Screen::PLAIN) } else { TraceTo::Nowhere };
-        let plan = Plan { limits, show, trace_to, counts_rules: case.settings.counts_rules };
+        // A suite has many tests that must fail, and each would run twice.
+        let plan = Plan { limits, show, trace_to, counts_rules: case.settings.counts_rules, explains: false };
         let report = runner::execute(loaded, plan, &mut streams(case, &mut self.stdout, &mut self.stderr));
         self.end = report.map_or(End::Overflowed, |report| {
             (self.errors, self.steps) = (report.errors, report.steps);
@@ -143,7 +144,8 @@ impl TestRun {
         });
         if self.trace.is_compared && self.end.is_repeatable() {
             let show = &render::Options { trace: show.trace || !show.shows_steps(), ..show.clone() };
-            let plan = Plan { limits, show, trace_to: TraceTo::Writer(&mut self.trace), counts_rules: false };
+            let plan =
+                Plan { limits, show, trace_to: TraceTo::Writer(&mut self.trace), counts_rules: false, explains: false };
             let report = runner::execute(loaded, plan, &mut streams(case, io::sink(), io::sink()));
             let end = report.map_or(End::Overflowed, |report| End::Ran(report.outcome, report.exit));
             if !end.is_repeatable() {

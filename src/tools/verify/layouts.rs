@@ -161,7 +161,7 @@ fn outline_and_figures(
         let headings = paragraph.iter().take_while(|it| is_first && is_heading(it.0)).count();
         let is_figure = paragraph.iter().any(|it| !bars(it.0).is_empty());
         let paragraph =
-            &paragraph[if is_figure && !paragraph.get(headings).is_some_and(|it| it.1 > 0) { 0 } else { headings }..];
+            &paragraph[if is_figure && paragraph.get(headings).is_none_or(|it| it.1 == 0) { 0 } else { headings }..];
         if is_figure {
             open.close_from(0, roots);
             roots.extend(figure(paragraph)?);
@@ -235,7 +235,8 @@ struct Piece {
 /// Premises above bars. A text right below a bar is its conclusion.
 fn figure(lines: &[(Typed<'_>, usize)]) -> Result<Vec<Node>, Diagnostic> {
     // Each node has the columns and the row of its last line.
-    let (mut nodes, mut rows): (Vec<(Node, (usize, usize), usize)>, Vec<Vec<Piece>>) = Default::default();
+    let mut nodes: Vec<(Node, (usize, usize), usize)> = Vec::new();
+    let mut rows: Vec<Vec<Piece>> = Vec::new();
     let overlaps = |a: (usize, usize), b: (usize, usize)| a.0 < b.1 && b.0 < a.1;
     for (row, &(line, indent)) in lines.iter().enumerate() {
         if line.text.len() > 10_000 || row > MAX_DEPTH {

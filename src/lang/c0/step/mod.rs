@@ -4,7 +4,7 @@
 //! the premise. Its body makes the right side with the moves of [`State`], and names the rule. e are expressions, s
 //! statements, x variables, c and v values, a addresses, and tau is what the types say about a use of the heap.
 
-mod operators;
+pub mod operators;
 
 use super::ast::Exception::{self, Abort, Arith, Mem};
 use super::ast::Term::{self, *};

@@ -17,7 +17,7 @@ impl Symbol {
 }
 
 /// The words of a program, and for each whether a `typedef` has made it a type so far.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Names(IndexMap<Box<str>, bool, FxBuildHasher>);
 
 impl Default for Names {

@@ -8,7 +8,7 @@ use super::state::environment;
 use super::stuck::stuck;
 use super::term::{Printer, value, value_text};
 use crate::lang::c0::ast::value::{NULL, Value, Word};
-use crate::lang::c0::ast::{CallId, Exception, Term};
+use crate::lang::c0::ast::{CallId, Exception, Term, TermId};
 use crate::lang::c0::state::{Frame, State};
 use crate::lang::c0::syntax::operator::BinOp;
 use crate::lang::c0::syntax::tree::Contract;
@@ -41,7 +41,7 @@ fn raised(state: &State<'_>, exception: Exception, v: Value) -> Diagnostic {
             here(&undefined(op, v), &format!("this is {} {} {given}", value_text(state, c1.value()), op.symbol()))
         }
         (Frame::Empty, _) => error("the run started in this state"),
-        (Frame::Asserting, ..) => here("assertion failed", &falsehood(state)),
+        (Frame::Asserting, ..) => here("assertion failed", &falsehood(state, state.k.top().origin)),
         (Frame::Count(_), ..) => here(&format!("an array cannot have the negative length {given}"), "allocated here"),
         (Frame::IndexRight(a, _), _) => {
             let a = a.cell();
@@ -97,7 +97,7 @@ fn broken(state: &State<'_>, contract: Contract, error: impl Fn(&str) -> Diagnos
     if let Some(function_type) = function.function_type {
         name = format!("the function type `{}`, on a call of {name},", program.names.short(function_type));
     }
-    let at_clause = |what: String| error(&what).at(state.span(), falsehood(state));
+    let at_clause = |what: String| error(&what).at(state.span(), falsehood(state, state.k.top().origin));
     match contract {
         Contract::Requires => {
             let mut diagnostic = at_clause(format!("the @requires of {name} failed"));
@@ -132,9 +132,14 @@ fn original_call(state: &State<'_>) -> Option<CallId> {
     (0..state.stack.len()).rev().find(|&depth| !is_forwarded(depth)).map(|depth| state.stack[depth].call)
 }
 
-/// Says that the condition in the top frame is false, with the values of its variables.
-fn falsehood(state: &State<'_>) -> String {
-    let (mut variables, mut next) = (IndexSet::new(), vec![state.k.top().origin]);
+/// Whether the run has ended at an assertion or a contract.
+pub fn failed_check(state: &State<'_>) -> bool {
+    matches!((state.control, state.top()), (Term::Raised(..), Frame::Asserting | Frame::Checking(_)))
+}
+
+/// Says that a condition is false, with the values of its variables.
+pub fn falsehood(state: &State<'_>, condition: TermId) -> String {
+    let (mut variables, mut next) = (IndexSet::new(), vec![condition]);
     while let Some(term) = next.pop().filter(|_| variables.len() < MAX_VARIABLES) {
         match state.program.terms[term] {
             Term::Var(x) => _ = variables.insert(x),

@@ -2,15 +2,17 @@
 
 mod conditions;
 mod ending;
+pub mod evaluate;
 mod heap;
 mod memo;
 pub mod places;
+pub mod reasons;
 mod state;
 mod stuck;
 mod term;
 
 pub use conditions::conditions;
-pub use ending::ending;
+pub use ending::{ending, failed_check};
 pub use heap::destination;
 pub use memo::Memo;
 pub use state::state;

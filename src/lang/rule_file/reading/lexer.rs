@@ -119,7 +119,8 @@ impl Lexer {
             let is_own = |id: usize| grammar.terminal(id) == spelling && grammar.terminals[id];
             let is_reserved = |id: &usize| self.usage != Usage::PROGRAMS || !is_word || is_own(*id);
             let terminals: SmallVec<_> = terminals.iter().copied().filter(is_reserved).collect();
-            if !terminals.is_empty() && !(is_word && rest.starts_with(is_in_word)) {
+            let splits_a_word = is_word && rest.starts_with(is_in_word);
+            if !terminals.is_empty() && !splits_a_word {
                 return (length, terminals);
             }
         }

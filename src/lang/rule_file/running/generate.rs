@@ -123,8 +123,9 @@ impl<'g> Generator<'g> {
     fn children(&mut self, shape: &Shape, mut size: usize, mut index: u128) -> Children {
         let mut row = Children::new();
         for (hole, &sort) in shape.children.iter().enumerate() {
-            for own in 1..=size {
-                let others = shape.rows[hole + 1][size - own];
+            let left = size;
+            for own in 1..=left {
+                let others = shape.rows[hole + 1][left - own];
                 match index.checked_sub(self.counts[sort][own].saturating_mul(others)) {
                     Some(later) => index = later,
                     None => {

@@ -231,7 +231,7 @@ impl Inspect for Running<State<'_>> {
         answer.map_or_else(Vec::new, |answer| proof.conditions(answer))
     }
 
-    fn place(&self, name: &str) -> Option<Place> {
+    fn place_in(&self, name: &str, _: usize) -> Option<Place> {
         let (shown, spelled) = (self.machine.shown(), name.replacen('l', "ℓ", 1));
         let is_named = |key: &&Term| [name, &spelled].contains(&&*key.text(self.machine.grammar(), Detail::Line));
         let key = maps(&shown).flat_map(map::entries).map(|entry| entry.0).find(is_named)?;

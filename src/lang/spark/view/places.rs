@@ -3,6 +3,8 @@
 //! A location or a list is a global place: its number, doubled and odd for a list, and where the store has it. A name
 //! that is bound to a value is local to its call, and its slot is its symbol.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashSet;
 
 use super::redex::{LastStep, current_rho, span, written};
@@ -10,7 +12,7 @@ use super::term::value;
 use super::{environment, tables};
 use crate::lang::spark::ast::{FunctionId, Symbol, TermId};
 use crate::lang::spark::state::{Control, Handle, State, Value};
-use crate::machine::{Detail, Frame, Place, Silent, View};
+use crate::machine::{Detail, Frame, Place, Shown, Silent, View};
 use crate::source::arena::{id_at, index_of};
 
 /// An uncaught throw is reported with the calls that were active where it was thrown.
@@ -37,9 +39,9 @@ pub fn frame<'p>(state: &State<'p>, index: usize) -> Frame<'p> {
     Frame { function: state.program.function_name(call(state, index).0), span }
 }
 
-pub fn find(state: &State<'_>, name: &str) -> Option<Place> {
+pub fn find(state: &State<'_>, name: &str, depth: usize) -> Option<Place> {
     let store = &state.store;
-    let depth = state.context.calls.len();
+    let depth = depth.min(state.context.calls.len());
     let symbol = state.program.tree.symbols.find(name);
     let number = |sigils: &[char]| name.strip_prefix(sigils)?.parse::<u64>().ok().filter(|&number| number > 0);
     match symbol.and_then(|symbol| binding(state, depth, symbol)) {
@@ -88,8 +90,27 @@ pub fn global_binding(state: &State<'_>, depth: usize, x: Symbol) -> Option<Valu
 }
 
 pub fn read(state: &State<'_>, place: Place) -> Option<String> {
+    content(state, place).map(|v| text(state, v))
+}
+
+/// The elements of the list in a place, or what its Ref leads to.
+pub fn members(state: &State<'_>, place: Place, wanted: Range<usize>) -> Vec<(String, Shown)> {
+    let shown = |v| Shown { text: text(state, v), place: global(state, v) };
+    match content(state, place) {
+        Some(Value::List(list)) => {
+            let items = state.store[list].items.iter().enumerate().skip(wanted.start).take(wanted.len());
+            items.map(|(index, &v)| (format!("[{index}]"), shown(v))).collect()
+        }
+        Some(v @ Value::Ref(l)) if wanted.contains(&0) => {
+            vec![("*".to_owned(), Shown { text: text(state, state.store[l].value), place: global(state, v) })]
+        }
+        _ => Vec::new(),
+    }
+}
+
+fn content(state: &State<'_>, place: Place) -> Option<Value> {
     let store = &state.store;
-    let v = match place {
+    Some(match place {
         Place::Local { depth, slot } => store.read(binding(state, depth, id_at(slot))?)?,
         Place::Global { region, slot } if region % 2 == 0 => {
             store.cells.get(Handle::new(slot as usize)).filter(|cell| cell.number == region / 2)?.value
@@ -98,14 +119,17 @@ pub fn read(state: &State<'_>, place: Place) -> Option<String> {
             store.lists.get(Handle::new(slot as usize)).filter(|list| list.number == region / 2)?;
             Value::List(Handle::new(slot as usize))
         }
-    };
-    Some(View::text_of(Detail::Screen, |view| {
+    })
+}
+
+fn text(state: &State<'_>, v: Value) -> String {
+    View::text_of(Detail::Screen, |view| {
         value(state, view, v);
         if let Value::List(list) = v {
             view.put(" ↦ ");
             tables::elements(state, view, list, None);
         }
-    }))
+    })
 }
 
 /// What the Refs in the program's value hold.

@@ -30,14 +30,11 @@ pub fn frame<'p>(state: &State<'p>, index: usize) -> Frame<'p> {
 }
 
 /// `Arg`, `Arg[1]`, `ℓ0`, `ℓ0+3` or `L`. `α` is `Arg`, and `l` is `ℓ`.
-pub fn find(state: &State<'_>, name: &str) -> Option<Place> {
+pub fn find(state: &State<'_>, name: &str, depth: usize) -> Option<Place> {
     let name = name.replace(' ', "");
     if let Some(rest) = ["Arg", "arg", "α"].iter().find_map(|alpha| name.strip_prefix(alpha)) {
         let element = || rest.strip_prefix('[')?.strip_suffix(']')?.parse::<usize>().ok()?.checked_add(1);
-        return Some(Place::Local {
-            depth: state.top().depth as usize,
-            slot: if rest.is_empty() { WHOLE_ALPHA } else { element()? },
-        });
+        return Some(Place::Local { depth, slot: if rest.is_empty() { WHOLE_ALPHA } else { element()? } });
     }
     let Some(pointer) = name.strip_prefix(['ℓ', 'l']) else { return (name == "L").then_some(LOG) };
     let (block, slot) = match pointer.split_once('+') {
@@ -46,6 +43,24 @@ pub fn find(state: &State<'_>, name: &str) -> Option<Place> {
     };
     let place = Place::Global { region: u64::from(block.parse::<u32>().ok()?) + 1, slot };
     read(state, place).and(Some(place))
+}
+
+/// An element of α, or a cell of the block that a place is or points into.
+pub fn member(state: &State<'_>, place: Place, index: usize) -> Option<Place> {
+    let (m, tuples) = (&state.sigma.m, &state.sigma.tuples);
+    let v = match place {
+        LOG => return None,
+        Place::Global { region, slot: WHOLE_BLOCK } => return Some(Place::Global { region, slot: index as u64 }),
+        Place::Global { region, slot } => {
+            m.load(m.address(Pointer { block: region as u32 - 1, offset: slot as i64 })?)?
+        }
+        Place::Local { depth, slot } => match (judgment_of(state, depth).alpha, slot) {
+            (alpha, WHOLE_ALPHA) if alpha.tuple().is_some() => return Some(Place::Local { depth, slot: index + 1 }),
+            (alpha, WHOLE_ALPHA) => alpha,
+            (alpha, _) => *tuples.elements(alpha.tuple()?).get(slot - 1)?,
+        },
+    };
+    Some(Place::Global { region: u64::from(v.pointer()?.block) + 1, slot: index as u64 })
 }
 
 pub fn read(state: &State<'_>, place: Place) -> Option<String> {

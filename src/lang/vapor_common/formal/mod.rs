@@ -105,7 +105,8 @@ impl<'a, 'p: 'a, M: VaporMachine<'p>> Terms<'a, 'p, M> {
     /// The variables, the slots, the words such as `[p+4]` and the blocks, as one map.
     fn bindings(self) -> Tree<'a> {
         Tree::table(Tree::Unknown, move |name| {
-            let word = view::heap_word(self.machine, name).and_then(|(l, c)| self.machine.core().heap.word(l, c));
+            let word = view::heap_word(self.machine, name, self.machine.depth())
+                .and_then(|(l, c)| self.machine.core().heap.word(l, c));
             let mut entries = self.variable(self.innermost(), name);
             entries.extend(word.map(|v| (Tree::Unknown, self.value(v.value()))).into_iter().chain(self.slot(name)));
             if !name.is_empty() && !name.contains('[') {

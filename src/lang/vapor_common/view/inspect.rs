@@ -33,9 +33,21 @@ pub trait VaporMachine<'p>: Stepper<'p> {
     const STORE: Self::Rule;
 
     fn depth(&self) -> usize;
-    fn place(&self, name: &str) -> Option<Place>;
-    fn read(&self, place: Place) -> Option<String>;
+    fn place(&self, name: &str, depth: usize) -> Option<Place>;
+    /// The word in a variable, a register or a slot of the stack.
+    fn word_in(&self, place: Place) -> Option<Word>;
     fn wrote(&self, last: &Redex, place: Place) -> bool;
+
+    fn read(&self, place: Place) -> Option<String>
+    where
+        Self: Sized,
+    {
+        match (self.word_in(place), place) {
+            (Some(word), _) => Some(super::values::text(self.core(), word.value())),
+            (None, Place::Global { region: region @ 1.., slot }) => super::places::read_heap(self, region, slot),
+            _ => None,
+        }
+    }
 
     fn is_final(&self) -> bool {
         self.core().is_final(self.depth())

@@ -12,7 +12,7 @@ mod values;
 pub use conditions::{conditions, redex};
 pub use derivation::{derive_after, derive_before, derive_final};
 pub use inspect::{NestingRules, VaporMachine, Watcher};
-pub use places::{heap_place, heap_word, read_heap, slot_named, wrote_heap};
+pub use places::{block_of, heap_place, heap_word, slot_named, wrote_heap};
 pub use state::{describe, is_detailed, variables, written};
 pub use stuck::ending;
 pub use values::{described, text, value};

@@ -10,10 +10,10 @@ use crate::machine::{Detail, Place, View};
 const WHOLE_BLOCK: u64 = u64::MAX;
 
 /// The place of `[p+4]`, of a segment, or of a block such as `h3`.
-pub fn heap_place<'p>(machine: &impl VaporMachine<'p>, name: &str) -> Option<Place> {
+pub fn heap_place<'p>(machine: &impl VaporMachine<'p>, name: &str, depth: usize) -> Option<Place> {
     let core = machine.core();
     if name.starts_with('[') {
-        let (l, offset) = heap_word(machine, name)?;
+        let (l, offset) = heap_word(machine, name, depth)?;
         return core.heap.word(l, offset).map(|_| Place::Global { region: u64::from(l) + 1, slot: offset as u64 / 4 });
     }
     let mut blocks = (0..core.program.segments.len() as u32).chain(core.heap.live_blocks().iter().copied());
@@ -22,13 +22,27 @@ pub fn heap_place<'p>(machine: &impl VaporMachine<'p>, name: &str) -> Option<Pla
 }
 
 /// The block and the offset that `[p+4]` stands for.
-pub fn heap_word<'p>(machine: &impl VaporMachine<'p>, name: &str) -> Option<(u32, i32)> {
+pub fn heap_word<'p>(machine: &impl VaporMachine<'p>, name: &str, depth: usize) -> Option<(u32, i32)> {
     let core = machine.core();
     let reference = name.strip_prefix('[')?.strip_suffix(']')?.replace(' ', "");
     let (base, c) = reference.split_at(reference.find(['+', '-']).unwrap_or(reference.len()));
     let c: i32 = if c.is_empty() { 0 } else { c.parse().ok()? };
-    let (l, c1) = machine.variables()[core.program.id_named(core.at(), base)? as usize].address()?;
+    let (l, c1) =
+        machine.variables_of(depth - 1)[core.program.id_named(machine.pc_of(depth - 1), base)? as usize].address()?;
     Some((l, c1.wrapping_add(c)))
+}
+
+/// The block that a place is, or that its value points into.
+pub fn block_of<'p>(machine: &impl VaporMachine<'p>, place: Place) -> Option<u32> {
+    let heap = &machine.core().heap;
+    let word = match (machine.word_in(place), place) {
+        (None, Place::Global { region, slot: WHOLE_BLOCK }) => return Some(region as u32 - 1),
+        (None, Place::Global { region: region @ 1.., slot }) if heap.is_live(region as u32 - 1) => {
+            *heap.words(region as u32 - 1).get(slot as usize)?
+        }
+        (word, _) => word?,
+    };
+    word.address().map(|(l, _)| l)
 }
 
 /// The region and the index of `local[2]` and its like.

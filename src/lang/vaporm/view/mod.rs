@@ -30,20 +30,20 @@ impl<'p> VaporMachine<'p> for State<'p> {
         self.callers.len() + 1
     }
 
-    fn place(&self, name: &str) -> Option<Place> {
+    /// All calls share the registers. Only the innermost can name slots of the stack.
+    fn place(&self, name: &str, depth: usize) -> Option<Place> {
         let register = self.core.program.id_named(self.core.at(), name);
         let register = register.map(|id| Place::Global { region: REGISTER_REGION, slot: id.into() });
-        register.or_else(|| self.slot_place(name)).or_else(|| shared::heap_place(self, name))
+        let slot = || self.slot_place(name).filter(|_| depth == self.depth());
+        register.or_else(slot).or_else(|| shared::heap_place(self, name, depth))
     }
 
-    fn read(&self, place: Place) -> Option<String> {
+    fn word_in(&self, place: Place) -> Option<Word> {
         match place {
-            Place::Local { depth, .. } if depth > self.depth() => None,
-            Place::Local { slot, .. } => self.s.get(slot),
-            Place::Global { region: REGISTER_REGION, slot } => self.r.get(slot as usize),
-            Place::Global { region, slot } => return shared::read_heap(self, region, slot),
+            Place::Local { depth, slot } if depth <= self.depth() => self.s.get(slot).copied(),
+            Place::Global { region: REGISTER_REGION, slot } => self.r.get(slot as usize).copied(),
+            _ => None,
         }
-        .map(|&v| shared::text(&self.core, v.value()))
     }
 
     fn wrote(&self, last: &Redex, place: Place) -> bool {

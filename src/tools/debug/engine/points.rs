@@ -4,8 +4,8 @@ use std::fmt;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::error::CommandError;
-use crate::machine::{Place, RuleId, Run};
+use super::error::DebugError;
+use crate::machine::{Place, RuleId, Run, rule};
 use crate::source::text::printable;
 use crate::source::{SourceFile, Sources, Span};
 
@@ -30,18 +30,22 @@ impl Line {
     }
 
     /// Reads `LINE` or `FILE:LINE`. Gives `None` for text of another form.
-    pub fn parse(text: &str, here: Span, sources: &Sources) -> Option<Result<Self, CommandError>> {
+    pub fn parse(text: &str, here: Span, sources: &Sources) -> Option<Result<Self, DebugError>> {
         let (name, number) = text.rsplit_once(':').unwrap_or(("", text));
         let number = number.parse().ok()?;
         // A library's header is no place to look for a line that was named without a file.
         let current = Some(sources.file_of(here)).filter(|file| file.path.is_some()).or(sources.files().first());
         let named = || sources.files().iter().find(|file| Path::new(&file.name).ends_with(name));
         let Some(file) = (if name.is_empty() { current } else { named() }) else {
-            return Some(Err(CommandError::NoFile(name.into())));
+            return Some(Err(DebugError::NoFile(name.into())));
         };
+        Some(Self::of_file(file, number))
+    }
+
+    pub fn of_file(file: &SourceFile, number: usize) -> Result<Self, DebugError> {
         let lines = file.text.lines().count();
         let line = Self::new(file, number).filter(|_| number <= lines);
-        Some(line.ok_or_else(|| CommandError::NoLine { file: file.name.clone(), number, lines }))
+        line.ok_or_else(|| DebugError::NoLine { file: file.name.clone(), number, lines })
     }
 
     /// The next line with code, if this one has none.
@@ -68,13 +72,12 @@ pub struct Variable {
 }
 
 impl Variable {
-    pub fn find(run: &dyn Run<'_>, name: &str) -> Option<Self> {
-        let place = run.place(name)?;
+    pub fn at(run: &dyn Run<'_>, place: Place) -> Self {
         let function = match place {
             Place::Local { depth: depth @ 1.., .. } => run.frame(depth - 1).function.to_owned(),
             _ => String::new(),
         };
-        Some(Self { place, function })
+        Self { place, function }
     }
 
     /// How many calls must be active for it to exist.
@@ -110,18 +113,52 @@ pub enum Trigger {
     },
 }
 
+impl Trigger {
+    /// Reads `FUNCTION` or `rule NAME`. Gives the words for it too.
+    pub fn named(text: &str, run: &dyn Run<'_>) -> Result<(Self, String), DebugError> {
+        if let Some(("rule", name)) = text.split_once(char::is_whitespace) {
+            let id = rule::find(run.rules(), name.trim())?;
+            let rule = &run.rules()[id.index()];
+            return match rule.is_step {
+                true => Ok((Self::Rule(id), format!("rule {}", rule.label()))),
+                false => Err(DebugError::NeverFires(rule.label())),
+            };
+        }
+        // A Vapor program refers to its function f as :f.
+        let name = text.trim_start_matches(':');
+        match run.has_function(name) {
+            true => Ok((Self::Function(name.to_owned()), format!("function {name}"))),
+            false => Err(DebugError::NoFunction(text.into())),
+        }
+    }
+
+    /// What editors call a stop there.
+    pub fn reason(&self) -> &'static str {
+        match self {
+            Self::Line(_) => "breakpoint",
+            Self::Function(_) | Self::Rule(_) => "function breakpoint",
+            Self::Watch { .. } => "data breakpoint",
+        }
+    }
+}
+
 pub struct Point {
     pub number: u64,
     pub trigger: Trigger,
     /// Where it stops, in the user's terms.
     pub subject: String,
     pub was_hit: bool,
+    /// It stops only where this expression is true.
+    pub condition: Option<String>,
+    /// How many stops it will let pass.
+    pub ignored: u64,
 }
 
 impl fmt::Display for Point {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let kind = if matches!(self.trigger, Trigger::Watch { .. }) { "watch" } else { "breakpoint" };
-        write!(f, "{kind} {}, {}", self.number, printable(&self.subject))
+        write!(f, "{kind} {}, {}", self.number, printable(&self.subject))?;
+        self.condition.iter().try_for_each(|condition| write!(f, " if {}", printable(condition)))
     }
 }
 
@@ -132,10 +169,24 @@ pub struct Points {
 }
 
 impl Points {
-    pub fn add(&mut self, trigger: Trigger, subject: String) -> &Point {
+    pub fn add(&mut self, trigger: Trigger, subject: String) -> &mut Point {
         self.made += 1;
-        self.all.push(Point { number: self.made, trigger, subject, was_hit: false });
-        &self.all[self.all.len() - 1]
+        self.all.push(Point { number: self.made, trigger, subject, was_hit: false, condition: None, ignored: 0 });
+        let last = self.all.len() - 1;
+        &mut self.all[last]
+    }
+
+    pub fn get(&self, number: u64) -> Option<&Point> {
+        self.all.iter().find(|point| point.number == number)
+    }
+
+    pub fn get_mut(&mut self, number: u64) -> Option<&mut Point> {
+        self.all.iter_mut().find(|point| point.number == number)
+    }
+
+    /// Whether this stop is one that its point lets pass. It is then counted.
+    pub(super) fn ignores(&mut self, number: u64) -> bool {
+        self.get_mut(number).filter(|point| point.ignored > 0).map(|point| point.ignored -= 1).is_some()
     }
 
     pub fn remove(&mut self, number: u64) -> Option<Point> {

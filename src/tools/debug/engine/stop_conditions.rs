@@ -1,11 +1,25 @@
 //! Decides, step by step, where a command stops. It judges a step alike whichever way the user is going.
 
+use super::expression::holds;
 use super::points::{Line, Point, Trigger, Variable};
 use crate::machine::{Chain, Run};
-use crate::source::Span;
+use crate::source::{Sources, Span};
 
 /// Where a command stops of itself.
+#[derive(Clone)]
 pub enum Goal {
+    /// After any step.
+    Step,
+    /// Off this line, or in another call.
+    Enter { depth: usize, line: Line },
+    /// On this line in the call at this depth, or out of that call.
+    Reach { depth: usize, line: Line },
+    /// The same for any later line.
+    Pass { depth: usize, line: Line },
+    /// Where a call at this depth or less comes to a line.
+    BeginLine { depth: usize },
+    /// Where a call at this depth begins.
+    Call { depth: usize },
     /// Off this line in the call at this depth, or out of that call.
     Leave { depth: usize, line: Line },
     /// Out of the call at this depth.
@@ -17,7 +31,11 @@ pub enum Goal {
 /// Why a command stopped. A number is a point's.
 pub enum Hit {
     Goal,
+    /// The goal `Call`.
+    Called,
     Break(u64),
+    /// The breakpoint's condition has no truth value, for this reason.
+    Unclear(u64, String),
     Change {
         number: u64,
         old: Option<String>,
@@ -25,6 +43,29 @@ pub enum Hit {
     },
     /// The call that has the watched variable has returned.
     Gone(u64),
+}
+
+impl Hit {
+    pub fn number(&self) -> Option<u64> {
+        match *self {
+            Self::Goal | Self::Called => None,
+            Self::Break(number) | Self::Unclear(number, _) | Self::Change { number, .. } | Self::Gone(number) => {
+                Some(number)
+            }
+        }
+    }
+
+    /// What to say after the name of its point.
+    pub fn news(&self) -> String {
+        match self {
+            Self::Goal | Self::Called | Self::Break(_) => String::new(),
+            Self::Unclear(_, why) => format!(": {why}"),
+            Self::Change { old: Some(old), new: Some(new), .. } => format!(": {old} → {new}"),
+            Self::Change { new: Some(new), .. } => format!(": now {new}"),
+            Self::Change { .. } => ": it has no value".to_owned(),
+            Self::Gone(_) => ": deleted, since its call has returned".to_owned(),
+        }
+    }
 }
 
 /// Where a run is.
@@ -68,14 +109,16 @@ impl Position {
 pub struct StopConditions<'a> {
     points: &'a mut [Point],
     goal: Option<Goal>,
+    sources: &'a Sources,
+    pub skips_contracts: bool,
     position: Position,
     /// The congruence rules of the next step, if a breakpoint is on a rule.
     chain: Option<Chain>,
 }
 
 impl<'a> StopConditions<'a> {
-    pub fn new(points: &'a mut [Point], goal: Option<Goal>) -> Self {
-        Self { points, goal, position: Position::default(), chain: None }
+    pub fn new(points: &'a mut [Point], goal: Option<Goal>, sources: &'a Sources) -> Self {
+        Self { points, goal, sources, skips_contracts: false, position: Position::default(), chain: None }
     }
 
     /// Whether it stops nowhere, so that the run can go at full speed.
@@ -102,7 +145,11 @@ impl<'a> StopConditions<'a> {
             Trigger::Function(name) => is_in(run, name),
             _ => false,
         };
-        self.points.iter().filter(is_here).map(|point| Hit::Break(point.number)).collect()
+        self.points
+            .iter()
+            .filter(is_here)
+            .filter_map(|point| if_it_holds(point, Hit::Break(point.number), run))
+            .collect()
     }
 
     /// Adds the reasons to stop after the step that the run has just taken.
@@ -113,13 +160,24 @@ impl<'a> StopConditions<'a> {
             // Nobody wants to step over the call that is the whole program.
             Goal::Leave { depth: 0, .. } if run.steps() == 1 && now.depth > 0 => true,
             Goal::Leave { depth, line } => now.depth < *depth || now.depth == *depth && !now.is_on(line),
+            Goal::Step => true,
+            Goal::Enter { depth, line } => now.depth != *depth || !now.is_on(line),
+            Goal::Reach { depth, line } => {
+                now.depth < *depth || now.depth <= (*depth).max(1) && now.arrives(line, before)
+            }
+            Goal::Pass { depth, line } => {
+                now.depth < *depth || now.depth <= (*depth).max(1) && now.span.start > line.span().end
+            }
+            Goal::BeginLine { depth } => now.depth <= *depth && now.arrives(&Line::of(now.span, self.sources), before),
+            Goal::Call { depth } => now.enters(*depth, before),
             Goal::Return { depth } => now.depth < *depth,
             Goal::Write(variable) => variable.was_written(run) || now.enters(variable.depth(), before),
         });
         if is_at_goal {
-            hits.push(Hit::Goal);
+            hits.push(if matches!(self.goal, Some(Goal::Call { .. })) { Hit::Called } else { Hit::Goal });
         }
-        for Point { number, trigger, was_hit, .. } in self.points.iter_mut() {
+        for point in self.points.iter_mut() {
+            let Point { number, trigger, .. } = point;
             let stop_if = |is_met: bool| is_met.then_some(Hit::Break(*number));
             let hit = match trigger {
                 Trigger::Line(line) => stop_if(now.arrives(line, before)),
@@ -130,20 +188,27 @@ impl<'a> StopConditions<'a> {
                 }
                 Trigger::Watch { name, variable, value } => {
                     if variable.is_none() {
-                        *variable = Variable::find(run, name);
+                        *variable = run.place(name).map(|place| Variable::at(run, place));
                     }
                     variable.as_ref().and_then(|variable| watch(*number, variable, value, run, [before, now]))
                 }
             };
-            if let Some(hit) = hit {
-                *was_hit = true;
-                hits.push(hit);
-            }
+            point.was_hit |= hit.is_some();
+            hits.extend(hit.and_then(|hit| if_it_holds(point, hit, run)));
+        }
+        if self.skips_contracts && !hits.is_empty() && run.is_in_contract() && !run.is_final() {
+            hits.retain(|hit| matches!(hit, Hit::Gone(_) | Hit::Called));
         }
         if let Some(chain) = &mut self.chain {
             run.via(chain);
         }
     }
+}
+
+fn if_it_holds(point: &Point, hit: Hit, run: &dyn Run<'_>) -> Option<Hit> {
+    let Some(condition) = point.condition.as_ref().filter(|_| !matches!(hit, Hit::Gone(_))) else { return Some(hit) };
+    holds(run, condition, run.depth())
+        .map_or_else(|why| Some(Hit::Unclear(point.number, why)), |holds| holds.then_some(hit))
 }
 
 fn is_in(run: &dyn Run<'_>, function: &str) -> bool {

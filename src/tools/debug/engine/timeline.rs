@@ -3,10 +3,9 @@
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use super::DebuggerIo;
 use super::snapshots::Snapshots;
 use super::stop_conditions::{Hit, StopConditions};
-use crate::machine::{Limit, Limits, Outcome, Program, Replay, Run};
+use crate::machine::{Io, Limit, Limits, Outcome, Program, Replay, Run};
 use crate::runner::{Stop, Supervisor, interrupt_flag, is_terminating};
 
 /// The fewest steps between two looks at whether a snapshot is due.
@@ -15,14 +14,14 @@ const SLICE: u64 = 1024;
 const LEAST_INTERVAL: Duration = Duration::from_millis(5);
 const RUNNING_PER_COPYING: u32 = 4;
 
-pub struct Timeline<'p, 'a, 's> {
+pub struct Timeline<'p, I> {
     program: &'p dyn Program,
     limits: Limits,
     supervisor: Supervisor,
     run: Box<dyn Run<'p> + 'p>,
     /// Whether `run` stems from a snapshot.
     is_copy: bool,
-    io: Replay<DebuggerIo<'a, 's>>,
+    io: Replay<I>,
     /// The most steps ever taken. Their output has been shown.
     furthest: u64,
     /// How the run ends after `furthest` steps, once that is known.
@@ -34,15 +33,15 @@ pub struct Timeline<'p, 'a, 's> {
     interval: Duration,
 }
 
-impl<'p, 'a, 's> Timeline<'p, 'a, 's> {
-    pub fn new(program: &'p dyn Program, limits: Limits, debugger_io: DebuggerIo<'a, 's>) -> Self {
+impl<'p, I: Io> Timeline<'p, I> {
+    pub fn new(program: &'p dyn Program, limits: Limits, io: I) -> Self {
         Self {
             program,
             limits,
             supervisor: Supervisor::new(limits),
             run: program.start(&limits),
             is_copy: false,
-            io: Replay::new(debugger_io),
+            io: Replay::new(io),
             furthest: 0,
             outcome: None,
             snapshots: Snapshots::default(),
@@ -60,8 +59,12 @@ impl<'p, 'a, 's> Timeline<'p, 'a, 's> {
         self.run.steps()
     }
 
-    pub fn io(&mut self) -> &mut DebuggerIo<'a, 's> {
+    pub fn io(&mut self) -> &mut I {
         &mut self.io.inner
+    }
+
+    pub(super) fn run_and_replay(&mut self) -> (&dyn Run<'p>, &mut Replay<I>) {
+        (self.run.as_ref(), &mut self.io)
     }
 
     /// Forgets an earlier Ctrl-C, and gives the next command the whole of `--timeout`.
@@ -116,8 +119,10 @@ impl<'p, 'a, 's> Timeline<'p, 'a, 's> {
                 let mut hits = self.next_hits(last, conditions)?;
                 // In this direction, a watched variable comes back where its call returns.
                 hits.retain(|hit| !matches!(hit, Hit::Gone(_)));
+                // And the way out of a call leads to the step before it.
+                let step = self.now() - u64::from(hits.iter().any(|hit| matches!(hit, Hit::Called)));
                 if !hits.is_empty() {
-                    latest = (self.now(), hits);
+                    latest = (step, hits);
                 }
             }
             last = start;
@@ -153,7 +158,7 @@ impl<'p, 'a, 's> Timeline<'p, 'a, 's> {
     #[inline]
     fn attempt(
         &mut self,
-        take: impl Fn(&Supervisor, &mut dyn Run<'p>, &mut Replay<DebuggerIo<'a, 's>>) -> Result<(), Stop>,
+        take: impl Fn(&Supervisor, &mut dyn Run<'p>, &mut Replay<I>) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         loop {
             self.io.muted = self.now() < self.furthest;

@@ -1,7 +1,8 @@
 //! What can be wrong with a command.
 
 use crate::machine::rule::NoSuchRule;
-use crate::source::text::{clipped, counted, one_of};
+use crate::source::text::{clipped, one_of};
+use crate::tools::debug::engine::DebugError;
 
 #[derive(Debug, thiserror::Error)]
 pub enum CommandError {
@@ -15,18 +16,16 @@ pub enum CommandError {
     NoNumber(String),
     #[error(transparent)]
     NoRule(#[from] NoSuchRule),
-    #[error("rule {0} only joins steps, and never fires")]
-    NeverFires(String),
+    #[error(transparent)]
+    Engine(#[from] DebugError),
     #[error("no rule has fired yet; `step` fires the first")]
     NothingFired,
-    #[error("the program has no function `{}`; `break` takes LINE, FUNCTION or `rule NAME`", clipped(.0, 80))]
-    NoFunction(String),
-    #[error("the program has no file {0}")]
-    NoFile(String),
-    #[error("{file} has no line {number}: it has {}", counted(*.lines as u64, "line"))]
-    NoLine { file: String, number: usize, lines: usize },
-    #[error("`list` takes LINE or FILE:LINE")]
-    NothingToList,
+    #[error("`{0}` takes LINE or FILE:LINE")]
+    NoLine(&'static str),
+    #[error("there is no frame {0}; `backtrace` shows the calls")]
+    NoFrame(String),
+    #[error("there is no display {0}")]
+    NoDisplay(u64),
     #[error("there is no breakpoint or watch {0}")]
     NoPoint(u64),
     #[error(

@@ -2,13 +2,13 @@
 
 use std::ops::RangeInclusive;
 
-use super::points::Line;
 use crate::machine::{Chain, Detail, Node, Role, RuleId, Run, Shape, View};
 use crate::render::Screen;
 use crate::render::layout::{self, CHANGED, QUIET, RULE, STRONG, styled, width};
 use crate::render::text::highlighted;
 use crate::source::text::{clipped, printable};
 use crate::source::{Sources, Span};
+use crate::tools::debug::engine::Line;
 
 /// The characters of a long source line that are shown before a span, and from its start on.
 const BEFORE_SPAN: usize = 60;

@@ -34,6 +34,9 @@ impl Site<'_> {
                 self.mistake(0, "this `else` follows no `if`", help)
             }
             (_, directive) if directive.starts_with("#define") => self.lacks(0, "`#define`", "declare a variable"),
+            (word, directive) if directive.starts_with("#use") && self.start() == -1 && word != "}" && word != ";" => {
+                self.mistake(-1, format!("`{word}` is no declaration"), "nothing may stand before `#use` on its line")
+            }
             (_, directive) if directive.starts_with("#use") => {
                 self.mistake(0, "`#use` must come before all declarations", "move it to the top of the file")
             }
