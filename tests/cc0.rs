@@ -23,10 +23,11 @@ fn flags_cluster_and_stand_anywhere() {
     for line in [
         "-dxW twice.c0 main.c0",
         "-W twice.c0 -w main.c0 -d -x -oprog",
-        "--dyn --exec -Wall -Wnone -lconio -l util -n -r bare -c -O2 -m 64 --output=prog -- twice.c0 main.c0 twice.c0",
+        "--dyn --exec -Wall -Wnone -lconio -l util -n -r bare --output=prog -- twice.c0 main.c0 twice.c0",
     ] {
         cc0(&folder, line).exits(0).prints("8\n").says_nothing();
     }
+    cc0(&folder, "-x -c -O2 -m 64 twice.c0 main.c0").exits(0).prints("8\n").says(&["-c, -m have no effect"]);
     cc0(&folder, "-x twice.c0 bad.c0").exits(0).prints("-2\n");
     cc0(&folder, "-dx twice.c0 bad.c0").exits(1).prints("").says(&["@requires of `twice`"]);
     folder.semrun(&["-dxW", "-w", "-Wunused-variable", "twice.c0", "main.c0"]).exits(0).prints("8\n").says_nothing();
