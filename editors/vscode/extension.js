@@ -1,5 +1,6 @@
 // Starts `semrun dap` for VS Code's debugger, and adds steps by one rule.
 
+const { spawnSync } = require("node:child_process");
 const vscode = require("vscode");
 
 /**
@@ -17,7 +18,12 @@ function complete(folder, configuration) {
 
 /** @returns {vscode.DebugAdapterExecutable} */
 function adapter() {
-  return new vscode.DebugAdapterExecutable(vscode.workspace.getConfiguration("semrun").get("path", "semrun"), ["dap"]);
+  const path = vscode.workspace.getConfiguration("semrun").get("path", "semrun");
+  // VS Code itself says nothing if an adapter cannot be started.
+  if (spawnSync(path, ["--version"], { stdio: "ignore" }).error) {
+    throw new Error(`Cannot start ${path}. Install semrun, or give its place in the setting semrun.path.`);
+  }
+  return new vscode.DebugAdapterExecutable(path, ["dap"]);
 }
 
 /**

@@ -413,7 +413,7 @@ pub fn squeezed(text: &str) -> String {
 /// The same for prose and side conditions, where LaTeX also changes the markup.
 pub fn loosely(text: &str) -> String {
     let plain = |c: char| "ᵢⱼₖₘₙₚₑ".chars().zip("ijkmnpe".chars()).find(|it| it.0 == c).map_or(c, |it| it.1);
-    squeezed(text).chars().filter(|c| !"_^{}`✗⋮…,".contains(*c)).map(plain).collect()
+    squeezed(text).chars().filter(|c| !"_^{}`$✗⋮…,".contains(*c)).map(plain).collect()
 }
 
 pub fn with_symbols(text: &str) -> String {
