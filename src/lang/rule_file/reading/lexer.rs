@@ -118,7 +118,13 @@ impl Lexer {
             // `print` and `mod` are names like any other in a program.
             let is_own = |id: usize| grammar.terminal(id) == spelling && grammar.terminals[id];
             let is_reserved = |id: &usize| self.usage != Usage::PROGRAMS || !is_word || is_own(*id);
-            let terminals: SmallVec<_> = terminals.iter().copied().filter(is_reserved).collect();
+            let mut terminals: SmallVec<_> = terminals.iter().copied().filter(is_reserved).collect();
+            // LaTeX prints a grammar's `->` as an arrow too.
+            if spelling == "→" && self.usage == Usage::ANSWERS {
+                let typed = grammar.spellings.get("->").into_iter().flatten();
+                terminals.extend(typed.filter(|&&id| grammar.terminal(id) == "->").copied());
+                terminals.dedup();
+            }
             let splits_a_word = is_word && rest.starts_with(is_in_word);
             if !terminals.is_empty() && !splits_a_word {
                 return (length, terminals);
