@@ -32,7 +32,9 @@ function licences(inputs) {
   return [`semrun\n\n${readFileSync("../LICENSE")}`, ...others, readFileSync("../LICENSE-CRATES.yaml")].join("\n\n");
 }
 
-const examples = readdirSync("../examples").map((language) => [language, examplesIn(`../examples/${language}`)]);
+// The page has no place for a rule file beside a program.
+const languages = readdirSync("../examples").filter((folder) => folder !== "rules");
+const examples = languages.map((language) => [language, examplesIn(`../examples/${language}`)]);
 rmSync("dist", { recursive: true, force: true });
 mkdirSync("dist");
 const { metafile } = await build({

@@ -8,7 +8,8 @@ import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
 
 export const EXAMPLES = fileURLToPath(new URL("../../examples", import.meta.url));
-export const LANGUAGES = readdirSync(EXAMPLES);
+// The folder `rules` has rule files, and is no language.
+export const LANGUAGES = readdirSync(EXAMPLES).filter((folder) => folder !== "rules");
 
 export const scratch = mkdtempSync(join(tmpdir(), "semrun-pages-"));
 process.on("exit", () => rmSync(scratch, { recursive: true }));
