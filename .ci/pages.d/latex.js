@@ -37,7 +37,7 @@ async function compile(name, document, overfull = FAR_OVERFULL) {
  * @param {string[]} fragments
  */
 function compileFragments(name, fragments) {
-  const packages = /^% Needs (.*)/.exec(fragments[0])?.[1];
+  const packages = [...new Set(fragments.map((fragment) => /^% Needs (.*)/.exec(fragment)?.[1]))].join("");
   const start = `\\documentclass{article}${packages}\\begin{document}`;
   return compile(name, `${start}\n${fragments.join("\n")}\\end{document}\n`, /Overfull/);
 }

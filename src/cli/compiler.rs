@@ -8,7 +8,7 @@ use signal_hook::consts::signal;
 use super::Failure;
 use super::options::{LanguageArgs, LimitArgs};
 use crate::lang;
-use crate::runner::{self, interrupt_flag};
+use crate::runner;
 use crate::tools::compiler::{Command, Compiler, Conventions, Role};
 
 #[derive(Debug, clap::Args)]
@@ -114,5 +114,5 @@ impl CompilerArgs {
 pub fn catch_signals() {
     runner::catch_signals();
     #[cfg(unix)]
-    let _ = signal_hook::flag::register(signal::SIGQUIT, interrupt_flag().clone());
+    let _ = signal_hook::flag::register(signal::SIGQUIT, runner::interrupt_flag().clone());
 }

@@ -13,7 +13,9 @@ use crate::source::Diagnostic;
 use crate::tools::dap;
 
 #[derive(Debug, clap::Args)]
-#[command(after_help = "An editor starts this command, and speaks the Debug Adapter Protocol on its stdin and stdout.\n\nExamples:\n  semrun dap")]
+#[command(
+    after_help = "An editor starts this command, and speaks the Debug Adapter Protocol on its stdin and stdout.\n\nExamples:\n  semrun dap"
+)]
 pub struct Args {}
 
 /// What `launch` gives as `args` and `program`.
