@@ -22,6 +22,18 @@ function examplesIn(folder) {
   });
 }
 
+/** Most crates have the same few licences, so each text stands once, under a number. */
+function crateLicences() {
+  /** @type {Map<string, number>} */
+  const numbers = new Map();
+  return readFileSync("../LICENSE-CRATES.yaml", "utf8").replace(/^ {4}text: .*\n(?:(?: {6}.*)?\n)*/gm, (text) => {
+    const words = text.replace(/\s+/g, " ");
+    if (numbers.has(words)) return `    text: see text ${numbers.get(words)}\n`;
+    numbers.set(words, numbers.size + 1);
+    return `    # text ${numbers.size}\n${text}`;
+  });
+}
+
 /**
  * The licences of semrun, of its crates, and of the packages that the bundle holds.
  * @param {string[]} inputs
@@ -29,7 +41,7 @@ function examplesIn(folder) {
 function licences(inputs) {
   const packages = new Set(inputs.flatMap((path) => /(?<=node_modules\/)(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
   const others = [...packages].sort().map((name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`)}`);
-  return [`semrun\n\n${readFileSync("../LICENSE")}`, ...others, readFileSync("../LICENSE-CRATES.yaml")].join("\n\n");
+  return [`semrun\n\n${readFileSync("../LICENSE")}`, ...others, crateLicences()].join("\n\n");
 }
 
 // The page has no place for a rule file beside a program.
