@@ -374,6 +374,7 @@ fn a_vapor_state_is_given_by_what_matters() {
         ("->* [p |-> (vmt, 0)]", 1),
         ("-> [15] (G, [], E, b)", 1),
         ("-> (G, H ∪ [l |-> <0, 0>], E·[p |-> (l, 0)], q = HeapAllocZ(8) [p+4] = 7 b')", 0),
+        ("->* (G, H U [x |-> <0, 0>, y |-> <0, 0>], E + [p |-> (x, 0), q |-> (y, 0)], b)", 0),
         ("-> (G, H, E, q = HeapAllocZ(8); [p+4] = 7)", 1),
         ("->* (G, [x |-> <0, 0>, y |-> <0, 0>], [p |-> (x, 0), q |-> (y, 0)], b)", 0),
         ("->* (G, H, E, ret c) called from ([r |-> 0], r = call F(5 -1))", 0),
@@ -397,4 +398,11 @@ fn a_vapor_m_stack_is_given_by_tuples_or_by_slots() {
         ("->* (G, H, R, S ⊙ <out[0] |-> 0> ⊙ <local[1] |-> 5>, b)", 1),
     ];
     verify_lines("a.vaporm", program, &answers);
+}
+
+#[test]
+fn a_tree_judgment_may_hold_a_whole_program_and_name_its_locations() {
+    semrun(&["--lang", "tree", "--state", "<(let two (Int 2)) (Add two two), [], s0>"]).exits(0).prints("4\n");
+    let answer = "<Alloc (Int 1) IntT, [], s0> => <ℓa, ([ℓa |-> <?>], [])>";
+    verify_lines("a.tree", "(Alloc (Int 1) IntT)", &[(answer, 0)]);
 }

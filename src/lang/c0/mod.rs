@@ -59,6 +59,7 @@ pub static BASE: Base = Base {
     compute: |_, _, _| Ok(None),
     ending: formal::ending,
     runs_extensions: false,
+    respell: |_| Vec::new(),
 };
 
 fn load(sources: &mut Sources, request: &Request<'_>) -> Result<Loaded, Rejection> {

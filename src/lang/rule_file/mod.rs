@@ -26,6 +26,7 @@ use std::rc::Rc;
 pub use answers::{Bindings, Defined, Derived, Difference, Follows, Notation, Written};
 use definition::Definition;
 pub use grammar::Grammar;
+pub use grammar::spelling::{Edit, subscripts};
 pub use load::load;
 use outline::Outline;
 pub use running::claims::Tested;
@@ -62,6 +63,8 @@ pub struct Base {
     pub ending: fn(&Grammar, &[Term]) -> Ending,
     /// Whether its extensions are formal, so that its own file can run programs that `--strict` rejects.
     pub runs_extensions: bool,
+    /// Takes out of a written state what the language's programs may have and no grammar can say, such as layout.
+    pub respell: fn(&str) -> Vec<Edit>,
 }
 
 impl Base {

@@ -46,6 +46,7 @@ pub static BASE: Base = Base {
     compute: formal::compute,
     ending: formal::ending,
     runs_extensions: false,
+    respell: syntax::respell,
 };
 
 /// Spark's own options.
@@ -86,9 +87,6 @@ struct TypedStart {
 fn load_typed(sources: &mut Sources, request: &Request<'_>) -> Result<TypedStart, Rejection> {
     let mut builder = Builder::default();
     let file = syntax::parse(&sources.files()[0], &mut builder)?;
-    let mut options = request.options.clone();
-    options.state.iter_mut().for_each(|state| state.text = formal::with_semicolons(&state.text));
-    let request = &Request { options: &options, ..*request };
     let (notation, written) = Notation::start(&BASE, sources, request)?.expect("there is a state");
     let text = &sources.files()[sources.files().len() - 1];
     let mut configuration = formal::read(notation.grammar(), &written.readings[0], text, &mut builder)?;

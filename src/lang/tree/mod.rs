@@ -46,6 +46,7 @@ pub static BASE: Base = Base {
     compute: |_, _, _| Ok(None),
     ending: formal::ending,
     runs_extensions: true,
+    respell: formal::respell,
 };
 
 /// The tree IR's own options.

@@ -43,6 +43,7 @@ pub static BASE: Base = Base {
     compute: |_, _, _| Ok(None),
     ending: formal::ending,
     runs_extensions: false,
+    respell: formal::respell,
 };
 
 pub fn standard(options: &machine::Options) -> Standard {

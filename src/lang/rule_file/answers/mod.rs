@@ -79,7 +79,11 @@ impl Notation {
     pub fn new(file: Rc<RuleFile>) -> Result<Self, Diagnostic> {
         let grammar = &file.definition.grammar;
         let sorts: Vec<SortId> = grammar.metavariables.values().copied().chain([STATE, JUDGMENT, ANY]).collect();
-        Ok(Self { reader: file.definition.reader(&sorts, Usage::ANSWERS)?, file })
+        let mut reader = file.definition.reader(&sorts, Usage::ANSWERS)?;
+        if let Some(base) = file.definition.base {
+            reader.respell = base.respell;
+        }
+        Ok(Self { reader, file })
     }
 
     fn definition(&self) -> &Definition {

@@ -1,5 +1,7 @@
 //! The ways to type a symbol, and what a word is.
 
+use std::ops::Range;
+
 use super::{Grammar, SortId};
 use crate::source::Span;
 
@@ -29,6 +31,9 @@ const LATEX: &[(&str, char)] = &[
     ("Phi", 'Φ'), ("Omega", 'Ω'),
 ];
 
+/// A stretch of a text, and what is read in its place.
+pub type Edit = (Range<usize>, &'static str);
+
 /// A text in which LaTeX's commands and pasted look-alikes have become the symbols that they mean.
 pub struct Spelled {
     pub text: String,
@@ -49,9 +54,33 @@ impl Spelled {
         Self { text, offsets }
     }
 
+    /// The same text with these edits. One that overlaps an earlier one is left out.
+    pub fn edited(self, mut edits: Vec<Edit>) -> Self {
+        edits.sort_by_key(|(range, _)| (range.start, range.end));
+        let (mut text, mut offsets, mut at) = (String::new(), Vec::new(), 0);
+        for (range, replacement) in edits {
+            if range.start >= at {
+                text.extend([&self.text[at..range.start], replacement]);
+                offsets.extend(&self.offsets[at..range.start]);
+                offsets.resize(text.len(), self.offsets[range.start]);
+                at = range.end;
+            }
+        }
+        offsets.extend(&self.offsets[at..]);
+        Self { text: text + &self.text[at..], offsets }
+    }
+
     pub fn span(&self, start: usize, end: usize) -> Span {
         Span { start: self.offsets[start], end: self.offsets[end] }
     }
+}
+
+/// Reads `ℓa` as `ℓ_a`, for each of these letters.
+pub fn subscripts(text: &str, letters: &[char]) -> Vec<Edit> {
+    let ends = text.match_indices(letters).map(|(at, letter)| at + letter.len());
+    let is_outside_strings = |&end: &usize| text[..end].matches('"').count().is_multiple_of(2);
+    let is_before_letter = |&end: &usize| text[end..].starts_with(|c: char| c.is_ascii_alphabetic());
+    ends.filter(is_before_letter).take(1000).filter(is_outside_strings).map(|end| (end..end, "_")).collect()
 }
 
 fn command(text: &str) -> Option<(char, usize)> {

@@ -61,8 +61,8 @@ impl Lexer {
         let (mut end, mut follows_operand) = (0, false);
         loop {
             let mut rest = spelled.text[end..].trim_start();
-            while rest.starts_with("//") && !grammar.spellings.contains_key("//") {
-                rest = rest.split_once('\n').map_or("", |(_, after)| after).trim_start();
+            while let Some(after) = self.after_comment(grammar, rest) {
+                rest = after.trim_start();
             }
             if rest.is_empty() {
                 let span =
@@ -102,6 +102,16 @@ impl Lexer {
                 weight,
             });
             tokens.push(Token { classes, leaves: leaves.collect(), span });
+        }
+    }
+
+    /// What follows the comment that a text begins with.
+    fn after_comment<'t>(&self, grammar: &Grammar, text: &'t str) -> Option<&'t str> {
+        match text.split_at_checked(2)? {
+            (opening, _) if grammar.spellings.contains_key(opening) => None,
+            ("//", rest) => Some(rest.split_once('\n').map_or("", |(_, after)| after)),
+            ("/*", rest) if self.usage == Usage::ANSWERS => Some(rest.split_once("*/")?.1),
+            _ => None,
         }
     }
 
@@ -203,13 +213,18 @@ fn number(grammar: &Grammar, text: &str, follows_operand: bool) -> Option<Candid
     let sign = usize::from(text.starts_with('-') && !follows_operand);
     let digits = |from: usize, radix| text[from..].chars().take(MAX_DIGITS).take_while(|c| c.is_digit(radix)).count();
     let mut end = Some(sign + digits(sign, 10)).filter(|&end| end > sign)?;
-    if text[sign..].starts_with("0x") && digits(sign + 2, 16) > 0 {
-        end = sign + 2 + digits(sign + 2, 16);
-        let n = num_bigint::BigInt::parse_bytes(&text.as_bytes()[sign + 2..end], 16)?;
+    let radix = match text.get(sign..sign + 2) {
+        Some("0x" | "0X") => 16,
+        Some("0b" | "0B") => 2,
+        _ => 10,
+    };
+    if radix != 10 && digits(sign + 2, radix) > 0 {
+        end = sign + 2 + digits(sign + 2, radix);
+        let n = num_bigint::BigInt::parse_bytes(&text.as_bytes()[sign + 2..end], radix)?;
         return Some((end, INTEGER, Kind::Int(if sign == 1 { -n } else { n }), 0));
     }
     let (whole, class) = (end, LITERAL + Literal::Decimal as usize);
-    for mark in [".", "e", "e-", "e+"].into_iter().filter(|_| grammar.leaves[class] != 0) {
+    for mark in [".", "e", "e-", "e+", "E", "E-", "E+"].into_iter().filter(|_| grammar.leaves[class] != 0) {
         if text[end..].starts_with(mark) && digits(end + mark.len(), 10) > 0 {
             end += mark.len() + digits(end + mark.len(), 10);
         }

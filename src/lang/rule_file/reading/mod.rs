@@ -9,7 +9,7 @@ pub use lexer::Metavariables;
 use lexer::{Lexer, Token};
 use table::{Classes, Table};
 
-use super::grammar::spelling::Spelled;
+use super::grammar::spelling::{Edit, Spelled};
 use super::grammar::{Grammar, INTEGER, LOCATION, NAME, SortId, Usage};
 use super::terms::{Factory, Kind, Term};
 use crate::machine::{Detail, Limits};
@@ -25,6 +25,8 @@ pub struct Reader {
     lexer: Lexer,
     /// What each abbreviation stands for.
     pub meanings: Vec<Term>,
+    /// See `Base::respell`.
+    pub respell: fn(&str) -> Vec<Edit>,
 }
 
 /// Why a text was not read.
@@ -52,7 +54,8 @@ impl From<Unread> for Diagnostic {
 impl Reader {
     /// It reads texts of these sorts.
     pub fn new(grammar: &Grammar, sorts: &[SortId], usage: Usage, meanings: Vec<Term>) -> Result<Self, Diagnostic> {
-        Ok(Self { usage, table: Table::new(grammar, sorts, usage)?, lexer: Lexer::new(grammar, usage), meanings })
+        let (table, lexer) = (Table::new(grammar, sorts, usage)?, Lexer::new(grammar, usage));
+        Ok(Self { usage, table, lexer, meanings, respell: |_| Vec::new() })
     }
 
     /// Reads a text as the first of the sorts that it fits, and gives that sort too.
@@ -79,6 +82,8 @@ impl Reader {
         slots: &mut Metavariables,
     ) -> Result<(SortId, Vec<Term>), Unread> {
         let (spelled, factory) = (Spelled::new(text, start), &mut Factory::new(grammar, Limits::default()));
+        let edits = (self.respell)(&spelled.text);
+        let spelled = spelled.edited(edits);
         let tokens = self.lexer.tokens(&spelled, slots, factory).map_err(|error| Unread::Other(error.into()))?;
         let (chart, mut farthest) = (|| Chart::new(&self.table, &tokens, &self.meanings), 0);
         for &sort in sorts {

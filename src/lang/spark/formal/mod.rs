@@ -11,7 +11,7 @@ mod terms;
 mod typed;
 
 pub use primitives::{compute, ending};
-pub use reader::{read, with_semicolons};
+pub use reader::read;
 pub use running::state;
 pub use start::build;
 pub use terms::kept_names;

@@ -25,21 +25,6 @@ pub fn read(grammar: &Grammar, state: &Written, file: &SourceFile, builder: &mut
     Ok(Configuration { tables, term, loops, lowered: Default::default(), pieces, distinct_hidden })
 }
 
-/// The grammar knows no lines, so this puts a `;` where one ends a statement.
-pub fn with_semicolons(text: &str) -> String {
-    let is_in_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
-    let lines: Vec<&str> = text.lines().map(str::trim_end).collect();
-    let ended = lines.iter().enumerate().map(|(index, line)| {
-        let last = line.rsplit(|c| !is_in_word(c)).next().unwrap_or_default();
-        let next = lines[index + 1..].iter().take(100).map(|line| line.trim_start()).find(|line| !line.is_empty());
-        let first = next.and_then(|line| line.split(|c| !is_in_word(c)).next()).unwrap_or_default();
-        let is_end = line.ends_with(|c| is_in_word(c) || ")]\"".contains(c)) && !matches!(last, "do" | "then" | "else");
-        let is_start = !matches!(first, "" | "do" | "then" | "else" | "case" | "catch" | "end" | "where");
-        format!("{line}{}", if is_end && is_start { ";" } else { "" })
-    });
-    ended.collect::<Vec<_>>().join("\n")
-}
-
 struct Reader<'a> {
     grammar: &'a Grammar,
     file: &'a SourceFile,
@@ -143,6 +128,9 @@ impl Reader<'_> {
         let identity = |id: &Written| id.children().last().and_then(number);
         Ok(match v.parts(grammar) {
             ("@□", _) => Kind::Address(v.text(grammar, Detail::Full)),
+            ("", []) if let Some(name) = v.text(grammar, Detail::Full).strip_prefix("a_") && v.is_pattern() => {
+                Kind::Address(format!("@{name}"))
+            }
             ("", []) if is_location(v) => Kind::Address(v.text(grammar, Detail::Full)),
             ("<□>", [l]) if is_location(l) => Kind::Ref(self.value(l)?),
             ("<□>", [word]) => Kind::Word(self.name(word)?.symbol),

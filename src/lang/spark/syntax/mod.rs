@@ -4,12 +4,14 @@ mod build;
 mod habits;
 mod lexer;
 pub mod names;
+mod respell;
 pub mod tree;
 
 pub use build::Builder;
 pub use habits::warnings;
 use lalrpop_util::{ParseError, lalrpop_mod};
 use lexer::{Layout, Token};
+pub use respell::respell;
 use tree::TermId;
 
 use crate::source::syntax::{self, Phrase};

@@ -7,7 +7,7 @@ pub use terms::functions;
 use super::ast::Expr;
 use super::state::{Argument, Concluded, Judgment, Kind, Pointer, Sigma, State, Value};
 use super::view::{self, judgments};
-use crate::lang::rule_file::{self, Grammar, Notation, Written};
+use crate::lang::rule_file::{self, Edit, Grammar, Notation, Written};
 use crate::machine::{Detail, Ending, Side, Tree, View};
 use crate::source::{Diagnostic, SourceFile, Sources};
 
@@ -40,6 +40,22 @@ pub fn side<'a>(state: &'a State<'a>, side: Side) -> Tree<'a> {
 /// What the output of a run by the rule file means.
 pub fn ending(grammar: &Grammar, outputs: &[rule_file::Term]) -> Ending {
     Ending::Value(outputs[0].children().first().map(|v| v.text(grammar, Detail::Full)))
+}
+
+/// A whole program, with its `let`s and functions, may stand as the expression. It is read as one name, so that `start`
+/// finds its text.
+pub fn respell(text: &str) -> Vec<Edit> {
+    let mut edits = rule_file::subscripts(text, &['ℓ']);
+    let whole = text.trim();
+    let inner = whole.strip_prefix(['<', '⟨']).map_or(whole, |inner| inner.trim_end_matches(['>', '⟩']));
+    let e = inner.split(',').next().unwrap_or_default().trim();
+    let head = e.trim_start_matches(['(', ' ']).split_whitespace().next();
+    if matches!(head, Some("let" | "Program" | "Function"))
+        && let Some(start) = text.find(e)
+    {
+        edits.push((start..start + e.len(), "program"));
+    }
+    edits
 }
 
 /// `--state`: the text of the expression, which is checked as any program is, and the argument.

@@ -8,7 +8,7 @@ pub use code::labels;
 
 use super::ast::{Dialect, Linked, Region, Value, Word};
 use super::view::{self, VaporMachine};
-use crate::lang::rule_file::{Grammar, Term};
+use crate::lang::rule_file::{Edit, Grammar, Term};
 use crate::machine::tree::Literal;
 use crate::machine::{Ending, ErrorKind, Tree};
 use crate::source::Diagnostic;
@@ -17,6 +17,15 @@ use crate::source::Diagnostic;
 const MAX_BLOCKS_TRIED: usize = 64;
 
 type Entries<'a> = Vec<(Tree<'a>, Tree<'a>)>;
+
+/// `H U [l ↦ t]` and `E + [id ↦ v]` are unions.
+pub fn respell(text: &str) -> Vec<Edit> {
+    let is_union = |&(at, _): &(usize, &str)| {
+        let after_table = text[..at].trim_end().trim_end_matches(|c: char| c.is_numeric() || "'′".contains(c));
+        after_table.ends_with(['H', 'E', 'R', ']']) && text[at + 1..].trim_start().starts_with('[')
+    };
+    text.match_indices(['U', '+']).filter(is_union).map(|(at, _)| (at..at + 1, "∪")).collect()
+}
 
 pub fn state<'a, 'p: 'a>(machine: &'a impl VaporMachine<'p>) -> Tree<'a> {
     let (terms, waiting) = (Terms { machine, program: PhantomData }, machine.depth() - 1);
