@@ -27,6 +27,7 @@ mod limits;
 mod manual;
 mod options;
 mod process;
+mod profile;
 mod rule_files;
 mod spark;
 mod spark_states;

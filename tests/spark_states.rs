@@ -21,7 +21,7 @@ fn a_run_starts_from_a_typed_state() {
         ("<1 + 2>", "3"),
         ("let l1: Int = 1\nfn call(n) do n end\nif false do end else if true do l1 += 2 end\ncall(l1)", "3"),
         ("<print>(-1)", "-1"),
-        ("fn f(a: Fn<Int, List<Int>>)[] -> Int do 0b11; end /* c */\nlet x = 1 // c\n[f(x), -x];;\n1E1", "10.0"),
+        ("fn f(a: Fn<Int, List<Int>>)[] -> Int do 0b11; end /* c */\nlet x = 1 // c\n[f(x), -x];;\nf(x) * 1E1", "30.0"),
         ("if false do else print(2); end; try do end catch _ do end; match 1 case if true do end end", "2"),
         ("⟨ρc[p ↦ ℓa, xs ↦ @xs], {ℓa ↦ len, @xs ↦ [print, 0..<2],}, {ℓa ↦ var}, p(xs)⟩", "2"),
         ("⟨{xs ↦ @1}, {@1 ↦ [1, @1]}, {}, len(xs[1])⟩", "2"),

@@ -5,8 +5,10 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::cc0_options::{self, SharedArgs};
+use super::profile::ProfileArgs;
 use super::terminal::Terminal;
 use super::{Exit, Failure};
+use crate::machine::Counts;
 use crate::runner::{self, Content, Input, Loaded, OutputFile, Refused, ignore_closed_pipe};
 use crate::source::{Diagnostic, Sources};
 use crate::tools::cc0::executable::Compiled;
@@ -60,6 +62,9 @@ struct Cc0Args {
     shared: SharedArgs,
 
     #[command(flatten)]
+    profile: ProfileArgs,
+
+    #[command(flatten)]
     compiler: CompilerArgs,
 }
 
@@ -106,7 +111,7 @@ impl CompilerArgs {
         let verb = if flags.len() == 1 { "has" } else { "have" };
         let message = format!("{} {verb} no effect: semrun makes no C files", flags.join(", "));
         let profiles = self.c_arguments.iter().any(|argument| argument.contains("-pg"));
-        let hint = if profiles { "; `semrun --stats FILES` counts the steps of a run" } else { "" };
+        let hint = if profiles { "; with --profile the executable prints its profile" } else { "" };
         (!flags.is_empty()).then(|| Diagnostic::warning(message + hint))
     }
 }
@@ -194,8 +199,13 @@ fn load(args: &Cc0Args, sources: Sources) -> Result<Loaded, Box<Refused>> {
 fn run(loaded: Loaded, args: &Cc0Args, terminal: Terminal) -> Result<End, Failure> {
     let limits = args.shared.limits.limits();
     let result_file = std::env::var_os("C0_RESULT_FILE").map(PathBuf::from);
+    let profiler = args.profile.prepare(&loaded, result_file.as_deref())?;
+    let mut counts = Counts::new(loaded.language.rules, args.profile.counting());
     runner::catch_signals();
-    Ok(cc0::run(&loaded, limits, result_file.as_deref(), &mut terminal.streams(limits.timeout))?)
+    let streams = &mut terminal.streams(limits.timeout);
+    let end = cc0::run(&loaded, limits, result_file.as_deref(), counts.as_mut(), streams)?;
+    profiler.write(counts, &loaded, false)?;
+    Ok(end)
 }
 
 impl Cc0Args {

@@ -17,6 +17,7 @@ mod r#gen;
 mod hunt;
 mod mark;
 mod options;
+mod profile;
 mod program;
 mod progress;
 mod rules;

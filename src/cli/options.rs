@@ -127,7 +127,7 @@ pub struct Cc0Flags {
     #[arg(value_parser = ["all", "none", "unreachable-code", "unused-variable", "unused-expression"])]
     warnings: Vec<String>,
 
-    /// No effect: cc0's warnings about layout
+    /// Warn of tabs, long lines and uneven indentation, as cc0 does
     #[arg(short = 'w', long = "warn")]
     warns_of_layout: bool,
 
@@ -158,6 +158,7 @@ impl Cc0Flags {
             unreachable_code: is_on("unreachable-code"),
             unused_variable: is_on("unused-variable"),
             unused_expression: is_on("unused-expression"),
+            style: self.warns_of_layout,
         }
     }
 

@@ -3,10 +3,12 @@
 use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 
+use super::profile::ProfileArgs;
 use super::program::{self, ProgramArgs};
 use super::show::{ShowArgs, check_format, unused_fragment};
 use super::terminal::{BUFFER_BYTES, Terminal};
 use super::{Exit, Failure};
+use crate::machine::Counting;
 use crate::render::{self, Format};
 use crate::runner::{self, Content, IgnoreClosedPipe, OutputFile, Plan, TraceTo};
 use crate::source::Diagnostic;
@@ -29,6 +31,9 @@ pub struct Args {
     /// Write the trace to FILE and leave stdout to the program
     #[arg(short = 'o', long = "output", value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
     output: Option<PathBuf>,
+
+    #[command(flatten)]
+    profile: ProfileArgs,
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
@@ -47,6 +52,11 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     let limits = effective.run.limits.limits();
     terminal.warn(unused_fragment(show.fragment, show.format).as_slice(), &loaded.sources);
     let mut streams = terminal.streams(limits.timeout);
+    let counting = args.profile.counting();
+    if show.all && counting != Counting::Nothing {
+        return Err(Failure::Usage("--all explores many runs, and a profile is of one".to_owned()));
+    }
+    let profiler = args.profile.prepare(&loaded, args.output.as_deref())?;
     let mut output = None;
     if let Some(path) = &args.output {
         // This comes after loading, so a rejected program destroys nothing.
@@ -58,7 +68,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     }
     let mut execute = |trace_to: TraceTo<'_>| {
         runner::catch_signals();
-        let plan = Plan { limits, show, trace_to, counts_rules: false, explains: true };
+        let plan = Plan { limits, show, trace_to, counting, explains: true };
         runner::execute(&loaded, plan, &mut streams)
     };
     let report = match output {
@@ -75,6 +85,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
             report
         }
     };
+    profiler.write(report.counts, &loaded, show.format == Format::Json)?;
     // The process is about to end, which frees a large program faster than dropping it.
     std::mem::forget(loaded);
     Ok(report.exit)

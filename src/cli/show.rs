@@ -34,7 +34,7 @@ pub struct ShowArgs {
     #[arg(long)]
     pub full: bool,
 
-    /// The format of traces, derivations and --stats; `dot` is the graph of --all
+    /// The format of traces, derivations, --stats and --profile; `dot` is the graph of --all
     #[arg(long, value_parser = format_parser(&["text", "json", "latex", "html", "dot"]), default_value = "text", default_value_if("fragment", "true", "latex"))]
     pub format: Format,
 

@@ -11,9 +11,11 @@ use indicatif::ProgressBar;
 use super::comment::{self, DEFAULT_TEST_TIMEOUT};
 use super::compiler::{self, CompilerArgs};
 use super::options::RunArgs;
+use super::profile::{self, LcovArgs, Output};
 use super::terminal::Terminal;
 use super::{Exit, Failure, progress};
 use crate::lang;
+use crate::machine::Counting;
 use crate::runner::{self, IgnoreClosedPipe, interrupt_flag};
 use crate::source::{Diagnostic, Sources};
 use crate::tools::compiler::Compiler;
@@ -71,6 +73,9 @@ pub struct Args {
     #[arg(long, conflicts_with_all = ["compile", "run"])]
     coverage: bool,
 
+    #[command(flatten)]
+    lines: LcovArgs,
+
     /// The format of the report
     #[arg(long, value_enum, default_value = "text")]
     format: ReportFormat,
@@ -101,16 +106,22 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     let compiler = args.compiler.compiler(&[], args.options.limits.timeout.unwrap_or(DEFAULT_TEST_TIMEOUT))?;
     let suite = suite(args)?;
     let mut reports: Vec<Box<dyn Report>> = Vec::new();
+    let lcov = args.lines.lcov.as_deref();
+    if lcov.is_some() && compiler.is_some() {
+        return Err(Failure::Usage("--lcov measures semrun's own runs, not those of --compile or --run".to_owned()));
+    }
+    profile::refuse_twice(&[lcov, args.junit.as_deref()])?;
+    let writes_files = args.bless || args.junit.is_some() || lcov.is_some();
+    let files = suite.iter().filter(|_| writes_files).flat_map(|entry| test::files_of(&entry.path));
+    let reads: Vec<_> = files.chain(args.rerun_failed.clone()).collect();
+    let lcov = Output::create(lcov, &reads)?;
     if let Some(path) = &args.junit {
-        let reads: Vec<_> =
-            suite.iter().flat_map(|entry| test::files_of(&entry.path)).chain(args.rerun_failed.clone()).collect();
         reports.push(Box::new(Junit::create(path, &reads).map_err(Failure::writing(path))?));
     }
     terminal.warn(&unused_options(args, &suite), &Sources::default());
     let orphan = |path: PathBuf| Diagnostic::warning(format!("{} has no program, so it tests nothing", path.display()));
     terminal.warn(&Vec::from_iter(test::orphans(&args.paths).into_iter().map(orphan)), &Sources::default());
     let progress = progress::bar(suite.len() as u64, "{bar:40} {pos}/{len} {elapsed} {msg}");
-    let writes_files = args.bless || args.junit.is_some();
     let stdout = || if writes_files { Box::new(IgnoreClosedPipe(terminal.stdout())) } else { terminal.stdout() };
     let is_on_github = std::env::var_os("GITHUB_ACTIONS").is_some_and(|value| value == "true");
     reports.push(match args.format {
@@ -138,7 +149,12 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     } else {
         runner::catch_signals()
     }
-    match run(args, compiler.as_ref(), &suite, &mut reports, &progress) {
+    let mut coverage = Coverage::default();
+    let totals = run(args, compiler.as_ref(), &suite, &mut reports, &mut coverage, &progress);
+    if let Some(output) = lcov {
+        output.write(|out| coverage.lines.write_lcov(out))?;
+    }
+    match totals {
         // The reader has left, and a suite that was not finished has not passed.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(Exit::Error),
         Err(error) => Err(error.into()),
@@ -177,18 +193,23 @@ fn run(
     compiler: Option<&Compiler>,
     suite: &[Entry],
     reports: &mut [Box<dyn Report>],
+    coverage: &mut Coverage,
     progress: &ProgressBar,
 ) -> io::Result<Totals> {
     let options_of = &|text: &str, folder: &Path| {
         comment::test_options(text, folder, &args.options).map_err(|wrong| TestError::Usage(wrong.to_string()))
     };
-    let settings =
-        Settings { options_of, compiler, blesses: args.bless, adds_traces: args.trace, counts_rules: args.coverage };
-    let (mut totals, mut coverage) = (Totals::default(), Coverage::default());
+    let counting = match (&args.lines.lcov, args.coverage) {
+        (Some(_), _) => Counting::Profile,
+        (None, true) => Counting::Rules,
+        (None, false) => Counting::Nothing,
+    };
+    let settings = Settings { options_of, compiler, blesses: args.bless, adds_traces: args.trace, counting };
+    let mut totals = Totals::default();
     let finished = |tested: &Tested| {
         totals.count(&tested.verdict);
-        if let Some((language, counts)) = &tested.counts {
-            coverage.add(language, counts);
+        if let Some(covered) = &tested.counts {
+            coverage.add(covered);
         }
         if matches!(tested.verdict, Verdict::Failed { .. }) {
             progress.set_message(format!("{} failed", totals.failed));
@@ -199,7 +220,7 @@ fn run(
     let ran = test::run(suite, &settings, args.jobs.map(NonZeroUsize::get), finished, report);
     progress.finish_and_clear();
     ran?;
-    reports.iter_mut().try_for_each(|report| report.end(totals, args.coverage.then_some(&coverage)))?;
+    reports.iter_mut().try_for_each(|report| report.end(totals, args.coverage.then_some(coverage)))?;
     Ok(totals)
 }
 

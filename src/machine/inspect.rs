@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Ending, Io, Tree, View};
+use super::{CallTree, Ending, Io, Site, Tree, View};
 use crate::source::{Sources, Span};
 
 /// What a state is and means. Short of `Detail::Full`, each method takes bounded time however large the state is.
@@ -34,6 +34,22 @@ pub trait Inspect {
 
     /// An active call, counted from the outermost.
     fn frame(&self, index: usize) -> Frame<'_>;
+
+    /// Where the next step is counted.
+    fn site(&self) -> Site {
+        Site { span: self.span(), term: 0 }
+    }
+
+    /// Tells a profile of the calls that have begun or ended. No step ends one call and begins another.
+    fn follow_calls(&self, calls: &mut CallTree) {
+        calls.leave_to(self.depth());
+        for level in calls.height()..self.depth() {
+            let name = self.frame(level).function;
+            let routine = calls.routine(if name.is_empty() { "(no name)" } else { name }, None);
+            calls.routines[routine].calls += 1;
+            calls.enter(level, routine);
+        }
+    }
 
     /// Adds the state in the document's notation, and marks what the last step changed.
     fn describe(&self, view: &mut View);

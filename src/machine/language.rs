@@ -1,6 +1,6 @@
 //! A language as the tools see it: how to load its programs, and how to start one.
 
-use super::{Graph, Io, Limits, Options, Rule, Run, Tree};
+use super::{Code, Graph, Io, Limits, Options, Rule, Run, Tree};
 use crate::source::{Diagnostic, Rejection, Sources};
 
 pub struct Language {
@@ -47,6 +47,11 @@ pub trait Program {
 
     fn warnings(&self) -> &[Diagnostic] {
         &[]
+    }
+
+    /// What coverage is measured against. Without it, only the lines that have run are known.
+    fn code(&self) -> Code {
+        Code::default()
     }
 
     /// The value of the metavariable that the language's rule file declares as `given`.

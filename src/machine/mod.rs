@@ -3,7 +3,9 @@
 //! A state implements [`Machine`]. A [`Running`] one implements [`Inspect`] and [`Derive`], and the
 //! tools see all of it as a [`Run`].
 
+mod call_tree;
 mod chain;
+mod counts;
 mod derive;
 mod graph;
 mod inspect;
@@ -21,7 +23,9 @@ pub mod tree;
 mod view;
 pub mod written;
 
+pub use call_tree::CallTree;
 pub use chain::Chain;
+pub use counts::{Code, Counting, Counts, Profile, Site};
 pub use derive::{Derive, Deriver};
 pub use graph::{Graph, Transition};
 pub use inspect::{Diagnosis, Frame, Inspect, Place, Shown, Side};
@@ -32,7 +36,7 @@ pub use memory::Memory;
 pub use options::{AsPrinted, Binding, Constant, Options};
 pub use outcome::{Ending, ErrorKind, Outcome, Stuck, call_stack};
 pub use rule::{Rule, RuleId};
-pub use run::{RuleCounts, Run, Running};
+pub use run::{Run, Running};
 #[cfg(feature = "native")]
 pub use step::SLICE;
 pub use step::{Fired, Halt, Machine, drive};

@@ -1,6 +1,6 @@
 //! A machine of any language as the tools see it.
 
-use super::{Chain, Derive, Fired, Halt, Inspect, Io, Machine, Rule, RuleId};
+use super::{Counts, Derive, Fired, Halt, Inspect, Io, Machine, Rule, RuleId};
 use crate::source::Span;
 
 /// A machine part-way through a program that lives for `'p`.
@@ -8,8 +8,10 @@ pub trait Run<'p>: Inspect + Derive {
     /// Takes `fuel` steps at full speed, or fewer if the machine pauses or halts.
     fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> Result<(), Halt>;
 
-    /// Like `advance`, and counts the rules.
-    fn advance_counting(&mut self, fuel: u64, io: &mut dyn Io, rule_counts: &mut RuleCounts) -> Result<(), Halt>;
+    /// Like `advance`, and counts the steps. Some may show in `counts` only after `settle`.
+    fn advance_counting(&mut self, fuel: u64, io: &mut dyn Io, counts: &mut Counts) -> Result<(), Halt>;
+
+    fn settle(&mut self, counts: &mut Counts);
 
     /// Takes one step and remembers it, for the methods that describe the last step. Returns its rule and source.
     fn step(&mut self, io: &mut dyn Io) -> Result<(RuleId, Span), Halt>;
@@ -63,15 +65,23 @@ where
         self.count(fuel - left, result)
     }
 
-    fn advance_counting(&mut self, fuel: u64, io: &mut dyn Io, rule_counts: &mut RuleCounts) -> Result<(), Halt> {
+    fn advance_counting(&mut self, fuel: u64, io: &mut dyn Io, counts: &mut Counts) -> Result<(), Halt> {
+        if let Some((left, result)) = self.machine.advance_counting(fuel, io, counts) {
+            return self.count(fuel - left, result);
+        }
         for taken in 0..fuel {
-            self.via(&mut rule_counts.chain);
+            counts.look_at(self);
             match self.machine.step(io) {
-                Ok(rule) => rule_counts.count(rule.into()),
+                Ok(rule) => counts.count(rule.into()),
                 Err(halt) => return self.count(taken, Err(halt)),
             }
         }
         self.count(fuel, Ok(()))
+    }
+
+    fn settle(&mut self, counts: &mut Counts) {
+        self.machine.settle(counts);
+        counts.look_at(self);
     }
 
     fn step(&mut self, io: &mut dyn Io) -> Result<(RuleId, Span), Halt> {
@@ -111,29 +121,5 @@ where
 
     fn rules(&self) -> &'static [Rule] {
         self.rules
-    }
-}
-
-/// How often each rule has fired, congruence rules included.
-#[derive(Clone, Debug)]
-pub struct RuleCounts {
-    pub counts: Vec<u64>,
-    /// The congruence rules of the step that is being taken.
-    pub chain: Chain,
-}
-
-impl RuleCounts {
-    pub fn new(rules: &[Rule]) -> Self {
-        Self { counts: vec![0; rules.len()], chain: Chain::default() }
-    }
-
-    /// Counts a step that `chain` is up to date for.
-    #[inline]
-    pub fn count(&mut self, rule: RuleId) {
-        self.counts[rule.index()] += 1;
-        self.chain.aside.iter().for_each(|rule| self.counts[rule.index()] += 1);
-        for (count, occurrences) in self.counts.iter_mut().zip(self.chain.occurrences()) {
-            *count += occurrences;
-        }
     }
 }

@@ -1,6 +1,6 @@
 //! Taking steps.
 
-use super::{Io, RuleId};
+use super::{Counts, Io, RuleId};
 use crate::source::Span;
 
 /// The usual [`Machine::slice`].
@@ -51,6 +51,14 @@ pub trait Machine: Clone {
     fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
         drive(self, fuel, io)
     }
+
+    /// The same for steps that are counted. Nothing if only `step` can count them.
+    fn advance_counting(&mut self, _fuel: u64, _io: &mut dyn Io, _: &mut Counts) -> Option<(u64, Result<(), Halt>)> {
+        None
+    }
+
+    /// Adds to the counts what `advance_counting` has kept back.
+    fn settle(&mut self, _: &mut Counts) {}
 
     /// How many steps `advance` may be given between two looks at the clock, at Ctrl-C and at the output.
     fn slice(&self) -> u64 {

@@ -1,11 +1,13 @@
 //! A language-neutral picture of states and rules, and one renderer for each format.
 
+pub mod coverage;
 pub mod derivation;
 mod html;
 pub mod json;
 pub mod latex;
 pub mod layout;
 mod notation;
+pub mod profile;
 pub mod text;
 mod trace;
 mod worksheet;

@@ -2,7 +2,7 @@
 
 use super::load::Loaded;
 use super::supervisor::{Stop, Supervisor};
-use crate::machine::{Diagnosis, Ending, Io, Limits, Outcome, Replay, RuleCounts, Run};
+use crate::machine::{Counts, Diagnosis, Ending, Io, Limits, Outcome, Replay, Run};
 use crate::source::host;
 
 /// How much input a plain run remembers for that.
@@ -43,13 +43,13 @@ pub fn finish<'p, I: Io>(
     limits: Limits,
     explains: bool,
     io: I,
-    rule_counts: Option<&mut RuleCounts>,
+    counts: Option<&mut Counts>,
 ) -> (Box<dyn Run<'p> + 'p>, Stop, I) {
     let mut replay = Replay::new(io);
     let io = &mut replay;
     io.room = explains.then_some(MAX_REMEMBERED);
     let mut run = loaded.program.start(&limits);
-    let stop = match Supervisor::new(limits).finish(run.as_mut(), io, rule_counts) {
+    let stop = match Supervisor::new(limits).finish(run.as_mut(), io, counts) {
         Stop::Over(outcome) => {
             // The repeat may take a while, and what was printed should not wait for it.
             io.flush();

@@ -33,7 +33,7 @@ pub use signals::{catch_signals, end_by_interrupt, end_if_terminating, keep_term
 pub use signals::{interrupt_flag, is_terminating};
 pub use supervisor::{Stop, Supervisor};
 
-use crate::machine::{Io, Limits, Outcome, RuleCounts};
+use crate::machine::{Counting, Counts, Io, Limits, Outcome};
 use crate::render::{self, Format};
 use crate::source::Diagnostic;
 
@@ -42,8 +42,8 @@ pub struct Plan<'a, 'w> {
     pub limits: Limits,
     pub show: &'a render::Options,
     pub trace_to: TraceTo<'w>,
-    /// Count the rules even without `--stats`.
-    pub counts_rules: bool,
+    /// What to count besides what `--stats` needs.
+    pub counting: Counting,
     /// Repeat a run that fails, if that tells why.
     pub explains: bool,
 }
@@ -54,15 +54,14 @@ pub struct Report {
     pub steps: u64,
     /// The first error that did not stop the run, and the one that did.
     pub errors: Vec<Diagnostic>,
-    /// How often each rule of the catalogue fired, if the plan counts them.
-    pub counts: Option<Vec<u64>>,
+    pub counts: Option<Counts>,
 }
 
 /// Runs a program and writes all that `semrun run` writes. The error is that of a stream.
 pub fn execute(loaded: &Loaded, plan: Plan<'_, '_>, streams: &mut Streams<'_>) -> io::Result<Report> {
     let (started, rules) = (Instant::now(), loaded.language.rules);
-    let Plan { limits, show, trace_to, counts_rules, explains } = plan;
-    let mut rule_counts = (counts_rules || show.stats).then(|| RuleCounts::new(rules));
+    let Plan { limits, show, trace_to, counting, explains } = plan;
+    let mut counts = Counts::new(rules, counting.max(if show.stats { Counting::Rules } else { Counting::Nothing }));
     let shows_value = !matches!(trace_to, TraceTo::Stdout(_));
     streams.report(&loaded.warnings, &loaded.sources)?;
 
@@ -74,13 +73,13 @@ pub fn execute(loaded: &Loaded, plan: Plan<'_, '_>, streams: &mut Streams<'_>) -
     let (run, outcome) = match trace_to {
         TraceTo::Nowhere => {
             let (run, stop);
-            (run, stop, console) = finish(loaded, limits, explains, console, rule_counts.as_mut());
+            (run, stop, console) = finish(loaded, limits, explains, console, counts.as_mut());
             match stop {
                 Stop::Over(outcome) => (run, outcome),
                 Stop::BrokenOutput => return Err(console.take_failure()),
             }
         }
-        _ => record::record(loaded, limits, show, trace_to, &mut console, rule_counts.as_mut())?,
+        _ => record::record(loaded, limits, show, trace_to, &mut console, counts.as_mut())?,
     };
     if let Some(value) = outcome.value().filter(|_| shows_value) {
         // As with cc0, nothing parts it from output that ends within a line.
@@ -97,16 +96,10 @@ pub fn execute(loaded: &Loaded, plan: Plan<'_, '_>, streams: &mut Streams<'_>) -
         if first_error.is_some() && outcome != Outcome::Interrupted { Exit::Error } else { Exit::from(&outcome) };
     let why: Option<Diagnostic> = outcome.diagnostic(run.as_ref(), &loaded.sources);
     streams.report(why.as_slice(), &loaded.sources)?;
-    if let Some(rule_counts) = rule_counts.as_ref().filter(|_| show.stats) {
+    if let Some(counts) = counts.as_ref().filter(|_| show.stats) {
         let write_stats =
             if show.format == Format::Json { render::json::write_stats } else { render::text::write_stats };
-        write_stats(rules, &rule_counts.counts, run.steps(), started.elapsed(), &mut streams.stderr)?;
+        write_stats(rules, &counts.rules, run.steps(), started.elapsed(), &mut streams.stderr)?;
     }
-    Ok(Report {
-        steps: run.steps(),
-        outcome,
-        exit,
-        errors: first_error.into_iter().chain(why).collect(),
-        counts: rule_counts.map(|rule_counts| rule_counts.counts),
-    })
+    Ok(Report { steps: run.steps(), outcome, exit, errors: first_error.into_iter().chain(why).collect(), counts })
 }

@@ -9,7 +9,7 @@ use super::console::Console;
 use super::load::Loaded;
 use super::signals::{interrupt_flag, is_terminating};
 use super::supervisor::{Stop, Supervisor};
-use crate::machine::{Chain, Halt, Io, Limits, Outcome, Progress, Replay, RuleCounts, Run};
+use crate::machine::{Chain, Counts, Halt, Io, Limits, Outcome, Progress, Replay, Run};
 use crate::render::{self, End, RunRecorder, Screen, Step, Subject};
 use crate::source::text::counted;
 use crate::source::{BoundedBuffer, Diagnostic, Sources};
@@ -33,7 +33,7 @@ pub fn record<'p>(
     show: &render::Options,
     trace_to: TraceTo<'_>,
     console: &mut Console<'_, '_>,
-    rule_counts: Option<&mut RuleCounts>,
+    counts: Option<&mut Counts>,
 ) -> io::Result<(Box<dyn Run<'p> + 'p>, Outcome)> {
     let (screen, writer) = match trace_to {
         TraceTo::Writer(writer) => (Screen::PLAIN, Some(writer)),
@@ -46,7 +46,7 @@ pub fn record<'p>(
         limits,
         show,
         Recording { console, writer, recorder, output: Vec::new(), is_shown: false },
-        rule_counts,
+        counts,
     )
 }
 
@@ -65,7 +65,7 @@ fn record_by<'p>(
     mut limits: Limits,
     show: &render::Options,
     recording: Recording<'_, '_, '_, '_, '_>,
-    rule_counts: Option<&mut RuleCounts>,
+    counts: Option<&mut Counts>,
 ) -> io::Result<(Box<dyn Run<'p> + 'p>, Outcome)> {
     let mut io = Replay::new(recording);
     let mut first_shown = show.from.unwrap_or(0);
@@ -113,7 +113,7 @@ fn record_by<'p>(
     }
 
     let mut run = loaded.program.start(&limits);
-    let stop = watch(run.as_mut(), limits, first_shown, &mut io, rule_counts);
+    let stop = watch(run.as_mut(), limits, first_shown, &mut io, counts);
     let outcome = match (io.inner.outcome(stop)?, first_outcome) {
         (Outcome::Interrupted, _) => Outcome::Interrupted,
         (outcome, first) => first.unwrap_or(outcome),
@@ -150,7 +150,7 @@ fn watch(
     limits: Limits,
     first_shown: u64,
     io: &mut Replay<Recording<'_, '_, '_, '_, '_>>,
-    mut rule_counts: Option<&mut RuleCounts>,
+    mut counts: Option<&mut Counts>,
 ) -> Stop {
     let supervisor = Supervisor::new(limits);
     io.inner.write(|recorder, out| recorder.start(run, first_shown, out));
@@ -158,12 +158,15 @@ fn watch(
     while !io.inner.recorder.is_full() {
         let next_shown = first_shown.max(io.inner.recorder.next_shown());
         if next_shown > run.steps() + 1 {
-            if let Err(stop) = supervisor.advance_to(next_shown - 1, run, io, rule_counts.as_deref_mut()) {
+            if let Err(stop) = supervisor.advance_to(next_shown - 1, run, io, counts.as_deref_mut()) {
                 return stop;
             }
             own_chain = Chain::default();
         }
-        run.via(rule_counts.as_deref_mut().map_or(&mut own_chain, |rule_counts| &mut rule_counts.chain));
+        match &mut counts {
+            Some(counts) => counts.look_at(run),
+            None => run.via(&mut own_chain),
+        }
         if !run.is_final() {
             io.inner.recorder.before_step(run);
         }
@@ -174,17 +177,17 @@ fn watch(
             Ok(last_step) => last_step,
             Err(stop) => return stop,
         };
-        if let Some(rule_counts) = &mut rule_counts {
-            rule_counts.count(rule);
+        if let Some(counts) = &mut counts {
+            counts.count(rule);
         }
         let mut output = std::mem::take(&mut io.inner.output);
-        let via = rule_counts.as_ref().map_or(&own_chain, |rule_counts| &rule_counts.chain);
+        let via = counts.as_ref().map_or(&own_chain, |counts| &counts.chain);
         let step = Step { run, rule: &run.rules()[rule.index()], span, via };
         io.inner.write(|recorder, out| recorder.step(&step, &output, out));
         output.clear();
         io.inner.output = output;
     }
-    supervisor.finish(run, io, rule_counts)
+    supervisor.finish(run, io, counts)
 }
 
 /// The `Io` of a recorded run: what the program prints goes to the recorder.

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 
 use super::Instant;
 use super::signals::interrupt_flag;
-use crate::machine::{Halt, Io, Limit, Limits, MemoryLimit, Outcome, RuleCounts, RuleId, Run, Silent};
+use crate::machine::{Counts, Halt, Io, Limit, Limits, MemoryLimit, Outcome, RuleId, Run, Silent};
 use crate::source::{Diagnostic, Span, host};
 
 /// The output is flushed after so many steps, so that little is lost even if the process is killed.
@@ -32,9 +32,9 @@ impl Supervisor {
     }
 
     /// Runs to the end at full speed.
-    pub fn finish(&self, run: &mut dyn Run<'_>, io: &mut dyn Io, mut rule_counts: Option<&mut RuleCounts>) -> Stop {
+    pub fn finish(&self, run: &mut dyn Run<'_>, io: &mut dyn Io, mut counts: Option<&mut Counts>) -> Stop {
         loop {
-            if let Err(stop) = self.advance_to(u64::MAX, run, io, rule_counts.as_deref_mut()) {
+            if let Err(stop) = self.advance_to(u64::MAX, run, io, counts.as_deref_mut()) {
                 return stop;
             }
         }
@@ -46,7 +46,21 @@ impl Supervisor {
         steps: u64,
         run: &mut dyn Run<'_>,
         io: &mut dyn Io,
-        mut rule_counts: Option<&mut RuleCounts>,
+        mut counts: Option<&mut Counts>,
+    ) -> Result<(), Stop> {
+        let result = self.take_slices(steps, run, io, counts.as_deref_mut());
+        if let Some(counts) = counts {
+            run.settle(counts);
+        }
+        result
+    }
+
+    fn take_slices(
+        &self,
+        steps: u64,
+        run: &mut dyn Run<'_>,
+        io: &mut dyn Io,
+        mut counts: Option<&mut Counts>,
     ) -> Result<(), Stop> {
         while run.steps() < steps {
             let fuel = self.fuel(run)?.min(steps - run.steps());
@@ -55,8 +69,8 @@ impl Supervisor {
                 io.flush();
             }
             let io = &mut Supervised { io, supervisor: self };
-            match rule_counts.as_deref_mut() {
-                Some(rule_counts) => run.advance_counting(fuel, io, rule_counts),
+            match counts.as_deref_mut() {
+                Some(counts) => run.advance_counting(fuel, io, counts),
                 None => run.advance(fuel, io),
             }
             .map_err(|halt| self.stop(halt, run))?;

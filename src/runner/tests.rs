@@ -73,9 +73,13 @@ fn a_damaged_program_is_rejected_with_a_place_or_runs_alike_however_it_is_shown(
             let [plain, shown] = [TraceTo::Nowhere, TraceTo::Stdout(Screen::PLAIN)].map(|trace_to| {
                 let (stdin, stdout, stderr) = (Box::new(io::empty()), Box::new(io::sink()), Box::new(io::sink()));
                 let streams = &mut Streams { stdin, stdout, stderr, colors_stderr: false };
-                execute(&loaded, Plan { limits, show, trace_to, counts_rules: false, explains: false }, streams)
-                    .unwrap()
-                    .outcome
+                execute(
+                    &loaded,
+                    Plan { limits, show, trace_to, counting: crate::machine::Counting::Nothing, explains: false },
+                    streams,
+                )
+                .unwrap()
+                .outcome
             });
             assert_eq!(plain, shown, "{text}");
             runs += 1;

@@ -32,6 +32,8 @@ pub struct Diagnostic {
     pub notes: Vec<String>,
     /// The token at which the parser stopped, if the first label lies before it. Scripts that read JSON expect this place.
     pub stopped_at: Option<Span>,
+    /// It takes one line, without the source, and is shown however many there are.
+    pub is_brief: bool,
 }
 
 impl Diagnostic {
@@ -43,11 +45,16 @@ impl Diagnostic {
             help: None,
             notes: Vec::new(),
             stopped_at: None,
+            is_brief: false,
         }
     }
 
     pub fn warning(message: impl Into<String>) -> Self {
         Self { severity: Severity::Warning, ..Self::error(message) }
+    }
+
+    pub fn brief_warning(message: impl Into<String>, span: Span) -> Self {
+        Self { is_brief: true, ..Self::warning(message).at(span, "") }
     }
 
     /// Points at a place. An empty label only underlines it.
@@ -72,6 +79,9 @@ impl Diagnostic {
 
     /// The diagnostic with its source lines. It is the same in every terminal, but for colour.
     pub fn render(&self, sources: &Sources, color: bool) -> String {
+        if let Some(span) = self.span().filter(|_| self.is_brief) {
+            return tidy(&format!("{}: warning: {}", sources.place(span), self.message)) + "\n";
+        }
         let (hidden, shown): (Vec<_>, Vec<_>) =
             self.labels.iter().partition(|(span, _)| sources.file_of(*span).is_hidden());
         let (excerpts, places) = Excerpts::new(sources, shown.iter().map(|(span, _)| *span));
@@ -101,8 +111,9 @@ impl Diagnostic {
 
     /// Several diagnostics, cut short with a count.
     pub fn render_all(all: &[Diagnostic], sources: &Sources, color: bool) -> String {
-        let (shown, others) = all.split_at(all.len().min(MAX_SHOWN));
-        let mut text: String = shown.iter().map(|each| each.render(sources, color)).collect();
+        let (brief, long): (Vec<&Self>, Vec<&Self>) = all.iter().partition(|each| each.is_brief);
+        let (shown, others) = long.split_at(long.len().min(MAX_SHOWN));
+        let mut text: String = brief.iter().chain(shown).map(|each| each.render(sources, color)).collect();
         if let Some(other) = others.first() {
             let noun = if other.severity == Severity::Error { "more error" } else { "more warning" };
             let _ = writeln!(text, "  … and {}", counted(others.len() as u64, noun));

@@ -25,6 +25,7 @@ use std::time::Duration;
 use clap::parser::ValueSource;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser};
 
+use crate::machine::Counting;
 use crate::render::{self, Format};
 use crate::runner::browser::{self, Stream};
 use crate::runner::{self, Exit, Input, Loaded, Plan, Refused, TraceTo};
@@ -162,7 +163,8 @@ fn run(args: Args, request: &Request<'_>, matches: &ArgMatches) -> Result<Exit, 
         streams.stdout = Box::new(io::BufWriter::new(streams.stdout));
     }
     let trace_to = if show.shows_steps() { TraceTo::Stdout(Terminal.screen()) } else { TraceTo::Nowhere };
-    let plan = Plan { limits: effective.run.limits.limits(), show, trace_to, counts_rules: false, explains: true };
+    let plan =
+        Plan { limits: effective.run.limits.limits(), show, trace_to, counting: Counting::Nothing, explains: true };
     let report = runner::execute(&loaded, plan, &mut streams)?;
     mark(&report.errors, &loaded.sources);
     Ok(report.exit)

@@ -27,7 +27,7 @@ use crate::machine::{
     self, Derive, Deriver, Diagnosis, Ending, Halt, Inspect, Io, Language, Limits, Machine, Place, Request, Run,
     Running, Shown, Tree, View,
 };
-use crate::source::{Diagnostic, Rejection, Sources, Span};
+use crate::source::{Diagnostic, Rejection, SourceFile, Sources, Span};
 use ast::types::Ty;
 use ast::value::Word;
 use ast::{Program, Term};
@@ -36,7 +36,7 @@ pub use options::{Engine, Options, Warnings};
 use rules::Rule;
 use state::State;
 use syntax::files::{Files, Host, Role, Unit};
-use syntax::{Level, Names};
+use syntax::{Level, Names, style};
 use view::{Memo, Redex};
 
 pub static LANGUAGE: Language = Language {
@@ -120,8 +120,22 @@ fn parse(sources: &mut Sources, request: &Request<'_>) -> Result<Parsed, Rejecti
     for unit in units.iter().filter(|unit| matches!(unit.role, Role::Source | Role::Fragment)) {
         warnings.extend(check::warnings(&unit.tree, &names, options.warnings));
     }
+    for unit in units.iter().filter(|_| options.warnings.style) {
+        warnings.extend(style_warnings(&sources.files()[unit.file], unit));
+    }
     warnings.retain(|warning| !warning.span().is_some_and(|span| sources.file_of(span).is_hidden()));
     Ok(Parsed { host, units, names, warnings })
+}
+
+/// cc0 looks at the indentation only of the files on its command line.
+fn style_warnings(file: &SourceFile, unit: &Unit) -> Vec<Diagnostic> {
+    let mut warnings = match unit.role {
+        Role::Source => [style::characters(file, &unit.tree), style::indentation(file, &unit.tree)].concat(),
+        Role::Used | Role::Header => style::characters(file, &unit.tree),
+        Role::Fragment | Role::Library(_) => Vec::new(),
+    };
+    warnings.sort_by_key(Diagnostic::span);
+    warnings
 }
 
 fn settings(request: &Request<'_>) -> Settings<'static> {
@@ -185,6 +199,10 @@ impl machine::Program for Loaded {
         &self.warnings
     }
 
+    fn code(&self) -> machine::Code {
+        view::code(&self.program)
+    }
+
     fn given(&self) -> Option<Tree<'_>> {
         Some(formal::functions(&self.program))
     }
@@ -211,7 +229,7 @@ impl Machine for C0<'_> {
         {
             self.last_store = Some((v, self.state.program.accesses[tau].content));
         }
-        self.state.step(io).map_err(|halt| self.state.retry_without_garbage(halt))
+        self.state.step_once(io).map_err(|halt| self.state.retry_without_garbage(halt))
     }
 
     fn advance(&mut self, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
@@ -220,11 +238,29 @@ impl Machine for C0<'_> {
         }
         #[cfg(feature = "native")]
         if let Some(native) = &self.loaded.native {
-            let (left, result) = native.borrow_mut().advance(&mut self.state, fuel, io);
+            let (left, result) = native.borrow_mut().advance(&mut self.state, fuel, io, None);
             return (left, result.map_err(|halt| self.state.retry_without_garbage(halt)));
         }
         let result = self.state.run(&mut fuel, io, |_| false);
         (fuel, result.map(drop).map_err(|halt| self.state.retry_without_garbage(halt)))
+    }
+
+    #[cfg(feature = "native")]
+    fn advance_counting(
+        &mut self,
+        fuel: u64,
+        io: &mut dyn Io,
+        counts: &mut machine::Counts,
+    ) -> Option<(u64, Result<(), Halt>)> {
+        let (left, result) = self.loaded.native.as_ref()?.borrow_mut().advance(&mut self.state, fuel, io, Some(counts));
+        Some((left, result.map_err(|halt| self.state.retry_without_garbage(halt))))
+    }
+
+    #[cfg(feature = "native")]
+    fn settle(&mut self, counts: &mut machine::Counts) {
+        if let Some(native) = &self.loaded.native {
+            native.borrow_mut().settle(self.state.program, counts);
+        }
     }
 
     #[cfg(feature = "native")]
@@ -280,6 +316,14 @@ impl Inspect for Running<C0<'_>> {
             None => self.span(),
         };
         machine::Frame { function: program.names.text(self.state().function_at(index + 1).name), span }
+    }
+
+    fn site(&self) -> machine::Site {
+        state::profile::site(self.state().program, self.state().site())
+    }
+
+    fn follow_calls(&self, calls: &mut machine::CallTree) {
+        self.state().follow_calls(calls);
     }
 
     fn describe(&self, view: &mut View) {

@@ -32,12 +32,13 @@ pub struct Options {
     pub folder: PathBuf,
 }
 
-/// The warnings that `-W` asks for.
+/// The warnings that `-W` and `-w` ask for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Warnings {
     pub unreachable_code: bool,
     pub unused_variable: bool,
     pub unused_expression: bool,
+    pub style: bool,
 }
 
 /// What takes the steps that nobody watches. Only the clock can tell them apart.

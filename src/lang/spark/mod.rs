@@ -147,6 +147,10 @@ impl machine::Program for Program {
         &self.warnings
     }
 
+    fn code(&self) -> machine::Code {
+        view::code(&self.tree)
+    }
+
     fn given(&self) -> Option<machine::Tree<'_>> {
         Some(formal::kept_names(self))
     }
@@ -184,6 +188,10 @@ impl Inspect for Running<State<'_>> {
 
     fn span(&self) -> Span {
         view::span(&self.machine)
+    }
+
+    fn site(&self) -> machine::Site {
+        view::site(&self.machine)
     }
 
     fn depth(&self) -> usize {

@@ -108,6 +108,18 @@ impl machine::Program for Loaded {
         Box::new(Running::new(Tree { state, nodes: &self.nodes }, RULES))
     }
 
+    fn code(&self) -> machine::Code {
+        let ast = &self.program.ast;
+        let decisions = ast.ids().filter(|&e| matches!(ast[e], ast::Expr::If(_) | ast::Expr::DoWhile(_)));
+        let ways = [[Rule::EIfTrue, Rule::EDoWhileTrue], [Rule::EIfFalse, Rule::EDoWhileFalse]];
+        machine::Code {
+            terms: ast.ids().map(|e| ast.span(e)).collect(),
+            decisions: decisions.map(|e| ast.span(e)).collect(),
+            ways: ways.map(|rules| rules.map(Into::into).into()),
+            repeating: Vec::new(),
+        }
+    }
+
     fn given(&self) -> Option<machine::Tree<'_>> {
         Some(formal::functions(&self.program))
     }

@@ -10,13 +10,13 @@ mod view;
 
 pub use ast::Program;
 pub use check::load;
-use rules::RULES;
+use rules::{RULES, Rule};
 pub use state::State;
 
 use super::rule_file::Base;
 use super::vapor_common::ast::Standard;
 use super::vapor_common::{Vapor, formal};
-use crate::machine::{self, Language, Limits, Run, Running, Switches, Tree};
+use crate::machine::{self, Code, Language, Limits, Run, Running, Switches, Tree};
 use crate::source::Diagnostic;
 
 pub static LANGUAGE: Language = Language {
@@ -53,6 +53,12 @@ impl machine::Program for Program {
 
     fn warnings(&self) -> &[Diagnostic] {
         &self.linked.warnings
+    }
+
+    fn code(&self) -> Code {
+        let jumps = vec![Rule::R12.into(), Rule::IfTrue.into()];
+        let goes_on = vec![Rule::R13.into(), Rule::If0Address.into(), Rule::IfFalse.into()];
+        super::vapor_common::code(&self.linked, [jumps, goes_on])
     }
 
     fn given(&self) -> Option<Tree<'_>> {

@@ -12,11 +12,21 @@ pub mod view;
 
 use std::marker::PhantomData;
 
-use crate::machine::{self, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Machine, Place, Running, Tree, View};
+use crate::machine::{
+    self, Code, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Machine, Place, RuleId, Running, Tree, View,
+};
 use crate::source::Span;
+use ast::{Action, Linked};
 use state::Redex;
 use threaded::Threaded;
 use view::{VaporMachine, Watcher};
+
+/// `ways` has the rules by which a branch jumps, and those by which it does not.
+pub fn code(program: &Linked, ways: [Vec<RuleId>; 2]) -> Code {
+    let branches = program.statements.iter().filter(|it| matches!(it.action, Action::Branch { .. }));
+    let terms = program.statements.iter().map(|statement| statement.span).collect();
+    Code { terms, decisions: branches.map(|branch| branch.span).collect(), ways, repeating: Vec::new() }
+}
 
 /// The machine of either language, whose state is `S`.
 #[derive(Clone)]

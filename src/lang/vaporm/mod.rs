@@ -10,14 +10,14 @@ mod view;
 
 pub use ast::Program;
 pub use check::load;
-use rules::RULES;
+use rules::{RULES, Rule};
 pub use state::{Cell, State, Transfer};
 use view::conventions::Conventions;
 
 use super::rule_file::Base;
 use super::vapor_common::ast::Standard;
 use super::vapor_common::{Vapor, formal};
-use crate::machine::{self, Language, Limits, Run, Running, Switches, Tree};
+use crate::machine::{self, Code, Language, Limits, Run, Running, Switches, Tree};
 use crate::source::Diagnostic;
 
 pub static LANGUAGE: Language = Language {
@@ -70,6 +70,12 @@ impl machine::Program for Loaded {
 
     fn warnings(&self) -> &[Diagnostic] {
         &self.program.linked.warnings
+    }
+
+    fn code(&self) -> Code {
+        let jumps = vec![Rule::R37.into(), Rule::IfTrue.into()];
+        let goes_on = vec![Rule::R38.into(), Rule::If0Address.into(), Rule::IfFalse.into()];
+        super::vapor_common::code(&self.program.linked, [jumps, goes_on])
     }
 
     fn given(&self) -> Option<Tree<'_>> {

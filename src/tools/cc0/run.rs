@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::machine::{Ending, ErrorKind, Io, Limit, Limits, Outcome};
+use crate::machine::{Counts, Ending, ErrorKind, Io, Limit, Limits, Outcome};
 use crate::runner::{self, Console, Content, Exit, Loaded, OutputFile, Stop, Streams};
 use crate::source::Diagnostic;
 use crate::source::text::printable;
@@ -40,14 +40,20 @@ impl Signal {
 }
 
 /// With a `result_file`, the value is not printed: that file gets a zero byte now, and the value's bytes at the end.
-pub fn run(loaded: &Loaded, limits: Limits, result_file: Option<&Path>, streams: &mut Streams<'_>) -> io::Result<End> {
+pub fn run(
+    loaded: &Loaded,
+    limits: Limits,
+    result_file: Option<&Path>,
+    counts: Option<&mut Counts>,
+    streams: &mut Streams<'_>,
+) -> io::Result<End> {
     let mut result_file = result_file
         .map(|path| OutputFile::create(path, Content::Report, &loaded.sources.paths())?.growing())
         .transpose()?;
     if let Some(file) = &mut result_file {
         file.write_all(&[0])?;
     }
-    let (run, stop, mut console) = runner::finish(loaded, limits, true, Console::new(streams, &loaded.sources), None);
+    let (run, stop, mut console) = runner::finish(loaded, limits, true, Console::new(streams, &loaded.sources), counts);
     if let Stop::Over(outcome) = &stop
         && let Some(value) = outcome.value()
     {

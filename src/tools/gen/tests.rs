@@ -6,7 +6,7 @@ use super::behaviour::load;
 use super::edit::chunks;
 use super::parameters::Generated;
 use super::*;
-use crate::machine::{Detail, Ending, Io, Limits, RuleCounts, Run, Silent, View};
+use crate::machine::{Counting, Counts, Detail, Ending, Io, Limits, Run, Silent, View};
 use crate::runner::Supervisor;
 use crate::source::Diagnostic;
 
@@ -39,13 +39,13 @@ fn a_thousand_seeds_fire_every_rule_within_reach() {
     for &generator in GENERATORS {
         let rules = crate::lang::by_name(generator.name()).unwrap().rules;
         let is_wanted = |&index: &usize| rules[index].is_step && !is_out_of_reach(generator.name(), rules[index].name);
-        let mut rule_counts = RuleCounts::new(rules);
+        let mut counts = Counts::new(rules, Counting::Rules).unwrap();
         let mut programs = programs(generator, 1000);
-        while let Some(unfired) = (0..rules.len()).filter(is_wanted).find(|&index| rule_counts.counts[index] == 0) {
+        while let Some(unfired) = (0..rules.len()).filter(is_wanted).find(|&index| counts.rules[index] == 0) {
             let program = programs.next().unwrap_or_else(|| panic!("{}: {}", generator.name(), rules[unfired].name));
             let loaded = load(generator.name(), &program.text).unwrap();
             let mut run = loaded.program.start(&Limits::default());
-            Supervisor::new(Limits::default()).finish(run.as_mut(), &mut Silent, Some(&mut rule_counts));
+            Supervisor::new(Limits::default()).finish(run.as_mut(), &mut Silent, Some(&mut counts));
         }
     }
 }

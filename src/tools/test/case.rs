@@ -5,7 +5,7 @@ use std::path::Path;
 use super::directive::Directive;
 use super::error::TestError;
 use super::files::Goldens;
-use crate::machine::Limits;
+use crate::machine::{Counting, Limits};
 use crate::render;
 use crate::runner::LanguageOptions;
 use crate::tools::compiler::Compiler;
@@ -29,7 +29,7 @@ pub struct Settings<'a> {
     pub blesses: bool,
     /// Whether blessing gives every program a trace, and not only those that have one.
     pub adds_traces: bool,
-    pub counts_rules: bool,
+    pub counting: Counting,
 }
 
 pub struct Case<'a> {

@@ -1,15 +1,34 @@
-//! How often a suite has fired each rule.
+//! How often a suite has fired each rule, and run each line.
 
 use crate::lang::LANGUAGES;
-use crate::machine::{Language, Rule};
+use crate::machine::{Counts, Language, Rule};
+use crate::render::coverage::LineCoverage;
+use crate::runner::Loaded;
+
+/// What one test has covered.
+pub struct Covered {
+    language: &'static Language,
+    rules: Vec<u64>,
+    lines: LineCoverage,
+}
+
+impl Covered {
+    pub fn new(loaded: &Loaded, counts: Counts) -> Self {
+        let lines = counts.profile.map(|profile| LineCoverage::new(&profile, &loaded.program.code(), &loaded.sources));
+        Self { language: loaded.language, rules: counts.rules, lines: lines.unwrap_or_default() }
+    }
+}
 
 #[derive(Default)]
 pub struct Coverage {
     counts: Vec<(&'static Language, Vec<u64>)>,
+    pub lines: LineCoverage,
 }
 
 impl Coverage {
-    pub fn add(&mut self, language: &'static Language, counts: &[u64]) {
+    pub fn add(&mut self, covered: &Covered) {
+        let (language, counts) = (covered.language, &covered.rules);
+        self.lines.add(&covered.lines);
         // Each test loads its own copy of a rule file, and two files may have one name.
         let names = |language: &Language| language.rules.iter().map(|rule| rule.name);
         match self.counts.iter_mut().find(|(known, _)| known.name == language.name && names(known).eq(names(language)))

@@ -7,13 +7,13 @@ use std::time::{Duration, Instant};
 
 use super::case::{Case, Settings};
 use super::compiled;
+use super::coverage::Covered;
 use super::directive::Directive;
 use super::error::TestError;
 use super::files::{Goldens, read_start};
 use super::run::TestRun;
 use super::suite::Entry;
 use super::verdict::{Blessed, Verdict};
-use crate::machine::Language;
 use crate::runner::interrupt_flag;
 use crate::source::decode;
 
@@ -30,7 +30,7 @@ pub struct Tested {
     pub time: Duration,
     pub blessed: Vec<Blessed>,
     /// The language, and how often each of its rules fired.
-    pub counts: Option<(&'static Language, Vec<u64>)>,
+    pub counts: Option<Covered>,
 }
 
 pub fn test(entry: &Entry, settings: &Settings<'_>) -> Tested {

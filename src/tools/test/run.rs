@@ -3,10 +3,12 @@
 use std::io::{self, Write};
 
 use super::case::Case;
+use super::coverage::Covered;
 use super::directive::Directive;
 use super::error::TestError;
 use super::files::{Golden, MAX_GOLDEN_BYTES};
-use crate::machine::{Language, Limit, Outcome};
+use crate::machine::Counting;
+use crate::machine::{Limit, Outcome};
 use crate::render::{self, Screen};
 use crate::runner::{self, Exit, Input, Loaded, Plan, Streams, TraceTo};
 use crate::source::{BoundedBuffer, Diagnostic, Rejection, Sources};
@@ -50,7 +52,7 @@ pub struct TestRun {
     pub stdout: Capture,
     pub stderr: Capture,
     pub trace: Capture,
-    pub counts: Option<(&'static Language, Vec<u64>)>,
+    pub counts: Option<Covered>,
 }
 
 /// How far a program got.
@@ -135,17 +137,22 @@ impl TestRun {
         let (limits, show) = (case.options.limits, &case.options.show);
         let trace_to = if show.shows_steps() { TraceTo::Stdout(Screen::PLAIN) } else { TraceTo::Nowhere };
         // A suite has many tests that must fail, and each would run twice.
-        let plan = Plan { limits, show, trace_to, counts_rules: case.settings.counts_rules, explains: false };
+        let plan = Plan { limits, show, trace_to, counting: case.settings.counting, explains: false };
         let report = runner::execute(loaded, plan, &mut streams(case, &mut self.stdout, &mut self.stderr));
         self.end = report.map_or(End::Overflowed, |report| {
             (self.errors, self.steps) = (report.errors, report.steps);
-            self.counts = report.counts.map(|counts| (loaded.language, counts));
+            self.counts = report.counts.map(|counts| Covered::new(loaded, counts));
             End::Ran(report.outcome, report.exit)
         });
         if self.trace.is_compared && self.end.is_repeatable() {
             let show = &render::Options { trace: show.trace || !show.shows_steps(), ..show.clone() };
-            let plan =
-                Plan { limits, show, trace_to: TraceTo::Writer(&mut self.trace), counts_rules: false, explains: false };
+            let plan = Plan {
+                limits,
+                show,
+                trace_to: TraceTo::Writer(&mut self.trace),
+                counting: Counting::Nothing,
+                explains: false,
+            };
             let report = runner::execute(loaded, plan, &mut streams(case, io::sink(), io::sink()));
             let end = report.map_or(End::Overflowed, |report| End::Ran(report.outcome, report.exit));
             if !end.is_repeatable() {

@@ -132,8 +132,8 @@ pub struct Function {
     /// Where the variable of each declaration is in scope. One that lasts to the end of the function ends at `u32::MAX`.
     pub scopes: Box<[(Slot, Span)]>,
     pub body: Body,
-    /// It only checks the contracts of a prototype or a function type, around a call of the function itself.
-    pub is_wrapper: bool,
+    /// A wrapper only checks the contracts of a prototype or a function type, around a call of this function.
+    pub wrapped: Option<FunctionId>,
     /// The function type whose contracts it checks.
     pub function_type: Option<Symbol>,
     pub is_in_library: bool,

@@ -65,7 +65,7 @@ impl Checker<'_> {
         let body = self.sequence(&pieces, span);
 
         let wrapper = self.add_function(name, parameters, result, span);
-        self.program.functions[wrapper].is_wrapper = true;
+        self.program.functions[wrapper].wrapped = Some(inner);
         self.end_function(wrapper, body);
         wrapper
     }

@@ -220,7 +220,7 @@ impl Checker<'_> {
             variables: Box::default(),
             scopes: Box::default(),
             body: Body::Missing,
-            is_wrapper: false,
+            wrapped: None,
             function_type: None,
             is_in_library: false,
         };

@@ -133,7 +133,7 @@ impl<'a> Builder<'a> {
             variables: variables.into(),
             scopes: Box::default(),
             body: Body::Defined(control),
-            is_wrapper: false,
+            wrapped: None,
             function_type: None,
             is_in_library: false,
         };

@@ -22,6 +22,8 @@ pub const STEPS_PER_INSTRUCTION: u64 = 300;
 
 pub struct Cache {
     engine: Engine,
+    /// Whether its code counts steps.
+    counts: bool,
     /// By where they begin. Several functions can share the statements that check a contract.
     units: FxHashMap<(Kind, FunctionId, TermId), Status>,
     /// It is started for the first hot unit, and is `Some(None)` if this system cannot run its code.
@@ -44,8 +46,16 @@ enum Status {
 }
 
 impl Cache {
-    pub fn new(engine: Engine) -> Self {
-        Self { engine, units: FxHashMap::default(), compiler: None, has_parts: false, full_size: FULL_SIZE, stepped: 0 }
+    pub fn new(engine: Engine, counts: bool) -> Self {
+        Self {
+            engine,
+            counts,
+            units: FxHashMap::default(),
+            compiler: None,
+            has_parts: false,
+            full_size: FULL_SIZE,
+            stepped: 0,
+        }
     }
 
     pub fn runtime(&self) -> Option<&Runtime> {
@@ -96,7 +106,7 @@ impl Cache {
     fn compile(&mut self, program: &Program, unit: &Unit) -> Option<Code> {
         // Cranelift's own frames are large.
         let (code, parts) = stacker::maybe_grow(1 << 20, 4 << 20, || {
-            let compiler = self.compiler.get_or_insert_with(|| Compiler::new(program)).as_mut()?;
+            let compiler = self.compiler.get_or_insert_with(|| Compiler::new(program, self.counts)).as_mut()?;
             compiler.compile(program, unit, self.full_size)
         })?;
         let runs = if self.engine == Engine::Native { 0 } else { RUNS_PER_PART };

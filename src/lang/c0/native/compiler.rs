@@ -12,7 +12,7 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Module};
 use rustc_hash::FxHashMap;
 
-use super::emitter::{Emitter, function_signature};
+use super::emitter::{Emitted, Emitter, function_signature};
 use super::runtime::{Code, Context, MAX_FRAME, Runtime};
 use super::unit::{Kind, Unit};
 use crate::lang::c0::ast::{Program, TermId};
@@ -30,13 +30,15 @@ pub struct Compiler {
 
 impl Compiler {
     /// Gives nothing on a processor that Cranelift lacks.
-    pub fn new(program: &Program) -> Option<Self> {
+    pub fn new(program: &Program, counts: bool) -> Option<Self> {
         let mut flags = settings::builder();
         let verifies = if cfg!(test) { "true" } else { "false" };
         for (name, value) in [
             ("opt_level", "speed"),
             ("enable_verifier", verifies),
             ("unwind_info", "false"),
+            // Otherwise a loop's speed would depend on what was compiled before it.
+            ("log2_min_function_alignment", "6"),
             // Windows grows a stack only a page at a time.
             ("enable_probestack", "true"),
             ("probestack_strategy", "inline"),
@@ -51,7 +53,7 @@ impl Compiler {
         let module = JITModule::new(JITBuilder::with_isa(isa, cranelift_module::default_libcall_names()));
         Some(Self {
             compilation: module.make_context(),
-            runtime: Runtime::new(module, program),
+            runtime: Runtime::new(module, program, counts),
             instructions: 0,
             scratch: FunctionBuilderContext::new(),
             adapters: FxHashMap::default(),
@@ -63,26 +65,30 @@ impl Compiler {
     pub fn compile(&mut self, program: &Program, unit: &Unit, full_size: usize) -> Option<(Code, Vec<TermId>)> {
         let parameters = program.functions[unit.function].parameters.len();
         let id = match unit.kind {
-            Kind::Function => self.begin(function_signature(parameters))?,
+            Kind::Function => self.begin(function_signature(parameters, self.runtime.counts))?,
             Kind::Loop | Kind::Part => self.begin(self.entry_signature())?,
         };
         let itself = self.runtime.module.declare_func_in_func(id, &mut self.compilation.func);
         let builder = FunctionBuilder::new(&mut self.compilation.func, &mut self.scratch);
         let mut emitter = Emitter::new(program, unit, &self.runtime, builder, itself, full_size);
         emitter.unit();
-        let (exits, parts) = emitter.finish()?;
+        let Emitted { exits, layout, parts, margin, has_inlined_calls } = emitter.finish()?;
         let address = self.define(id)?;
         self.runtime.exits.extend(exits);
+        self.runtime.margin = self.runtime.margin.max(margin);
+        let code = Code { entry: address, function: 0, layout: self.runtime.layouts.len(), has_inlined_calls };
+        self.runtime.layouts.push(layout);
         if unit.kind != Kind::Function {
-            return Some((Code { entry: address, function: 0 }, parts));
+            return Some((code, parts));
         }
+        self.runtime.layouts_of_functions[index_of(unit.function)] = code.layout;
         self.runtime.entries[index_of(unit.function)].set(address);
         for (entry, &(f, _)) in self.runtime.pointer_entries.iter().zip(&program.function_pointers) {
             if f == unit.function {
                 entry.set(address);
             }
         }
-        Some((Code { entry: self.adapter(parameters)?, function: address }, parts))
+        Some((Code { entry: self.adapter(parameters)?, function: address, ..code }, parts))
     }
 
     /// That of `runtime::Entry`.
@@ -126,14 +132,22 @@ impl Compiler {
         builder.seal_block(block);
         let [function, fuel, eta] = builder.block_params(block).try_into().ok()?;
 
+        let context = builder.ins().iconst(I64, ptr::from_ref(&*self.runtime.context).expose_provenance() as i64);
         let mut arguments = vec![fuel];
+        if self.runtime.counts {
+            arguments.push(builder.ins().load(
+                I64,
+                MemFlagsData::trusted(),
+                context,
+                offset_of!(Context, counters) as i32,
+            ));
+        }
         for x in 0..parameters {
             arguments.push(builder.ins().load(I32, MemFlagsData::trusted(), eta, 8 * x as i32));
         }
-        let signature = builder.import_signature(function_signature(parameters));
+        let signature = builder.import_signature(function_signature(parameters, self.runtime.counts));
         let call = builder.ins().call_indirect(signature, function, &arguments);
         let [fuel, result] = builder.inst_results(call).try_into().ok()?;
-        let context = builder.ins().iconst(I64, ptr::from_ref(&*self.runtime.context).expose_provenance() as i64);
         builder.ins().store(MemFlagsData::trusted(), result, context, offset_of!(Context, result) as i32);
         builder.ins().return_(&[fuel]);
         builder.finalize(self.runtime.module.target_config());

@@ -13,10 +13,10 @@ use super::emitter::{Element, Emitter, KnownArray, Operand, Place};
 use super::exit::Control;
 use super::runtime;
 use super::terms::LATER;
-use super::unit::constant_arrays;
 use crate::lang::c0::ast::types::Ty;
 use crate::lang::c0::ast::value::{NULL, Sort};
 use crate::lang::c0::ast::{AccessId, Slot, Term, TermId};
+use crate::lang::c0::rules::Rule;
 use crate::lang::c0::state::Frame;
 use crate::lang::c0::state::heap::{CONTENTS, ELEMENTS, FLAT_LENGTH, LENGTH, PAGE, PAGE_TABLE};
 use crate::lang::c0::syntax::operator::BinOp;
@@ -36,15 +36,15 @@ enum Use {
 }
 
 impl Emitter<'_> {
-    pub fn alloc(&mut self, tau: AccessId) -> Operand {
-        self.step();
+    pub fn alloc(&mut self, tau: AccessId, id: TermId) -> Operand {
+        self.step(Rule::Alloc, id);
         self.allocate(runtime::alloc as *const (), tau, None, Sort::Pointer)
     }
 
     pub fn alloc_array(&mut self, origin: TermId, tau: AccessId, e: TermId) -> Operand {
         let n = self.operand(Frame::Count(tau), origin, e);
         let n = self.cell(n);
-        self.pop();
+        self.pop(Rule::AllocArray);
         self.allocate(runtime::alloc_array as *const (), tau, Some(n), Sort::Array)
     }
 
@@ -82,20 +82,20 @@ impl Emitter<'_> {
         let cell = found.unwrap_or_else(|| self.locate(a, Use::Write));
         if let Some(op) = op {
             let old = Operand::Small(self.read(cell), Sort::Int);
-            self.step();
+            self.step(Rule::StoreOp, origin);
             v = self.binop(old, op, v, e);
-            self.step();
+            self.step(Rule::Binop, origin);
         }
         let v = self.cell(v);
         let (address, offset) = self.address_of(cell);
         self.builder.ins().store(self.in_heap, v, address, offset);
-        self.pop();
+        self.pop(Rule::Store);
     }
 
     pub fn length_of(&mut self, origin: TermId, e: TermId) -> Operand {
         let array = self.operand(Frame::LengthOf, origin, e);
         let array = self.cell(array);
-        self.pop();
+        self.pop(Rule::Length);
         Operand::Small(self.read_in_block(array, LENGTH), Sort::Int)
     }
 
@@ -106,7 +106,7 @@ impl Emitter<'_> {
             let has_tag = self.has_tag(a, tau);
             self.require(has_tag);
         }
-        self.pop();
+        self.pop(if tau == Ty::VOID_POINTER { Rule::Tag } else { Rule::Untag });
         a
     }
 
@@ -134,10 +134,9 @@ impl Emitter<'_> {
                 self.push(Frame::FieldOf(f), id, &[]);
                 let whole = if self.gives_address(e) { ensure_stack(|| self.place(e)) } else { self.expression(e) };
                 let whole = self.place_of(whole);
-                Operand::Address(Place {
-                    offset: whole.offset.saturating_add(self.program.accesses[f].offset),
-                    ..whole
-                })
+                let (field, types) = (self.program.accesses[f], &self.program.types);
+                let size = if self.gives_address(e) { whole.size } else { types.size(types.content(field.container)) };
+                Operand::Address(Place { offset: whole.offset.saturating_add(field.offset), size, ..whole })
             }
             Term::Index(e1, e2, tau) => {
                 let a = self.operand(Frame::IndexLeft(e2, tau), id, e1);
@@ -146,11 +145,17 @@ impl Emitter<'_> {
                 let size = self.program.accesses[tau].size;
                 let of = if let Term::Var(x) = self.program.terms[e1] { self.known_array(x, size) } else { None };
                 let element = Some(Element { index: self.cell(i), size, of });
-                Operand::Address(Place { block: self.cell(a), element, offset: 0 })
+                Operand::Address(Place { block: self.cell(a), element, offset: 0, size: 0 })
             }
             _ => unreachable!("only these terms name places"),
         };
-        self.pop();
+        self.pop(match (self.program.terms[id], self.gives_address(id)) {
+            (Term::Field(..), false) => Rule::Field,
+            (Term::Field(..), true) => Rule::FieldAddress,
+            (Term::Index(..), false) => Rule::Index,
+            (Term::Index(..), true) => Rule::IndexAddress,
+            _ => Rule::Deref,
+        });
         a
     }
 
@@ -158,23 +163,27 @@ impl Emitter<'_> {
     fn place_of(&mut self, a: Operand) -> Place {
         match a {
             Operand::Address(place) => place,
-            _ => Place { block: self.cell(a), element: None, offset: 0 },
+            _ => Place { block: self.cell(a), element: None, offset: 0, size: 0 },
         }
     }
 
     /// The cell at an address. It takes the exit for NULL and for an index that is out of bounds.
     fn locate(&mut self, a: Operand, purpose: Use) -> Cell {
-        let Place { block, element, offset } = self.place_of(a);
+        let Place { block, element, offset, size } = self.place_of(a);
         if let Some(element) = element {
             return Cell { index: self.locate_element(block, element, offset, purpose), after: 0 };
         }
         let after = CONTENTS as i64 + i64::from(offset);
         self.is_refused |= i32::try_from(after * 4).is_err();
-        // NULL wraps around, so one comparison does for both.
-        let before = self.ins().iadd_imm_s(block, -1);
-        let before = self.ins().uextend(I64, before);
-        let last = self.ins().iadd_imm_u(before, 1 + after);
-        self.require_cell(last);
+        // The whole of a struct is looked at, which does for its other fields.
+        let extent = after.max(i64::from(size));
+        if !self.is_checked(block, extent) {
+            // NULL wraps around, so one comparison does for both.
+            let before = self.ins().iadd_imm_s(block, -1);
+            let before = self.ins().uextend(I64, before);
+            let last = self.ins().iadd_imm_u(before, 1 + extent);
+            self.require_cell(last);
+        }
         Cell { index: self.ins().uextend(I64, block), after: after as i32 }
     }
 
@@ -226,32 +235,29 @@ impl Emitter<'_> {
     }
 
     fn known_array(&self, x: Slot, size: u32) -> Option<KnownArray> {
-        self.arrays.iter().copied().find(|known| (known.variable, known.size) == (x, size))
+        self.arrays.iter().copied().find(|known| (known.variable, known.size) == (self.index_of(x), size))
     }
 
-    /// Reads the first cells of the arrays that are the same throughout a loop.
-    pub fn read_arrays_before(&mut self, unfolded: TermId) {
-        for (variable, size) in constant_arrays(self.program, unfolded) {
-            if self.sort_of(variable) != Some(Sort::Array) || self.known_array(variable, size).is_some() {
-                continue;
-            }
-            let array = self.lookup(variable);
-            let array = self.cell(array);
-            let array = self.ins().uextend(I64, array);
-            let array = self.clamped(array, ELEMENTS + 1);
-            let (elements, length) = self.flat_part(array);
-
-            let wide_length = self.ins().uextend(I64, length);
-            let extent = self.scaled(wide_length, size, 0);
-            let end = self.ins().iadd(elements, extent);
-            let count = self.builder.use_var(self.cell_count);
-            let is_inside = self.ins().icmp(UnsignedLessThanOrEqual, end, count);
-            let none = self.int(0);
-            let length = self.ins().select(is_inside, length, none);
-            // Cranelift computes a value where it is first used, which would be inside the loop.
-            self.write_values(&[Operand::Small(length, Sort::Int)]);
-            self.arrays.push(KnownArray { variable, size, elements, length });
+    /// Reads the first cells of an array that is the same throughout a loop.
+    pub fn read_array_before_loop(&mut self, variable: Slot, size: u32) {
+        if self.sort_of(variable) != Some(Sort::Array) || self.known_array(variable, size).is_some() {
+            return;
         }
+        let array = self.lookup(variable);
+        let array = self.cell(array);
+        let array = self.ins().uextend(I64, array);
+        let array = self.clamped(array, ELEMENTS + 1);
+        let (elements, length) = self.flat_part(array);
+
+        let wide_length = self.ins().uextend(I64, length);
+        let extent = self.scaled(wide_length, size, 0);
+        let end = self.ins().iadd(elements, extent);
+        let count = self.builder.use_var(self.cell_count);
+        let is_inside = self.ins().icmp(UnsignedLessThanOrEqual, end, count);
+        let none = self.int(0);
+        let length = self.ins().select(is_inside, length, none);
+        self.keep_before_loop(length);
+        self.arrays.push(KnownArray { variable: self.index_of(variable), size, elements, length });
     }
 
     /// The cell at an offset in an array that is in pages, and whether element i exists and can be used.

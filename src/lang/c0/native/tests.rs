@@ -1,5 +1,6 @@
 //! `advance(n)` must leave the state that n steps do.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::cache::STEPS_PER_INSTRUCTION;
@@ -7,7 +8,7 @@ use crate::lang::c0::options::{Engine, Options};
 use crate::lang::c0::rules::RULES;
 use crate::lang::c0::state::State;
 use crate::lang::c0::{Loaded, load};
-use crate::machine::{self, Halt, Io, Limits, Request};
+use crate::machine::{self, Counting, Counts, Halt, Io, Limits, Profile, Request};
 use crate::source::{Diagnostic, Sources};
 use crate::tools::r#gen::c0::{L2, L3, L4};
 use crate::tools::r#gen::{Generator, Parameters, Random};
@@ -43,7 +44,7 @@ fn loaded_for(engine: Engine, name: &str, text: &str) -> Option<Loaded> {
 
 /// Ends units at a smaller size, so that a small program is compiled in parts.
 fn in_parts(loaded: Loaded, full_size: usize) -> Loaded {
-    loaded.native.as_ref().unwrap().borrow_mut().cache.full_size = full_size;
+    loaded.native.as_ref().unwrap().borrow_mut().caches.iter_mut().for_each(|cache| cache.full_size = full_size);
     loaded
 }
 
@@ -61,8 +62,30 @@ struct Compared {
     native_steps: Vec<u64>,
 }
 
-/// Runs a program with both engines, and compares them after random numbers of steps, up to `max_stride`.
+/// Compares the engines with and without counting.
 fn compare(name: &str, loaded: &Loaded, limits: Limits, max_stride: usize) -> Compared {
+    compare_counting(name, loaded, limits, max_stride, Counting::Profile);
+    compare_counting(name, loaded, limits, max_stride, Counting::Nothing)
+}
+
+/// All that has been counted, in an order of its own.
+fn counted(counts: &Counts) -> impl PartialEq + std::fmt::Debug {
+    let Profile { steps, calls, .. } = counts.profile.as_ref().unwrap();
+    let name = |routine: usize| (calls.routines[routine].function.clone(), calls.routines[routine].contract);
+    let stacks = calls.stacks.iter().enumerate().filter(|(_, stack)| stack.steps > 0);
+    let stacks = stacks.map(|(index, stack)| (Vec::from_iter(calls.routines_of(index).map(name)), stack.steps));
+    let called = calls.routines.iter().filter(|it| it.calls > 0).map(|it| (it.function.clone(), it.calls));
+    let steps = steps.iter().map(|(&(site, rule), &count)| ((site.term, rule), count));
+    (counts.rules.clone(), BTreeMap::from_iter(steps), BTreeMap::from_iter(stacks), BTreeMap::from_iter(called))
+}
+
+/// Runs a program with both engines, and compares them after random numbers of steps, up to `max_stride`.
+fn compare_counting(name: &str, loaded: &Loaded, limits: Limits, max_stride: usize, counting: Counting) -> Compared {
+    let [mut fast_counts, mut slow_counts] = [counting; 2].map(|counting| Counts::new(RULES, counting));
+    let mut step = |slow: &mut State<'_>, output: &mut Output| match &mut slow_counts {
+        Some(counts) => super::run_counting(slow, &mut 1, output, counts, |_| true).map(Option::unwrap),
+        None => slow.step_once(output),
+    };
     let mut native = loaded.native.as_ref().unwrap().borrow_mut();
     let mut random = Random::new(name.len() as u64);
     let mut fast = State::new(&loaded.program, &loaded.host, &limits);
@@ -76,12 +99,12 @@ fn compare(name: &str, loaded: &Loaded, limits: Limits, max_stride: usize) -> Co
         let stride = if random.percent(50) { max_stride } else { 600 };
         let fuel = random.within(1..=stride) as u64;
         native.stretches.clear();
-        let (left, result) = native.advance(&mut fast, fuel, &mut fast_output);
+        let (left, result) = native.advance(&mut fast, fuel, &mut fast_output, fast_counts.as_mut());
         let mut stretches = native.stretches.iter().peekable();
         for fuel in (left..fuel).rev() {
-            let mut stepped = slow.step(&mut slow_output);
+            let mut stepped = step(&mut slow, &mut slow_output);
             while stepped == Err(Halt::CheckClock) {
-                stepped = slow.step(&mut slow_output);
+                stepped = step(&mut slow, &mut slow_output);
             }
             while stretches.next_if(|stretch| stretch.start > fuel).is_some() {}
             let is_native = stretches.peek().is_some_and(|stretch| stretch.contains(&fuel));
@@ -94,12 +117,19 @@ fn compare(name: &str, loaded: &Loaded, limits: Limits, max_stride: usize) -> Co
             continue;
         }
         if let Some(halt) = halt {
-            let ending = std::iter::repeat_with(|| slow.step(&mut slow_output)).find(|&it| it != Err(Halt::CheckClock));
+            let ending =
+                std::iter::repeat_with(|| step(&mut slow, &mut slow_output)).find(|&it| it != Err(Halt::CheckClock));
             assert_eq!(ending, Some(Err(halt)), "{name} after {steps} steps");
         }
         assert_eq!(described(&fast), described(&slow), "{name} after {steps} steps");
         assert!(fast.heap.cells == slow.heap.cells, "the heaps of {name} differ after {steps} steps");
         assert_eq!((fast.heap.count(), &fast_output.0), (slow.heap.count(), &slow_output.0), "{name}");
+    }
+    if let (Some(fast_counts), Some(slow_counts)) = (&mut fast_counts, &mut slow_counts) {
+        native.settle(&loaded.program, fast_counts);
+        fast.follow_calls(&mut fast_counts.profile.as_mut().unwrap().calls);
+        slow.follow_calls(&mut slow_counts.profile.as_mut().unwrap().calls);
+        assert_eq!(counted(fast_counts), counted(slow_counts), "{name}");
     }
     Compared { halt, collections: fast.collections, native_steps }
 }
@@ -229,6 +259,60 @@ fn a_premise_that_fails_late_is_left_to_the_stepper() {
 }
 
 #[test]
+fn inlined_calls_pass_through_the_same_states() {
+    let text = "int never(int n) { while (true) { assert(n < 0); } return 0; }
+        int odd(int n); int even(int n) /*@requires n >= 0; @*/ { return n == 0 ? 1 : odd(n - 1); }
+        int odd(int n) { if (n == 0) return 0; { bool x = true; } { int x = even(n - 1); return x; } }
+        int sum(int[] A, int n) { int s = 0; for (int i = 0; i < n; i++) { s += A[i] + sum(A, i / 2); } return s; }
+        int main() {
+            int[] A = alloc_array(int, 9);
+            for (int i = 0; true; i++) { A[odd(i)] += sum(A, i % 9) + even(i); if (i == 90) A[0] = 1 + never(i); }
+            return 0;
+        }";
+    for max_depth in [2, 5, 60, 1000] {
+        let halt = compare(text, &loaded("a.c0", text).unwrap(), Limits { max_depth, ..Limits::default() }, 3000).halt;
+        assert_eq!(halt, Some(if max_depth < 1000 { Halt::TooDeep } else { Halt::Final }));
+    }
+}
+
+#[test]
+fn floating_point_passes_through_the_same_states() {
+    let text = "int main() {
+            dub x = itod(0); dub third = ddiv(itod(1), itod(3)); fpt y = itof(1); int n = 0;
+            for (int i = 0; i < 30000; i++) {
+                x = dadd(dmul(x, third), itod(i < 20000 ? i : i % 7));
+                y = fsub(fmul(fdiv(y, itof(i % 5)), itof(2)), fadd(y, y));
+                if (dless(dsub(x, x), ddiv(itod(i % 2), itod(0))) && x != third || fless(y, itof(0))) n++;
+                if (i % 4 == 0) y = itof(i);
+            }
+            return n;
+        }";
+    let compared = compare("floats", &loaded("a.l4", text).unwrap(), Limits::default(), 200_000);
+    assert!(compared.collections >= 1 && compared.native_steps.iter().sum::<u64>() > 1_000_000);
+}
+
+#[test]
+fn what_is_computed_before_a_loop_fails_where_the_stepper_does() {
+    let text = "int f(int a, int b, int rounds) {
+            int sum = 0;
+            for (int i = 0; i < rounds; i++) { if (i > 8) sum += (a * 3 << b + 2) / b % (a / 4 + 1); sum -= a * a; }
+            return sum;
+        }
+        int main() { int sum = f(1, 0, 5); for (int b = 29; true; b--) sum += f(b, b, 20); return sum; }";
+    assert_eq!(compare_text(text, Limits::default()).halt, Some(Halt::Final));
+}
+
+#[test]
+fn a_long_chain_of_fields_is_compiled() {
+    let structs: String = (1..700).map(|n| format!("struct s{n} {{ struct s{} f; }};", n - 1)).collect();
+    let place = format!("p->f{}", ".f".repeat(699));
+    let main =
+        format!("int main() {{ struct s699* p = alloc(struct s699); while ({place} < 99) {place}++; return 0; }}");
+    let compared = compare_text(&format!("struct s0 {{ int f; }}; {structs} {main}"), Limits::default());
+    assert!(compared.native_steps.iter().sum::<u64>() > 100_000);
+}
+
+#[test]
 fn limits_are_met_at_the_same_step() {
     let down =
         "int down(int n) { int[] A = alloc_array(int, 2); return 1 + down(n + 1); } int main() { return down(0); }";
@@ -271,7 +355,7 @@ fn long_expressions_and_statements_look_at_their_fuel() {
         for (int i = 0; i < 20; i++) {{ x = {left}; x = {right}; if ({tests} true) {{ {} }} }} return x; }}",
         "x++;".repeat(200)
     );
-    let compared = compare("long", &loaded("a.c0", &text).unwrap(), Limits::default(), 3000);
+    let compared = compare("long", &loaded("a.c0", &text).unwrap(), Limits::default(), 9000);
     assert!(compared.native_steps.iter().sum::<u64>() > 10_000);
 }
 
@@ -313,11 +397,16 @@ fn spent_on_rounds(rounds: u32, body: &str) -> Spent {
     let mut state = State::new(&loaded.program, &loaded.host, &Limits::default());
     let (mut steps, mut most_at_once) = (0, 0);
     while !state.is_final() {
-        let before = native.cache.instructions();
-        steps += u64::MAX - native.advance(&mut state, u64::MAX, &mut Output::default()).0;
-        most_at_once = most_at_once.max(native.cache.instructions() - before);
+        let before = native.caches[0].instructions();
+        steps += u64::MAX - native.advance(&mut state, u64::MAX, &mut Output::default(), None).0;
+        most_at_once = most_at_once.max(native.caches[0].instructions() - before);
     }
-    Spent { steps, stepped: native.cache.stepped, instructions: native.cache.instructions() as u64, most_at_once }
+    Spent {
+        steps,
+        stepped: native.caches[0].stepped,
+        instructions: native.caches[0].instructions() as u64,
+        most_at_once,
+    }
 }
 
 #[test]
@@ -349,6 +438,6 @@ fn an_expression_that_is_too_large_is_left_to_the_stepper() {
         );
         let loaded = loaded("a.c0", &text).unwrap();
         assert_eq!(compare("large", &loaded, Limits::default(), 3000).halt, Some(Halt::Final));
-        assert!(loaded.native.as_ref().unwrap().borrow().cache.instructions() < 10_000);
+        assert!(loaded.native.as_ref().unwrap().borrow().caches[0].instructions() < 10_000);
     }
 }

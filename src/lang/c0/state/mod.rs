@@ -8,6 +8,7 @@ mod continuation;
 pub mod heap;
 pub mod libraries;
 mod marks;
+pub mod profile;
 mod strings;
 
 pub use continuation::{Continuation, Entry, Frame};
@@ -307,14 +308,9 @@ impl<'p> State<'p> {
 
     /// The source that the next step works on.
     pub fn span(&self) -> Span {
-        let term = match (self.control, self.top()) {
-            (Term::Nop, Frame::Then(next)) => next,
-            (Term::Nop, Frame::Empty) if let Some(caller) = self.stack.last() => {
-                return self.program.functions.span(caller.callee);
-            }
-            (Term::Nop | Term::Value(_) | Term::Finished(_) | Term::Raised(..), _) => self.k.top().origin,
-            _ => self.origin,
-        };
-        self.program.terms.span(term)
+        match (self.control, self.top(), self.stack.last()) {
+            (Term::Nop, Frame::Empty, Some(caller)) => self.program.functions.span(caller.callee),
+            _ => self.program.terms.span(self.site()),
+        }
     }
 }

@@ -215,6 +215,12 @@ impl State<'_> {
         }
     }
 
+    /// One copy of `step` for all callers that do more than step.
+    #[inline(never)]
+    pub fn step_once(&mut self, io: &mut dyn Io) -> Result<Rule, Halt> {
+        self.step(io)
+    }
+
     /// Takes steps while there is fuel, and stops early after one whose rule `is_last` picks, which it gives.
     #[inline(always)]
     pub fn run(

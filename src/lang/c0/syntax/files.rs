@@ -16,6 +16,8 @@ use crate::source::{Diagnostic, Rejection, SourceFile, Sources, Span, nesting};
 pub struct Unit {
     pub tree: Tree,
     pub role: Role,
+    /// Its place among the sources.
+    pub file: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -144,7 +146,7 @@ impl<'a> Files<'a> {
                 return Err(Diagnostic::error("`#use` must come before all declarations").at(span, "too late").into());
             }
         }
-        self.units.push(Unit { tree, role });
+        self.units.push(Unit { tree, role, file: index });
         Ok(())
     }
 

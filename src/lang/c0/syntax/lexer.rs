@@ -180,7 +180,7 @@ fn block_comment(lexer: &mut Lexer<'_, Token>) -> FilterResult<(), LexError> {
 }
 
 /// How many bytes of the text after a `/*` belong to its comment, if that is closed.
-fn comment_length(text: &str) -> Option<usize> {
+pub(super) fn comment_length(text: &str) -> Option<usize> {
     let (mut open, mut at) = (1, 0);
     while open > 0 {
         match text.as_bytes()[at..] {

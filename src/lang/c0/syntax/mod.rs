@@ -9,6 +9,7 @@ pub mod lexer;
 mod mistakes;
 mod names;
 pub mod operator;
+pub mod style;
 pub mod tree;
 
 pub use level::{FUNCTION_POINTERS, Level};

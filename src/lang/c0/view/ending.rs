@@ -114,7 +114,7 @@ fn broken(state: &State<'_>, contract: Contract, error: impl Fn(&str) -> Diagnos
                 Frame::Then(s) if matches!(program.terms[s], Term::Return(_)) => Some(program.terms.span(s)),
                 _ => None,
             });
-            match returning.filter(|_| !function.is_wrapper) {
+            match returning.filter(|_| function.wrapped.is_none()) {
                 Some(span) => diagnostic.at(span, "on returning here"),
                 None => diagnostic,
             }
@@ -127,7 +127,7 @@ fn broken(state: &State<'_>, contract: Contract, error: impl Fn(&str) -> Diagnos
 fn original_call(state: &State<'_>) -> Option<CallId> {
     let is_forwarded = |depth: usize| {
         let caller = state.function_at(depth);
-        caller.is_wrapper && caller.name == state.function_at(depth + 1).name
+        caller.wrapped.is_some() && caller.name == state.function_at(depth + 1).name
     };
     (0..state.stack.len()).rev().find(|&depth| !is_forwarded(depth)).map(|depth| state.stack[depth].call)
 }

@@ -235,7 +235,7 @@ impl Evaluator<'_, '_> {
 /// The function itself, without the wrappers that check the contracts of its prototypes.
 pub fn function_named(state: &State<'_>, name: Symbol) -> Option<FunctionId> {
     let mut functions = state.program.functions.nodes().iter().skip(1);
-    functions.find(|(_, f)| f.name == name && !f.is_wrapper && !matches!(f.body, Body::Missing)).map(|(id, _)| id)
+    functions.find(|(_, f)| f.name == name && f.wrapped.is_none() && !matches!(f.body, Body::Missing)).map(|(id, _)| id)
 }
 
 fn halted(halt: Halt) -> String {

@@ -1,5 +1,6 @@
 //! Describes states in the notation of the notes, and says why a run ended. Nothing here is on the path of a step.
 
+mod code;
 mod conditions;
 mod ending;
 pub mod evaluate;
@@ -11,6 +12,7 @@ mod state;
 mod stuck;
 mod term;
 
+pub use code::code;
 pub use conditions::conditions;
 pub use ending::{ending, failed_check};
 pub use heap::destination;

@@ -170,7 +170,7 @@ impl Call {
         let cause = whole.as_mut().map(|whole| whole.decisive(state, false));
         let told = cause.as_ref().map(|cause| ((cause.term, cause.value), cause.values(state)));
         let mut returns = cause.map(Evaluated::take_returns).unwrap_or_default();
-        if function.is_wrapper {
+        if function.wrapped.is_some() {
             return returns;
         }
         let is_in_scope = |&(slot, _): &(usize, _)| super::places::is_in_scope_at(function, slot, span);

@@ -54,9 +54,15 @@ impl Reader<'_> {
         before.is_some_and(|text| text.trim_end().ends_with(sign))
     }
 
-    fn is_before(&self, sign: char, term: &Written) -> bool {
-        let after = (term.span.end as usize).checked_sub(self.file.base).and_then(|at| self.file.text.get(at..));
-        after.is_some_and(|text| text.trim_start().starts_with(sign))
+    /// What follows a term, if this sign comes first.
+    fn after_sign(&self, sign: char, term: &Written) -> Option<&str> {
+        let after = self.file.text.get((term.span.end as usize).checked_sub(self.file.base)?..)?;
+        Some(after.trim_start().strip_prefix(sign)?.trim_start())
+    }
+
+    /// As in a program, a `;` before `end` means nothing.
+    fn is_discarded(&self, last: &Written) -> bool {
+        self.after_sign(';', last).is_some_and(|rest| !rest.starts_with("end"))
     }
 
     /// The word that a term begins with, if the program or the state has used it as a name.
@@ -128,7 +134,10 @@ impl Reader<'_> {
         let identity = |id: &Written| id.children().last().and_then(number);
         Ok(match v.parts(grammar) {
             ("@□", _) => Kind::Address(v.text(grammar, Detail::Full)),
-            ("", []) if let Some(name) = v.text(grammar, Detail::Full).strip_prefix("a_") && v.is_pattern() => {
+            ("", [])
+                if let Some(name) = v.text(grammar, Detail::Full).strip_prefix("a_")
+                    && v.is_pattern() =>
+            {
                 Kind::Address(format!("@{name}"))
             }
             ("", []) if is_location(v) => Kind::Address(v.text(grammar, Detail::Full)),
@@ -185,7 +194,7 @@ impl Reader<'_> {
             rest = others;
         }
         let last = self.term(rest)?;
-        statements.push(if has_value && !self.is_before(';', rest) { last } else { self.builder.discard(last) });
+        statements.push(if has_value && !self.is_discarded(rest) { last } else { self.builder.discard(last) });
         Ok(self.builder.term(Term::Block(statements.into()), whole.span))
     }
 
@@ -195,7 +204,7 @@ impl Reader<'_> {
         let last = || std::iter::successors(Some(s), |s| Some(*s).filter(is_sequence)?.children().get(1)).last();
         is_sequence(&s)
             && self.is_after('(', s)
-            && self.is_before(')', s)
+            && self.after_sign(')', s).is_some()
             && last().is_some_and(|last| last.parts(self.grammar).0 == "while□do□end")
     }
 

@@ -38,7 +38,8 @@ fn separators(text: &str, tokens: &[Located<'_>], edits: &mut Vec<Edit>) {
     let layout = Layout::new(tokens.iter().map(|(token, range)| Ok((range.start, *token, range.end))));
     let kept: FxHashSet<usize> = layout.flatten().filter(|it| it.1 == Token::Semicolon).map(|it| it.0).collect();
     for (token, range) in tokens {
-        match (token, kept.contains(&range.start)) {
+        let follows_table = || text[..range.start].trim_end().ends_with(',');
+        match (token, kept.contains(&range.start) && !follows_table()) {
             (Token::Newline, true) => edits.push((range.end..range.end, ";")),
             (Token::Semicolon, false) => edits.push((range.clone(), " ")),
             _ => {}

@@ -1,6 +1,7 @@
 //! Describes a state after the fact. Nothing here is on the hot path.
 
 mod advice;
+mod code;
 pub mod derivation;
 pub mod ending;
 pub mod environment;
@@ -9,6 +10,7 @@ mod redex;
 mod tables;
 mod term;
 
+pub use code::{code, site};
 pub use redex::{Redex, span};
 use term::Subterm;
 

@@ -73,7 +73,7 @@ pub fn start(notation: &Notation, written: &Written, sources: &Sources) -> Resul
         let error = Diagnostic::error("a run of the tree IR starts from σ₀ = ([], [])");
         return Err(error.at(sigma.span, "this is another σ"));
     }
-    let argument = match is_left_out(alpha) && alpha.span == Default::default() {
+    let argument = match is_left_out(alpha) && alpha.span == Default::default() || text(alpha) == "[]" {
         true => Argument::new(&[])?,
         false => Argument::parse(&text(alpha))
             .ok_or_else(|| Diagnostic::error("expected a value without pointers").at(alpha.span, ""))?,
