@@ -298,3 +298,28 @@ fn contracts_can_be_skipped_and_a_failure_shows_its_variables() {
     ran.shows(&["`ok` returned false at a.c0:2:3, with x = 2", "variables there:\n  x = 2\n"]);
     assert!(!ran.stdout.contains("→ 2 │") && !ran.stdout.contains("→ 5 │"), "{}", ran.stdout);
 }
+
+#[test]
+fn spark_expressions_have_calls_and_change_nothing() {
+    let program = "let xs = [1, 2]\nfn grow(v) do\n  push(xs, v)\n  10 / v\nend\nprint(len(xs))\n";
+    let commands =
+        "b 6; c; p grow(5) + len(xs); p xs[1] * 1.5; p \"a\" + str([len(xs)]); p grow(0); p xs[2]; p len(1); c";
+    debug_text("a.spark", program, commands)
+        .shows(&["grow(5) + len(xs) = 5\n", "xs[1] * 1.5 = 3.0\n", "= \"a[2]\"\n", "(semrun) c\n2\n"])
+        .says(&["`grow(0)` throws DivisionByZero", "`xs[2]` is out of range", "`len(1)` gets stuck"]);
+}
+
+#[test]
+fn an_uncaught_throw_keeps_the_variables_of_every_call() {
+    let program = "fn f(n) do\n  let y = n * 2\n  if n == 0 then 1 / y else f(n - 1)\nend\nfn g() do for i in [2] do f(i) end end\ng()";
+    debug_text("a.spark", program, "c; p y; up; p y + n; up; p y; up; p i; p y")
+        .shows(&["y = 0", "y + n = 3", "y = 4", "i = 2"])
+        .says(&["`y` means nothing in g"]);
+}
+
+#[test]
+fn a_caller_has_its_own_slots() {
+    let program = "func Main [in 0, out 1, local 1]\n  local[0] = 7\n  out[0] = 8\n  call :F\n  ret\n\
+        func F [in 1, out 0, local 1]\n  local[0] = 9\n  ret\n";
+    debug_text("a.vaporm", program, "b 8; c; p local[0] + in[0]; up; p local[0] * out[0]").shows(&["= 17", "= 56"]);
+}

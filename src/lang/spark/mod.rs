@@ -222,6 +222,10 @@ impl Inspect for Running<State<'_>> {
         places::members(&self.machine, place, wanted)
     }
 
+    fn evaluate(&self, text: &str, depth: usize) -> Option<Result<machine::Shown, String>> {
+        view::evaluate::evaluate(&self.machine, text, depth)
+    }
+
     fn has_function(&self, name: &str) -> bool {
         let program = self.machine.program;
         program.tree.functions.iter().any(|(function, _)| program.function_name(function) == name)

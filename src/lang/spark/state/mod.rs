@@ -15,7 +15,7 @@ pub use printing::Printer;
 pub use store::{Closure, Cursor, Handle, List, Location, Mutability, Store, Text};
 pub use value::{Value, first_binding};
 
-use super::ast::{FunctionId, Program, Term, TermId, Type};
+use super::ast::{Program, Term, TermId, Type};
 use super::rules::Rule;
 use crate::machine::{Chain, Halt, Limits};
 use crate::source::arena::index_of;
@@ -62,10 +62,20 @@ pub struct Throw {
     pub origin: TermId,
     /// The first values of the redex that threw. Nothing is collected while a throw is under way.
     pub operands: Vec<Value>,
-    /// The calls that it has left, innermost first, each with the term that made it.
-    pub calls_left: Vec<(FunctionId, TermId)>,
-    /// The bindings of the braces that it has left, latest first.
+    /// Innermost first.
+    pub calls_left: Vec<LeftCall>,
+    /// The bindings of the scopes and calls that it has left, latest first.
     pub bindings_dropped: Vec<Entry>,
+}
+
+/// A call that a throw has left.
+#[derive(Clone, Copy)]
+pub struct LeftCall {
+    pub closure: Handle<Closure>,
+    /// The term that made it.
+    pub site: TermId,
+    /// Where its bindings end, among those that the throw has dropped.
+    pub bindings_end: usize,
 }
 
 impl<'p> State<'p> {

@@ -10,6 +10,7 @@ mod operators;
 mod premises;
 
 pub use moves::Fault;
+pub use operators::on_words;
 
 use super::ast::Form::{Expression, Statement as AsStatement};
 use super::ast::Term::*;
@@ -98,8 +99,7 @@ impl State<'_> {
             (Source(Round(s_then_while)), Scoped(rho0)) => self.drop_braces().seq_step(s_then_while).push(Scoped(rho0)),
             (Source(Round(s_then_while)), _) => self.seq_step(s_then_while),
             // Def-Braces
-            (Value(_) | Skip, Scoped(rho0)) => self.pop().restore(rho0),
-            (Thrown(_), Scoped(rho0)) => self.pop().note_dropped(rho0).restore(rho0),
+            (Value(_) | Skip | Thrown(_), Scoped(rho0)) => self.pop().restore(rho0),
 
             // The rest is the same term, seen from elsewhere.
             (Source(List(_)), _) => self.focus_on(ListOf(self.context.new_row())),

@@ -2,7 +2,7 @@
 
 use crate::lang::spark::ast::{Name, Symbol, Term, TermId, Type};
 use crate::lang::spark::rules::Rule;
-use crate::lang::spark::state::{Control, Frame, Level, Row, Saved, State, Value};
+use crate::lang::spark::state::{Control, Frame, LeftCall, Level, Row, Saved, State, Value};
 use crate::machine::Halt;
 
 /// Why an operator or a built-in has no value. The state is as it was.
@@ -133,16 +133,17 @@ impl<'p> State<'p> {
     pub(super) fn unwind(&mut self, levels: usize) -> &mut Self {
         while self.context.levels.len() > levels {
             let Level { frame, source } = *self.context.top();
+            self.pop().restore(frame.saved().unwrap_or(Saved::NOTHING));
             match (frame, self.focus) {
                 (Frame::ECallArgs(vs, _) | Frame::EListStep(vs, _) | Frame::StAssignElementStep(vs, _), _) => {
                     self.drop_row(vs);
                 }
                 (Frame::ECallBody(call), Control::Thrown(_)) => {
-                    self.last_throw.calls_left.push((self.store[call.closure].function, source));
+                    let bindings_end = self.last_throw.bindings_dropped.len();
+                    self.last_throw.calls_left.push(LeftCall { closure: call.closure, site: source, bindings_end });
                 }
                 _ => {}
             }
-            self.pop().restore(frame.saved().unwrap_or(Saved::NOTHING));
         }
         self
     }
@@ -186,6 +187,9 @@ impl<'p> State<'p> {
     }
 
     pub(super) fn restore(&mut self, rho0: Saved) -> &mut Self {
+        if let Control::Thrown(_) = self.focus {
+            self.last_throw.bindings_dropped.extend(self.rho.entries.iter().skip(rho0.0 as usize).rev());
+        }
         self.rho.restore(rho0);
         self
     }
@@ -201,11 +205,6 @@ impl<'p> State<'p> {
         self.last_throw.calls_left.clear();
         self.last_throw.bindings_dropped.clear();
         self.focus_on(Control::Thrown(v))
-    }
-
-    pub(super) fn note_dropped(&mut self, rho0: Saved) -> &mut Self {
-        self.last_throw.bindings_dropped.extend(self.rho.entries[rho0.0 as usize..].iter().rev());
-        self
     }
 
     /// The redex, whose operands are values, becomes `throw error`.

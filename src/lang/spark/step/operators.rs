@@ -122,7 +122,7 @@ impl State<'_> {
 }
 
 /// The result, if it needs no store and is no error.
-fn on_words(op: BinaryOp, a: i64, b: i64) -> Option<Value> {
+pub fn on_words(op: BinaryOp, a: i64, b: i64) -> Option<Value> {
     use BinaryOp::*;
     Some(match op {
         Add => Value::Int(a.checked_add(b)?),

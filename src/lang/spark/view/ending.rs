@@ -26,7 +26,7 @@ pub fn ending(state: &State<'_>) -> Ending {
 }
 
 /// A value as a program would write it.
-fn quoted(state: &State<'_>, v: Value) -> String {
+pub fn quoted(state: &State<'_>, v: Value) -> String {
     match v {
         Value::List(list) => {
             let mut printer = Printer::new(&state.store, QUOTED, &Silent);

@@ -5,6 +5,7 @@ mod code;
 pub mod derivation;
 pub mod ending;
 pub mod environment;
+pub mod evaluate;
 pub mod places;
 mod redex;
 mod tables;

@@ -11,26 +11,35 @@ use super::redex::{LastStep, current_rho, span, written};
 use super::term::value;
 use super::{environment, tables};
 use crate::lang::spark::ast::{FunctionId, Symbol, TermId};
-use crate::lang::spark::state::{Control, Handle, State, Value};
+use crate::lang::spark::state::{Control, Handle, State, Throw, Value, first_binding};
 use crate::machine::{Detail, Frame, Place, Shown, Silent, View};
 use crate::source::arena::{id_at, index_of};
 
-/// An uncaught throw is reported with the calls that were active where it was thrown.
+/// The throw that has ended the run. It is reported with the calls and variables of the place where it was thrown.
+fn uncaught<'a>(state: &'a State<'_>) -> Option<&'a Throw> {
+    (matches!(state.focus, Control::Error(_)) && state.is_final()).then_some(&state.last_throw)
+}
+
 pub fn depth(state: &State<'_>) -> usize {
-    let is_uncaught = matches!(state.focus, Control::Error(_)) && state.is_final();
-    state.context.calls.len() + if is_uncaught { state.last_throw.calls_left.len() } else { 0 }
+    state.context.calls.len() + uncaught(state).map_or(0, |throw| throw.calls_left.len())
 }
 
 /// The function of a call, counted from the outermost, and the term that made the call.
 fn call(state: &State<'_>, index: usize) -> (FunctionId, TermId) {
     let left = &state.last_throw.calls_left;
-    match index.checked_sub(state.context.calls.len()) {
-        Some(beyond) => left[left.len() - 1 - beyond],
-        None => {
-            let (call, site) = state.context.call(index);
-            (state.store[call.closure].function, site)
-        }
-    }
+    let (closure, site) = match index.checked_sub(state.context.calls.len()) {
+        Some(beyond) => (left[left.len() - 1 - beyond].closure, left[left.len() - 1 - beyond].site),
+        None => (state.context.call(index).0.closure, state.context.call(index).1),
+    };
+    (state.store[closure].function, site)
+}
+
+/// The bindings and closures that only an uncaught throw still knows.
+pub fn left_by_throw(state: &State<'_>) -> impl Iterator<Item = Value> {
+    uncaught(state).into_iter().flat_map(|throw| {
+        let closures = throw.calls_left.iter().map(|call| Value::Closure(call.closure));
+        closures.chain(throw.bindings_dropped.iter().map(|entry| entry.binding))
+    })
 }
 
 pub fn frame<'p>(state: &State<'p>, index: usize) -> Frame<'p> {
@@ -41,7 +50,6 @@ pub fn frame<'p>(state: &State<'p>, index: usize) -> Frame<'p> {
 
 pub fn find(state: &State<'_>, name: &str, depth: usize) -> Option<Place> {
     let store = &state.store;
-    let depth = depth.min(state.context.calls.len());
     let symbol = state.program.tree.symbols.find(name);
     let number = |sigils: &[char]| name.strip_prefix(sigils)?.parse::<u64>().ok().filter(|&number| number > 0);
     match symbol.and_then(|symbol| binding(state, depth, symbol)) {
@@ -57,6 +65,13 @@ pub fn find(state: &State<'_>, name: &str, depth: usize) -> Option<Place> {
     }
 }
 
+/// What an expression's name stands for: a variable, a built-in, or a location such as `l3`.
+pub fn binding_named(state: &State<'_>, name: &str, depth: usize) -> Option<Value> {
+    let found = find(state, name, depth).and_then(|place| content(state, place));
+    let Some(x) = state.program.tree.symbols.find(name) else { return found };
+    binding(state, depth, x).or(found).or(Some(first_binding(x)))
+}
+
 fn global(state: &State<'_>, object: Value) -> Option<Place> {
     match object {
         Value::Ref(l) => Some(Place::Global { region: 2 * state.store[l].number, slot: l.index() as u64 }),
@@ -69,7 +84,7 @@ fn global(state: &State<'_>, object: Value) -> Option<Place> {
 
 /// ρ(x) in the call that made `depth` calls active.
 fn binding(state: &State<'_>, depth: usize, x: Symbol) -> Option<Value> {
-    if depth > state.context.calls.len() {
+    if depth > self::depth(state) {
         return None;
     }
     let binding = in_call(state, depth, x).or_else(|| global_binding(state, depth, x));
@@ -77,6 +92,18 @@ fn binding(state: &State<'_>, depth: usize, x: Symbol) -> Option<Value> {
 }
 
 fn in_call(state: &State<'_>, depth: usize, x: Symbol) -> Option<Value> {
+    if let Some(throw) = uncaught(state)
+        && let Some(inner) = self::depth(state).checked_sub(depth).filter(|&inner| inner <= throw.calls_left.len())
+    {
+        let (dropped, call) = (&throw.bindings_dropped, throw.calls_left.get(inner));
+        let start = throw.calls_left[..inner].last().map_or(0, |callee| callee.bindings_end);
+        let own = dropped[start..call.map_or(dropped.len(), |call| call.bindings_end)].iter();
+        let inherited = call.into_iter().flat_map(|call| environment::of_closure(state, call.closure));
+        let found = own.map(|entry| (entry.symbol, entry.binding)).chain(inherited).find(|&(name, _)| name == x);
+        if found.is_some() || call.is_some() {
+            return found.map(|(_, binding)| binding);
+        }
+    }
     let rho = if depth < state.context.calls.len() { state.context.call(depth).0.rho } else { current_rho(state) };
     let mut bindings = environment::bindings(state, rho.min(state.rho.current()), depth);
     bindings.find(|&(name, _)| name == x).map(|(_, binding)| binding)
@@ -95,11 +122,10 @@ pub fn read(state: &State<'_>, place: Place) -> Option<String> {
 
 /// The elements of the list in a place, or what its Ref leads to.
 pub fn members(state: &State<'_>, place: Place, wanted: Range<usize>) -> Vec<(String, Shown)> {
-    let shown = |v| Shown { text: text(state, v), place: global(state, v) };
     match content(state, place) {
         Some(Value::List(list)) => {
             let items = state.store[list].items.iter().enumerate().skip(wanted.start).take(wanted.len());
-            items.map(|(index, &v)| (format!("[{index}]"), shown(v))).collect()
+            items.map(|(index, &v)| (format!("[{index}]"), shown(state, v))).collect()
         }
         Some(v @ Value::Ref(l)) if wanted.contains(&0) => {
             vec![("*".to_owned(), Shown { text: text(state, state.store[l].value), place: global(state, v) })]
@@ -120,6 +146,10 @@ fn content(state: &State<'_>, place: Place) -> Option<Value> {
             Value::List(Handle::new(slot as usize))
         }
     })
+}
+
+pub fn shown(state: &State<'_>, v: Value) -> Shown {
+    Shown { text: text(state, v), place: global(state, v) }
 }
 
 fn text(state: &State<'_>, v: Value) -> String {

@@ -154,7 +154,7 @@ pub fn span(state: &State<'_>) -> Span {
     };
     match (state.focus, frame) {
         (Control::Thrown(_), Frame::StTryCatch(_, [handler, ..])) => handler.span,
-        (Control::Thrown(_), _) if let Some(&(_, site)) = state.last_throw.calls_left.last() => tree.span(site),
+        (Control::Thrown(_), _) if let Some(call) = state.last_throw.calls_left.last() => tree.span(call.site),
         (Control::Thrown(_) | Control::Error(_), _) => tree.span(state.last_throw.origin),
         (Control::Source(_) | Control::CallWith(_) | Control::ListOf(_) | Control::AssignWith(_), _) => {
             tree.span(state.source)

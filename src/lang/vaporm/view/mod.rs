@@ -30,12 +30,11 @@ impl<'p> VaporMachine<'p> for State<'p> {
         self.callers.len() + 1
     }
 
-    /// All calls share the registers. Only the innermost can name slots of the stack.
+    /// All calls share the registers.
     fn place(&self, name: &str, depth: usize) -> Option<Place> {
         let register = self.core.program.id_named(self.core.at(), name);
         let register = register.map(|id| Place::Global { region: REGISTER_REGION, slot: id.into() });
-        let slot = || self.slot_place(name).filter(|_| depth == self.depth());
-        register.or_else(slot).or_else(|| shared::heap_place(self, name, depth))
+        register.or_else(|| self.slot_place(name, depth)).or_else(|| shared::heap_place(self, name, depth))
     }
 
     fn word_in(&self, place: Place) -> Option<Word> {
@@ -156,9 +155,16 @@ impl State<'_> {
     }
 
     /// The place of `local[2]` and its like. `in` belongs to the caller, whose `out` it is.
-    fn slot_place(&self, name: &str) -> Option<Place> {
+    fn slot_place(&self, name: &str, depth: usize) -> Option<Place> {
         let (region, c) = shared::slot_named(name)?;
-        let slot = self.index(region, c).ok()?;
-        Some(Place::Local { depth: self.depth() - usize::from(region == Region::In), slot })
+        let top = self.top_of(depth.checked_sub(1)?);
+        let mut slots = match region {
+            Region::In => top.t_in..top.t_local,
+            Region::Local => top.t_local..top.t_out,
+            Region::Out if depth < self.depth() => top.t_out..self.top_of(depth).t_local,
+            Region::Out => self.tuple(region),
+        };
+        let slot = slots.nth(c as usize)?;
+        Some(Place::Local { depth: depth - usize::from(region == Region::In), slot })
     }
 }
