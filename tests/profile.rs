@@ -22,7 +22,7 @@ int main() {
 ";
 
 fn profile(folder: &Folder, args: &[&str]) -> Value {
-    let ran = folder.semrun(&[args, &["--profile", "--format", "json"]].concat());
+    let ran = folder.semrun(&[args, &["--profile", "--format", "json", "--last", "0"]].concat());
     serde_json::from_str(ran.stderr.lines().last().unwrap()).unwrap()
 }
 
