@@ -85,7 +85,7 @@ impl Session {
             strings: Strings::new(&vec![Box::default(); strings.room]),
             libraries: Box::default(),
             memory,
-            next_collection: collector::interval(&memory),
+            next_collection: collector::interval(&memory, 1),
         };
         Ok(Self {
             prototypes: listing::prototypes(&scope, &units),

@@ -16,11 +16,11 @@ use crate::machine::{Halt, Memory};
 /// So many bytes may always be allocated between two collections, so a short run has none and shows all of H.
 const MIN_INTERVAL: usize = 2 << 20;
 
-/// How many bytes may be allocated before the next collection.
-pub fn interval(memory: &Memory) -> usize {
+/// How many bytes may be allocated before the next collection: so many times those in use.
+pub fn interval(memory: &Memory, growth: usize) -> usize {
     // Near the limit they come sooner, but never so often that the run does little else.
     let limit = memory.used() + memory.available();
-    memory.used().max(MIN_INTERVAL).min((memory.available() / 2).max(limit / 64))
+    memory.used().saturating_mul(growth).max(MIN_INTERVAL).min((memory.available() / 2).max(limit / 64))
 }
 
 impl State<'_> {
@@ -91,8 +91,11 @@ impl State<'_> {
         let moved = |block: Block| live.cells.has(block as usize).then(|| live.new_block(block));
         let library_bytes = self.libraries.keep_blocks(moved);
 
-        self.memory.release(library_bytes + bytes_before - self.heap.bytes() - self.strings.bytes());
-        self.next_collection = self.data_bytes() + interval(&self.memory);
+        let freed = library_bytes + bytes_before - self.heap.bytes() - self.strings.bytes();
+        self.memory.release(freed);
+        // Where most data has stayed alive, the next collection would gain little too.
+        let growth = if freed < self.data_bytes() / 2 { 4 } else { 1 };
+        self.next_collection = self.data_bytes() + interval(&self.memory, growth);
         self.collections += 1;
     }
 

@@ -85,7 +85,7 @@ impl<'p> State<'p> {
             origin: body,
             k: Continuation { entries: vec![Entry { frame: Frame::Empty, origin: body }], arguments: Vec::new() },
             memory,
-            next_collection: collector::interval(&memory),
+            next_collection: collector::interval(&memory, 1),
             collections: 0,
             max_depth: limits.max_depth,
         }
