@@ -78,10 +78,12 @@ impl Emitter<'_> {
         let (last_array, mut invariants) = (self.arrays.len() + MAX_ARRAYS, 0);
         for &id in terms {
             match program.terms[id] {
-                Term::Index(e, _, tau) if let Term::Var(x) = program.terms[e] => {
-                    if !assigned.contains(&x) && self.arrays.len() < last_array {
-                        self.read_array_before_loop(x, program.accesses[tau].size);
-                    }
+                Term::Index(e, _, tau)
+                    if let Term::Var(x) = program.terms[e]
+                        && !assigned.contains(&x)
+                        && self.arrays.len() < last_array =>
+                {
+                    self.read_array_before_loop(x, program.accesses[tau].size);
                 }
                 Term::Binop(BinOp::Mul | BinOp::Div | BinOp::Rem, ..)
                     if invariants < MAX_INVARIANTS

@@ -41,8 +41,8 @@ impl State<'_> {
         calls.leave_to(entries.len());
         // The frame that was on top may have been replaced since.
         let first_new = calls.followed.min(entries.len()).saturating_sub(1).max(calls.height()).max(1);
-        for level in first_new..entries.len() {
-            match entries[level].frame {
+        for (level, entry) in entries.iter().enumerate().skip(first_new) {
+            match entry.frame {
                 Frame::Empty => self.enter(level, None, calls),
                 Frame::Checking(contract) => self.enter(level, Some(contract), calls),
                 _ => {}
