@@ -1,6 +1,5 @@
 """Runs commands side by side, and prints tables of what they cost."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -50,9 +49,10 @@ class Meter:
         """The best run of each command."""
         return {name: runs[0] for name, runs in self.ranked(commands, rounds or self.rounds).items()}
 
-    def medians(self, commands: dict[str, Command | None], rounds: int) -> dict[str, Result]:
-        """The middle run of each command. Among very short runs the best is a matter of luck."""
-        return {name: runs[len(runs) // 2] for name, runs in self.ranked(commands, rounds).items()}
+    def median(self, command: Command, rounds: int) -> Result:
+        """Among very short runs the best is a matter of luck."""
+        runs = self.ranked({"only": command}, rounds)["only"]
+        return runs[len(runs) // 2]
 
     def cost(self, result: Result) -> str:
         if self.counts_instructions:
@@ -64,11 +64,6 @@ def peer(name: str, *arguments: str | Path) -> Command | None:
     found = shutil.which(name)
     is_there = all(each.exists() for each in arguments if isinstance(each, Path))
     return [found, *arguments] if found and is_there else None
-
-
-def release(*arguments: str | Path) -> Command | None:
-    """An earlier semrun, if SEMRUN_RELEASE names one."""
-    return [os.environ["SEMRUN_RELEASE"], *arguments] if "SEMRUN_RELEASE" in os.environ else None
 
 
 def run(command: Command) -> subprocess.CompletedProcess[str]:

@@ -11,13 +11,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import geometric_mean
 
-from measure import Command, Meter, Result, agree, heading, peer, ratio, release, row, run, times
+from measure import Command, Meter, Result, agree, heading, peer, ratio, row, run, times
 
 PROGRAMS = Path(__file__).resolve().parent / "programs"
 CORPUS = Path(__file__).resolve().parents[2] / "shared/corpus"
 
-# The earlier semrun gets so long for each of the course's benchmarks, and both are compared on the steps that it took.
-RELEASE_SECONDS = 5
 # That of `semrun test`.
 TEST_SECONDS = 10
 
@@ -69,19 +67,19 @@ class Native:
             stepper = ratio({**results, "semrun": results["--engine rules"]}, "CPython")
             row(program.name, self.meter.cost(results["semrun"]), *(ratio(results, each) for each in peers), stepper)
 
-    def against_release(self, program: Path, ours: Result) -> float | None:
-        if (command := release("--timeout", str(RELEASE_SECONDS), program)) is None:
-            return None
-        seconds, done = timed(command, self.scratch)
-        stopped = re.search(r"after ([\d,]+) steps", done.stderr)
-        if stopped is None:
-            agree(program.name, {"semrun": ours, "release": Result(seconds, done.stdout)})
-            return seconds / ours.cost
-        return seconds / timed([self.semrun, "--max-steps", stopped[1].replace(",", ""), program], self.scratch)[0]
+    def counting(self) -> None:
+        options: list[Command] = [["--stats"], ["--profile"], ["--lcov", self.meter.output]]
+        heading("A run that counts, in times the cost of a plain run", "Work", *(str(each[0]) for each in options))
+        for work in ["loop", "calls", "heap"]:
+            program = PROGRAMS / f"{work}.c0"
+            counted = {str(each[0]): [self.semrun, *each, program] for each in options}
+            results = self.meter.race({"semrun": [self.semrun, program], **counted})
+            agree(program.name, results)
+            row(program.name, *(ratio(results, each) for each in counted))
 
     def course(self) -> None:
-        heading("The benchmarks of 15-411, once each", "Work", "semrun", "the release", "cc0")
-        columns: list[list[float]] = [[], []]
+        heading("The benchmarks of 15-411, once each", "Work", "semrun", "cc0")
+        factors: list[float] = []
         for program in sorted(CORPUS.glob("course-bench/*.l4")):
             results = {"semrun": self.meter.once([self.semrun, program])}
             if (executable := self.cc0(program)) is not None:
@@ -90,15 +88,10 @@ class Native:
                 if done.returncode == 0:
                     results["cc0"] = Result(seconds, done.stdout)
             agree(program.name, results)
-            ours = results["semrun"]
-            factors = [
-                self.against_release(program, ours),
-                results["cc0"].cost / ours.cost if "cc0" in results else None,
-            ]
-            for column, factor in zip(columns, factors, strict=True):
-                column += [factor] if factor else []
-            row(program.stem, self.meter.cost(ours), *(times(factor) if factor else "missing" for factor in factors))
-        row("geometric mean", "", *(times(geometric_mean(column)) if column else "missing" for column in columns))
+            if "cc0" in results:
+                factors.append(results["cc0"].cost / results["semrun"].cost)
+            row(program.stem, self.meter.cost(results["semrun"]), ratio(results, "cc0"))
+        row("geometric mean", "", times(geometric_mean(factors)) if factors else "missing")
 
     def slow(self) -> None:
         heading(f"The corpus's slow tests, with {TEST_SECONDS} s each", "Set", "Right in time", "In all", "The others")
@@ -117,7 +110,7 @@ class Native:
             row(cases.parent.name, f"{len(slow) - len(failed)} of {len(slow)}", f"{total:.0f} s", ", ".join(failed))
 
     def short(self) -> None:
-        heading("Short runs, and a long one in the debugger", "Work", "semrun", "the release")
+        heading("Short runs, and a long one in the debugger", "Work", "semrun")
         empty = self.scratch / "empty.c0"
         empty.write_text("int main() { return 0; }")
         tests = self.scratch / "tests"
@@ -132,8 +125,7 @@ class Native:
             ("4,000 one-line tests that expect an error", ["test", failing], 9),
         ]
         for name, arguments, rounds in works:
-            results = self.meter.medians({"semrun": [self.semrun, *arguments], "old": release(*arguments)}, rounds)
-            row(name, self.meter.cost(results["semrun"]), ratio(results, "old"))
+            row(name, self.meter.cost(self.meter.median([self.semrun, *arguments], rounds)))
 
         # 24 steps a round.
         long = self.scratch / "long.c0"
@@ -143,4 +135,4 @@ class Native:
         seconds, done = timed([self.semrun, "debug", long], self.scratch, "continue\nback\n")
         if "10,080,000,023" not in done.stdout and "10080000023" not in done.stdout:
             raise SystemExit(f"the debugger did not reach the step before the last:\n{done.stdout[-2000:]}")
-        row("to the end of 10¹⁰ steps, and one back", f"{seconds:.1f} s", "")
+        row("to the end of 10¹⁰ steps, and one back", f"{seconds:.1f} s")
