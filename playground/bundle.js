@@ -18,7 +18,9 @@ function examplesIn(folder) {
   return names.sort().map((name) => {
     const program = readIfThere(`${folder}/${name}`);
     const options = /^(?:\/\/|;) semrun: (.*)/m.exec(program)?.[1] ?? "";
-    return { name, program, options, stdin: readIfThere(`${folder}/${name}.in`) };
+    const file = /--rules (\S+)/.exec(options)?.[1];
+    const rules = file ? readIfThere(`${folder}/${file}`) : "";
+    return { name, program, options, stdin: readIfThere(`${folder}/${name}.in`), rules };
   });
 }
 
@@ -44,9 +46,11 @@ function licences(inputs) {
   return [`semrun\n\n${readFileSync("../LICENSE")}`, ...others, crateLicences()].join("\n\n");
 }
 
-// The page has no place for a rule file beside a program.
-const languages = readdirSync("../examples").filter((folder) => folder !== "rules");
-const examples = languages.map((language) => [language, examplesIn(`../examples/${language}`)]);
+const programs = readdirSync("../examples").map((folder) => [folder, examplesIn(`../examples/${folder}`)]);
+const ruleFiles = readdirSync("../examples/rules")
+  .filter((name) => name.endsWith(".rules"))
+  .map((name) => [name, readIfThere(`../examples/rules/${name}`)]);
+const examples = { programs: Object.fromEntries(programs), ruleFiles: Object.fromEntries(ruleFiles) };
 rmSync("dist", { recursive: true, force: true });
 mkdirSync("dist");
 const { metafile } = await build({
@@ -55,7 +59,7 @@ const { metafile } = await build({
   bundle: true,
   minify: true,
   metafile: true,
-  define: { "process.env.EXAMPLES": JSON.stringify(JSON.stringify(Object.fromEntries(examples))) },
+  define: { "process.env.EXAMPLES": JSON.stringify(JSON.stringify(examples)) },
 });
 for (const name of ["index.html", "icon.svg"]) copyFileSync(`src/${name}`, `dist/${name}`);
 writeFileSync("dist/semrun.wasm.gz", gzipSync(readFileSync(process.argv[2]), { level: 9 }));

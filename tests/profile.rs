@@ -22,7 +22,8 @@ int main() {
 ";
 
 fn profile(folder: &Folder, args: &[&str]) -> Value {
-    let ran = folder.semrun(&[args, &["--profile", "--format", "json", "--last", "0"]].concat());
+    let ran = folder.semrun(&[args, &["--profile", "--format", "json"]].concat());
+    assert!(!ran.stdout.contains("state"), "a profile in JSON asks for no trace");
     serde_json::from_str(ran.stderr.lines().last().unwrap()).unwrap()
 }
 

@@ -10,20 +10,13 @@ export const ANSWER_NAME = "answer.txt";
 /** What each exit code says of an answer. */
 export const VERDICTS = ["correct", "wrong or unfinished", "wrong options", "cannot be read"];
 
-const partialBox = /** @type {HTMLInputElement} */ (byId("partial"));
+export const partialBox = /** @type {HTMLInputElement} */ (byId("partial"));
 
 /** @param {() => void} onEdit */
 export function makeAnswerEditor(onEdit) {
   const editor = new Editor(byId("answer"), "Answer", { onEdit });
   editor.setSyntax(ANSWER_SYNTAX);
   return editor;
-}
-
-/** @param {string[]} words the options of a run */
-export function answerOptions(words) {
-  // An answer shows as much of each state as its writer likes.
-  const kept = words.filter((word) => word !== "--full");
-  return [...kept, ...(partialBox.checked ? ["--partial"] : [])].join(" ");
 }
 
 /** @param {string} extension of the program's language */

@@ -141,6 +141,10 @@ export class Editor {
     this.#view.scrollDOM.scrollTop = 0;
   }
 
+  focus() {
+    this.#view.focus();
+  }
+
   /** @param {import("@codemirror/state").Extension} syntax */
   setSyntax(syntax) {
     this.#view.dispatch({ effects: this.#syntax.reconfigure(syntax) });

@@ -92,6 +92,14 @@ export const ANSWER_SYNTAX = syntax("//", {}, [
   [/^(?:->\*?|=>|\|->?|\|>>?|[→↦⇓⊢▷▶])/, "keyword"],
 ]);
 
+export const RULES_SYNTAX = syntax("//", {}, [
+  ...SLASH_COMMENTS,
+  [/^(?:─{3,}|-{3,}|═{3,}|={3,}).*/, "labelName"],
+  [/^"[^"]*"/, "string"],
+  [anyOf("extends syntax precedence steps judgment function gives final start notation auxiliary remove"), "keyword"],
+  [/^::=/, "keyword"],
+]);
+
 /** @typedef {{flag: string, label: string, hint: string}} Flag */
 
 const CONTRACTS = { flag: "-d", label: "Contracts", hint: "run @requires, @ensures and the other contracts" };
@@ -130,6 +138,15 @@ export const LANGUAGES = [
   language("counters.spark", "Spark", SPARK, [AS_PRINTED]),
 ];
 
+/** That of any other file. */
+export const OWN_LANGUAGE = {
+  extension: "rules",
+  title: "Your own rules",
+  example: "sum.imp",
+  syntax: syntax("//", {}, [...SLASH_COMMENTS, ...LITERALS]),
+  flags: [FULL],
+};
+
 /** @param {string} name of a file */
 function extensionOf(name) {
   return name.slice(name.lastIndexOf(".") + 1);
@@ -137,5 +154,5 @@ function extensionOf(name) {
 
 /** @param {string} name of a file */
 export function languageOf(name) {
-  return LANGUAGES.find(({ extension }) => extension === extensionOf(name));
+  return LANGUAGES.find(({ extension }) => extension === extensionOf(name)) ?? OWN_LANGUAGE;
 }

@@ -1,17 +1,19 @@
 // A link holds the whole session after its `#`, which a browser sends to no server.
 
 /**
- * @typedef {{name: string, program: string, options: string, stdin: string}} Texts
- * @typedef {Texts & {answer: string, view: string, step: number}} Session
+ * @typedef {{name: string, program: string, options: string, stdin: string, rules: string}} Texts
+ * @typedef {Texts & {answer: string, blank: string, view: string, step: number}} Session
  */
 
 /** A short link may unpack to any size. */
 const MAX_BYTES = 4 << 20;
 const TEXTS = /** @type {const} */ (["name", "program", "options", "stdin"]);
+/** Older links lack these. `blank` is the empty column, if the answer is a worksheet. */
+const OPTIONAL_TEXTS = /** @type {const} */ (["rules", "answer", "blank"]);
 
 /** @param {Session} session */
 export async function toFragment(session) {
-  const texts = JSON.stringify(session, [...TEXTS, "answer"]);
+  const texts = JSON.stringify(session, [...TEXTS, ...OPTIONAL_TEXTS]);
   const packed = new Blob([texts]).stream().pipeThrough(new CompressionStream("deflate"));
   const bytes = new Uint8Array(await new Response(packed).arrayBuffer());
   const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
@@ -47,7 +49,7 @@ export async function fromFragment(fragment, exampleCalled) {
   const texts = example === null ? await unpack(fields.get("code") ?? "") : exampleCalled(example);
   if (TEXTS.some((key) => typeof texts[key] !== "string")) throw new Error("the link lacks a text");
   const { name, program, options, stdin } = texts;
-  const answer = typeof texts.answer === "string" ? texts.answer : "";
+  const [rules, answer, blank] = OPTIONAL_TEXTS.map((key) => (typeof texts[key] === "string" ? texts[key] : ""));
   const step = Number(/^\d{1,15}$/.exec(fields.get("step") ?? "")?.[0] ?? 0);
-  return { name, program, options, stdin, answer, view: fields.get("view") ?? "", step };
+  return { name, program, options, stdin, rules, answer, blank, view: fields.get("view") ?? "", step };
 }

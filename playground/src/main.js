@@ -1,58 +1,48 @@
-// Ties the editor, the menus and the link to semrun.
+// Ties the editors, the menus and the link to the tabs.
 
 import { button, byId, make } from "../../src/render/html/page/dom.js";
-import { ANSWER_NAME, answerOptions, instructions, makeAnswerEditor, VERDICTS } from "./answer.js";
+import { restoreTheme, switchTheme } from "../../src/render/html/page/theme.js";
+import { ANSWER_NAME, makeAnswerEditor, partialBox } from "./answer.js";
 import { Editor } from "./editor.js";
-import { LANGUAGES, languageOf } from "./languages.js";
+import { EXAMPLES, exampleCalled, isExample, RULE_FILES } from "./examples.js";
+import { listenToPage, tellPage } from "./frame.js";
+import { LANGUAGES, languageOf, OWN_LANGUAGE } from "./languages.js";
 import { fromFragment, toFragment } from "./link.js";
-import { optionsField, showFlags, words } from "./options.js";
+import { optionsField, optionsOfRun, rulesName, setRulesName, showFlags } from "./options.js";
 import * as result from "./result.js";
+import { baseOf, extending, makeRulesEditor, showRulesEditor, startMenu } from "./rules.js";
 import { semrun } from "./semrun.js";
+import { askForAnswer, forgetRun, VIEWS, worksheet } from "./views.js";
+import { allWork, keep, newKey, titleOf } from "./work.js";
 
-/** @typedef {import("./link.js").Texts} Texts */
-
-/**
- * The examples of each language, which bundle.js has gathered.
- * @type {Record<string, Texts[]>}
- */
-const EXAMPLES = JSON.parse(process.env.EXAMPLES ?? "");
-
-/**
- * What can be shown. Each is a command of semrun, with these options after the user's own.
- * @type {Record<string, {title: string, command: string, options: string, isPage: boolean}>}
- */
-const VIEWS = {
-  output: { title: "Output", command: "run", options: "", isPage: false },
-  steps: { title: "Steps", command: "run", options: "--format html", isPage: true },
-  derivation: { title: "Derivation", command: "run", options: "--format html --derivation", isPage: true },
-  rules: { title: "Rules", command: "rules", options: "--format html", isPage: true },
-  answer: { title: "Check an answer", command: "verify", options: "", isPage: false },
-};
-
-/**
- * What the exit codes mean for the commands that are not a run.
- * @type {Record<string, string[]>}
- */
-const MEANINGS = { rules: ["done"], verify: VERDICTS };
+/** @typedef {import("./link.js").Session} Session */
 
 /** How long typing must pause, in milliseconds, before the program is checked and the address follows. */
 const PAUSE = 400;
 /** The page's keys, which also work from outside its frame. */
 const STEP_KEYS = ["ArrowLeft", "ArrowRight", "Home", "End", "PageUp", "PageDown", "r", "R", "l", "L"];
+const ALL_LANGUAGES = [...LANGUAGES, OWN_LANGUAGE];
 
 const languageMenu = /** @type {HTMLSelectElement} */ (byId("language"));
 const exampleMenu = /** @type {HTMLSelectElement} */ (byId("examples"));
+const workGroup = Object.assign(make("optgroup", ""), { label: "Your programs" });
 const stdinField = /** @type {HTMLTextAreaElement} */ (byId("stdin"));
 const stopButton = /** @type {HTMLButtonElement} */ (byId("stop"));
 const editor = new Editor(byId("editor"), "Program", {
   onEdit: noteEdit,
-  onLineClick: (line, isBackwards) => result.tellPage({ line, isBackwards }),
+  onLineClick: (line, isBackwards) => tellPage({ line, isBackwards }),
 });
 const answerEditor = makeAnswerEditor(noteEdit);
+const rulesEditor = makeRulesEditor(noteEdit);
 
 let name = "";
 let view = "steps";
 let step = 0;
+let blank = "";
+let skipsContracts = false;
+/** Under which the session is kept, once the user has changed it. */
+let workKey = "";
+let isLoading = false;
 /** Whether the program or its options have changed since the run that is shown. */
 let isStale = false;
 let running = new AbortController();
@@ -60,33 +50,32 @@ let checking = new AbortController();
 let checkTimer = 0;
 let addressTimer = 0;
 
-function texts() {
+/** @returns {Session} */
+function session() {
+  const [options, stdin] = [optionsField.value, stdinField.value];
   return {
     name,
     program: editor.text,
-    options: optionsField.value,
-    stdin: stdinField.value,
+    options,
+    stdin,
+    rules: rulesEditor.text,
     answer: answerEditor.text,
+    blank,
+    view,
+    step,
   };
 }
 
-/** @param {string} wanted */
-function exampleCalled(wanted) {
-  const examples = Object.values(EXAMPLES).flat();
-  const example = examples.find((each) => each.name === wanted);
-  if (!example) throw new Error(`there is no example ${wanted}`);
-  return example;
-}
-
-/** Whether the editor holds an example as it came. */
-function isExample() {
-  return Object.values(EXAMPLES).some((group) => group.some((it) => it.name === name && it.program === editor.text));
+/** The session, with the rule files that it can name. */
+function request() {
+  const file = rulesName();
+  return { ...session(), files: file === null ? {} : { ...RULE_FILES, [file]: rulesEditor.text } };
 }
 
 /** @param {string} newName its extension gives the language */
 function setName(newName) {
+  if (!/^\w[\w.-]{0,99}$/.test(newName)) throw new Error(`${newName} is no name of a program`);
   const language = languageOf(newName);
-  if (!language || !/^\w[\w.-]{0,99}$/.test(newName)) throw new Error(`${newName} is no name of a program`);
   name = newName;
   byId("name").textContent = name;
   byId("stdin-field").hidden = !["c0", "c1"].includes(language.extension);
@@ -96,37 +85,119 @@ function setName(newName) {
   showFlags(language.flags);
 }
 
-/** @param {Texts} wanted */
-function load(wanted) {
+/**
+ * @param {Session} wanted
+ * @param {string} key of the work that it is, if any
+ */
+function load(wanted, key = "") {
   optionsField.value = wanted.options;
   setName(wanted.name);
-  stdinField.value = wanted.stdin;
-  editor.text = wanted.program;
-  editor.showMarks([]);
-  exampleMenu.value = isExample() ? name : "";
+  isLoading = true;
+  [stdinField.value, editor.text, rulesEditor.text] = [wanted.stdin, wanted.program, wanted.rules];
+  answerEditor.text = wanted.answer;
+  isLoading = false;
+  [blank, step, workKey] = [["rules", "states"].includes(wanted.blank) ? wanted.blank : "", wanted.step, key];
+  view = Object.hasOwn(VIEWS, wanted.view) ? wanted.view : "steps";
+  partialBox.checked = false;
+  showMarks([]);
+  showRulesEditor();
+  listWork();
   byId("notice").hidden = true;
 }
 
-/** @param {string} wanted */
-function openExample(wanted) {
-  load(exampleCalled(wanted));
-  answerEditor.text = "";
-  step = 0;
-  run();
+/**
+ * Goes on to another session, from which Back leads to this one.
+ * @param {import("./link.js").Texts & Partial<Session>} wanted
+ */
+async function open(wanted, key = "") {
+  const [before, keyBefore] = [session(), workKey];
+  load({ answer: "", blank: "", view, step: 0, ...wanted }, key);
+  const ran = run();
+  if (before.name) {
+    const addresses = await Promise.all([toFragment(before), toFragment(session())]);
+    history.replaceState(null, "", addresses[0]);
+    if (keyBefore) keep(keyBefore, before);
+    history.pushState(null, "", addresses[1]);
+  }
+  await ran;
+}
+
+function openChosen() {
+  const work = allWork().find(({ key }) => key === exampleMenu.value);
+  if (work) open(work.session, work.key);
+  else open(exampleCalled(exampleMenu.value));
+}
+
+function beginNewProgram() {
+  const isOwn = languageOf(name) === OWN_LANGUAGE;
+  const [options, rules] = isOwn ? [`--rules ${rulesName() ?? "my.rules"}`, rulesEditor.text] : ["", ""];
+  open({ name: name.replace(/^[^.]*/, "program"), program: "", options, stdin: "", rules });
+  editor.focus();
 }
 
 function changeLanguage() {
-  const language = LANGUAGES[languageMenu.selectedIndex];
-  if (isExample() || editor.text.trim() === "") return openExample(language.example);
+  const language = ALL_LANGUAGES[languageMenu.selectedIndex];
+  if (isExample(session()) || editor.text.trim() === "" || language === OWN_LANGUAGE) {
+    return open(exampleCalled(language.example));
+  }
   setName(name.replace(/\w+$/, language.extension));
+  noteEdit();
+  return run();
+}
+
+/** @param {string} start a language or an example file */
+async function startRulesFrom(start) {
+  let text = RULE_FILES[start] ?? "";
+  if (!text) {
+    const asked = { ...request(), command: "rules", options: `--lang ${start} --format rules` };
+    await semrun(asked, { signal: new AbortController().signal, onPiece: (piece) => (text += piece.text) });
+    text = extending(start, text);
+  }
+  // The rules that were there stay among the user's programs.
+  if (rulesEditor.text) workKey = "";
+  startMenu.value = "";
+  setRulesName(start in RULE_FILES ? start : "my.rules");
+  rulesEditor.text = text;
   run();
 }
 
+function switchRules() {
+  if (rulesName() === null && rulesEditor.text === "") return startRulesFrom(baseOf(languageMenu.value));
+  setRulesName(rulesName() === null ? "my.rules" : null);
+  noteEdit();
+  return run();
+}
+
+function listWork() {
+  const options = allWork().map((work) => new Option(titleOf(work), work.key));
+  workGroup.replaceChildren(...options);
+  workGroup.hidden = options.length === 0;
+  exampleMenu.value = isExample(session()) ? name : "";
+}
+
+function keepWork() {
+  if (workKey && !keep(workKey, session())) {
+    showNotice("The browser will not store your work. Copy the link to keep it.");
+  }
+}
+
 function noteEdit() {
+  if (isLoading) return;
+  if (answerEditor.text === "") blank = "";
+  const isNew = !workKey;
+  workKey ||= newKey();
+  keepWork();
+  if (isNew) listWork();
+  showRulesEditor();
+  markStale();
+}
+
+function markStale() {
   isStale = true;
-  if (!isExample()) exampleMenu.value = "";
-  if (stopButton.disabled && view !== "rules")
+  if (!isExample(session())) exampleMenu.value = "";
+  if (stopButton.disabled && (view !== "rules" || rulesName() !== null)) {
     result.showStatus("changed since this run · Ctrl+Enter runs it", "stale");
+  }
   checking.abort();
   clearTimeout(checkTimer);
   checkTimer = window.setTimeout(check, PAUSE);
@@ -136,130 +207,109 @@ function noteEdit() {
 async function check() {
   checking = new AbortController();
   const { signal } = checking;
-  const { marks } = await semrun({ ...texts(), command: "check" }, { signal, maxBytes: result.MAX_TEXT_BYTES });
-  if (!signal.aborted) editor.showMarks(marks);
-}
-
-/** The request for the view that is chosen, and the command line that does the same. */
-function request() {
-  const { command, options } = VIEWS[view];
-  /**
-   * @param {string} own the user's options
-   * @param {string[]} files
-   */
-  const given = (own, ...files) => {
-    const all = `${own} ${options}`.trim();
-    const line = ["$ semrun", command === "run" ? "" : command, all, ...files].filter(Boolean).join(" ");
-    return { ...texts(), command, options: all, line };
-  };
-  if (command === "rules") return given(`--lang ${languageMenu.value}`);
-  if (command === "verify") return given(answerOptions(words()), ANSWER_NAME, name);
-  return given(optionsField.value.trim(), name);
+  const { marks } = await semrun({ ...request(), command: "check", options: optionsOfRun() }, { signal });
+  if (signal.aborted) return;
+  editor.showMarks(marks.filter(({ file }) => file === name));
+  rulesEditor.showMarks(marks.filter(({ file }) => file === rulesName()));
 }
 
 /**
- * Ends the run before, and readies the page for a new one.
- * @param {string} line its command line
+ * Ends the task before, and readies the page for a new one.
+ * @returns {import("./views.js").Task}
  */
-function beginRun(line) {
-  const { isPage, command } = VIEWS[view];
+function beginTask(stepping = {}) {
   running.abort();
   checking.abort();
   clearTimeout(checkTimer);
-  running = new AbortController();
+  const own = new AbortController();
+  running = own;
   isStale = false;
-  byId("command").textContent = line;
-  byId("answer-panel").hidden = command !== "verify";
-  byId("editor-hint").textContent = isPage && command === "run" ? "click a line's number for its next step" : "";
+  byId("answer-panel").hidden = view !== "answer";
+  byId("editor-hint").textContent = showsSteps() ? "click a line's number for its next step" : "";
   for (const tab of byId("views").children) tab.setAttribute("aria-pressed", String(tab.id === `view-${view}`));
   stopButton.disabled = false;
   editor.showStep(null, null);
   result.showStatus("running…", "busy");
   result.clearText();
-  if (!isPage) result.showText();
   updateAddressSoon();
-  return running;
+  const usual = { direction: 0, skipsContracts, showsFailure: false, isAsked: false };
+  return {
+    session: request(),
+    signal: own.signal,
+    isCurrent: () => running === own,
+    stepping: { ...usual, ...stepping },
+  };
 }
 
-function endRun() {
+function endTask() {
   if (document.activeElement === stopButton) byId("run").focus();
   stopButton.disabled = true;
 }
 
-async function run() {
-  const { isPage, command } = VIEWS[view];
-  const { line, ...asked } = request();
-  const thisRun = beginRun(line);
-  if (command === "verify" && asked.answer.trim() === "") return askForAnswer();
+function showsSteps() {
+  return view === "steps" || view === "derivation";
+}
 
-  let html = "";
-  const { end, marks } = await semrun(asked, {
-    signal: thisRun.signal,
-    maxBytes: isPage ? result.MAX_PAGE_BYTES : result.MAX_TEXT_BYTES,
-    onPiece: (piece) => {
-      if (isPage && piece.stream === "stdout") html += piece.text;
-      else result.addText(piece);
-    },
-  });
-  if (running !== thisRun) return;
-
-  endRun();
-  if ("exit" in end && html.startsWith("<!doctype")) {
-    result.showPage(html, step);
-  } else {
-    // `--help` writes text in any view.
-    if ("exit" in end && html) result.addText({ stream: "stdout", text: html });
+async function run(stepping = {}) {
+  const task = beginTask(stepping);
+  if (editor.text.trim() === "" && view !== "rules") {
+    endTask();
     result.showText();
+    result.showHint(make("p", "hint", "Type a program, and press Run."));
+    return result.showStatus("waiting for a program", "idle");
   }
-  result.showEnd(end, MEANINGS[command]);
-  if (isStale) noteEdit();
-  else if (command === "rules") check();
+  const marks = await VIEWS[view].show(task);
+  if (!task.isCurrent()) return;
+  endTask();
+  if (isStale) markStale();
+  else if (marks === null) check();
   else showMarks(marks);
 }
 
-function askForAnswer() {
-  endRun();
-  answerEditor.showMarks([]);
-  result.showHint(instructions(languageMenu.value));
-  result.showStatus("waiting for an answer", "idle");
+/** A program that was changed and fails opens at its failure. On a phone the result lies below the editor. */
+async function runAfresh() {
+  forgetRun();
+  await run({ showsFailure: isStale });
+  if (byId("result").getBoundingClientRect().top > innerHeight / 2) byId("result").scrollIntoView();
 }
 
 /** @param {"rules" | "states"} column */
 async function makeWorksheet(column) {
-  const options = `${optionsField.value} --blank ${column}`.trim();
-  const thisRun = beginRun(`$ semrun ${options} ${name}`);
-  let worksheet = "";
-  const { end } = await semrun(
-    { ...texts(), command: "run", options },
-    {
-      signal: thisRun.signal,
-      maxBytes: result.MAX_TEXT_BYTES,
-      onPiece: (piece) => {
-        if (piece.stream === "stdout") worksheet += piece.text;
-        else result.addText(piece);
-      },
-    },
-  );
-  if (running !== thisRun) return;
-
-  endRun();
-  if (!("exit" in end) || worksheet === "") return result.showEnd(end);
-  answerEditor.text = worksheet;
-  askForAnswer();
+  const task = beginTask();
+  const sheet = await worksheet(task, column);
+  if (!task.isCurrent()) return;
+  endTask();
+  if (sheet === null) return;
+  const before = session();
+  /** @type {(answer: string, column: string) => void} */
+  const setAnswer = (answer, column) => {
+    blank = column;
+    answerEditor.text = answer;
+    askForAnswer(name);
+  };
+  if (before.answer.trim() === "") return setAnswer(sheet, column);
+  // The answer that was there stays among the user's programs too.
+  workKey = "";
+  setAnswer(sheet, column);
+  const undo = button("", "Bring back my answer", () => setAnswer(before.answer, before.blank));
+  askForAnswer(name, make("p", "", undo));
 }
 
 /** @param {import("./semrun.js").Mark[]} marks */
 function showMarks(marks) {
-  for (const each of [editor, answerEditor]) {
-    const own = marks.filter(({ file }) => file === (each === editor ? name : ANSWER_NAME));
-    const first = own.find(({ severity, labels }) => severity === "error" && labels.length > 0);
+  const files = [name, rulesName(), ANSWER_NAME];
+  for (const [index, each] of [editor, rulesEditor, answerEditor].entries()) {
+    const own = marks.filter(({ file }) => file === files[index]);
+    const first = own.find(({ severity }) => severity === "error");
     each.showMarks(own);
     if (first) each.reveal(first.labels[0][0]);
   }
 }
 
 async function updateAddress() {
-  history.replaceState(null, "", await toFragment({ ...texts(), view, step }));
+  history.replaceState(null, "", await toFragment(session()));
+  keepWork();
+  return location.href;
 }
 
 /** Browsers limit how often the address may change. */
@@ -274,25 +324,25 @@ function showNotice(text) {
   byId("notice").hidden = false;
 }
 
+/** The address may lag behind the work that had it. Without one, the latest work comes back. */
 async function followLink() {
   clearTimeout(addressTimer);
+  const work = allWork().find(({ address }) => location.hash === "" || address === location.hash);
   try {
-    const session = await fromFragment(location.hash || `#example=${LANGUAGES[0].example}`, exampleCalled);
-    load(session);
-    answerEditor.text = session.answer;
-    view = Object.hasOwn(VIEWS, session.view) ? session.view : "steps";
-    step = session.step;
+    const fragment = location.hash || `#example=${LANGUAGES[0].example}`;
+    load(work?.session ?? (await fromFragment(fragment, exampleCalled)), work?.key);
     run();
   } catch {
-    if (!name) openExample(LANGUAGES[0].example);
+    if (!name) open(exampleCalled(LANGUAGES[0].example));
     showNotice("This link cannot be read. It may have been cut short when it was copied.");
   }
 }
 
 async function share() {
-  await updateAddress();
+  // Safari copies only during the click itself, so the text is promised.
+  const text = updateAddress().then((address) => new Blob([address], { type: "text/plain" }));
   try {
-    await navigator.clipboard.writeText(location.href);
+    await navigator.clipboard.write([new ClipboardItem({ "text/plain": text })]);
     byId("share").textContent = "Copied ✓";
     setTimeout(() => byId("share").replaceChildren("Copy link"), 2000);
   } catch {
@@ -300,64 +350,76 @@ async function share() {
   }
 }
 
-function switchTheme() {
-  const { dataset } = document.documentElement;
-  const isDark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
-  dataset.theme = isDark ? "light" : "dark";
-  result.redrawPage();
-}
-
 /** @param {KeyboardEvent} event */
 function handleKey(event) {
-  const isTyping = /** @type {Element} */ (event.target).closest("input, textarea, select, .cm-editor");
+  const target = /** @type {Element} */ (event.target);
+  const isSideways = event.key === "ArrowLeft" || event.key === "ArrowRight";
+  const isTyping = target.closest(`input, textarea, .cm-editor${isSideways ? "" : ", select"}`);
   const hasModifier = event.ctrlKey || event.metaKey || event.altKey;
-  const showsSteps = VIEWS[view].command === "run" && !byId("frame").hidden;
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {
     event.preventDefault();
-    run();
+    runAfresh();
   } else if (event.key === "Escape") {
     running.abort();
-  } else if (showsSteps && STEP_KEYS.includes(event.key) && !isTyping && !hasModifier) {
+  } else if (showsSteps() && STEP_KEYS.includes(event.key) && !isTyping && !hasModifier) {
     event.preventDefault();
-    result.tellPage({ key: event.key });
+    tellPage({ key: event.key });
   }
 }
 
+/** @param {import("./frame.js").Message} message */
+function followPage(message) {
+  if ("key" in message) return message.key === "Escape" ? running.abort() : runAfresh();
+  skipsContracts = Boolean(message.skipsContracts);
+  step = Number("wanted" in message ? message.wanted : message.step);
+  if ("wanted" in message) return run({ direction: Math.sign(message.direction), isAsked: true });
+  if (!isStale) editor.showStep(message.place, message.next);
+  return updateAddressSoon();
+}
+
 function setUpMenus() {
-  languageMenu.append(...LANGUAGES.map(({ title, extension }) => new Option(title, extension)));
-  exampleMenu.append(Object.assign(new Option("Examples…", ""), { disabled: true }));
-  for (const { extension, title } of LANGUAGES.filter(({ extension }) => extension in EXAMPLES)) {
+  languageMenu.append(...ALL_LANGUAGES.map(({ title, extension }) => new Option(title, extension)));
+  exampleMenu.append(Object.assign(new Option("Open…", ""), { disabled: true }), workGroup);
+  for (const { extension, title } of ALL_LANGUAGES.filter(({ extension }) => extension in EXAMPLES)) {
     const options = EXAMPLES[extension].map((example) => new Option(example.name));
     exampleMenu.append(Object.assign(make("optgroup", "", options), { label: title }));
   }
   for (const [key, { title }] of Object.entries(VIEWS)) {
     const choose = () => {
       view = key;
-      run();
+      run({ showsFailure: isStale });
     };
     byId("views").append(Object.assign(button("", title, choose), { id: `view-${key}` }));
   }
 }
 
+/** @type {Record<string, () => void>} */
+const clicks = {
+  new: beginNewProgram,
+  "own-rules": switchRules,
+  run: runAfresh,
+  stop: () => running.abort(),
+  verify: runAfresh,
+  "blank-rules": () => makeWorksheet("rules"),
+  "blank-states": () => makeWorksheet("states"),
+  share,
+  theme: () => {
+    switchTheme();
+    tellPage({ theme: document.documentElement.dataset.theme });
+  },
+};
+
+restoreTheme();
 setUpMenus();
+for (const [id, act] of Object.entries(clicks)) byId(id).addEventListener("click", act);
 languageMenu.addEventListener("change", changeLanguage);
-exampleMenu.addEventListener("change", () => openExample(exampleMenu.value));
+exampleMenu.addEventListener("change", openChosen);
+startMenu.addEventListener("change", () => startRulesFrom(startMenu.value));
 optionsField.addEventListener("input", noteEdit);
-optionsField.addEventListener("change", run);
+optionsField.addEventListener("change", () => run());
 stdinField.addEventListener("input", noteEdit);
-byId("run").addEventListener("click", run);
-byId("verify").addEventListener("click", run);
-byId("partial").addEventListener("change", run);
-byId("blank-rules").addEventListener("click", () => makeWorksheet("rules"));
-byId("blank-states").addEventListener("click", () => makeWorksheet("states"));
-stopButton.addEventListener("click", () => running.abort());
-byId("share").addEventListener("click", share);
-byId("theme").addEventListener("click", switchTheme);
+partialBox.addEventListener("change", () => run());
 addEventListener("keydown", handleKey);
 addEventListener("hashchange", followLink);
-result.onStep((shown, place, next) => {
-  step = shown;
-  if (!isStale) editor.showStep(place, next);
-  updateAddressSoon();
-});
+listenToPage(followPage);
 followLink();

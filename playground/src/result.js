@@ -2,12 +2,6 @@
 
 import { byId, make } from "../../src/render/html/page/dom.js";
 
-/** @typedef {import("./semrun.js").Place} Place */
-
-/** How much text a run may print, and how large a page it may write. */
-export const MAX_TEXT_BYTES = 1 << 20;
-export const MAX_PAGE_BYTES = 200 << 20;
-
 const MAX_EAGER_LINES = 500;
 
 /** What each exit code says of a run. */
@@ -16,7 +10,6 @@ const EXITS = ["ended normally", "ended in an error", "wrong options", "rejected
 /** @type {Record<import("./semrun.js").Cause, [status: string, explanation: string]>} */
 const CAUSES = {
   stopped: ["stopped", "You stopped the run."],
-  output: ["too much output", "The run was stopped: it wrote more than the playground can show."],
   stack: ["nests too deeply", "The program nests too deeply for this browser. semrun on the command line goes deeper."],
   crash: ["crashed", "semrun could not go on, most likely because it needed more memory than it may have here."],
   download: ["not loaded", "semrun could not be loaded. Check the connection, and press Run to try again."],
@@ -24,12 +17,6 @@ const CAUSES = {
 
 const output = byId("output");
 const frameHolder = byId("frame");
-
-/**
- * The page in the frame, and the step that it shows.
- * @type {?{html: string, step: number, frame: HTMLIFrameElement}}
- */
-let page = null;
 
 /**
  * @param {string} text
@@ -58,7 +45,8 @@ function styled(stream, text) {
 /** @param {import("./semrun.js").Piece} piece */
 export function addText({ stream, text }) {
   const lineEnd = text.lastIndexOf("\n") + 1 || text.length;
-  if (output.lastChild?.textContent?.endsWith("\n") ?? true) {
+  const last = output.lastElementChild?.lastElementChild;
+  if (last?.className !== stream || last.textContent.endsWith("\n")) {
     // A long block is laid out only when it comes into sight. Until then its lines give its height.
     const lines = text.slice(0, lineEnd).split("\n").length - 1;
     const block = make("div", lines > MAX_EAGER_LINES ? "long" : "");
@@ -69,13 +57,17 @@ export function addText({ stream, text }) {
   if (lineEnd < text.length) addText({ stream, text: text.slice(lineEnd) });
 }
 
-/** @param {HTMLElement} hint */
-export function showHint(hint) {
-  output.replaceChildren(hint);
+/** @param {HTMLElement[]} hints */
+export function showHint(...hints) {
+  output.replaceChildren(...hints);
+}
+
+/** @param {string[]} words those after `semrun` on the command line */
+export function showCommand(...words) {
+  byId("command").textContent = ["$ semrun", ...words].filter(Boolean).join(" ");
 }
 
 export function showText() {
-  page = null;
   frameHolder.replaceChildren();
   frameHolder.hidden = true;
   output.hidden = false;
@@ -99,40 +91,9 @@ export function showEnd(end, meanings = EXITS) {
   if (!("exit" in end) || (end.exit !== 0 && end.exit !== 3)) output.scrollTop = output.scrollHeight;
 }
 
-/**
- * The frame has no origin, so even a page that a program had taken over could reach nothing of the playground.
- * @param {string} html
- * @param {number} step
- */
-export function showPage(html, step) {
-  const frame = make("iframe", "");
-  const theme = document.documentElement.dataset.theme ?? "";
-  frame.title = "The page of the run or of the rules";
-  frame.sandbox.add("allow-scripts");
-  frame.srcdoc = html.replace("<html", `<html data-embedded="${step}" data-theme="${theme}"`);
-  page = { html, step, frame };
-  frameHolder.replaceChildren(frame);
+/** @param {Element} picture a page or a graph, in place of the text */
+export function showPicture(picture) {
+  frameHolder.replaceChildren(picture);
   frameHolder.hidden = false;
   output.hidden = true;
-}
-
-export function redrawPage() {
-  if (page) showPage(page.html, page.step);
-}
-
-/**
- * See embedding.js among the page's modules.
- * @param {{key: string} | {line: number, isBackwards: boolean}} message
- */
-export function tellPage(message) {
-  page?.frame.contentWindow?.postMessage(message, "*");
-}
-
-/** @param {(step: number, place: ?Place, next: ?Place) => void} listener */
-export function onStep(listener) {
-  addEventListener("message", ({ source, data }) => {
-    if (!page || source !== page.frame.contentWindow) return;
-    page.step = Number(data.step);
-    listener(page.step, data.place, data.next);
-  });
 }

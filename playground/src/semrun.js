@@ -1,14 +1,26 @@
 // Loads semrun, and runs each command in a worker of its own. Ending the worker stops the run and frees its memory.
 
-/** @typedef {{stream: "stdout" | "stderr" | "marks", text: string}} Piece */
+/** @typedef {{stream: "stdout" | "stderr" | "marks" | "notice", text: string}} Piece */
 
-/** @typedef {"stopped" | "output" | "stack" | "crash" | "download"} Cause why semrun gave no exit code */
+/** @typedef {"stopped" | "stack" | "crash" | "download"} Cause why semrun gave no exit code */
 /** @typedef {{exit: number} | {cause: Cause, detail?: string}} End */
 
 /**
- * See `Request` in src/cli/web.rs.
- * @typedef {{command: string, options: string, name: string, program: string, stdin: string, answer: string}} Request
+ * See `Request` in src/cli/web/mod.rs.
+ * @typedef {{command: string, options: string, name: string, program: string, stdin: string, answer: string,
+ *   files: Record<string, string>}} Request
  */
+
+/**
+ * How a run has ended. It is cut short by a limit on its steps or its time.
+ * @typedef {{steps: number, isCutShort: boolean, message: ?string, notes: string[]}} Summary
+ */
+
+/** @typedef {{end: End, marks: Mark[], summary?: Summary, score?: [points: number, blanks: number]}} Answer */
+
+/** How much a command may write to each stream. The rest is dropped. */
+const MAX_TEXT_BYTES = 1 << 20;
+export const MAX_PAGE_BYTES = 200 << 20;
 
 /** @typedef {[line: number, column: number, endLine: number, endColumn: number]} Place */
 
@@ -33,10 +45,10 @@ async function compile() {
 
 /**
  * @param {Request} request
- * @param {{signal: AbortSignal, maxBytes: number, onPiece?: (piece: Piece) => void}} options
- * @returns {Promise<{end: End, marks: Mark[]}>}
+ * @param {{signal: AbortSignal, maxBytes?: number, onPiece?: (piece: Piece) => void}} options
+ * @returns {Promise<Answer>}
  */
-export function semrun(request, { signal, maxBytes, onPiece }) {
+export function semrun(request, { signal, maxBytes = MAX_TEXT_BYTES, onPiece }) {
   return new Promise((resolve) => {
     const worker = new Worker("worker.js");
     let marks = "";
@@ -46,7 +58,9 @@ export function semrun(request, { signal, maxBytes, onPiece }) {
       worker.terminate();
       // The last line is empty, or else it was cut short.
       const lines = marks.split("\n").slice(0, -1);
-      resolve({ end, marks: lines.map((line) => JSON.parse(line)) });
+      const records = lines.map((line) => JSON.parse(line));
+      const others = records.filter((record) => !record.labels);
+      resolve({ end, marks: records.filter((record) => record.labels), ...Object.assign({}, ...others) });
     };
     signal.addEventListener("abort", () => finish({ cause: "stopped" }));
     worker.onerror = (event) => finish({ cause: event.message ? "crash" : "download", detail: event.message });

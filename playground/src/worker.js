@@ -3,6 +3,7 @@
 /** Output is passed on at most so often, in milliseconds, since a message costs far more than a line. */
 const FLUSH_INTERVAL = 40;
 const STREAMS = /** @type {const} */ (["stdout", "stderr", "marks"]);
+const LEFT_OUT = "\nThe rest of this output is left out: it is more than the playground can show.\n";
 
 /** @param {MessageEvent<{module: WebAssembly.Module, request: string, maxBytes: number}>} event */
 self.onmessage = async ({ data: { module, request, maxBytes } }) => {
@@ -11,7 +12,7 @@ self.onmessage = async ({ data: { module, request, maxBytes } }) => {
   /** @type {import("./semrun.js").Piece[]} */
   let pieces = [];
   let bytesRead = 0;
-  let bytesWritten = 0;
+  const bytesWritten = STREAMS.map(() => 0);
   let flushedAt = 0;
 
   /**
@@ -41,10 +42,11 @@ self.onmessage = async ({ data: { module, request, maxBytes } }) => {
    * @param {number} length
    */
   function write(index, address, length) {
-    const kept = Math.min(length, maxBytes - bytesWritten);
+    if (bytesWritten[index] > maxBytes) return;
+    const kept = Math.min(length, maxBytes - bytesWritten[index]);
     add(index, decoders[index].decode(new Uint8Array(memory.buffer, address, kept), { stream: true }));
-    bytesWritten += kept;
-    if (kept < length) throw new TooMuchOutput();
+    bytesWritten[index] += length;
+    if (kept < length) pieces.push({ stream: "notice", text: LEFT_OUT });
   }
 
   const host = { now, write_stream: write, read_byte: () => input[bytesRead++] ?? -1 };
@@ -65,14 +67,11 @@ self.onmessage = async ({ data: { module, request, maxBytes } }) => {
 self.onunhandledrejection = ({ reason }) =>
   postMessage({ pieces: [], end: { cause: "crash", detail: String(reason) } });
 
-class TooMuchOutput extends Error {}
-
 /**
  * @param {unknown} error
  * @returns {import("./semrun.js").Cause}
  */
 function causeOf(error) {
-  if (error instanceof TooMuchOutput) return "output";
   // Each browser has its own class for this error.
   return /call stack|recursion/i.test(String(error)) ? "stack" : "crash";
 }

@@ -44,7 +44,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
         if let Input::Files([path]) = input
             && path.extension().is_some_and(|it| it.eq_ignore_ascii_case(rule_file::EXTENSION))
         {
-            match runner::load_rules(path) {
+            match runner::load_rules(terminal.sources(), path) {
                 Ok((file, sources)) => terminal.streams(None).report(file.warnings(), &sources)?,
                 Err(refused) => worst = worst.max(program::report(&refused, terminal)?),
             }

@@ -13,7 +13,7 @@ use crate::source::text::{counted, grouped, printable};
 const DEFAULT_CASES: u64 = 1_000_000;
 
 pub fn main(path: &Path, cases: Option<u64>, seed: u64, terminal: Terminal) -> Result<Exit, Failure> {
-    let file = match runner::load_rules(path) {
+    let file = match runner::load_rules(terminal.sources(), path) {
         Ok((file, _)) => file,
         Err(refused) => return Ok(program::report(&refused, terminal)?),
     };

@@ -89,7 +89,7 @@ impl LoaderArgs {
         is_check: bool,
         terminal: Terminal,
     ) -> Result<Loaded, Box<Refused>> {
-        runner::load_with(input, is_check, |sources: &Sources| {
+        runner::load_into(terminal.sources(), input, is_check, |sources: &Sources| {
             for file in sources.files().iter().filter(|file| !file.is_hidden()) {
                 let warnings = if self.file_options {
                     args.apply_file(file, &self.typed).map_err(Rejection::Usage)?

@@ -56,7 +56,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
         stdout.write_all(base.text.as_bytes()).and_then(|()| stdout.flush())?;
         return Ok(Exit::Success);
     }
-    let language = match args.file.as_deref().map(runner::load_rules) {
+    let language = match args.file.as_deref().map(|path| runner::load_rules(terminal.sources(), path)) {
         Some(Ok((file, _))) => file.language(false),
         Some(Err(refused)) => return Ok(program::report(&refused, terminal)?),
         None => lang::by_name(name).ok_or_else(|| Failure::Usage(format!("no language is called {name}")))?,

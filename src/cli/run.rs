@@ -37,17 +37,18 @@ pub struct Args {
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
+    let shown = |show: &ShowArgs| render::Options { profile: args.profile.profile, ..show.options() };
     let (loaded, effective) = match args.program.load(&args.show, terminal) {
         Ok(loaded) => loaded,
         Err(refused) => {
-            let show = args.show.options();
+            let show = shown(&args.show);
             if show.shows_steps() && show.format == Format::Json && args.output.is_none() {
                 render::json::write_rejection(&refused.rejection, &refused.sources, &mut std::io::stdout())?;
             }
             return Ok(program::report(&refused, terminal)?);
         }
     };
-    let show = &effective.show.options();
+    let show = &shown(&effective.show);
     check_format(show)?;
     let limits = effective.run.limits.limits();
     terminal.warn(unused_fragment(show.fragment, show.format).as_slice(), &loaded.sources);

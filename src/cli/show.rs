@@ -58,7 +58,20 @@ pub struct ShowArgs {
 impl ShowArgs {
     pub fn options(&self) -> render::Options {
         let Self { trace, derivation, depth, from, last, full, format, fragment, stats, blank, all } = *self;
-        render::Options { trace, derivation, depth, from, last, full, format, fragment, stats, blank, all }
+        render::Options {
+            trace,
+            derivation,
+            depth,
+            from,
+            last,
+            full,
+            format,
+            fragment,
+            stats,
+            profile: false,
+            blank,
+            all,
+        }
     }
 }
 

@@ -34,6 +34,11 @@ impl Terminal {
         AutoStream::new(stream, choice).current_choice() == anstream::ColorChoice::AlwaysAnsi
     }
 
+    /// What programs and rule files are read through.
+    pub fn sources(self) -> Sources {
+        Sources::default()
+    }
+
     /// What stdout can show. `COLUMNS` sets the width of a pipe too.
     pub fn screen(self) -> Screen {
         let asked = std::env::var("COLUMNS").ok().and_then(|columns| columns.parse().ok());

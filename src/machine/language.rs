@@ -1,6 +1,6 @@
 //! A language as the tools see it: how to load its programs, and how to start one.
 
-use super::{Code, Graph, Io, Limits, Options, Rule, Run, Tree};
+use super::{Code, Graph, Io, Limits, Options, Rule, RuleId, Run, Tree};
 use crate::source::{Diagnostic, Rejection, Sources};
 
 pub struct Language {
@@ -47,6 +47,11 @@ pub trait Program {
 
     fn warnings(&self) -> &[Diagnostic] {
         &[]
+    }
+
+    /// Whether a rule runs as repaired although `--as-printed` includes it.
+    fn keeps_repair(&self, _rule: RuleId) -> bool {
+        false
     }
 
     /// What coverage is measured against. Without it, only the lines that have run are known.

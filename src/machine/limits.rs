@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::source::ADDRESS_SPACE_LIMIT;
 use crate::source::text::{counted, grouped, size};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -49,6 +50,6 @@ pub enum Limit {
 pub enum MemoryLimit {
     #[error("the run needs more than {} of memory (--max-memory)", size(*.0))]
     Option(usize),
-    #[error("the run needs more than {} of memory, which is all that `ulimit -v` leaves room for", size(*.0))]
+    #[error("the run needs more than {} of memory, which is all that {ADDRESS_SPACE_LIMIT} leaves room for", size(*.0))]
     AddressSpace(usize),
 }

@@ -86,6 +86,14 @@ pub enum Outcome {
 }
 
 impl Outcome {
+    /// Whether the last state has something wrong with it, and the run was not only cut short.
+    pub fn is_failure(&self) -> bool {
+        !matches!(
+            self,
+            Self::Ended(Ending::Value(_)) | Self::Limit(Limit::Steps(_) | Limit::Time(_)) | Self::Interrupted
+        )
+    }
+
     /// The outcome's name in JSON.
     pub fn name(&self) -> &'static str {
         match self {

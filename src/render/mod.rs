@@ -14,7 +14,7 @@ mod worksheet;
 
 use std::io::{self, Write};
 
-use crate::machine::{Chain, Detail, Language, Outcome, Rule, Run};
+use crate::machine::{Chain, Detail, Language, Outcome, Rule, RuleId, Run};
 use crate::source::text::{grouped, printable};
 use crate::source::{Diagnostic, Sources, Span};
 use derivation::Derivations;
@@ -60,6 +60,7 @@ pub struct Options {
     /// LaTeX without a preamble.
     pub fragment: bool,
     pub stats: bool,
+    pub profile: bool,
     pub blank: Option<Blank>,
     /// Every ending, in place of one run.
     pub all: bool,
@@ -68,13 +69,13 @@ pub struct Options {
 impl Options {
     /// Whether steps are shown. An option that only shapes a trace asks for one.
     pub fn shows_steps(&self) -> bool {
-        let format_is_for_stats = self.format == Format::Json && self.stats;
+        let format_is_for_counts = self.format == Format::Json && (self.stats || self.profile);
         self.trace
             || self.shows_derivations()
             || self.full
             || self.blank.is_some()
             || self.from.or(self.last).is_some()
-            || self.format != Format::Text && !format_is_for_stats
+            || self.format != Format::Text && !format_is_for_counts
     }
 
     /// `--depth` only shapes derivations, so it asks for them.
@@ -119,6 +120,8 @@ impl Options {
 pub struct Subject<'a> {
     pub language: &'static Language,
     pub sources: &'a Sources,
+    /// The rules that run in their printed form.
+    pub printed: &'a [RuleId],
 }
 
 impl<'a> Subject<'a> {
@@ -179,6 +182,9 @@ pub trait Recorder<S> {
     /// What steps that are not shown have printed.
     fn unshown_output(&mut self, output: &[u8], out: &mut dyn Write) -> io::Result<()>;
 
+    /// An error that does not stop the run.
+    fn breach(&mut self, _error: &Diagnostic) {}
+
     /// Writes what it holds back, since the program waits for input or writes to stderr.
     fn flush(&mut self, _out: &mut dyn Write) -> io::Result<()> {
         Ok(())
@@ -194,6 +200,11 @@ pub trait Recorder<S> {
     /// The number of the next step that it must see. Those before it can go at full speed.
     fn next_shown(&self) -> u64 {
         0
+    }
+
+    /// Gives the first step to show of a run that fails after so many, if that may not be the first of all.
+    fn start_before_failure(&self) -> Option<fn(u64) -> u64> {
+        None
     }
 
     /// Whether it must see the run that starts in `first` twice. The first time has no output and no `end`.

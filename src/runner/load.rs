@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use crate::lang::rule_file::{self, Base, Notation, RuleFile};
 use crate::lang::{self, LANGUAGES};
-use crate::machine::{Language, Options, Program, Request, Switches};
+use crate::machine::{Language, Options, Program, Request, Rule, RuleId, Switches};
 use crate::render::Subject;
 use crate::source::text::one_of;
 use crate::source::{Diagnostic, Rejection, SourceFile, Sources};
@@ -41,6 +41,7 @@ pub struct Loaded {
     /// The rule file that it runs by, unless a stepper runs it.
     file: Option<Rc<RuleFile>>,
     options: Options,
+    printed: Vec<RuleId>,
     notation: OnceCell<Result<Notation, Diagnostic>>,
 }
 
@@ -64,7 +65,7 @@ impl Loaded {
     }
 
     pub fn subject(&self) -> Subject<'_> {
-        Subject { language: self.language, sources: &self.sources }
+        Subject { language: self.language, sources: &self.sources, printed: &self.printed }
     }
 }
 
@@ -77,19 +78,10 @@ pub struct Refused {
 
 /// Loads a program to run it or, with `is_check`, only to apply every static rule.
 pub fn load(input: Input<'_>, options: &LanguageOptions, is_check: bool) -> Result<Loaded, Box<Refused>> {
-    load_with(input, is_check, |_| Ok(options.clone()))
+    load_into(Sources::default(), input, is_check, |_| Ok(options.clone()))
 }
 
-/// The same, with options that depend on the program's text.
-pub fn load_with(
-    input: Input<'_>,
-    is_check: bool,
-    options_for: impl FnOnce(&Sources) -> Result<LanguageOptions, Rejection>,
-) -> Result<Loaded, Box<Refused>> {
-    load_into(Sources::default(), input, is_check, options_for)
-}
-
-/// The same, through sources that record or replay what is read.
+/// The same, into these sources, with options that depend on the program's text.
 pub fn load_into(
     mut sources: Sources,
     input: Input<'_>,
@@ -108,15 +100,17 @@ pub fn load_into(
     sources.hide_objects();
     match loaded {
         Ok((language, program, warnings, file, options)) => {
-            Ok(Loaded { language, sources, program, warnings, file, options, notation: OnceCell::new() })
+            let is_printed = |rule: &Rule| rule.runs_as_printed && options.as_printed.includes(rule);
+            let printed = (0..).zip(language.rules).filter(|it| is_printed(it.1)).map(|it| RuleId(it.0));
+            let printed = printed.filter(|&rule| !program.keeps_repair(rule)).collect();
+            Ok(Loaded { language, sources, program, warnings, file, options, printed, notation: OnceCell::new() })
         }
         Err(rejection) => Err(Box::new(Refused { rejection, sources })),
     }
 }
 
 /// Loads a rule file by itself.
-pub fn load_rules(path: &Path) -> Result<(RuleFile, Sources), Box<Refused>> {
-    let mut sources = Sources::default();
+pub fn load_rules(mut sources: Sources, path: &Path) -> Result<(RuleFile, Sources), Box<Refused>> {
     match RuleFile::read(&mut sources, path) {
         Ok(file) => Ok((file, sources)),
         Err(rejection) => Err(Box::new(Refused { rejection, sources })),

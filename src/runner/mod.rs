@@ -26,7 +26,7 @@ pub use diagnosis::{explained, finish};
 pub use exit::Exit;
 #[cfg(not(target_family = "wasm"))]
 pub use files::{Content, GOLDEN_EXTENSIONS, OutputFile, is_executable, is_refusal, is_stream};
-pub use load::{Input, LanguageOptions, Loaded, Refused, is_binary, load, load_into, load_rules, load_with};
+pub use load::{Input, LanguageOptions, Loaded, Refused, is_binary, load, load_into, load_rules};
 pub use record::{TraceTo, record_quietly, trace};
 #[cfg(not(target_family = "wasm"))]
 pub use signals::{catch_signals, end_by_interrupt, end_if_terminating, keep_terminal};

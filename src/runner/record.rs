@@ -12,7 +12,7 @@ use super::supervisor::{Stop, Supervisor};
 use crate::machine::{Chain, Counts, Halt, Io, Limits, Outcome, Progress, Replay, Run};
 use crate::render::{self, End, RunRecorder, Screen, Step, Subject};
 use crate::source::text::counted;
-use crate::source::{BoundedBuffer, Diagnostic, Sources};
+use crate::source::{BoundedBuffer, Diagnostic, Severity, Sources};
 
 /// How much of a dry run's output is kept, in case the process must end before the real run.
 const MAX_HELD_OUTPUT: usize = 4 << 20;
@@ -74,7 +74,8 @@ fn record_by<'p>(
 
     // Where the end must be known in advance the run is repeated, which costs less than describing every step.
     let mut dry_runs = Vec::new();
-    if show.last.is_some() {
+    let start_before_failure = io.inner.recorder.start_before_failure().filter(|_| show.from.is_none());
+    if show.last.is_some() || start_before_failure.is_some() {
         dry_runs.push(DryRun::CountsSteps);
     }
     if io.inner.recorder.needs_dry_run(loaded.program.start(&limits).as_ref()) {
@@ -107,6 +108,9 @@ fn record_by<'p>(
             interrupt_flag().store(false, Ordering::Relaxed);
         }
         first_shown = first_shown.max(show.last.map_or(0, |last| (run.steps() + 1).saturating_sub(last)));
+        if let Some(start) = start_before_failure.filter(|_| show.last.is_none() && outcome.is_failure()) {
+            first_shown = start(run.steps());
+        }
         // The repeat ends at the same step, whatever the clock says then. One more step lets it show a stuck one.
         let is_cut_short = !matches!(first_outcome.get_or_insert(outcome), Outcome::Ended(_));
         limits = Limits { max_steps: Some(run.steps() + u64::from(!is_cut_short)), timeout: None, ..limits };
@@ -249,6 +253,9 @@ impl Io for Recording<'_, '_, '_, '_, '_> {
 
     fn warn(&mut self, warning: Diagnostic) {
         self.flush_trace();
+        if warning.severity == Severity::Error {
+            self.recorder.breach(&warning);
+        }
         self.console.warn(warning);
     }
 

@@ -9,6 +9,12 @@ use std::sync::LazyLock;
 /// What the binary, its libraries and its first stack take.
 const BASELINE: usize = 40 << 20;
 
+/// The playground has 1 GiB in all.
+const MAX_BROWSER_STATE: usize = 320 << 20;
+
+/// What limits the address space.
+pub const ADDRESS_SPACE_LIMIT: &str = if cfg!(target_family = "wasm") { "the browser" } else { "`ulimit -v`" };
+
 /// The most source that one program may have, over all its files.
 pub const MAX_SOURCE_BYTES: usize = 64 << 20;
 /// How deep a program may nest.
@@ -44,7 +50,8 @@ pub fn max_parser_items() -> usize {
 /// How large a machine's state may grow.
 pub fn max_state_bytes(wanted: usize) -> usize {
     // A store that grows is copied, and the program itself takes room too.
-    clamp_to_address_space(wanted, 3)
+    let in_browser = if cfg!(target_family = "wasm") { MAX_BROWSER_STATE } else { usize::MAX };
+    clamp_to_address_space(wanted.min(in_browser), 3)
 }
 
 /// How much the debugger's snapshots may take, beside the state itself.

@@ -22,7 +22,7 @@ pub use decode::{Saved, decode};
 pub use diagnostic::{Diagnostic, Rejection, Severity};
 use disk::Disk;
 pub use disk::Recording;
-pub use host::MAX_SOURCE_BYTES;
+pub use host::{ADDRESS_SPACE_LIMIT, MAX_SOURCE_BYTES};
 pub use host::{max_free_names, max_parser_items, max_view_bytes};
 
 /// A range of bytes. Offsets run on from one file of a program to the next, so a span also names its file.

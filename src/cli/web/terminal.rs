@@ -6,19 +6,26 @@ use std::time::Duration;
 use serde_json::json;
 
 use crate::render::Screen;
-use crate::runner::Streams;
 use crate::runner::browser::Stream;
+use crate::runner::{Exit, Report, Streams};
 use crate::source::text::{clipped, printable};
-use crate::source::{Diagnostic, Severity, SourceFile, Sources};
+use crate::source::{Diagnostic, Recording, Severity, SourceFile, Sources};
 
 /// How many diagnostics of one kind are marked, and how many characters of each text.
 const MAX_MARKS: usize = 50;
 const MAX_TEXT: usize = 400;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Terminal;
+pub struct Terminal {
+    /// The rule files of the request, which are all the files that there are.
+    pub files: &'static Recording,
+}
 
 impl Terminal {
+    pub fn sources(self) -> Sources {
+        Sources::replaying(self.files.clone())
+    }
+
     pub fn screen(self) -> Screen {
         Screen::PLAIN
     }
@@ -43,19 +50,34 @@ impl Terminal {
     }
 }
 
-/// Tells the editor where diagnostics point in the first file. `Mark` in `playground/src/semrun.js` is what it gets.
+/// Tells the editors where diagnostics point. `Mark` in `playground/src/semrun.js` is what they get.
 pub fn mark(diagnostics: &[Diagnostic], sources: &Sources) {
-    let Some(file) = sources.files().first() else { return };
     for diagnostic in diagnostics.iter().take(MAX_MARKS) {
-        let _ = writeln!(Stream::Marks, "{}", describe(diagnostic, file));
+        for file in sources.files() {
+            if diagnostic.labels.iter().any(|(span, _)| sources.file_of(*span).base == file.base) {
+                let _ = writeln!(Stream::Marks, "{}", describe(diagnostic, file));
+            }
+        }
     }
+}
+
+/// Tells the playground how a run has ended. It gets a `Summary`.
+pub fn summarise(report: &Report) {
+    let why = report.errors.last();
+    let is_cut_short = !report.outcome.is_failure() && report.exit == Exit::Limit;
+    let summary = json!({
+        "steps": report.steps,
+        "isCutShort": is_cut_short,
+        "message": why.map(|why| printable(&clipped(&why.message, MAX_TEXT)).into_owned()),
+        "notes": why.iter().flat_map(|why| &why.notes).map(|note| printable(note)).collect::<Vec<_>>(),
+    });
+    let _ = writeln!(Stream::Marks, "{}", json!({ "summary": summary }));
 }
 
 fn describe(diagnostic: &Diagnostic, file: &SourceFile) -> String {
     let text = |text: &str| printable(&clipped(text, MAX_TEXT)).into_owned();
     let mut labels = Vec::new();
     for (span, label) in &diagnostic.labels {
-        // Others lie in a library.
         if (file.base..=file.end()).contains(&(span.start as usize)) {
             let start = file.position(span.start);
             let end = file.position(span.end.max(span.start));

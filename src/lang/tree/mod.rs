@@ -108,6 +108,10 @@ impl machine::Program for Loaded {
         Box::new(Running::new(Tree { state, nodes: &self.nodes }, RULES))
     }
 
+    fn keeps_repair(&self, rule: machine::RuleId) -> bool {
+        rule == Rule::EDoWhileFalse.into() && !self.program.as_printed.do_while_false
+    }
+
     fn code(&self) -> machine::Code {
         let ast = &self.program.ast;
         let decisions = ast.ids().filter(|&e| matches!(ast[e], ast::Expr::If(_) | ast::Expr::DoWhile(_)));

@@ -19,8 +19,9 @@ const STYLE: [&str; 5] = [
 ];
 
 /// Each module comes after those that it imports.
-const MODULES: [&str; 10] = [
+const RUN_MODULES: [&str; 11] = [
     include_str!("page/dom.js"),
+    include_str!("page/theme.js"),
     include_str!("page/data.js"),
     include_str!("page/terms.js"),
     include_str!("page/source.js"),
@@ -30,6 +31,13 @@ const MODULES: [&str; 10] = [
     include_str!("page/rule.js"),
     include_str!("page/embedding.js"),
     include_str!("page/main.js"),
+];
+
+const RULES_MODULES: [&str; 4] = [
+    include_str!("page/dom.js"),
+    include_str!("page/theme.js"),
+    include_str!("page/embedding.js"),
+    include_str!("page/catalogue.js"),
 ];
 
 /// The page may load nothing, whatever a program's text holds.
@@ -43,9 +51,9 @@ fn write_head(title: &str, out: &mut dyn Write) -> io::Result<()> {
 }
 
 /// Writes the modules as one. They share no top-level name, so their imports can simply go.
-fn write_script(out: &mut dyn Write) -> io::Result<()> {
+fn write_script(modules: &[&str], out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "<script type=\"module\">")?;
-    let lines = MODULES.iter().flat_map(|module| module.lines());
+    let lines = modules.iter().flat_map(|module| module.lines());
     lines.filter(|line| !line.starts_with("import ")).try_for_each(|line| writeln!(out, "{line}"))?;
     writeln!(out, "</script>")
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{escaped, write_head};
+use super::{RULES_MODULES, escaped, write_head, write_script};
 use crate::machine::rule::Form;
 use crate::machine::{Language, Rule};
 use crate::render::notation::{Piece, schema};
@@ -11,6 +11,10 @@ pub fn write_rules(language: &Language, grammar: &[&str], rules: &[&Rule], out: 
     let title = format!("The rules of {}", language.title);
     write_head(&title, out)?;
     writeln!(out, "<body class=\"catalogue\">\n<h1>{}</h1>", escaped(&title))?;
+    writeln!(
+        out,
+        "<input type=\"search\" id=\"filter\" aria-label=\"Filter\" placeholder=\"Filter by name or text\">"
+    )?;
     if !grammar.is_empty() {
         writeln!(
             out,
@@ -18,23 +22,28 @@ pub fn write_rules(language: &Language, grammar: &[&str], rules: &[&Rule], out: 
             grammar.iter().map(|line| escaped(line) + "\n").collect::<String>()
         )?;
     }
-    rules.iter().try_for_each(|rule| writeln!(out, "{}", article(rule)))?;
+    rules.iter().try_for_each(|rule| writeln!(out, "{}", article(rule, false)))?;
+    write_script(&RULES_MODULES, out)?;
     writeln!(out, "</body>\n</html>")
 }
 
-/// A rule with its origin, its note, and its printed form if that differs.
-pub fn article(rule: &Rule) -> String {
+/// A rule with its origin and its note, in the form that runs. Its other form, if it has one, is folded.
+pub fn article(rule: &Rule, runs_as_printed: bool) -> String {
     let (name, label, origin) = (escaped(rule.name), escaped(&rule.label()), rule.origin.name());
     let code_or_not = |(index, stretch): (usize, &str)| match index % 2 {
         0 => escaped(stretch),
         _ => format!("<code>{}</code>", escaped(stretch)),
     };
     let note: String = rule.note.split('`').enumerate().map(code_or_not).collect();
-    let printed = |form| format!("<details><summary>As printed</summary>{}</details>", inference(form, &label));
+    let repaired: String = rule.forms().map(|form| inference(form, &label)).collect();
+    let folded = |title: &str, forms: &str| format!("<details><summary>{title}</summary>{forms}</details>");
+    let (origin, forms) = match rule.printed.map(|form| inference(form, &label)) {
+        Some(printed) if runs_as_printed => ("as printed", printed + &folded("Repaired", &repaired)),
+        Some(printed) => (origin, repaired + &folded("As printed", &printed)),
+        None => (origin, repaired),
+    };
     format!(
-        "<article class=\"rule\" id=\"rule-{name}\"><p><b>{label}</b> <span class=\"origin\">{origin}</span> {note}</p>{}{}</article>",
-        rule.forms().map(|form| inference(form, &label)).collect::<String>(),
-        rule.printed.map(printed).unwrap_or_default(),
+        "<article class=\"rule\" id=\"rule-{name}\"><p><b>{label}</b> <span class=\"origin\">{origin}</span> {note}</p>{forms}</article>"
     )
 }
 

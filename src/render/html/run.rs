@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 
 use super::data::{Terms, to_json};
 use super::source::Spans;
-use super::{rules, write_head, write_script};
-use crate::machine::{Detail, Ending, Outcome, Run, View};
+use super::{RUN_MODULES, rules, write_head, write_script};
+use crate::machine::{CallTree, Detail, Ending, Outcome, RuleId, Run, View};
 use crate::render::End;
 use crate::render::derivation::{IndexedJudgment, Indexer, step_arrow};
 use crate::render::layout::width;
@@ -18,6 +18,8 @@ use crate::source::{BoundedBuffer, Diagnostic};
 
 /// What a page holds: so many steps, or as many as have so many bytes of states.
 const MAX_STEPS: usize = 100_000;
+/// Of a longer run that fails, it holds so many before the end.
+const STEPS_BEFORE_FAILURE: u64 = 20_000;
 const MAX_TERM_BYTES: usize = 32 << 20;
 const MAX_OUTPUT_BYTES: usize = 1 << 20;
 const WIDEST_LINE: usize = 125;
@@ -27,7 +29,7 @@ const INNERMOST_VIA: usize = 12;
 const MAX_NAME: usize = 40;
 
 /// A state with the step that led to it; see `Row` in `page/data.js`.
-type Row = [i64; 8];
+type Row = [i64; 9];
 const NONE: i64 = -1;
 
 pub struct Page<'a> {
@@ -50,6 +52,10 @@ pub struct Page<'a> {
     /// What was printed by the time of each row, beyond the row before. Later output belongs to no row.
     output: Vec<(usize, String)>,
     printed: BoundedBuffer,
+    /// It tells which states are within a contract.
+    calls: CallTree,
+    /// The first error that has not stopped the run.
+    breach: Option<Diagnostic>,
 }
 
 impl<'a> Page<'a> {
@@ -70,6 +76,8 @@ impl<'a> Page<'a> {
             is_for_derivation: options.shows_derivations(),
             output: Vec::new(),
             printed: BoundedBuffer::new(MAX_OUTPUT_BYTES),
+            calls: CallTree::default(),
+            breach: None,
         }
     }
 
@@ -99,6 +107,9 @@ impl<'a> Page<'a> {
         let calls = (outer > 0).then(|| counted(outer as u64, "more call")).into_iter().chain(calls);
         let via = step.into_iter().flat_map(|step| step.via.rules().rev().take(max_via));
         run.view(&mut self.screen);
+        run.follow_calls(&mut self.calls);
+        let CallTree { routines, .. } = &self.calls;
+        let is_in_contract = self.calls.routines_of(self.calls.current()).any(|it| routines[it].contract.is_some());
         let row = [
             run.last_step().map_or(NONE, |(rule, _)| rule.0.into()),
             run.last_step().map_or(NONE, |(_, span)| self.spans.add(span) as i64),
@@ -108,6 +119,7 @@ impl<'a> Page<'a> {
             self.terms.texts(run.conditions()) as i64,
             self.terms.texts(calls) as i64,
             self.terms.texts(via.map(|rule| rules[rule.index()].label())) as i64,
+            is_in_contract.into(),
         ];
         self.rows.push(row);
     }
@@ -123,14 +135,16 @@ impl<'a> Page<'a> {
         }
     }
 
-    fn notices(&self, run: &dyn Run<'_>) -> Vec<String> {
+    /// Which steps are left out.
+    fn bounds(&self, run: &dyn Run<'_>) -> Vec<String> {
         let last = self.first + self.rows.len() as u64 - 1;
-        let late_start =
-            format!("The steps before {} are left out, as `--from` or `--last` asked.", grouped(self.first));
+        let late_start = format!("The steps before {} are left out: `--from N` starts at step N.", grouped(self.first));
+        (self.first > 0).then_some(late_start).into_iter().chain(left_out(last, run.steps())).collect()
+    }
+
+    fn notices(&self) -> Vec<String> {
         let dropped = self.printed.dropped();
         let notices = [
-            (self.first > 0).then_some(late_start),
-            left_out(last, run.steps()),
             (dropped > 0).then(|| format!("The last {} of output are left out.", counted(dropped, "byte"))),
             self.indexer.first_abbreviated_step().filter(|_| self.shows_all).map(|step| {
                 let shown = grouped(step);
@@ -144,6 +158,8 @@ impl<'a> Page<'a> {
     }
 
     fn ending(&mut self, run: &dyn Run<'_>, outcome: &Outcome, why: Option<&Diagnostic>) -> Value {
+        let breach = self.breach.take().filter(|_| why.is_none());
+        let (name, why) = (if breach.is_some() { "error" } else { outcome.name() }, why.or(breach.as_ref()));
         let labels = why.iter().flat_map(|why| &why.labels);
         let labels: Vec<_> = labels.map(|(span, label)| (self.spans.add(*span), printable(label))).collect();
         let stuck = match outcome {
@@ -151,7 +167,7 @@ impl<'a> Page<'a> {
             _ => Value::Null,
         };
         json!({
-            "outcome": outcome.name(),
+            "outcome": name,
             "steps": run.steps(),
             "summary": last_line(run, outcome, why, self.screen.detail()),
             "labels": labels,
@@ -212,7 +228,7 @@ impl Recorder<Step<'_, '_>> for Page<'_> {
             self.before_first = None;
             self.add_row(run, None);
         }
-        let Subject { language, sources } = self.subject;
+        let Subject { language, sources, printed } = self.subject;
         let name = printable(self.subject.file_name());
         let (ending, derivation) = (self.ending(run, outcome, why), self.derivation(run));
         let data = json!({
@@ -223,7 +239,8 @@ impl Recorder<Step<'_, '_>> for Page<'_> {
             "first": self.first,
             "beforeFirst": self.before_first,
             "output": self.output,
-            "notices": self.notices(run),
+            "bounds": self.bounds(run),
+            "notices": self.notices(),
             "ending": ending,
             "derivation": derivation,
             "spans": self.spans.positions(sources),
@@ -232,13 +249,23 @@ impl Recorder<Step<'_, '_>> for Page<'_> {
 
         write_head(&format!("{name} · semrun"), out)?;
         writeln!(out, "<body class=\"run\">\n{}<template id=\"catalogue\">", include_str!("page/body.html"))?;
-        language.rules.iter().try_for_each(|rule| writeln!(out, "{}", rules::article(rule)))?;
+        for (index, rule) in (0..).zip(language.rules) {
+            writeln!(out, "{}", rules::article(rule, printed.contains(&RuleId(index))))?;
+        }
         write!(out, "</template>\n<script type=\"application/json\" id=\"data\">")?;
         write!(out, "{{\"run\":{},\"rows\":{},\"terms\":", to_json(&data), to_json(&self.rows))?;
         self.terms.write(out)?;
         writeln!(out, "}}</script>")?;
-        write_script(out)?;
+        write_script(&RUN_MODULES, out)?;
         writeln!(out, "</body>\n</html>")
+    }
+
+    fn breach(&mut self, error: &Diagnostic) {
+        self.breach.get_or_insert_with(|| error.clone());
+    }
+
+    fn start_before_failure(&self) -> Option<fn(u64) -> u64> {
+        Some(|steps| if steps > MAX_STEPS as u64 { steps - STEPS_BEFORE_FAILURE } else { 0 })
     }
 
     fn is_full(&self) -> bool {

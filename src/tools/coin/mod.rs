@@ -226,7 +226,13 @@ fn trace(
     sources: &Sources,
     console: &mut Console<'_, '_>,
 ) -> io::Result<Outcome> {
-    runner::trace(run, Subject { language: &LANGUAGE, sources }, settings.limits, settings.screen, console)
+    runner::trace(
+        run,
+        Subject { language: &LANGUAGE, sources, printed: &[] },
+        settings.limits,
+        settings.screen,
+        console,
+    )
 }
 
 /// coin's one line says all about a failure in the input itself, and about `error(s)`.

@@ -7,7 +7,6 @@ mod big_steps;
 mod derivation;
 mod latex;
 mod layouts;
-#[cfg(not(target_family = "wasm"))]
 pub mod mark;
 mod steps;
 mod why;

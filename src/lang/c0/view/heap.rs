@@ -84,6 +84,38 @@ pub fn target(v: Value) -> Option<Address> {
     }
 }
 
+/// The blocks that some values lead to, nearest first, as far as a view could show them.
+pub fn reachable(state: &State<'_>, roots: impl Iterator<Item = Value>) -> Vec<Block> {
+    const MAX_BLOCKS: usize = 16;
+    const MAX_CELLS: usize = 64;
+    let (heap, types) = (&state.heap, &state.program.types);
+    let mut blocks = Vec::new();
+    let add = |blocks: &mut Vec<Block>, v: Value| {
+        let block = v.block().filter(|block| state.program.function_at(*block).is_none() && !blocks.contains(block));
+        blocks.extend(block);
+    };
+    roots.for_each(|v| add(&mut blocks, v));
+    for next in 0..MAX_BLOCKS {
+        let Some(&block) = blocks.get(next).filter(|_| blocks.len() < MAX_BLOCKS) else { break };
+        let content = types.content(heap.type_of(block));
+        let length = if let Shape::Array(_) = types.shape(heap.type_of(block)) { heap.length(block) } else { 1 };
+        let elements = (0..length.min(MAX_BLOCKS as u32)).rev();
+        let mut parts: Vec<_> =
+            elements.map(|at| (Address::of(block).plus(at * types.size(content)), content)).collect();
+        for _ in 0..MAX_CELLS {
+            let Some((a, ty)) = parts.pop() else { break };
+            if let Some(sort) = types.sort(ty) {
+                add(&mut blocks, heap.load(a, sort).value());
+            } else if let Some(definition) = types.definition(ty) {
+                parts.extend(
+                    definition.referring_parts.iter().take(MAX_CELLS).map(|&(offset, ty)| (a.plus(offset), ty)),
+                );
+            }
+        }
+    }
+    blocks
+}
+
 /// The destination of a store of a `ty`.
 pub fn destination(state: &State<'_>, view: &mut View, d: Value, ty: Ty) {
     if let Value::Address(a) = d { place(state, view, a, ty) } else { value(state, view, d) }

@@ -3,7 +3,7 @@
 //! On a line, H shows only the block that the step touches and S only its depth, and the control and K share the
 //! room that is left.
 
-use super::heap::{Contents, is_terse, target};
+use super::heap::{Contents, is_terse, reachable, target};
 use super::places::is_in_scope;
 use super::term::{Printer, is_statement, value};
 use super::{Change, Fired, Memo};
@@ -101,16 +101,13 @@ fn heap(state: &State<'_>, change: Change, view: &mut View) {
     } else if view.detail() == Detail::Full {
         view.some_of(total, state.heap.numbers(), ", ", entry);
     } else {
+        // The variables of the innermost calls come first.
         let variables = state.eta_at(state.stack.len()).iter().take(SEARCHED_SLOTS);
-        let named =
-            variables.filter_map(|v| v.value().block()).filter(|&block| state.program.function_at(block).is_none());
-        let named = named.map(|block| state.heap.number(block));
-        view.some_of(
-            total,
-            view.pick_only(total, in_use.into_iter().chain(named).chain(state.heap.numbers().rev())),
-            ", ",
-            entry,
-        );
+        let of_callers = state.variables[..state.eta].iter().rev().take(SEARCHED_SLOTS);
+        let live = reachable(state, variables.chain(of_callers).map(|v| v.value()));
+        let live = live.into_iter().map(|block| state.heap.number(block));
+        let shown = view.pick_only(total, in_use.into_iter().chain(live).chain(state.heap.numbers().rev()));
+        view.some_of(total, shown, ", ", entry);
     }
     view.put("]");
 }

@@ -10,7 +10,7 @@ import { byId } from "./dom.js";
 /**
  * A state and the step that led to it. `span` and `next` index the spans, and the fields after them the terms.
  * @typedef {[rule: number, span: number, next: number, state: number, line: number, conditions: number,
- *   calls: number, via: number]} Row
+ *   calls: number, via: number, isInContract: number]} Row
  */
 
 /** @typedef {[file: number, line: number, column: number, endLine: number, endColumn: number]} Span */
@@ -40,6 +40,7 @@ import { byId } from "./dom.js";
  * @property {number} first the step of the first row
  * @property {?number} beforeFirst the state before the first row, on one line
  * @property {[row: number, text: string][]} output
+ * @property {string[]} bounds which steps are left out
  * @property {string[]} notices
  * @property {Ending} ending
  * @property {?{judgments: Judgment[], roots: number[], isAsked: boolean}} derivation
@@ -54,8 +55,8 @@ const catalogue = /** @type {HTMLTemplateElement} */ (byId("catalogue")).content
 
 /** @param {number} index */
 export function rowAt(index) {
-  const [rule, span, next, state, line, conditions, calls, via] = rows[index];
-  return { rule, span, next, state, line, conditions, calls, via };
+  const [rule, span, next, state, line, conditions, calls, via, isInContract] = rows[index];
+  return { rule, span, next, state, line, conditions, calls, via, isInContract };
 }
 
 /** The name of each rule, as it stands beside a bar. */

@@ -1,7 +1,7 @@
 // The derivation that a step belongs to, as a tree that folds. Only what is unfolded is drawn.
 
 import { labels, run } from "./data.js";
-import { button, byId, grouped, make, reveal } from "./dom.js";
+import { button, byId, centre, grouped, make } from "./dom.js";
 import { inference, sideConditions, textsOf } from "./terms.js";
 
 const { judgments, roots } = run.derivation ?? { judgments: [], roots: [] };
@@ -56,13 +56,20 @@ function pathTo(step) {
 }
 
 /**
- * The premises, without their own, of the judgment that a step concluded.
+ * The judgment whose rule a step names: its premises without their own, and its text if a later step ends it, as that
+ * of a loop's round.
  * @param {number} step
  * @param {number} rule
  */
-export function concludedPremises(step, rule) {
-  const concluded = pathTo(step).findLast((index) => judgments[index][0] === rule) ?? -1;
-  return (judgments[concluded]?.[5] ?? []).map((premise) => make("span", "", textsOf(judgments[premise][1]).join(" ")));
+export function concluded(step, rule) {
+  const index = pathTo(step).findLast((each) => judgments[each][0] === rule);
+  if (index === undefined) return null;
+  const textAt = (/** @type {number} */ each) => textsOf(judgments[each][1]).join(" ");
+  const [, , , , last, premises] = judgments[index];
+  return {
+    premises: premises.map((premise) => make("span", "", textAt(premise))),
+    laterConclusion: last > step ? textAt(index) : null,
+  };
 }
 
 /** @typedef {{step: number, path: number[], go: (step: number) => void, redraw: () => void}} Context */
@@ -136,5 +143,5 @@ export function showDerivation(step, go, keepsScroll = false) {
   pane.replaceChildren(tree(path[hidden], { step, path: path.slice(hidden), go, redraw }), ...below);
   pane.scrollTo(left, top);
   const here = pane.querySelector(".here");
-  if (here && !keepsScroll) reveal(pane, here);
+  if (here && !keepsScroll) centre(pane, here);
 }

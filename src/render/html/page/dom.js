@@ -48,7 +48,17 @@ export function prose(sentence) {
 export function reveal(pane, element) {
   const [outer, inner] = [pane.getBoundingClientRect(), element.getBoundingClientRect()];
   if (inner.top < outer.top || inner.bottom > outer.bottom) pane.scrollTop += inner.top - outer.top - outer.height / 2;
-  if (inner.left < outer.left || inner.left > outer.right - 40) pane.scrollLeft += inner.left - outer.left - 80;
+}
+
+/**
+ * Scrolls a pane so that an element is in its middle.
+ * @param {HTMLElement} pane
+ * @param {Element} element
+ */
+export function centre(pane, element) {
+  const [outer, inner] = [pane.getBoundingClientRect(), element.getBoundingClientRect()];
+  pane.scrollTop += inner.top + inner.height / 2 - outer.top - outer.height / 2;
+  pane.scrollLeft += inner.left + inner.width / 2 - outer.left - outer.width / 2;
 }
 
 /** @param {number} number */

@@ -1,30 +1,37 @@
 // The page inside the playground, whose editor takes the place of the source and whose address that of the link.
-
-import { run } from "./data.js";
-
-/** The step to start at, which the playground has set on the root element. Elsewhere there is none. */
-export const embeddedStep = document.documentElement.dataset.embedded;
+// It has only some steps of the run there, and asks the playground for the others.
 
 /**
- * Tells the playground which step is shown, and where it and the next one lie in the program's own file.
- * @param {number} step
- * @param {number} span
- * @param {number} next
+ * @typedef {object} Embedding
+ * @property {number} step the one to start at
+ * @property {number} direction in which the user was stepping, or 0
+ * @property {boolean} skipsContracts
+ * @property {{steps: number, outcome: string, message: ?string, notes: string[]}} whole how the whole run ends
  */
-export function announceStep(step, span, next) {
-  const placeOf = (/** @type {number} */ index) => (run.spans[index]?.[0] === 0 ? run.spans[index].slice(1) : null);
-  parent.postMessage({ step, place: placeOf(span), next: placeOf(next) }, "*");
+
+/**
+ * What the playground has set on the root element. Elsewhere there is nothing.
+ * @type {?Embedding}
+ */
+export const embedding = JSON.parse(decodeURIComponent(document.documentElement.dataset.embedded ?? "null"));
+
+/** @param {object} message see `Message` in playground/src/frame.js */
+export function tellPlayground(message) {
+  parent.postMessage(message, "*");
 }
 
 /**
- * Follows the keys that are pressed, and the lines that are clicked, in the playground.
- * @param {Record<string, () => void>} actions for each key
- * @param {(file: number, line: number, isBackwards: boolean) => void} jump
+ * Follows the theme, and what is pressed or clicked in the playground. Hands it the keys that run and stop.
+ * @param {(action: {key: string} | {line: number, isBackwards: boolean}) => void} act
  */
-export function followPlayground(actions, jump) {
+export function followPlayground(act) {
+  if (!embedding) return;
   addEventListener("message", ({ source, data }) => {
     if (source !== parent) return;
-    if (data.key) actions[data.key]?.();
-    else jump(0, data.line, data.isBackwards);
+    if (data.theme) document.documentElement.dataset.theme = data.theme;
+    else act(data);
+  });
+  addEventListener("keydown", ({ key, ctrlKey, metaKey }) => {
+    if (key === "Escape" || (key === "Enter" && (ctrlKey || metaKey))) tellPlayground({ key });
   });
 }

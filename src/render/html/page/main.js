@@ -3,19 +3,25 @@
 import { labels, rowAt, rows, run } from "./data.js";
 import { showDerivation } from "./derivation.js";
 import { byId, grouped, make, prose } from "./dom.js";
-import { announceStep, embeddedStep, followPlayground } from "./embedding.js";
+import { embedding, followPlayground, tellPlayground } from "./embedding.js";
 import { setUpEnding, showRule } from "./rule.js";
 import { setUpSource, showSource } from "./source.js";
 import { showState } from "./state.js";
 import { textsOf } from "./terms.js";
+import { restoreTheme, switchTheme } from "./theme.js";
 
 /** How much of the output so far is shown, from its end. */
 const OUTPUT_CHARS = run.isFull ? Infinity : 20_000;
 
 const [slider, stepNumber] = /** @type {HTMLInputElement[]} */ ([byId("slider"), byId("number")]);
 const ruleChoice = /** @type {HTMLSelectElement} */ (byId("rules"));
+const skipBox = /** @type {HTMLInputElement} */ (byId("skip"));
 const lastRow = rows.length - 1;
-let current = 0;
+const whole = embedding?.whole ?? run.ending;
+/** The steps that can be reached. */
+const [firstStep, lastStep] = embedding ? [0, whole.steps] : [run.first, run.first + lastRow];
+/** A page that has only the end of a run that fails opens at the failure. */
+let current = run.first > 0 && isHere(whole.steps) && ["error", "stuck"].includes(whole.outcome) ? lastRow : 0;
 let linkTimer = 0;
 
 /** @param {number} index of a row */
@@ -23,9 +29,9 @@ function show(index) {
   current = Math.max(0, Math.min(lastRow, Math.trunc(index) || 0));
   const { span, next, state, calls } = rowAt(current);
   const step = run.first + current;
-  const isAtEnd = step === run.ending.steps;
+  const isAtEnd = step === whole.steps;
   slider.value = stepNumber.value = String(step);
-  byId("ending").hidden = current < lastRow;
+  byId("ending").hidden = step < lastStep;
   byId("rule-panel").classList.toggle("brief", isAtEnd && run.ending.stuck !== null);
   byId("calls").textContent = textsOf(calls).join(" › ");
   showRule(current);
@@ -33,8 +39,16 @@ function show(index) {
   showSource(span, next, isAtEnd ? run.ending.labels : []);
   if (byId("state").hidden) showDerivation(step, goToStep);
   else showState(state);
-  if (embeddedStep) announceStep(step, span, next);
+  if (embedding) tellPlayground({ step, place: placeOf(span), next: placeOf(next), skipsContracts: skipBox.checked });
   else updateLink(step);
+}
+
+/**
+ * Where a span lies, if that is in the program's own file.
+ * @param {number} span
+ */
+function placeOf(span) {
+  return run.spans[span]?.[0] === 0 ? run.spans[span].slice(1) : null;
 }
 
 /** @param {number} step */
@@ -46,8 +60,29 @@ function updateLink(step) {
 }
 
 /** @param {number} step */
-function goToStep(step) {
-  show(step - run.first);
+function isHere(step) {
+  return step >= run.first && step <= run.first + lastRow;
+}
+
+/** @param {number} wanted */
+function goToStep(wanted, direction = 0) {
+  let step = Math.max(firstStep, Math.min(lastStep, Math.trunc(wanted) || 0));
+  const isSkipped = () =>
+    isHere(step) && rowAt(step - run.first).isInContract && step !== firstStep && step !== lastStep;
+  while (direction !== 0 && skipBox.checked && isSkipped()) step += direction;
+  if (isHere(step)) show(step - run.first);
+  else tellPlayground({ wanted: step, direction, skipsContracts: skipBox.checked });
+}
+
+/** @param {number} direction */
+function takeStep(direction) {
+  goToStep(run.first + current + direction, direction);
+}
+
+/** Other steps are asked for only when the slider is let go. */
+function followSlider() {
+  if (isHere(slider.valueAsNumber)) goToStep(slider.valueAsNumber);
+  else stepNumber.value = slider.value;
 }
 
 function goToTypedStep() {
@@ -125,18 +160,12 @@ function choosePane(showsDerivation) {
   byId("show-derivation").setAttribute("aria-pressed", String(showsDerivation));
 }
 
-function switchTheme() {
-  const { dataset } = document.documentElement;
-  const isDark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
-  dataset.theme = isDark ? "light" : "dark";
-}
-
 function followLink() {
   goToStep(Number(/step=(\d+)/.exec(location.hash)?.[1] ?? run.first + current));
 }
 
 function setUpHeader() {
-  const { outcome, steps } = run.ending;
+  const { outcome, steps } = whole;
   byId("name").textContent = run.name === "-e" ? "semrun" : run.name;
   document.body.classList.toggle("full", run.isFull);
   byId("language").textContent = run.language;
@@ -146,10 +175,13 @@ function setUpHeader() {
   byId("outcome").textContent = `${verdict} after ${grouped(steps)} step${steps === 1 ? "" : "s"}`;
   byId("outcome").className = outcome;
   byId("total").textContent = grouped(steps);
-  byId("notices").append(...run.notices.map((notice) => make("p", "", ...prose(notice))));
+  const notices = embedding ? run.notices : [...run.bounds, ...run.notices];
+  byId("notices").append(...notices.map((notice) => make("p", "", ...prose(notice))));
   byId("output-panel").hidden = run.output.length === 0;
   byId("show-derivation").hidden = run.derivation === null;
-  for (const input of [slider, stepNumber]) [input.min, input.max] = [`${run.first}`, `${run.first + lastRow}`];
+  for (const input of [slider, stepNumber]) [input.min, input.max] = [`${firstStep}`, `${lastStep}`];
+  skipBox.checked = embedding?.skipsContracts ?? false;
+  byId("contracts").hidden = !skipBox.checked && !rows.some((_, index) => rowAt(index).isInContract);
 
   const counts = labels.map(() => 0);
   for (let index = 0; index <= lastRow; index++) for (const rule of rulesAt(index)) counts[rule]++;
@@ -159,11 +191,11 @@ function setUpHeader() {
 
 /** @type {Record<string, () => void>} */
 const clicks = {
-  first: () => show(0),
-  back: () => show(current - 1),
-  forward: () => show(current + 1),
-  last: () => show(lastRow),
-  outcome: () => show(lastRow),
+  first: () => goToStep(firstStep),
+  back: () => takeStep(-1),
+  forward: () => takeStep(1),
+  last: () => goToStep(lastStep),
+  outcome: () => goToStep(lastStep),
   "rule-back": () => seekRule(true),
   "rule-forward": () => seekRule(false),
   theme: switchTheme,
@@ -190,7 +222,8 @@ for (const pane of ["state", "derivation"]) {
     show(current);
   });
 }
-slider.addEventListener("input", () => goToStep(slider.valueAsNumber));
+slider.addEventListener("input", followSlider);
+slider.addEventListener("change", () => goToStep(slider.valueAsNumber));
 stepNumber.addEventListener("change", goToTypedStep);
 ruleChoice.addEventListener("change", () => seekRule(false));
 addEventListener("hashchange", followLink);
@@ -204,13 +237,11 @@ addEventListener("keydown", (event) => {
   act();
 });
 
+restoreTheme();
 setUpHeader();
 setUpSource(seekLine);
-setUpEnding();
+setUpEnding(embedding?.whole);
 choosePane(run.derivation?.isAsked ?? false);
-if (embeddedStep) {
-  followPlayground(keys, seekLine);
-  goToStep(Number(embeddedStep));
-} else {
-  followLink();
-}
+followPlayground((action) => ("key" in action ? keys[action.key]?.() : seekLine(0, action.line, action.isBackwards)));
+if (embedding) goToStep(embedding.step, embedding.direction);
+else followLink();

@@ -1,8 +1,8 @@
 // The rule of a step, with and without its values, and how the run ends.
 
 import { articleOf, labels, rowAt, run } from "./data.js";
-import { concludedPremises } from "./derivation.js";
-import { byId, make, prose } from "./dom.js";
+import { concluded } from "./derivation.js";
+import { byId, grouped, make, prose } from "./dom.js";
 import { inference, inline, sideConditions, textsOf } from "./terms.js";
 
 /** How many of the congruence rules above a step are named. */
@@ -22,8 +22,10 @@ export function showRule(index) {
   }
   const before = index > 0 ? rowAt(index - 1).line : run.beforeFirst;
   const left = make("span", "side", before === null ? "…" : inline(before, false));
-  const conclusion = run.arrow ? [left, " ", make("span", "side", `${run.arrow} `, inline(line))] : [inline(line)];
-  const premises = [...(run.arrow ? [] : concludedPremises(run.first + index, rule)), ...sideConditions(conditions)];
+  const judgment = run.arrow ? null : concluded(run.first + index, rule);
+  const ownLine = judgment?.laterConclusion ?? inline(line);
+  const conclusion = run.arrow ? [left, " ", make("span", "side", `${run.arrow} `, ownLine)] : [ownLine];
+  const premises = [...(judgment?.premises ?? []), ...sideConditions(conditions)];
   const instance = inference(premises, conclusion, make("span", "label", labels[rule]));
   instance.classList.add("instance");
   byId("rule").replaceChildren(articleOf(rule), instance);
@@ -34,8 +36,11 @@ export function showRule(index) {
   }
 }
 
-export function setUpEnding() {
-  const { outcome, summary, help, notes, stuck } = run.ending;
+/** @param {import("./embedding.js").Embedding["whole"] | undefined} whole what the playground knows better */
+export function setUpEnding(whole) {
+  const { help, stuck } = run.ending;
+  const { outcome, notes } = whole ?? run.ending;
+  const summary = whole?.message ? `after ${grouped(whole.steps)} steps: ${whole.message}` : run.ending.summary;
   const panel = byId("ending");
   panel.className = outcome;
   panel.append(make("p", "summary", ...prose(summary[0].toUpperCase() + summary.slice(1))));

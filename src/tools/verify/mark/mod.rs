@@ -84,8 +84,13 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn mark(&self, path: &Path) -> Marked {
-        let (answer, mut sources) = (with_slashes(path.to_owned()).display().to_string(), Sources::default());
-        let credits = read(path, &mut sources).and_then(|file| {
+        self.mark_bytes(with_slashes(path.to_owned()).display().to_string(), read(path))
+    }
+
+    /// Marks the bytes of the answer with this name, or notes why there are none.
+    pub fn mark_bytes(&self, answer: String, bytes: Result<Vec<u8>, String>) -> Marked {
+        let mut sources = Sources::default();
+        let credits = bytes.and_then(|bytes| add_answer(&bytes, &mut sources)).and_then(|file| {
             let checker = Checker::new(self.loaded, self.options, 0);
             let credits = match &self.solution {
                 Solution::Run(run) => run.mark(&checker, file, self.blank),
@@ -115,7 +120,7 @@ impl<'a> Sheet<'a> {
     }
 }
 
-fn read<'s>(path: &Path, sources: &'s mut Sources) -> Result<&'s SourceFile, String> {
+fn read(path: &Path) -> Result<Vec<u8>, String> {
     // A pipe or a device could keep the marking waiting for ever.
     if !std::fs::metadata(path).map_err(|cause| format!("it cannot be read: {cause}"))?.is_file() {
         return Err("it is no regular file".to_owned());
@@ -123,10 +128,14 @@ fn read<'s>(path: &Path, sources: &'s mut Sources) -> Result<&'s SourceFile, Str
     let mut bytes = Vec::new();
     let read =
         std::fs::File::open(path).and_then(|file| file.take(MAX_ANSWER_BYTES as u64 + 1).read_to_end(&mut bytes));
-    if read.map_err(|cause| format!("it cannot be read: {cause}"))? > MAX_ANSWER_BYTES {
+    read.map(|_| bytes).map_err(|cause| format!("it cannot be read: {cause}"))
+}
+
+fn add_answer<'s>(bytes: &[u8], sources: &'s mut Sources) -> Result<&'s SourceFile, String> {
+    if bytes.len() > MAX_ANSWER_BYTES {
         return Err(format!("it is larger than {}", size(MAX_ANSWER_BYTES)));
     }
-    let file = sources.read_from(&bytes[..], "the answer".to_owned(), None).map_err(|error| error.to_string())?;
+    let file = sources.read_from(bytes, "the answer".to_owned(), None).map_err(|error| error.to_string())?;
     if crate::runner::is_binary(file) {
         return Err("it is a binary file, not text".to_owned());
     }
@@ -135,6 +144,7 @@ fn read<'s>(path: &Path, sources: &'s mut Sources) -> Result<&'s SourceFile, Str
 }
 
 /// The file, or those in the folder by name. Hidden ones are left out.
+#[cfg(not(target_family = "wasm"))]
 pub fn answers(path: &Path) -> Vec<PathBuf> {
     let is_shown =
         |entry: &walkdir::DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
