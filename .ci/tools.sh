@@ -62,3 +62,14 @@ use_chromium() {
   fi
   export CHROMIUM
 }
+
+# Sets FIREFOX, and the WebDriver servers GECKODRIVER and WEBKIT_DRIVER. Installs xvfb-run too.
+use_other_browsers() {
+  hash WebKitWebDriver xvfb-run xauth 2>/dev/null || apt_install webkit2gtk-driver xvfb xauth
+  command -v firefox-esr firefox >/dev/null || apt_install firefox-esr
+  command -v geckodriver >/dev/null || use_conda geckodriver geckodriver
+  FIREFOX=$(command -v firefox-esr || command -v firefox)
+  GECKODRIVER=$(command -v geckodriver)
+  WEBKIT_DRIVER=$(command -v WebKitWebDriver)
+  export FIREFOX GECKODRIVER WEBKIT_DRIVER
+}

@@ -159,6 +159,8 @@ test("the page is light or dark as the system is, until the button says otherwis
   assert.equal(await isDark(), true);
   await page.click("#theme");
   assert.equal(await isDark(), false);
+  await page.reload();
+  assert.equal(await isDark(), false);
 });
 
 test("a long run is cut with a notice, and the page draws only one step of it", async () => {
@@ -172,12 +174,77 @@ test("a long run is cut with a notice, and the page draws only one step of it", 
   assert.deepEqual([await step(), ...(await stepsAfter("End"))], [299_991, 300_000]);
 });
 
+test("the page of a long run that fails opens at the failure", async () => {
+  await open([save("late.c0", "int main() { int n = 50000; while (n > 0) n--; return 1 / n; }")]);
+  assert.match(await page.innerText("#ending"), /division by zero/);
+});
+
+test("a breach of the conventions is the page's ending", async () => {
+  await open(["--conventions", join(EXAMPLES, "vaporm/clobbered.vaporm")]);
+  assert.doesNotMatch(await text("#outcome"), /normally/);
+});
+
+test("a contract can be stepped over", async () => {
+  const program = "int main() {\n  int x = 1;\n  //@assert x + 1 > x && x < 2;\n  return x;\n}\n";
+  /** @param {boolean} skips */
+  const stepsInContract = async (skips) => {
+    await open(["-d", save("contract.c0", program)]);
+    await page.setChecked("#skip", skips);
+    let count = 0;
+    while (!(await page.isVisible("#ending"))) {
+      await page.click("#forward");
+      if ((await text("#source .next code")).includes("@assert")) count++;
+    }
+    return count;
+  };
+  // Steps 6 to 23 belong to the contract. Those that lead into it and out of it stay.
+  assert.deepEqual([await stepsInContract(false), await stepsInContract(true)], [18, 3]);
+});
+
+test("the blocks that a program can still reach are shown before its garbage", async () => {
+  const program = "int main() { int* p = alloc(int); *p = 77; for (int i = 0; i < 40; i++) alloc(int); return 1 / 0; }";
+  await open([save("garbage.c0", program)], "#step=100000");
+  await page.keyboard.press("ArrowLeft");
+  assert.match((await texts(".box"))[0], /77/);
+});
+
+test("a filter narrows the page of the rules", async () => {
+  await load(semrun(["rules", "--lang", "spark", ...HTML]));
+  await page.fill("#filter", "ST-TryCatchNext");
+  const shown = await page.locator("article:visible").count();
+  assert.ok(shown >= 1 && shown <= 3, `${shown} rules`);
+});
+
 test("a program's text stays text", async () => {
   await open([save("<img src=x>.c0", HOSTILE_PROGRAM)], "#step=1000");
   assert.equal(await text("#name"), "<img src=x>.c0");
   assert.ok((await text("#source")).includes(`${HOSTILE} ␛[2J`));
   for (const pane of ["#output", "#ending", "#rule"]) assert.match(await text(pane), /<\/script><!--/);
   assert.deepEqual([await page.locator("img").count(), await page.locator("script").count()], [0, 2]);
+});
+
+/** The judgments, at some steps of a page, that are narrower than their text or than 20 letters, or in small type. */
+function crampedJudgments() {
+  const slider = /** @type {HTMLInputElement} */ (document.getElementById("slider"));
+  const [first, last] = [Number(slider.min), Number(slider.max)];
+  return Array.from({ length: 9 }).flatMap((_, part) => {
+    slider.valueAsNumber = first + Math.round(((last - first) * part) / 8);
+    slider.dispatchEvent(new Event("input"));
+    const cramped = [...document.querySelectorAll(".judgment")].filter((judgment) => {
+      const size = Number.parseFloat(getComputedStyle(judgment).fontSize);
+      return size < 13 || judgment.clientWidth < Math.min(judgment.textContent.length, 20) * size * 0.45;
+    });
+    return cramped.map((judgment) => `step ${slider.value}: ${judgment.textContent}`);
+  });
+}
+
+test("the derivation of a loop can be read on a projector", async () => {
+  await page.setViewportSize({ width: 1024, height: 768 });
+  for (const name of ["countdown.tree", "squares.tree"]) {
+    await open(["--derivation", "--file-options", join(EXAMPLES, "tree", name)], "#step=43");
+    assert.ok((await page.locator(".judgment").count()) > 5);
+    assert.deepEqual(await page.evaluate(crampedJudgments), [], name);
+  }
 });
 
 for (const language of LANGUAGES) {
@@ -197,6 +264,14 @@ for (const language of LANGUAGES) {
         });
       });
       assert.ok(sizes.every(Boolean) && (await page.isVisible("#ending")), name);
+    }
+  });
+
+  test(`on a projector, the judgments of every fourth ${language} example can be read`, async () => {
+    await page.setViewportSize({ width: 1024, height: 768 });
+    for (const { name, run } of examples(language).filter((_, index) => index % 4 === 1)) {
+      await load(run([...HTML, "--derivation", "--last", "2000"]));
+      assert.deepEqual(await page.evaluate(crampedJudgments), [], name);
     }
   });
 

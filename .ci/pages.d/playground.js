@@ -1,37 +1,18 @@
 // Drives the playground in Chromium, as a user does. playground/build must have run.
 
 import assert from "node:assert/strict";
-import { once } from "node:events";
-import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
-import { createServer } from "node:http";
-import { extname, join } from "node:path";
+import { readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
 import { after, afterEach, test } from "node:test";
-import { fileURLToPath } from "node:url";
-import { deflateSync } from "node:zlib";
+import { DIST, HOME, linkTo } from "./site.js";
 import { allExamples, HOSTILE, HOSTILE_PROGRAM, LANGUAGES, launchChromium, save, semrun } from "./support.js";
-
-const DIST = fileURLToPath(new URL("../../playground/dist", import.meta.url));
-/** @type {Record<string, string>} */
-const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml" };
-
-// The plainest of servers: it compresses nothing, and has the folder below its root, as GitHub Pages does.
-const server = createServer((request, response) => {
-  const path = join(DIST, /^\/semrun\/([\w.]+)$/.exec(request.url ?? "")?.[1] ?? "index.html");
-  response.writeHead(existsSync(path) ? 200 : 404, { "content-type": TYPES[extname(path)] ?? "text/plain" });
-  response.end(existsSync(path) ? readFileSync(path) : "");
-}).listen(0, "127.0.0.1");
-await once(server, "listening");
-const HOME = `http://127.0.0.1:${/** @type {import("node:net").AddressInfo} */ (server.address()).port}/semrun/`;
 
 const browser = await launchChromium();
 const LAPTOP = { width: 1366, height: 768 };
 const context = await browser.newContext({ viewport: LAPTOP, permissions: ["clipboard-read", "clipboard-write"] });
 const page = await context.newPage();
 const frame = page.frameLocator("iframe");
-after(async () => {
-  await browser.close();
-  server.close();
-});
+after(() => browser.close());
 
 /** @type {string[]} */
 const faults = [];
@@ -53,16 +34,6 @@ async function visit(fragment) {
   await page.goto(HOME + fragment);
 }
 
-/**
- * A link is made here without the playground's code, since those that people have sent must go on working.
- * @param {string} name
- * @param {string} program
- */
-function linkTo(name, program, { options = "", view = "output", step = 0 } = {}) {
-  const code = deflateSync(JSON.stringify({ name, program, options, stdin: "" })).toString("base64url");
-  return `#view=${view}&step=${step}&code=${code}`;
-}
-
 /** @param {string} fragment */
 async function open(fragment) {
   await visit(fragment);
@@ -82,7 +53,7 @@ test("all its files together have at most 3 MB", (t) => {
   assert.ok(bytes <= 3_000_000);
 });
 
-for (const language of LANGUAGES) {
+for (const language of [...LANGUAGES, "rules"]) {
   test(`every ${language} example gives the output, the messages and the exit code of the command line`, async () => {
     await open("#view=output&example=add.tree");
     for (const { name, spawn } of allExamples(language)) {
@@ -184,6 +155,8 @@ test("a written answer is checked, and its wrong line is marked", async () => {
   await page.getByText("waiting for an answer").waitFor();
   const lines = await page.locator("#answer .cm-line").allTextContents();
   assert.equal(lines.join("\n"), semrun(["--snippet", "--blank", "states", save("a.c0", "4 + 5")]));
+  await page.click("#verify");
+  await page.getByText(/^score: 0 of 4$/).waitFor();
 });
 
 test("a copied link brings back the program, its options, its input and the step", async () => {
@@ -203,6 +176,110 @@ test("a copied link brings back the program, its options, its input and the step
   assert.match(await text("#editor .cm-content"), /return 7; } \/\/ é😀$/);
   assert.deepEqual([await frame.locator("#number").inputValue(), await page.inputValue("#options")], [step, "-d"]);
   assert.equal(await frame.locator("#output").textContent(), "typed");
+});
+
+test("a link that release 7dcc312 has made opens", async () => {
+  await open(
+    "#view=output&step=3&code=eJwFwUEKwjAQBdCrDN9NIlFcKaTiSboJ7aAD9qdMUlyU3t33drAsigydPvU63ZCwen17WZBx2prKc6q0-hpp7LIUY4iyy-rGHlzL_DVqiHEQ17455S5neQxyIKGu3SobMi4zElqfjcgwjkRCYfupIwPHH1rhKkE",
+  );
+  assert.deepEqual([await text("#command"), await text("#output .stdout")], ["$ semrun -d echo.c0", "in42\n"]);
+});
+
+test("work outlives an example, a reload and a closed tab", async () => {
+  const program = "int main() { return 1234; }";
+  const work = async () => [await text("#editor .cm-content"), await page.inputValue("#stdin")];
+  await open("#view=output&example=reverse.c0");
+  await page.fill("#stdin", "mine");
+  await type(program);
+  await page.selectOption("#examples", "add.tree");
+  await finished();
+  await page.goBack();
+  await page.locator("#editor").getByText("1234").waitFor();
+  assert.deepEqual(await work(), [program, "mine"]);
+  await type(`${program} // last keys`);
+  await page.reload();
+  await finished();
+  assert.deepEqual(await work(), [`${program} // last keys`, "mine"]);
+  await open("");
+  assert.deepEqual(await work(), [`${program} // last keys`, "mine"]);
+});
+
+test("a new program has no options, and an answer outlives a worksheet", async () => {
+  await open("#view=output&example=notes-loop.c0");
+  await page.click("#new");
+  assert.deepEqual([await text("#editor .cm-content"), await page.inputValue("#options")], ["", ""]);
+  await type("int main() { return 1; }");
+  await page.fill("#options", "--trace");
+  await page.click("#view-answer");
+  await type("-> [call]", "#answer");
+  await page.click("#blank-rules");
+  await page.getByText("Bring back my answer").click();
+  assert.equal(await text("#answer .cm-content"), "-> [call]");
+  await page.getByLabel("May stop early").check();
+  await finished();
+  assert.doesNotMatch(await text("#output"), /unexpected argument/);
+  await page.selectOption("#examples", "add.tree");
+  assert.equal(await page.getByLabel("May stop early").isChecked(), false);
+});
+
+test("any step of a long run can be reached, and every tab has its ending", async () => {
+  const loop =
+    "func Main()\n  i = 0\nagain:\n  i = Add(i 1)\n  t = LtS(i 1000000)\n  if t goto :again\n  x = [i]\n  ret\n";
+  for (const view of ["output", "derivation", "steps"]) {
+    await open(linkTo("a.vapor", loop, { view }));
+    assert.equal(await text("#status"), "stuck · exit 4");
+  }
+  assert.equal(await frame.locator("#outcome").textContent(), "gets stuck after 3,000,001 steps");
+  await frame.locator("#number").fill("1500002");
+  await page.keyboard.press("Enter");
+  await frame.locator("#state .changed").getByText("500001").waitFor();
+  await frame.locator("#last").click();
+  await frame.locator("#ending").waitFor();
+  assert.equal(await text("#editor .cm-lintRange-error"), "x = [i]");
+});
+
+test("a changed program opens at its failure, and the keys work wherever the focus is", async () => {
+  await open("#view=steps&example=reverse.c0");
+  await page.focus("#examples");
+  await frame.locator(".start").waitFor();
+  await page.keyboard.press("ArrowRight");
+  await reaches(1);
+  assert.equal(await text("#name"), "reverse.c0");
+  await type(`${"\n".repeat(90)}int main() { assert(1 > 2); return 0; }${"\n".repeat(90)}`);
+  await frame.locator("#rule-panel h2").click();
+  await page.keyboard.press("Control+Enter");
+  await frame.locator("#ending").getByText("assert").first().waitFor();
+  await page.waitForFunction(() => {
+    const top = document.querySelector(".cm-lintRange-error")?.getBoundingClientRect().top ?? -1;
+    return top > 0 && top < innerHeight;
+  });
+});
+
+test("rules are edited beside the program, checked as they are typed, and shared", async () => {
+  await open(linkTo("a.spark", "false && 1 / 0 == 0"));
+  await page.click("#own-rules");
+  await page.locator("#rules-editor").getByText("extends").first().waitFor();
+  await finished();
+  assert.match(await text("#output"), /stuck: rule E-BinaryOp/);
+  await type("extends sparkle", "#rules-editor");
+  await page.locator("#rules-editor .cm-lintRange-error").waitFor();
+  await page.selectOption("#rules-start", "short-circuit.rules");
+  await page.locator("#output .stdout").getByText("false").waitFor();
+  await page.click("#share");
+  await page.getByText("Copied").waitFor();
+  const { hash } = new URL(page.url());
+  await page.evaluate(() => localStorage.clear());
+  await open(hash);
+  assert.equal(await text("#output"), "false\n");
+  assert.match(await text("#rules-editor .cm-content"), /extends spark/);
+});
+
+test("the graph has every state and every ending", async () => {
+  const race = allExamples("rules").find(({ name }) => name === "race.imp");
+  const dot = race?.run(["--all", "--format", "dot"]) ?? "";
+  await open("#view=graph&example=race.imp");
+  assert.equal(await page.locator(".graph .state").count(), dot.match(/^ {2}\d+ \[label/gm)?.length);
+  assert.equal(await page.locator(".graph .value").count(), dot.match(/peripheries/g)?.length);
 });
 
 test("a damaged link is reported, and leaves a playground that works", async () => {
@@ -244,28 +321,34 @@ test("a greedy program is told which limit it has reached", async () => {
   /** @type {[string, string, string, RegExp][]} */
   const cases = [
     ["a.vapor", ENDLESS, "", /took longer than 5 s/],
-    ["a.vapor", "func Main()\nagain:\n  PrintIntS(42)\n  goto :again\n", "--timeout 60", /wrote more than/],
+    ["a.vapor", "func Main()\nagain:\n  PrintIntS(42)\n  goto :again\n", "--timeout 2", /left out.*longer than 2 s/s],
     ["a.c0", "int main() { return 1 + main(); }", "--timeout 60", /calls nest more than 1,000,000 deep/],
     ["a.spark", 'let s = "x"\nwhile true do s = s + s end', "--timeout 60", /more than 256 MiB of memory/],
-    ["a.spark", 'let s = "x"\nwhile true do s = s + s end', "--timeout 60 --max-memory 3G", /more memory than/],
+    [
+      "a.spark",
+      'let s = "x"\nwhile true do s = s + s end',
+      "--timeout 60 --max-memory 3G",
+      /320 MiB of memory, which is all that the browser/,
+    ],
     ["a.c0", deep, "", /nests too deeply/],
   ];
   for (const [name, program, options, message] of cases) {
     await open(linkTo(name, program, { options }));
-    assert.match((await text("#output")).slice(-3000), message);
+    assert.match(await text("#output"), message);
   }
 });
 
 test("the keyboard reaches every control, and gets out of the editor", async () => {
   await open("#view=output&example=reverse.c0");
   const reached = new Set();
-  for (let presses = 0; presses < 24; presses++) {
+  for (let presses = 0; presses < 28; presses++) {
     const id = await page.evaluate(() => document.activeElement?.closest("[id]")?.id);
     reached.add(id);
     if (id === "editor") await page.keyboard.press("Escape");
     await page.keyboard.press("Tab");
   }
-  const controls = "language examples run share theme editor flags options stdin view-steps view-rules output";
+  const controls =
+    "language examples new own-rules run share theme editor flags options stdin view-steps view-rules output";
   assert.deepEqual(
     controls.split(" ").filter((id) => !reached.has(id)),
     [],
@@ -282,18 +365,21 @@ test("it is light or dark as the system is, until the button says otherwise", as
   await open("#step=5&example=reverse.c0");
   assert.deepEqual(await darkness(), [true, true]);
   await page.click("#theme");
+  await frame.locator("html[data-theme=light]").waitFor();
   assert.deepEqual(await darkness(), [false, false]);
-  await frame.locator(".instance").waitFor();
   assert.equal(await frame.locator("#number").inputValue(), "5");
+  await page.reload();
+  assert.deepEqual(await darkness(), [false, false]);
 });
 
 test("nothing sticks out at a phone's width", async () => {
   await page.setViewportSize({ width: 360, height: 740 });
   const overflow = (/** @type {Element} */ root) => root.scrollWidth - root.clientWidth;
-  for (const view of ["output", "steps", "derivation", "rules"]) {
+  for (const view of ["output", "graph", "steps", "derivation", "rules"]) {
     await open(`#view=${view}&step=9&example=stuck.spark`);
     assert.equal(await page.locator("html").evaluate(overflow), 0, view);
-    if (view !== "output") assert.equal(await frame.locator("html:has(.rule)").evaluate(overflow), 0, view);
+    if (view !== "output" && view !== "graph")
+      assert.equal(await frame.locator("html:has(.rule)").evaluate(overflow), 0, view);
   }
   await page.setViewportSize(LAPTOP);
 });

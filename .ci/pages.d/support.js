@@ -58,7 +58,9 @@ export function allExamples(language) {
   const cwd = join(EXAMPLES, language);
   const read = (/** @type {string} */ name) =>
     existsSync(join(cwd, name)) ? readFileSync(join(cwd, name), "utf8") : "";
-  const programs = readdirSync(cwd).filter((name) => /\.(vaporm?|c[01]|l[1-4]|tree|spark)$/.test(name));
+  const programs = readdirSync(cwd).filter((name) =>
+    /\.(vaporm?|c[01]|l[1-4]|tree|spark|imp|lambda|let|ml)$/.test(name),
+  );
   return programs.map((name) => {
     const surroundings = { cwd, input: read(`${name}.in`) };
     return {
