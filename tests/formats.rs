@@ -70,7 +70,7 @@ fn a_page_holds_the_window_that_is_asked_for() {
     for (window, first, rows) in [(["--from", "15"], 15, 5), (["--last", "2"], 18, 2), (["--from", "99"], 19, 1)] {
         let data = data(&semrun(&[&["--format", "html", FACTORIAL], &window[..]].concat()).stdout);
         assert_eq!((&data["run"]["first"], data["rows"].as_array().unwrap().len()), (&json!(first), rows));
-        assert!(data["run"]["notices"][0].as_str().unwrap().contains("left out"));
+        assert!(data["run"]["bounds"][0].as_str().unwrap().contains("left out"));
     }
 }
 
