@@ -21,12 +21,11 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The programs, each checked by itself
-    #[arg(value_name = "FILE", required_unless_present = "text")]
+    #[arg(value_name = "FILE", required_unless_present = "text", conflicts_with = "text")]
     files: Vec<PathBuf>,
 
-    /// Check TEXT instead of a file
-    #[arg(short = 'e', value_name = "TEXT", conflicts_with = "files", allow_hyphen_values = true)]
-    text: Option<String>,
+    #[command(flatten)]
+    fragment: program::FragmentArgs,
 
     #[command(flatten)]
     pub loader: LoaderArgs,
@@ -36,7 +35,7 @@ pub struct Args {
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
-    let fragment = args.text.as_deref().map(|text| Input::Fragment { files: &[], text });
+    let fragment = args.fragment.text.as_deref().map(|text| Input::Fragment { files: &[], text });
     let inputs = args.files.chunks(1).map(Input::Files).chain(fragment);
     let mut worst = Exit::Success;
     let mut languages = Vec::new();

@@ -17,9 +17,8 @@ pub struct ProgramArgs {
     #[arg(value_name = "FILE", required_unless_present_any = ["text", "state"])]
     files: Vec<PathBuf>,
 
-    /// Run TEXT instead of a file. C0: with the declarations of any FILEs
-    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
-    text: Option<String>,
+    #[command(flatten)]
+    fragment: FragmentArgs,
 
     #[command(flatten)]
     pub loader: LoaderArgs,
@@ -28,7 +27,19 @@ pub struct ProgramArgs {
     pub options: RunArgs,
 }
 
+#[derive(Debug, clap::Args)]
+pub struct FragmentArgs {
+    /// Take TEXT instead of a file. A run of C0 also has the declarations of any FILEs
+    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
+    pub text: Option<String>,
+}
+
 impl ProgramArgs {
+    fn input(&self) -> Input<'_> {
+        let files = &self.files;
+        self.fragment.text.as_deref().map_or(Input::Files(files), |text| Input::Fragment { files, text })
+    }
+
     /// Gives the program and the options that hold for it, and warns of those that mean nothing to it.
     pub fn load(&self, show: &ShowArgs, terminal: Terminal) -> Result<(Loaded, CommentArgs), Box<Refused>> {
         self.load_or_start(None, show, terminal)
@@ -37,14 +48,12 @@ impl ProgramArgs {
     /// The program, if it can be read a second time.
     #[cfg(not(target_family = "wasm"))]
     pub fn again(&self) -> Option<Input<'_>> {
-        let input =
-            self.text.as_deref().map_or(Input::Files(&self.files), |text| Input::Fragment { files: &self.files, text });
-        (self.options.language.state.is_none() && self.files.iter().all(|file| file.is_file())).then_some(input)
+        (self.options.language.state.is_none() && self.files.iter().all(|file| file.is_file())).then(|| self.input())
     }
 
     /// Whether the arguments say what to run.
     pub fn is_given(&self) -> bool {
-        !self.files.is_empty() || self.text.is_some() || self.options.language.state.is_some()
+        !self.files.is_empty() || self.fragment.text.is_some() || self.options.language.state.is_some()
     }
 
     /// The same as `load`, with a state that stands for a missing `--state`.
@@ -54,12 +63,11 @@ impl ProgramArgs {
         show: &ShowArgs,
         terminal: Terminal,
     ) -> Result<(Loaded, CommentArgs), Box<Refused>> {
-        let files = &self.files;
-        let mut input = self.text.as_deref().map_or(Input::Files(files), |text| Input::Fragment { files, text });
+        let mut input = self.input();
         let mut args = CommentArgs { run: self.options.clone(), show: show.clone(), skip: false };
         let state = &mut args.run.language.state;
         *state = state.take().or(start);
-        if let Some(state) = state.as_mut().filter(|_| files.is_empty() && self.text.is_none()) {
+        if let Some(state) = state.as_mut().filter(|_| self.files.is_empty() && self.fragment.text.is_none()) {
             state.has_program = false;
             input = Input::Text { name: "the state", text: "" };
         }
