@@ -22,7 +22,13 @@ pub fn ensure_stack<T>(pass: impl FnOnce() -> T) -> T {
 /// more than the whole pass.
 #[inline]
 pub fn ensure_stack_at<T>(depth: usize, pass: impl FnOnce() -> T) -> T {
-    if depth <= SHALLOW_LEVELS { pass() } else { ensure_stack(pass) }
+    // Inlined, this would slow down the shallow passes too.
+    #[cold]
+    #[inline(never)]
+    fn deep<T>(pass: impl FnOnce() -> T) -> T {
+        ensure_stack(pass)
+    }
+    if depth <= SHALLOW_LEVELS { pass() } else { deep(pass) }
 }
 
 /// Refuses a construct that stands `depth` levels deep, if that is too deep.

@@ -250,10 +250,9 @@ impl<'g> Parser<'g> {
     }
 
     fn refusal(&self, term: &Term, may_leave_out: bool) -> Option<(&'static str, Span)> {
-        let has_truths = self.grammar.constant("true").and(self.grammar.constant("false")).is_some();
         term.subterms().find_map(|part| match builtin(self.grammar, part) {
             _ if part.height > MAX_PATTERN_HEIGHT => Some(("this nests too deep for a rule", part.span)),
-            Some(Builtin::Truth) if !has_truths => {
+            Some(Builtin::Truth) if self.grammar.truths.is_none() => {
                 Some(("this gives `true` or `false`, which the grammar lacks", part.span))
             }
             _ if matches!(part.kind, Kind::Wildcard) && !may_leave_out => {

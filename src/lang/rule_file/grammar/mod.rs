@@ -80,6 +80,10 @@ pub struct Grammar {
     pub brief: Option<SortId>,
     /// The constructors by their keys.
     pub keys: FxHashMap<String, ConstructorId>,
+    /// The constants `false` and `true`, if it has both.
+    pub truths: Option<[ConstructorId; 2]>,
+    /// The function `C ≝ C′`, if it has one.
+    pub unfolds: Option<usize>,
     pub contexts: Sorts,
     /// The lines of the sections `syntax`, to show.
     pub lines: Vec<String>,
@@ -254,6 +258,11 @@ impl Grammar {
                 self.keys.entry(key.clone()).or_insert(id);
             }
             self.constructors[id].key = key;
+        }
+        self.truths = self.constant("false").zip(self.constant("true")).map(Into::into);
+        if let Some(Builtin::Judgment(judgment)) = self.keys.get("□≝□").and_then(|&it| self.constructors[it].builtin)
+        {
+            self.unfolds = Some(judgment);
         }
     }
 

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::lang::rule_file::compile::{Action, Compiled, Operation};
 use crate::lang::rule_file::definition::Definition;
-use crate::lang::rule_file::grammar::{Builtin, Grammar};
+use crate::lang::rule_file::grammar::Grammar;
 use crate::lang::rule_file::terms::{Decompositions, Factory, Kind, Term, map, matches};
 use crate::machine::{Halt, Io, Limits};
 use crate::source::Span;
@@ -521,8 +521,7 @@ fn fresh_key(grammar: &Grammar, map: &Term, is_location: bool) -> Kind {
 impl Definition {
     /// Rewrites a state by a function `C ≝ C′` for as long as that holds. Such definitions take no step.
     pub fn unfolded(&self, mut state: Term, limits: Limits, io: &dyn Io) -> Result<Term, Halt> {
-        let builtin = self.grammar.keys.get("□≝□").and_then(|&it| self.grammar.constructors[it].builtin);
-        let Some(Builtin::Judgment(judgment)) = builtin else { return Ok(state) };
+        let Some(judgment) = self.grammar.unfolds else { return Ok(state) };
         let (mut search, mut used) = (Search::new(self, limits), 0);
         loop {
             search.begin(judgment, std::slice::from_ref(&state));

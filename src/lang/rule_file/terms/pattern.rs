@@ -37,7 +37,8 @@ fn matches_node(pattern: &Term, term: &Term, slots: &mut Slots) -> bool {
 
 impl Factory<'_> {
     /// Nothing if the term is undefined: a key is absent, an operand is no integer, or a divisor is 0.
-    #[inline]
+    // Most children are metavariables, and a call for each costs a run about 5%.
+    #[inline(always)]
     pub fn build(&mut self, pattern: &Term, slots: &Slots) -> Result<Option<Term>, Halt> {
         match pattern.kind {
             Kind::Metavariable { slot, .. } => Ok(slots[slot].clone()),
@@ -52,7 +53,7 @@ impl Factory<'_> {
         let builtin = self.grammar.constructors[constructor].builtin;
         if builtin == Some(Builtin::Truth) {
             let truth = self.holds(&pattern.children()[0], slots)?;
-            let truth = truth.and_then(|it| self.grammar.constant(if it { "true" } else { "false" }));
+            let truth = truth.zip(self.grammar.truths).map(|(truth, constants)| constants[usize::from(truth)]);
             return Ok(truth.map(|constant| self.node(constant, smallvec![], Span::default())));
         }
         let mut children = Children::new();
