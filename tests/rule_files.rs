@@ -133,6 +133,15 @@ fn a_context_steps_from_the_left_and_not_under_a_binder() {
 }
 
 #[test]
+fn a_grammar_may_spell_the_hole_in_ascii() {
+    for hole in ["[.]", "[·]", r"[\cdot]", r"\Box"] {
+        let rules = LAMBDA.replace('□', hole);
+        assert_ne!(rules, LAMBDA);
+        by(&rules, &[], "(1 + 2) + (3 + 4)").prints("10\n");
+    }
+}
+
+#[test]
 fn a_file_builds_on_another() {
     let on_imp = |rest: &str| format!("extends \"imp.rules\"\n\n{rest}\n");
     let add = "where n = n1 * n2\n--- Add\n<n1 + n2, σ> -> <n, σ>";

@@ -1,7 +1,7 @@
 //! Builds a grammar from the lines that declare it.
 
 use super::precedence::{Associativity, Level};
-use super::spelling::{Spelled, word};
+use super::spelling::{Spelled, spellings_of, word};
 use super::{Builtin, Constructor, ConstructorId, Form, Grammar, Judgment, Part, Sort, SortId, TerminalId, bit};
 use super::{HIDDEN_SORTS, HOLE, JUDGMENT, MAX_SORTS, MAX_TERMINALS, ONLY_HOLE, STATE};
 use super::{INTEGER, JudgmentKind, LITERAL, LOCATION, NAME};
@@ -105,7 +105,9 @@ impl Grammar {
             let start = end + blanks;
             let rest = &spelled.text[start..];
             let is_symbol = |c: char| !c.is_alphanumeric() && !c.is_whitespace() && c != '"' && !ALONE.contains(c);
+            let hole = spellings_of("□").find(|hole| rest.starts_with(hole));
             let length = match rest.chars().next() {
+                _ if let Some(hole) = hole => hole.len(),
                 Some('"') => {
                     let unclosed =
                         || Diagnostic::error("this quote is not closed").at(spelled.span(start, start + 1), "");
@@ -124,6 +126,7 @@ impl Grammar {
             end = start + metavariable.as_ref().map_or(length, |it| it.0);
             let (text, sort) = match metavariable {
                 Some((_, sort, name)) => (name, Some(sort)),
+                None if hole.is_some() => ("□".to_owned(), None),
                 None => (rest[..length].trim_matches('"').to_owned(), None),
             };
             pieces.push(Piece { text, sort, is_quoted, has_blank: blanks > 0, span: spelled.span(start, end) });

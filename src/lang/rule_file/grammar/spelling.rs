@@ -75,6 +75,11 @@ impl Spelled {
     }
 }
 
+/// The ways to type a symbol in ASCII.
+pub(super) fn spellings_of(symbol: &str) -> impl Iterator<Item = &'static str> {
+    ASCII.iter().filter(move |it| it.0 == symbol).map(|it| it.1)
+}
+
 /// Reads `ℓa` as `ℓ_a`, for each of these letters.
 pub fn subscripts(text: &str, letters: &[char]) -> Vec<Edit> {
     let ends = text.match_indices(letters).map(|(at, letter)| at + letter.len());
@@ -181,10 +186,11 @@ impl Grammar {
     pub(super) fn add_spellings(&mut self) {
         let is_users = |text: &str| self.terminals.get(text) == Some(&true);
         for (id, terminal) in self.terminals.keys().enumerate() {
-            let ascii = ASCII.iter().filter(|(symbol, _)| symbol == terminal).map(|it| it.1);
             let symbols = ASCII.iter().filter(|it| it.1 == terminal && it.0 != "∈" && !is_users(it.0)).map(|it| it.0);
             let arrows = ARROWS.iter().filter(|it| it.0 == terminal).map(|it| it.1);
-            for spelling in ascii.chain(symbols).chain(arrows).chain([terminal.as_str()]) {
+            for spelling in
+                spellings_of(terminal).map(|it| it as &str).chain(symbols).chain(arrows).chain([terminal.as_str()])
+            {
                 self.spellings.entry(spelling.to_owned()).or_default().push(id);
             }
         }
