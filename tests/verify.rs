@@ -74,6 +74,8 @@ fn a_wrong_line_is_told_its_part_and_its_rule() {
         ("-> x |>> _ + 2", &["should be `· ; [x ↦ 1] ⊢ x ▷ _ + 2`"]),
         ("-> <., .> ; [x |-> 1] |- x |> _ + 2", &["the stack S is wrong"]),
         ("-> 2 |> 1 + _", &["the term in control is wrong", "2 steps too early"]),
+        ("->^2 2 |> 1 + _", &["The rule that applies is var", "1 step too early"]),
+        ("->^2 [binop] 1 |> _ + 2", &["rule binop does not apply", "The rule that applies is var"]),
         ("-> [binop] x |> _ + 2", &["rule binop does not apply", "to be a value", "binop-left"]),
         ("-> [plus]", &["there is no rule `plus`"]),
         ("->* 4 |> .", &["never comes", "value 3"]),

@@ -511,7 +511,12 @@ pub fn without_spacing(text: &str) -> String {
 
 fn explained<'a>(checker: &'a Checker<'a>, lines: &[Line<'_>], failed: Box<Failed>) -> Fault {
     let Failed { line, steps_right, bindings, mistake } = *failed;
-    let before = || replayed(checker, steps_right);
+    // A line's rule and state are those of its last step.
+    let earlier_steps = match lines.get(line).map(|line| line.kind) {
+        Some(Kind::Counted(count)) => count.saturating_sub(1),
+        _ => 0,
+    };
+    let before = || replayed(checker, steps_right + earlier_steps);
     match mistake {
         Mistake::Explained(fault) => fault,
         Mistake::Rule(rule, span) => {
@@ -521,9 +526,8 @@ fn explained<'a>(checker: &'a Checker<'a>, lines: &[Line<'_>], failed: Box<Faile
         }
         Mistake::State(difference) => {
             let mut fault = Fault::different(&difference);
-            if let Some(walk) =
-                before().filter(|_| !matches!(lines[line].kind, Kind::Plain | Kind::Row { number: 0, .. }))
-            {
+            let is_step = matches!(lines[line].kind, Kind::Step | Kind::Counted(1..) | Kind::Row { number: 1.., .. });
+            if is_step && let Some(walk) = before() {
                 add_hints(&mut fault.diagnostic, Walk { bindings, ..walk }, &lines[line]);
             }
             fault
