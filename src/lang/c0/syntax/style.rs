@@ -39,7 +39,7 @@ pub fn characters(file: &SourceFile, tree: &Tree) -> Vec<Diagnostic> {
         // cc0 takes a file's first line to be two longer than it is.
         let max = if start == 0 { MAX_WIDTH - 2 } else { MAX_WIDTH };
         if line.len() > max {
-            warn(start, format!("this line is {} long, and cc0 allows it {max}", line.len()));
+            warn(start, format!("this line has {} characters, and cc0 allows it {max}", line.len()));
         }
         start += line.len() + 1;
     }
