@@ -16,6 +16,10 @@ use crate::machine::{AsPrinted, Chain, Detail, Ending, Halt, Io, Limits, Options
 use crate::runner::{self, Input, LanguageOptions, Loaded};
 use crate::source::Diagnostic;
 
+/// Only programs of the corpus may run longer. A state can grow with each step, so from here on the states are
+/// compared at growing distances, and at the end. Each rule is still compared.
+const MAX_STEPS: u64 = 20_000;
+
 #[derive(Default, PartialEq, Debug)]
 struct Printed(Vec<u8>);
 
@@ -72,11 +76,18 @@ impl Agreement {
         file: &Loaded,
         as_printed: &AsPrinted,
     ) -> Result<(), String> {
+        let notation = file.notation().unwrap();
         let (mut printed, mut chains): ([Printed; 2], [Chain; 2]) = Default::default();
         // A stepper fires the rule of a loop's round as the last premise begins, and a file when that is concluded.
         let (is_round, mut rounds) = (|rule: &&crate::machine::Rule| rule.name == "E-DoWhileTrue", [0, 0]);
+        let compare = |[a, b]: &[&mut (dyn Run<'p> + 'p); 2]| first_difference(notation, &a.tree(), &b.tree());
+        let mut next_compared = 0;
         loop {
-            first_difference(file.notation().unwrap(), &runs[0].tree(), &runs[1].tree())?;
+            let steps = runs[0].steps();
+            if steps >= next_compared {
+                compare(&runs)?;
+                next_compared = if steps < MAX_STEPS { 0 } else { steps + steps / 50 };
+            }
             let [ours, theirs] = [0, 1].map(|side| {
                 runs[side].via(&mut chains[side]);
                 let (rules, (mut rule, _)) = (runs[side].rules(), runs[side].step(&mut printed[side])?);
@@ -101,6 +112,9 @@ impl Agreement {
             let Ok(rules) = ours else { break };
             self.reached
                 .extend(rules.iter().map(|rule| (rule.name, rule.runs_as_printed && as_printed.includes(rule))));
+        }
+        if next_compared > 0 {
+            compare(&runs)?;
         }
         match (runs[0].ending(), runs[1].ending()) {
             (Ending::Value(_), _) if rounds[0] != rounds[1] => Err(format!("the rounds differ: {rounds:?}")),
@@ -129,7 +143,7 @@ fn check(language: &'static str, generator: &str, programs: u64, fragments: &[&s
 }
 
 fn check_written(language: &'static str, write: &dyn Fn(u64) -> String, programs: u64, fragments: &[&str]) {
-    let mut agreement = Agreement { language, reached: BTreeSet::new(), max_steps: 20_000, compared: 0 };
+    let mut agreement = Agreement { language, reached: BTreeSet::new(), max_steps: MAX_STEPS, compared: 0 };
     let rules = lang::by_name(language).unwrap().rules;
     let mut random = Random::new(30);
     let mut subset = || {
