@@ -219,6 +219,14 @@ fn each_repair_runs_as_printed_by_itself() {
 }
 
 #[test]
+fn as_printed_a_guard_binds_its_name_within_a_call_too() {
+    let text = "fn f() do 1 + 1 end; match 3 as x case if f() == 2 do end end";
+    let lines = spark(text, &["--as-printed=ST-MatchIfStep", "--trace", "--full", "--format", "json"]).json_lines();
+    let addition = lines.iter().find(|line| line["rule"] == "E-BinaryOp").unwrap();
+    assert_eq!(addition["state"]["environment"], json!({"x": "3"}));
+}
+
+#[test]
 fn as_printed_a_long_loop_takes_no_more_memory() {
     let text = "fn f() do end; let i = 0; while i < 20000 do let j = i; try do let k = j end; i += 1 end; f(); 1";
     for option in ["--as-printed", "--as-printed=ST-IfTrue,ST-TryCatchNoThrow"] {

@@ -178,8 +178,11 @@ impl<'p> State<'p> {
         }
         self.pace(size_of_val(&self.context.rebound[..]))?;
         let outside = self.levels_outside_redex();
+        // A caller's x lies below these entries, and is not in the callee's ρ.
+        let own = self.context.calls.len().checked_sub(1).map_or(0, |call| self.context.call(call).0.closure_rho.0);
         for &(level, x, v) in &self.context.rebound {
-            if level < outside && self.rho.get(x) != v {
+            let is_bound = self.rho.get(x) == v && self.rho.find(self.rho.current(), x) >= own as usize;
+            if level < outside && !is_bound {
                 self.rho.bind(x, v);
             }
         }
