@@ -234,6 +234,7 @@ fn spark() {
         "try do throw 1 end catch Int as n do n end; do throw 2 end",
         "let x = 1; fn f = print; fn g(r) do &r end; f(deref(&x), &(if true then x else 2), g(1), &len, 1.5 / 2, [x] + [x])",
         "fn next(it) do 7 end; let i = iterator(\"éa\"); print(i == i, hasNext(i), next(i)); if false do 1 end",
+        "let xs = [1]; match 1 case if xs[0] == 1 do end end; match 1 as x case if xs[0] == x => 2 end",
         "fn() [unbound] do end",
         "1 + true",
     ];
