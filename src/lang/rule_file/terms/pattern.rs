@@ -37,7 +37,7 @@ fn matches_node(pattern: &Term, term: &Term, slots: &mut Slots) -> bool {
 
 impl Factory<'_> {
     /// Nothing if the term is undefined: a key is absent, an operand is no integer, or a divisor is 0.
-    // Most children are metavariables, and a call for each costs a run about 5%.
+    // Most children are metavariables, for which a call would cost more than the work.
     #[inline(always)]
     pub fn build(&mut self, pattern: &Term, slots: &Slots) -> Result<Option<Term>, Halt> {
         match pattern.kind {
