@@ -12,30 +12,51 @@ use crate::source::{BoundedBuffer, Diagnostic};
 ///
 /// Printing never fails: a stream that broke says so through `is_broken`, and the run loop then stops.
 pub trait Io {
-    fn print(&mut self, bytes: &[u8]);
-
-    /// Prints on the program's stderr.
-    fn print_error(&mut self, bytes: &[u8]);
-
-    /// Reports something that does not stop the run. If it is an error, the run fails however it ends.
-    fn warn(&mut self, warning: Diagnostic);
-
-    fn flush(&mut self) {}
-
-    /// The next line of stdin with its newline, cut at `max` bytes; empty at the end. Output is flushed first.
-    /// The error is [`Halt::Interrupted`], which `step` passes on with its state unchanged.
-    fn read_line(&mut self, _max: usize) -> Result<Vec<u8>, Halt> {
-        Ok(Vec::new())
-    }
-
-    /// A regular file's bytes, cut at `max`, or `None` if it cannot be read or lies outside `root`.
-    fn read_file(&mut self, _path: &Path, _root: Option<&Path>, _max: usize) -> Option<Rc<[u8]>> {
+    /// Where it passes on what it does not do itself. Without one it has no input, and drops its output.
+    fn inner(&mut self) -> Option<&mut dyn Io> {
         None
     }
 
+    fn print(&mut self, bytes: &[u8]) {
+        if let Some(inner) = self.inner() {
+            inner.print(bytes);
+        }
+    }
+
+    /// Prints on the program's stderr.
+    fn print_error(&mut self, bytes: &[u8]) {
+        if let Some(inner) = self.inner() {
+            inner.print_error(bytes);
+        }
+    }
+
+    /// Reports something that does not stop the run. If it is an error, the run fails however it ends.
+    fn warn(&mut self, warning: Diagnostic) {
+        if let Some(inner) = self.inner() {
+            inner.warn(warning);
+        }
+    }
+
+    fn flush(&mut self) {
+        if let Some(inner) = self.inner() {
+            inner.flush();
+        }
+    }
+
+    /// The next line of stdin with its newline, cut at `max` bytes; empty at the end. Output is flushed first.
+    /// The error is [`Halt::Interrupted`], which `step` passes on with its state unchanged.
+    fn read_line(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
+        self.inner().map_or(Ok(Vec::new()), |inner| inner.read_line(max))
+    }
+
+    /// A regular file's bytes, cut at `max`, or `None` if it cannot be read or lies outside `root`.
+    fn read_file(&mut self, path: &Path, root: Option<&Path>, max: usize) -> Option<Rc<[u8]>> {
+        self.inner()?.read_file(path, root, max)
+    }
+
     /// Replaces a file, and says whether it could. It cannot outside `root`.
-    fn write_file(&mut self, _path: &Path, _root: Option<&Path>, _bytes: &[u8]) -> bool {
-        false
+    fn write_file(&mut self, path: &Path, root: Option<&Path>, bytes: &[u8]) -> bool {
+        self.inner().is_some_and(|inner| inner.write_file(path, root, bytes))
     }
 
     fn is_broken(&self) -> bool {
@@ -51,10 +72,18 @@ pub trait Io {
 /// Has no input, and drops all output.
 pub struct Silent;
 
-impl Io for Silent {
-    fn print(&mut self, _: &[u8]) {}
-    fn print_error(&mut self, _: &[u8]) {}
-    fn warn(&mut self, _: Diagnostic) {}
+impl Io for Silent {}
+
+/// Collects both streams.
+#[cfg(test)]
+impl Io for Vec<u8> {
+    fn print(&mut self, bytes: &[u8]) {
+        self.extend_from_slice(bytes);
+    }
+
+    fn print_error(&mut self, bytes: &[u8]) {
+        self.print(bytes);
+    }
 }
 
 /// Reads its input from a text, and drops all output.
@@ -62,10 +91,6 @@ impl Io for Silent {
 pub struct Fed<'a>(pub &'a [u8]);
 
 impl Io for Fed<'_> {
-    fn print(&mut self, _: &[u8]) {}
-    fn print_error(&mut self, _: &[u8]) {}
-    fn warn(&mut self, _: Diagnostic) {}
-
     fn read_line(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
         let end = self.0.iter().position(|&byte| byte == b'\n').map_or(self.0.len(), |at| at + 1);
         Ok(self.0.split_off(..end.min(max)).unwrap_or_default().to_vec())

@@ -37,9 +37,7 @@ pub use options::{AsPrinted, Binding, Constant, Options};
 pub use outcome::{Ending, ErrorKind, Outcome, Stuck, call_stack};
 pub use rule::{Rule, RuleId};
 pub use run::{Run, Running};
-#[cfg(feature = "native")]
-pub use step::SLICE;
-pub use step::{Fired, Halt, Machine, drive};
+pub use step::{Fired, Halt, Machine, SLICE};
 pub use switches::Switches;
 pub use tree::Tree;
 pub use view::{Detail, Node, Part, Picked, Role, Shape, View};

@@ -3,15 +3,13 @@
 use super::{Counts, Derive, Fired, Halt, Inspect, Io, Machine, Rule, RuleId};
 use crate::source::Span;
 
+/// A step by a rule file may take long, so the clock is looked at after so many.
+const STEPPED_SLICE: u64 = 256;
+
 /// A machine part-way through a program that lives for `'p`.
 pub trait Run<'p>: Inspect + Derive {
-    /// Takes `fuel` steps at full speed, or fewer if the machine pauses or halts.
-    fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> Result<(), Halt>;
-
-    /// Like `advance`, and counts the steps. Some may show in `counts` only after `settle`.
-    fn advance_counting(&mut self, fuel: u64, io: &mut dyn Io, counts: &mut Counts) -> Result<(), Halt>;
-
-    fn settle(&mut self, counts: &mut Counts);
+    /// Takes a slice of steps at full speed: no more than `fuel`, and so few that the caller can keep to a time limit.
+    fn advance(&mut self, fuel: u64, io: &mut dyn Io, counts: Option<&mut Counts>) -> Result<(), Halt>;
 
     /// Takes one step and remembers it, for the methods that describe the last step. Returns its rule and source.
     fn step(&mut self, io: &mut dyn Io) -> Result<(RuleId, Span), Halt>;
@@ -21,9 +19,6 @@ pub trait Run<'p>: Inspect + Derive {
 
     /// How many steps have been taken.
     fn steps(&self) -> u64;
-
-    /// See [`Machine::slice`].
-    fn slice(&self) -> u64;
 
     /// See [`Machine::pass_over`].
     fn pass_over(&mut self, ways: usize) -> bool;
@@ -47,12 +42,20 @@ impl<M: Machine> Running<M> {
         Self { machine, last: None, rules, steps: 0 }
     }
 
-    fn count(&mut self, steps: u64, result: Result<(), Halt>) -> Result<(), Halt> {
-        if steps > 0 {
-            self.steps += steps;
-            self.last = None;
+    /// What `Machine::advance` does, by `step` alone.
+    fn step_slice(&mut self, fuel: u64, io: &mut dyn Io, mut counts: Option<&mut Counts>) -> (u64, Result<(), Halt>)
+    where
+        Self: Inspect + Derive,
+    {
+        let steps = fuel.min(STEPPED_SLICE);
+        for taken in 0..steps {
+            counts.iter_mut().for_each(|counts| counts.look_at(self));
+            match self.machine.step(io) {
+                Ok(rule) => counts.iter_mut().for_each(|counts| counts.count(rule.into())),
+                Err(halt) => return (taken, Err(halt)),
+            }
         }
-        if result == Err(Halt::CheckClock) { Ok(()) } else { result }
+        (steps, Ok(()))
     }
 }
 
@@ -60,28 +63,16 @@ impl<'p, M: Machine + 'p> Run<'p> for Running<M>
 where
     Self: Inspect + Derive,
 {
-    fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> Result<(), Halt> {
-        let (left, result) = self.machine.advance(fuel, io);
-        self.count(fuel - left, result)
-    }
-
-    fn advance_counting(&mut self, fuel: u64, io: &mut dyn Io, counts: &mut Counts) -> Result<(), Halt> {
-        if let Some((left, result)) = self.machine.advance_counting(fuel, io, counts) {
-            return self.count(fuel - left, result);
+    fn advance(&mut self, fuel: u64, io: &mut dyn Io, mut counts: Option<&mut Counts>) -> Result<(), Halt> {
+        let advanced = self.machine.advance(fuel, io, counts.as_deref_mut());
+        let (steps, result) = advanced.unwrap_or_else(|| self.step_slice(fuel, io, counts.as_deref_mut()));
+        if steps > 0 {
+            self.steps += steps;
+            self.last = None;
         }
-        for taken in 0..fuel {
-            counts.look_at(self);
-            match self.machine.step(io) {
-                Ok(rule) => counts.count(rule.into()),
-                Err(halt) => return self.count(taken, Err(halt)),
-            }
-        }
-        self.count(fuel, Ok(()))
-    }
-
-    fn settle(&mut self, counts: &mut Counts) {
-        self.machine.settle(counts);
-        counts.look_at(self);
+        // The last step may have begun a call.
+        counts.into_iter().for_each(|counts| counts.look_at(self));
+        if result == Err(Halt::CheckClock) { Ok(()) } else { result }
     }
 
     fn step(&mut self, io: &mut dyn Io) -> Result<(RuleId, Span), Halt> {
@@ -105,10 +96,6 @@ where
 
     fn steps(&self) -> u64 {
         self.steps
-    }
-
-    fn slice(&self) -> u64 {
-        self.machine.slice()
     }
 
     fn pass_over(&mut self, ways: usize) -> bool {

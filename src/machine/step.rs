@@ -3,7 +3,7 @@
 use super::{Counts, Io, RuleId};
 use crate::source::Span;
 
-/// The usual [`Machine::slice`].
+/// How many steps [`Machine::advance`] usually takes between two looks at the clock, at Ctrl-C and at the output.
 pub const SLICE: u64 = 2048;
 
 /// Why `step` fired no rule. The state is as it was.
@@ -46,23 +46,11 @@ pub trait Machine: Clone {
     /// Fires exactly one rule.
     fn step(&mut self, io: &mut dyn Io) -> Result<Self::Rule, Halt>;
 
-    /// Takes up to `fuel` steps that nobody watches, and gives the fuel that is left. This is the one hook for speed:
-    /// whatever overrides it must leave the state that so many calls of `step` would.
-    fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-        drive(self, fuel, io)
-    }
-
-    /// The same for steps that are counted. Nothing if only `step` can count them.
-    fn advance_counting(&mut self, _fuel: u64, _io: &mut dyn Io, _: &mut Counts) -> Option<(u64, Result<(), Halt>)> {
+    /// The one hook for speed. It takes up to `fuel` steps that nobody watches, and says how many. It must leave the
+    /// state and the counts that so many calls of `step` would. It returns within milliseconds, or else as soon as `io`
+    /// says to stop. Where it gives nothing, `step` takes the steps.
+    fn advance(&mut self, _fuel: u64, _io: &mut dyn Io, _: Option<&mut Counts>) -> Option<(u64, Result<(), Halt>)> {
         None
-    }
-
-    /// Adds to the counts what `advance_counting` has kept back.
-    fn settle(&mut self, _: &mut Counts) {}
-
-    /// How many steps `advance` may be given between two looks at the clock, at Ctrl-C and at the output.
-    fn slice(&self) -> u64 {
-        SLICE
     }
 
     /// Where several rules apply, lets the next step pass over the first `ways` of them. Says whether it can.
@@ -71,15 +59,4 @@ pub trait Machine: Clone {
     }
 
     fn redex(&self) -> Self::Redex;
-}
-
-/// Calls `step` up to `fuel` times, and gives the fuel that is left.
-pub fn drive(machine: &mut impl Machine, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-    while fuel > 0 {
-        if let Err(halt) = machine.step(io) {
-            return (fuel, Err(halt));
-        }
-        fuel -= 1;
-    }
-    (0, Ok(()))
 }

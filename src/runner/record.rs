@@ -1,8 +1,6 @@
 //! Runs a program for a recorder: at full speed outside the steps that are shown, and one by one inside.
 
 use std::io::{self, Write};
-use std::path::Path;
-use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
 use super::console::Console;
@@ -236,6 +234,10 @@ impl Recording<'_, '_, '_, '_, '_> {
 }
 
 impl Io for Recording<'_, '_, '_, '_, '_> {
+    fn inner(&mut self) -> Option<&mut dyn Io> {
+        Some(self.console)
+    }
+
     fn print(&mut self, bytes: &[u8]) {
         if self.writer.is_some() {
             self.console.print(bytes);
@@ -267,14 +269,6 @@ impl Io for Recording<'_, '_, '_, '_, '_> {
     fn read_line(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
         self.flush_trace();
         self.console.read_line(max)
-    }
-
-    fn read_file(&mut self, path: &Path, root: Option<&Path>, max: usize) -> Option<Rc<[u8]>> {
-        self.console.read_file(path, root, max)
-    }
-
-    fn write_file(&mut self, path: &Path, root: Option<&Path>, bytes: &[u8]) -> bool {
-        self.console.write_file(path, root, bytes)
     }
 
     fn is_broken(&self) -> bool {

@@ -1,13 +1,11 @@
 //! Holds a run to its limits, a slice of steps at a time, so that the run loop itself checks nothing.
 
-use std::path::Path;
-use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
 use super::Instant;
 use super::signals::interrupt_flag;
 use crate::machine::{Counts, Halt, Io, Limit, Limits, MemoryLimit, Outcome, RuleId, Run, Silent};
-use crate::source::{Diagnostic, Span, host};
+use crate::source::{Span, host};
 
 /// The output is flushed after so many steps, so that little is lost even if the process is killed.
 const FLUSH_INTERVAL: u64 = 1 << 23;
@@ -34,7 +32,7 @@ impl Supervisor {
     /// Runs to the end at full speed.
     pub fn finish(&self, run: &mut dyn Run<'_>, io: &mut dyn Io, mut counts: Option<&mut Counts>) -> Stop {
         loop {
-            if let Err(stop) = self.advance_to(u64::MAX, run, io, counts.as_deref_mut()) {
+            if let Err(stop) = self.take_slice(u64::MAX, run, io, counts.as_deref_mut()) {
                 return stop;
             }
         }
@@ -48,32 +46,26 @@ impl Supervisor {
         io: &mut dyn Io,
         mut counts: Option<&mut Counts>,
     ) -> Result<(), Stop> {
-        let result = self.take_slices(steps, run, io, counts.as_deref_mut());
-        if let Some(counts) = counts {
-            run.settle(counts);
+        while run.steps() < steps {
+            self.take_slice(steps, run, io, counts.as_deref_mut())?;
         }
-        result
+        Ok(())
     }
 
-    fn take_slices(
+    /// The same for a few milliseconds.
+    pub fn take_slice(
         &self,
         steps: u64,
         run: &mut dyn Run<'_>,
         io: &mut dyn Io,
-        mut counts: Option<&mut Counts>,
+        counts: Option<&mut Counts>,
     ) -> Result<(), Stop> {
-        while run.steps() < steps {
-            let fuel = self.fuel(run)?.min(steps - run.steps());
-            self.check_limits(run, io)?;
-            if run.steps() % FLUSH_INTERVAL + fuel >= FLUSH_INTERVAL {
-                io.flush();
-            }
-            let io = &mut Supervised { io, supervisor: self };
-            match counts.as_deref_mut() {
-                Some(counts) => run.advance_counting(fuel, io, counts),
-                None => run.advance(fuel, io),
-            }
-            .map_err(|halt| self.stop(halt, run))?;
+        let before = run.steps();
+        let fuel = self.fuel(run)?.min(steps - before);
+        self.check_limits(run, io)?;
+        run.advance(fuel, &mut Supervised { io, supervisor: self }, counts).map_err(|halt| self.stop(halt, run))?;
+        if run.steps() / FLUSH_INTERVAL > before / FLUSH_INTERVAL {
+            io.flush();
         }
         Ok(())
     }
@@ -91,15 +83,15 @@ impl Supervisor {
         Supervised { io, supervisor: self }
     }
 
-    /// How many steps the next slice may take.
+    /// How many more steps the run may take.
     fn fuel(&self, run: &mut dyn Run<'_>) -> Result<u64, Stop> {
         match self.limits.max_steps {
-            Some(max) if run.steps() < max => Ok(run.slice().min(max - run.steps())),
+            Some(max) if run.steps() < max => Ok(max - run.steps()),
             // A run of exactly the allowed length passes.
             Some(_) if run.is_final() => Err(self.stop(Halt::Final, run)),
             Some(_) if self.is_stuck(run) => Err(self.stop(Halt::Stuck, run)),
             Some(max) => Err(Stop::Over(Outcome::Limit(Limit::Steps(max)))),
-            None => Ok(run.slice()),
+            None => Ok(u64::MAX),
         }
     }
 
@@ -155,32 +147,8 @@ struct Supervised<'a> {
 }
 
 impl Io for Supervised<'_> {
-    fn print(&mut self, bytes: &[u8]) {
-        self.io.print(bytes);
-    }
-
-    fn print_error(&mut self, bytes: &[u8]) {
-        self.io.print_error(bytes);
-    }
-
-    fn warn(&mut self, warning: Diagnostic) {
-        self.io.warn(warning);
-    }
-
-    fn flush(&mut self) {
-        self.io.flush();
-    }
-
-    fn read_line(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
-        self.io.read_line(max)
-    }
-
-    fn read_file(&mut self, path: &Path, root: Option<&Path>, max: usize) -> Option<Rc<[u8]>> {
-        self.io.read_file(path, root, max)
-    }
-
-    fn write_file(&mut self, path: &Path, root: Option<&Path>, bytes: &[u8]) -> bool {
-        self.io.write_file(path, root, bytes)
+    fn inner(&mut self) -> Option<&mut dyn Io> {
+        Some(self.io)
     }
 
     fn is_broken(&self) -> bool {

@@ -24,8 +24,8 @@ use std::path::Path;
 
 use crate::lang::rule_file::{Base, Notation};
 use crate::machine::{
-    self, Derive, Deriver, Diagnosis, Ending, Halt, Inspect, Io, Language, Limits, Machine, Place, Request, Run,
-    Running, Shown, Tree, View,
+    self, Counts, Derive, Deriver, Diagnosis, Ending, Halt, Inspect, Io, Language, Limits, Machine, Place, Request,
+    Run, Running, Shown, Tree, View,
 };
 use crate::source::{Diagnostic, Rejection, SourceFile, Sources, Span};
 use ast::types::Ty;
@@ -232,40 +232,19 @@ impl Machine for C0<'_> {
         self.state.step_once(io).map_err(|halt| self.state.retry_without_garbage(halt))
     }
 
-    fn advance(&mut self, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-        if self.keeps_stores {
-            return machine::drive(self, fuel, io);
-        }
-        #[cfg(feature = "native")]
-        if let Some(native) = &self.loaded.native {
-            let (left, result) = native.borrow_mut().advance(&mut self.state, fuel, io, None);
-            return (left, result.map_err(|halt| self.state.retry_without_garbage(halt)));
-        }
-        let result = self.state.run(&mut fuel, io, |_| false);
-        (fuel, result.map(drop).map_err(|halt| self.state.retry_without_garbage(halt)))
-    }
-
-    #[cfg(feature = "native")]
-    fn advance_counting(
-        &mut self,
-        fuel: u64,
-        io: &mut dyn Io,
-        counts: &mut machine::Counts,
-    ) -> Option<(u64, Result<(), Halt>)> {
-        let (left, result) = self.loaded.native.as_ref()?.borrow_mut().advance(&mut self.state, fuel, io, Some(counts));
-        Some((left, result.map_err(|halt| self.state.retry_without_garbage(halt))))
-    }
-
-    #[cfg(feature = "native")]
-    fn settle(&mut self, counts: &mut machine::Counts) {
-        if let Some(native) = &self.loaded.native {
-            native.borrow_mut().settle(self.state.program, counts);
-        }
-    }
-
-    #[cfg(feature = "native")]
-    fn slice(&self) -> u64 {
-        if self.loaded.native.is_some() { native::SLICE } else { machine::SLICE }
+    fn advance(&mut self, fuel: u64, io: &mut dyn Io, counts: Option<&mut Counts>) -> Option<(u64, Result<(), Halt>)> {
+        let (steps, result) = match self.loaded {
+            _ if self.keeps_stores => return None,
+            #[cfg(feature = "native")]
+            Loaded { native: Some(native), .. } => native.borrow_mut().advance(&mut self.state, fuel, io, counts),
+            _ if counts.is_some() => return None,
+            _ => {
+                let mut left = fuel.min(machine::SLICE);
+                let result = self.state.run(&mut left, io, |_| false);
+                (fuel.min(machine::SLICE) - left, result.map(drop))
+            }
+        };
+        Some((steps, result.map_err(|halt| self.state.retry_without_garbage(halt))))
     }
 
     fn redex(&self) -> Redex {

@@ -102,7 +102,7 @@ fn a_changed_rule_file_is_refused_or_runs_within_the_limits() {
         words.splice(at..at + random.next_u32() as usize % 2, Some(other).filter(|_| random.next_u32() % 3 > 0));
         let Some(program) = loaded(&words.concat(), program) else { continue };
         let mut run = program.start(&limits);
-        if let Err(Halt::Final | Halt::Stuck) = run.advance(300, &mut Silent) {
+        if let Err(Halt::Final | Halt::Stuck) = (0..2).try_for_each(|_| run.advance(150, &mut Silent, None)) {
             run.ending();
         }
         assert!(!View::of(Detail::Line, run.as_ref()).text().is_empty());
@@ -118,7 +118,9 @@ fn steps_at_full_speed_are_the_steps() {
         let mut stepped = program.start(&Limits::default());
         while stepped.step(&mut Silent).is_ok() {
             let mut fast = program.start(&Limits::default());
-            fast.advance(stepped.steps(), &mut Silent).unwrap();
+            while fast.steps() < stepped.steps() {
+                fast.advance(stepped.steps() - fast.steps(), &mut Silent, None).unwrap();
+            }
             assert_eq!(View::of(Detail::Full, fast.as_ref()).text(), View::of(Detail::Full, stepped.as_ref()).text());
         }
         assert!(stepped.is_final());

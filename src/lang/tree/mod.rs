@@ -18,8 +18,8 @@ use std::cell::OnceCell;
 
 use crate::lang::rule_file::{Base, Notation};
 use crate::machine::{
-    self, AsPrinted, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Language, Limits, Machine, Place, Request, Run,
-    Running, Side, Silent, Switches, View,
+    self, AsPrinted, Counts, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Language, Limits, Machine, Place,
+    Request, Run, Running, Side, Silent, Switches, View,
 };
 use crate::source::{Diagnostic, Rejection, Sources, Span};
 use rules::{RULES, Rule};
@@ -144,8 +144,8 @@ impl Machine for Tree<'_> {
         self.state.take_step(io)
     }
 
-    fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-        threaded::advance(self.nodes, &mut self.state, fuel, io)
+    fn advance(&mut self, fuel: u64, io: &mut dyn Io, counts: Option<&mut Counts>) -> Option<(u64, Result<(), Halt>)> {
+        counts.is_none().then(|| threaded::advance(self.nodes, &mut self.state, fuel.min(machine::SLICE), io))
     }
 
     fn redex(&self) {}

@@ -83,11 +83,12 @@ fn rounds(context: &mut Context<'_, '_>, node: &Node, mut alpha: Value, room: us
     None
 }
 
-/// Takes up to `fuel` steps, and gives the fuel that is left.
-pub fn advance(nodes: &[Node], state: &mut State<'_>, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+/// Takes up to `steps` steps, and says how many.
+pub fn advance(nodes: &[Node], state: &mut State<'_>, steps: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+    let mut fuel = steps;
     while fuel > 0 {
         if let Err(halt) = state.fire(io) {
-            return (fuel, Err(halt));
+            return (steps - fuel, Err(halt));
         }
         fuel -= 1;
         while fuel > 0
@@ -111,7 +112,7 @@ pub fn advance(nodes: &[Node], state: &mut State<'_>, mut fuel: u64, io: &mut dy
         }
     }
     state.open_premises();
-    (0, Ok(()))
+    (steps, Ok(()))
 }
 
 /// The next judgment that has no premises yet, if the limits allow it. It is not left among the open ones.

@@ -45,13 +45,13 @@ impl Step<'_, State<'_>> {
                 _ => Err(Stuck),
             },
 
-            Instr::Load { id, base, c } => match self.used(base) {
+            Instr::Load { id, base, c } => match self.base(base) {
                 Address(l, c1) if base.is_reference(c1, c) => {
                     self.assign(Rule::R10, id, self.word_at(l, c1.wrapping_add(c))?)
                 }
                 _ => self.extension(instr),
             },
-            Instr::Store { base, c, o } => match self.used(base) {
+            Instr::Store { base, c, o } => match self.base(base) {
                 Address(l, c1) if base.is_reference(c1, c) && o.is_id && self.is_in_heap(l) => {
                     self.word_at(l, c1.wrapping_add(c))?;
                     let offset = if self.is_printed(Rule::R11) { c } else { c1.wrapping_add(c) };
@@ -75,8 +75,8 @@ impl Step<'_, State<'_>> {
 
             Instr::HeapAllocZ { id, o } => match self.used(o) {
                 Int(c) if c > 0 && c % 4 == 0 => {
-                    let l_0 = self.state.allocate(c, self.io)?;
-                    self.assign(Rule::R15, id, l_0)
+                    let l = self.state.allocate(c, self.io)?;
+                    self.assign(Rule::R15, id, Address(l, 0))
                 }
                 _ => self.extension(instr),
             },
@@ -98,12 +98,10 @@ impl Step<'_, State<'_>> {
         }
         state.core.check_depth(state.callers.len() + 1, self.io)?;
         state.callers.reserve(1, &mut state.core.memory)?;
-        let e_init = state.environments.len();
+        let (e, e_init) = (state.e, state.environments.len());
         state.environments.push_all(&function.variables, &mut state.core.memory)?;
-        for (id, o) in arguments.iter().enumerate() {
-            state.environments.set(e_init + id, state.word(o.index));
-        }
-        state.callers.push(Caller { e: state.e, pc: state.core.pc, id });
+        state.environments.copy_to(e_init, arguments.iter().map(|o| e + o.index as usize));
+        state.callers.push(Caller { e, pc: state.core.pc, id });
         state.e = e_init;
         self.jump(Rule::R14, function.body)
     }
@@ -122,8 +120,9 @@ impl Step<'_, State<'_>> {
 }
 
 impl State<'_> {
-    /// The address (l, 0) of a new block of c bytes.
-    fn allocate(&mut self, c: i32, io: &mut dyn Io) -> Result<Value, Halt> {
+    /// The label of a new block of c bytes. Inlined, its roots would keep a handler from ending in a jump.
+    #[inline(never)]
+    fn allocate(&mut self, c: i32, io: &mut dyn Io) -> Result<u32, Halt> {
         self.core.allocate(c, Roots { variables: &self.environments, slots: &[] }, io)
     }
 }

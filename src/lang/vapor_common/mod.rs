@@ -13,7 +13,7 @@ pub mod view;
 use std::marker::PhantomData;
 
 use crate::machine::{
-    self, Code, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Machine, Place, RuleId, Running, Tree, View,
+    Code, Counts, Derive, Deriver, Ending, Frame, Halt, Inspect, Io, Machine, Place, RuleId, Running, SLICE, Tree, View,
 };
 use crate::source::Span;
 use ast::{Action, Linked};
@@ -39,7 +39,7 @@ pub struct Vapor<'p, S, W = ()> {
 
 impl<'p, S: VaporMachine<'p>, W> Vapor<'p, S, W> {
     pub fn new(state: S, watcher: Option<W>) -> Self {
-        Self { threaded: Threaded::new(state.core().instrs), state, watcher, program: PhantomData }
+        Self { threaded: Threaded::new(state.core()), state, watcher, program: PhantomData }
     }
 }
 
@@ -54,12 +54,12 @@ impl<'p, S: VaporMachine<'p>, W: Watcher<S>> Machine for Vapor<'p, S, W> {
         Ok(rule)
     }
 
-    fn advance(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-        if self.watcher.is_some() {
-            return machine::drive(self, fuel, io);
+    fn advance(&mut self, fuel: u64, io: &mut dyn Io, counts: Option<&mut Counts>) -> Option<(u64, Result<(), Halt>)> {
+        if self.watcher.is_some() || counts.is_some() {
+            return None;
         }
-        let (left, result) = self.threaded.advance(&mut self.state, fuel, io);
-        (left, result.map_err(|halt| self.state.retry_without_garbage(halt)))
+        let (steps, result) = self.threaded.advance(&mut self.state, fuel.min(SLICE), io);
+        Some((steps, result.map_err(|halt| self.state.retry_without_garbage(halt))))
     }
 
     fn redex(&self) -> Redex {

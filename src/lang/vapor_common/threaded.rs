@@ -8,6 +8,7 @@
 use std::rc::Rc;
 
 use super::ast::instr::Instr;
+use super::state::Core;
 use super::step::{Step, Stepper};
 use crate::machine::{Halt, Io};
 
@@ -31,28 +32,36 @@ struct Context<'a, S> {
 }
 
 impl<'p, S: Stepper<'p>> Threaded<S> {
-    pub fn new(instrs: &[Instr]) -> Self {
-        Self(instrs.iter().cloned().map(handler).collect())
+    pub fn new(core: &Core<'p>) -> Self {
+        let handler = |instr: &Instr| match instr {
+            // Only a store has a printed form that runs. This leaves it to the stepper.
+            Instr::Store { .. } if core.switches.has_printed() => {
+                Handler { instr: instr.clone(), run: |_, _, fuel, _, _| fuel }
+            }
+            _ => handler(instr.clone()),
+        };
+        Self(core.instrs.iter().map(handler).collect())
     }
 
-    /// Takes up to `fuel` steps, and gives the fuel that is left.
-    pub fn advance(&self, state: &mut S, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-        while fuel > 0 {
-            let steps = fuel.min(MAX_CHAINED_STEPS);
+    /// Takes up to `fuel` steps, and says how many.
+    pub fn advance(&self, state: &mut S, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        let mut steps = 0;
+        while steps < fuel {
+            let chained = MAX_CHAINED_STEPS.min(fuel - steps);
             let mut context = Context { handlers: &self.0, io, halt: Halt::Stuck };
-            let left = dispatch(state, state.core().pc as usize, steps, &mut context);
-            fuel -= steps - left;
+            let left = dispatch(state, state.core().pc as usize, chained, &mut context);
+            steps += chained - left;
             match context.halt {
                 _ if left == 0 => {}
-                // The stepper warns of an operand that nobody wrote, and goes on.
+                // The stepper sees more: it warns of an operand that nobody wrote, for one, and goes on.
                 Halt::Stuck => match state.step(io) {
-                    Ok(_) => fuel -= 1,
-                    Err(halt) => return (fuel, Err(halt)),
+                    Ok(_) => steps += 1,
+                    Err(halt) => return (steps, Err(halt)),
                 },
-                halt => return (fuel, Err(halt)),
+                halt => return (steps, Err(halt)),
             }
         }
-        (0, Ok(()))
+        (steps, Ok(()))
     }
 }
 
@@ -62,7 +71,7 @@ fn handler<'p, S: Stepper<'p>>(instr: Instr) -> Handler<S> {
             match instr {
                 $(Instr::$kind { .. } => Handler { instr, run: |state, pc, fuel, context, handler| {
                     let Instr::$kind { .. } = handler.instr else { return fuel };
-                    match S::fire(&mut Step { state, io: context.io, reads_unwritten: false }, &handler.instr) {
+                    match S::fire(&mut Step { state, io: context.io, is_threaded: true }, &handler.instr) {
                         Ok((_, None)) => dispatch(state, pc + 1, fuel - 1, context),
                         Ok((_, Some(l))) => {
                             // This keeps `if0` a branch, which is predicted, where a conditional move would wait.

@@ -54,7 +54,7 @@ impl<'p> State<'p> {
     }
 
     /// S ⊙ inittuple(c₃) ⊙ inittuple(c₂). The old t_out is the new t_in.
-    #[inline]
+    #[inline(always)]
     pub fn push_tuples(&mut self, function: &Function) -> Result<(), Halt> {
         let t_local = self.s.len();
         self.s.push_many(Word::UNWRITTEN, function.c3 + function.c2, &mut self.core.memory)?;

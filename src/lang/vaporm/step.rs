@@ -45,7 +45,7 @@ impl Step<'_, State<'_>> {
                 _ => Err(Stuck),
             },
 
-            Instr::Load { id, base, c } => match self.used(base) {
+            Instr::Load { id, base, c } => match self.base(base) {
                 Address(l, c1) if base.is_reference(c1, c) => {
                     self.assign(Rule::R29, id, self.word_at(l, c1.wrapping_add(c))?)
                 }
@@ -55,7 +55,7 @@ impl Step<'_, State<'_>> {
             Instr::LoadOut { id, c } => self.assign(Rule::R31, id, self.v_c(Region::Out, c)?),
             Instr::LoadLocal { id, c } => self.assign(Rule::R32, id, self.v_c(Region::Local, c)?),
 
-            Instr::Store { base, c, o } => match self.used(base) {
+            Instr::Store { base, c, o } => match self.base(base) {
                 Address(l, c1) if base.is_reference(c1, c) && o.is_id && self.is_in_heap(l) => {
                     self.word_at(l, c1.wrapping_add(c))?;
                     let offset = if self.is_printed(Rule::R33) { c } else { c1.wrapping_add(c) };
@@ -82,8 +82,8 @@ impl Step<'_, State<'_>> {
 
             Instr::HeapAllocZ { id, o } => match self.used(o) {
                 Int(c) if c > 0 && c % 4 == 0 => {
-                    let l_0 = self.state.allocate(c, self.io)?;
-                    self.assign(Rule::R40, id, l_0)
+                    let l = self.state.allocate(c, self.io)?;
+                    self.assign(Rule::R40, id, Address(l, 0))
                 }
                 _ => self.extension(instr),
             },
@@ -138,8 +138,9 @@ impl Step<'_, State<'_>> {
 }
 
 impl State<'_> {
-    /// The address (l, 0) of a new block of c bytes.
-    fn allocate(&mut self, c: i32, io: &mut dyn Io) -> Result<Value, Halt> {
+    /// The label of a new block of c bytes. Inlined, its roots would keep a handler from ending in a jump.
+    #[inline(never)]
+    fn allocate(&mut self, c: i32, io: &mut dyn Io) -> Result<u32, Halt> {
         self.core.allocate(c, Roots { variables: &self.r[..REGISTERS.len()], slots: &self.s }, io)
     }
 }

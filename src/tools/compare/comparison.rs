@@ -54,8 +54,6 @@ impl Io for SharedInput<'_, '_, '_> {
         self.printed.extend_from_slice(bytes);
     }
 
-    fn print_error(&mut self, _: &[u8]) {}
-
     fn warn(&mut self, report: Diagnostic) {
         if report.severity == Severity::Error {
             self.errors.push(report);
@@ -203,7 +201,7 @@ impl<'p, 'c, 'a, 's> Comparison<'p, 'c, 'a, 's> {
             }
             let fuel = side.matched_steps.saturating_sub(run.steps()).clamp(1, STEPS_PER_TURN);
             span = run.span();
-            run.advance(fuel, &mut self.io).ok()?;
+            run.advance(fuel, &mut self.io, None).ok()?;
             printed += std::mem::take(&mut self.io.inner.printed).len() as u64;
         }
         Some((line, Some(span)))

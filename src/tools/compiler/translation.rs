@@ -81,8 +81,6 @@ impl Io for TranslationRun<'_> {
         self.stdout.push(bytes);
     }
 
-    fn print_error(&mut self, _: &[u8]) {}
-
     fn warn(&mut self, diagnostic: Diagnostic) {
         self.diagnostics.push(diagnostic);
     }

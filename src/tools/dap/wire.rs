@@ -2,7 +2,6 @@
 
 use std::cell::RefCell;
 use std::io::{self, BufRead, Read, Write};
-use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
@@ -10,7 +9,7 @@ use std::sync::mpsc::{Receiver, channel};
 
 use serde_json::{Value, json};
 
-use crate::machine::{Halt, Io};
+use crate::machine::Io;
 use crate::runner::{Console, interrupt_flag};
 use crate::source::text::printable;
 use crate::source::{Diagnostic, Sources};
@@ -164,6 +163,10 @@ pub struct ClientIo<'a, 's> {
 }
 
 impl Io for ClientIo<'_, '_> {
+    fn inner(&mut self) -> Option<&mut dyn Io> {
+        Some(&mut self.console)
+    }
+
     fn print(&mut self, bytes: &[u8]) {
         self.unsent.extend_from_slice(bytes);
         if self.unsent.len() > OUTPUT_PIECE {
@@ -182,18 +185,6 @@ impl Io for ClientIo<'_, '_> {
 
     fn flush(&mut self) {
         self.client.output("stdout", &String::from_utf8_lossy(&std::mem::take(&mut self.unsent)));
-    }
-
-    fn read_line(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
-        self.console.read_line(max)
-    }
-
-    fn read_file(&mut self, path: &Path, root: Option<&Path>, max: usize) -> Option<Rc<[u8]>> {
-        self.console.read_file(path, root, max)
-    }
-
-    fn write_file(&mut self, path: &Path, root: Option<&Path>, bytes: &[u8]) -> bool {
-        self.console.write_file(path, root, bytes)
     }
 
     fn is_broken(&self) -> bool {

@@ -12,24 +12,12 @@ use crate::lang::rule_file::{self, tests::first_difference};
 use crate::lang::vapor_common::syntax::Dialect;
 use crate::lang::{self};
 use crate::machine::rule::Origin;
-use crate::machine::{AsPrinted, Chain, Detail, Ending, Halt, Io, Limits, Options, Run, View};
+use crate::machine::{AsPrinted, Chain, Detail, Ending, Halt, Limits, Options, Run, Silent, View};
 use crate::runner::{self, Input, LanguageOptions, Loaded};
-use crate::source::Diagnostic;
 
 /// Only programs of the corpus may run longer. A state can grow with each step, so from here on the states are
 /// compared at growing distances, and at the end. Each rule is still compared.
 const MAX_STEPS: u64 = 20_000;
-
-#[derive(Default, PartialEq, Debug)]
-struct Printed(Vec<u8>);
-
-impl Io for Printed {
-    fn print(&mut self, bytes: &[u8]) {
-        self.0.extend_from_slice(bytes);
-    }
-    fn print_error(&mut self, _: &[u8]) {}
-    fn warn(&mut self, _: Diagnostic) {}
-}
 
 struct Agreement {
     language: &'static str,
@@ -55,7 +43,7 @@ impl Agreement {
         let mut trial = stepper.program.start(&limits);
         let mut result = Ok(());
         while result.is_ok() && trial.steps() < self.max_steps {
-            result = trial.advance(self.max_steps - trial.steps(), &mut Printed::default());
+            result = trial.advance(self.max_steps - trial.steps(), &mut Silent, None);
         }
         if !matches!(result, Err(Halt::Final | Halt::Stuck)) {
             return;
@@ -77,7 +65,7 @@ impl Agreement {
         as_printed: &AsPrinted,
     ) -> Result<(), String> {
         let notation = file.notation().unwrap();
-        let (mut printed, mut chains): ([Printed; 2], [Chain; 2]) = Default::default();
+        let (mut printed, mut chains): ([Vec<u8>; 2], [Chain; 2]) = Default::default();
         // A stepper fires the rule of a loop's round as the last premise begins, and a file when that is concluded.
         let (is_round, mut rounds) = (|rule: &&crate::machine::Rule| rule.name == "E-DoWhileTrue", [0, 0]);
         let compare = |[a, b]: &[&mut (dyn Run<'p> + 'p); 2]| first_difference(notation, &a.tree(), &b.tree());
@@ -103,7 +91,8 @@ impl Agreement {
             };
             // In big steps a stepper may conclude premises of a judgment that turns out to have no derivation.
             let is_left_stuck = runs[0].is_one_derivation() && theirs.as_ref().is_err_and(|&halt| halt == Halt::Stuck);
-            if is_left_stuck && ours.is_ok() && runs[0].advance(u64::MAX, &mut printed[0]) == Err(Halt::Stuck) {
+            let mut slices = std::iter::repeat_with(|| runs[0].advance(u64::MAX, &mut Silent, None));
+            if is_left_stuck && ours.is_ok() && slices.find_map(Result::err) == Some(Halt::Stuck) {
                 return Ok(());
             } else if names(&ours) != names(&theirs) || printed[0] != printed[1] {
                 return Err(format!("the stepper: {:?}, the file: {:?}; {printed:?}", names(&ours), names(&theirs)));

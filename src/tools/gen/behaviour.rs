@@ -99,7 +99,7 @@ pub fn visit_states(language: &str, text: &str, mut visit: impl FnMut(&dyn Run<'
     let Ok(loaded) = load(language, text) else { return };
     let mut run = loaded.program.start(&Limits::default());
     visit(run.as_ref());
-    while run.steps() < MAX_STEPS && run.advance(1, &mut Silent).is_ok() {
+    while run.steps() < MAX_STEPS && run.advance(1, &mut Silent, None).is_ok() {
         visit(run.as_ref());
     }
 }
@@ -113,8 +113,6 @@ impl Io for Collector {
     fn print(&mut self, bytes: &[u8]) {
         self.stdout.extend_from_slice(bytes);
     }
-
-    fn print_error(&mut self, _: &[u8]) {}
 
     fn warn(&mut self, _: Diagnostic) {
         self.has_warnings = true;

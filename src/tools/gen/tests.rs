@@ -6,9 +6,8 @@ use super::behaviour::load;
 use super::edit::chunks;
 use super::parameters::Generated;
 use super::*;
-use crate::machine::{Counting, Counts, Detail, Ending, Io, Limits, Run, Silent, View};
+use crate::machine::{Counting, Counts, Detail, Ending, Limits, Run, Silent, View};
 use crate::runner::Supervisor;
-use crate::source::Diagnostic;
 
 fn programs(generator: &dyn Generator, count: u64) -> impl Iterator<Item = Generated> {
     (1..=count).map(move |seed| Parameters::usual(generator, seed).program())
@@ -96,21 +95,10 @@ fn a_checked_c0_program_never_gets_stuck() {
     assert!(accepted > 300 && rejected > 300, "{accepted} accepted, {rejected} rejected");
 }
 
-#[derive(Clone, Default)]
-struct Printed(Vec<u8>);
-
-impl Io for Printed {
-    fn print(&mut self, bytes: &[u8]) {
-        self.0.extend_from_slice(bytes);
-    }
-    fn print_error(&mut self, _: &[u8]) {}
-    fn warn(&mut self, _: Diagnostic) {}
-}
-
 /// Runs on at full speed, and gives all that can be seen of the end.
-fn finish(run: &mut dyn Run<'_>, mut printed: Printed) -> (u64, Ending, Vec<u8>) {
-    while run.advance(u64::MAX, &mut printed).is_ok() {}
-    (run.steps(), run.ending(), printed.0)
+fn finish(run: &mut dyn Run<'_>, mut printed: Vec<u8>) -> (u64, Ending, Vec<u8>) {
+    while run.advance(u64::MAX, &mut printed, None).is_ok() {}
+    (run.steps(), run.ending(), printed)
 }
 
 #[test]
@@ -120,10 +108,10 @@ fn a_traced_run_a_plain_run_and_a_replay_agree() {
     for &generator in GENERATORS {
         for program in programs(generator, 8) {
             let loaded = load(generator.name(), &program.text).unwrap();
-            let plain = finish(loaded.program.start(&Limits::default()).as_mut(), Printed::default());
+            let plain = finish(loaded.program.start(&Limits::default()).as_mut(), Vec::new());
 
             let mut run = loaded.program.start(&Limits::default());
-            let mut printed = Printed::default();
+            let mut printed = Vec::new();
             let pause = random.below(plain.0 as usize) as u64;
             let mut snapshot = None;
             loop {
@@ -136,7 +124,7 @@ fn a_traced_run_a_plain_run_and_a_replay_agree() {
                 run.view(&mut view);
                 run.conditions();
             }
-            assert_eq!((run.steps(), run.ending(), printed.0), plain, "{}", program.text);
+            assert_eq!((run.steps(), run.ending(), printed), plain, "{}", program.text);
 
             // The original has run to its end since, so any state that the two share would show.
             let (mut replay, printed) = snapshot.unwrap();

@@ -1,18 +1,16 @@
 //! Runs a program, and reports its end as vapor.jar does.
 
 use std::io::{self, Write};
-use std::sync::atomic::Ordering;
-use std::time::Instant;
 
 use super::arguments::{self, Arguments, HELP, Request};
 use super::stats::Visits;
 use crate::lang::vapor_common::Vapor;
 use crate::lang::vapor_common::ast::{Action, Linked, Region, Standard, Value};
 use crate::lang::vapor_common::step::as_jar;
-use crate::lang::vapor_common::view::{self, VaporMachine};
+use crate::lang::vapor_common::view::VaporMachine;
 use crate::lang::{vapor, vaporm};
-use crate::machine::{Ending, Halt, Io, Limits, Machine, Silent};
-use crate::runner::{Console, Exit, Streams, interrupt_flag};
+use crate::machine::{Ending, Limit, Limits, Outcome, Running};
+use crate::runner::{Console, Exit, Stop, Streams, Supervisor};
 use crate::source::text::{clipped, counted, printable};
 use crate::source::{Diagnostic, Rejection, Sources, host};
 
@@ -21,10 +19,6 @@ const RAN: Exit = Exit::Success;
 const CANNOT_RUN: Exit = Exit::Error;
 const REJECTED: Exit = Exit::Usage;
 
-/// The steps between two looks at the clock, at signals and at the output.
-const SLICE: u64 = 1 << 13;
-/// The output is flushed after so many steps, so that little is lost even if the process is killed.
-const FLUSH_INTERVAL: u64 = 1 << 23;
 const MAX_ERRORS: usize = 100;
 
 pub fn main(words: &[std::ffi::OsString], streams: &mut Streams<'_>) -> io::Result<Exit> {
@@ -45,9 +39,10 @@ pub fn main(words: &[std::ffi::OsString], streams: &mut Streams<'_>) -> io::Resu
     };
     // The heap is held to its quota of live bytes, which leaves only the host's memory to bound the process.
     let max_memory = host::max_state_bytes(Limits::default().max_memory.max(arguments.max_heap.saturating_mul(16)));
-    let limits = Limits { max_depth: arguments.max_stack, max_memory, ..Limits::default() };
+    let Arguments { max_stack: max_depth, max_steps, timeout, .. } = arguments;
+    let limits = Limits { max_steps, timeout, max_depth, max_memory };
     let file = &sources.files()[0];
-    let mut jar = Jar { arguments: &arguments, sources: &sources, streams };
+    let mut jar = Jar { arguments: &arguments, limits, sources: &sources, streams };
     let loaded = if arguments.is_mips {
         vaporm::load(file, standard)
             .map(|program| jar.carry_out(&program.linked, || vaporm::State::new(&program, &limits)))
@@ -83,15 +78,9 @@ fn problems(rejection: &Rejection, sources: &Sources) -> String {
     all.iter().take(MAX_ERRORS).map(line).chain(more).collect()
 }
 
-enum Stop {
-    Halted(Halt),
-    /// The step or the time limit, in words.
-    Limit(String),
-    Interrupted,
-}
-
 struct Jar<'a, 's> {
     arguments: &'a Arguments,
+    limits: Limits,
     sources: &'a Sources,
     streams: &'a mut Streams<'s>,
 }
@@ -108,69 +97,50 @@ impl Jar<'_, '_> {
         if main.parameters + main.size(Region::In) > 0 {
             return finish(self.streams, "", "The \"Main\" function cannot take arguments.\n", CANNOT_RUN);
         }
-        let mut vapor = Vapor::new(start(), self.arguments.shows_stats.then(|| Visits::new(program)));
-        let stop = self.run(&mut vapor)?;
-        let Vapor { state: machine, watcher: visits, .. } = vapor;
-        let (stderr, exit) = match stop {
-            Stop::Halted(halt) => self.ending(&machine, halt, visits.as_ref()),
-            Stop::Limit(message) => {
-                (format!("--- Error (ResourceLimit) ---\n{message}\n{}", self.trace(&machine)), Exit::Limit)
-            }
-            Stop::Interrupted => (String::new(), Exit::Interrupted),
+        let visits = self.arguments.shows_stats.then(|| Visits::new(program));
+        let mut run = Running::new(Vapor::new(start(), visits), M::RULES);
+        let mut console = Console::new(self.streams, self.sources);
+        let Stop::Over(outcome) = Supervisor::new(self.limits).finish(&mut run, &mut console, None) else {
+            return Err(console.take_failure());
         };
+        let (stderr, exit) = self.ending(&run.machine.state, outcome, run.machine.watcher.as_ref());
         finish(self.streams, "", &stderr, exit)
     }
 
-    fn run<'p, M: VaporMachine<'p>>(&mut self, machine: &mut Vapor<'p, M, Visits>) -> io::Result<Stop> {
-        let started = Instant::now();
-        let Arguments { max_steps, timeout, .. } = *self.arguments;
-        let mut console = Console::new(self.streams, self.sources);
-        let mut steps = 0;
-        let stop = loop {
-            let fuel = max_steps.map_or(SLICE, |max| SLICE.min(max - steps));
-            if let (_, Err(halt)) = machine.advance(fuel, &mut console) {
-                break Stop::Halted(halt);
-            }
-            steps += fuel;
-            if steps % FLUSH_INTERVAL == 0 {
-                console.flush();
-            }
-            if machine.state.is_final() {
-                break Stop::Halted(Halt::Final);
-            } else if console.is_broken() || interrupt_flag().load(Ordering::Relaxed) {
-                break Stop::Interrupted;
-            } else if max_steps == Some(steps) && machine.clone().step(&mut Silent).err() == Some(Halt::Stuck) {
-                break Stop::Halted(Halt::Stuck);
-            } else if max_steps == Some(steps) {
-                break Stop::Limit(format!("the run needs more than {} (-max-steps=)", counted(steps, "step")));
-            } else if let Some(timeout) = timeout
-                && started.elapsed() >= timeout
-            {
-                break Stop::Limit(format!("the run took longer than {} s (-timeout=)", timeout.as_secs_f64()));
-            }
-        };
-        if console.is_broken() { Err(console.take_failure()) } else { Ok(stop) }
-    }
-
-    fn ending<'p>(&self, machine: &impl VaporMachine<'p>, halt: Halt, visits: Option<&Visits>) -> (String, Exit) {
+    fn ending<'p, M: VaporMachine<'p>>(
+        &self,
+        machine: &M,
+        outcome: Outcome,
+        visits: Option<&Visits>,
+    ) -> (String, Exit) {
         let core = machine.core();
         let report = |kind: &str, message: &str| format!("--- Error ({kind}) ---\n{message}\n{}", self.trace(machine));
+        let limit = |message: String| report("ResourceLimit", &message);
         let is_negative_size =
             core.statement().action == Action::Allocate && matches!(machine.operand_values()[0], Value::Int(..0));
-        if halt == Halt::TooDeep {
-            let message =
-                format!("function call stack overflow: more than {} activations (-max-stack=)", machine.depth());
-            return (report("ResourceLimit", &message), CANNOT_RUN);
-        }
-        if halt == Halt::OutOfMemory || is_negative_size {
-            return (report("ResourceLimit", "out of memory"), RAN);
-        }
-        let stderr = match (core.error_text(machine.variables()), view::ending(machine)) {
+        let ending = match outcome {
+            Outcome::Interrupted => return (String::new(), Exit::Interrupted),
+            Outcome::Limit(Limit::Steps(steps)) => {
+                return (
+                    limit(format!("the run needs more than {} (-max-steps=)", counted(steps, "step"))),
+                    Exit::Limit,
+                );
+            }
+            Outcome::Limit(Limit::Time(time)) => {
+                return (limit(format!("the run took longer than {} s (-timeout=)", time.as_secs_f64())), Exit::Limit);
+            }
+            Outcome::Limit(Limit::Depth(_)) => {
+                let message = format!("more than {} activations (-max-stack=)", machine.depth());
+                return (limit(format!("function call stack overflow: {message}")), CANNOT_RUN);
+            }
+            Outcome::Ended(ending) if !is_negative_size => ending,
+            _ => return (limit("out of memory".to_owned()), RAN),
+        };
+        let stderr = match (core.error_text(machine.variables()), ending) {
             (Some(text), _) if self.arguments.hides_trace => format!("--- Error (Explicit) ---\n{text}\n"),
             (Some(text), _) => report("Explicit", text),
             (None, Ending::Stuck(stuck)) => {
-                let rules = core.program.dialect.pick(&vapor::LANGUAGE, &vaporm::LANGUAGE).rules;
-                let message = format!("{}: {}", stuck.labels[0].1, stuck.reason(rules));
+                let message = format!("{}: {}", stuck.labels[0].1, stuck.reason(M::RULES));
                 report("ProgramFault", &printable(&message))
             }
             (None, _) => visits.map(|visits| visits.table(core)).unwrap_or_default(),

@@ -38,7 +38,7 @@ use runtime::{Code, Counting, Ended};
 use unit::Kind;
 
 /// The steps between two looks at the clock, and how many of them the stepper may take. Either is a few milliseconds.
-pub const SLICE: u64 = 1 << 25;
+const SLICE: u64 = 1 << 25;
 const STEPPED_PER_SLICE: u64 = 1 << 21;
 
 /// The native code of a program. All its runs and their snapshots share it.
@@ -67,8 +67,32 @@ impl Native {
         }))
     }
 
-    /// Leaves the state that `fuel` steps would, or fewer if it halts. Gives the fuel that is left.
+    /// See `Machine::advance`. Adding the counters to the counts takes long, so a run that counts goes on from slice to
+    /// slice until it must stop.
     pub fn advance(
+        &mut self,
+        state: &mut State<'_>,
+        fuel: u64,
+        io: &mut dyn Io,
+        mut counts: Option<&mut Counts>,
+    ) -> (u64, Result<(), Halt>) {
+        let mut steps = 0;
+        loop {
+            let slice = SLICE.min(fuel - steps);
+            let (left, result) = self.take_slice(state, slice, io, counts.as_deref_mut());
+            steps += slice - left;
+            let Some(counts) = &mut counts else { return (steps, result) };
+            io.flush();
+            let has_halted = result.is_err_and(|halt| halt != Halt::CheckClock);
+            if has_halted || steps == fuel || io.should_stop() || io.is_broken() {
+                self.settle(state.program, counts);
+                return (steps, result);
+            }
+        }
+    }
+
+    /// Leaves the state that `fuel` steps would, or fewer if it halts. Gives the fuel that is left.
+    fn take_slice(
         &mut self,
         state: &mut State<'_>,
         mut fuel: u64,
@@ -107,7 +131,7 @@ impl Native {
     }
 
     /// Adds the steps that native code has taken to the counts.
-    pub fn settle(&mut self, program: &Program, counts: &mut Counts) {
+    fn settle(&mut self, program: &Program, counts: &mut Counts) {
         if let Some(runtime) = self.caches[1].runtime() {
             self.counters.settle(&runtime.layouts, program, counts);
         }

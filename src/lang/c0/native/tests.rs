@@ -8,28 +8,13 @@ use crate::lang::c0::options::{Engine, Options};
 use crate::lang::c0::rules::RULES;
 use crate::lang::c0::state::State;
 use crate::lang::c0::{Loaded, load};
-use crate::machine::{self, Counting, Counts, Halt, Io, Limits, Profile, Request};
-use crate::source::{Diagnostic, Sources};
+use crate::machine::{self, Counting, Counts, Halt, Limits, Profile, Request};
+use crate::source::Sources;
 use crate::tools::r#gen::c0::{L2, L3, L4};
 use crate::tools::r#gen::{Generator, Parameters, Random};
 
 /// Longer runs are compared only this far.
 const MAX_STEPS: u64 = 3_000_000;
-
-#[derive(Default)]
-struct Output(Vec<u8>);
-
-impl Io for Output {
-    fn print(&mut self, bytes: &[u8]) {
-        self.0.extend_from_slice(bytes);
-    }
-
-    fn print_error(&mut self, bytes: &[u8]) {
-        self.0.extend_from_slice(bytes);
-    }
-
-    fn warn(&mut self, _: Diagnostic) {}
-}
 
 fn loaded(name: &str, text: &str) -> Option<Loaded> {
     loaded_for(Engine::Native, name, text)
@@ -82,7 +67,7 @@ fn counted(counts: &Counts) -> impl PartialEq + std::fmt::Debug {
 /// Runs a program with both engines, and compares them after random numbers of steps, up to `max_stride`.
 fn compare_counting(name: &str, loaded: &Loaded, limits: Limits, max_stride: usize, counting: Counting) -> Compared {
     let [mut fast_counts, mut slow_counts] = [counting; 2].map(|counting| Counts::new(RULES, counting));
-    let mut step = |slow: &mut State<'_>, output: &mut Output| match &mut slow_counts {
+    let mut step = |slow: &mut State<'_>, output: &mut Vec<u8>| match &mut slow_counts {
         Some(counts) => super::run_counting(slow, &mut 1, output, counts, |_| true).map(Option::unwrap),
         None => slow.step_once(output),
     };
@@ -90,8 +75,8 @@ fn compare_counting(name: &str, loaded: &Loaded, limits: Limits, max_stride: usi
     let mut random = Random::new(name.len() as u64);
     let mut fast = State::new(&loaded.program, &loaded.host, &limits);
     let mut slow = fast.clone();
-    let mut fast_output = Output::default();
-    let mut slow_output = Output::default();
+    let mut fast_output = Vec::new();
+    let mut slow_output = Vec::new();
     let mut native_steps = vec![0; RULES.len()];
     let mut steps = 0;
     let mut halt = None;
@@ -99,9 +84,9 @@ fn compare_counting(name: &str, loaded: &Loaded, limits: Limits, max_stride: usi
         let stride = if random.percent(50) { max_stride } else { 600 };
         let fuel = random.within(1..=stride) as u64;
         native.stretches.clear();
-        let (left, result) = native.advance(&mut fast, fuel, &mut fast_output, fast_counts.as_mut());
+        let (taken, result) = native.advance(&mut fast, fuel, &mut fast_output, fast_counts.as_mut());
         let mut stretches = native.stretches.iter().peekable();
-        for fuel in (left..fuel).rev() {
+        for fuel in (fuel - taken..fuel).rev() {
             let mut stepped = step(&mut slow, &mut slow_output);
             while stepped == Err(Halt::CheckClock) {
                 stepped = step(&mut slow, &mut slow_output);
@@ -110,7 +95,7 @@ fn compare_counting(name: &str, loaded: &Loaded, limits: Limits, max_stride: usi
             let is_native = stretches.peek().is_some_and(|stretch| stretch.contains(&fuel));
             native_steps[stepped.unwrap() as usize] += u64::from(is_native);
         }
-        steps += fuel - left;
+        steps += taken;
         halt = result.err().filter(|&halt| halt != Halt::CheckClock);
         // A step that only collects or looks at the clock is no step, so the engines may stop on either side of it.
         if result == Err(Halt::CheckClock) {
@@ -123,10 +108,9 @@ fn compare_counting(name: &str, loaded: &Loaded, limits: Limits, max_stride: usi
         }
         assert_eq!(described(&fast), described(&slow), "{name} after {steps} steps");
         assert!(fast.heap.cells == slow.heap.cells, "the heaps of {name} differ after {steps} steps");
-        assert_eq!((fast.heap.count(), &fast_output.0), (slow.heap.count(), &slow_output.0), "{name}");
+        assert_eq!((fast.heap.count(), &fast_output), (slow.heap.count(), &slow_output), "{name}");
     }
     if let (Some(fast_counts), Some(slow_counts)) = (&mut fast_counts, &mut slow_counts) {
-        native.settle(&loaded.program, fast_counts);
         fast.follow_calls(&mut fast_counts.profile.as_mut().unwrap().calls);
         slow.follow_calls(&mut slow_counts.profile.as_mut().unwrap().calls);
         assert_eq!(counted(fast_counts), counted(slow_counts), "{name}");
@@ -398,7 +382,7 @@ fn spent_on_rounds(rounds: u32, body: &str) -> Spent {
     let (mut steps, mut most_at_once) = (0, 0);
     while !state.is_final() {
         let before = native.caches[0].instructions();
-        steps += u64::MAX - native.advance(&mut state, u64::MAX, &mut Output::default(), None).0;
+        steps += native.advance(&mut state, u64::MAX, &mut Vec::new(), None).0;
         most_at_once = most_at_once.max(native.caches[0].instructions() - before);
     }
     Spent {

@@ -22,7 +22,7 @@ pub use why::why_not;
 
 use super::terms::{Kind, Term};
 use crate::machine::tree::Literal;
-use crate::machine::{self, Detail, Ending, Halt, Io, Limits, Machine, RuleId, Silent, View};
+use crate::machine::{Counts, Detail, Ending, Halt, Io, Limits, Machine, RuleId, Silent, View};
 use crate::source::Span;
 pub use program::Program;
 
@@ -191,33 +191,32 @@ impl<'p> Machine for State<'p> {
     }
 
     /// Small steps that print nothing need only their outputs, and can share one search.
-    fn advance(&mut self, mut fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
-        if self.program.is_small_step && !self.program.prints && self.proof.get().is_none() {
-            let mut search = Search::new(self.program.definition(), self.limits);
-            let is_over = self.is_final();
-            while fuel > 1 && !is_over && self.check_memory().is_ok() {
-                search.factory.limits = self.search_limits();
-                search.begin(self.question.judgment, &self.question.inputs);
-                let answer = search.next_answer(io).and_then(|answer| answer.ok_or(Halt::Stuck));
-                match answer.and_then(|it| search.definition.unfolded(search.outputs(it)[0].clone(), self.limits, io)) {
-                    Ok(next) => self.question.inputs[0] = next,
-                    Err(Halt::Interrupted) => return (fuel, Err(Halt::Interrupted)),
-                    _ => break,
-                }
-                self.allocated += search.factory.used;
-                fuel -= 1;
-                if self.is_final() {
-                    self.span = self.span_in(search.inputs(0).iter()).unwrap_or(self.span);
-                    break;
-                }
+    fn advance(&mut self, fuel: u64, io: &mut dyn Io, counts: Option<&mut Counts>) -> Option<(u64, Result<(), Halt>)> {
+        /// A step may take long, so the clock is looked at often.
+        const SLICE: u64 = 256;
+        if !self.program.is_small_step || self.program.prints || self.proof.get().is_some() || counts.is_some() {
+            return None;
+        }
+        let mut search = Search::new(self.program.definition(), self.limits);
+        let (mut steps, mut is_over) = (0, self.is_final());
+        // `step` takes the last, so that the state knows its place in the source.
+        while steps < SLICE && steps + 1 < fuel && !is_over && self.check_memory().is_ok() {
+            search.factory.limits = self.search_limits();
+            search.begin(self.question.judgment, &self.question.inputs);
+            let answer = search.next_answer(io).and_then(|answer| answer.ok_or(Halt::Stuck));
+            match answer.and_then(|it| search.definition.unfolded(search.outputs(it)[0].clone(), self.limits, io)) {
+                Ok(next) => self.question.inputs[0] = next,
+                Err(Halt::Interrupted) => return Some((steps, Err(Halt::Interrupted))),
+                _ => break,
+            }
+            self.allocated += search.factory.used;
+            steps += 1;
+            is_over = self.is_final();
+            if is_over {
+                self.span = self.span_in(search.inputs(0).iter()).unwrap_or(self.span);
             }
         }
-        machine::drive(self, fuel, io)
-    }
-
-    /// A step may take long, so the clock is looked at often.
-    fn slice(&self) -> u64 {
-        256
+        (steps > 0).then_some((steps, Ok(())))
     }
 
     fn pass_over(&mut self, ways: usize) -> bool {

@@ -80,6 +80,11 @@ impl Word {
     }
 
     #[inline(always)]
+    pub fn integer(self) -> Option<i32> {
+        (self.0 >> 32 == u64::from(INT)).then_some(self.0 as i32)
+    }
+
+    #[inline(always)]
     pub fn ints(v1: Self, v2: Self) -> Option<(i32, i32)> {
         ((v1.0 | v2.0) >> 32 == u64::from(INT)).then_some((v1.0 as i32, v2.0 as i32))
     }

@@ -2,7 +2,7 @@
 //!
 //! The paper never frees. Blocks that nothing can reach are reclaimed all the same, or a long run would fill memory.
 
-use crate::lang::vapor_common::ast::{Segment, Standard, Value, Word};
+use crate::lang::vapor_common::ast::{Segment, Standard, Word};
 use crate::machine::{Halt, Memory};
 
 /// Below this many words there is no collection, so a trace of a small program shows the paper's H.
@@ -126,9 +126,9 @@ impl Heap {
         self.words.get_mut(block.index_of(offset)?)
     }
 
-    /// H ∪ [l ↦ inittuple(length)]. Gives the address (l, 0).
+    /// H ∪ [l ↦ inittuple(length)]. Gives l.
     #[inline]
-    pub fn allocate(&mut self, length: usize, roots: Roots<'_>, memory: &mut Memory) -> Result<Value, Halt> {
+    pub fn allocate(&mut self, length: usize, roots: Roots<'_>, memory: &mut Memory) -> Result<u32, Halt> {
         if self.words.len() >= self.next_collection {
             self.collect(roots);
         }
@@ -146,7 +146,7 @@ impl Heap {
         self.blocks[l as usize] = block;
         self.in_use += 1;
         self.allocated += 1;
-        Ok(Value::Address(l, 0))
+        Ok(l)
     }
 
     /// Collects, and gives back the room that is then unused. Says whether there was any.
@@ -191,8 +191,7 @@ impl Heap {
     fn recount(&mut self, roots: Roots<'_>) {
         let is_reached = self.reachable(roots.variables.iter());
         let live = self.live_blocks().iter().filter(|&&l| is_reached[l as usize]);
-        let marks = live.clone().count() as u64;
-        let counted = live.map(|&l| quota_cost(self.words(l).len())).sum();
+        let (marks, counted) = live.fold((0, 0), |(marks, sum), &l| (marks + 1, sum + quota_cost(self.words(l).len())));
         if let Some(quota) = &mut self.quota {
             *quota = Quota {
                 counted,
@@ -259,13 +258,15 @@ fn quota_cost(length: usize) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::lang::vapor_common::ast::Value;
 
     #[test]
     fn garbage_is_reclaimed_and_what_a_slot_reaches_is_kept() {
         let mut heap = Heap::new(&[], 0);
         let mut memory = Memory::new(1 << 20);
         let none = Roots { variables: &[], slots: &[] };
-        let [outer, inner] = [(); 2].map(|()| Word::of(heap.allocate(1, none, &mut memory).unwrap()));
+        let [outer, inner] =
+            [(); 2].map(|()| Word::of(Value::Address(heap.allocate(1, none, &mut memory).unwrap(), 0)));
         *heap.word_mut(0, 0).unwrap() = inner;
         *heap.word_mut(1, 0).unwrap() = Word::of(Value::Int(7));
         for _ in 0..1000 {

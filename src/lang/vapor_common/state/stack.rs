@@ -24,7 +24,7 @@ impl<T: Copy + Default> Stack<T> {
 
     #[inline(always)]
     pub fn push_many(&mut self, item: T, count: usize, memory: &mut Memory) -> Result<(), Halt> {
-        match self.spare::<4>(count) {
+        match self.spare::<8>(count) {
             Some(spare) => *spare = [item; _],
             None => self.slots_for(count, memory)?.fill(item),
         }
@@ -73,6 +73,11 @@ impl<T: Copy + Default> Stack<T> {
         self.len
     }
 
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
     /// Unlike indexing, this makes one bounds check rather than two.
     #[inline(always)]
     pub fn at(&self, index: usize) -> T {
@@ -84,6 +89,15 @@ impl<T: Copy + Default> Stack<T> {
     pub fn set(&mut self, index: usize, item: T) {
         debug_assert!(index < self.len);
         self.slots[index] = item;
+    }
+
+    /// Copies the items at some indices to those from `start` on.
+    #[inline(always)]
+    pub fn copy_to(&mut self, start: usize, indices: impl Iterator<Item = usize>) {
+        let slots = &mut self.slots[..];
+        for (to, from) in (start..).zip(indices) {
+            slots[to] = slots[from];
+        }
     }
 }
 

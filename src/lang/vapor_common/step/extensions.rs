@@ -40,17 +40,16 @@ impl<'p, S: Stepper<'p>> Step<'_, S> {
                 _ => Err(Stuck),
             },
             Instr::Eq { id, o1, o2 } => match self.operands(o1, o2) {
-                (_, Unwritten) if !self.reads_unwritten => Err(Stuck),
                 (v1 @ Address(..), v2 @ (Address(..) | Int(0)))
                 | (v1 @ Function(_), v2 @ (Function(_) | Int(0)))
                 | (v1 @ Code(_), v2 @ (Code(_) | Int(0)))
                 | (v1 @ Int(0), v2) => self.assign(EqAddress, id, Int((v1 == v2).into())),
                 _ => Err(Stuck),
             },
-            Instr::Load { id, base, c } if let Address(l, c1) = self.used(base) => {
+            Instr::Load { id, base, c } if let Address(l, c1) = self.base(base) => {
                 self.assign(LoadAny, id, self.word_at(l, c1.wrapping_add(c))?)
             }
-            Instr::Store { base, c, o } if let Address(l, c1) = self.used(base) => {
+            Instr::Store { base, c, o } if let Address(l, c1) = self.base(base) => {
                 self.store(StoreAny, l, c1.wrapping_add(c), self.value(o))
             }
             Instr::HeapAllocZ { id, o } if self.used(o) == Int(0) => self.assign(AllocZero, id, Int(0)),

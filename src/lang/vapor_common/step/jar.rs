@@ -67,8 +67,9 @@ impl Core<'_> {
         Ok(())
     }
 
-    /// The address (l, 0) of a new block of c bytes.
-    pub fn allocate(&mut self, c: i32, roots: Roots<'_>, io: &mut dyn Io) -> Result<Value, Halt> {
+    /// The label of a new block of c bytes.
+    #[inline]
+    pub fn allocate(&mut self, c: i32, roots: Roots<'_>, io: &mut dyn Io) -> Result<u32, Halt> {
         let words = c as usize / 4;
         if !self.heap.fits_quota(words, roots, self.program.standard) {
             if self.program.standard.is_jar() {

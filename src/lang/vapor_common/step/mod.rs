@@ -42,7 +42,7 @@ pub trait Stepper<'p>: Clone {
     fn step(&mut self, io: &mut dyn Io) -> Result<Self::Rule, Halt> {
         let Core { instrs, pc, .. } = *self.core();
         let instr = instrs.get(pc as usize).ok_or_else(|| self.core().why_stopped())?;
-        let (rule, l) = Self::fire(&mut Step { state: self, io, reads_unwritten: true }, instr)?;
+        let (rule, l) = Self::fire(&mut Step { state: self, io, is_threaded: false }, instr)?;
         self.core_mut().pc = l.unwrap_or(pc + 1);
         Ok(rule)
     }
@@ -52,8 +52,9 @@ pub trait Stepper<'p>: Clone {
 pub struct Step<'a, S> {
     pub state: &'a mut S,
     pub io: &'a mut dyn Io,
-    /// Without this, a rule that computes with a value that nobody wrote does not apply.
-    pub reads_unwritten: bool,
+    /// A handler of `threaded` sees only the usual values, and no printed form. Where that leaves it stuck, the step is
+    /// tried again without this.
+    pub is_threaded: bool,
 }
 
 impl<'p, S: Stepper<'p>> Step<'_, S> {
@@ -67,19 +68,41 @@ impl<'p, S: Stepper<'p>> Step<'_, S> {
     #[inline(always)]
     pub fn used(&mut self, o: Operand) -> Value {
         match self.value(o).value() {
-            Value::Unwritten if self.reads_unwritten => self.state.core_mut().read_unwritten(o.index, self.io),
+            Value::Unwritten if !self.is_threaded => self.state.core_mut().read_unwritten(o.index, self.io),
             v => v,
         }
     }
 
-    /// The same for two operands. Most are integers, which one test finds.
+    /// The same for two operands. Each usual pair has a branch, which the compiler joins to the pattern that it meets.
     #[inline(always)]
     pub fn operands(&mut self, o1: Operand, o2: Operand) -> (Value, Value) {
-        if let Some((c1, c2)) = Word::ints(self.value(o1), self.value(o2)) {
-            return (Value::Int(c1), Value::Int(c2));
+        use Value::{Address, Int, Unwritten};
+        let (v1, v2) = (self.value(o1), self.value(o2));
+        if let Some((c1, c2)) = Word::ints(v1, v2) {
+            return (Int(c1), Int(c2));
         }
         std::hint::cold_path();
-        (self.used(o1), self.used(o2))
+        if let (Some((l, c1)), Some(c2)) = (v1.address(), v2.integer()) {
+            (Address(l, c1), Int(c2))
+        } else if let (Some(c1), Some((l, c2))) = (v1.integer(), v2.address()) {
+            (Int(c1), Address(l, c2))
+        } else if let (Some((l1, c1)), Some((l2, c2))) = (v1.address(), v2.address()) {
+            (Address(l1, c1), Address(l2, c2))
+        } else if self.is_threaded {
+            (Unwritten, Unwritten)
+        } else {
+            (self.used(o1), self.used(o2))
+        }
+    }
+
+    /// The same for the base of a memory reference.
+    #[inline(always)]
+    pub fn base(&mut self, o: Operand) -> Value {
+        match self.value(o).address() {
+            Some((l, c)) => Value::Address(l, c),
+            None if self.is_threaded => Value::Unwritten,
+            None => self.used(o),
+        }
     }
 
     /// The same for what is called.
@@ -104,7 +127,7 @@ impl<'p, S: Stepper<'p>> Step<'_, S> {
 
     #[inline]
     pub fn is_printed(&self, rule: S::Rule) -> bool {
-        self.state.core().switches.is_printed(rule)
+        !self.is_threaded && self.state.core().switches.is_printed(rule)
     }
 
     /// Steps to (G, H, E, b′).

@@ -147,9 +147,7 @@ impl<'p, I: Io> Timeline<'p, I> {
     fn advance_to(&mut self, target: u64) -> Result<(), Stop> {
         while self.now() < target {
             let known = if self.now() < self.furthest { self.furthest } else { u64::MAX };
-            let slice = self.run.slice().next_multiple_of(SLICE);
-            let end = target.min(known).min((self.now() / slice + 1) * slice);
-            self.attempt(|supervisor, run, io| supervisor.advance_to(end, run, io, None))?;
+            self.attempt(|supervisor, run, io| supervisor.take_slice(target.min(known), run, io, None))?;
         }
         Ok(())
     }
@@ -161,7 +159,8 @@ impl<'p, I: Io> Timeline<'p, I> {
         take: impl Fn(&Supervisor, &mut dyn Run<'p>, &mut Replay<I>) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         loop {
-            self.io.muted = self.now() < self.furthest;
+            let before = self.now();
+            self.io.muted = before < self.furthest;
             if let Some(outcome) = self.outcome.as_ref().filter(|_| !self.io.muted) {
                 return Err(Stop::Over(outcome.clone()));
             }
@@ -169,7 +168,7 @@ impl<'p, I: Io> Timeline<'p, I> {
             let now = self.now();
             self.furthest = self.furthest.max(now);
             match &result {
-                Ok(()) if now.is_multiple_of(SLICE) => self.save_if_due(),
+                Ok(()) if now / SLICE > before / SLICE => self.save_if_due(),
                 Ok(())
                 | Err(Stop::BrokenOutput | Stop::Over(Outcome::Interrupted | Outcome::Limit(Limit::Time(_)))) => {}
                 // A copy has lost the spare room that its stores were charged for, so only the original can tell.

@@ -1,8 +1,6 @@
 //! The streams that the program and the debugger share.
 
 use std::io;
-use std::path::Path;
-use std::rc::Rc;
 
 use crate::machine::{Halt, Io};
 use crate::runner::{Console, Streams};
@@ -40,6 +38,10 @@ impl<'a, 's> DebuggerIo<'a, 's> {
 }
 
 impl Io for DebuggerIo<'_, '_> {
+    fn inner(&mut self) -> Option<&mut dyn Io> {
+        Some(&mut self.console)
+    }
+
     fn print(&mut self, bytes: &[u8]) {
         self.is_mid_line = bytes.last().map_or(self.is_mid_line, |&last| last != b'\n');
         self.console.print(printable(&String::from_utf8_lossy(bytes)).as_bytes());
@@ -49,27 +51,11 @@ impl Io for DebuggerIo<'_, '_> {
         self.console.print_error(printable(&String::from_utf8_lossy(bytes)).as_bytes());
     }
 
-    fn warn(&mut self, warning: Diagnostic) {
-        self.console.warn(warning);
-    }
-
-    fn flush(&mut self) {
-        self.console.flush();
-    }
-
     fn read_line(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
         if std::mem::take(&mut self.lacks_input) {
             self.warn(Diagnostic::warning("the program's stdin is empty").help("give it one with --input FILE"));
         }
         self.console.read_line(max)
-    }
-
-    fn read_file(&mut self, path: &Path, root: Option<&Path>, max: usize) -> Option<Rc<[u8]>> {
-        self.console.read_file(path, root, max)
-    }
-
-    fn write_file(&mut self, path: &Path, root: Option<&Path>, bytes: &[u8]) -> bool {
-        self.console.write_file(path, root, bytes)
     }
 
     fn is_broken(&self) -> bool {
