@@ -84,7 +84,7 @@ impl Formula {
         let mut stretch = Math::default();
         // TeX refuses a second script of one kind on an atom.
         let mut scripts = String::new();
-        for piece in &with_symbols(pieces) {
+        for piece in pieces {
             let script = match piece {
                 Piece::Below(inner) => Some(('_', Self::new(inner, max_word).whole())),
                 Piece::Above(inner) => Some(('^', Self::new(inner, max_word).whole())),
@@ -141,7 +141,7 @@ impl Formula {
 }
 
 /// A rule file may be typed in ASCII, and its relations are still set as symbols.
-fn with_symbols<'t>(pieces: &[Piece<'t>]) -> Vec<Piece<'t>> {
+pub fn with_symbols<'t>(pieces: &[Piece<'t>]) -> Vec<Piece<'t>> {
     let mut all = Vec::new();
     for stretch in pieces.chunk_by(|a, b| matches!(a, Piece::Space(_)) == matches!(b, Piece::Space(_))) {
         let text: Option<String> =

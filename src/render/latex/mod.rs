@@ -96,7 +96,9 @@ impl<'a> Document<'a> {
     }
 
     fn paper(&self) -> Paper {
-        if self.is_fragment { Paper::ARTICLE } else { Paper::DOCUMENT }
+        let mut paper = if self.is_fragment { Paper::ARTICLE } else { Paper::DOCUMENT };
+        paper.has_ascii_relations = !self.language.grammar.is_empty();
+        paper
     }
 
     fn begin(&self, title: &str, out: &mut dyn Write) -> io::Result<()> {

@@ -1,6 +1,6 @@
 //! The room that the mathematics has: on semrun's own pages, or in someone else's document.
 
-use super::math::Formula;
+use super::math::{Formula, with_symbols};
 use crate::render::notation::Piece;
 
 #[derive(Clone, Copy)]
@@ -13,15 +13,19 @@ pub struct Paper {
     pub min_premise_width: f32,
     /// A word or a literal may be broken after this many characters.
     max_word: usize,
+    /// Whether `|-` and its like are relations, as in a rule file, rather than a program's own operators.
+    pub has_ascii_relations: bool,
 }
 
 impl Paper {
     /// A whole document: A4 with narrow margins, in small type.
-    pub const DOCUMENT: Self = Self { width: 51.5, height: 44, min_premise_width: 28.0, max_word: 24 };
+    pub const DOCUMENT: Self =
+        Self { width: 51.5, height: 44, min_premise_width: 28.0, max_word: 24, has_ascii_relations: false };
     /// A fragment: what the class `article` has when nothing is set, at 10, 11 or 12 points.
-    pub const ARTICLE: Self = Self { width: 31.5, height: 30, min_premise_width: 19.0, max_word: 16 };
+    pub const ARTICLE: Self =
+        Self { width: 31.5, height: 30, min_premise_width: 19.0, max_word: 16, has_ascii_relations: false };
 
     pub fn formula(self, pieces: &[Piece<'_>]) -> Formula {
-        Formula::new(pieces, self.max_word)
+        Formula::new(&if self.has_ascii_relations { with_symbols(pieces) } else { pieces.to_vec() }, self.max_word)
     }
 }
