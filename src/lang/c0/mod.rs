@@ -238,11 +238,7 @@ impl Machine for C0<'_> {
             #[cfg(feature = "native")]
             Loaded { native: Some(native), .. } => native.borrow_mut().advance(&mut self.state, fuel, io, counts),
             _ if counts.is_some() => return None,
-            _ => {
-                let mut left = fuel.min(machine::SLICE);
-                let result = self.state.run(&mut left, io, |_| false);
-                (fuel.min(machine::SLICE) - left, result.map(drop))
-            }
+            _ => self.state.run_slice(fuel.min(machine::SLICE), io),
         };
         Some((steps, result.map_err(|halt| self.state.retry_without_garbage(halt))))
     }

@@ -198,7 +198,7 @@ impl Program {
     }
 
     /// The id of a term that was added together with a loop.
-    #[inline]
+    #[inline(always)]
     pub fn beside(&self, the_loop: TermId, term: Term) -> TermId {
         for index in index_of(the_loop) + 1..index_of(the_loop) + 4 {
             if self.terms[id_at(index)] == term {

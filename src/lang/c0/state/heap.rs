@@ -170,7 +170,7 @@ impl Heap {
     }
 
     /// H[a ↦ v]. It is stuck unless v is of the sort of that cell.
-    #[inline]
+    #[inline(always)]
     pub fn store(&mut self, a: Address, sort: Sort, v: Word, memory: &mut Memory) -> Result<(), Halt> {
         let contents = v.of(sort).ok_or(Halt::Stuck)?;
         let mut cell = self.locate(a);
@@ -188,7 +188,7 @@ impl Heap {
         self.locate(a) < PAGE
     }
 
-    #[inline]
+    #[inline(always)]
     fn locate(&self, a: Address) -> usize {
         let block = a.block as usize;
         let offset = a.offset as usize;

@@ -221,6 +221,14 @@ impl State<'_> {
         self.step(io)
     }
 
+    /// Takes up to `fuel` steps, and says how many.
+    #[inline(never)]
+    pub fn run_slice(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+        let mut left = fuel;
+        let result = self.run(&mut left, io, |_| false);
+        (fuel - left, result.map(drop))
+    }
+
     /// Takes steps while there is fuel, and stops early after one whose rule `is_last` picks, which it gives.
     #[inline(always)]
     pub fn run(

@@ -104,9 +104,9 @@ pub fn derive<D: Derivation>(
             let alpha1 = d.premise(e_in, alpha)?.v;
             let result = d.premise(e_pred_out, alpha1)?.v;
             let tuples = &d.sigma().tuples;
-            let goes_on = result.tuple().and_then(|result| tuples.get(result, 0)) == Some(TRUE);
+            let goes_on = || result.tuple().and_then(|result| tuples.get(result, 0)) == Some(TRUE);
             let PrintedForms { do_while_false, do_while_true, .. } = program.as_printed;
-            let is_flat = alpha1.tuple().is_some() && !(do_while_false && (do_while_true || !goes_on));
+            let is_flat = alpha1.tuple().is_some() && !(do_while_false && (do_while_true || !goes_on()));
             match if is_flat { unflattened(tuples, result) } else { pair(tuples, result) } {
                 Some([FALSE, v]) => {
                     d.by(Rule::EDoWhileFalse);
@@ -117,7 +117,7 @@ pub fn derive<D: Derivation>(
                     let input = if do_while_true { e_in } else { ast.arg_in_place_of(e) };
                     d.continue_as(ast.do_while(e, [input, e_pred_out]), alpha2)?
                 }
-                _ if goes_on => d.stuck(Rule::EDoWhileTrue, Unmet::LoopResult { alpha1, result })?,
+                _ if goes_on() => d.stuck(Rule::EDoWhileTrue, Unmet::LoopResult { alpha1, result })?,
                 _ => d.stuck(Rule::EDoWhileFalse, Unmet::LoopResult { alpha1, result })?,
             }
         }
