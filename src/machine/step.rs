@@ -23,7 +23,7 @@ pub enum Halt {
     TooLargeToShow,
     /// Recent steps were slow, so the clock should be looked at. The next `step` goes on.
     CheckClock,
-    /// Ctrl-C or the time-out came while the rule waited for input.
+    /// Ctrl-C or the time-out came while the rule waited for input, or before it would take long.
     Interrupted,
 }
 

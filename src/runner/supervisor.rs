@@ -168,6 +168,19 @@ mod tests {
     use crate::runner::{Input, LanguageOptions, load};
 
     #[test]
+    fn the_clock_is_looked_at_before_a_large_block_is_cleared() {
+        let input = Input::Text {
+            name: "a.vapor",
+            text: "func Main()\nl: a = HeapAllocZ(8)\nb = HeapAllocZ(400000)\ngoto :l\n",
+        };
+        let Ok(loaded) = load(input, &LanguageOptions::default(), false) else { panic!("rejected") };
+        let mut run = loaded.program.start(&Limits::default());
+        let late = Supervisor::new(Limits { timeout: Some(Duration::ZERO), ..Limits::default() });
+        assert_eq!(run.advance(100, &mut late.watching(&mut Silent), None), Err(Halt::Interrupted));
+        assert_eq!(run.steps(), 1);
+    }
+
+    #[test]
     fn the_clock_is_looked_at_before_every_single_step() {
         let input = Input::Text { name: "a.vapor", text: "func Main()\nl: goto :l\n" };
         let Ok(loaded) = load(input, &LanguageOptions::default(), false) else { panic!("rejected") };

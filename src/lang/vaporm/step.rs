@@ -11,7 +11,6 @@ use crate::lang::vapor_common::ast::{REGISTERS, Region, Word};
 use crate::lang::vapor_common::state::{Core, Roots};
 use crate::lang::vapor_common::step::{Fired, Step, Stepper};
 use crate::machine::Halt::{self, Stuck};
-use crate::machine::Io;
 
 impl Step<'_, State<'_>> {
     #[inline(always)]
@@ -137,14 +136,6 @@ impl Step<'_, State<'_>> {
     }
 }
 
-impl State<'_> {
-    /// The label of a new block of c bytes. Inlined, its roots would keep a handler from ending in a jump.
-    #[inline(never)]
-    fn allocate(&mut self, c: i32, io: &mut dyn Io) -> Result<u32, Halt> {
-        self.core.allocate(c, Roots { variables: &self.r[..REGISTERS.len()], slots: &self.s }, io)
-    }
-}
-
 impl<'p> Stepper<'p> for State<'p> {
     type Rule = Rule;
 
@@ -171,7 +162,7 @@ impl<'p> Stepper<'p> for State<'p> {
         step.fire(instr)
     }
 
-    fn shrink_heap(&mut self) -> bool {
-        self.core.heap.shrink(Roots { variables: &self.r[..REGISTERS.len()], slots: &self.s }, &mut self.core.memory)
+    fn core_and_roots(&mut self) -> (&mut Core<'p>, Roots<'_>) {
+        (&mut self.core, Roots { variables: &self.r[..REGISTERS.len()], slots: &self.s })
     }
 }

@@ -70,7 +70,12 @@ impl Core<'_> {
     /// The label of a new block of c bytes.
     #[inline]
     pub fn allocate(&mut self, c: i32, roots: Roots<'_>, io: &mut dyn Io) -> Result<u32, Halt> {
+        /// Clearing a larger block takes so long that a slice of such steps would pass the time-out.
+        const QUICK_WORDS: usize = 1 << 14;
         let words = c as usize / 4;
+        if words > QUICK_WORDS && io.should_stop() {
+            return Err(Halt::Interrupted);
+        }
         if !self.heap.fits_quota(words, roots, self.program.standard) {
             if self.program.standard.is_jar() {
                 return Err(Halt::OutOfMemory);

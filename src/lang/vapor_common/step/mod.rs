@@ -8,7 +8,7 @@ pub use jar::as_jar;
 use super::ast::instr::{Callee, Instr, Operand};
 use super::ast::{Value, Word};
 use super::rules::Extension;
-use super::state::{Core, STOPPED};
+use super::state::{Core, Roots, STOPPED};
 use crate::machine::rule::Listed;
 use crate::machine::{Halt, Io};
 
@@ -26,13 +26,20 @@ pub trait Stepper<'p>: Clone {
     fn word(&self, index: u32) -> Word;
     fn set_word(&mut self, index: u32, v: Word);
 
-    /// See `Heap::shrink`.
-    fn shrink_heap(&mut self) -> bool;
+    fn core_and_roots(&mut self) -> (&mut Core<'p>, Roots<'_>);
+
+    /// The label of a new block of c bytes. Inlined, its roots would keep a handler from ending in a jump.
+    #[inline(never)]
+    fn allocate(&mut self, c: i32, io: &mut dyn Io) -> Result<u32, Halt> {
+        let (core, roots) = self.core_and_roots();
+        core.allocate(c, roots, io)
+    }
 
     /// Garbage never counts against the limit: if there is any, a step that lacked memory is tried again without it.
     fn retry_without_garbage(&mut self, halt: Halt) -> Halt {
-        let may_retry = halt == Halt::OutOfMemory && !self.core().program.standard.is_jar();
-        if may_retry && self.shrink_heap() { Halt::CheckClock } else { halt }
+        let (core, roots) = self.core_and_roots();
+        let may_retry = halt == Halt::OutOfMemory && !core.program.standard.is_jar();
+        if may_retry && core.heap.shrink(roots, &mut core.memory) { Halt::CheckClock } else { halt }
     }
 
     /// Fires the rule for `instr`, which is the first instruction of b.
