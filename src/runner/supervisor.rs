@@ -18,6 +18,7 @@ pub enum Stop {
     BrokenOutput,
 }
 
+#[derive(Clone, Copy)]
 pub struct Supervisor {
     limits: Limits,
     started: Instant,
@@ -120,7 +121,8 @@ impl Supervisor {
         }
     }
 
-    fn interruption(&self) -> Option<Outcome> {
+    /// Ctrl-C or the time-out, if one has come.
+    pub fn interruption(&self) -> Option<Outcome> {
         if interrupt_flag().load(Ordering::Relaxed) {
             return Some(Outcome::Interrupted);
         }

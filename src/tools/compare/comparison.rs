@@ -5,7 +5,6 @@ use std::path::Path;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use super::deadline::Deadline;
 use crate::machine::{Halt, Io, Limit, Limits, Outcome, Progress, Replay, Run};
 use crate::runner::{Console, Loaded, Stop, Supervisor};
 use crate::source::{Diagnostic, Severity, Span};
@@ -183,7 +182,7 @@ impl<'p, 'c, 'a, 's> Comparison<'p, 'c, 'a, 's> {
     }
 
     /// The line with a program's first output that the other lacks, and the source that printed it if that is found in time.
-    pub fn first_unmatched(&mut self, index: usize, deadline: Deadline) -> Option<(String, Option<Span>)> {
+    pub fn first_unmatched(&mut self, index: usize, deadline: Supervisor) -> Option<(String, Option<Span>)> {
         let side = &self.sides[index];
         side.ahead.front()?;
         let rest = side.ahead.iter().take_while(|&&byte| byte != b'\n').take(CONTEXT_BYTES);
@@ -196,7 +195,7 @@ impl<'p, 'c, 'a, 's> Comparison<'p, 'c, 'a, 's> {
         let end = side.run.steps();
         self.io.progress = Progress::default();
         while printed <= self.agreed.bytes && run.steps() < end {
-            if deadline.has_passed() {
+            if deadline.interruption().is_some() {
                 return Some((line, None));
             }
             let fuel = side.matched_steps.saturating_sub(run.steps()).clamp(1, STEPS_PER_TURN);

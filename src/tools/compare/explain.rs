@@ -1,7 +1,6 @@
 //! Tells a student where a Vapor-M translation first went wrong, and which statements led to it.
 
 use super::comparison::Side;
-use super::deadline::Deadline;
 use super::listing::Listing;
 use super::lockstep::{Holder, Lockstep, Mismatch};
 use super::provenance::{Location, Write};
@@ -12,6 +11,7 @@ use crate::lang::vapor_common::view::VaporMachine;
 use crate::lang::vaporm::Cell;
 use crate::lang::{vapor, vaporm};
 use crate::machine::{Language, Limits, Options};
+use crate::runner::Supervisor;
 use crate::source::Sources;
 
 /// How many of the copies that brought a wrong value are listed.
@@ -24,7 +24,7 @@ pub fn divergence(
     sides: &[Side<'_>; 2],
     options: &Options,
     limits: &Limits,
-    deadline: Deadline,
+    deadline: Supervisor,
     listing: &mut Listing,
 ) -> Option<()> {
     let find = |language: &Language| sides.iter().find(|side| side.loaded.language.name == language.name);
@@ -42,7 +42,7 @@ pub fn divergence(
         pair.sought = divergence.mismatch.map(|mismatch| (mismatch.timestamp, mismatch.expected));
         pair.go_to(divergence);
     }
-    if deadline.has_passed() {
+    if deadline.interruption().is_some() {
         listing.heading("The search for the first wrong value was cut short, by --timeout or Ctrl-C.");
         return None;
     }

@@ -6,7 +6,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::deadline::Deadline;
 use super::provenance::{Timestamp, Tracker};
 use crate::lang::vapor_common::ast::{Action, Function, Linked, Operand, Operator, Region, Statement, Value};
 use crate::lang::vapor_common::state::Core;
@@ -15,6 +14,7 @@ use crate::lang::vapor_common::view::VaporMachine;
 use crate::lang::vaporm::Cell;
 use crate::lang::{vapor, vaporm};
 use crate::machine::{Limits, Silent};
+use crate::runner::Supervisor;
 
 /// The course's convention: these hold the first arguments, and `out` the others.
 const ARGUMENT_REGISTERS: [&str; 4] = ["$a0", "$a1", "$a2", "$a3"];
@@ -93,7 +93,7 @@ pub struct Lockstep<'p> {
     /// For each active call of the source, when its variables' values were made.
     timestamps: Vec<Vec<Timestamp>>,
     fuel: [u64; 2],
-    deadline: Deadline,
+    deadline: Supervisor,
     clock: Timestamp,
     rounds: u64,
     /// The programs have left each other's path, until the next effect.
@@ -109,7 +109,7 @@ impl<'p> Lockstep<'p> {
         target: &'p vaporm::Program,
         limits: &Limits,
         fuel: [u64; 2],
-        deadline: Deadline,
+        deadline: Supervisor,
     ) -> Self {
         let from = &source.linked;
         let to = &target.linked;
@@ -309,8 +309,8 @@ impl<'p> Lockstep<'p> {
     }
 }
 
-fn step<'p>(machine: &mut impl Stepper<'p>, fuel: &mut u64, deadline: Deadline) -> Option<()> {
-    if fuel.is_multiple_of(4096) && deadline.has_passed() {
+fn step<'p>(machine: &mut impl Stepper<'p>, fuel: &mut u64, deadline: Supervisor) -> Option<()> {
+    if fuel.is_multiple_of(4096) && deadline.interruption().is_some() {
         return None;
     }
     *fuel = fuel.checked_sub(1)?;

@@ -4,7 +4,6 @@
 //! for the first wrong value, which is usually much earlier.
 
 mod comparison;
-mod deadline;
 mod explain;
 mod listing;
 mod lockstep;

@@ -1,13 +1,13 @@
 //! Where one program parts under two sets of rules.
 
 use super::comparison::Side;
-use super::deadline::Deadline;
 use super::listing::Listing;
 use crate::machine::{Detail, Halt, Limits, Silent, View};
+use crate::runner::Supervisor;
 use crate::source::text::grouped;
 
 /// Adds the first step that differs in its rule or its state, if both sides run one text by rule files.
-pub fn first_difference(sides: &[Side<'_>; 2], limits: &Limits, deadline: Deadline, listing: &mut Listing) {
+pub fn first_difference(sides: &[Side<'_>; 2], limits: &Limits, deadline: Supervisor, listing: &mut Listing) {
     let [a, b] = sides.each_ref().map(|side| side.loaded);
     if !a.runs_by_file() || !b.runs_by_file() || a.sources.files()[0].text != b.sources.files()[0].text {
         return;
@@ -22,7 +22,7 @@ pub fn first_difference(sides: &[Side<'_>; 2], limits: &Limits, deadline: Deadli
             Err(halt) => (run.span(), Err(halt)),
         });
         match (&first.1, &second.1) {
-            _ if deadline.has_passed() => return,
+            _ if deadline.interruption().is_some() => return,
             (Ok(ours), Ok(theirs)) if ours == theirs => before.clone_from(&ours.1),
             (Err(_), Err(_)) => return,
             _ => {

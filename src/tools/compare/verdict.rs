@@ -1,19 +1,19 @@
 //! Says whether two programs agree, and if not, in what.
 
 use std::io::{self, Write};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::comparison::{Comparison, Side};
-use super::deadline::Deadline;
 use super::explain;
 use super::listing::Listing;
 use crate::machine::{Ending, ErrorKind, Limits, Options, Outcome, Stuck};
-use crate::runner::{Console, Exit, Loaded, Streams, ignore_closed_pipe};
+use crate::runner::{Console, Exit, Loaded, Streams, Supervisor, ignore_closed_pipe};
 use crate::source::Span;
 use crate::source::text::counted;
 
 /// How much of what a value points to is shown before the first difference.
 const CONTEXT_CHARS: usize = 40;
+const MIN_TIME_TO_EXPLAIN: Duration = Duration::from_secs(1);
 
 /// Writes the report on stdout.
 pub fn compare(
@@ -27,7 +27,9 @@ pub fn compare(
     let mut listing = Listing::default();
     let started = Instant::now();
     let mut comparison = Comparison::run(programs, limits, &mut console);
-    let deadline = Deadline::after(started, limits.timeout);
+    // A difference is explained by running the programs again, in what is left of their two time-outs.
+    let left = |timeout: Duration| timeout.saturating_mul(2).saturating_sub(started.elapsed()).max(MIN_TIME_TO_EXPLAIN);
+    let deadline = Supervisor::new(Limits { timeout: limits.timeout.map(left), ..limits });
     let exit = verdict(&mut comparison, deadline, &mut listing);
     let sides = comparison.sides;
     if exit == Exit::Error {
@@ -46,7 +48,7 @@ pub fn compare(
     Ok(if exit == Exit::Success && has_errors { Exit::Error } else { exit })
 }
 
-fn verdict(comparison: &mut Comparison<'_, '_, '_, '_>, deadline: Deadline, listing: &mut Listing) -> Exit {
+fn verdict(comparison: &mut Comparison<'_, '_, '_, '_>, deadline: Supervisor, listing: &mut Listing) -> Exit {
     let output = counted(comparison.agreed.lines, "line");
     let outcomes = comparison.sides.each_ref().map(|side| side.outcome.as_ref());
     let (heading, exit) = match outcomes {
