@@ -117,10 +117,7 @@ impl CompilerArgs {
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
-    let parsed: Cc0Args = match cc0_options::parse(&args.words) {
-        Ok(parsed) => parsed,
-        Err(exit) => return Ok(exit),
-    };
+    let parsed: Cc0Args = cc0_options::parse(&args.words)?;
     let refuse = |errors: &[Diagnostic], sources: &Sources| {
         terminal.warn(errors, sources);
         Ok(Exit::Error)
@@ -174,15 +171,9 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
 /// What an executable does, with its own arguments.
 pub fn run_compiled(compiled: Compiled, arguments: &[OsString], terminal: Terminal) -> Result<Exit, Failure> {
     let words: Vec<OsString> = compiled.words.into_iter().map(OsString::from).collect();
-    let mut parsed: Cc0Args = match cc0_options::parse(&words) {
-        Ok(parsed) => parsed,
-        Err(exit) => return Ok(exit),
-    };
+    let mut parsed: Cc0Args = cc0_options::parse(&words)?;
     parsed.shared.flags.arguments = arguments.iter().map(|word| word.display().to_string()).collect();
-    let loaded = match load(&parsed, Sources::replaying(compiled.files)) {
-        Ok(loaded) => loaded,
-        Err(refused) => return Ok(super::program::report(&refused, terminal)?),
-    };
+    let loaded = load(&parsed, Sources::replaying(compiled.files))?;
     match run(loaded, &parsed, terminal)? {
         End::Exit(exit) => Ok(exit),
         End::Signal(signal) => {

@@ -6,7 +6,6 @@ use std::path::PathBuf;
 
 use clap::Parser;
 
-use super::Exit;
 use super::options::{Cc0Flags, LimitArgs};
 use crate::lang::c0;
 use crate::machine::Options;
@@ -68,12 +67,8 @@ impl SharedArgs {
     }
 }
 
-/// Reads a command line. If that only asks for help or is wrong, the answer is printed and the exit code is given.
-pub fn parse<A: Parser>(words: &[OsString]) -> Result<A, Exit> {
-    A::try_parse_from(Cc0Flags::add_equals(words)).map_err(|error| {
-        let _ = error.print();
-        if error.use_stderr() { Exit::Error } else { Exit::Success }
-    })
+pub fn parse<A: Parser>(words: &[OsString]) -> Result<A, clap::Error> {
+    A::try_parse_from(Cc0Flags::add_equals(words))
 }
 
 /// What `-v` says.

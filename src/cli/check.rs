@@ -45,7 +45,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
         {
             match runner::load_rules(terminal.sources(), path) {
                 Ok((file, sources)) => terminal.streams(None).report(file.warnings(), &sources)?,
-                Err(refused) => worst = worst.max(program::report(&refused, terminal)?),
+                Err(refused) => worst = worst.max(Failure::from(refused).report(terminal)),
             }
             continue;
         }
@@ -56,7 +56,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
                 terminal.streams(None).report(&loaded.warnings, &loaded.sources)?;
                 languages.push(loaded.language);
             }
-            Err(refused) => worst = worst.max(program::report(&refused, terminal)?),
+            Err(refused) => worst = worst.max(Failure::from(refused).report(terminal)),
         }
     }
     if worst == Exit::Rejected && are_one_program(args) {

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::atomic::Ordering;
 
 use super::terminal::Terminal;
-use super::{Exit, Failure, program};
+use super::{Exit, Failure};
 use crate::machine::{Limits, Silent};
 use crate::runner::{self, Supervisor};
 use crate::source::text::{counted, grouped, printable};
@@ -13,10 +13,7 @@ use crate::source::text::{counted, grouped, printable};
 const DEFAULT_CASES: u64 = 1_000_000;
 
 pub fn main(path: &Path, cases: Option<u64>, seed: u64, terminal: Terminal) -> Result<Exit, Failure> {
-    let file = match runner::load_rules(terminal.sources(), path) {
-        Ok((file, _)) => file,
-        Err(refused) => return Ok(program::report(&refused, terminal)?),
-    };
+    let (file, _) = runner::load_rules(terminal.sources(), path)?;
     if file.claims().next().is_none() {
         return Err(Failure::Usage(format!(
             "{} has no claim: that is a rule with a double bar, `====`",

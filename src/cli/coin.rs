@@ -42,10 +42,7 @@ struct CoinArgs {
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
-    let parsed: CoinArgs = match cc0_options::parse(&args.words) {
-        Ok(parsed) => parsed,
-        Err(exit) => return Ok(exit),
-    };
+    let parsed: CoinArgs = cc0_options::parse(&args.words)?;
     if let Err(error) = parsed.check() {
         terminal.warn(&[error], &Sources::default());
         return Ok(Exit::Error);

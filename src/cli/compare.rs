@@ -6,7 +6,7 @@ use super::comment::{CommentArgs, tighter};
 use super::options::RunArgs;
 use super::program::LoaderArgs;
 use super::terminal::Terminal;
-use super::{Exit, Failure, program};
+use super::{Exit, Failure};
 use crate::runner::{self, Input};
 use crate::tools::compare::compare;
 
@@ -54,12 +54,8 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
         let loaded = args.loader.load(Input::Files(std::slice::from_ref(path)), &mut effective, false, terminal);
         loaded.map(|loaded| (loaded, effective.run))
     };
-    let both =
-        load(&args.first, 0).and_then(|first| Ok([first, load(args.second.as_ref().unwrap_or(&args.first), 1)?]));
-    let [(first, first_args), (second, second_args)] = match both {
-        Ok(both) => both,
-        Err(refused) => return Ok(program::report(&refused, terminal)?),
-    };
+    let (first, first_args) = load(&args.first, 0)?;
+    let (second, second_args) = load(args.second.as_ref().unwrap_or(&args.first), 1)?;
     terminal.warn(&args.options.language.unused(&[first.language, second.language]), &first.sources);
     let programs = [first, second];
     let language = first_args.language.options();

@@ -190,16 +190,6 @@ impl From<HuntError> for Failure {
     }
 }
 
-impl hunt::Progress for Progress {
-    fn advance(&mut self, message: String) {
-        self.advance(message);
-    }
-
-    fn say(&self, line: &str) {
-        self.say(line);
-    }
-}
-
 /// A difference has been found even if nobody reads of it, so a closed pipe changes no exit code.
 fn show(out: &mut dyn Write, text: &str) -> io::Result<()> {
     let text = text.replace("\r\n", "\n");

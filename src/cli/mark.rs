@@ -5,14 +5,14 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::program::{self, ProgramArgs};
+use super::program::ProgramArgs;
 use super::show::{ShowArgs, blank_parser};
 use super::terminal::Terminal;
-use super::verify::read_input;
+use super::test::JobsArgs;
+use super::verify::CheckingArgs;
 use super::{Exit, Failure};
 use crate::render::Blank;
 use crate::runner::{self, Loaded, interrupt_flag};
-use crate::tools::verify::Options;
 use crate::tools::verify::mark::{self, Format, Marked, Sheet};
 
 const EXAMPLES: &str = "\
@@ -42,36 +42,24 @@ pub struct Args {
     #[arg(long)]
     full: bool,
 
-    /// The program's stdin
-    #[arg(long, value_name = "FILE")]
-    input: Option<PathBuf>,
-
-    /// Say only which lines are wrong
-    #[arg(long)]
-    no_hints: bool,
+    #[command(flatten)]
+    checking: CheckingArgs,
 
     /// The format of the report
     #[arg(long, value_parser = ["text", "csv", "json", "gradescope"], default_value = "text")]
     format: String,
 
-    /// How many answers to mark at once [default: the number of cores]
-    #[arg(short, long, value_name = "N")]
-    jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    jobs: JobsArgs,
 
     #[command(flatten)]
     pub program: ProgramArgs,
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
-    if let Err(cause) = args.answers.symlink_metadata() {
-        return Err(Failure::Usage(format!("cannot read {}: {cause}", args.answers.display())));
-    }
-    let (loaded, effective) = match args.program.load(&ShowArgs::default(), terminal) {
-        Ok(loaded) => loaded,
-        Err(refused) => return Ok(program::report(&refused, terminal)?),
-    };
-    let (limits, input) = (effective.run.limits.limits(), read_input(args.input.as_deref())?);
-    let options = Options { limits, input, partial: false, no_hints: args.no_hints };
+    args.answers.symlink_metadata().map_err(Failure::reading(&args.answers))?;
+    let (loaded, effective) = args.program.load(&ShowArgs::default(), terminal)?;
+    let options = args.checking.options(effective.run.limits.limits(), false)?;
     let (paths, next) = (mark::answers(&args.answers), AtomicUsize::new(0));
     runner::catch_signals();
     let mark_some = |loaded: &Loaded| {
@@ -81,7 +69,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
         Ok::<Vec<(usize, Marked)>, mark::TooLong>(places.map(|at| (at, sheet.mark(&paths[at]))).collect())
     };
     // A loaded program stays on its thread, so each of the others loads its own.
-    let jobs = args.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+    let jobs = args.jobs.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
     let language = effective.run.language.options();
     let work =
         || args.program.again().and_then(|input| runner::load(input, &language, false).ok()).map(|it| mark_some(&it));

@@ -32,7 +32,6 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::parser::ValueSource;
 use clap::{ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 pub use crate::runner::Exit;
@@ -138,9 +137,7 @@ pub fn main() -> ExitCode {
     let terminal = Terminal::new(cli.color);
     let mut command = cli.command.unwrap_or(Command::Run(cli.run));
     if let Some(loader) = command.loader() {
-        let own = matches.subcommand().map_or(&matches, |(_, own)| own);
-        let is_typed = |id: &&clap::Id| own.value_source(id.as_str()) == Some(ValueSource::CommandLine);
-        loader.typed = own.ids().filter(is_typed).cloned().collect();
+        loader.note_typed(&matches);
     }
     // A hunt takes any signal as Ctrl-C, and its exit code says what it has found.
     let ends_by_signal = !matches!(command, Command::Hunt(_));

@@ -1,14 +1,15 @@
 //! The arguments that name one program and say how it runs, and loading it as they say.
 
-use std::io;
 use std::path::PathBuf;
+
+use clap::parser::ValueSource;
 
 use super::comment::CommentArgs;
 use super::options::RunArgs;
 use super::show::ShowArgs;
 use super::terminal::Terminal;
 use crate::machine::written::StartState;
-use crate::runner::{self, Exit, Input, Loaded, Refused, ignore_closed_pipe};
+use crate::runner::{self, Input, Loaded, Refused};
 use crate::source::{Rejection, Sources};
 
 #[derive(Debug, clap::Args)]
@@ -32,6 +33,13 @@ pub struct FragmentArgs {
     /// Take TEXT instead of a file. A run of C0 also has the declarations of any FILEs
     #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
     pub text: Option<String>,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct InputArgs {
+    /// The program's stdin
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath)]
+    pub input: Option<PathBuf>,
 }
 
 impl ProgramArgs {
@@ -85,10 +93,16 @@ pub struct LoaderArgs {
 
     /// The options that were typed on the command line.
     #[arg(skip)]
-    pub typed: Vec<clap::Id>,
+    typed: Vec<clap::Id>,
 }
 
 impl LoaderArgs {
+    pub fn note_typed(&mut self, matches: &clap::ArgMatches) {
+        let own = matches.subcommand().map_or(matches, |(_, own)| own);
+        let is_typed = |id: &&clap::Id| own.value_source(id.as_str()) == Some(ValueSource::CommandLine);
+        self.typed = own.ids().filter(is_typed).cloned().collect();
+    }
+
     /// Loads a program. Its comment `semrun: OPTIONS` is added to `args`, or else gets a warning.
     pub fn load(
         &self,
@@ -110,10 +124,4 @@ impl LoaderArgs {
             Ok(args.run.language.options())
         })
     }
-}
-
-/// Says why a program was refused, and gives the exit code for it.
-pub fn report(refused: &Refused, terminal: Terminal) -> io::Result<Exit> {
-    ignore_closed_pipe(terminal.streams(None).report(refused.rejection.diagnostics(), &refused.sources))?;
-    Ok(Exit::from(&refused.rejection))
 }

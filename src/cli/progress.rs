@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::source::text::printable;
+use crate::tools::hunt;
 
 /// Where no progress bar can be drawn, the time between two lines of progress.
 const PROGRESS_INTERVAL: Duration = Duration::from_secs(5);
@@ -28,8 +29,10 @@ impl Progress {
         bar.tick();
         Self { bar, last_line: Instant::now() }
     }
+}
 
-    pub fn advance(&mut self, message: String) {
+impl hunt::Progress for Progress {
+    fn advance(&mut self, message: String) {
         if self.bar.is_hidden() && self.last_line.elapsed() >= PROGRESS_INTERVAL {
             self.say(&message);
             self.last_line = Instant::now();
@@ -38,7 +41,7 @@ impl Progress {
         self.bar.inc(1);
     }
 
-    pub fn say(&self, line: &str) {
+    fn say(&self, line: &str) {
         // The command goes on even if stderr is closed.
         let _ = self.bar.suspend(|| writeln!(io::stderr(), "{}", printable(line)));
     }

@@ -4,9 +4,9 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::options::LanguageArgs;
-use super::show::{format_parser, unused_fragment};
+use super::show::{LatexArgs, format_parser, unused_fragment};
 use super::terminal::Terminal;
-use super::{Exit, Failure, program};
+use super::{Exit, Failure};
 use crate::lang;
 use crate::lang::rule_file::Base;
 use crate::machine::rule;
@@ -43,9 +43,8 @@ pub struct Args {
     #[arg(long, value_parser = format_parser(&["text", "json", "latex", "html", "rules"]), default_value = "text", default_value_if("fragment", "true", "latex"))]
     format: Format,
 
-    /// Write LaTeX to go inside a document of your own
-    #[arg(long)]
-    fragment: bool,
+    #[command(flatten)]
+    latex: LatexArgs,
 }
 
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
@@ -56,9 +55,8 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
         stdout.write_all(base.text.as_bytes()).and_then(|()| stdout.flush())?;
         return Ok(Exit::Success);
     }
-    let language = match args.file.as_deref().map(|path| runner::load_rules(terminal.sources(), path)) {
-        Some(Ok((file, _))) => file.language(false),
-        Some(Err(refused)) => return Ok(program::report(&refused, terminal)?),
+    let language = match &args.file {
+        Some(path) => runner::load_rules(terminal.sources(), path)?.0.language(false),
         None => lang::by_name(name).ok_or_else(|| Failure::Usage(format!("no language is called {name}")))?,
     };
     let mut rules = Vec::new();
@@ -68,9 +66,9 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     if rules.is_empty() {
         rules = language.fragment.map_or_else(|| language.rules.iter().collect(), |fragment| fragment(name));
     }
-    terminal.warn(unused_fragment(args.fragment, args.format).as_slice(), &Sources::default());
+    terminal.warn(unused_fragment(args.latex.fragment, args.format).as_slice(), &Sources::default());
     let mut stdout = terminal.stdout();
-    render::write_rules(language, &rules, args.format, args.fragment, terminal.screen(), &mut stdout)?;
+    render::write_rules(language, &rules, args.format, args.latex.fragment, terminal.screen(), &mut stdout)?;
     stdout.flush()?;
     Ok(Exit::Success)
 }

@@ -4,7 +4,7 @@ use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 
 use super::profile::ProfileArgs;
-use super::program::{self, ProgramArgs};
+use super::program::ProgramArgs;
 use super::show::{ShowArgs, check_format, unused_fragment};
 use super::terminal::{BUFFER_BYTES, Terminal};
 use super::{Exit, Failure};
@@ -45,7 +45,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
             if show.shows_steps() && show.format == Format::Json && args.output.is_none() {
                 render::json::write_rejection(&refused.rejection, &refused.sources, &mut std::io::stdout())?;
             }
-            return Ok(program::report(&refused, terminal)?);
+            return Err(refused.into());
         }
     };
     let show = &shown(&effective.show);

@@ -38,9 +38,8 @@ pub struct ShowArgs {
     #[arg(long, value_parser = format_parser(&["text", "json", "latex", "html", "dot"]), default_value = "text", default_value_if("fragment", "true", "latex"))]
     pub format: Format,
 
-    /// Write LaTeX to go inside a document of your own
-    #[arg(long)]
-    pub fragment: bool,
+    #[command(flatten)]
+    pub latex: LatexArgs,
 
     /// Print a worksheet: the run with this column empty, as text for `semrun verify` or as LaTeX
     #[arg(long, value_name = "COLUMN", value_parser = blank_parser(), conflicts_with_all = ["depth", "from", "last"])]
@@ -55,23 +54,18 @@ pub struct ShowArgs {
     pub stats: bool,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, clap::Args)]
+pub struct LatexArgs {
+    /// Write LaTeX to go inside a document of your own
+    #[arg(long)]
+    pub fragment: bool,
+}
+
 impl ShowArgs {
     pub fn options(&self) -> render::Options {
-        let Self { trace, derivation, depth, from, last, full, format, fragment, stats, blank, all } = *self;
-        render::Options {
-            trace,
-            derivation,
-            depth,
-            from,
-            last,
-            full,
-            format,
-            fragment,
-            stats,
-            profile: false,
-            blank,
-            all,
-        }
+        let Self { trace, derivation, depth, from, last, full, format, latex, stats, blank, all } = *self;
+        let shown = render::Options { trace, derivation, depth, from, last, full, format, ..Default::default() };
+        render::Options { fragment: latex.fragment, stats, blank, all, ..shown }
     }
 }
 

@@ -53,9 +53,8 @@ pub struct Args {
     #[arg(long, requires = "bless")]
     trace: bool,
 
-    /// Run N tests at once [default: one for each core]
-    #[arg(short, long, value_name = "N")]
-    jobs: Option<NonZeroUsize>,
+    #[command(flatten)]
+    jobs: JobsArgs,
 
     /// Run only the tests whose path has PATTERN in it; `*` stands for any text
     #[arg(long = "filter", value_name = "PATTERN")]
@@ -93,6 +92,13 @@ pub struct Args {
 
     #[command(flatten)]
     options: RunArgs,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct JobsArgs {
+    /// Work on N files at once [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
 }
 
 #[derive(Clone, Copy, Debug, clap::ValueEnum)]
@@ -217,7 +223,7 @@ fn run(
         progress.inc(1);
     };
     let report = |tested: Tested| reports.iter_mut().try_for_each(|report| report.test(&tested));
-    let ran = test::run(suite, &settings, args.jobs.map(NonZeroUsize::get), finished, report);
+    let ran = test::run(suite, &settings, args.jobs.jobs.map(NonZeroUsize::get), finished, report);
     progress.finish_and_clear();
     ran?;
     reports.iter_mut().try_for_each(|report| report.end(totals, args.coverage.then_some(coverage)))?;

@@ -1,16 +1,16 @@
 //! `semrun verify`.
 
-use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, Write};
+use std::path::PathBuf;
 
-use super::program::{self, ProgramArgs};
+use super::program::{InputArgs, ProgramArgs};
 use super::show::ShowArgs;
 use super::terminal::Terminal;
 use super::{Exit, Failure};
 use crate::machine::Limits;
 use crate::runner::{Loaded, Refused, ignore_closed_pipe};
 use crate::source::text::counted;
-use crate::source::{Diagnostic, MAX_SOURCE_BYTES, Rejection, Sources};
+use crate::source::{Diagnostic, MAX_SOURCE_BYTES, Rejection, Sources, host};
 use crate::tools::verify::{self, Verdict};
 
 const EXAMPLES: &str = "\
@@ -42,21 +42,34 @@ pub struct Flags {
     #[arg(long)]
     partial: bool,
 
-    /// Say only which line is wrong
-    #[arg(long)]
-    no_hints: bool,
-
-    /// The program's stdin
-    #[arg(long, value_name = "FILE")]
-    input: Option<PathBuf>,
+    #[command(flatten)]
+    checking: CheckingArgs,
 
     /// `json` prints one object for a grader
     #[arg(long, value_parser = ["text", "json"], default_value = "text")]
     format: String,
 }
 
+#[derive(Debug, clap::Args)]
+pub struct CheckingArgs {
+    /// Say only which lines are wrong
+    #[arg(long)]
+    no_hints: bool,
+
+    #[command(flatten)]
+    stdin: InputArgs,
+}
+
+impl CheckingArgs {
+    pub fn options(&self, limits: Limits, partial: bool) -> Result<verify::Options, Failure> {
+        let read = |path| host::read_start(path, MAX_SOURCE_BYTES).map_err(Failure::reading(path));
+        let input = self.stdin.input.as_deref().map(read).transpose()?.unwrap_or_default();
+        Ok(verify::Options { limits, input, partial, no_hints: self.no_hints })
+    }
+}
+
 pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
-    let refuse = |refused: &Refused| {
+    let refuse = |refused: Refused| {
         if args.flags.format == "json" {
             let first = refused.rejection.diagnostics().first();
             let is_in_answer = |error: &&Diagnostic| {
@@ -66,7 +79,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
                 first.filter(is_in_answer).and_then(Diagnostic::span).map(|span| refused.sources.position(span).line);
             write_json(0, line, Some(&refused.rejection.to_string()), terminal)?;
         }
-        Ok(program::report(refused, terminal)?)
+        Err(Box::new(refused).into())
     };
     let mut answer = Sources::default();
     let read = match args.answer.to_str() {
@@ -74,21 +87,21 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
         _ => answer.read(&args.answer, args.answer.display().to_string()),
     };
     if let Err(error) = read {
-        return refuse(&Refused { rejection: Rejection::from(error), sources: answer });
+        return refuse(Refused { rejection: Rejection::from(error), sources: answer });
     }
     if let Err(error) = verify::add_plain_text(&mut answer) {
-        return refuse(&Refused { rejection: error.into(), sources: answer });
+        return refuse(Refused { rejection: error.into(), sources: answer });
     }
     let start = answer.files().last().filter(|_| !args.program.is_given()).and_then(verify::start_state);
     if start.is_none() && !args.program.is_given() {
         let error = Diagnostic::error("the answer does not begin with a state, and no program is given");
-        return refuse(&Refused { rejection: error.into(), sources: answer });
+        return refuse(Refused { rejection: error.into(), sources: answer });
     }
     match args.program.load_or_start(start, &ShowArgs::default(), terminal) {
         Ok((loaded, effective)) => {
             Ok(check(&loaded, &answer, &args.flags, effective.run.limits.limits(), terminal)?.exit())
         }
-        Err(refused) => refuse(&refused),
+        Err(refused) => refuse(*refused),
     }
 }
 
@@ -100,8 +113,7 @@ pub fn check(
     limits: Limits,
     terminal: Terminal,
 ) -> Result<Verdict, Failure> {
-    let input = read_input(flags.input.as_deref())?;
-    let options = verify::Options { limits, input, partial: flags.partial, no_hints: flags.no_hints };
+    let options = flags.checking.options(limits, flags.partial)?;
     let verdict = verify::verify(loaded, &answer.files()[answer.files().len() - 1], &options);
     let error = verdict.fault.as_ref().map(|fault| &fault.diagnostic);
     let mut streams = terminal.streams(None);
@@ -116,12 +128,6 @@ pub fn check(
         }
     })?;
     Ok(verdict)
-}
-
-pub fn read_input(path: Option<&Path>) -> Result<Vec<u8>, Failure> {
-    let (Some(path), mut input) = (path, Vec::new()) else { return Ok(Vec::new()) };
-    let read = std::fs::File::open(path).and_then(|file| file.take(MAX_SOURCE_BYTES as u64).read_to_end(&mut input));
-    read.map(|_| input).map_err(|cause| Failure::Usage(format!("cannot read {}: {cause}", path.display())))
 }
 
 fn in_one_line(error: &Diagnostic) -> String {

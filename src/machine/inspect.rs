@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::{CallTree, Ending, Io, Site, Tree, View};
-use crate::source::{Sources, Span};
+use super::{CallTree, Ending, Halt, Io, Site, Tree, View};
+use crate::source::text::clipped;
+use crate::source::{Diagnostic, Sources, Span};
 
 /// What a state is and means. Short of `Detail::Full`, each method takes bounded time however large the state is.
 pub trait Inspect {
@@ -101,8 +102,8 @@ pub trait Inspect {
         Vec::new()
     }
 
-    /// The value of an expression in that call, or why it has none. Nothing if the language has no evaluator of its own.
-    fn evaluate(&self, _text: &str, _depth: usize) -> Option<Result<Shown, String>> {
+    /// The value of an expression in that call. Nothing if the language has no evaluator of its own.
+    fn evaluate(&self, _text: &str, _depth: usize) -> Option<Result<Shown, NoValue>> {
         None
     }
 
@@ -131,6 +132,44 @@ pub struct Shown {
     pub text: String,
     /// Where it lies, if it can be watched or unfolded.
     pub place: Option<Place>,
+}
+
+/// Why an expression that a user types in the debugger has no value.
+#[derive(Debug, thiserror::Error)]
+pub enum NoValue {
+    #[error(transparent)]
+    Syntax(#[from] Diagnostic),
+    /// The place is such as ` in main at this step`.
+    #[error("`{}` means nothing{place}", clipped(.name, 80))]
+    Unknown { name: String, place: String },
+    #[error("`{0}` has no value yet")]
+    Unassigned(String),
+    /// What is wrong with a part of it: `is NULL`.
+    #[error("`{}` {fault}", clipped(.text, 80))]
+    Part { text: String, fault: String },
+    #[error("the operands of `{}` have the wrong types", clipped(.0, 80))]
+    Operands(String),
+    #[error("index {index} is out of bounds for an array of length {length}")]
+    OutOfBounds { index: i32, length: u32 },
+    #[error("the program has no function `{0}`")]
+    NoFunction(String),
+    #[error("the call {}", if *.0 == Halt::Stuck { "gets stuck" } else { "reaches a limit" })]
+    Halted(Halt),
+    /// It is beyond what the debugger does.
+    #[error("{0}")]
+    Unsupported(String),
+}
+
+impl NoValue {
+    /// A name that means nothing at this step, in the call of a function.
+    pub fn unknown(name: &str, function: Option<&str>) -> Self {
+        let within = function.map(|function| format!(" in {}", clipped(function, 80))).unwrap_or_default();
+        Self::Unknown { name: name.to_owned(), place: format!("{within} at this step") }
+    }
+
+    pub fn part(text: &str, fault: impl Into<String>) -> Self {
+        Self::Part { text: text.to_owned(), fault: fault.into() }
+    }
 }
 
 /// Why a condition is false.

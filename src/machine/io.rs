@@ -97,6 +97,31 @@ impl Io for Fed<'_> {
     }
 }
 
+/// Keeps what a run prints and warns of, and stops the run when `stdout` is full.
+pub struct Collecting<'a> {
+    pub stdin: Fed<'a>,
+    pub stdout: BoundedBuffer,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Io for Collecting<'_> {
+    fn inner(&mut self) -> Option<&mut dyn Io> {
+        Some(&mut self.stdin)
+    }
+
+    fn print(&mut self, bytes: &[u8]) {
+        self.stdout.push(bytes);
+    }
+
+    fn warn(&mut self, warning: Diagnostic) {
+        self.warnings.push(warning);
+    }
+
+    fn is_broken(&self) -> bool {
+        self.stdout.dropped() > 0
+    }
+}
+
 /// How far a run has come in what [`Replay`] remembers.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Progress {

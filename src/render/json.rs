@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 use super::trace::Described;
 use super::{End, Recorder};
 use crate::machine::{Detail, Language, Node, Role, Rule, Run, Shape, View};
-use crate::source::{Diagnostic, Position, Rejection, Sources};
+use crate::source::{BoundedBuffer, Diagnostic, Position, Rejection, Sources};
 
 /// The version of the trace format.
 pub const FORMAT: u32 = 1;
@@ -24,32 +24,8 @@ pub struct Lines {
     line: Line,
     /// Each rule's name as an element of an array, with its comma.
     quoted_rules: Vec<String>,
-    unshown: UnshownOutput,
-}
-
-/// What steps that are not shown have printed, until there is a place to put it.
-#[derive(Default)]
-struct UnshownOutput {
-    kept: Vec<u8>,
-    dropped: usize,
-}
-
-impl UnshownOutput {
-    fn add(&mut self, output: &[u8]) {
-        let (kept, dropped) = output.split_at(output.len().min(MAX_UNSHOWN_OUTPUT - self.kept.len()));
-        self.kept.extend_from_slice(kept);
-        self.dropped += dropped.len();
-    }
-
-    /// The output so far, if there is any.
-    fn take(&mut self) -> Option<String> {
-        if self.kept.is_empty() {
-            return None;
-        }
-        let Self { kept, dropped } = std::mem::take(self);
-        let rest = if dropped > 0 { format!("… and {dropped} more bytes\n") } else { String::new() };
-        Some(String::from_utf8_lossy(&kept).into_owned() + &rest)
-    }
+    /// What steps that are not shown have printed, until there is a place to put it.
+    unshown: BoundedBuffer,
 }
 
 /// A line being written. A step's line is put together by hand, since building a `Value` would cost ten steps' time.
@@ -145,23 +121,20 @@ fn ascii(key: &str) -> Cow<'_, str> {
     if key.is_ascii() {
         return Cow::Borrowed(key);
     }
-    key.chars()
-        .map(|c| {
-            if c == 'ℓ' {
-                'l'
-            } else if c.is_ascii() {
-                c
-            } else {
-                '_'
-            }
-        })
-        .collect()
+    key.replace('ℓ', "l").replace(|c: char| !c.is_ascii(), "_").into()
 }
 
 impl Lines {
     pub fn new(language: &'static Language, detail: Detail) -> Self {
         let quoted_rules = language.rules.iter().map(|rule| format!("\"{}\",", rule.name)).collect();
-        Self { language, detail, line: Line::default(), quoted_rules, unshown: UnshownOutput::default() }
+        Self { language, detail, line: Line::default(), quoted_rules, unshown: BoundedBuffer::new(MAX_UNSHOWN_OUTPUT) }
+    }
+
+    fn take_unshown(&mut self) -> Option<String> {
+        let unshown = std::mem::replace(&mut self.unshown, BoundedBuffer::new(MAX_UNSHOWN_OUTPUT));
+        let rest =
+            if unshown.dropped() > 0 { format!("… and {} more bytes\n", unshown.dropped()) } else { String::new() };
+        (!unshown.bytes().is_empty()).then(|| String::from_utf8_lossy(unshown.bytes()).into_owned() + &rest)
     }
 
     fn add_via(&mut self, step: &Described) {
@@ -196,7 +169,7 @@ impl Recorder<Described> for Lines {
             self.add_via(step);
         }
         self.line.state(&step.state);
-        if let Some(unshown) = self.unshown.take() {
+        if let Some(unshown) = self.take_unshown() {
             self.line.raw(",\"unshown_output\":").string(&unshown);
         }
         if !output.is_empty() {
@@ -206,13 +179,13 @@ impl Recorder<Described> for Lines {
     }
 
     fn unshown_output(&mut self, output: &[u8], _: &mut dyn Write) -> io::Result<()> {
-        self.unshown.add(output);
+        self.unshown.push(output);
         Ok(())
     }
 
     fn end(&mut self, ended: End<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
         let mut end = end(ended);
-        end.extend(self.unshown.take().map(|output| ("unshown_output".into(), output.into())));
+        end.extend(self.take_unshown().map(|output| ("unshown_output".into(), output.into())));
         writeln!(out, "{}", Value::Object(end))
     }
 }

@@ -171,7 +171,9 @@ pub type RunRecorder<'r> = dyn for<'a, 'p> Recorder<Step<'a, 'p>> + 'r;
 /// the live [`Step`], or what another recorder has made of it, such as its derivation.
 pub trait Recorder<S> {
     /// The first state. `first_shown` is the number of the first step that will be shown; the state itself is step 0.
-    fn start(&mut self, run: &dyn Run<'_>, first_shown: u64, out: &mut dyn Write) -> io::Result<()>;
+    fn start(&mut self, _run: &dyn Run<'_>, _first_shown: u64, _out: &mut dyn Write) -> io::Result<()> {
+        Ok(())
+    }
 
     /// The state from which a step is about to be tried.
     fn before_step(&mut self, _run: &dyn Run<'_>) {}
@@ -180,7 +182,9 @@ pub trait Recorder<S> {
     fn step(&mut self, step: &S, output: &[u8], out: &mut dyn Write) -> io::Result<()>;
 
     /// What steps that are not shown have printed.
-    fn unshown_output(&mut self, output: &[u8], out: &mut dyn Write) -> io::Result<()>;
+    fn unshown_output(&mut self, _output: &[u8], _out: &mut dyn Write) -> io::Result<()> {
+        Ok(())
+    }
 
     /// An error that does not stop the run.
     fn breach(&mut self, _error: &Diagnostic) {}

@@ -36,10 +36,6 @@ impl Recorder<Step<'_, '_>> for Worksheet {
         }
     }
 
-    fn unshown_output(&mut self, _: &[u8], _: &mut dyn Write) -> io::Result<()> {
-        Ok(())
-    }
-
     fn end(&mut self, End { outcome, .. }: End<'_, '_>, out: &mut dyn Write) -> io::Result<()> {
         match outcome {
             Outcome::Ended(_) => Ok(()),

@@ -1,6 +1,5 @@
 //! A program's stdin, stdout and stderr.
 
-use std::fs::File;
 use std::io::{self, BufRead, Read, Write};
 use std::path::Path;
 use std::rc::Rc;
@@ -17,7 +16,17 @@ pub struct Streams<'a> {
     pub colors_stderr: bool,
 }
 
-impl Streams<'_> {
+impl<'a> Streams<'a> {
+    /// Those of a run whose output goes nowhere.
+    pub fn quiet(stdin: impl BufRead + 'a) -> Self {
+        Self {
+            stdin: Box::new(stdin),
+            stdout: Box::new(io::sink()),
+            stderr: Box::new(io::sink()),
+            colors_stderr: false,
+        }
+    }
+
     /// Writes diagnostics on stderr, after what stdout still holds.
     pub fn report(&mut self, diagnostics: &[Diagnostic], sources: &Sources) -> io::Result<()> {
         if diagnostics.is_empty() {
@@ -135,10 +144,7 @@ impl Io for Console<'_, '_> {
 
     fn read_file(&mut self, path: &Path, root: Option<&Path>, max: usize) -> Option<Rc<[u8]>> {
         // Only a regular file is found. Opening a pipe or a device could block for ever.
-        let file = File::open(host::find_file(path, root)?).ok()?;
-        let mut bytes = Vec::new();
-        file.take(max as u64).read_to_end(&mut bytes).ok()?;
-        Some(bytes.into())
+        Some(host::read_start(&host::find_file(path, root)?, max).ok()?.into())
     }
 
     #[cfg(not(target_family = "wasm"))]

@@ -1,7 +1,7 @@
 //! Writing files without harming a user's own.
 
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use same_file::{Handle, is_same_file};
@@ -9,7 +9,7 @@ use tempfile::NamedTempFile;
 
 use super::signals;
 use crate::lang;
-use crate::source::object;
+use crate::source::{host, object};
 
 /// How executables begin on Linux, macOS and Windows.
 const EXECUTABLE_MARKS: [&[u8]; 5] = [b"\x7FELF", b"\xCF\xFA\xED\xFE", b"\xCA\xFE\xBA\xBE", b"MZ\x90\0", b"MZx\0"];
@@ -31,11 +31,7 @@ pub enum Content {
 }
 
 fn start_of(path: &Path) -> Vec<u8> {
-    let mut start = Vec::new();
-    if path.is_file() {
-        let _ = File::open(path).and_then(|file| file.take(1024).read_to_end(&mut start));
-    }
-    start
+    if path.is_file() { host::read_start(path, 1024).unwrap_or_default() } else { Vec::new() }
 }
 
 pub fn is_executable(path: &Path) -> bool {

@@ -50,8 +50,7 @@ pub fn record<'p>(
 
 /// Tells a recorder of a run that reads `input`, and whose output goes nowhere.
 pub fn record_quietly(loaded: &Loaded, limits: Limits, recorder: Box<RunRecorder<'_>>, input: &[u8]) {
-    let (stdout, stderr) = (Box::new(io::sink()), Box::new(io::sink()));
-    let mut streams = super::Streams { stdin: Box::new(input), stdout, stderr, colors_stderr: false };
+    let mut streams = super::Streams::quiet(input);
     let console = &mut Console::new(&mut streams, &loaded.sources);
     let recording = Recording { console, writer: None, recorder, output: Vec::new(), is_shown: false };
     // A sink never fails.

@@ -8,7 +8,7 @@ use chacha20::rand_core::{Rng, SeedableRng};
 
 use super::{Input, LanguageOptions, Plan, Streams, TraceTo, execute, load};
 use crate::lang::{LANGUAGES, c0, vaporm};
-use crate::machine::{AsPrinted, Limits, Options};
+use crate::machine::{AsPrinted, Counting, Limits, Options};
 use crate::render::{self, Format, Screen};
 use crate::source::Diagnostic;
 
@@ -71,15 +71,8 @@ fn a_damaged_program_is_rejected_with_a_place_or_runs_alike_however_it_is_shown(
             let show =
                 &render::Options { format, derivation: below(2) == 0, full: below(4) == 0, ..Default::default() };
             let [plain, shown] = [TraceTo::Nowhere, TraceTo::Stdout(Screen::PLAIN)].map(|trace_to| {
-                let (stdin, stdout, stderr) = (Box::new(io::empty()), Box::new(io::sink()), Box::new(io::sink()));
-                let streams = &mut Streams { stdin, stdout, stderr, colors_stderr: false };
-                execute(
-                    &loaded,
-                    Plan { limits, show, trace_to, counting: crate::machine::Counting::Nothing, explains: false },
-                    streams,
-                )
-                .unwrap()
-                .outcome
+                let plan = Plan { limits, show, trace_to, counting: Counting::Nothing, explains: false };
+                execute(&loaded, plan, &mut Streams::quiet(io::empty())).unwrap().outcome
             });
             assert_eq!(plain, shown, "{text}");
             runs += 1;

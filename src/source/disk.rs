@@ -1,9 +1,10 @@
 //! Where source files come from: the file system, or a recording of what it once answered.
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
+
+use super::host;
 
 /// All that loading a program has asked of the file system, by the path that it asked with.
 #[derive(Clone, Debug, Default)]
@@ -44,8 +45,7 @@ impl Disk {
         if path.is_dir() {
             return Err(io::ErrorKind::IsADirectory.into());
         }
-        let mut bytes = Vec::new();
-        File::open(path)?.take(max as u64).read_to_end(&mut bytes)?;
+        let bytes = host::read_start(path, max)?;
         if let Self::Recording(recording) = self {
             recording.contents.insert(key(path), bytes.clone());
         }

@@ -3,6 +3,8 @@
 //! A failed allocation aborts a Rust program. So under `ulimit -v` every limit shrinks to what fits, and is refused in
 //! the usual way.
 
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
@@ -87,6 +89,14 @@ pub fn find_file(path: &Path, root: Option<&Path>) -> Option<PathBuf> {
         return None;
     }
     path.canonicalize().ok().filter(|real| root.is_none_or(|root| real.starts_with(root)))
+}
+
+/// The first `max` bytes of a file.
+pub fn read_start(path: &Path, max: usize) -> io::Result<Vec<u8>> {
+    let (file, mut bytes) = (File::open(path)?, Vec::new());
+    bytes.try_reserve_exact(file.metadata()?.len().min(max as u64) as usize)?;
+    file.take(max as u64).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 #[cfg(unix)]

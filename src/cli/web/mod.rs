@@ -22,7 +22,6 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 use std::time::Duration;
 
-use clap::parser::ValueSource;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser};
 
 use crate::machine::Counting;
@@ -141,10 +140,7 @@ fn serve(request: &Request<'_>) -> Result<Exit, Failure> {
 
 /// Gives the program and the options that hold for it, and marks what loading has found.
 fn load(mut args: Args, request: &Request<'_>, matches: &ArgMatches) -> Result<(Loaded, CommentArgs), Box<Refused>> {
-    if let Some((_, own)) = matches.subcommand() {
-        let is_typed = |id: &&clap::Id| own.value_source(id.as_str()) == Some(ValueSource::CommandLine);
-        args.loader.typed = own.ids().filter(is_typed).cloned().collect();
-    }
+    args.loader.note_typed(matches);
     args.run.limits.timeout.get_or_insert(TIMEOUT);
     args.run.limits.max_memory.get_or_insert(MAX_MEMORY);
     let mut effective = CommentArgs { run: args.run, show: args.show, skip: false };
@@ -164,7 +160,7 @@ fn run(args: Args, request: &Request<'_>, matches: &ArgMatches) -> Result<Exit, 
             if asked.shows_steps() && asked.format == Format::Json {
                 render::json::write_rejection(&refused.rejection, &refused.sources, &mut Stream::Stdout)?;
             }
-            return Ok(program::report(&refused, request.terminal)?);
+            return Err(refused.into());
         }
     };
     let show = &effective.show.options();
@@ -186,10 +182,7 @@ fn run(args: Args, request: &Request<'_>, matches: &ArgMatches) -> Result<Exit, 
 }
 
 fn verify(flags: &verify::Flags, args: Args, request: &Request<'_>, matches: &ArgMatches) -> Result<Exit, Failure> {
-    let (loaded, effective) = match load(args, request, matches) {
-        Ok(loaded) => loaded,
-        Err(refused) => return Ok(program::report(&refused, request.terminal)?),
-    };
+    let (loaded, effective) = load(args, request, matches)?;
     let mut answer = Sources::default();
     answer.add_text("answer.txt", request.answer);
     crate::tools::verify::add_plain_text(&mut answer).map_err(|error| Failure::Usage(error.message))?;
@@ -201,10 +194,7 @@ fn verify(flags: &verify::Flags, args: Args, request: &Request<'_>, matches: &Ar
 }
 
 fn score(args: Args, request: &Request<'_>, matches: &ArgMatches) -> Result<Exit, Failure> {
-    let (loaded, CommentArgs { run, show, .. }) = match load(args, request, matches) {
-        Ok(loaded) => loaded,
-        Err(refused) => return Ok(program::report(&refused, request.terminal)?),
-    };
+    let (loaded, CommentArgs { run, show, .. }) = load(args, request, matches)?;
     let blank = show.blank.ok_or_else(|| Failure::Usage("mark needs --blank".to_owned()))?;
     let options = Options { limits: run.limits.limits(), input: request.stdin.into(), partial: false, no_hints: false };
     let sheet =

@@ -337,7 +337,7 @@ impl Inspect for Running<C0<'_>> {
         view::places::members(self.state(), place, wanted)
     }
 
-    fn evaluate(&self, text: &str, depth: usize) -> Option<Result<Shown, String>> {
+    fn evaluate(&self, text: &str, depth: usize) -> Option<Result<Shown, machine::NoValue>> {
         Some(view::evaluate::evaluate(self.state(), text, depth))
     }
 

@@ -222,7 +222,7 @@ impl Inspect for Running<State<'_>> {
         places::members(&self.machine, place, wanted)
     }
 
-    fn evaluate(&self, text: &str, depth: usize) -> Option<Result<machine::Shown, String>> {
+    fn evaluate(&self, text: &str, depth: usize) -> Option<Result<machine::Shown, machine::NoValue>> {
         view::evaluate::evaluate(&self.machine, text, depth)
     }
 

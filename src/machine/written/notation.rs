@@ -59,12 +59,7 @@ impl Normalised {
 
     /// Each line, and how many blanks it is indented by.
     pub fn lines(&self) -> impl Iterator<Item = (Typed<'_>, usize)> {
-        let mut start = self.start;
-        self.text.split_inclusive('\n').map(move |line| {
-            start += line.len();
-            let blanks = line.chars().take_while(|c| c.is_whitespace());
-            (Typed::new(line, start - line.len()), blanks.map(|c| if c == '\t' { 8 } else { 1 }).sum())
-        })
+        Typed::lines(&self.text, self.start)
     }
 }
 

@@ -24,6 +24,15 @@ impl<'t> Typed<'t> {
         Self { text: rest.trim_end(), start: start + text.len() - rest.len() }
     }
 
+    /// Each line of a text, and the columns that it is indented by.
+    pub fn lines(text: &'t str, mut start: usize) -> impl Iterator<Item = (Self, usize)> {
+        text.split_inclusive('\n').map(move |line| {
+            start += line.len();
+            let blanks = line.chars().take_while(|c| c.is_whitespace());
+            (Self::new(line, start - line.len()), blanks.map(|c| if c == '\t' { 8 } else { 1 }).sum())
+        })
+    }
+
     pub fn span(self) -> Span {
         Span::new(self.start, self.start + self.text.len())
     }

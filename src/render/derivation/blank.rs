@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::{Conclusion, Derivation, Derived, Judgment};
+use crate::machine::Rule;
 use crate::machine::rule::{Form, Origin};
-use crate::machine::{Rule, Run};
 use crate::render::{BLANK_RULE, BLANK_STATE, Blank, End, Recorder};
 
 static UNNAMED: Rule = Rule {
@@ -58,18 +58,10 @@ fn write_outline(tree: &Derivation, depth: usize, out: &mut dyn Write) -> io::Re
 }
 
 impl Recorder<Derived> for Worksheet {
-    fn start(&mut self, _: &dyn Run<'_>, _: u64, _: &mut dyn Write) -> io::Result<()> {
-        Ok(())
-    }
-
     fn step(&mut self, derived: &Derived, _: &[u8], out: &mut dyn Write) -> io::Result<()> {
         let is_first = std::mem::take(&mut self.is_first);
         write!(out, "{}", if is_first { "" } else { "\n" })?;
         write_outline(&blanked(&derived.tree, self.blank, is_first), 0, out)
-    }
-
-    fn unshown_output(&mut self, _: &[u8], _: &mut dyn Write) -> io::Result<()> {
-        Ok(())
     }
 
     fn end(&mut self, _: End<'_, '_>, _: &mut dyn Write) -> io::Result<()> {

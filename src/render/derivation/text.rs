@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use anstyle::Style;
 
 use super::{Conclusion, Derivation, Derived, Heading, Judgment};
-use crate::machine::{Detail, Run};
+use crate::machine::Detail;
 use crate::render::layout::{CHANGED, QUIET, RULE, STRONG, rows, styled, width, wrapped};
 use crate::render::text::last_line;
 use crate::render::{End, Recorder};
@@ -52,10 +52,6 @@ impl<'a> Text<'a> {
 }
 
 impl Recorder<Derived> for Text<'_> {
-    fn start(&mut self, _: &dyn Run<'_>, _: u64, _: &mut dyn Write) -> io::Result<()> {
-        Ok(())
-    }
-
     fn step(&mut self, Derived { heading, tree }: &Derived, output: &[u8], out: &mut dyn Write) -> io::Result<()> {
         self.end_output(out)?;
         if let Some(Heading { step, span }) = *heading {

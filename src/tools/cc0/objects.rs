@@ -1,13 +1,11 @@
 //! `cc0 -g`, which makes an object file, and `cc0 -i`, which shows its interface.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use crate::runner::{Content, OutputFile};
 use crate::source::object::{self, MAX_UNPACKED_BYTES, Member};
 use crate::source::text::printable;
-use crate::source::{Diagnostic, Rejection, Sources};
+use crate::source::{Diagnostic, Rejection, Sources, host};
 
 /// Makes an object file. It is named after `output`, or else `source`, but its extension always goes by the source's.
 pub fn generate(source: &Path, output: Option<&Path>) -> Result<(), Diagnostic> {
@@ -19,9 +17,7 @@ pub fn generate(source: &Path, output: Option<&Path>) -> Result<(), Diagnostic> 
         Some("c1") => "o1",
         _ => return Err(failure(&"it is no .c0 or .c1 file")),
     };
-    let mut bytes = Vec::new();
-    let read = File::open(source).and_then(|file| file.take(MAX_UNPACKED_BYTES as u64).read_to_end(&mut bytes));
-    read.map_err(|cause| failure(&cause))?;
+    let bytes = host::read_start(source, MAX_UNPACKED_BYTES).map_err(|cause| failure(&cause))?;
     let name = source.file_name().unwrap_or_default().display().to_string();
     let packed = object::pack(&Member { name, bytes }).map_err(|cause| failure(&cause))?;
     object::unpack(&packed[..]).map_err(|cause| failure(&cause))?;

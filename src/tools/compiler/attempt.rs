@@ -28,7 +28,7 @@ pub struct Attempt<'a> {
     compiler: &'a Compiler,
     compiled: Option<ProcessOutput>,
     /// The error is why the compiled program could not be started.
-    ran: Option<Result<ProcessOutput, String>>,
+    ran: Option<io::Result<ProcessOutput>>,
     input: &'a [u8],
 }
 
@@ -43,7 +43,7 @@ impl Compiler {
         let longest = expected.iter().filter_map(|it| it.behaviour()).map(|it| it.stdout.len()).max().unwrap_or(0);
         let ran = match self.run.as_ref().filter(|_| goes_on).map(|it| it.run(&scratch, longest + SPARE_OUTPUT)) {
             Some(Err(cause)) if compiled.is_none() || cause.kind() == io::ErrorKind::Interrupted => return Err(cause),
-            ran => ran.map(|ran| ran.map_err(|cause| cause.to_string())),
+            ran => ran,
         };
         Ok(Attempt { compiler: self, compiled, ran, input: submission.input })
     }

@@ -7,7 +7,7 @@ use super::fault::{Expected, Fault, Symptom};
 use super::judge::prints;
 use super::process::ProcessOutput;
 use crate::lang;
-use crate::machine::{Ending, ErrorKind, Fed, Halt, Io, Language, Limits, Options, Outcome};
+use crate::machine::{Collecting, Ending, ErrorKind, Fed, Language, Limits, Options, Outcome};
 use crate::runner::{self, Input, LanguageOptions, Loaded, Refused, Stop, Streams, Supervisor};
 use crate::source::text::clipped;
 use crate::source::{BoundedBuffer, Diagnostic, Severity};
@@ -64,49 +64,28 @@ fn limits(expected: Option<&Behaviour>, timeout: Duration) -> Limits {
 
 /// What a translation did.
 struct TranslationRun<'a> {
-    input: Fed<'a>,
-    stdout: BoundedBuffer,
-    /// Breaches of the calling convention, and warnings about vapor.jar.
-    diagnostics: Vec<Diagnostic>,
+    /// Its warnings are breaches of the calling convention, and what vapor.jar would refuse.
+    io: Collecting<'a>,
     /// `None` if it was stopped for printing too much.
     outcome: Option<Outcome>,
-}
-
-impl Io for TranslationRun<'_> {
-    fn read_line(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
-        self.input.read_line(max)
-    }
-
-    fn print(&mut self, bytes: &[u8]) {
-        self.stdout.push(bytes);
-    }
-
-    fn warn(&mut self, diagnostic: Diagnostic) {
-        self.diagnostics.push(diagnostic);
-    }
-
-    fn is_broken(&self) -> bool {
-        self.stdout.dropped() > 0
-    }
 }
 
 impl<'a> TranslationRun<'a> {
     fn of(loaded: &Loaded, input: &'a [u8], expected: Option<&Behaviour>, timeout: Duration) -> io::Result<Self> {
         let stdout = BoundedBuffer::new(expected.map_or(0, |it| it.stdout.len()) + MIN_ALLOWANCE);
-        let mut this = Self { input: Fed(input), stdout, diagnostics: loaded.warnings.to_vec(), outcome: None };
+        let mut io = Collecting { stdin: Fed(input), stdout, warnings: loaded.warnings.to_vec() };
         let limits = limits(expected, timeout);
-        match Supervisor::new(limits).finish(loaded.program.start(&limits).as_mut(), &mut this, None) {
-            Stop::Over(Outcome::Interrupted) => return Err(io::ErrorKind::Interrupted.into()),
-            Stop::Over(outcome) => this.outcome = Some(outcome),
-            Stop::BrokenOutput => {}
+        match Supervisor::new(limits).finish(loaded.program.start(&limits).as_mut(), &mut io, None) {
+            Stop::Over(Outcome::Interrupted) => Err(io::ErrorKind::Interrupted.into()),
+            Stop::Over(outcome) => Ok(Self { io, outcome: Some(outcome) }),
+            Stop::BrokenOutput => Ok(Self { io, outcome: None }),
         }
-        Ok(this)
     }
 
     /// As `semrun run` prints it, the value included.
     fn printed(&self) -> String {
         let value = self.outcome.as_ref().and_then(Outcome::value).map(|value| format!("{value}\n"));
-        format!("{}{}", String::from_utf8_lossy(self.stdout.bytes()), value.unwrap_or_default())
+        format!("{}{}", String::from_utf8_lossy(self.io.stdout.bytes()), value.unwrap_or_default())
     }
 
     /// What is wrong with the run, if anything, and how it ended in words.
@@ -125,9 +104,9 @@ impl<'a> TranslationRun<'a> {
         };
         if !ends_rightly || behaviour.is_some_and(|it| !prints(expected, &it.stdout, &self.printed())) {
             Some((Symptom::WrongResult, ending.to_owned()))
-        } else if self.diagnostics.iter().any(|it| it.severity == Severity::Error) {
+        } else if self.io.warnings.iter().any(|it| it.severity == Severity::Error) {
             Some((Symptom::Convention, format!("{ending}, but breaks the calling convention")))
-        } else if !self.diagnostics.is_empty() && behaviour.is_some_and(|it| !it.has_warnings) {
+        } else if !self.io.warnings.is_empty() && behaviour.is_some_and(|it| !it.has_warnings) {
             Some((Symptom::RefusedByJar, format!("{ending}, but vapor.jar would not run it")))
         } else {
             None
@@ -144,17 +123,12 @@ pub fn explain(symptom: Symptom, expected: &Behaviour, source: [&str; 3], target
         Ok(loaded) => loaded,
         Err(refused) => return Ok(first(refused.rejection.diagnostics(), &refused.sources)),
     };
-    let mut text = first(&TranslationRun::of(&target, &[], Some(expected), COMPARE_TIME)?.diagnostics, &target.sources);
+    let mut text = first(&TranslationRun::of(&target, &[], Some(expected), COMPARE_TIME)?.io.warnings, &target.sources);
     if symptom == Symptom::WrongResult
         && let Ok(source) = load(source[0], source[1], source[2])
     {
         let mut account = Vec::new();
-        let mut streams = Streams {
-            stdin: Box::new(io::empty()),
-            stdout: Box::new(&mut account),
-            stderr: Box::new(io::sink()),
-            colors_stderr: false,
-        };
+        let mut streams = Streams { stdout: Box::new(&mut account), ..Streams::quiet(io::empty()) };
         let limits = Limits { timeout: Some(COMPARE_TIME), ..limits(Some(expected), COMPARE_TIME) };
         compare(&[source, target], &Options::default(), limits, &mut streams, false)?;
         drop(streams);

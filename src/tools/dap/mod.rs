@@ -1,12 +1,13 @@
 //! `semrun dap`: the debugger as a server of the Debug Adapter Protocol, on stdin and stdout.
 
 mod breakpoints;
+mod error;
 mod session;
 mod variables;
 mod wire;
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, Write};
+use std::io::{BufRead, BufReader, Cursor, Write};
 use std::path::Path;
 
 use serde_json::{Value, json};
@@ -15,6 +16,7 @@ use super::debug::engine::Debugger;
 use crate::machine::Limits;
 use crate::runner::{Console, Loaded, Streams};
 use crate::source::Diagnostic;
+use error::RequestError::{self, Refused};
 use session::{Numbering, Session};
 use wire::{Client, ClientIo, Requests};
 
@@ -47,7 +49,7 @@ pub fn serve(load: Loader<'_>, out: Box<dyn Write>) {
             "launch" => match launch(&request["arguments"], load) {
                 Ok((program, stdin)) => break (request, program, stdin),
                 Err(why) => {
-                    client.output("stderr", &format!("{}\n", why.trim_end()));
+                    client.output("stderr", &format!("{}\n", why.to_string().trim_end()));
                     client.respond(&request, Err(why));
                 }
             },
@@ -61,13 +63,12 @@ pub fn serve(load: Loader<'_>, out: Box<dyn Write>) {
                 client.respond(&request, Ok(json!({ "breakpoints": taken })));
                 early.push(request);
             }
-            _ => client.respond(&request, Err("no program has been launched".to_owned())),
+            _ => client.respond(&request, Err(Refused("no program has been launched"))),
         }
     };
     client.respond(&request, Ok(Value::Null));
     client.output("stderr", &Diagnostic::render_all(&loaded.warnings, &loaded.sources, false));
-    let mut streams =
-        Streams { stdin, stdout: Box::new(io::sink()), stderr: Box::new(io::sink()), colors_stderr: false };
+    let mut streams = Streams::quiet(stdin);
     let console = Console::new(&mut streams, &loaded.sources);
     let io = ClientIo { client: client.clone(), console, sources: &loaded.sources, unsent: Vec::new() };
     let mut debugger = Debugger::new(&loaded, limits, io);
@@ -92,27 +93,29 @@ fn capabilities() -> Value {
 }
 
 /// The program, and its stdin.
-fn launch(arguments: &Value, load: Loader<'_>) -> Result<(Program, Box<dyn BufRead>), String> {
-    let words = |key: &str| match &arguments[key] {
+fn launch(arguments: &Value, load: Loader<'_>) -> Result<(Program, Box<dyn BufRead>), RequestError> {
+    let words = |key: &'static str| match &arguments[key] {
         Value::Null => Ok(Vec::new()),
         Value::String(word) => Ok(vec![word.clone()]),
         list => serde_json::from_value::<Vec<String>>(list.clone())
-            .map_err(|_| format!("`{key}` must be a list of strings")),
+            .map_err(|_| RequestError::Argument { key, wanted: "a list of strings" }),
     };
     let (options, files) = (words("args")?, words("program")?);
     if files.iter().chain(&options).any(|word| word == "-") {
-        return Err("the program cannot come from stdin, which carries the protocol".to_owned());
+        return Err(Refused("the program cannot come from stdin, which carries the protocol"));
     } else if files.is_empty() && options.is_empty() {
-        return Err("`launch` needs `program`: a path, or a list of paths".to_owned());
+        return Err(Refused("`launch` needs `program`: a path, or a list of paths"));
     }
+    let failed = |action, path: &str| {
+        let path = path.to_owned();
+        move |cause| RequestError::File { action, path, cause }
+    };
     if let Some(folder) = arguments["cwd"].as_str() {
-        std::env::set_current_dir(folder).map_err(|cause| format!("cannot enter {folder}: {cause}"))?;
+        std::env::set_current_dir(folder).map_err(failed("enter", folder))?;
     }
     let stdin: Box<dyn BufRead> = match arguments["input"].as_str().unwrap_or_default() {
-        path if Path::new(path).is_file() => {
-            Box::new(BufReader::new(File::open(path).map_err(|cause| format!("cannot read {path}: {cause}"))?))
-        }
+        path if Path::new(path).is_file() => Box::new(BufReader::new(File::open(path).map_err(failed("read", path))?)),
         text => Box::new(Cursor::new(text.to_owned())),
     };
-    Ok((load([options, vec!["--".to_owned()], files].concat())?, stdin))
+    Ok((load([options, vec!["--".to_owned()], files].concat()).map_err(RequestError::NotLoaded)?, stdin))
 }

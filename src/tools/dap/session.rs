@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::error::RequestError::{self, Refused};
 use super::variables::Container;
 use super::wire::{Client, ClientIo, Requests};
 use crate::machine::{Ending, Io, Outcome};
@@ -76,10 +77,10 @@ impl<'p, 'a, 's> Session<'p, 'a, 's> {
         }
     }
 
-    fn handle(&mut self, request: &Value) -> Result<Value, String> {
+    fn handle(&mut self, request: &Value) -> Result<Value, RequestError> {
         let (arguments, depth) = (&request["arguments"], self.debugger.run().depth());
         let by_rule = arguments["granularity"] == "instruction";
-        self.next_move = Some(match request["command"].as_str().ok_or("the request has no `command`")? {
+        self.next_move = Some(match request["command"].as_str().ok_or(Refused("the request has no `command`"))? {
             "configurationDone" if self.stops_on_entry && !self.never_stops => Move::To(0),
             "configurationDone" => Move::Restart,
             "continue" => Move::Steps(u64::MAX),
@@ -96,7 +97,7 @@ impl<'p, 'a, 's> Session<'p, 'a, 's> {
     }
 
     /// The requests that leave the run where it is.
-    fn answer(&mut self, command: &str, arguments: &Value) -> Result<Value, String> {
+    fn answer(&mut self, command: &str, arguments: &Value) -> Result<Value, RequestError> {
         match command {
             "pause" | "terminate" | "setExceptionBreakpoints" => Ok(Value::Null),
             "threads" => Ok(json!({ "threads": [{ "id": THREAD, "name": self.debugger.loaded.language.title }] })),
@@ -111,18 +112,19 @@ impl<'p, 'a, 's> Session<'p, 'a, 's> {
             "source" => {
                 let index = number(arguments, "sourceReference")?.wrapping_sub(1);
                 let file = self.debugger.sources().files().get(index).filter(|file| !file.is_hidden());
-                Ok(json!({ "content": file.ok_or("there is no such source")?.text }))
+                Ok(json!({ "content": file.ok_or(Refused("there is no such source"))?.text }))
             }
             "exceptionInfo" => {
-                let failure = self.failure.as_ref().ok_or("the run has not failed here")?;
-                let why =
-                    failure.diagnostic(self.debugger.run(), self.debugger.sources()).ok_or("it has not failed")?;
+                let failure = self.failure.as_ref().ok_or(Refused("the run has not failed here"))?;
+                let why = failure
+                    .diagnostic(self.debugger.run(), self.debugger.sources())
+                    .ok_or(Refused("it has not failed"))?;
                 let words = why.labels.iter().map(|label| &label.1).chain(why.notes.iter().rev().skip(1));
                 let description: Vec<&str> = words.map(|it| it.trim_end()).collect();
                 Ok(json!({ "exceptionId": why.message, "description": description.join("\n"), "breakMode": "always" }))
             }
-            "launch" | "initialize" => Err("a program has been launched already".to_owned()),
-            _ => Err(format!("semrun does not support the request `{command}`")),
+            "launch" | "initialize" => Err(Refused("a program has been launched already")),
+            _ => Err(RequestError::Unsupported(command.to_owned())),
         }
     }
 
@@ -242,17 +244,13 @@ impl<'p, 'a, 's> Session<'p, 'a, 's> {
     }
 
     /// The call that `frameId` names, or else the innermost.
-    pub fn depth(&self, arguments: &Value) -> Result<usize, String> {
+    pub fn depth(&self, arguments: &Value) -> Result<usize, RequestError> {
         let innermost = self.debugger.run().depth();
         if arguments["frameId"].is_null() {
             return Ok(innermost);
         }
         let depth = number(arguments, "frameId")?.wrapping_sub(1);
-        if (innermost.min(1)..=innermost).contains(&depth) {
-            Ok(depth)
-        } else {
-            Err("there is no such frame".to_owned())
-        }
+        if (innermost.min(1)..=innermost).contains(&depth) { Ok(depth) } else { Err(Refused("there is no such frame")) }
     }
 }
 
@@ -260,10 +258,13 @@ fn is_resumable(way: &Move) -> bool {
     matches!(way, Move::Steps(u64::MAX) | Move::Restart)
 }
 
-pub fn number(arguments: &Value, key: &str) -> Result<usize, String> {
-    arguments[key].as_u64().and_then(|it| it.try_into().ok()).ok_or_else(|| format!("`{key}` must be a whole number"))
+pub fn number(arguments: &Value, key: &'static str) -> Result<usize, RequestError> {
+    arguments[key]
+        .as_u64()
+        .and_then(|it| it.try_into().ok())
+        .ok_or(RequestError::Argument { key, wanted: "a whole number" })
 }
 
-pub fn text<'v>(arguments: &'v Value, key: &str) -> Result<&'v str, String> {
-    arguments[key].as_str().ok_or_else(|| format!("`{key}` must be a string"))
+pub fn text<'v>(arguments: &'v Value, key: &'static str) -> Result<&'v str, RequestError> {
+    arguments[key].as_str().ok_or(RequestError::Argument { key, wanted: "a string" })
 }

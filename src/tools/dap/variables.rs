@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::error::RequestError::{self, Refused};
 use super::session::{Session, number, text};
 use crate::machine::{Detail, Place, Shown, View};
 
@@ -26,12 +27,12 @@ impl Session<'_, '_, '_> {
         self.containers.len()
     }
 
-    pub fn container(&self, arguments: &Value) -> Result<Container, String> {
+    pub fn container(&self, arguments: &Value) -> Result<Container, RequestError> {
         let index = number(arguments, "variablesReference")?.wrapping_sub(1);
-        self.containers.get(index).copied().ok_or_else(|| "there are no such variables at this step".to_owned())
+        self.containers.get(index).copied().ok_or(Refused("there are no such variables at this step"))
     }
 
-    pub fn scopes(&mut self, arguments: &Value) -> Result<Value, String> {
+    pub fn scopes(&mut self, arguments: &Value) -> Result<Value, RequestError> {
         let scopes = [
             ("Locals", Container::Call(self.depth(arguments)?)),
             ("Rule", Container::Rule),
@@ -42,7 +43,7 @@ impl Session<'_, '_, '_> {
         Ok(json!({ "scopes": scopes }))
     }
 
-    pub fn variables(&mut self, arguments: &Value) -> Result<Value, String> {
+    pub fn variables(&mut self, arguments: &Value) -> Result<Value, RequestError> {
         let start = number(arguments, "start").unwrap_or(0);
         let count = number(arguments, "count").ok().filter(|&count| count > 0).unwrap_or(MAX_MEMBERS).min(MAX_MEMBERS);
         let members = self.members(self.container(arguments)?, start..start.saturating_add(count));
@@ -50,9 +51,8 @@ impl Session<'_, '_, '_> {
         Ok(json!({ "variables": members.into_iter().map(variable).collect::<Vec<_>>() }))
     }
 
-    pub fn evaluate(&mut self, arguments: &Value) -> Result<Value, String> {
-        let shown = self.debugger.evaluate(text(arguments, "expression")?, self.depth(arguments)?);
-        let shown = shown.map_err(|error| error.to_string())?;
+    pub fn evaluate(&mut self, arguments: &Value) -> Result<Value, RequestError> {
+        let shown = self.debugger.evaluate(text(arguments, "expression")?, self.depth(arguments)?)?;
         Ok(json!({ "result": shown.text, "variablesReference": self.unfolding(&shown) }))
     }
 

@@ -9,6 +9,7 @@ use std::sync::mpsc::{Receiver, channel};
 
 use serde_json::{Value, json};
 
+use super::error::RequestError;
 use crate::machine::Io;
 use crate::runner::{Console, interrupt_flag};
 use crate::source::text::printable;
@@ -20,8 +21,7 @@ const OUTPUT_PIECE: usize = 16 << 10;
 
 /// The requests, read by a thread of their own so that one can interrupt a run.
 pub struct Requests {
-    /// An error says why a message is none.
-    received: Receiver<Result<Value, String>>,
+    received: Receiver<Result<Value, RequestError>>,
     shared: Arc<Shared>,
 }
 
@@ -33,7 +33,7 @@ struct Shared {
     is_resumable: AtomicBool,
 }
 
-fn stops(request: &Result<Value, String>) -> bool {
+fn stops(request: &Result<Value, RequestError>) -> bool {
     request
         .as_ref()
         .is_ok_and(|it| ["pause", "disconnect", "terminate"].iter().any(|command| it["command"] == *command))
@@ -57,7 +57,7 @@ impl Requests {
         this
     }
 
-    pub fn next(&self) -> Option<Result<Value, String>> {
+    pub fn next(&self) -> Option<Result<Value, RequestError>> {
         let request = self.received.recv().ok()?;
         self.shared.waiting.fetch_sub(1, SeqCst);
         self.shared.waiting_to_stop.fetch_sub(stops(&request).into(), SeqCst);
@@ -84,7 +84,7 @@ impl Shared {
 }
 
 /// Nothing at the end of the stream.
-fn read(input: &mut impl BufRead) -> Option<Result<Value, String>> {
+fn read(input: &mut impl BufRead) -> Option<Result<Value, RequestError>> {
     let mut length = None;
     loop {
         let mut line = Vec::new();
@@ -98,11 +98,11 @@ fn read(input: &mut impl BufRead) -> Option<Result<Value, String>> {
         }
     }
     let Some(length @ ..=MAX_MESSAGE) = length? else {
-        return Some(Err(format!("Content-Length must be a number up to {MAX_MESSAGE}")));
+        return Some(Err(RequestError::Length(MAX_MESSAGE)));
     };
     let mut body = Vec::new();
     input.take(length).read_to_end(&mut body).ok()?;
-    Some(serde_json::from_slice(&body).map_err(|cause| format!("the message is not JSON: {cause}")))
+    Some(serde_json::from_slice(&body).map_err(RequestError::from))
 }
 
 /// Where responses and events go.
@@ -130,14 +130,14 @@ impl Client {
         });
     }
 
-    pub fn respond(&self, request: &Value, result: Result<Value, String>) {
+    pub fn respond(&self, request: &Value, result: Result<Value, RequestError>) {
         let (seq, command) = (request["seq"].as_u64().unwrap_or(0), request["command"].as_str().unwrap_or_default());
         let mut response =
             json!({ "type": "response", "request_seq": seq, "command": command, "success": result.is_ok() });
         match result {
             Ok(Value::Null) => {}
             Ok(body) => response["body"] = body,
-            Err(message) => (response["message"], response["body"]) = (printable(&message).into(), json!({})),
+            Err(why) => (response["message"], response["body"]) = (printable(&why.to_string()).into(), json!({})),
         }
         self.send(response);
     }

@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use crate::lang::{c0, vaporm};
-use crate::machine::{Ending, ErrorKind, Io, Limit, Limits, Options, Outcome, Run, Silent};
+use crate::machine::{Collecting, Ending, ErrorKind, Fed, Limit, Limits, Options, Outcome, Run, Silent};
 use crate::runner::{self, Input, LanguageOptions, Loaded, Stop, Supervisor};
-use crate::source::Diagnostic;
+use crate::source::{BoundedBuffer, Diagnostic};
 
 const MAX_OUTPUT: usize = 16 << 20;
 
@@ -76,12 +76,13 @@ pub fn observe_with(
     limits: Limits,
 ) -> Result<Behaviour, SkipReason> {
     let loaded = load_with(language, text, header)?;
-    let mut collector = Collector { stdout: Vec::new(), has_warnings: !loaded.warnings.is_empty() };
+    let mut io =
+        Collecting { stdin: Fed(&[]), stdout: BoundedBuffer::new(MAX_OUTPUT), warnings: loaded.warnings.clone() };
     let mut run = loaded.program.start(&limits);
-    let Stop::Over(outcome) = Supervisor::new(limits).finish(run.as_mut(), &mut collector, None) else {
+    let Stop::Over(outcome) = Supervisor::new(limits).finish(run.as_mut(), &mut io, None) else {
         return Err(SkipReason::TooMuchOutput);
     };
-    let mut stdout = String::from_utf8_lossy(&collector.stdout).into_owned();
+    let mut stdout = String::from_utf8_lossy(io.stdout.bytes()).into_owned();
     stdout.extend(outcome.value().map(|value| format!("{value}\n")));
     let error = match outcome {
         Outcome::Ended(Ending::Value(_)) => None,
@@ -90,7 +91,7 @@ pub fn observe_with(
         Outcome::Limit(limit) => return Err(SkipReason::Limit(limit)),
         Outcome::Interrupted => return Err(SkipReason::Interrupted),
     };
-    Ok(Behaviour { stdout, error, has_warnings: collector.has_warnings, steps: run.steps(), rejection: None })
+    Ok(Behaviour { stdout, error, has_warnings: !io.warnings.is_empty(), steps: run.steps(), rejection: None })
 }
 
 /// Shows `visit` each state of the start of a run, so that a variable can be replaced by a value that it has.
@@ -101,24 +102,5 @@ pub fn visit_states(language: &str, text: &str, mut visit: impl FnMut(&dyn Run<'
     visit(run.as_ref());
     while run.steps() < MAX_STEPS && run.advance(1, &mut Silent, None).is_ok() {
         visit(run.as_ref());
-    }
-}
-
-struct Collector {
-    stdout: Vec<u8>,
-    has_warnings: bool,
-}
-
-impl Io for Collector {
-    fn print(&mut self, bytes: &[u8]) {
-        self.stdout.extend_from_slice(bytes);
-    }
-
-    fn warn(&mut self, _: Diagnostic) {
-        self.has_warnings = true;
-    }
-
-    fn is_broken(&self) -> bool {
-        self.stdout.len() > MAX_OUTPUT
     }
 }

@@ -1,13 +1,12 @@
 //! The golden files beside a program: reading them, and blessing them.
 
-use std::fs::{self, File};
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use super::error::TestError;
 use crate::lang::LANGUAGES;
 use crate::runner::{Content, GOLDEN_EXTENSIONS, OutputFile, is_executable};
-use crate::source::decode;
+use crate::source::{decode, host};
 
 pub const MAX_GOLDEN_BYTES: usize = 256 << 20;
 
@@ -62,14 +61,10 @@ fn has_namesake(program: &Path) -> bool {
 
 /// The first `max` bytes of a regular file. Opening a pipe or a device could block for ever.
 pub fn read_start(path: &Path, max: usize) -> io::Result<Vec<u8>> {
-    let metadata = fs::metadata(path)?;
-    if !metadata.is_file() {
+    if !fs::metadata(path)?.is_file() {
         return Err(io::Error::other("it is not a regular file"));
     }
-    let mut bytes = Vec::new();
-    bytes.try_reserve_exact(metadata.len().min(max as u64) as usize)?;
-    File::open(path)?.take(max as u64).read_to_end(&mut bytes)?;
-    Ok(bytes)
+    host::read_start(path, max)
 }
 
 impl Golden {

@@ -7,7 +7,7 @@ use super::layouts::{Forest, Node, loosely, squeezed};
 use super::{Checker, Fault, Verdict};
 use crate::lang::rule_file::{Bindings, Derived, Follows, Notation, Term, Written};
 use crate::machine::written::Normalised;
-use crate::machine::{Detail, Io, Limits, Outcome, Run, Silent, Tree};
+use crate::machine::{Detail, Io, Limits, Outcome, Silent, Tree};
 use crate::render::derivation::{self, Derivations};
 use crate::render::text::last_line;
 use crate::render::{self, End, Recorder};
@@ -140,7 +140,7 @@ fn follows_from_premises(
                     && premises.is_empty()
                     && notation.holds_by(meaning, judgment.name(), io) => {}
             Err(why) => {
-                reason = why;
+                reason = why.to_string();
                 continue;
             }
         }
@@ -253,16 +253,8 @@ impl Checker<'_> {
 struct Collector<'a>(&'a RefCell<Forest>);
 
 impl Recorder<derivation::Derived> for Collector<'_> {
-    fn start(&mut self, _: &dyn Run<'_>, _: u64, _: &mut dyn Write) -> io::Result<()> {
-        Ok(())
-    }
-
     fn step(&mut self, derived: &derivation::Derived, _: &[u8], _: &mut dyn Write) -> io::Result<()> {
         self.0.borrow_mut().roots.push(Node::of(&derived.tree));
-        Ok(())
-    }
-
-    fn unshown_output(&mut self, _: &[u8], _: &mut dyn Write) -> io::Result<()> {
         Ok(())
     }
 

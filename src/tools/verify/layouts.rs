@@ -82,7 +82,7 @@ pub fn read(file: &SourceFile, rules: &[Rule], is_big_step: bool) -> Option<Resu
     let whole = Typed::new(&file.text, file.base);
     let mut forest = Forest::default();
     let mut lines = Vec::new();
-    for (line, indent) in lines_of(file) {
+    for (line, indent) in Typed::lines(&file.text, file.base) {
         let first = line.text.split([' ', ',']).next().unwrap_or_default();
         let is_numbered = line.text[first.len()..].trim_start().starts_with(char::is_numeric);
         match first {
@@ -114,16 +114,6 @@ pub fn read(file: &SourceFile, rules: &[Rule], is_big_step: bool) -> Option<Resu
         outline_and_figures(&lines, rules, &is_label, &mut forest.roots)
     };
     Some(read.map(|()| forest))
-}
-
-/// Each line, and the columns that it is indented by.
-fn lines_of(file: &SourceFile) -> impl Iterator<Item = (Typed<'_>, usize)> {
-    let mut start = file.base;
-    file.text.split_inclusive('\n').map(move |line| {
-        start += line.len();
-        let blanks = line.chars().take_while(|c| c.is_whitespace());
-        (Typed::new(line, start - line.len()), blanks.map(|c| if c == '\t' { 8 } else { 1 }).sum())
-    })
 }
 
 fn too_deep(span: Span) -> Diagnostic {

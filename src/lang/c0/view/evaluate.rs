@@ -11,7 +11,7 @@ use crate::lang::c0::state::{Frame, State};
 use crate::lang::c0::step::operators::{binop, unop};
 use crate::lang::c0::syntax::tree::{Expr, ExprId, Item, Stmt, Tree};
 use crate::lang::c0::syntax::{self, Level, Names, Symbol};
-use crate::machine::{Ending, Halt, Shown, Silent};
+use crate::machine::{Ending, Halt, NoValue, Shown, Silent};
 use crate::source::arena::id_at;
 use crate::source::text::{clipped, counted, grouped};
 use crate::source::{Sources, nesting};
@@ -35,14 +35,14 @@ struct Evaluator<'a, 'p> {
     fuel: u64,
 }
 
-/// `depth` names the call whose variables the text may use. The error says why there is no value.
-pub fn evaluate(state: &State<'_>, text: &str, depth: usize) -> Result<Shown, String> {
+/// `depth` names the call whose variables the text may use.
+pub fn evaluate(state: &State<'_>, text: &str, depth: usize) -> Result<Shown, NoValue> {
     let (mut sources, mut names) = (Sources::sealed(), state.program.names.clone());
-    let tree = syntax::parse(sources.add_text("", text), Level::C1, &mut names).map_err(|error| error.message)?;
+    let tree = syntax::parse(sources.add_text("", text), Level::C1, &mut names)?;
     let e = match (tree.result, &tree.items[..]) {
         (Some(e), []) => e,
         (None, &[(Item::Statement(s), _)]) if let Stmt::Expr(e) = tree.stmts[s] => e,
-        _ => return Err("this is no expression; the debugger cannot change the run".to_owned()),
+        _ => return Err(NoValue::Unsupported("this is no expression; the debugger cannot change the run".into())),
     };
     let mut evaluator = Evaluator {
         state: Cow::Borrowed(state),
@@ -61,28 +61,32 @@ pub fn evaluate(state: &State<'_>, text: &str, depth: usize) -> Result<Shown, St
 }
 
 impl Evaluator<'_, '_> {
-    fn text(&self, e: ExprId) -> String {
-        format!("`{}`", clipped(self.sources.text(self.tree.exprs.span(e)), 80))
+    fn text(&self, e: ExprId) -> &str {
+        self.sources.text(self.tree.exprs.span(e))
     }
 
-    fn value(&mut self, e: ExprId) -> Result<Word, String> {
+    fn wrong(&self, e: ExprId, fault: impl Into<String>) -> NoValue {
+        NoValue::part(self.text(e), fault)
+    }
+
+    fn value(&mut self, e: ExprId) -> Result<Word, NoValue> {
         match nesting::ensure_stack(|| self.find(e))? {
             Found::Value(v) => Ok(v),
-            Found::Struct(..) => Err(format!("{} is a whole struct", self.text(e))),
+            Found::Struct(..) => Err(self.wrong(e, "is a whole struct")),
         }
     }
 
-    fn cell(&mut self, e: ExprId, sort: Sort, what: &str) -> Result<u32, String> {
-        self.value(e)?.of(sort).ok_or_else(|| format!("{} is not {what}", self.text(e)))
+    fn cell(&mut self, e: ExprId, sort: Sort, what: &str) -> Result<u32, NoValue> {
+        self.value(e)?.of(sort).ok_or_else(|| self.wrong(e, format!("is not {what}")))
     }
 
-    fn truth(&mut self, e: ExprId) -> Result<bool, String> {
+    fn truth(&mut self, e: ExprId) -> Result<bool, NoValue> {
         Ok(self.cell(e, Sort::Bool, "a bool")? != 0)
     }
 
-    fn find(&mut self, e: ExprId) -> Result<Found, String> {
+    fn find(&mut self, e: ExprId) -> Result<Found, NoValue> {
         let tree = self.tree;
-        let ill_typed = |this: &Self| format!("the operands of {} have the wrong types", this.text(e));
+        let ill_typed = |this: &Self| NoValue::Operands(this.text(e).to_owned());
         Ok(Found::Value(match tree.exprs[e] {
             Expr::Int(c) => c.into(),
             Expr::Bool(truth) => truth.into(),
@@ -91,7 +95,7 @@ impl Evaluator<'_, '_> {
             Expr::String(ref pieces) => {
                 let text: String = pieces.iter().map(|&piece| self.names.text(piece)).collect();
                 let State { strings, memory, .. } = self.state.to_mut();
-                strings.add(text.as_bytes(), memory).map_err(halted)?.into()
+                strings.add(text.as_bytes(), memory).map_err(NoValue::Halted)?.into()
             }
             Expr::Var(x) => self.variable(x)?,
             Expr::Result => self.variable(Symbol::RESULT)?,
@@ -99,7 +103,7 @@ impl Evaluator<'_, '_> {
             Expr::Unary(op, e) => unop(op, self.value(e)?).ok_or_else(|| ill_typed(self))?,
             Expr::Binary(op, e1, e2) => {
                 let c = binop(self.value(e1)?, op, self.value(e2)?).map_err(|_| ill_typed(self))?;
-                c.ok_or_else(|| format!("{} raises exception(arith)", self.text(e)))?
+                c.ok_or_else(|| self.wrong(e, "raises exception(arith)"))?
             }
             Expr::And(e1, e2) => (self.truth(e1)? && self.truth(e2)?).into(),
             Expr::Or(e1, e2) => (self.truth(e1)? || self.truth(e2)?).into(),
@@ -124,28 +128,32 @@ impl Evaluator<'_, '_> {
             // Every block knows its type, so a cast has nothing to add.
             Expr::Cast(_, e) => self.value(e)?,
             Expr::Call(f, ref arguments) => {
-                let unknown = || format!("the program has no function `{}`", self.names.short(f.symbol));
+                let unknown = || NoValue::NoFunction(self.names.short(f.symbol).into());
                 self.call(function_named(&self.state, f.symbol).ok_or_else(unknown)?, arguments)?
             }
             Expr::CallPointer(callee, ref arguments) => {
                 let pointer = if let Expr::Deref(pointer) = tree.exprs[tree.bare(callee)] { pointer } else { callee };
                 let block = self.cell(pointer, Sort::Pointer, "a function pointer")?;
                 let f = self.state.program.function_at(block);
-                self.call(f.ok_or_else(|| format!("{} leads to no function", self.text(pointer)))?, arguments)?
+                self.call(f.ok_or_else(|| self.wrong(pointer, "leads to no function"))?, arguments)?
             }
             Expr::Alloc(_) | Expr::AllocArray(..) | Expr::HasTag(..) | Expr::Address(_) => {
-                return Err(format!("the debugger cannot evaluate {}", self.text(e)));
+                return Err(NoValue::Unsupported(format!(
+                    "the debugger cannot evaluate `{}`",
+                    clipped(self.text(e), 80)
+                )));
             }
         }))
     }
 
-    fn variable(&self, x: Symbol) -> Result<Word, String> {
+    fn variable(&self, x: Symbol) -> Result<Word, NoValue> {
         let (function, name) = (self.state.function_at(self.depth), self.names.short(x));
         let slot = function.variables.iter().position(|&each| each == x);
-        let within =
-            if self.depth == 0 { "here".to_owned() } else { format!("in {}", self.names.short(function.name)) };
-        let v = self.state.eta_at(self.depth)[slot.ok_or_else(|| format!("`{name}` means nothing {within}"))?];
-        if [Word::UNBOUND, Word::NOTHING].contains(&v) { Err(format!("`{name}` has no value yet")) } else { Ok(v) }
+        let place =
+            if self.depth == 0 { " here".to_owned() } else { format!(" in {}", self.names.short(function.name)) };
+        let v =
+            self.state.eta_at(self.depth)[slot.ok_or_else(|| NoValue::Unknown { name: name.to_string(), place })?];
+        if [Word::UNBOUND, Word::NOTHING].contains(&v) { Err(NoValue::Unassigned(name.into())) } else { Ok(v) }
     }
 
     fn load(&self, a: Address, ty: Ty) -> Found {
@@ -155,22 +163,20 @@ impl Evaluator<'_, '_> {
         }
     }
 
-    fn pointee(&mut self, e: ExprId) -> Result<Found, String> {
+    fn pointee(&mut self, e: ExprId) -> Result<Found, NoValue> {
         match self.cell(e, Sort::Pointer, "a pointer")? {
-            NULL => Err(format!("{} is NULL", self.text(e))),
-            block if !places::has_cells(&self.state, block) => {
-                Err(format!("{} leads to nothing to show", self.text(e)))
-            }
+            NULL => Err(self.wrong(e, "is NULL")),
+            block if !places::has_cells(&self.state, block) => Err(self.wrong(e, "leads to nothing to show")),
             block => {
                 Ok(self.load(Address::of(block), self.state.program.types.content(self.state.heap.type_of(block))))
             }
         }
     }
 
-    fn element(&mut self, e1: ExprId, e2: ExprId) -> Result<Found, String> {
+    fn element(&mut self, e1: ExprId, e2: ExprId) -> Result<Found, NoValue> {
         let (array, i) = (self.cell(e1, Sort::Array, "an array")?, self.cell(e2, Sort::Int, "an int")?.cast_signed());
         let (heap, types) = (&self.state.heap, &self.state.program.types);
-        let outside = || format!("index {i} is out of bounds for an array of length {}", heap.length(array));
+        let outside = || NoValue::OutOfBounds { index: i, length: heap.length(array) };
         if array == NULL {
             return Err(outside());
         }
@@ -178,25 +184,25 @@ impl Evaluator<'_, '_> {
         Ok(self.load(heap.element(array, i, types.size(ty)).ok_or_else(outside)?, ty))
     }
 
-    fn field(&self, whole: Found, e: ExprId, f: Symbol) -> Result<Found, String> {
-        let missing = || format!("{} has no field `{}`", self.text(e), self.names.short(f));
+    fn field(&self, whole: Found, e: ExprId, f: Symbol) -> Result<Found, NoValue> {
+        let missing = || self.wrong(e, format!("has no field `{}`", self.names.short(f)));
         let Found::Struct(a, ty) = whole else { return Err(missing()) };
         let field = self.state.program.types.definition(ty).and_then(|it| it.fields.get(&f)).ok_or_else(missing)?;
         Ok(self.load(a.plus(field.offset), field.ty))
     }
 
-    fn call(&mut self, f: FunctionId, arguments: &[ExprId]) -> Result<Word, String> {
+    fn call(&mut self, f: FunctionId, arguments: &[ExprId]) -> Result<Word, NoValue> {
         let program = self.state.program;
         let (function, mut values) = (&program.functions[f], Vec::new());
-        let name = program.names.short(function.name);
+        let wrong = |fault: String| NoValue::part(&program.names.short(function.name), fault);
         if function.parameters.len() != arguments.len() {
-            return Err(format!("`{name}` takes {}", counted(function.parameters.len() as u64, "argument")));
+            return Err(wrong(format!("takes {}", counted(function.parameters.len() as u64, "argument"))));
         }
         for (&e, &ty) in arguments.iter().zip(&function.parameters) {
             let v = self.value(e)?;
             let is_block = |block| ty == Ty::VOID_POINTER || self.state.heap.leads_to(block, ty);
             if v.sort() != program.types.sort(ty) || !v.value().block().is_none_or(is_block) {
-                return Err(format!("{} does not have the type `{}`", self.text(e), program.type_name(ty)));
+                return Err(self.wrong(e, format!("does not have the type `{}`", program.type_name(ty))));
             }
             values.push(v);
         }
@@ -206,26 +212,28 @@ impl Evaluator<'_, '_> {
         let Body::Defined(body) = function.body else {
             state.libraries.work = 0;
             return library::invoke(state, f, &values, &mut Silent).map_err(|refusal| match refusal {
-                Refusal::Raise(_, complaint) => format!("`{name}` needs {complaint}"),
-                Refusal::Halt(halt) => halted(halt),
+                Refusal::Raise(_, complaint) => wrong(format!("needs {complaint}")),
+                Refusal::Halt(halt) => NoValue::Halted(halt),
             });
         };
         // The frame of S must name some call of the program, though none made this one.
         if program.calls.nodes().is_empty() {
-            return Err("the debugger can call functions only in a program that calls some".to_owned());
+            return Err(NoValue::Unsupported(
+                "the debugger can call functions only in a program that calls some".into(),
+            ));
         }
-        let (depth, caller) = (state.stack.len(), state.caller_here(id_at(0), f).map_err(halted)?);
+        let (depth, caller) = (state.stack.len(), state.caller_here(id_at(0), f).map_err(NoValue::Halted)?);
         state.save(caller).go(body).push(Frame::Empty);
         (0..).zip(values).for_each(|(x, v)| _ = state.bind(x, v));
         while state.stack.len() > depth {
-            let too_long = || format!("`{name}` has not returned after {} steps", grouped(MAX_STEPS));
+            let too_long = || wrong(format!("has not returned after {} steps", grouped(MAX_STEPS)));
             self.fuel = self.fuel.checked_sub(1).ok_or_else(too_long)?;
             match state.run(&mut 1, &mut Silent, |_| false) {
                 Ok(_) | Err(Halt::CheckClock) => {}
                 Err(Halt::Final) if let Ending::Error { diagnostic, .. } = super::ending(state) => {
-                    return Err(format!("`{name}` ends in {diagnostic}"));
+                    return Err(wrong(format!("ends in {diagnostic}")));
                 }
-                Err(halt) => return Err(halted(halt)),
+                Err(halt) => return Err(NoValue::Halted(halt)),
             }
         }
         Ok(if let Term::Value(v) = state.control { v } else { Word::NOTHING })
@@ -236,8 +244,4 @@ impl Evaluator<'_, '_> {
 pub fn function_named(state: &State<'_>, name: Symbol) -> Option<FunctionId> {
     let mut functions = state.program.functions.nodes().iter().skip(1);
     functions.find(|(_, f)| f.name == name && f.wrapped.is_none() && !matches!(f.body, Body::Missing)).map(|(id, _)| id)
-}
-
-fn halted(halt: Halt) -> String {
-    if halt == Halt::Stuck { "the call gets stuck" } else { "the call reaches a limit" }.to_owned()
 }

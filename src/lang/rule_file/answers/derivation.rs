@@ -19,6 +19,15 @@ pub struct Follows {
     pub conditions: Vec<String>,
 }
 
+#[derive(Debug, thiserror::Error)]
+pub enum DoesNotFollow {
+    /// The rule is the one that was named, or else the nearest.
+    #[error("rule {rule} does not apply: {why}")]
+    ByRule { rule: String, why: String },
+    #[error("rule {0} cannot be checked here")]
+    Unchecked(String),
+}
+
 /// A judgment that the rules have derived.
 #[derive(Clone, Copy)]
 pub struct Derived<'s> {
@@ -89,18 +98,17 @@ impl Notation {
         None
     }
 
-    /// Matches the rules against a judgment and its premises, which needs no search for either. The error says why the
-    /// named rule, or else the nearest, does not fit.
+    /// Matches the rules against a judgment and its premises, which needs no search for either.
     pub fn follows(
         &self,
         conclusion: &Term,
         premises: &[Term],
         name: Option<&str>,
         io: &dyn Io,
-    ) -> Result<Follows, String> {
+    ) -> Result<Follows, DoesNotFollow> {
         let judgment = sides(self.grammar(), conclusion).map(|it| it.0);
         let is_named = |rule: &Rule| name.is_none_or(|name| rule.name.text.eq_ignore_ascii_case(name));
-        let mut nearest: Option<(usize, String)> = None;
+        let mut nearest: Option<(usize, DoesNotFollow)> = None;
         for rule in self.definition().rules.iter().filter(|rule| rule.judgment.is_some() && is_named(rule)) {
             let (rank, why) = match self.apply(rule, conclusion, premises, io) {
                 _ if rule.judgment != judgment => (0, "it concludes another judgment".to_owned()),
@@ -108,10 +116,10 @@ impl Notation {
                 Err(refusal) => refusal,
             };
             if nearest.as_ref().is_none_or(|it| rank > it.0) {
-                nearest = Some((rank, format!("rule {} does not apply: {why}", rule.name.text)));
+                nearest = Some((rank, DoesNotFollow::ByRule { rule: rule.name.text.clone(), why }));
             }
         }
-        Err(nearest.map_or_else(|| format!("rule {} cannot be checked here", name.unwrap_or_default()), |it| it.1))
+        Err(nearest.map_or_else(|| DoesNotFollow::Unchecked(name.unwrap_or_default().to_owned()), |it| it.1))
     }
 
     /// Gives the side conditions, or else how near the rule has come and why it fails.

@@ -8,11 +8,12 @@ use crate::lang::spark::state::{Control, Frame, State, Value};
 use crate::lang::spark::step::{Fault, on_words};
 use crate::lang::spark::syntax::tree::{Term, TermId, Tree};
 use crate::lang::spark::syntax::{self, Builder};
-use crate::machine::{Halt, Shown, Silent};
+use crate::machine::{Halt, NoValue, Shown, Silent};
 use crate::source::Sources;
-use crate::source::text::{clipped, grouped};
+use crate::source::text::grouped;
 
 const MAX_STEPS: u64 = 50_000_000;
+const SUPPORTED: &str = "the debugger takes names, literals, operators, subscripts and calls";
 
 struct Evaluator<'a, 'p> {
     run: &'a State<'p>,
@@ -24,7 +25,7 @@ struct Evaluator<'a, 'p> {
 }
 
 /// `depth` names the call whose variables the text may use. Nothing if the text is not Spark, as `@2[0]` is not.
-pub fn evaluate(run: &State<'_>, text: &str, depth: usize) -> Option<Result<Shown, String>> {
+pub fn evaluate(run: &State<'_>, text: &str, depth: usize) -> Option<Result<Shown, NoValue>> {
     let (mut sources, mut builder) = (Sources::sealed(), Builder::default());
     let e = syntax::parse(sources.add_text("", text), &mut builder).ok()?;
     let (state, tree) = (Cow::Borrowed(run), &builder.tree);
@@ -37,7 +38,7 @@ pub fn evaluate(run: &State<'_>, text: &str, depth: usize) -> Option<Result<Show
 }
 
 impl<'p> Evaluator<'_, 'p> {
-    fn value(&mut self, e: TermId) -> Result<Value, String> {
+    fn value(&mut self, e: TermId) -> Result<Value, NoValue> {
         let result = match self.tree.terms[e] {
             Term::Block(ref statements) if let [only] = **statements => return self.value(only),
             Term::Int(i) => Ok(Value::Int(i)),
@@ -75,7 +76,7 @@ impl<'p> Evaluator<'_, 'p> {
                 let row = [f].iter().chain(es).map(|&e| self.value(e)).collect::<Result<Vec<_>, _>>()?;
                 Ok(self.call(e, &row)?)
             }
-            _ => return Err("the debugger takes names, literals, operators, subscripts and calls".to_owned()),
+            _ => return Err(NoValue::Unsupported(SUPPORTED.to_owned())),
         };
         let v = result.map_err(|fault| self.failure(e, fault))?;
         if let Cow::Owned(copy) = &mut self.state {
@@ -85,16 +86,16 @@ impl<'p> Evaluator<'_, 'p> {
         Ok(v)
     }
 
-    fn variable(&self, name: &str) -> Result<Value, String> {
+    fn variable(&self, name: &str) -> Result<Value, NoValue> {
         let binding = places::binding_named(self.run, name, self.depth);
         binding.and_then(|binding| self.state.store.read(binding)).ok_or_else(|| {
             let within = self.depth.checked_sub(1).map(|call| places::frame(self.run, call).function);
-            format!("`{name}` means nothing{} at this step", within.map(|f| format!(" in {f}")).unwrap_or_default())
+            NoValue::unknown(name, within)
         })
     }
 
     /// Runs the call whose function and arguments are `row`.
-    fn call(&mut self, e: TermId, row: &[Value]) -> Result<Value, String> {
+    fn call(&mut self, e: TermId, row: &[Value]) -> Result<Value, NoValue> {
         let state = self.copy();
         // The frame of a `try` keeps a value or a throw from going on into the program's own context.
         let levels = state.push(Frame::ETryElse(state.source)).context.levels.len();
@@ -110,12 +111,12 @@ impl<'p> Evaluator<'_, 'p> {
                 _ if self.state.context.levels.len() > levels => {}
                 Control::Value(v) => return Ok(v),
                 Control::Thrown(v) => {
-                    return Err(format!("{} throws {}", self.text(e), ending::quoted(&self.state, v)));
+                    return Err(self.wrong(e, format!("throws {}", ending::quoted(&self.state, v))));
                 }
                 _ => {}
             }
         }
-        Err(format!("{} has not returned after {} steps", self.text(e), grouped(MAX_STEPS)))
+        Err(self.wrong(e, format!("has not returned after {} steps", grouped(MAX_STEPS))))
     }
 
     fn copy(&mut self) -> &mut State<'p> {
@@ -126,17 +127,17 @@ impl<'p> Evaluator<'_, 'p> {
         self.state.to_mut()
     }
 
-    fn failure(&self, e: TermId, fault: Fault) -> String {
+    fn failure(&self, e: TermId, fault: Fault) -> NoValue {
         let what = match fault {
             Fault::DivisionByZero => "divides by zero",
             Fault::IndexOutOfRange => "is out of range",
             Fault::Halt(Halt::Stuck | Halt::Final) => "gets stuck",
             Fault::Halt(_) => "reaches a limit",
         };
-        format!("{} {what}", self.text(e))
+        self.wrong(e, what)
     }
 
-    fn text(&self, e: TermId) -> String {
-        format!("`{}`", clipped(self.sources.text(self.tree.terms.span(e)), 80))
+    fn wrong(&self, e: TermId, fault: impl Into<String>) -> NoValue {
+        NoValue::part(self.sources.text(self.tree.terms.span(e)), fault)
     }
 }

@@ -15,6 +15,4 @@ pub enum DebugError {
     NoFile(String),
     #[error("{file} has no line {number}: it has {}", counted(*.lines as u64, "line"))]
     NoLine { file: String, number: usize, lines: usize },
-    #[error("{0}")]
-    NoValue(String),
 }

@@ -2,19 +2,17 @@
 
 use std::cmp::Ordering;
 
-use crate::machine::{Run, Shown};
-use crate::source::text::clipped;
+use crate::machine::{NoValue, Run, Shown};
 
 /// Loosest first. A longer operator comes before its prefix.
 const OPERATORS: [&[&str]; 5] = [&["||"], &["&&"], &["==", "!=", "<=", ">=", "<", ">"], &["+", "-"], &["*", "/", "%"]];
 /// It bounds the recursion too.
 const MAX_LENGTH: usize = 1000;
 
-/// The error says why there is no value.
-pub fn evaluate(run: &dyn Run<'_>, text: &str, depth: usize) -> Result<Shown, String> {
+pub fn evaluate(run: &dyn Run<'_>, text: &str, depth: usize) -> Result<Shown, NoValue> {
     let text = text.trim();
     if text.len() > MAX_LENGTH {
-        return Err(format!("an expression may have {MAX_LENGTH} characters"));
+        return Err(NoValue::Unsupported(format!("an expression may have {MAX_LENGTH} characters")));
     }
     if let Some(shown) = run.place_in(text, depth).and_then(|place| run.show(place)) {
         return Ok(shown);
@@ -22,15 +20,12 @@ pub fn evaluate(run: &dyn Run<'_>, text: &str, depth: usize) -> Result<Shown, St
     run.evaluate(text, depth).unwrap_or_else(|| compute(run, text, depth))
 }
 
-pub fn holds(run: &dyn Run<'_>, condition: &str, depth: usize) -> Result<bool, String> {
+pub fn holds(run: &dyn Run<'_>, condition: &str, depth: usize) -> Result<bool, NoValue> {
     let value = evaluate(run, condition, depth)?.text;
-    value
-        .to_lowercase()
-        .parse()
-        .map_err(|_| format!("`{}` is {value}, not true or false", clipped(condition.trim(), 80)))
+    value.to_lowercase().parse().map_err(|_| NoValue::part(condition.trim(), format!("is {value}, not true or false")))
 }
 
-fn compute(run: &dyn Run<'_>, text: &str, depth: usize) -> Result<Shown, String> {
+fn compute(run: &dyn Run<'_>, text: &str, depth: usize) -> Result<Shown, NoValue> {
     let plain = |text: String| Ok(Shown { text, place: None });
     let value = |text: &str| evaluate(run, text, depth).map(|shown| shown.text);
     if let Some((left, operator, right)) = OPERATORS.iter().find_map(|level| split(text, level)) {
@@ -50,7 +45,7 @@ fn compute(run: &dyn Run<'_>, text: &str, depth: usize) -> Result<Shown, String>
         let index = value(index)?;
         let member =
             index.parse().ok().and_then(|index: usize| run.members(place, index..index.saturating_add(1)).pop());
-        return member.map(|it| it.1).ok_or_else(|| format!("`{whole}` has no element {index}"));
+        return member.map(|it| it.1).ok_or_else(|| NoValue::part(whole, format!("has no element {index}")));
     }
     let is_word = ["true", "false", "nil"].contains(&&*text.to_lowercase());
     if is_word
@@ -60,11 +55,10 @@ fn compute(run: &dyn Run<'_>, text: &str, depth: usize) -> Result<Shown, String>
     {
         return plain(text.to_owned());
     }
-    let within = depth.checked_sub(1).map(|call| format!(" in {}", clipped(run.frame(call).function, 80)));
-    match run.place_in(text, depth) {
-        Some(_) => Err(format!("`{text}` has no value yet")),
-        None => Err(format!("`{}` means nothing{} at this step", clipped(text, 80), within.unwrap_or_default())),
-    }
+    Err(match run.place_in(text, depth) {
+        Some(_) => NoValue::Unassigned(text.to_owned()),
+        None => NoValue::unknown(text, depth.checked_sub(1).map(|call| run.frame(call).function)),
+    })
 }
 
 /// At the last of these operators that stands between two operands, outside brackets and quotes.
@@ -83,7 +77,7 @@ fn split<'t>(text: &'t str, operators: &[&'static str]) -> Option<(&'t str, &'st
     found
 }
 
-fn apply(left: &str, operator: &str, right: &str) -> Result<String, String> {
+fn apply(left: &str, operator: &str, right: &str) -> Result<String, NoValue> {
     let integers = left.parse::<i128>().ok().zip(right.parse::<i128>().ok());
     let decimals = || left.parse::<f64>().ok()?.partial_cmp(&right.parse().ok()?);
     let order = integers.map(|(a, b)| a.cmp(&b)).or_else(decimals);
@@ -105,5 +99,5 @@ fn apply(left: &str, operator: &str, right: &str) -> Result<String, String> {
         "/" => computed(i128::checked_div),
         _ => computed(i128::checked_rem),
     };
-    result.ok_or_else(|| format!("the debugger cannot compute {left} {operator} {right}"))
+    result.ok_or_else(|| NoValue::Unsupported(format!("the debugger cannot compute {left} {operator} {right}")))
 }

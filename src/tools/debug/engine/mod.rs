@@ -14,7 +14,7 @@ pub use timeline::Timeline;
 
 use indexmap::IndexSet;
 
-use crate::machine::{Io, Limit, Limits, Outcome, Run, Shown};
+use crate::machine::{Io, Limit, Limits, NoValue, Outcome, Run, Shown};
 use crate::runner::{self, Loaded, Stop};
 use crate::source::Sources;
 use stop_conditions::{Goal, StopConditions};
@@ -190,8 +190,8 @@ impl<'p, I: Io> Debugger<'p, I> {
     }
 
     /// The value of an expression in the call that made `depth` calls active.
-    pub fn evaluate(&self, text: &str, depth: usize) -> Result<Shown, DebugError> {
-        expression::evaluate(self.run(), text, depth).map_err(DebugError::NoValue)
+    pub fn evaluate(&self, text: &str, depth: usize) -> Result<Shown, NoValue> {
+        expression::evaluate(self.run(), text, depth)
     }
 
     /// The variables that this call can name and that have a value, in the order of the program's text.

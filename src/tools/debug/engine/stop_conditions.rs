@@ -2,7 +2,7 @@
 
 use super::expression::holds;
 use super::points::{Line, Point, Trigger, Variable};
-use crate::machine::{Chain, Run};
+use crate::machine::{Chain, NoValue, Run};
 use crate::source::{Sources, Span};
 
 /// Where a command stops of itself.
@@ -35,7 +35,7 @@ pub enum Hit {
     Called,
     Break(u64),
     /// The breakpoint's condition has no truth value, for this reason.
-    Unclear(u64, String),
+    Unclear(u64, NoValue),
     Change {
         number: u64,
         old: Option<String>,

@@ -1,5 +1,6 @@
 //! What can be wrong with a command.
 
+use crate::machine::NoValue;
 use crate::machine::rule::NoSuchRule;
 use crate::source::text::{clipped, one_of};
 use crate::tools::debug::engine::DebugError;
@@ -33,6 +34,8 @@ pub enum CommandError {
         clipped(.0, 80)
     )]
     NoPlace(String),
-    #[error("`{}` means nothing{within} at this step; `state` shows what does", clipped(.name, 80))]
-    NoVariable { name: String, within: String },
+    #[error("{0}; `state` shows what does")]
+    NoVariable(NoValue),
+    #[error(transparent)]
+    NoValue(#[from] NoValue),
 }

@@ -2,9 +2,10 @@
 
 use super::error::CommandError;
 use super::{Session, command};
+use crate::machine::NoValue;
 use crate::source::Span;
 use crate::source::text::{clipped, printable};
-use crate::tools::debug::engine::{DebugError, Variable};
+use crate::tools::debug::engine::Variable;
 
 /// How many variables are shown unasked where a run has failed.
 const MAX_SUMMARISED: usize = 12;
@@ -39,13 +40,12 @@ impl Session<'_, '_, '_> {
             if outside_brackets.trim_start_matches('*').contains(|c| "+-*/%=<>!&|,( ".contains(c)) {
                 return CommandError::NoPlace(name.into());
             }
-            let within =
-                self.depth().checked_sub(1).map(|call| format!(" in {}", clipped(run.frame(call).function, 80)));
-            CommandError::NoVariable { name: name.into(), within: within.unwrap_or_default() }
+            let function = self.depth().checked_sub(1).map(|call| run.frame(call).function);
+            CommandError::NoVariable(NoValue::unknown(name, function))
         })
     }
 
-    fn value(&self, expression: &str) -> Result<String, DebugError> {
+    fn value(&self, expression: &str) -> Result<String, NoValue> {
         let run = self.debugger.run();
         let text = match run.place_in(expression, self.depth()) {
             Some(place) if run.read(place).is_none() => format!("{expression} has no value yet"),

@@ -4,7 +4,6 @@ mod report;
 mod run;
 mod tree;
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 pub use report::{Format, write};
@@ -13,7 +12,7 @@ use super::{Checker, Options, add_plain_text};
 use crate::render::Blank;
 use crate::runner::Loaded;
 use crate::source::text::{size, with_slashes};
-use crate::source::{SourceFile, Sources, Span};
+use crate::source::{Diagnostic, ReadError, SourceFile, Sources, Span, host};
 
 const MAX_ANSWER_BYTES: usize = 1 << 20;
 const MAX_BLANKS: usize = 10_000;
@@ -53,6 +52,25 @@ enum Credit {
 #[error("this sheet would have more than {MAX_BLANKS} blanks; give the --max-steps that made it")]
 pub struct TooLong;
 
+/// Why an answer gets no marks at all.
+#[derive(Debug, thiserror::Error)]
+pub enum Unmarked {
+    #[error("it cannot be read: {0}")]
+    Unreadable(#[from] std::io::Error),
+    #[error("it is no regular file")]
+    NoFile,
+    #[error("it is larger than {}", size(MAX_ANSWER_BYTES))]
+    TooLarge,
+    #[error("it is a binary file, not text")]
+    Binary,
+    #[error(transparent)]
+    Source(#[from] ReadError),
+    #[error(transparent)]
+    Latex(#[from] Diagnostic),
+    #[error("it cannot be read: {0}")]
+    Layout(Diagnostic),
+}
+
 /// A worksheet with what belongs in its blanks.
 pub struct Sheet<'a> {
     loaded: &'a Loaded,
@@ -88,7 +106,7 @@ impl<'a> Sheet<'a> {
     }
 
     /// Marks the bytes of the answer with this name, or notes why there are none.
-    pub fn mark_bytes(&self, answer: String, bytes: Result<Vec<u8>, String>) -> Marked {
+    pub fn mark_bytes(&self, answer: String, bytes: Result<Vec<u8>, Unmarked>) -> Marked {
         let mut sources = Sources::default();
         let credits = bytes.and_then(|bytes| add_answer(&bytes, &mut sources)).and_then(|file| {
             let checker = Checker::new(self.loaded, self.options, 0);
@@ -101,8 +119,8 @@ impl<'a> Sheet<'a> {
         match credits {
             Ok(lines) => Marked { answer, lines, problem: None },
             Err(problem) => {
-                let mark = Mark { line: None, is_right: false, message: Some(problem.clone()) };
-                Marked { answer, lines: vec![mark; self.blanks()], problem: Some(problem) }
+                let mark = Mark { line: None, is_right: false, message: Some(problem.to_string()) };
+                Marked { answer, lines: vec![mark; self.blanks()], problem: Some(problem.to_string()) }
             }
         }
     }
@@ -120,26 +138,23 @@ impl<'a> Sheet<'a> {
     }
 }
 
-fn read(path: &Path) -> Result<Vec<u8>, String> {
+fn read(path: &Path) -> Result<Vec<u8>, Unmarked> {
     // A pipe or a device could keep the marking waiting for ever.
-    if !std::fs::metadata(path).map_err(|cause| format!("it cannot be read: {cause}"))?.is_file() {
-        return Err("it is no regular file".to_owned());
+    if !std::fs::metadata(path)?.is_file() {
+        return Err(Unmarked::NoFile);
     }
-    let mut bytes = Vec::new();
-    let read =
-        std::fs::File::open(path).and_then(|file| file.take(MAX_ANSWER_BYTES as u64 + 1).read_to_end(&mut bytes));
-    read.map(|_| bytes).map_err(|cause| format!("it cannot be read: {cause}"))
+    Ok(host::read_start(path, MAX_ANSWER_BYTES + 1)?)
 }
 
-fn add_answer<'s>(bytes: &[u8], sources: &'s mut Sources) -> Result<&'s SourceFile, String> {
+fn add_answer<'s>(bytes: &[u8], sources: &'s mut Sources) -> Result<&'s SourceFile, Unmarked> {
     if bytes.len() > MAX_ANSWER_BYTES {
-        return Err(format!("it is larger than {}", size(MAX_ANSWER_BYTES)));
+        return Err(Unmarked::TooLarge);
     }
-    let file = sources.read_from(bytes, "the answer".to_owned(), None).map_err(|error| error.to_string())?;
+    let file = sources.read_from(bytes, "the answer".to_owned(), None)?;
     if crate::runner::is_binary(file) {
-        return Err("it is a binary file, not text".to_owned());
+        return Err(Unmarked::Binary);
     }
-    add_plain_text(sources).map_err(|error| error.message)?;
+    add_plain_text(sources)?;
     Ok(&sources.files()[sources.files().len() - 1])
 }
 

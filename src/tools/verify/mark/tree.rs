@@ -1,6 +1,6 @@
 //! Marks the judgments of a derivation.
 
-use super::{Credit, LEFT_OUT, MAX_BLANKS, NOT_FILLED_IN, OUT_OF_TIME, TooLong};
+use super::{Credit, LEFT_OUT, MAX_BLANKS, NOT_FILLED_IN, OUT_OF_TIME, TooLong, Unmarked};
 use crate::lang::rule_file::{Bindings, Notation, Term};
 use crate::machine::{Io, Limits, Silent};
 use crate::render::Blank;
@@ -39,9 +39,9 @@ impl Solution {
         checker: &Checker<'_>,
         file: &SourceFile,
         blank: Blank,
-    ) -> Result<Vec<(Option<Span>, Credit)>, String> {
+    ) -> Result<Vec<(Option<Span>, Credit)>, Unmarked> {
         let forest = layouts::read(file, checker.loaded.language.rules, true).unwrap_or_else(|| Ok(Default::default()));
-        let roots = forest.map_err(|error| format!("it cannot be read: {}", error.message))?.roots;
+        let roots = forest.map_err(Unmarked::Layout)?.roots;
         let mut silent = Silent;
         let io = &checker.supervisor.watching(&mut silent);
         let mut marker =
