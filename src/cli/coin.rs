@@ -7,6 +7,7 @@ use super::cc0_options::{self, SharedArgs};
 use super::terminal::Terminal;
 use super::{Exit, Failure};
 use crate::runner;
+use crate::runner::line_editor::LineEditor;
 use crate::source::{Diagnostic, Sources};
 use crate::tools::coin::{self, Lines, Settings};
 
@@ -55,7 +56,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
         always_traces: parsed.trace,
         is_verbose: parsed.shared.verbose,
     };
-    let lines = if io::stdin().is_terminal() { Lines::editing()? } else { Lines::Piped };
+    let lines = if io::stdin().is_terminal() { Lines::Editing(LineEditor::new()?) } else { Lines::Piped };
     runner::catch_signals();
     Ok(coin::main(&settings, lines, terminal.streams(None))?)
 }

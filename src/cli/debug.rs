@@ -8,6 +8,7 @@ use super::show::ShowArgs;
 use super::terminal::Terminal;
 use super::{Exit, Failure};
 use crate::runner;
+use crate::runner::line_editor::LineEditor;
 use crate::tools::debug::{self, DebuggerIo, Prompt};
 
 const INPUT: &str = "The program's stdin [default: the terminal; empty if the commands come from a pipe]";
@@ -32,7 +33,7 @@ pub fn main(args: &Args, terminal: Terminal) -> Result<Exit, Failure> {
     let mut streams = terminal.streams(None);
     let is_interactive = io::stdin().is_terminal();
     let prompt = match is_interactive {
-        true => Prompt::editing(loaded.language.rules)?,
+        true => Prompt::Editing(LineEditor::new()?, loaded.language.rules),
         false => Prompt::Piped(std::mem::replace(&mut streams.stdin, Box::new(io::empty()))),
     };
     if let Some(path) = &args.stdin.input {

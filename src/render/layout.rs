@@ -44,13 +44,14 @@ pub fn broken_lines(text: &str, max: usize) -> Vec<&str> {
     lines
 }
 
-/// An inference rule: its premises centred over a bar, the label beside the bar, and the conclusion below.
-pub fn inference(premises: &[&str], conclusion: &str, label: &str, max: usize) -> String {
-    let above = rows(premises.iter().copied(), "    ", max.max(width(conclusion)));
-    let bar = above.iter().map(|row| width(row)).fold(width(conclusion), usize::max);
+/// An inference rule: its premises centred over a bar, the label beside the bar, and the conclusion's lines below.
+pub fn inference(premises: &[impl AsRef<str>], conclusion: &str, label: &str, max: usize) -> String {
+    let below = conclusion.split('\n').map(width).max().unwrap_or(0);
+    let above = rows(premises.iter().map(AsRef::as_ref), "    ", max.max(below));
+    let bar = above.iter().map(|row| width(row)).fold(below, usize::max);
     let centred = |row: &str| format!("{}{row}\n", " ".repeat((bar - width(row)) / 2));
     let above: String = above.iter().map(|row| centred(row)).collect();
-    format!("{above}{} {label}\n{}", "─".repeat(bar), centred(conclusion))
+    format!("{above}{} {label}\n{}", "─".repeat(bar), conclusion.split('\n').map(centred).collect::<String>())
 }
 
 #[cfg(test)]

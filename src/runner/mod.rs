@@ -8,6 +8,8 @@ mod diagnosis;
 mod exit;
 #[cfg(not(target_family = "wasm"))]
 mod files;
+#[cfg(not(target_family = "wasm"))]
+pub mod line_editor;
 mod load;
 mod record;
 mod signals;
@@ -29,7 +31,7 @@ pub use files::{Content, GOLDEN_EXTENSIONS, OutputFile, is_executable, is_refusa
 pub use load::{Input, LanguageOptions, Loaded, Refused, is_binary, load, load_into, load_rules};
 pub use record::{TraceTo, record_quietly, trace};
 #[cfg(not(target_family = "wasm"))]
-pub use signals::{catch_signals, end_by_interrupt, end_if_terminating, keep_terminal};
+pub use signals::{catch_signals, end_by_interrupt, end_if_terminating};
 pub use signals::{interrupt_flag, is_terminating};
 pub use supervisor::{Stop, Supervisor};
 

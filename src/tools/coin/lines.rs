@@ -4,36 +4,18 @@ use std::cell::Cell;
 use std::io::{self, BufRead, Read, Write};
 use std::rc::Rc;
 
-use rustyline::completion::Completer;
-use rustyline::error::ReadlineError;
-use rustyline::history::DefaultHistory;
-use rustyline::{Behavior, CompletionType, Config, Context, Editor};
-
 use super::MAX_INPUT;
 use crate::runner::Streams;
+use crate::runner::line_editor::{Line, LineEditor};
 use crate::source::text::printable;
 
 pub enum Lines {
-    Editing(Box<Editor<Names, DefaultHistory>>),
+    Editing(LineEditor),
     /// They come from the stdin that `readline()` reads too. Each is echoed, so that the output reads like a terminal's.
     Piped,
 }
 
-pub(super) enum Line {
-    Text(String),
-    Interrupted,
-    End,
-}
-
 impl Lines {
-    pub fn editing() -> io::Result<Self> {
-        crate::runner::keep_terminal();
-        let config = Config::builder().auto_add_history(true).completion_type(CompletionType::List);
-        // Pasted lines come one by one, and the editing stays on the terminal when stdout is a file.
-        let config = config.bracketed_paste(false).behavior(Behavior::PreferTerm).build();
-        Ok(Self::Editing(Box::new(Editor::with_config(config).map_err(io::Error::other)?)))
-    }
-
     /// `names` gives those that Tab completes.
     pub(super) fn read(
         &mut self,
@@ -43,16 +25,8 @@ impl Lines {
     ) -> io::Result<Line> {
         let Self::Editing(editor) = self else { return read_piped(prompt, streams) };
         streams.stdout.flush()?;
-        editor.set_helper(Some(Names(names())));
-        Ok(match editor.readline(prompt) {
-            Ok(line) => Line::Text(line),
-            Err(ReadlineError::Interrupted) => Line::Interrupted,
-            Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
-                writeln!(streams.stdout, "That line is not UTF-8.")?;
-                Line::Text(String::new())
-            }
-            Err(_) => Line::End,
-        })
+        let (names, is_in_name) = (names(), |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '#');
+        Ok(editor.read(prompt, move |typed| (typed.trim_end_matches(is_in_name).len(), names.clone())))
     }
 }
 
@@ -93,22 +67,3 @@ impl Write for LineWatcher<'_> {
         self.out.flush()
     }
 }
-
-/// Completes the names of commands, functions, types and variables.
-pub struct Names(Vec<String>);
-
-impl Completer for Names {
-    type Candidate = String;
-
-    fn complete(&self, line: &str, at: usize, _: &Context<'_>) -> rustyline::Result<(usize, Vec<String>)> {
-        let start = line[..at].trim_end_matches(|c: char| c.is_ascii_alphanumeric() || c == '_' || c == '#').len();
-        Ok((start, self.0.iter().filter(|name| name.starts_with(&line[start..at])).cloned().collect()))
-    }
-}
-
-impl rustyline::hint::Hinter for Names {
-    type Hint = String;
-}
-impl rustyline::highlight::Highlighter for Names {}
-impl rustyline::validate::Validator for Names {}
-impl rustyline::Helper for Names {}

@@ -8,13 +8,14 @@ use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::atomic::Ordering;
 
+use lines::LineWatcher;
 pub use lines::Lines;
-use lines::{Line, LineWatcher};
 
 use crate::lang::c0::LANGUAGE;
 use crate::lang::c0::prompt::{self, Progress, Refusal, Session};
 use crate::machine::{Ending, ErrorKind, Limits, Outcome, Request, Run};
 use crate::render::{Screen, Subject};
+use crate::runner::line_editor::Line;
 use crate::runner::{self, Console, Exit, LanguageOptions, Stop, Streams, Supervisor, interrupt_flag};
 use crate::source::text::{clipped, printable};
 use crate::source::{Diagnostic, Rejection, Sources};
@@ -104,6 +105,7 @@ pub fn main(settings: &Settings<'_>, mut lines: Lines, streams: Streams<'_>) -> 
                     coin.evaluate(&std::mem::take(&mut input))?;
                 }
             }
+            Line::NotUtf8 => coin.say("That line is not UTF-8.")?,
             Line::Interrupted => {
                 input.clear();
                 coin.say("KeyboardInterrupt")?;

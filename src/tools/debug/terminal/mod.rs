@@ -58,7 +58,7 @@ pub fn debug(
         last_hit: None,
         displays: Vec::new(),
     };
-    if let Prompt::Editing(_) = prompt {
+    if let Prompt::Editing(..) = prompt {
         session.say(&format!("Debugging a {} program. `help` lists the commands.", loaded.language.title));
     }
     session.go(&Move::Steps(0), 0);

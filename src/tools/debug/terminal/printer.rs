@@ -136,13 +136,11 @@ impl Printer<'_> {
         };
         let conditions = run.conditions();
         let premises: Vec<_> = context.premises.iter().chain(&conditions).map(|premise| printable(premise)).collect();
-        let above = layout::rows(premises.iter().map(AsRef::as_ref), "    ", max);
-        let bar = above.iter().chain(&conclusion).map(|row| width(row)).max().unwrap_or(0);
-        let centred = |row: &String| format!("    {}{row}\n", " ".repeat((bar - width(row)) / 2));
+        let label = self.styled(&rules[rule.index()].label(), RULE).to_string();
         let mut text = format!("  At step {}:\n\n", run.steps());
-        text.extend(above.iter().map(centred));
-        text += &format!("    {} {}\n", "─".repeat(bar), self.styled(&rules[rule.index()].label(), RULE));
-        text.extend(conclusion.iter().map(centred));
+        text.extend(
+            layout::inference(&premises, &conclusion.join("\n"), &label, max).lines().map(|row| format!("    {row}\n")),
+        );
         let via = context.via.rules().rev().take(MAX_VIA + 1);
         let via: Vec<String> = via.map(|rule| rules[rule.index()].label()).collect();
         if !via.is_empty() {
