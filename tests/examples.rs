@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::support::semrun;
+use crate::support::{project, semrun};
 
 /// A debug build on a busy machine needs more than the usual time.
 const TEST_EXAMPLES: [&str; 4] = ["test", "examples", "--timeout", "300"];
@@ -19,4 +19,22 @@ fn every_rule_is_fired_by_some_example() {
     for language in ["vapor", "vapor-m", "c0", "tree", "spark", "imp", "imp-big", "ml"] {
         assert_eq!(coverage[language]["never"], json!([]), "{language}");
     }
+}
+
+#[test]
+fn a_plain_run_of_vapor_counts_the_rules_that_a_traced_one_does() {
+    let mut compared = 0;
+    for entry in walkdir::WalkDir::new(project().join("examples")) {
+        let path = entry.unwrap().path().display().to_string();
+        if path.ends_with(".vapor") || path.ends_with(".vaporm") {
+            let rules = |more: &[&str]| {
+                let ran = semrun(&[&[&path, "--stats", "--format", "json", "--max-steps", "2000"], more].concat());
+                let stats = ran.stderr.lines().find_map(|line| serde_json::from_str::<serde_json::Value>(line).ok());
+                stats.unwrap()["rules"].as_object().unwrap().clone()
+            };
+            assert_eq!(rules(&[]), rules(&["--trace"]), "{path}");
+            compared += 1;
+        }
+    }
+    assert!(compared > 10);
 }

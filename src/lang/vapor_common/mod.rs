@@ -55,10 +55,11 @@ impl<'p, S: VaporMachine<'p>, W: Watcher<S>> Machine for Vapor<'p, S, W> {
     }
 
     fn advance(&mut self, fuel: u64, io: &mut dyn Io, counts: Option<&mut Counts>) -> Option<(u64, Result<(), Halt>)> {
-        if self.watcher.is_some() || counts.is_some() {
+        if self.watcher.is_some() || counts.as_ref().is_some_and(|counts| counts.profile.is_some()) {
             return None;
         }
-        let (steps, result) = self.threaded.advance(&mut self.state, fuel.min(SLICE), io);
+        let counts = counts.map_or(&mut [][..], |counts| &mut counts.rules);
+        let (steps, result) = self.threaded.advance(&mut self.state, fuel.min(SLICE), io, counts);
         Some((steps, result.map_err(|halt| self.state.retry_without_garbage(halt))))
     }
 
