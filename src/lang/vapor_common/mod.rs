@@ -39,7 +39,7 @@ pub struct Vapor<'p, S, W = ()> {
 
 impl<'p, S: VaporMachine<'p>, W> Vapor<'p, S, W> {
     pub fn new(state: S, watcher: Option<W>) -> Self {
-        Self { threaded: Threaded::new(state.core()), state, watcher, program: PhantomData }
+        Self { threaded: Threaded::new(), state, watcher, program: PhantomData }
     }
 }
 
