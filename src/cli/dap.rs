@@ -9,8 +9,8 @@ use super::program::ProgramArgs;
 use super::show::ShowArgs;
 use super::terminal::Terminal;
 use super::{Exit, Failure};
-use crate::source::Diagnostic;
 use crate::tools::dap;
+use crate::tools::dap::RequestError::{NotLoaded, Options};
 
 #[derive(Debug, clap::Args)]
 #[command(
@@ -28,13 +28,11 @@ struct Launch {
 
 pub fn main() -> Result<Exit, Failure> {
     let load = |words: Vec<String>| {
-        let launch = Launch::try_parse_from(Cc0Flags::add_equals(words));
-        let launch =
-            launch.map_err(|error| error.to_string().split("\n\nUsage").next().unwrap_or_default().to_owned())?;
-        match launch.program.load(&ShowArgs::default(), Terminal::new(ColorChoice::Never)) {
-            Ok((loaded, effective)) => Ok((loaded, effective.run.limits.limits())),
-            Err(refused) => Err(Diagnostic::render_all(refused.rejection.diagnostics(), &refused.sources, false)),
-        }
+        let launch = Launch::try_parse_from(Cc0Flags::add_equals(words))
+            .map_err(|error| Options(error.to_string().split("\n\nUsage").next().unwrap_or_default().to_owned()))?;
+        let (loaded, effective) =
+            launch.program.load(&ShowArgs::default(), Terminal::new(ColorChoice::Never)).map_err(NotLoaded)?;
+        Ok((loaded, effective.run.limits.limits()))
     };
     dap::serve(&load, Box::new(io::stdout()));
     Ok(Exit::Success)

@@ -1,6 +1,8 @@
 //! Why a request fails.
 
 use crate::machine::NoValue;
+use crate::runner::Refused;
+use crate::source::Diagnostic;
 use crate::tools::debug::engine::DebugError;
 
 #[derive(Debug, thiserror::Error)]
@@ -18,9 +20,11 @@ pub enum RequestError {
     Refused(&'static str),
     #[error("cannot {action} {path}: {cause}")]
     File { action: &'static str, path: String, cause: std::io::Error },
-    /// All that the command line would print of a program that it does not load.
+    /// What the command line says of options that it does not take.
     #[error("{0}")]
-    NotLoaded(String),
+    Options(String),
+    #[error("{}", Diagnostic::render_all(.0.rejection.diagnostics(), &.0.sources, false))]
+    NotLoaded(Box<Refused>),
     #[error(transparent)]
     Debugger(#[from] DebugError),
     #[error(transparent)]

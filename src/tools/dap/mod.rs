@@ -16,14 +16,15 @@ use super::debug::engine::Debugger;
 use crate::machine::Limits;
 use crate::runner::{Console, Loaded, Streams};
 use crate::source::Diagnostic;
-use error::RequestError::{self, Refused};
+use RequestError::Refused;
+pub use error::RequestError;
 use session::{Numbering, Session};
 use wire::{Client, ClientIo, Requests};
 
 type Program = (Loaded, Limits);
 
 /// Loads a program from the words of a command line, or says why it cannot.
-type Loader<'a> = &'a dyn Fn(Vec<String>) -> Result<Program, String>;
+type Loader<'a> = &'a dyn Fn(Vec<String>) -> Result<Program, RequestError>;
 
 /// Serves one program, until the client disconnects.
 pub fn serve(load: Loader<'_>, out: Box<dyn Write>) {
@@ -117,5 +118,5 @@ fn launch(arguments: &Value, load: Loader<'_>) -> Result<(Program, Box<dyn BufRe
         path if Path::new(path).is_file() => Box::new(BufReader::new(File::open(path).map_err(failed("read", path))?)),
         text => Box::new(Cursor::new(text.to_owned())),
     };
-    Ok((load([options, vec!["--".to_owned()], files].concat()).map_err(RequestError::NotLoaded)?, stdin))
+    Ok((load([options, vec!["--".to_owned()], files].concat())?, stdin))
 }
