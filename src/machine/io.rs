@@ -59,8 +59,8 @@ pub trait Io {
         self.inner().is_some_and(|inner| inner.write_file(path, root, bytes))
     }
 
-    fn is_broken(&self) -> bool {
-        false
+    fn is_broken(&mut self) -> bool {
+        self.inner().is_some_and(|inner| inner.is_broken())
     }
 
     /// Whether the time-out or Ctrl-C has come. A step that takes long asks, and gives up with [`Halt::Interrupted`].
@@ -117,7 +117,7 @@ impl Io for Collecting<'_> {
         self.warnings.push(warning);
     }
 
-    fn is_broken(&self) -> bool {
+    fn is_broken(&mut self) -> bool {
         self.stdout.dropped() > 0
     }
 }
@@ -169,6 +169,10 @@ impl<I: Io> Replay<I> {
 }
 
 impl<I: Io> Io for Replay<I> {
+    fn inner(&mut self) -> Option<&mut dyn Io> {
+        Some(&mut self.inner)
+    }
+
     fn print(&mut self, bytes: &[u8]) {
         if self.muted {
             self.muted_output.push(bytes);
@@ -187,10 +191,6 @@ impl<I: Io> Io for Replay<I> {
         if !self.muted {
             self.inner.warn(warning);
         }
-    }
-
-    fn flush(&mut self) {
-        self.inner.flush();
     }
 
     fn read_line(&mut self, max: usize) -> Result<Vec<u8>, Halt> {
@@ -227,9 +227,5 @@ impl<I: Io> Io for Replay<I> {
         }
         self.progress.files_written += 1;
         self.writes[self.progress.files_written - 1]
-    }
-
-    fn is_broken(&self) -> bool {
-        self.inner.is_broken()
     }
 }

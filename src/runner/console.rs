@@ -152,7 +152,7 @@ impl Io for Console<'_, '_> {
         super::files::write_for_program(path, root, bytes).is_ok()
     }
 
-    fn is_broken(&self) -> bool {
+    fn is_broken(&mut self) -> bool {
         self.failure.is_some()
     }
 }

@@ -269,8 +269,4 @@ impl Io for Recording<'_, '_, '_, '_, '_> {
         self.flush_trace();
         self.console.read_line(max)
     }
-
-    fn is_broken(&self) -> bool {
-        self.console.is_broken()
-    }
 }

@@ -111,7 +111,7 @@ impl Supervisor {
         }
     }
 
-    fn check_limits(&self, run: &dyn Run<'_>, io: &dyn Io) -> Result<(), Stop> {
+    fn check_limits(&self, run: &dyn Run<'_>, io: &mut dyn Io) -> Result<(), Stop> {
         if io.is_broken() {
             return Err(Stop::BrokenOutput);
         }
@@ -151,10 +151,6 @@ struct Supervised<'a> {
 impl Io for Supervised<'_> {
     fn inner(&mut self) -> Option<&mut dyn Io> {
         Some(self.io)
-    }
-
-    fn is_broken(&self) -> bool {
-        self.io.is_broken()
     }
 
     fn should_stop(&self) -> bool {

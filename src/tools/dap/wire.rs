@@ -187,7 +187,7 @@ impl Io for ClientIo<'_, '_> {
         self.client.output("stdout", &String::from_utf8_lossy(&std::mem::take(&mut self.unsent)));
     }
 
-    fn is_broken(&self) -> bool {
+    fn is_broken(&mut self) -> bool {
         self.client.0.borrow().out.is_none()
     }
 }

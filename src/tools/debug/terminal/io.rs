@@ -57,8 +57,4 @@ impl Io for DebuggerIo<'_, '_> {
         }
         self.console.read_line(max)
     }
-
-    fn is_broken(&self) -> bool {
-        self.console.is_broken()
-    }
 }
