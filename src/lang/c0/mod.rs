@@ -233,12 +233,14 @@ impl Machine for C0<'_> {
     }
 
     fn advance(&mut self, fuel: u64, io: &mut dyn Io, counts: Option<&mut Counts>) -> Option<(u64, Result<(), Halt>)> {
-        let (steps, result) = match self.loaded {
+        let slice = fuel.min(machine::SLICE);
+        let (steps, result) = match (self.loaded, counts) {
             _ if self.keeps_stores => return None,
             #[cfg(feature = "native")]
-            Loaded { native: Some(native), .. } => native.borrow_mut().advance(&mut self.state, fuel, io, counts),
-            _ if counts.is_some() => return None,
-            _ => self.state.run_slice(fuel.min(machine::SLICE), io),
+            (Loaded { native: Some(code), .. }, counts) => code.borrow_mut().advance(&mut self.state, fuel, io, counts),
+            (_, Some(Counts { profile: Some(_), .. })) => return None,
+            (_, Some(counts)) => self.state.run_slice(slice, io, |rule| counts.rules[rule as usize] += 1),
+            (_, None) => self.state.run_slice(slice, io, drop),
         };
         Some((steps, result.map_err(|halt| self.state.retry_without_garbage(halt))))
     }

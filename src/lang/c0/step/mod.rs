@@ -221,11 +221,14 @@ impl State<'_> {
         self.step(io)
     }
 
-    /// Takes up to `fuel` steps, and says how many.
+    /// Takes up to `fuel` steps, tells `fired` of each, and says how many.
     #[inline(never)]
-    pub fn run_slice(&mut self, fuel: u64, io: &mut dyn Io) -> (u64, Result<(), Halt>) {
+    pub fn run_slice(&mut self, fuel: u64, io: &mut dyn Io, mut fired: impl FnMut(Rule)) -> (u64, Result<(), Halt>) {
         let mut left = fuel;
-        let result = self.run(&mut left, io, |_| false);
+        let result = self.run(&mut left, io, |rule| {
+            fired(rule);
+            false
+        });
         (fuel - left, result.map(drop))
     }
 
@@ -235,7 +238,7 @@ impl State<'_> {
         &mut self,
         fuel: &mut u64,
         io: &mut dyn Io,
-        is_last: impl Fn(Rule) -> bool,
+        mut is_last: impl FnMut(Rule) -> bool,
     ) -> Result<Option<Rule>, Halt> {
         // With a copy of `step` for values and one for terms, a step finds its arm with one jump rather than two.
         macro_rules! step {

@@ -228,7 +228,7 @@ impl Evaluator<'_, '_> {
         while state.stack.len() > depth {
             let too_long = || wrong(format!("has not returned after {} steps", grouped(MAX_STEPS)));
             self.fuel = self.fuel.checked_sub(1).ok_or_else(too_long)?;
-            match state.run(&mut 1, &mut Silent, |_| false) {
+            match state.step_once(&mut Silent) {
                 Ok(_) | Err(Halt::CheckClock) => {}
                 Err(Halt::Final) if let Ending::Error { diagnostic, .. } = super::ending(state) => {
                     return Err(wrong(format!("ends in {diagnostic}")));

@@ -85,7 +85,7 @@ pub fn explain(state: &mut State<'_>, mut steps: u64, io: &mut dyn Io, sources: 
             (Term::Value(v), Frame::Returning) => calls.last_mut()?.returning(state, v),
             _ => Returns::default(),
         };
-        match state.run(&mut 1, io, |_| false).map_err(|halt| state.retry_without_garbage(halt)) {
+        match state.step_once(io).map_err(|halt| state.retry_without_garbage(halt)) {
             Ok(_) => steps -= 1,
             Err(Halt::CheckClock) => {
                 calls.last_mut()?.open.pop_if(|open| is_operation(state.control) && open.level == level);
