@@ -163,7 +163,6 @@ struct Level<'l, 'c, 'p, const ARGS: bool> {
 }
 
 impl<'l, 'c, 'p, const ARGS: bool> Level<'l, 'c, 'p, ARGS> {
-    #[inline(always)]
     fn new(context: &'l mut Context<'c, 'p>, room: usize) -> Self {
         Self { context, room, premises: [None; 2], last_premise: None }
     }
@@ -175,7 +174,6 @@ struct Stop;
 macro_rules! stops {
     ($($reason:ty),*) => {$(
         impl From<$reason> for Stop {
-            #[inline(always)]
             fn from(_: $reason) -> Self {
                 Self
             }
@@ -187,7 +185,6 @@ stops!(Unmet, Full, Halt);
 impl<const ARGS: bool> Derivation for Level<'_, '_, '_, ARGS> {
     type Pending = Stop;
 
-    #[inline(always)]
     fn by(&mut self, _: Rule) {}
 
     #[inline(always)]
@@ -205,7 +202,6 @@ impl<const ARGS: bool> Derivation for Level<'_, '_, '_, ARGS> {
         if context.fuel == 0 { Err(Stop) } else { Ok(Premise { e, v }) }
     }
 
-    #[inline(always)]
     fn call(&mut self, body: ExprId, alpha: Value) -> Result<Premise, Stop> {
         if self.context.depth == self.context.state.max_depth {
             return Err(Stop);
@@ -216,7 +212,6 @@ impl<const ARGS: bool> Derivation for Level<'_, '_, '_, ARGS> {
         premise
     }
 
-    #[inline(always)]
     fn continue_as(&mut self, e: ExprId, alpha: Value) -> Result<Value, Stop> {
         self.last_premise = Some((e, alpha));
         Err(Stop)
@@ -227,17 +222,14 @@ impl<const ARGS: bool> Derivation for Level<'_, '_, '_, ARGS> {
         Err(Stop)
     }
 
-    #[inline(always)]
     fn sigma(&self) -> &Sigma {
         &self.context.state.sigma
     }
 
-    #[inline(always)]
     fn sigma_mut(&mut self) -> Result<&mut Sigma, Stop> {
         Ok(&mut self.context.state.sigma)
     }
 
-    #[inline(always)]
     fn print(&mut self, v: Value) -> Result<(), Stop> {
         Ok(self.context.state.sigma.print(v, self.context.io)?)
     }

@@ -95,7 +95,6 @@ impl Step<'_, State<'_>> {
     }
 
     /// v_c of t_in, t_out or t_local.
-    #[inline(always)]
     fn v_c(&self, region: Region, c: u32) -> Result<Word, Halt> {
         Ok(self.state.s.at(self.state.index(region, c)?))
     }

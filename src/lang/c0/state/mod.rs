@@ -95,7 +95,6 @@ impl<'p> State<'p> {
 /// The moves from the left side of a rule to its right. Each leaves alone what it does not name.
 impl State<'_> {
     /// `e ▷ K` or `s ▶ K`.
-    #[inline(always)]
     pub fn go(&mut self, term: TermId) -> &mut Self {
         self.control = self.program.terms[term];
         self.origin = term;
@@ -103,69 +102,59 @@ impl State<'_> {
     }
 
     /// `v ▷ K`.
-    #[inline(always)]
     pub fn give(&mut self, v: Word) -> &mut Self {
         self.control = Term::Value(v);
         self
     }
 
     /// `nop ▶ K`.
-    #[inline(always)]
     pub fn nop(&mut self) -> &mut Self {
         self.control = Term::Nop;
         self
     }
 
     /// K becomes `φ, K`, where φ is made from the term in control.
-    #[inline(always)]
     pub fn push(&mut self, frame: Frame) -> &mut Self {
         self.k.entries.push(Entry { frame, origin: self.origin });
         self
     }
 
     /// `φ, K` becomes `φ′, φ, K`, where φ′ is made from the same term as φ.
-    #[inline(always)]
     pub fn push_another(&mut self, frame: Frame) -> &mut Self {
         self.k.entries.push(Entry { frame, origin: self.k.top().origin });
         self
     }
 
     /// `φ, K` becomes `φ′, K`.
-    #[inline(always)]
     pub fn replace(&mut self, frame: Frame) -> &mut Self {
         self.k.top_mut().frame = frame;
         self
     }
 
     /// `φ, K` becomes K.
-    #[inline(always)]
     pub fn pop(&mut self) -> &mut Self {
         self.k.entries.pop();
         self
     }
 
     /// Adds a value to those in the frame of a call.
-    #[inline(always)]
     pub fn keep_argument(&mut self, c: Word) -> &mut Self {
         self.k.arguments.push(c);
         self
     }
 
     /// `f(c₁, …, _), K` becomes K.
-    #[inline(always)]
     pub fn pop_call(&mut self, kept: u32) -> &mut Self {
         self.k.arguments.truncate(self.k.arguments.len() - kept as usize);
         self.pop()
     }
 
     /// η(x).
-    #[inline(always)]
     pub fn lookup(&self, x: Slot) -> Word {
         self.variables[self.eta + x as usize]
     }
 
     /// η[x ↦ v].
-    #[inline(always)]
     pub fn bind(&mut self, x: Slot, v: Word) -> &mut Self {
         self.variables[self.eta + x as usize] = v;
         self
@@ -223,7 +212,6 @@ impl State<'_> {
     }
 
     /// What S has been charged.
-    #[inline(always)]
     pub fn stack_bytes(&self) -> usize {
         self.stack.last().map_or(0, |caller| caller.bytes)
     }

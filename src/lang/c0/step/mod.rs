@@ -280,7 +280,6 @@ impl State<'_> {
         }
     }
 
-    #[inline(always)]
     fn by(&self, rule: Rule) -> Result<Rule, Halt> {
         Ok(rule)
     }
@@ -300,7 +299,6 @@ impl<'p> State<'p> {
     }
 
     /// The argument of a call that comes after `index` others.
-    #[inline(always)]
     fn argument(&self, call: CallId, index: u32) -> Option<TermId> {
         self.program.calls[call].arguments.get(index as usize).copied()
     }
@@ -315,18 +313,15 @@ impl<'p> State<'p> {
     }
 
     /// f and s, if the function of a call is defined as f(x₁, …, xₙ){s}.
-    #[inline(always)]
     fn definition(&self, call: CallId, n: u32) -> Option<(FunctionId, TermId)> {
         self.definition_of(self.program.calls[call].function, n)
     }
 
     /// f and s, if a is &f, and f is defined as f(x₁, …, xₙ){s}.
-    #[inline(always)]
     fn definition_at(&self, a: Block, n: u32) -> Option<(FunctionId, TermId)> {
         self.definition_of(self.program.function_at(a)?, n)
     }
 
-    #[inline(always)]
     fn definition_of(&self, f: FunctionId, n: u32) -> Option<(FunctionId, TermId)> {
         match self.program.functions[f].body {
             Body::Defined(s) if self.program.functions[f].parameters.len() == n as usize => Some((f, s)),
@@ -349,7 +344,6 @@ impl<'p> State<'p> {
         c != Word::NOTHING || self.function().result == Ty::VOID
     }
 
-    #[inline(always)]
     fn access(&self, tau: AccessId) -> &'p Access {
         &self.program.accesses[tau]
     }
@@ -363,7 +357,6 @@ impl<'p> State<'p> {
     }
 
     /// H[a ↦ [default(τ), …]] with n elements, for a fresh a.
-    #[inline(always)]
     fn alloc_array(&mut self, tau: AccessId, n: i32) -> Result<Word, Halt> {
         self.collect_if_due()?;
         let tau = self.access(tau);

@@ -44,7 +44,6 @@ fn compares(op: BinOp, sort: Option<Sort>) -> bool {
 }
 
 /// ⊖c, if the operator takes such a value.
-#[inline(always)]
 pub fn unop(op: UnOp, c: Word) -> Option<Word> {
     Some(match op {
         UnOp::Neg => c.int()?.wrapping_neg().into(),

@@ -35,7 +35,6 @@ pub trait Derivation {
     fn print(&mut self, v: Value) -> Result<(), Self::Pending>;
 
     /// None of a term's rules applies, and this one came nearest.
-    #[inline(always)]
     fn stuck(&mut self, nearest: Rule, unmet: Unmet) -> Result<Value, Self::Pending> {
         self.by(nearest);
         Err(unmet.into())
@@ -72,22 +71,18 @@ pub struct Premise {
 
 /// A rule that needs a value of one kind does not apply to another.
 impl Premise {
-    #[inline(always)]
     pub fn int(self, name: &'static str) -> Result<i64, Unmet> {
         self.v.int().ok_or(Unmet::WrongKind { name, wanted: "an integer", premise: self })
     }
 
-    #[inline(always)]
     pub fn bool(self, name: &'static str) -> Result<bool, Unmet> {
         self.v.bool().ok_or(Unmet::WrongKind { name, wanted: "true or false", premise: self })
     }
 
-    #[inline(always)]
     pub fn pointer(self, name: &'static str) -> Result<Pointer, Unmet> {
         self.v.pointer().ok_or(Unmet::WrongKind { name, wanted: "a pointer", premise: self })
     }
 
-    #[inline(always)]
     pub fn tuple(self, name: &'static str) -> Result<Tuple, Unmet> {
         self.v.tuple().ok_or(Unmet::WrongKind { name, wanted: "a tuple", premise: self })
     }

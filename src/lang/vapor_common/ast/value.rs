@@ -21,7 +21,6 @@ pub enum Value {
 
 impl Value {
     /// The paper's address arithmetic takes only such offsets.
-    #[inline(always)]
     pub fn is_word_offset(c: i32) -> bool {
         c >= 0 && c % 4 == 0
     }
@@ -79,22 +78,18 @@ impl Word {
         }
     }
 
-    #[inline(always)]
     pub fn integer(self) -> Option<i32> {
         (self.0 >> 32 == u64::from(INT)).then_some(self.0 as i32)
     }
 
-    #[inline(always)]
     pub fn ints(v1: Self, v2: Self) -> Option<(i32, i32)> {
         ((v1.0 | v2.0) >> 32 == u64::from(INT)).then_some((v1.0 as i32, v2.0 as i32))
     }
 
-    #[inline(always)]
     pub fn function(self) -> Option<u32> {
         (self.0 >> 32 == u64::from(FUNCTION)).then_some(self.0 as u32)
     }
 
-    #[inline(always)]
     pub fn address(self) -> Option<(u32, i32)> {
         ((self.0 >> 32) as u32).checked_sub(FIRST_BLOCK).map(|l| (l, self.0 as i32))
     }

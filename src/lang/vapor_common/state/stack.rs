@@ -17,7 +17,6 @@ impl<T: Copy + Default> Stack<T> {
         Self { slots: items.to_vec(), len: items.len() }
     }
 
-    #[inline(always)]
     pub fn reserve(&mut self, more: usize, memory: &mut Memory) -> Result<(), Halt> {
         memory.lengthen(&mut self.slots, self.len + more)
     }
@@ -33,7 +32,6 @@ impl<T: Copy + Default> Stack<T> {
     }
 
     /// The next `N` slots, if they are enough and exist already. Writing a fixed number takes no loop and no call.
-    #[inline(always)]
     fn spare<const N: usize>(&mut self, needed: usize) -> Option<&mut [T; N]> {
         if needed > N || self.len + N > self.slots.len() {
             std::hint::cold_path();
@@ -42,33 +40,28 @@ impl<T: Copy + Default> Stack<T> {
         self.slots.get_mut(self.len..self.len + N)?.try_into().ok()
     }
 
-    #[inline(always)]
     fn slots_for(&mut self, more: usize, memory: &mut Memory) -> Result<&mut [T], Halt> {
         self.reserve(more, memory)?;
         Ok(&mut self.slots[self.len..][..more])
     }
 
     /// Adds an item after `reserve`.
-    #[inline(always)]
     pub fn push(&mut self, item: T) {
         self.slots[self.len] = item;
         self.len += 1;
     }
 
-    #[inline(always)]
     pub fn pop(&mut self) -> Option<T> {
         let item = *self.slots.get(self.len.wrapping_sub(1))?;
         self.len -= 1;
         Some(item)
     }
 
-    #[inline(always)]
     pub fn truncate(&mut self, len: usize) {
         debug_assert!(len <= self.len);
         self.len = len;
     }
 
-    #[inline(always)]
     pub fn len(&self) -> usize {
         self.len
     }
@@ -79,13 +72,11 @@ impl<T: Copy + Default> Stack<T> {
     }
 
     /// Unlike indexing, this makes one bounds check rather than two.
-    #[inline(always)]
     pub fn at(&self, index: usize) -> T {
         debug_assert!(index < self.len);
         self.slots[index]
     }
 
-    #[inline(always)]
     pub fn set(&mut self, index: usize, item: T) {
         debug_assert!(index < self.len);
         self.slots[index] = item;
@@ -123,7 +114,6 @@ impl<T: Copy + Default> Clone for Stack<T> {
 impl<T> Deref for Stack<T> {
     type Target = [T];
 
-    #[inline(always)]
     fn deref(&self) -> &[T] {
         &self.slots[..self.len]
     }

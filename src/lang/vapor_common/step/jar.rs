@@ -38,7 +38,6 @@ impl Core<'_> {
     }
 
     /// Checks a call that is made while `depth` calls are active.
-    #[inline(always)]
     pub fn check_depth(&mut self, depth: usize, io: &mut dyn Io) -> Result<(), Halt> {
         if depth < self.checked_depth { Ok(()) } else { self.check_deep_call(depth, io) }
     }

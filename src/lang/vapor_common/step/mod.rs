@@ -66,7 +66,6 @@ pub struct Step<'a, S> {
 
 impl<'p, S: Stepper<'p>> Step<'_, S> {
     /// E*(o), for a rule that only copies it.
-    #[inline(always)]
     pub fn value(&self, o: Operand) -> Word {
         self.state.word(o.index)
     }
@@ -113,7 +112,6 @@ impl<'p, S: Stepper<'p>> Step<'_, S> {
     }
 
     /// The same for what is called.
-    #[inline(always)]
     pub fn called(&mut self, o: Callee) -> Value {
         match o {
             Callee::Label(l) => Value::Function(l),
@@ -122,7 +120,6 @@ impl<'p, S: Stepper<'p>> Step<'_, S> {
     }
 
     /// The word at a byte offset of H(l), or else of G(l).
-    #[inline(always)]
     pub fn word_at(&self, l: u32, offset: i32) -> Result<Word, Halt> {
         self.state.core().heap.word(l, offset).ok_or(Halt::Stuck)
     }
