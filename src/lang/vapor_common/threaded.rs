@@ -16,11 +16,11 @@ use crate::machine::{Halt, Io, RuleId};
 /// An optimised build turns the calls between handlers into jumps. This bounds the host stack in any other build.
 const MAX_CHAINED_STEPS: u64 = if cfg!(debug_assertions) { 64 } else { 512 };
 
-/// A program's handlers, which are made when a run first needs them.
+/// A program's handlers, which are made when a run or one of its snapshots first needs them.
 #[derive(Clone)]
 pub struct Threaded<S> {
-    plain: OnceCell<Rc<[Handler<S>]>>,
-    counting: OnceCell<Rc<[Handler<S>]>>,
+    plain: Rc<OnceCell<Vec<Handler<S>>>>,
+    counting: Rc<OnceCell<Vec<Handler<S>>>>,
 }
 
 /// An instruction, and the function that runs it and goes on. That function returns the fuel that is left.
@@ -39,7 +39,7 @@ struct Context<'a, S> {
 
 impl<'p, S: Stepper<'p>> Threaded<S> {
     pub fn new() -> Self {
-        Self { plain: OnceCell::new(), counting: OnceCell::new() }
+        Self { plain: Rc::default(), counting: Rc::default() }
     }
 
     /// Takes up to `fuel` steps, and says how many. `counts` has a number for each rule, or none.
@@ -68,7 +68,7 @@ impl<'p, S: Stepper<'p>> Threaded<S> {
     }
 }
 
-fn handlers<'p, S: Stepper<'p>, const COUNTS: bool>(core: &Core<'p>) -> Rc<[Handler<S>]> {
+fn handlers<'p, S: Stepper<'p>, const COUNTS: bool>(core: &Core<'p>) -> Vec<Handler<S>> {
     macro_rules! handlers {
         ($($kind:ident)*) => {
             core.instrs.iter().cloned().map(|instr| match instr {
