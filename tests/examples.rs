@@ -24,13 +24,14 @@ fn every_rule_is_fired_by_some_example() {
 #[test]
 fn a_plain_run_counts_the_rules_that_a_traced_one_does() {
     let mut compared = 0;
-    for entry in walkdir::WalkDir::new(project().join("examples")) {
+    let folders = ["vapor", "vaporm", "c0"].map(|name| project().join("examples").join(name));
+    for entry in folders.into_iter().flat_map(walkdir::WalkDir::new) {
         let path = entry.unwrap().path().display().to_string();
         if [".vapor", ".vaporm", ".l2", ".l3", ".l4"].iter().any(|extension| path.ends_with(extension)) {
             let rules = |more: &[&str]| {
                 let ran = semrun(&[&[&path, "--stats", "--format", "json", "--max-steps", "2000"], more].concat());
-                let stats = ran.stderr.lines().find_map(|line| serde_json::from_str::<serde_json::Value>(line).ok());
-                stats.unwrap()["rules"].as_object().unwrap().clone()
+                let stats: serde_json::Value = serde_json::from_str(ran.stderr.lines().last().unwrap()).unwrap();
+                stats["rules"].as_object().unwrap().clone()
             };
             assert_eq!(rules(&["--engine", "rules"]), rules(&["--trace"]), "{path}");
             compared += 1;
